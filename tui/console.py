@@ -1,0 +1,91 @@
+"""Standard output and standard error, in the characters that their encoding has."""
+
+import codecs
+import io
+import json
+import sys
+import unicodedata
+from typing import TYPE_CHECKING, Any, TextIO
+
+from .text import printable
+
+if TYPE_CHECKING:
+    from rich.console import Console
+    from rich.table import Table
+
+ASCII_SPELLINGS = {
+    **{"α": "alpha", "β": "beta", "μ": "mu", "σ": "sigma", "√": "sqrt", "²": "^2", "±": "+/-"},
+    **{"−": "-", "–": "-", "·": "|", "×": "x", "…": "...", "≤": "<=", "≥": ">=", "→": "->"},
+}
+_ascii_requested = False
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    lost = error.object[error.start : error.end]
+    spelt = (ASCII_SPELLINGS.get(c) or c.encode("ascii", "backslashreplace").decode() for c in lost)
+    return "".join(spelt), error.end
+
+
+codecs.register_error("fractile-spell", _spell)
+
+
+def prepare_streams(*, ascii_only: bool = False) -> None:
+    """Make the standard streams spell out what they cannot encode, where they would raise."""
+    global _ascii_requested
+    _ascii_requested = ascii_only
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="ascii" if ascii_only else None, errors="fractile-spell")
+
+
+def is_ascii() -> bool:
+    """Whether output keeps to ASCII: by `--ascii`, or because its encoding is not Unicode."""
+    encoding = getattr(sys.__stdout__, "encoding", None) or "utf-8"
+    return _ascii_requested or not encoding.lower().startswith("utf")
+
+
+def shown(text: str) -> str:
+    """The text as it will be written, so that its width can be measured beforehand."""
+    text = unicodedata.normalize("NFC", printable(text))
+    return text.encode("ascii", "fractile-spell").decode() if is_ascii() else text
+
+
+def console(stream: TextIO | None = None) -> "Console":
+    """A Rich console that reads no markup, and never folds a table in a file or a pipe."""
+    from rich.console import Console
+
+    stream = stream or sys.stdout
+    width = None if stream.isatty() else 10_000
+    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
+
+
+def table(headers: list[str], rows: list[list[str]], *, text_columns: int = 1) -> "Table":
+    """A table in the house style: `text_columns` columns to the left, then numbers."""
+    from rich import box
+    from rich.table import Table
+    from rich.text import Text
+
+    result = Table(box=box.ASCII2 if is_ascii() else box.SIMPLE_HEAD, show_edge=False)
+    for index, header in enumerate(headers):
+        justify = "left" if index < text_columns else "right"
+        result.add_column(Text(shown(header)), justify=justify, overflow="fold")
+    for row in rows:
+        result.add_row(*(Text(shown(cell)) for cell in row))
+    return result
+
+
+def say(line: str = "") -> None:
+    """One line of a result, on standard output."""
+    sys.stdout.write(shown(line) + "\n")
+
+
+def warn(line: str) -> None:
+    """One line of progress, warning or error, on standard error."""
+    sys.stderr.write(shown(line) + "\n")
+    sys.stderr.flush()
+
+
+def say_json(document: dict[str, Any]) -> None:
+    """The one JSON object of a `--json` command."""
+    sys.stdout.write(json.dumps(document, allow_nan=False) + "\n")
