@@ -4,17 +4,20 @@ import hashlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError
+from .errors import InputError, one_of, quoted
+from .graphs.components import component_sizes
 
 CARDINALITY = "cardinality"
 SPANNING_TREE = "spanning-tree"
 DOMINATING_SET = "dominating-set"
 CUSTOM = "custom"
+PROBLEMS = (CARDINALITY, SPANNING_TREE, DOMINATING_SET, CUSTOM)
 
 Label = str | tuple[str, str]
 Constraint = Callable[[NDArray[np.bool_]], float]
@@ -45,11 +48,18 @@ class Instance:
     """For a custom problem: from a solution, one bool per item, to its violation (0: feasible)."""
 
     def __post_init__(self) -> None:
-        edges = np.array(self.edges, np.int32, order="C").reshape(-1, 2)
-        edges.flags.writeable = False
-        object.__setattr__(self, "edges", edges)
+        if self.problem not in PROBLEMS:
+            raise self._error(f"the problem is {one_of(PROBLEMS)}, not {quoted(str(self.problem))}")
+        object.__setattr__(self, "edges", checked_edges(self.name, self.edges, len(self.labels)))
+        if self.size == 0:
+            raise self._error(f"there is no {self._element_noun} to choose")
         object.__setattr__(self, "means", self._checked_column(self.means, "mean"))
         object.__setattr__(self, "variances", self._checked_column(self.variances, "variance"))
+        object.__setattr__(self, "k", self._checked_k())
+        if (self.problem == CUSTOM) != (self.constraint is not None):
+            raise self._error("a custom problem needs a constraint, and no other takes one")
+        if self.problem == SPANNING_TREE:
+            self._check_connected()
 
     @property
     def size(self) -> int:
@@ -73,14 +83,76 @@ class Instance:
             digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
         return digest.hexdigest()[:16]
 
+    @property
+    def _element_noun(self) -> str:
+        return {SPANNING_TREE: "edge", DOMINATING_SET: "node"}.get(self.problem, "item")
+
+    def _error(self, cause: str) -> InputError:
+        return InputError(f"{self.name}: {cause}")
+
     def _checked_column(self, values: Any, what: str) -> NDArray[Any]:
-        column = np.array(values)
-        column = column.astype(np.int64 if column.dtype.kind == "i" else np.float64)
+        try:
+            column = np.asarray(values)
+            if column.dtype.kind not in "iufO":
+                raise TypeError
+            exact = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
+            column = column.astype(np.int64 if exact else np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise self._error(f"the {what}s must be real numbers that a float can hold") from None
         if column.shape != (self.size,):
-            raise InputError(f"{self.size} elements need {self.size} {what}s, not {column.size}")
-        if not (np.isfinite(column) & (column >= 0)).all():
-            raise InputError(f"every {what} must be finite and not negative")
-        if (column == np.floor(column)).all() and column.max(initial=0) < 2.0**63:
+            given = f"{column.size:,}" if column.ndim == 1 else f"an array of shape {column.shape}"
+            raise self._error(f"expected one {what} for each of {self.size:,} elements: {given}")
+        if len(bad := np.flatnonzero(~np.isfinite(column) | (column < 0))):
+            (label,) = self.labels_of(bad[:1].tolist())
+            name = quoted(label if isinstance(label, str) else " - ".join(label))
+            raise self._error(
+                f"the {what} of {self._element_noun} {name} is {column[bad[0]]}, "
+                "but must be finite and not negative"
+            )
+        with np.errstate(over="ignore"):
+            if not np.isfinite(2 * column.sum(dtype=np.float64)):
+                raise self._error(f"the {what}s are too large to add up; use a larger unit")
+        if not exact and (column == np.floor(column)).all() and column.max() < 2.0**63:
             column = column.astype(np.int64)
+        column += 0  # turns -0.0 into 0.0, which has other bytes
         column.flags.writeable = False
         return column
+
+    def _checked_k(self) -> int | None:
+        if self.problem != CARDINALITY:
+            if self.k is not None:
+                raise self._error(f"k belongs to the cardinality problem, not to {self.problem}")
+            return None
+        if self.k is None:
+            raise self._error(f"say how many of the {self.size:,} items to choose, with --k")
+        if isinstance(self.k, bool) or not isinstance(self.k, Integral):
+            raise self._error(f"k must be a whole number, not {self.k!r}")
+        if not 1 <= self.k <= self.size:
+            raise self._error(f"k is {self.k}, but must be from 1 to the {self.size:,} items")
+        return int(self.k)
+
+    def _check_connected(self) -> None:
+        if (components := len(component_sizes(len(self.labels), self.edges))) > 1:
+            raise self._error(
+                f"the graph is not connected ({components:,} components), so it has no spanning "
+                "tree; --largest-component keeps the largest"
+            )
+
+
+def checked_edges(name: str, edges: Any, nodes: int) -> NDArray[np.int32]:
+    """A read-only copy of pairs of indices below `nodes`."""
+    malformed = InputError(f"{name}: the edges must be pairs of whole numbers")
+    try:
+        pairs = np.asarray(edges)
+    except ValueError:
+        raise malformed from None
+    if pairs.size == 0:
+        pairs = np.empty((0, 2), np.int32)
+    if pairs.dtype.kind not in "iu" or pairs.shape[1:] != (2,):
+        raise malformed
+    if len(outside := np.flatnonzero((pairs < 0) | (pairs >= nodes))):
+        edge = tuple(pairs[outside[0] // 2].tolist())
+        raise InputError(f"{name}: the edge {edge} is outside the nodes 0 to {nodes - 1}")
+    pairs = np.array(pairs, np.int32, order="C")
+    pairs.flags.writeable = False
+    return pairs

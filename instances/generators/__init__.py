@@ -1,0 +1,1 @@
+"""Instances and weights that need no file."""

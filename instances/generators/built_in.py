@@ -1,0 +1,76 @@
+"""The instances that have a name and need no file."""
+
+import math
+import re
+
+import numpy as np
+
+from ..content import Content, Costs
+from ..errors import located
+from ..graphs.folding import folded
+from ..graphs.labels import numbered
+from ..limits import check_size
+from .karate import karate
+from .random_graphs import random_graph
+
+NAMES = ("karate", "c-fatN-C", "trap-N", "items-N", "random-N", "random-N-M")
+_BETA_OF_ONE_SIGMA = 0.15865525393145707
+_COUNT = "([0-9]{1,30})"
+
+
+def built_in(name: str, seed: int) -> Content | None:
+    """The instance of this name, if there is one."""
+    name = name.lower()
+    if name == "karate":
+        return karate()
+    if found := re.fullmatch(f"c-fat{_COUNT}-{_COUNT}", name):
+        return _c_fat(name, int(found[1]), int(found[2]))
+    if found := re.fullmatch(f"trap-{_COUNT}", name):
+        return _trap(name, int(found[1]))
+    if found := re.fullmatch(f"items-{_COUNT}", name):
+        return _items(name, int(found[1]))
+    if found := re.fullmatch(f"random-{_COUNT}(?:-{_COUNT})?", name):
+        return random_graph(name, int(found[1]), int(found[2]) if found[2] else None, seed)
+    return None
+
+
+def _c_fat(name: str, n: int, c: int) -> Content:
+    """A ring of ⌊n / (c ln n)⌋ cliques, each joined completely to the next."""
+    check_size(name, None, nodes=n)
+    cliques = int(n / (c * math.log(n))) if n > 1 and c > 0 else 0
+    if cliques < 1:
+        raise located(name, None, "c-fatN-C needs N of at least 2, and C from 1 to N / ln N")
+    offsets = np.arange(1, n)
+    offsets = offsets[np.isin(offsets % cliques, (0, 1, cliques - 1))]
+    check_size(name, None, edges=int((n - offsets).sum()))
+    lower = np.concatenate([np.arange(n - offset) for offset in offsets])
+    pairs = np.column_stack([lower, lower + np.repeat(offsets, n - offsets)])
+    return folded(name, "built-in", numbered(n), pairs)
+
+
+def _trap(name: str, n: int) -> Content:
+    """The paper's instance I, on which the (1+1) EA sticks at the second half of the items."""
+    check_size(name, None, nodes=n)
+    if n < 2 or n % 2:
+        raise located(name, None, "the trap has two halves, so N must be even and at least 2")
+    k = (51 * n + 99) // 100  # "at least 0.51 n items"
+    delta = 1 / (2 * math.sqrt(1.48 * k))
+    # The trap exists while delta stays within a few percent; a float must hold it beside n².
+    if math.ulp(n**2) > delta / 100:
+        raise located(name, None, "at this size a float cannot tell the trap's two means apart")
+    costs = Costs(np.repeat([n**2 + delta, n**2], n // 2), np.repeat([1, 2], n // 2))
+    return Content(
+        name=name,
+        format="built-in",
+        labels=numbered(n),
+        node_costs=costs,
+        k=k,
+        betas=(_BETA_OF_ONE_SIGMA,),
+    )
+
+
+def _items(name: str, n: int) -> Content:
+    check_size(name, None, nodes=n)
+    if n < 1:
+        raise located(name, None, "there must be at least one item")
+    return Content(name=name, format="built-in", labels=numbered(n), k=max(1, n // 2))

@@ -1,0 +1,1 @@
+"""Nodes and edges as arrays: their labels, their order and their components."""

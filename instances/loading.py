@@ -1,0 +1,61 @@
+"""From a file or a name to an instance, in two stages: `read_source`, then `build`."""
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from .building import build
+from .content import Content
+from .errors import located, one_of
+from .files.document import open_document
+from .formats.detection import read_document
+from .generators.built_in import NAMES, built_in
+from .generators.weights import SETTINGS
+from .instance import Instance
+from .options import LoadOptions
+from .reporter import Reporter
+
+
+def load(
+    source: str | os.PathLike[str],
+    *,
+    problem: str | None = None,
+    k: int | None = None,
+    weights: str | os.PathLike[str] | None = None,
+    instance_seed: int = 1,
+    **reader_options: Any,
+) -> Instance:
+    """The instance in a file, on standard input (`-`), or of a name such as `c-fat200-1`.
+
+    Options are the command line's flags, with underscores: also `largest_component`, `graphs`,
+    `format`, `member`, `encoding`, `delimiter`, `decimal`, `columns`, `header` and `totals`.
+    Raises `InputError` for bad input; what was skipped or assumed comes as a Python warning.
+
+    >>> load("karate", problem="spanning-tree", weights="negative").size
+    78
+    """
+    options = LoadOptions(
+        problem=problem,
+        k=k,
+        weights=None if weights is None else os.fspath(weights),
+        instance_seed=instance_seed,
+        **reader_options,
+    )
+    return build(read_source(source, options), options)
+
+
+def read_source(
+    source: str | os.PathLike[str], options: LoadOptions, reporter: Reporter | None = None
+) -> Content:
+    """The first and costly stage. A file of the name comes before a built-in of the name."""
+    source, reporter = os.fspath(source), reporter or Reporter()
+    if not os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        if content := built_in(source, options.instance_seed):
+            return content
+        if source != "-" and not os.path.lexists(source) and not Path(source).suffix:
+            raise located(source, None, f"no such file, and not a name like {one_of(NAMES)}")
+    if options.weights not in (None, *SETTINGS):
+        options = replace(options, columns=None)  # they describe the table of weights
+    document = open_document(source, options, reporter)
+    return replace(read_document(document), name=document.stem)

@@ -1,0 +1,14 @@
+"""How loading speaks to its caller, since this layer never prints."""
+
+import warnings
+
+
+class Reporter:
+    """Issues Python warnings and shows no progress. A front end overrides both."""
+
+    def warn(self, message: str) -> None:
+        """The input was read, in a way that the user should know of."""
+        warnings.warn(message, stacklevel=2)
+
+    def progress(self, name: str, received: int, total: int | None) -> None:
+        """A download has received so many bytes. The last call has `received == total`."""

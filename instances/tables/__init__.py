@@ -1,0 +1,1 @@
+"""Tables of items, node weights and edges, as spreadsheets save them."""
