@@ -61,7 +61,9 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
     on_edges = problem == SPANNING_TREE
     given = content.edge_costs if on_edges else content.node_costs
     if not on_edges and content.edge_costs and content.edges is not None:
-        content = replace(content, edges=simple_edges(content.edges))
+        edges = simple_edges(content.edges)
+        repeats = content.repeats + len(content.edges) - len(edges)
+        content = replace(content, edges=edges, repeats=repeats)
     k = options.k or content.k
     if table is not None:
         costs = costs_by_label(table, content, whole, on_edges=on_edges)

@@ -69,7 +69,7 @@ class Instance:
     def labels_of(self, elements: Iterable[int]) -> tuple[Label, ...]:
         """The user's names of these elements; an edge is a pair of names."""
         if self.problem == SPANNING_TREE:
-            ends = self.edges[np.fromiter(elements, np.int64)].tolist()
+            ends: list[list[int]] = self.edges[np.fromiter(elements, np.int64)].tolist()
             return tuple((self.labels[u], self.labels[v]) for u, v in ends)
         return tuple(self.labels[element] for element in elements)
 

@@ -7,12 +7,13 @@ from typing import Any
 
 from .building import build
 from .content import Content
-from .errors import located, one_of
+from .errors import InputError, located, one_of
 from .files.document import open_document
 from .formats.detection import read_document
 from .generators.built_in import NAMES, built_in
 from .generators.weights import SETTINGS
 from .instance import Instance
+from .named_graphs import NODES_AND_EDGES, named_graph
 from .options import LoadOptions
 from .reporter import Reporter
 
@@ -50,11 +51,18 @@ def read_source(
 ) -> Content:
     """The first and costly stage. A file of the name comes before a built-in of the name."""
     source, reporter = os.fspath(source), reporter or Reporter()
+    if not source:
+        raise InputError("the instance's name is empty")
+    if source == options.weights == "-":
+        raise InputError("only one of the instance and --weights can come from standard input")
     if not os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         if content := built_in(source, options.instance_seed):
             return content
+        if content := named_graph(source, options.graphs, reporter):
+            return content
         if source != "-" and not os.path.lexists(source) and not Path(source).suffix:
-            raise located(source, None, f"no such file, and not a name like {one_of(NAMES)}")
+            names = one_of([*NAMES, *NODES_AND_EDGES])
+            raise located(source, None, f"no such file, and not one of the names {names}")
     if options.weights not in (None, *SETTINGS):
         options = replace(options, columns=None)  # they describe the table of weights
     document = open_document(source, options, reporter)

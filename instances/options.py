@@ -1,7 +1,7 @@
 """Everything besides the source's name that decides which instance is loaded."""
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from numbers import Integral
 
 from .errors import InputError, one_of, quoted
@@ -64,6 +64,19 @@ class LoadOptions:
         if self.k is not None:
             self._check_whole("k", least=1)
         self._check_whole("instance_seed", least=0)
+
+    def flags(self) -> list[str]:
+        """The options that differ from their defaults, as words of a command line."""
+        words = []
+        for field in fields(self):
+            value, flag = getattr(self, field.name), field.name.replace("_", "-")
+            if value == field.default:
+                continue
+            if isinstance(value, bool):
+                words.append(f"--{flag}" if value else f"--no-{flag}")
+            elif value is not None:
+                words.extend([f"--{flag}", str(value)])
+        return words
 
     def _check_whole(self, name: str, *, least: int) -> None:
         value = getattr(self, name)

@@ -55,9 +55,9 @@ class Rows:
         """The number of the line that holds this row."""
         return next(islice(self.lines(), row, None))[0]
 
-    def first_unlike(self, pattern: str) -> tuple[int, str] | None:
+    def first_unlike(self, pattern: str, *, indent: str = " \t") -> tuple[int, str] | None:
         """The first row that does not match the pattern, with the number of its line."""
-        unlike = re.compile(rf"\n(?![ \t]*(?:{pattern})[ \t]*\n|[ \t]*\n)(.+)")
+        unlike = re.compile(rf"\n(?![{indent}]*(?:{pattern})[ \t]*\n|[ \t]*\n)(.+)")
         for before, block in self.blocks():
             if found := unlike.search(block):
                 return before + block.count("\n", 0, found.end()), found[1]

@@ -1,7 +1,5 @@
 """The rows under a header, as labels and costs."""
 
-import csv
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
@@ -11,12 +9,14 @@ from ..content import Content, Costs
 from ..errors import InputError, located, quoted
 from ..files.document import Document
 from ..graphs.folding import folded
-from ..graphs.labels import in_order, numbered, tidy, without_points
+from ..graphs.labels import in_order, numbered, placeholder_among, tidy, without_points
 from ..instance import CARDINALITY
 from ..limits import check_size
 from .cells import cell_text
-from .header import COLUMNS_ADVICE, Header, find_header
+from .columns import COLUMNS_ADVICE, COST_ROLES
+from .header import Header, find_header
 from .numbers import Refusal, cost_column, plain_numbers
+from .records import read_columns
 from .totals import total_rows
 
 
@@ -64,9 +64,9 @@ def read_table(document: Document) -> Table:
         cause = "no row names the columns, as `item,mean,variance` or `u,v,mean,variance` would"
         raise document.error(None, f"{cause}; add one, or {COLUMNS_ADVICE}")
     label_columns = _label_columns(document, header)
-    roles = [role for role in ("mean", "variance", "std") if role in header.columns]
+    roles = [role for role in COST_ROLES if role in header.columns]
     cost_columns = [header.columns[role] for role in roles]
-    lines, cells = _columns(document, header, {0, *label_columns, *cost_columns})
+    lines, cells = read_columns(document, header, {0, *label_columns, *cost_columns})
 
     def refuse(row: int, cause: str) -> InputError:
         return document.error(lines[row], cause)
@@ -84,7 +84,18 @@ def read_table(document: Document) -> Table:
         raise document.error(header.line or None, "the table has a header but no rows")
     checked = _costs(dict(zip(roles, costs, strict=True)), refuse) if roles else None
     titles = [header.names[at] or f"column {at + 1}" for at in label_columns]
-    return Table(document.name, lines, _labels(labels, titles, refuse), checked)
+    labels = _labels(labels, titles, refuse, is_sure=document.options.format is not None)
+    if not roles and document.options.header is None:
+        _check_header_is_no_edge(document, header, titles, labels)
+    return Table(document.name, lines, labels, checked)
+
+
+def _check_header_is_no_edge(
+    document: Document, header: Header, titles: list[str], labels: list[list[str]]
+) -> None:
+    if title := next((title for title in titles for column in labels if title in column), None):
+        cause = f"{quoted(title)} is also a node below, so this row may be an edge"
+        raise document.error(header.line, f"{cause}; say which with --header or --no-header")
 
 
 def _label_columns(document: Document, header: Header) -> list[int]:
@@ -99,88 +110,20 @@ def _label_columns(document: Document, header: Header) -> list[int]:
     return [at for at in others if header.names[at]][:1] or [at for at in others if at == 0]
 
 
-def _records(document: Document, header: Header) -> Iterator[tuple[int, list[str]]]:
-    lines = document.text.split("\n")[header.line :]
-    if header.delimiter == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    # One more line shows a quote that is never closed: its cell swallows that line.
-    feed = (line + "\n" for line in chain(lines, [""]))
-    reader = csv.reader(feed, delimiter=header.delimiter, skipinitialspace=True)
-    start = header.line + 1
-    try:
-        for record in reader:
-            if record and reader.line_num > len(lines):
-                raise document.error(start, "a quote is never closed; the file may be cut short")
-            if reader.line_num + header.line > start and _swallows_rows(record, header):
-                raise document.error(start, "a quote opens here and takes in the rows below it")
-            yield start, record
-            start = header.line + reader.line_num + 1
-    except csv.Error as error:
-        raise document.error(start, f"this row cannot be read: {error}") from None
-
-
-def _swallows_rows(record: list[str], header: Header) -> bool:
-    """Whether a cell of several lines has whole rows in it, as after a stray quote."""
-    least = max(2, len(header.names) - 1)
-    return any(
-        line.count(header.delimiter) >= least and line.rpartition(header.delimiter)[2][:1].isdigit()
-        for cell in record
-        if "\n" in cell
-        for line in cell.split("\n")[:-1]
-    )
-
-
-def _columns(
-    document: Document, header: Header, wanted: set[int]
-) -> tuple[list[int], dict[int, list[str]]]:
-    width, needed = len(header.names), max(wanted) + 1
-    lines: list[int] = []
-    cells: dict[int, list[str]] = {at: [] for at in wanted}
-    widths: dict[int, int] = {}
-    for line, record in _records(document, header):
-        if not "".join(record).strip() or _is_comment(record, header):
-            continue
-        if len(record) != width:
-            if "".join(record[width:]).strip():
-                raise _too_wide(document, line, len(record), width)
-            record = record + [""] * (needed - len(record))
-        widths.setdefault(len(record), line)
-        lines.append(line)
-        for at, column in cells.items():
-            column.append(record[at].strip())
-    _check_aligned(document, header, widths, needed)
-    return lines, cells
-
-
-def _is_comment(record: list[str], header: Header) -> bool:
-    if not record[0].startswith(("#", "%")):
-        return False
-    return len(record) == 1 or (header.delimiter == " " and record[0] in ("#", "%"))
-
-
-def _check_aligned(document: Document, header: Header, widths: dict[int, int], needed: int) -> None:
-    """An unquoted `1,200` or an empty cell between spaces shifts cells into unused columns."""
-    width = len(header.names)
-    if len(widths) > 1 and max(widths) > width and needed < width:
-        raise _too_wide(document, widths[max(widths)], max(widths), width)
-    if header.delimiter == " " and min(widths, default=width) < width:
-        cause = f"this row has fewer cells than the {width} of the header"
-        raise document.error(widths[min(widths)], cause)
-
-
-def _too_wide(document: Document, line: int, cells: int, width: int) -> InputError:
-    cause = f"this row has {cells} cells, and the header {width}"
-    return document.error(line, f"{cause}; put quotes around a cell that contains the delimiter")
-
-
-def _labels(columns: list[list[str]], titles: list[str], refuse: Refusal) -> list[list[str]]:
-    labels = [cell_text(tidy(cell)) for column in columns for cell in column]
-    rows = len(columns[0]) if columns else 0
-    if "" in labels:
-        column, row = divmod(labels.index(""), rows)
-        raise refuse(row, f"the {quoted(titles[column])} cell is empty")
-    labels = without_points(labels)
-    return [labels[at * rows : (at + 1) * rows] for at in range(len(columns))]
+def _labels(
+    columns: list[list[str]], titles: list[str], refuse: Refusal, *, is_sure: bool
+) -> list[list[str]]:
+    cells = list(dict.fromkeys(chain(*columns)))
+    labels = without_points([cell_text(tidy(cell)) for cell in cells])
+    missing = "" if "" in labels else None if is_sure else placeholder_among(labels)
+    if missing is not None:
+        cell = cells[labels.index(missing)]
+        at = next(at for at, column in enumerate(columns) if cell in column)
+        fault = f"holds {quoted(cell)}; if that is a name, give --format table"
+        cause = f"the {quoted(titles[at])} cell {fault if missing else 'is empty'}"
+        raise refuse(columns[at].index(cell), cause)
+    label_of = dict(zip(cells, labels, strict=True))
+    return [list(map(label_of.__getitem__, column)) for column in columns]
 
 
 def _costs(cells: dict[str, list[str]], refuse: Refusal) -> Costs:

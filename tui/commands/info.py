@@ -1,0 +1,61 @@
+"""`fractile info`: what was read."""
+
+from typing import Annotated, Any
+
+import typer
+
+from ..console import say, say_json
+from ..text import counted
+from .instance_options import InstanceOptions, Source, terminal_reporter
+
+
+def info(
+    source: Source,
+    options: InstanceOptions,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+) -> None:
+    """Show what was read: format, counts, components, weights and fingerprint."""
+    from ...instances.generators.weights import SETTINGS
+    from ...instances.loading import read_source
+    from ...instances.summary import summarise
+
+    checked, reporter = options.checked(), terminal_reporter()
+    summary = summarise(read_source(source, checked, reporter), checked, reporter)
+    if as_json:
+        say_json(summary)
+        return
+    drawn = f", instance seed {checked.instance_seed}" if summary["weights"] in SETTINGS else ""
+    lines = {
+        "name": summary["name"],
+        "format": summary["source_format"],
+        **(_graph_lines(summary) if summary["is_graph"] else {"items": f"{summary['size']:,}"}),
+        "problem": summary["problem"] + (f", k = {summary['k']:,}" if summary["k"] else ""),
+        "weights": summary["weights"] + drawn,
+        "means": _extent_text(summary["mean"]),
+        "variances": _extent_text(summary["variance"]),
+        "fingerprint": summary["fingerprint"] or f"none yet; a run needs {summary['needs']}",
+    }
+    for title, text in lines.items():
+        say(f"{title:<12} {text}")
+
+
+def _graph_lines(summary: dict[str, Any]) -> dict[str, str]:
+    largest = counted(summary["largest_component"], "node")
+    repeats = counted(summary["repeats"], "repeated or reversed edge")
+    lines = {
+        "nodes": f"{summary['nodes']:,} ({summary['isolated']:,} isolated)",
+        "edges": f"{summary['edges']:,}",
+        "components": f"{summary['components']:,} (the largest has {largest})",
+        "folded": f"{repeats}, {counted(summary['self_loops'], 'self-loop')}",
+    }
+    if summary["dropped_nodes"]:
+        lines["dropped"] = f"{counted(summary['dropped_nodes'], 'node')} of other components"
+    return lines
+
+
+def _extent_text(extent: dict[str, float] | None) -> str:
+    if extent is None:
+        return "none"
+    return " to ".join(
+        f"{value:,}" if isinstance(value, int) else f"{value:,.12g}" for value in extent.values()
+    )
