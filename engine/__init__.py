@@ -1,0 +1,26 @@
+"""Problems, algorithms, hulls, the exact solver, runs and experiments.
+
+The public names load on first use, so that reading results does not wait for numba.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .runs.run import Run
+    from .runs.snapshot import Snapshot
+    from .solution import Solution
+
+__all__ = ["Run", "Snapshot", "Solution"]
+
+_HOMES = {"Run": ".runs.run", "Snapshot": ".runs.snapshot", "Solution": ".solution"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,25 @@
+"""Choose at least k items. The violation is how many are missing."""
+
+from typing import NamedTuple
+
+from ...instances import Instance
+from ..core.arrays import Bits
+from ..core.compiler import implements
+from ..core.mutation import Offspring
+from .interface import Problem, violation_after
+
+
+class Cardinality(NamedTuple):
+    k: int
+
+
+def build(instance: Instance) -> Problem:
+    k = int(instance.k or 0)
+    return Problem(data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())))
+
+
+@implements(violation_after, Cardinality)
+def _violation_after(
+    problem: Cardinality, bits: Bits, child: Offspring, before: float, limit: float
+) -> float:
+    return float(max(0, problem.k - child.size))

@@ -1,0 +1,92 @@
+"""Choose nodes so that each node is chosen or next to a chosen one.
+
+The violation is the number of nodes that are neither. It is found from the solution's bits alone,
+since a count for each node and member would cost a large population gigabytes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...instances import Instance
+from ..core.arrays import Bits, Flags, Indices, Integers
+from ..core.compiler import implements, inlined
+from ..core.intrinsics import lowest_bit
+from ..core.mutation import Offspring, apply_flips
+from .interface import Problem, repairs, violation_after, violation_flip_by_flip
+
+
+class DominatingSet(NamedTuple):
+    """Each node's closed neighbourhood, twice: as a list, and as masks over a solution's words."""
+
+    starts: Indices
+    neighbours: Indices
+    """Lowest degree first: those are the likeliest to have lost their only dominator."""
+    mask_starts: Indices
+    mask_words: Indices
+    masks: Integers
+
+
+def closed_neighbourhoods(instance: Instance) -> tuple[Integers, Integers]:
+    """Every pair (node, itself or a neighbour), once, in order."""
+    nodes = np.arange(instance.size, dtype=np.int64)
+    first, second = instance.edges.astype(np.int64).T
+    pairs = np.sort(np.r_[nodes, first, second] * len(nodes) + np.r_[nodes, second, first])
+    return np.divmod(pairs[np.r_[True, pairs[1:] != pairs[:-1]]], len(nodes))
+
+
+def build(instance: Instance) -> Problem:
+    nodes, neighbours = closed_neighbourhoods(instance)
+    bounds = np.arange(instance.size + 1)
+    starts = np.searchsorted(nodes, bounds)
+    degrees = np.diff(starts)
+    words = neighbours >> 6
+    new_mask = np.flatnonzero(np.r_[True, (np.diff(nodes) != 0) | (np.diff(words) != 0)])
+    by_degree = np.argsort(nodes * (instance.size + 1) + degrees[neighbours], kind="stable")
+    data = DominatingSet(
+        starts=starts.astype(np.uint32),
+        neighbours=neighbours[by_degree].astype(np.uint32),
+        mask_starts=np.searchsorted(nodes[new_mask], bounds).astype(np.uint32),
+        mask_words=words[new_mask].astype(np.uint32),
+        masks=np.bitwise_or.reduceat(1 << (neighbours & 63), new_mask),
+    )
+
+    def violation(chosen: Flags) -> float:
+        return int((~np.logical_or.reduceat(chosen[data.neighbours], data.starts[:-1])).sum())
+
+    return Problem(data=data, violation=violation)
+
+
+@inlined
+def _is_dominated(problem: DominatingSet, bits: Bits, node: int) -> bool:
+    index, stop = problem.mask_starts[node], problem.mask_starts[node + 1]
+    while index < stop and not bits[problem.mask_words[index]] & problem.masks[index]:
+        index += np.uint32(1)
+    return index < stop
+
+
+@implements(repairs, DominatingSet)
+def _undominated_around(problem: DominatingSet, bits: Bits, node: int, enough: float) -> int:
+    found = 0
+    for index in range(problem.starts[node], problem.starts[node + 1]):
+        if not _is_dominated(problem, bits, problem.neighbours[index]):
+            found += 1
+            if found > enough:
+                break
+    return found
+
+
+@implements(violation_after, DominatingSet)
+def _violation_after(
+    problem: DominatingSet, bits: Bits, child: Offspring, before: float, limit: float
+) -> float:
+    if limit > 0:
+        return violation_flip_by_flip(problem, bits, child, before, limit)
+    apply_flips(bits, child.flips)
+    violation = 0
+    removed = child.removed
+    while removed and not violation:
+        violation = repairs(problem, bits, child.flips[lowest_bit(removed)], 0.0)
+        removed &= removed - 1
+    apply_flips(bits, child.flips)
+    return float(violation)

@@ -1,0 +1,1 @@
+"""A run as its consumers see it: settings, snapshots, its past, its file."""

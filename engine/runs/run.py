@@ -1,0 +1,156 @@
+"""The generator of snapshots that the dashboard, the commands and the library all consume."""
+
+import bisect
+import math
+import secrets
+from collections.abc import Generator, Iterable
+from typing import Any
+
+from ...instances import InputError, Instance
+from ..confidence import chosen_betas
+from .search import Search
+from .settings import (
+    DEFAULT_ALGORITHM,
+    DEFAULT_EVALUATIONS,
+    DEFAULT_MU,
+    MOST_EVALUATIONS,
+    Settings,
+    checked_whole,
+    parse_count,
+)
+from .snapshot import Snapshot
+from .trace import Sample, next_mark
+
+_DEFAULT_STRIDE_SECONDS = 0.05
+
+
+class Run(Generator[Snapshot, int | None, None]):
+    """One run of an evolutionary algorithm, as a generator of frozen snapshots.
+
+    `next(run)` works for `stride` evaluations, by default for a twentieth of a second, and
+    `run.send(n)` for exactly `n`. Strides never change a run: the seed alone decides it. The
+    budget is 10,000,000 evaluations, or has no such limit when only `seconds` is given.
+
+    >>> from fractile.instances import load
+    >>> run = Run(load("karate"), algorithm="gsemo", seed=1, evaluations=100_000)
+    >>> run.send(500).evaluations
+    500
+    >>> len(run.finish().best(alpha=0.99).labels)
+    4
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        algorithm: str = DEFAULT_ALGORITHM,
+        seed: int | None = None,
+        evaluations: float | str | None = None,
+        seconds: float | None = None,
+        betas: Iterable[float | str] | None = None,
+        alphas: Iterable[float | str] | None = None,
+        mutation: str = "standard",
+        mu: int = DEFAULT_MU,
+        max_population: int | None = None,
+        stride: int | None = None,
+    ) -> None:
+        if not isinstance(instance, Instance):
+            raise InputError("a run needs an Instance, such as fractile.instances.load returns")
+        if evaluations is None and seconds is None:
+            evaluations = DEFAULT_EVALUATIONS
+        self._instance = instance
+        self._settings = Settings(
+            algorithm=algorithm,
+            seed=secrets.randbelow(10**9) if seed is None else seed,
+            betas=chosen_betas(instance, betas, alphas),
+            evaluations=None if evaluations is None else parse_count(evaluations),
+            seconds=seconds,
+            mutation=mutation,
+            mu=mu,
+            max_population=max_population,
+        )
+        self._stride = stride if stride is None else _checked_stride(stride, 1)
+        self._search = Search(instance, self._settings)
+        self._end = self._settings.evaluations
+        """The last evaluation. A limit in seconds becomes one of these when it is reached."""
+        self._furthest = 0
+        self._closed = False
+        self._samples: list[Sample] = []
+        self._samples.append(self.snapshot.trace[-1])
+
+    @property
+    def instance(self) -> Instance:
+        return self._instance
+
+    @property
+    def settings(self) -> Settings:
+        """The checked options, the drawn seed among them."""
+        return self._settings
+
+    @property
+    def finished(self) -> bool:
+        return self._end is not None and self._search.evaluations >= self._end
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """The run as it stands. At evaluation 0 that is the random first population."""
+        search = self._search
+        past = bisect.bisect_right(self._samples, search.evaluations, key=lambda s: s.evaluations)
+        return Snapshot(
+            instance=self._instance,
+            settings=self._settings,
+            evaluations=search.evaluations,
+            seconds=search.seconds,
+            max_population=search.peak,
+            _members=search.members(),
+            _samples=tuple(self._samples[:past]),
+            _lane_per_beta=search.algorithm.lane_per_beta,
+            _sums_break_ties=search.problem.sums_break_ties,
+        )
+
+    def send(self, stride: int | None, /) -> Snapshot:
+        """Go on by `stride` evaluations, or to the end of the budget if that comes first."""
+        if self._closed or self.finished:
+            raise StopIteration
+        stride = self._stride if stride is None else _checked_stride(stride, 0)
+        if stride is None:
+            self._advance(MOST_EVALUATIONS, _DEFAULT_STRIDE_SECONDS)
+        else:
+            self._advance(stride)
+        return self.snapshot
+
+    def throw(self, kind: Any, value: Any = None, traceback: Any = None, /) -> Snapshot:
+        self._closed = True
+        raise (kind if value is None else value)
+
+    def finish(self) -> Snapshot:
+        """Use up the budget, and return the last snapshot."""
+        self._advance(MOST_EVALUATIONS)
+        return self.snapshot
+
+    def _advance(self, stride: int, seconds: float = math.inf) -> None:
+        """Go on by `stride` evaluations, or until the time is used or the search's alarm rings."""
+        search = self._search
+        goal, deadline = search.evaluations + stride, search.seconds + seconds
+        limit = self._settings.seconds or math.inf
+        while search.evaluations < goal and not self.finished:
+            mark = next_mark(self._samples[-1].evaluations)
+            stop = min(goal, mark, self._end or goal)
+            if search.evaluations < self._furthest:
+                # A replay must get as far as the run did, however long it takes this time.
+                search.advance(
+                    min(stop, self._furthest) - search.evaluations, deadline - search.seconds
+                )
+            else:
+                search.advance(stop - search.evaluations, min(deadline, limit) - search.seconds)
+                self._furthest = search.evaluations
+                if search.seconds >= limit:
+                    self._end = search.evaluations
+            if search.evaluations == mark:
+                self._samples.append(self.snapshot.trace[-1])
+            if search.rang or search.seconds >= deadline:
+                break
+
+
+def _checked_stride(stride: int, least: int) -> int:
+    return checked_whole("stride", stride, least, MOST_EVALUATIONS)

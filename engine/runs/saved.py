@@ -1,0 +1,167 @@
+"""A run in one self-contained file: a zip of `run.json` and numpy arrays, with no pickle.
+
+Only solutions are stored, not their sums, so that a file does not depend on the integer units.
+"""
+
+import dataclasses
+import io
+import json
+import math
+import time
+import zipfile
+import zlib
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...instances import InputError, Instance
+from ..core.arrays import unpack
+from ..storage import check_format, replacing
+from .checkpoint import Checkpoint
+from .founding import members_of
+from .run import Run
+from .trace import Sample
+
+FORMAT = 1
+_HEADER = "run.json"
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError)
+_SAVE_EVERY_SECONDS = 10.0
+
+
+def is_saved_run(path: Path) -> bool:
+    """Whether the file begins as a saved run does, though it may be cut off further on."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.read(30 + len(_HEADER))
+    except OSError:
+        return False
+    return start.startswith(b"PK\x03\x04") and start[30:] == _HEADER.encode()
+
+
+def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None:
+    """Write the run as it stands, or as it stood at a checkpoint."""
+    instance, checkpoint = run.instance, checkpoint or run._search.checkpoint()
+    if instance.constraint is not None:
+        raise InputError("a run with a constraint of your own cannot be saved: that is code")
+    described = ("name", "problem", "k", "weights", "betas", "fingerprint")
+    header = {
+        "format": FORMAT,
+        "fractile": version("fractile"),
+        "instance": {name: getattr(instance, name) for name in described},
+        "labels": list(instance.labels),
+        "settings": dataclasses.asdict(run.settings),
+        "evaluations": checkpoint.evaluations,
+        "seconds": checkpoint.seconds,
+        "max_population": checkpoint.peak,
+        "trace": [
+            [*sample[:3], [cost if cost < math.inf else None for cost in sample.costs]]
+            for sample in run._samples
+            if sample.evaluations <= checkpoint.evaluations
+        ],
+    }
+    arrays = {
+        "means": instance.means,
+        "variances": instance.variances,
+        "edges": instance.edges,
+        "solutions": checkpoint.members.bits,
+        "generators": checkpoint.generators,
+        **{f"memory/{name}": array for name, array in checkpoint.memory.items()},
+    }
+    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as out:
+        out.writestr(_HEADER, json.dumps(header))
+        for name, array in arrays.items():
+            with out.open(f"{name}.npy", "w", force_zip64=True) as member:
+                np.save(member, array, allow_pickle=False)
+
+
+def open_run(path: Path, *, evaluations: int | None = None, seconds: float | None = None) -> Run:
+    """The saved run, ready to go on. A budget that is given is the new total."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            header = json.loads(archive.read(_HEADER))
+            check_format(path, header.get("format"), FORMAT)
+            arrays = {
+                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
+                for name in archive.namelist()
+                if name.endswith(".npy")
+            }
+        if evaluations is not None and evaluations < header["evaluations"]:
+            raise InputError(
+                f"{path}: the run has had {header['evaluations']:,} evaluations already; "
+                f"--evaluations is the new total, and {evaluations:,} is less"
+            )
+        if evaluations is not None or seconds is not None:
+            header["settings"] |= {"evaluations": evaluations, "seconds": seconds}
+        return _revived(header, arrays)
+    except InputError:
+        raise
+    except (*_DAMAGE, AttributeError, NotImplementedError, RuntimeError) as error:
+        cause = "is cut off or damaged" if is_saved_run(path) else "is not a saved run"
+        raise InputError(f"{path}: the file {cause}") from error
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror or 'the file is damaged'}") from error
+
+
+def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
+    described = dict(header["instance"])
+    fingerprint, betas = described.pop("fingerprint"), described.pop("betas")
+    instance = Instance(
+        **described,
+        **{name: arrays[name] for name in ("means", "variances", "edges")},
+        labels=header["labels"],
+        betas=betas and tuple(betas),
+    )
+    run = Run(instance, **header["settings"])
+    search, origin = run._search, run._search.origin
+    memory = {name: arrays[f"memory/{name}"] for name in origin.memory}
+    solutions = [unpack(bits.astype(np.int64), instance.size) for bits in arrays["solutions"]]
+    # Kernels check no bounds, so nothing of another shape may reach them.
+    if (
+        instance.fingerprint != fingerprint
+        or len(solutions) < len(origin.members)
+        or (len(origin.members) > 1 and len(solutions) != len(origin.members))
+        or any(memory[name].shape != array.shape for name, array in origin.memory.items())
+    ):
+        raise ValueError("the parts of the file do not belong together")
+    search.restore(
+        Checkpoint(
+            evaluations=header["evaluations"],
+            seconds=header["seconds"],
+            peak=header["max_population"],
+            members=members_of(instance, search.problem, solutions),
+            generators=arrays["generators"].reshape(origin.generators.shape),
+            memory=memory,
+        )
+    )
+    run._furthest = search.evaluations
+    if search.seconds >= (run.settings.seconds or math.inf):
+        run._end = search.evaluations
+    run._samples = [
+        Sample(at, size, violation, tuple(math.inf if cost is None else cost for cost in costs))
+        for at, size, violation, costs in header["trace"]
+    ]
+    return run
+
+
+class Autosave:
+    """Saves a run at intervals long enough that saving takes under a twentieth of the time."""
+
+    def __init__(self, run: Run, path: Path, *, every: float = _SAVE_EVERY_SECONDS) -> None:
+        self._run, self._path, self._every = run, path, every
+        self._next = time.monotonic() + every
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    def save(self, checkpoint: Checkpoint | None = None) -> None:
+        started = time.monotonic()
+        try:
+            save_run(self._run, self._path, checkpoint)
+        finally:
+            now = time.monotonic()
+            self._next = now + max(self._every, 20 * (now - started))

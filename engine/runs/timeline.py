@@ -1,0 +1,154 @@
+"""A run that can be taken to any evaluation, by exact replay from checkpoints."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from .checkpoint import Checkpoint
+from .explanation import Evidence, Step, explain
+from .milestones import Milestones
+from .run import Run
+from .settings import MOST_EVALUATIONS
+from .snapshot import Snapshot
+
+# A checkpoint is not worth taking until a replay would cost one of these.
+_LEAST_SPACING = 65_536
+_LEAST_SPACING_SECONDS = 0.025
+_STEPS_BACK = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Moment:
+    """A snapshot, and the evaluation that led to it."""
+
+    snapshot: Snapshot
+    _evidence: Evidence | None = None
+
+    def step(self, beta_index: int = 0) -> Step | None:
+        """The latest offspring, for the (1+1) EA that of one β's run; None at evaluation 0."""
+        if self._evidence is None:
+            return None
+        lane = beta_index if self.snapshot._lane_per_beta else 0
+        return explain(self._evidence, self.snapshot, lane)
+
+
+class Timeline:
+    """Takes over a run. One thread drives it; the moments that it gives may go to any."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self._search = run._search
+        self._milestones = Milestones(self._search.origin)
+        self._milestones.add(self._search.checkpoint())
+        self._near: Checkpoint | None = None
+        """Just behind the latest seek, which makes repeated steps back cheap."""
+        self._frontier = self._search.checkpoint()
+        """Where the run stood when it last turned back."""
+        self.moment = Moment(run.snapshot)
+
+    @property
+    def position(self) -> int:
+        return self._search.evaluations
+
+    @property
+    def furthest(self) -> int:
+        return self.run._furthest
+
+    @property
+    def end(self) -> int | None:
+        """The last evaluation; None while a limit in seconds has yet to decide it."""
+        return self.run._end
+
+    def compile(self) -> None:
+        """Compile, or load from the cache, what the first step would otherwise wait for."""
+        self._search.compile()
+
+    def seek(self, evaluation: int, seconds: float = math.inf) -> Moment:
+        """Go to this evaluation, or as far towards it as `seconds` allow; call again to go on."""
+        target = max(0, min(evaluation, MOST_EVALUATIONS if self.end is None else self.end))
+        if target == self.position:
+            return self.moment
+        if target == 0:
+            self._restore(self._search.origin)
+            self.moment = Moment(self.run.snapshot)
+            return self.moment
+        deadline = time.perf_counter() + seconds
+        if self._jump_before(target) and target - self.position > _STEPS_BACK:
+            self._run_to(target - _STEPS_BACK, deadline)
+            self._near = self._search.checkpoint()
+        self._run_to(target - 1, deadline)
+        if self.run.finished:
+            return self._revisit()
+        return self._explained_step()
+
+    def next_change(self, seconds: float = math.inf) -> bool:
+        """Go on until the population's points change; False if the time or the run ends first."""
+        if self.run.finished:
+            return False
+        self._near = self._search.checkpoint()
+        self._search.set_alarm([])
+        try:
+            self._run_to(MOST_EVALUATIONS, time.perf_counter() + seconds, until_alarm=True)
+            changed = self._search.rang
+        finally:
+            self._search.set_alarm(None)
+        self._revisit()
+        return changed
+
+    def checkpoint_at_furthest(self) -> Checkpoint:
+        """The state to save, wherever in its past the run is being watched."""
+        return self._search.checkpoint() if self.position == self.furthest else self._frontier
+
+    def _revisit(self) -> Moment:
+        """Take the latest evaluation again, this time keeping its evidence."""
+        target = self.position
+        if target == self.moment.snapshot.evaluations:
+            return self.moment
+        self._jump_before(target)
+        self._run_to(target - 1, math.inf)
+        return self._explained_step()
+
+    def _jump_before(self, target: int) -> bool:
+        """Restore the latest checkpoint before `target`, unless the run is nearer already."""
+        start = self._milestones.latest_at(target - 1)
+        if self._near and start.evaluations < self._near.evaluations < target:
+            start = self._near
+        if start.evaluations <= self.position < target:
+            return False
+        self._restore(start)
+        return True
+
+    def _restore(self, checkpoint: Checkpoint) -> None:
+        self._frontier = self.checkpoint_at_furthest()
+        self._search.restore(checkpoint)
+
+    def _run_to(self, target: int, deadline: float, *, until_alarm: bool = False) -> None:
+        while self.position < target and not self.run.finished:
+            spacing = self._milestones.spacing(self.furthest)
+            latest = self._milestones.latest_at(self.position)
+            distance = self.position - latest.evaluations
+            is_slow = self._search.seconds - latest.seconds >= _LEAST_SPACING_SECONDS
+            if distance >= spacing and (distance >= _LEAST_SPACING or is_slow):
+                self._milestones.add(self._search.checkpoint())
+                distance = 0
+            stride = min(target - self.position, max(spacing, _LEAST_SPACING) - distance)
+            seconds = min(_LEAST_SPACING_SECONDS, deadline - time.perf_counter())
+            self.run._advance(stride, seconds)
+            if time.perf_counter() >= deadline or (until_alarm and self._search.rang):
+                break
+
+    def _explained_step(self) -> Moment:
+        search, working = self._search, self._search.algorithm.working_solution
+        before, accepted = self.run.snapshot, search.attempts["accepted"].copy()
+        start = working() if working else None
+        after = self.run.send(1)
+        evidence = Evidence(
+            problem=search.problem,
+            algorithm=search.algorithm,
+            before=before,
+            attempts=search.attempts.copy(),
+            accepted=search.attempts["accepted"] > accepted,
+            working=(start, working()) if working and start is not None else None,
+        )
+        self.moment = Moment(after, evidence)
+        return self.moment

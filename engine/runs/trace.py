@@ -1,0 +1,23 @@
+"""A run's convergence, sampled at fixed evaluations so that strides cannot change it."""
+
+import bisect
+from typing import NamedTuple
+
+# Twenty to a decade, evenly spaced on a log axis.
+_STEPS = (100, 112, 125, 140, 160, 180, 200, 225, 250, 280)
+_STEPS += (315, 355, 400, 450, 500, 560, 630, 710, 800, 900)
+_MARKS = sorted({step * 10**power // 100 for power in range(19) for step in _STEPS})
+
+
+class Sample(NamedTuple):
+    evaluations: int
+    population_size: int
+    violation: float
+    """The least in the population."""
+    costs: tuple[float, ...]
+    """The best g for each β of the run; infinite while nothing is feasible."""
+
+
+def next_mark(evaluations: int) -> int:
+    """The first evaluation after this one at which a sample is taken."""
+    return _MARKS[bisect.bisect_right(_MARKS, evaluations)]

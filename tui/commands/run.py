@@ -1,0 +1,200 @@
+"""`fractile run` and `fractile resume`: one run, headless."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..console import say, say_json, warn
+from ..interruption import Interruption
+from ..progress import compile_notice, progress_bar
+from ..results import infeasible_notice, say_elements, say_run
+from ..text import counted
+from .instance_options import InstanceOptions, Source
+from .run_options import (
+    ALGORITHM_HELP,
+    Elements,
+    Json,
+    LevelOptions,
+    Save,
+    SearchOptions,
+    check_save_target,
+    flag,
+)
+from .solve import solve_with_progress, warn_if_coarse
+
+if TYPE_CHECKING:
+    from ...engine import Optimum, Run
+    from ...engine.exact.hitting import Hunt
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    gap: Annotated[bool, flag("--gap", None, "Solve exactly too, and show the gap.")] = False
+    solve_seconds: Annotated[
+        float, flag("--solve-seconds", "S", "The exact solver's time limit. Default: 60.")
+    ] = 60.0
+    elements: Elements = False
+    json: Json = False
+
+
+def run(
+    source: Source,
+    instance_options: InstanceOptions,
+    *,
+    algorithm: Annotated[str | None, flag("--algorithm", "NAME", ALGORITHM_HELP)] = None,
+    search: SearchOptions,
+    levels: LevelOptions,
+    until_optimal: Annotated[
+        bool, flag("--until-optimal", None, "Stop once an optimum is held for every alpha.")
+    ] = False,
+    hull: Annotated[
+        bool, flag("--hull", None, "With --until-optimal: once every corner is held.")
+    ] = False,
+    save: Save = None,
+    output: OutputOptions,
+) -> None:
+    """Run one algorithm, headless."""
+    from ...engine.exact.hitting import Hunt
+    from ...instances import InputError
+
+    if hull and not until_optimal:
+        raise InputError("--hull goes with --until-optimal; for the hull itself, use solve --hull")
+    if save:
+        check_save_target(save)
+    started = search.start(instance_options.load(source), algorithm, levels)
+    for warning in search.unused_by([started.settings.algorithm]):
+        warn(warning)
+    if search.seed is None:
+        warn(f"Seed {started.settings.seed} was drawn; --seed repeats the run with it.")
+    hunt = None
+    if until_optimal:
+        with Interruption() as interruption:
+            optimum = _optimum(started, output, interruption, hull=hull)
+        interruption.exit_if_happened()
+        hunt = Hunt(started, optimum, hull=hull)
+    _carry_out(started, save, output, hunt)
+
+
+def resume(
+    file: Annotated[Path, typer.Argument(metavar="RUN", help="A file written by --save.")],
+    *,
+    evaluations: Annotated[
+        str | None, flag("--evaluations", "N", "A new total budget, which extends the run.")
+    ] = None,
+    seconds: Annotated[
+        float | None, flag("--seconds", "S", "A new limit on the total time spent searching.")
+    ] = None,
+    save: Annotated[
+        Path | None, flag("--save", "FILE", "Save here, and leave RUN as it is.")
+    ] = None,
+    output: OutputOptions,
+) -> None:
+    """Go on with a saved run, or extend a finished one."""
+    from ...engine.runs.saved import open_run
+    from ...engine.runs.settings import parse_count
+
+    if save:
+        check_save_target(save)
+    total = None if evaluations is None else parse_count(evaluations)
+    resumed = open_run(file, evaluations=total, seconds=seconds)
+    if resumed.finished:
+        warn("The run has used its budget; a larger --evaluations extends it.")
+    _carry_out(resumed, save or (None if resumed.finished else file), output, None)
+
+
+def _optimum(run: "Run", output: OutputOptions, stop: Interruption, *, hull: bool) -> "Optimum":
+    return solve_with_progress(run.instance, run.settings.betas, hull, output.solve_seconds, stop)
+
+
+def _carry_out(run: "Run", save: Path | None, output: OutputOptions, hunt: "Hunt | None") -> None:
+    from ...engine.runs.settings import check_seconds
+
+    check_seconds(output.solve_seconds)
+    warn_if_coarse(run.instance)
+    with compile_notice():
+        run._search.compile()
+    with Interruption() as interruption:
+        unsaved = _search(run, save, hunt, interruption)
+        optimum = hunt.optimum if hunt else None
+        if output.gap and not optimum and not interruption.happened():
+            optimum = _optimum(run, output, interruption, hull=False)
+    try:
+        _report(run, output, optimum, hunt, interruption.happened())
+        if interruption.happened() and save and not unsaved:
+            warn(f"To go on: fractile resume {save}")
+    except OSError:
+        # After a hang-up there is no terminal to write to.
+        if not interruption.happened():
+            raise
+    if unsaved:
+        raise unsaved
+    interruption.exit_if_happened()
+
+
+def _search(
+    run: "Run", save: Path | None, hunt: "Hunt | None", interruption: Interruption
+) -> OSError | None:
+    """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
+    from ...engine.algorithms import ALGORITHMS
+    from ...engine.runs.saved import Autosave
+
+    autosave = Autosave(run, save) if save else None
+    failure: OSError | None = None
+
+    def keep(autosave: Autosave) -> OSError | None:
+        try:
+            autosave.save()
+        except OSError as error:
+            return error
+        return None
+
+    if autosave:
+        autosave.save()
+    budget, limit = run.settings.evaluations, run.settings.seconds
+    with progress_bar(ALGORITHMS[run.settings.algorithm].title) as report:
+        for snapshot in hunt or run:
+            share = max(
+                snapshot.evaluations / budget if budget else 0, snapshot.seconds / (limit or 1e300)
+            )
+            members = counted(snapshot.population_size, "member")
+            report(share, f"eval {snapshot.evaluations:,} · {members}")
+            if interruption.happened():
+                break
+            if autosave and autosave.is_due:
+                earlier, failure = failure, keep(autosave)
+                if failure and not earlier:
+                    warn(f"fractile: warning: {failure}; the run goes on")
+    return keep(autosave) if autosave else None
+
+
+def _report(
+    run: "Run",
+    output: OutputOptions,
+    optimum: "Optimum | None",
+    hunt: "Hunt | None",
+    interrupted: bool,
+) -> None:
+    from ...engine.documents import run_document
+
+    snapshot = run.snapshot
+    if interrupted and not run.finished:
+        warn(f"Interrupted after {counted(snapshot.evaluations, 'evaluation')}.")
+    if notice := infeasible_notice(snapshot):
+        warn(notice)
+    if output.json:
+        extra: dict[str, Any] = {"optimal_at": hunt.found_at} if hunt else {}
+        say_json(run_document(snapshot, optimum) | extra | {"interrupted": interrupted})
+        return
+    say_run(snapshot, optimum)
+    if hunt:
+        goal = "every corner of the hull" if hunt.hull else "an optimum for every α"
+        say()
+        if hunt.found_at is None:
+            say(f"The population did not hold {goal} within {snapshot.evaluations:,} evaluations.")
+        else:
+            say(f"The population first held {goal} at evaluation {hunt.found_at:,}.")
+    if output.elements:
+        say()
+        say_elements(snapshot.solutions)
