@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 
 from ..errors import InputError, located
-from ..options import LoadOptions
+from ..options import DELIMITERS, LoadOptions
 from ..reporter import Reporter
 from .archives import read_bytes
 from .decoding import decoded
@@ -16,6 +16,7 @@ _WEB_PAGE = re.compile(
     re.IGNORECASE | re.DOTALL,
 )
 _LINE_WITH_TEXT = re.compile(r"^[^\S\n]*\S.*", re.MULTILINE)
+_EXCEL_SEPARATOR = re.compile(r'"?sep=([,;|\t])"?(?=\n)', re.IGNORECASE)
 _CODE_FENCE = re.compile(r"^```\w*[ \t]*$", re.MULTILINE)
 
 
@@ -68,13 +69,15 @@ def open_document(source: str, options: LoadOptions, reporter: Reporter) -> Docu
     data, file_name = read_bytes(source, name, options.member)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise located(name, None, "this is a spreadsheet's own file; save the sheet as CSV")
-    if _WEB_PAGE.match(
-        data[:4096].decode("latin-1").removeprefix("ï»¿").lstrip("ÿþ").replace("\0", "")
-    ):
+    # Before decoding, so that a page in any code page is called a page.
+    if _WEB_PAGE.match(data[:4096].replace(b"\0", b"").decode("ascii", "ignore")):
         raise located(name, None, "this is a web page (HTML), not data; download the raw file")
     text = decoded(data, name, options.encoding, reporter)
     if text.startswith("```"):
         text = _CODE_FENCE.sub("", text)
+    if hint := _EXCEL_SEPARATOR.match(text):
+        named = next(word for word, mark in DELIMITERS.items() if mark == hint[1])
+        text, options = text[hint.end() :], replace(options, delimiter=options.delimiter or named)
     if not text or text.isspace():
         raise located(name, None, "the file is empty")
     if text.startswith("version https://git-lfs"):

@@ -65,9 +65,11 @@ def with_isolated_nodes(
         first = int(labels.numbers.min(initial=1))
         if labels.numbers.max(initial=0) < first + declared.nodes:
             return numbered(declared.nodes, first=first), labels.numbers[pairs] - first
-    if len(labels) < declared.nodes:
-        counts += ", with ids that do not tell which are missing"
-    raise document.error(declared.line, f"{counts}; correct or remove this line")
+    if len(labels) > declared.nodes:
+        document.warn(declared.line, f"{counts}; all of those are kept")
+        return labels, pairs
+    cause = f"{counts}, with ids that do not tell which are missing; correct or remove this line"
+    raise document.error(declared.line, cause)
 
 
 def two_sides(

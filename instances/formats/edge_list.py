@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from ..content import Content
 from ..errors import quoted
 from ..files.document import Document
+from ..graphs.doubts import SPREADSHEET_ERROR, lookalike_remark, placeholder_among, stranger_among
 from ..graphs.folding import folded
-from ..graphs.labels import NumberLabels, placeholder_among
+from ..graphs.labels import NumberLabels
 from ..limits import check_size
 from ..tables.columns import COLUMNS_ADVICE
 from ..tables.numbers import is_number
@@ -45,6 +46,8 @@ def read_edge_list(document: Document) -> Content:
         _check_not_a_matrix(document, sample, len(pairs))
     if sample and not has_header and declared is None and document.options.header is None:
         _check_first_row_is_an_edge(document, sample[0], labels, pairs)
+    if not isinstance(labels, NumberLabels) and (remark := lookalike_remark(labels)):
+        document.warn(None, remark)
     if width > 2 or re.search(r"\{['\"]", document.text[:4096]):
         advice = "if they are costs, name them with --columns, such as u=1,v=2,mean=3,variance=4"
         document.warn(None, f"only the first two columns are read; for the others, {advice}")
@@ -122,9 +125,12 @@ def _check_not_a_matrix(document: Document, sample: list[tuple[int, list[str]]],
 
 def _check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDArray[Any]) -> None:
     """Refuse a label that is more likely a gap, a cost or stray text than a node."""
+    document = rows.document
+    if error := re.search(f"{SPREADSHEET_ERROR}{re.escape(delimiter)}", document.text):
+        line = document.text.count("\n", 0, error.start()) + 1
+        raise document.error(line, f"a cell holds the spreadsheet error {error[0][:-1]}")
     if isinstance(labels, NumberLabels):
         return
-    document = rows.document
     if "" in labels:
         label, cause = "", "a node's cell is empty"
     elif document.options.format is not None:
@@ -143,8 +149,6 @@ def _check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDAr
 
 
 def _unlikely_label(labels: Sequence[str]) -> str | None:
-    texts = [label for label in labels if not is_number(label)]
-    if 0 < 10 * len(texts) < len(labels):
-        return texts[0]
+    """A number with a point in the second column suggests a table of costs without its header."""
     fractions = (label for label in labels if "." in label and is_number(label))
-    return placeholder_among(labels) or next(fractions, None)
+    return placeholder_among(labels) or stranger_among(labels) or next(fractions, None)

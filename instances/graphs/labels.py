@@ -11,9 +11,7 @@ from numpy.typing import NDArray
 
 PLAIN_NUMBER = r"(?:0|[1-9][0-9]{0,17})"
 _is_plain_number = re.compile(PLAIN_NUMBER).fullmatch
-_is_written_as_float = re.compile(r"[0-9]{1,18}\.0+|[0-9]\.[0-9]+[eE]\+[01][0-9]").fullmatch
-_is_spreadsheet_error = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!)").fullmatch
-_GAPS = {"nan", "na", "n/a", "null", "none", "inf", "infinity", "-", "?", "total", "sum"}
+_is_written_as_float = re.compile(r"[0-9]{1,18}\.0+|[0-9](\.[0-9]+)?[eE]\+[01][0-9]").fullmatch
 
 
 class NumberLabels(Sequence[str]):
@@ -76,12 +74,3 @@ def in_order(labels: Sequence[str]) -> tuple[tuple[str, ...], NDArray[np.int32]]
     ordered = (*numbers, *sorted(label for label in distinct if not _is_plain_number(label)))
     places = {label: place for place, label in enumerate(ordered)}
     return ordered, np.fromiter(map(places.__getitem__, labels), np.int32, len(labels))
-
-
-def placeholder_among(labels: Sequence[str]) -> str | None:
-    """A spreadsheet's error, or a word for "no value" where all other labels are numbers."""
-    texts = [label for label in labels if not label[:1].isdigit()]
-    if error := next(filter(_is_spreadsheet_error, texts), None):
-        return error
-    only_gaps = 0 < len(texts) < len(labels) and all(text.lower() in _GAPS for text in texts)
-    return texts[0] if only_gaps else None

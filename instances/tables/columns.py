@@ -4,7 +4,7 @@ import re
 
 from ..errors import InputError, one_of, quoted
 from ..files.document import Document
-from .synonyms import LABEL_NAMES, end_columns, key_of, role_of, unit_of
+from .synonyms import LABEL_NAMES, end_columns, key_of, paired_columns, role_of, unit_of
 
 COST_ROLES = ("mean", "variance", "std")
 _FLAG_ROLES = {role: role for role in (*COST_ROLES, "u", "v")} | {"item": "label", "node": "label"}
@@ -50,6 +50,8 @@ def column_roles(
     named = [at for at, name in enumerate(free) if role_of(name) == "label"]
     if "label" not in columns and named:
         columns["label"] = min(named, key=lambda at: LABEL_NAMES.index(keys[at]))
+    if not {"label", "u"} & set(columns) and (ends := paired_columns(free)):
+        columns["u"], columns["v"] = ends
     _check_complete(document, line, names, columns)
     return columns
 

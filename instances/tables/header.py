@@ -14,6 +14,7 @@ from .synonyms import end_columns, key_of, role_of
 
 _LINES_SEARCHED = 100
 _NAMES_ENDS, _NAMES_COSTS = 2, 3
+_has_letter = re.compile(r"[^\W\d]").search
 
 
 @dataclass(frozen=True)
@@ -47,12 +48,12 @@ def find_header(document: Document) -> Header | None:
     if document.options.header is False:
         return None
     best, best_score = None, 0
-    lines = document.text[: 2**18].split("\n")[:_LINES_SEARCHED]
+    lines = _first_lines(document)
     for number, line, delimiter, names in _candidates(document, lines):
         is_below_best = best is not None and number > best[0]
         if best and is_below_best and (document.options.header or _is_data(line, best[1])):
             break
-        score = _score(names, asked)
+        score = _score(names, asked) if _has_letter(line) else 0
         # A title may mention mean and variance too, so the last such row above the data wins.
         is_better = score > best_score or (score >= _NAMES_COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, score):
@@ -63,6 +64,10 @@ def find_header(document: Document) -> Header | None:
             raise document.error(None, f"no row has the columns {wanted} that --columns names")
         return None
     return Header(*best, column_roles(document, best[0], best[2], asked))
+
+
+def _first_lines(document: Document) -> list[str]:
+    return document.text[: 2**17].split("\n")[:_LINES_SEARCHED]
 
 
 def _candidates(document: Document, lines: list[str]) -> Iterator[tuple[int, str, str, list[str]]]:
@@ -126,7 +131,7 @@ def _shape(cells: list[str]) -> list[str]:
 
 def _header_by_numbers(document: Document, asked: dict[str, str]) -> Header:
     widest = max(map(int, asked.values()))
-    lines = document.text[: 2**18].split("\n")[:_LINES_SEARCHED]
+    lines = _first_lines(document)
     for number, line, delimiter, cells in _candidates(document, lines):
         if len(cells) < widest or line.startswith(("#", "%")):
             continue

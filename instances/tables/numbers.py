@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, quoted
+from ..files.document import Document
 
 Refusal = Callable[[int, str], InputError]
 """Makes the error for a row, given by its index, and a cause."""
 
 _EXPONENT = "(?:[eE][+-]?[0-9]{1,3})?"
 is_number = re.compile(rf"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+){_EXPONENT}").fullmatch
+_may_be_grouped = re.compile(r"\+?[1-9][0-9]{0,2}\.[0-9]{3}").fullmatch
 _SPACERS = " \xa0\u202f\u2009'’"
 _CURRENCY = re.compile(r"^([$€£¥₹])\s*|\s*([$€£¥₹])$")
 _EXACT = Context(prec=80)
@@ -42,14 +44,15 @@ def readings(cell: str) -> dict[str, str]:
 
 
 def plain_numbers(
-    columns: list[list[str]], decimal: str | None, delimiter: str, refuse: Refusal
+    document: Document, delimiter: str, columns: list[list[str]], refuse: Refusal
 ) -> list[list[str]]:
     """The columns with decimal points and no grouping. Cells that are no numbers stay as they are.
 
     One decimal mark holds for the whole table: the one given, or the one that some cell proves.
     """
-    is_plain = all(all(map(is_number, column)) for column in columns)
-    if is_plain and (decimal == "point" or (not decimal and _points_are_usual(columns, delimiter))):
+    decimal = document.options.decimal
+    is_plain = decimal != "comma" and all(all(map(is_number, column)) for column in columns)
+    if is_plain and (decimal or _points_are_decimal(document, delimiter, columns)):
         return columns
     _check_one_currency(columns, refuse)
     read = [[readings(cell) for cell in column] for column in columns]
@@ -69,11 +72,18 @@ def plain_numbers(
     ]
 
 
-def _points_are_usual(columns: list[list[str]], delimiter: str) -> bool:
+def _points_are_decimal(document: Document, delimiter: str, columns: list[list[str]]) -> bool:
     """Whether 1.234 needs no proof: spreadsheets that group with points write `;` or tabs."""
-    if delimiter == "\t":
-        return all("." in cell for column in columns for cell in column)
-    return delimiter != ";"
+    if delimiter not in ";\t":
+        return True
+    dotted = [column for column in columns if any("." in cell for cell in column)]
+    if any("." in cell and not _may_be_grouped(cell) for column in dotted for cell in column):
+        return True
+    if delimiter == "\t" and dotted and all("." in cell for column in dotted for cell in column):
+        advice = "if its point marks thousands, give --decimal comma"
+        document.warn(None, f"read {quoted(dotted[0][0])} as a number with decimals; {advice}")
+        return True
+    return not dotted
 
 
 def _proven_mark(cells: list[tuple[int, str, dict[str, str]]], refuse: Refusal) -> str:

@@ -66,3 +66,14 @@ def end_columns(names: list[str]) -> tuple[int, int] | None:
         if first in suffixes and second in suffixes:
             return suffixes.index(first), suffixes.index(second)
     return None
+
+
+def paired_columns(names: list[str]) -> tuple[int, int] | None:
+    """Two names that differ as an edge's ends do: `City A` and `City B`, `From site`, `To site`."""
+    words = [re.findall(r"[0-9]+|[^0-9 ]+", " ".join(_words(name))) for name in names]
+    for first, second in (*_ENDS, *_ORDINALS):
+        for at, own in enumerate(words):
+            partner = [second if word == first else word for word in own]
+            if len(own) > 1 and partner != own and partner in words:
+                return at, words.index(partner)
+    return None

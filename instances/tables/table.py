@@ -8,8 +8,9 @@ import numpy as np
 from ..content import Content, Costs
 from ..errors import InputError, located, quoted
 from ..files.document import Document
+from ..graphs.doubts import lookalike_remark, placeholder_among, stranger_among
 from ..graphs.folding import folded
-from ..graphs.labels import in_order, numbered, placeholder_among, tidy, without_points
+from ..graphs.labels import in_order, numbered, tidy, without_points
 from ..instance import CARDINALITY
 from ..limits import check_size
 from .cells import cell_text
@@ -17,6 +18,7 @@ from .columns import COLUMNS_ADVICE, COST_ROLES
 from .header import Header, find_header
 from .numbers import Refusal, cost_column, plain_numbers
 from .records import read_columns
+from .synonyms import key_of
 from .totals import total_rows
 
 
@@ -49,10 +51,16 @@ def read_table_content(document: Document) -> Content:
     table = read_table(document)
     if table.has_edges:
         labels, places = in_order([*table.labels[0], *table.labels[1]])
+        if remark := lookalike_remark(labels):
+            document.warn(None, remark)
+        elif stranger := stranger_among(labels):
+            document.warn(None, f"{quoted(stranger)} is read as a node, though most are numbers")
         return folded(table.name, "table", labels, places.reshape(2, -1).T, edge_costs=table.costs)
     check_size(table.name, None, nodes=len(table.lines))
     if table.labels:
         table.check_distinct("item")
+        if remark := lookalike_remark(table.labels[0]):
+            document.warn(None, remark)
     labels = tuple(table.labels[0]) if table.labels else numbered(len(table.lines))
     return Content(name=table.name, format="table", labels=labels, node_costs=table.costs)
 
@@ -74,7 +82,7 @@ def read_table(document: Document) -> Table:
     labels = [cells[at] for at in label_columns]
     costs = [cells[at] for at in cost_columns]
     if roles:
-        costs = plain_numbers(costs, document.options.decimal, header.delimiter, refuse)
+        costs = plain_numbers(document, header.delimiter, costs, refuse)
         names = [cells[at] for at in {0, *label_columns}]
         if totals := total_rows(document, lines, names, costs):
             kept = [row for row in range(len(lines)) if row not in totals]
@@ -101,7 +109,12 @@ def _check_header_is_no_edge(
 def _label_columns(document: Document, header: Header) -> list[int]:
     columns, options = header.columns, document.options
     wants_items = options.problem == CARDINALITY or (options.k and options.problem is None)
-    if "u" in columns and not (wants_items and "label" in columns and "mean" in columns):
+    could_be_items = {"label", "mean"} <= set(columns)
+    if "u" in columns and not (wants_items and could_be_items):
+        is_item = could_be_items and key_of(header.names[columns["label"]]).startswith("item")
+        if is_item and options.problem is None:
+            cause = "these rows could be items or edges; give --k, or --problem spanning-tree"
+            raise document.error(header.line, cause)
         return [columns["u"], columns["v"]]
     if "label" in columns:
         return [columns["label"]]
@@ -122,6 +135,8 @@ def _labels(
         fault = f"holds {quoted(cell)}; if that is a name, give --format table"
         cause = f"the {quoted(titles[at])} cell {fault if missing else 'is empty'}"
         raise refuse(columns[at].index(cell), cause)
+    if labels == cells:
+        return columns
     label_of = dict(zip(cells, labels, strict=True))
     return [list(map(label_of.__getitem__, column)) for column in columns]
 

@@ -12,9 +12,9 @@ from .numbers import is_number
 
 _WORDS = (
     r"(?:(?:grand|sub)[ -]?)?totals?|totale|totaal|sum|summe|summa|somme|suma|soma|gesamt\w*"
-    r"|insgesamt|zwischensumme|razem|итого|всего|合计|总计|合計|합계|σ|∑"
+    r"|insgesamt|zwischensumme|razem|итого|всего|合计|总计|合計|합계|∑|(?-i:Σ)|average|mean|median"
 )
-_SUMMARY = re.compile(rf"\W*(?:{_WORDS}|average|mean|median)\W*", re.IGNORECASE).fullmatch
+_SUMMARY = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE).fullmatch
 _MENTION = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE).search
 _ADVICE = "--totals leaves it out, and --no-totals reads it as data"
 
@@ -30,9 +30,6 @@ def total_rows(
         return set()
     named = {row: cell for column in names for row, cell in enumerate(column) if _MENTION(cell)}
     last = len(lines) - 1
-    for column in names:
-        if _SUMMARY(column[last]):
-            named[last] = column[last]
     columns = [_lenient(column) for column in costs]
     totals = _named_totals(document, lines, named, columns[0])
     if document.options.totals and not totals:
@@ -60,9 +57,11 @@ def _named_totals(
     for row in sorted(named):
         sums = (above[row] - above[start], above[row], above[-1])
         is_sum = means[row] > 0 and any(_close(means[row], total) for total in sums)
-        if (is_sum and len(lines) > 2) or (document.options.totals and _SUMMARY(named[row])):
+        # "Total Energies" is a name, and may well cost the same as the one row above it.
+        is_total = is_sum and (row - start >= 2 or _SUMMARY(named[row]))
+        if is_total or (document.options.totals and _SUMMARY(named[row])):
             totals.add(row)
-            start = row
+            start = row + 1
         elif _SUMMARY(named[row]):
             cause = f"{quoted(named[row])} looks like a summary of other rows"
             raise document.error(lines[row], f"{cause}; {_ADVICE}")
