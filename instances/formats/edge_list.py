@@ -79,7 +79,8 @@ def _starts_with_header(document: Document, sample: list[tuple[int, list[str]]])
         widths = {len(cells) for _, cells in others}
         if len(first) < min(widths) and len(first) <= 2 and len(widths) == 1:
             cause = f"{row} may be the graph's size, as nodes and then edges"
-            raise document.error(line, f"{cause}; if so, give --header")
+            advice = "if so, give --header, and if it is an edge, --no-header --format edge-list"
+            raise document.error(line, f"{cause}; {advice}")
         return False
     if any(map(is_number, first[:2])):
         return False

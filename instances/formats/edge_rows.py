@@ -20,6 +20,7 @@ SAMPLE_ROWS = 50
 # A remark after the data, or the dictionary of attributes that networkx writes.
 _TAIL = re.compile(r"[ \t]+[#%](?:[ \t].*)?$|[ \t,;]+\{.*\}[ \t]*$")
 _NUMBERS_THEN_SPACE = re.compile(r"[0-9]+[ \t]+[0-9]+(?:[ \t]|$)")
+_THREE_TABBED_CELLS = re.compile(r"\S+\t\S+\t\S")
 _DECIMAL_COMMA_LAST = re.compile(r"[^ ,]+ +[^ ,]+ +[0-9]+,[0-9]+")
 
 Graph = tuple[Sequence[str], NDArray[Any]]
@@ -50,7 +51,9 @@ def delimiter_of(rows: Rows) -> str:
     numbered = list(islice(rows.lines(), SAMPLE_ROWS))
     sample = [re.sub(r'"[^"]*"', "x", _TAIL.sub("", line)).strip() for _, line in numbered]
     if all(map(_NUMBERS_THEN_SPACE.match, sample)):
-        return " "
+        # Among three or more cells between tabs, an empty one must not let the next move up.
+        is_tabbed = sample and _THREE_TABBED_CELLS.match(numbered[0][1])
+        return "\t" if is_tabbed and not any(" " in line for line in sample) else " "
     if all(map(_DECIMAL_COMMA_LAST.fullmatch, sample)):
         cause = "either spaces or commas could separate these cells; say which with --delimiter"
         raise rows.document.error(numbered[0][0], cause)

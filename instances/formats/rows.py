@@ -110,4 +110,5 @@ def check_count(document: Document, line: int, declared: int, listed: int, graph
     """Refuse too few edges, and too many unless they only repeat the declared ones."""
     check_not_cut(document, line, declared, listed)
     if declared not in (listed, listed - graph.repeats, listed - graph.repeats - graph.self_loops):
-        raise document.error(line, f"{declared:,} edges are declared, but {listed:,} follow")
+        cause = f"{declared:,} edges are declared, but {listed:,} follow"
+        raise document.error(line, f"{cause}; the number is wrong, or the file is cut short")

@@ -40,8 +40,8 @@ def _c_fat(name: str, n: int, c: int) -> Content:
     cliques = int(n / (c * math.log(n))) if n > 1 and c > 0 else 0
     if cliques < 1:
         raise located(name, None, "c-fatN-C needs N of at least 2, and C from 1 to N / ln N")
-    offsets = np.arange(1, n)
-    offsets = offsets[np.isin(offsets % cliques, (0, 1, cliques - 1))]
+    offsets = np.unique(np.arange(0, n + 1, cliques)[:, None] + [-1, 0, 1])
+    offsets = offsets[(offsets > 0) & (offsets < n)]
     check_size(name, None, edges=int((n - offsets).sum()))
     lower = np.concatenate([np.arange(n - offset) for offset in offsets])
     pairs = np.column_stack([lower, lower + np.repeat(offsets, n - offsets)])
