@@ -12,7 +12,7 @@ from .archives import read_bytes
 from .decoding import decoded
 
 _WEB_PAGE = re.compile(
-    r"\s*(<\?xml[^>]*>\s*)?(<!--.{0,2000}?-->\s*)?<(!doctype\s+html|html|head|body|title|script)\b",
+    r"\s*(<\?xml[^>]*>\s*)?(<!--.{0,2000}?-->\s*)?<(!doctype\s+html|html|head|body|title|script|meta|div)\b",
     re.IGNORECASE | re.DOTALL,
 )
 _LINE_WITH_TEXT = re.compile(r"^[^\S\n]*\S.*", re.MULTILINE)

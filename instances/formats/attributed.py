@@ -72,7 +72,9 @@ def _costs(name: str, data: Sequence[Attributes], describe: Callable[[int], str]
     for key in dict.fromkeys(key for attributes in data for key in attributes):
         keys.setdefault(role_of(str(key)), []).append(key)
     spread = "variance" if "variance" in keys else "std"
-    if "mean" not in keys and spread not in keys:
+    is_paired = spread in keys and ("mean" in keys or "cost" in keys)
+    # Alone, an attribute such as `avg` or `sd` is some other figure.
+    if not is_paired and not any(role in keys.get(role, ()) for role in ("mean", "variance")):
         return None
 
     def refuse(element: int, cause: str) -> InputError:

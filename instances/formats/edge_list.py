@@ -44,6 +44,7 @@ def read_edge_list(document: Document) -> Content:
     _check_labels(rows, delimiter, labels, pairs)
     if sample and not is_sure:
         _check_not_a_matrix(document, sample, len(pairs))
+        _check_not_items(document, sample)
     if sample and not has_header and declared is None and document.options.header is None:
         _check_first_row_is_an_edge(document, sample[0], labels, pairs)
     if not isinstance(labels, NumberLabels) and (remark := lookalike_remark(labels)):
@@ -122,6 +123,15 @@ def _check_not_a_matrix(document: Document, sample: list[tuple[int, list[str]]],
     ):
         cause = "this looks like a square matrix, which is not read"
         raise document.error(line, f"{cause}; if each row is an edge, give --format edge-list")
+
+
+def _check_not_items(document: Document, sample: list[tuple[int, list[str]]]) -> None:
+    if all(
+        list(map(bool, map(is_number, cells[:3]))) == [False, True, True] for _, cells in sample
+    ):
+        cause = "a name and numbers look like items without a header, and not like edges"
+        advice = "give --columns item=1,mean=2,variance=3, or --format edge-list"
+        raise document.error(sample[0][0], f"{cause}; {advice}")
 
 
 def _check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDArray[Any]) -> None:

@@ -74,6 +74,6 @@ def paired_columns(names: list[str]) -> tuple[int, int] | None:
     for first, second in (*_ENDS, *_ORDINALS):
         for at, own in enumerate(words):
             partner = [second if word == first else word for word in own]
-            if len(own) > 1 and partner != own and partner in words:
+            if partner != own and partner in words and own != ["1"]:
                 return at, words.index(partner)
     return None

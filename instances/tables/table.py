@@ -120,7 +120,14 @@ def _label_columns(document: Document, header: Header) -> list[int]:
         return [columns["label"]]
     # A name that we do not know, such as `Project`, or else the nameless index that pandas writes.
     others = [at for at in range(len(header.names)) if at not in columns.values()]
-    return [at for at in others if header.names[at]][:1] or [at for at in others if at == 0]
+    named = [at for at in others if header.names[at]]
+    if len(named) > 1:
+        document.warn(
+            header.line,
+            f"took the names from {quoted(header.names[named[0]])}; choose with --columns "
+            f"item={named[1] + 1}, or for edges --columns u={named[0] + 1},v={named[1] + 1}",
+        )
+    return named[:1] or [at for at in others if at == 0]
 
 
 def _labels(

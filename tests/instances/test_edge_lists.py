@@ -93,6 +93,7 @@ def test_two_readings_name_the_flag_that_decides(read, text, message, flag, edge
         ("0 1 1\n1 0 0\n1 0 0\n", "square matrix"),
         ("id,price,risk\n1,20,3\n2,30,4\n", "--columns"),
         ("pump,12.5,3\nvalve,7.5,2\n", "--columns"),
+        ("pump,10,2\nvalve,10,3\n", "items without a header"),
         ("a b 0,5\nb c 1,5\n", "--delimiter"),
         ("404: Not Found", "line 1"),
         ("# Nodes: 4 Edges: 1\n10 20\n", "4 nodes are declared and the edges name 2"),

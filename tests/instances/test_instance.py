@@ -103,6 +103,10 @@ def test_networkx_costs_stay_with_their_nodes_and_edges():
     assert costs(tree) == [(("z", "a"), 5, 1), (("z", "a"), 6, 1)]
 
 
+def test_a_lone_attribute_is_no_cost():
+    assert from_networkx(networkx.Graph([(1, 2, {"weight": 3, "avg": 4})])).weights == "uniform"
+
+
 def test_networkx_graphs_with_gaps_or_clashes_are_refused():
     graph = networkx.path_graph(2)
     graph.nodes[0].update(mean=1, variance=1)

@@ -137,6 +137,11 @@ def test_whole_numbers_above_two_to_the_53_stay_exact(read):
     assert instance.variances.tolist() == [2**62 + 1, 1000]
 
 
+def test_a_choice_among_unknown_columns_is_remarked_on(read):
+    with pytest.warns(UserWarning, match="took the names from 'x'.*u=1,v=2"):
+        assert list(read("x,y,mu,sigma\nA,B,3,4\n", k=1).labels) == ["A"]
+
+
 def test_items_need_a_k(read):
     with pytest.raises(InputError, match="--k"):
         read(THREE)
