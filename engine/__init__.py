@@ -7,13 +7,23 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .exact.optimum import Answer, Corner, Optimum
+    from .exact.solver import solve
     from .runs.run import Run
     from .runs.snapshot import Snapshot
     from .solution import Solution
 
-__all__ = ["Run", "Snapshot", "Solution"]
+__all__ = ["Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "solve"]
 
-_HOMES = {"Run": ".runs.run", "Snapshot": ".runs.snapshot", "Solution": ".solution"}
+_HOMES = {
+    "Answer": ".exact.optimum",
+    "Corner": ".exact.optimum",
+    "Optimum": ".exact.optimum",
+    "solve": ".exact.solver",
+    "Run": ".runs.run",
+    "Snapshot": ".runs.snapshot",
+    "Solution": ".solution",
+}
 
 
 def __getattr__(name: str) -> Any:

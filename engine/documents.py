@@ -1,9 +1,11 @@
 """Results as the JSON objects that `--json` prints. Their fields are kept for good."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from ..instances import Instance
 from .algorithms import ALGORITHMS
+from .exact.optimum import Corner, Optimum, gap
 from .solution import Solution
 from .weights import weights_of
 
@@ -51,7 +53,7 @@ def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
     ]
 
 
-def run_document(snapshot: "Snapshot") -> dict[str, Any]:
+def run_document(snapshot: "Snapshot", optimum: Optimum | None = None) -> dict[str, Any]:
     settings = snapshot.settings
     own = {"mu": settings.mu, "max_population": settings.max_population}
     return {
@@ -67,5 +69,49 @@ def run_document(snapshot: "Snapshot") -> dict[str, Any]:
         "seconds": snapshot.seconds,
         "max_population": snapshot.max_population,
         "population": population_document(snapshot),
-        "best": [solution_document(solution) for solution in snapshot.solutions],
+        "best": [
+            solution_document(solution) | (_gap_document(solution, optimum) if optimum else {})
+            for solution in snapshot.solutions
+        ],
     }
+
+
+def _gap_document(solution: Solution, optimum: Optimum) -> dict[str, Any]:
+    """`proven` says that the bound is the optimum; without it, the gap is at most this."""
+    answer = optimum.best(beta=solution.beta)
+    return {
+        "optimum": answer.cost if answer.proven else None,
+        "lower_bound": answer.lower_bound,
+        "proven": answer.proven,
+        "gap": _finite(gap(solution.cost, answer.lower_bound)),
+    }
+
+
+def solve_document(instance: Instance, optimum: Optimum, *, hull: bool) -> dict[str, Any]:
+    document = {
+        "format": FORMAT,
+        "instance": instance_document(instance),
+        "seconds": optimum.seconds,
+        "best": [
+            solution_document(answer) | {"lower_bound": answer.lower_bound, "proven": answer.proven}
+            for answer in optimum.solutions
+        ],
+    }
+    if hull:
+        document["hull"] = [_corner_document(corner) for corner in optimum.hull]
+        document["hull_proven"] = optimum.hull_proven
+    return document
+
+
+def _corner_document(corner: Corner) -> dict[str, Any]:
+    return {
+        "mean": corner.mean,
+        "variance": corner.variance,
+        "k_range": corner.k_range and [_finite(k) for k in corner.k_range],
+        "beta_range": corner.beta_range,
+    }
+
+
+def _finite(value: float) -> float | None:
+    """JSON has no infinity."""
+    return value if math.isfinite(value) else None

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -24,13 +25,17 @@ class Column:
     unit: Fraction
     exact: bool
 
+    @cached_property
+    def float_unit(self) -> float:
+        return float(self.unit)
+
     def amount(self, count: int) -> int | float:
         """A number of units in the user's scale; an int where that is exact."""
-        value = int(count) * self.unit
-        return int(value) if self.exact and self.unit.denominator == 1 else float(value)
+        scaled, denominator = int(count) * self.unit.numerator, self.unit.denominator
+        return scaled if self.exact and denominator == 1 else scaled / denominator
 
     def amounts(self, counts: NDArray[np.int64]) -> NDArray[np.float64]:
-        return counts * float(self.unit)
+        return counts * self.float_unit
 
     def total(self, elements: NDArray[np.int64]) -> int | float:
         """The sum of the user's own numbers over these elements."""

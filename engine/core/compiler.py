@@ -39,6 +39,12 @@ def compiled(function: Function) -> Function:
     return decorate(function)
 
 
+def view(function: Function) -> Function:
+    """A function that returns part of an array. Without the runtime, only pasted code may."""
+    decorate: Any = numba.njit(inline="always")
+    return decorate(function)
+
+
 def implements(interface: Callable[..., Any], kind: type) -> Callable[[Function], Function]:
     """Compile calls of `interface` whose first argument is a `kind` to the decorated function."""
 

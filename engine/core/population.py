@@ -1,6 +1,6 @@
 """Changes to the population."""
 
-from .arrays import Integers, flip
+from .arrays import Bits, Integers, flip
 from .compiler import compiled, inlined
 from .hull import Point, is_corner, point_at
 from .intrinsics import move_items
@@ -34,6 +34,19 @@ def admit(state: State, child: Offspring, violation: float, first: int, stop: in
         population.stamps[slot, element // (64 * BLOCK_WORDS)] = state.tally.latest_stamp
     population.violations[slot] = violation
     population.sizes[slot] = child.size
+
+
+@inlined
+def overwrite(state: State, slot: int, bits: Bits, size: int) -> None:
+    """Fill a slot with a feasible solution that was made outside the population."""
+    population = state.population
+    state.tally.latest_stamp += 1
+    for word in range(len(bits)):
+        population.bits[slot, word] = bits[word]
+    for block in range(population.stamps.shape[1]):
+        population.stamps[slot, block] = state.tally.latest_stamp
+    population.violations[slot] = 0
+    population.sizes[slot] = size
 
 
 @inlined

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ...instances import InputError, Instance
 from ...instances.instance import Label
 from ..confidence import one_beta
@@ -25,12 +27,18 @@ class Corner:
 
     mean: float
     variance: float
-    k_range: tuple[float, float]
-    beta_range: tuple[float, float]
+    k_range: tuple[float, float] | None
+    """None for a corner that is best for no α, as a flat one can be."""
+    beta_range: tuple[float, float] | None
     """The same range as β, which falls as K_α rises."""
-    elements: tuple[int, ...] = field(repr=False)
     _instance: Instance = field(repr=False, compare=False)
     _point: tuple[int, int] = field(repr=False, compare=False)
+    _packed: bytes = field(repr=False)
+
+    @property
+    def elements(self) -> tuple[int, ...]:
+        flags = np.unpackbits(np.frombuffer(self._packed, np.uint8))
+        return tuple(np.flatnonzero(flags).tolist())
 
     @property
     def labels(self) -> tuple[Label, ...]:

@@ -13,6 +13,7 @@ from ..core.arrays import Bits, Flags, Indices, Integers
 from ..core.compiler import implements, inlined
 from ..core.intrinsics import lowest_bit
 from ..core.mutation import Offspring, apply_flips
+from ..covering import cover_of
 from .interface import Problem, repairs, violation_after, violation_flip_by_flip
 
 
@@ -27,16 +28,9 @@ class DominatingSet(NamedTuple):
     masks: Integers
 
 
-def closed_neighbourhoods(instance: Instance) -> tuple[Integers, Integers]:
-    """Every pair (node, itself or a neighbour), once, in order."""
-    nodes = np.arange(instance.size, dtype=np.int64)
-    first, second = instance.edges.astype(np.int64).T
-    pairs = np.sort(np.r_[nodes, first, second] * len(nodes) + np.r_[nodes, second, first])
-    return np.divmod(pairs[np.r_[True, pairs[1:] != pairs[:-1]]], len(nodes))
-
-
 def build(instance: Instance) -> Problem:
-    nodes, neighbours = closed_neighbourhoods(instance)
+    cover = cover_of(instance)
+    nodes, neighbours = cover.rows, cover.columns
     bounds = np.arange(instance.size + 1)
     starts = np.searchsorted(nodes, bounds)
     degrees = np.diff(starts)

@@ -7,6 +7,7 @@ import sys
 import typer
 
 from ..console import prepare_streams, warn
+from . import generate, info, run, solve
 from .groups import with_groups
 
 app = typer.Typer(
@@ -17,7 +18,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-COMMANDS = []
+COMMANDS = [run.run, run.resume, solve.solve, info.info, generate.generate]
 for command in COMMANDS:
     app.command()(with_groups(command))
 

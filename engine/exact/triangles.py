@@ -1,0 +1,111 @@
+"""The search over directions.
+
+Between the optima of two directions, the hull lies in the triangle that their supporting lines
+form. g is concave, so a triangle whose apex is no better than the best solution holds nothing
+better, and is never opened unless the whole hull is wanted.
+"""
+
+from collections import deque
+from collections.abc import Callable
+from typing import NamedTuple
+
+from .geometry import (
+    MEAN_ONLY,
+    VARIANCE_ONLY,
+    Direction,
+    Line,
+    Point,
+    crossing,
+    excess,
+    normal,
+    tangent,
+)
+from .knowledge import Knowledge
+
+Minimise = Callable[[Direction], Point]
+"""Finds a proven optimum of a linear cost, and adds it to the knowledge."""
+
+
+class Support(NamedTuple):
+    line: Line
+    point: Point
+
+
+class Triangle(NamedTuple):
+    left: Support
+    right: Support
+    apex: Point
+    stalled: bool
+    """Whether the direction that made this triangle found no new point."""
+
+
+class TriangleSearch:
+    def __init__(self, knowledge: Knowledge, minimise: Minimise) -> None:
+        self._knowledge, self._minimise = knowledge, minimise
+        self._promising: list[Triangle] = []
+        self._shelved: deque[Triangle] = deque()
+
+    def settle_betas(self) -> None:
+        knowledge = self._knowledge
+        self._promising = _between(self._support(MEAN_ONLY), self._support(VARIANCE_ONLY), False)
+        while (choice := self._most_promising()) is not None:
+            triangle, index = choice
+            direction = tangent(knowledge.weights, triangle.apex, knowledge.k_alphas[index])
+            # g's own tangent closes in far faster than the chord does, but only a chord can end it.
+            if triangle.stalled or not _is_inside(triangle.left, direction, triangle.right):
+                direction = normal(triangle.left.point, triangle.right.point)
+            self._promising.remove(triangle)
+            self._promising += self._split(triangle, direction)
+
+    def settle_hull(self) -> None:
+        while self._shelved:
+            triangle = self._shelved.popleft()
+            self._shelved += self._split(
+                triangle, normal(triangle.left.point, triangle.right.point)
+            )
+        self._knowledge.hull_settled = True
+
+    def _most_promising(self) -> tuple[Triangle, int] | None:
+        """The triangle and the β with the most to gain. Settles each β that has nothing."""
+        knowledge = self._knowledge
+        choice, most = None, 0.0
+        promising, open_betas = [], set()
+        for triangle in self._promising:
+            gains = {
+                index: gain
+                for index, (best, k) in enumerate(
+                    zip(knowledge.best, knowledge.k_alphas, strict=True)
+                )
+                if (gain := excess(knowledge.weights, best, triangle.apex, k)) > 0
+            }
+            (promising if gains else self._shelved).append(triangle)
+            open_betas.update(gains)
+            for index, gain in gains.items():
+                if gain > most:
+                    choice, most = (triangle, index), gain
+        self._promising = promising
+        knowledge.settled = knowledge.settled | set(range(len(knowledge.betas))) - open_betas
+        return choice
+
+    def _support(self, direction: Direction) -> Support:
+        point = self._minimise(direction)
+        line = Line(direction, direction.value(point))
+        self._knowledge.add_line(line)
+        return Support(line, point)
+
+    def _split(self, triangle: Triangle, direction: Direction) -> list[Triangle]:
+        left, middle, right = triangle.left, self._support(direction), triangle.right
+        stalled = middle.point in (left.point, right.point)
+        return _between(left, middle, stalled) + _between(middle, right, stalled)
+
+
+def _is_inside(left: Support, direction: Direction, right: Support) -> bool:
+    return left.line.direction.precedes(direction) and direction.precedes(right.line.direction)
+
+
+def _between(left: Support, right: Support, stalled: bool) -> list[Triangle]:
+    """The triangle between two supports, unless it is flat."""
+    chord = normal(left.point, right.point)
+    if min(chord) <= 0 or not _is_inside(left, chord, right):
+        return []
+    return [Triangle(left, right, crossing(left.line, right.line), stalled)]

@@ -1,0 +1,1 @@
+"""How `convex-memetic` searches each problem under linear weights."""
