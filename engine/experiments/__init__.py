@@ -1,0 +1,1 @@
+"""Batches: plans, the folder of results, the workers, and the statistics."""

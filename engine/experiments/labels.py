@@ -1,0 +1,55 @@
+"""Names for cells that spell out just the settings in which the cells differ."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Sequence
+from typing import Any, NamedTuple
+
+from .cell import Cell
+
+
+class Labels(NamedTuple):
+    instance: str
+    weights: str
+    algorithm: str
+
+
+def labels_of(cells: Sequence[Cell]) -> list[Labels]:
+    of_instance = ("problem", "k", "largest_component", "instance_seed")
+    instances = _differences(cells, of_instance, lambda cell: (cell.instance, cell.weights))
+    own = _differences(cells, ("mu", "max_population"), lambda cell: cell.algorithm)
+    shared = _differences(cells, ("mutation", "evaluations", "seconds"), lambda cell: None)
+    return [
+        Labels(
+            _label(cell.instance, instances[index]),
+            cell.weights,
+            _label(cell.algorithm, own[index] + shared[index]),
+        )
+        for index, cell in enumerate(cells)
+    ]
+
+
+def setting_text(name: str, value: Any) -> str:
+    """`max-population=20`."""
+    text = str(value).lower() if isinstance(value, bool) or value is None else str(value)
+    return f"{name.replace('_', '-')}={text}"
+
+
+def _differences(
+    cells: Sequence[Cell], names: Sequence[str], family: Callable[[Cell], Hashable]
+) -> list[list[str]]:
+    values: dict[tuple[Hashable, str], set[Any]] = defaultdict(set)
+    for cell in cells:
+        for name in names:
+            values[family(cell), name].add(getattr(cell, name))
+    return [
+        [
+            setting_text(name, getattr(cell, name))
+            for name in names
+            if len(values[family(cell), name]) > 1 and getattr(cell, name) is not None
+        ]
+        for cell in cells
+    ]
+
+
+def _label(name: str, differences: list[str]) -> str:
+    return f"{name} ({', '.join(differences)})" if differences else name

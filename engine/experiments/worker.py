@@ -1,0 +1,59 @@
+"""A worker process: calls come in on standard input, and their outcomes leave on standard output.
+
+Only the parent holds the other end of that input, so its end means that the parent has gone.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+from typing import Any, BinaryIO
+
+from ...instances import InputError
+
+hurry = threading.Event()
+"""Set when the parent wants the call in hand to return soon."""
+
+
+def serve() -> None:
+    replies = os.fdopen(os.dup(1), "wb")
+    # Whatever a library prints must not get among the replies.
+    os.dup2(2, 1)
+    # A job scheduler signals every process; the parent decides what is saved, and when to stop.
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.SIG_IGN)
+    calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
+    while True:
+        reply = _reply(calls.get())
+        try:
+            replies.write(reply)
+            replies.flush()
+        except OSError:
+            os._exit(0)
+
+
+def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
+    try:
+        while True:
+            if (call := pickle.load(requests)) is None:
+                hurry.set()
+            else:
+                calls.put(call)
+    finally:
+        os._exit(0)
+
+
+def _reply(call: bytes) -> bytes:
+    try:
+        function, arguments, options = pickle.loads(call)
+        outcome: tuple[Any, Exception | None] = function(*arguments, **options), None
+    except InputError as error:
+        outcome = None, InputError(str(error))
+    except Exception as error:
+        # As text, since not every exception survives pickling.
+        outcome = None, RuntimeError(f"{type(error).__name__}: {error}".removesuffix(": "))
+    return pickle.dumps(outcome)

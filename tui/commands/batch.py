@@ -1,0 +1,141 @@
+"""`fractile batch`: a plan's runs, into a folder that loses none."""
+
+import contextlib
+import re
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..console import say, say_json, warn
+from ..interruption import Interruption
+from ..reports.pace import paced
+from ..text import counted
+from .instance_options import terminal_reporter
+from .run_options import Json, flag
+
+if TYPE_CHECKING:
+    from ...engine.experiments.batch import Tally
+    from ...engine.experiments.cluster import Cluster
+    from ...engine.experiments.grid import Grid
+    from ...engine.experiments.pool import LocalPool
+
+Jobs = Annotated[
+    int | None, flag("--jobs", "N", "Worker processes. Default: the cores that may be used.")
+]
+_MOST_JOBS = 1024
+
+
+@dataclass(frozen=True)
+class WorkOptions:
+    jobs: Jobs = None
+    shard: Annotated[
+        str | None, flag("--shard", "I/N", "Do only part I of N, with I from 1 to N.")
+    ] = None
+    scheduler: Annotated[
+        str | None, flag("--scheduler", "ADDRESS", "Work on this Dask cluster.")
+    ] = None
+
+    def __post_init__(self) -> None:
+        from ...instances import InputError
+
+        job_count(self.jobs)
+        self.part()
+        if self.jobs is not None and self.scheduler is not None:
+            raise InputError("--jobs counts this machine's workers; leave it out with --scheduler")
+
+    def part(self) -> tuple[int, int]:
+        from ...instances import InputError
+
+        found = re.fullmatch(
+            r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if self.shard is None else self.shard
+        )
+        if not found or not 1 <= int(found[1]) <= int(found[2]):
+            raise InputError(f"--shard takes I/N with I from 1 to N, as in 2/8, not {self.shard!r}")
+        return int(found[1]), int(found[2])
+
+    def workers(self) -> "LocalPool | Cluster":
+        from ...engine.experiments.cluster import Cluster
+        from ...engine.experiments.pool import LocalPool
+
+        if self.scheduler is not None:
+            return Cluster(self.scheduler, terminal_reporter())
+        return LocalPool(job_count(self.jobs))
+
+
+def job_count(jobs: int | None) -> int:
+    from ...engine.experiments.cores import usable_cores
+    from ...engine.runs.settings import checked_whole
+
+    return usable_cores() if jobs is None else checked_whole("--jobs", jobs, 1, _MOST_JOBS)
+
+
+def batch(
+    plan: Annotated[Path, typer.Argument(metavar="PLAN", help="A TOML file that lists the runs.")],
+    *,
+    out: Annotated[Path, flag("--out", "DIR", "The folder of results; it may hold earlier ones.")],
+    work: WorkOptions,
+    json: Json = False,
+) -> None:
+    """Do the runs of a plan that a folder still lacks."""
+    from ...engine.experiments.grid import build_grid
+    from ...engine.experiments.plan import read_plan
+    from ...instances import InputError
+
+    blocks = read_plan(plan)
+    try:
+        grid = build_grid(blocks, terminal_reporter())
+    except InputError as error:
+        raise InputError(f"{plan}: {error}") from None
+    tally = carry_out(grid, out, work)
+    if json:
+        counts = {"runs": tally.total, "earlier": tally.earlier, "done": tally.done}
+        failed = [{"run": job.title, "error": error} for job, error in tally.failures.items()]
+        say_json({"format": 1, "folder": str(out), **counts, "failed": failed})
+    else:
+        say(summary(tally))
+        say(f"For the tables: fractile report {shlex.quote(str(out))}")
+    exit_if_failed(tally)
+
+
+def carry_out(grid: "Grid", out: Path, work: WorkOptions) -> "Tally":
+    """Do what the folder lacks of the grid. An interruption saves what it can, and exits."""
+    from ...engine.experiments.admission import admit
+    from ...engine.experiments.batch import Batch
+    from ...engine.experiments.folder import Folder
+
+    folder, reporter = Folder(out), terminal_reporter()
+    admit(grid, folder, reporter)
+    runs = Batch(folder, grid.jobs(work.part()), reporter)
+    tally = runs.tally
+    if not tally.left:
+        return tally
+    workers = work.workers()
+    with Interruption() as interruption:
+        try:
+            with paced("Batch") as report:
+                for _ in runs.work(workers, interruption.happened):
+                    failed = f", {len(tally.failures):,} failed" if tally.failures else ""
+                    done = f"{tally.earlier + tally.done:,} of {counted(tally.total, 'run')}"
+                    report(tally.share, done + failed)
+        finally:
+            workers.shutdown(cancel_futures=True)
+    if interruption.happened():
+        # After a hang-up there is no terminal to write to.
+        with contextlib.suppress(OSError):
+            warn(f"Interrupted. {summary(tally)} The same command goes on from here.")
+    interruption.exit_if_happened()
+    return tally
+
+
+def summary(tally: "Tally") -> str:
+    earlier = f" ({tally.earlier:,} from before)" if tally.earlier else ""
+    return f"{tally.earlier + tally.done:,} of {counted(tally.total, 'run')} done{earlier}."
+
+
+def exit_if_failed(tally: "Tally") -> None:
+    if tally.failures:
+        warn(f"fractile: {counted(len(tally.failures), 'run')} failed; the same command retries")
+        raise SystemExit(1)
