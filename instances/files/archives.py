@@ -10,6 +10,7 @@ import tarfile
 import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -57,18 +58,20 @@ def _seekable(source: str, shown: str, stack: ExitStack) -> IO[bytes]:
     stream = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))  # noqa: SIM115
     too_large = located(shown, None, f"larger than the limit of {limits.MAX_BYTES:,} bytes")
     if source == "-" or not Path(source).is_file():
-        return _spooled(stream, limits.MAX_BYTES, too_large, stack)
+        return _spooled(stream, lambda: limits.MAX_BYTES, too_large, stack)
     if Path(source).stat().st_size > limits.MAX_BYTES:
         raise too_large
     return stream
 
 
-def _spooled(stream: Any, limit: int, too_large: InputError, stack: ExitStack) -> IO[bytes]:
+def _spooled(
+    stream: Any, limit: Callable[[], int], too_large: InputError, stack: ExitStack
+) -> IO[bytes]:
     """A copy that overflows to disk, so that a stream without end takes no memory."""
     copy = stack.enter_context(tempfile.SpooledTemporaryFile(limits.SMALL_BYTES))  # noqa: SIM115
     while chunk := stream.read(2**20):
         copy.write(chunk)
-        if copy.tell() > limit:
+        if copy.tell() > limit():
             raise too_large
     return copy
 
@@ -77,10 +80,18 @@ def _unpacked(
     stream: IO[bytes], name: str, shown: str, member: str | None, stack: ExitStack
 ) -> tuple[bytes, str]:
     packed = stream.seek(0, io.SEEK_END)
-    limit = min(limits.MAX_BYTES, max(limits.SMALL_BYTES, limits.MAX_PACKING_RATIO * packed))
     endless = located(
-        shown, None, f"unpacks to more than {limit:,} bytes, the limit for an archive of its size"
+        shown,
+        None,
+        f"unpacks to more than the limit of {limits.MAX_PACKING_RATIO} times its size, "
+        f"or of {limits.MAX_BYTES:,} bytes",
     )
+
+    def limit() -> int:
+        """Grows with what has been consumed, so that a long bomb is stopped at its start."""
+        earned = limits.MAX_PACKING_RATIO * min(packed, stream.tell())
+        return min(limits.MAX_BYTES, max(limits.SMALL_BYTES, earned))
+
     for _ in range(limits.MAX_NESTED_ARCHIVES + 1):
         try:
             inner = _inner_file(stream, name, shown, member, stack)

@@ -114,6 +114,12 @@ def test_an_archive_that_unpacks_without_end_is_refused_early(read, peak_bytes):
     assert peak_bytes() < 2**27
 
 
+def test_a_long_bomb_is_stopped_at_its_start(read):
+    # Reading on to the damaged end would give another message.
+    with pytest.raises(InputError, match="unpacks to more than"):
+        read(gzip.compress(b"1 2\n" * 2**18) * 100 + b"damaged" * 10**5)
+
+
 def test_archives_nested_without_end_are_refused(read):
     data = PATH
     for _ in range(20):
