@@ -1,0 +1,148 @@
+"""`fractile watch` and bare `fractile`: the dashboard, on a live run, a saved one or a batch."""
+
+import os
+import sys
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..console import say, warn
+from ..results import infeasible_notice, say_run
+from .instance_options import InstanceOptions, terminal_reporter
+from .run_options import ALGORITHM_HELP, LevelOptions, Save, SearchOptions, check_save_target, flag
+
+if TYPE_CHECKING:
+    from ..dashboard.app import Dashboard
+    from ..dashboard.recipe import Recipe
+    from ..dashboard.session import Session
+
+Watched = Annotated[
+    str,
+    typer.Argument(
+        metavar="INSTANCE|RUN|DIR",
+        help="An instance as for run, a file written by --save, or the folder of a batch.",
+        show_default=False,
+    ),
+]
+
+
+@dataclass(frozen=True)
+class ScreenOptions:
+    paused: Annotated[bool, flag("--paused", None, "Start paused.")] = False
+    theme: Annotated[str | None, flag("--theme", "NAME", "dark or light.")] = None
+    solve_seconds: Annotated[
+        float,
+        flag(
+            "--solve-seconds", "S", "The exact solver's time limit; 0 for no solver. Default: 60."
+        ),
+    ] = 60.0
+
+
+def watch(
+    source: Watched,
+    instance_options: InstanceOptions,
+    *,
+    algorithm: Annotated[
+        list[str] | None, flag("--algorithm", "NAME", f"{ALGORITHM_HELP} Repeat it for a race.")
+    ] = None,
+    search: SearchOptions,
+    levels: LevelOptions,
+    save: Save = None,
+    screen: ScreenOptions,
+) -> None:
+    """Watch, step and rewind a run, a race, a saved run or a batch."""
+    from ...engine.runs.saved import is_saved_run, save_run
+    from ...engine.runs.settings import check_choice, check_seconds
+    from ...instances import InputError
+    from ..dashboard.terminal import check_terminal, show
+
+    check_seconds(screen.solve_seconds or None)
+    check_choice("theme", screen.theme or "dark", ("dark", "light"))
+    chooses_run = algorithm or (instance_options, levels) != (InstanceOptions(), LevelOptions())
+    if save:
+        check_save_target(save)
+        if algorithm and len(algorithm) > 1:
+            raise InputError("--save keeps one run, and a race has several; give one --algorithm")
+    if os.path.isfile(source) and is_saved_run(Path(source)):  # noqa: PTH113 (Path's may raise)
+        if chooses_run or replace(search, evaluations=None, seconds=None) != SearchOptions():
+            raise InputError(
+                f"{source} is a saved run, which has its instance and settings; of those, only "
+                "--evaluations and --seconds can be changed"
+            )
+        recipe = _saved_run(Path(source), search)
+        check_terminal(f"fractile resume {source}")
+    else:
+        recipe = _new_runs(source, instance_options, algorithm, search, levels)
+        check_terminal("fractile run")
+    if save:
+        save_run(recipe.runs[0], save)
+    paused = screen.paused or recipe.paused
+    recipe = replace(recipe, paused=paused, save=save, solve_seconds=screen.solve_seconds)
+    _conclude(show(recipe, screen.theme))
+
+
+def demo() -> None:
+    """The dashboard on the first of its ready scenarios."""
+    from ..dashboard.scenarios import SCENARIOS
+    from ..dashboard.terminal import check_terminal, show
+
+    check_terminal("fractile run (see fractile --help)")
+    _conclude(show(SCENARIOS[0].recipe()))
+
+
+def _saved_run(file: Path, search: SearchOptions) -> "Recipe":
+    from ...engine.runs.saved import open_run
+    from ...engine.runs.settings import parse_count
+    from ..dashboard.recipe import Recipe
+
+    total = None if search.evaluations is None else parse_count(search.evaluations)
+    run = open_run(file, evaluations=total, seconds=search.seconds)
+    return Recipe(runs=[run], file=file, paused=True)
+
+
+def _new_runs(
+    source: str,
+    instance_options: InstanceOptions,
+    algorithms: list[str] | None,
+    search: SearchOptions,
+    levels: LevelOptions,
+) -> "Recipe":
+    from ..dashboard.recipe import Origin, Recipe, Warnings
+
+    origin, warnings = Origin(source, instance_options.checked()), Warnings(terminal_reporter())
+    instance = origin.load(warnings)
+    first, *others = algorithms or [None]
+    runs = [search.start(instance, first, levels)]
+    same_seed = replace(search, seed=runs[0].settings.seed)
+    runs += [same_seed.start(instance, other, levels) for other in others]
+    for warning in search.unused_by([run.settings.algorithm for run in runs]):
+        warn(warning)
+    return Recipe(runs=runs, origin=origin, warnings=warnings.messages)
+
+
+def _conclude(app: "Dashboard") -> None:
+    """Print the result of what was on screen, and end as the dashboard did."""
+    if app.sessions:
+        _report(app.sessions[-1])
+    for session in app.sessions:
+        if failure := session.player.failure or session.player.save_failure:
+            raise failure
+    code = 128 + app.signal if app.signal else app.return_code or 0
+    if any(session.player.is_alive for session in app.sessions):
+        # A compilation cannot be stopped, and shutting Python down under it may crash.
+        sys.stdout.flush()
+        os._exit(code)
+    raise SystemExit(code)
+
+
+def _report(session: "Session") -> None:
+    for contender in session.player.frame.contenders:
+        say_run(contender.snapshot)
+        if notice := infeasible_notice(contender.snapshot):
+            say(notice)
+        say()
+    if command := session.recipe.command():
+        say("To repeat it:")
+        say(command)

@@ -1,0 +1,1 @@
+"""The dashboard behind its screens: playing runs, and putting them into words."""

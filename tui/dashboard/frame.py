@@ -1,0 +1,93 @@
+"""All that the screen shows of its runs at one moment, frozen."""
+
+import enum
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...engine import Snapshot
+from ...engine.algorithms import ALGORITHMS
+from ...engine.runs.explanation import Step
+from ...engine.weights import weights_of
+
+SHOWN_LAYERS = 3
+
+
+class Status(enum.Enum):
+    COMPILING = enum.auto()
+    RUNNING = enum.auto()
+    PAUSED = enum.auto()
+    SEEKING = enum.auto()
+    FINISHED = enum.auto()
+    FAILED = enum.auto()
+
+    @property
+    def is_at_rest(self) -> bool:
+        return self not in (Status.RUNNING, Status.SEEKING)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contender:
+    """One of the runs on screen."""
+
+    title: str
+    snapshot: Snapshot
+    layers: NDArray[np.int64]
+    """0 for a member that is deeper than was looked."""
+    costs: tuple[float, ...]
+    step: Step | None
+    """While the run goes fast this is renewed only as often as it can be read."""
+
+    @property
+    def current_step(self) -> Step | None:
+        is_current = self.step and self.step.before.evaluations + 1 == self.snapshot.evaluations
+        return self.step if is_current else None
+
+    @property
+    def has_lanes(self) -> bool:
+        """Whether its members are independent searches, one for each α."""
+        return self.snapshot._lane_per_beta
+
+    @cached_property
+    def history(self) -> NDArray[np.float64]:
+        """A row for each sample: evaluations, population size, violation, and the costs."""
+        return np.array([(*sample[:3], *sample.costs) for sample in self.snapshot.trace])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Frame:
+    contenders: tuple[Contender, ...]
+    status: Status
+    position: int
+    furthest: int
+    end: int | None
+    pace: str
+    rate: float
+    """Evaluations a second, as measured."""
+    is_readable: bool
+    """Whether it goes slowly enough for every evaluation to be seen."""
+
+    @property
+    def is_race(self) -> bool:
+        return len(self.contenders) > 1
+
+
+def titles_of(snapshots: list[Snapshot]) -> list[str]:
+    """The algorithms' names, numbered where one runs twice."""
+    titles = [ALGORITHMS[snapshot.settings.algorithm].title for snapshot in snapshots]
+    return [
+        f"{title} #{titles[:index].count(title) + 1}" if titles.count(title) > 1 else title
+        for index, title in enumerate(titles)
+    ]
+
+
+def costs_of(snapshot: Snapshot) -> tuple[float, ...]:
+    """The costs as `run` prints them: from the user's numbers, where the search rounds those."""
+    weights = weights_of(snapshot.instance)
+    if weights.means.exact and weights.variances.exact:
+        return snapshot.costs
+    priced = {solution.beta: solution.cost for solution in snapshot.solutions}
+    return tuple(priced.get(beta, math.inf) for beta in snapshot.settings.betas)

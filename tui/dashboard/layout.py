@@ -1,0 +1,76 @@
+"""Where each panel goes, for a terminal of any size."""
+
+from typing import NamedTuple
+
+from textual.geometry import Region, Size
+
+SMALLEST = Size(80, 24)
+_ROOMY_HEIGHT = 36
+_LEAST_DETAIL_ROWS = 8
+_FRAME_AND_HEADING = 3
+
+
+class Wishes(NamedTuple):
+    levels: int
+    contenders: int
+    has_hint: bool
+    has_gap: bool
+    flips_curves: bool
+    """The viewer wants curves where there is no room for both, or none where there is."""
+    detail: str
+    """Which of `step`, `member` and `race` to show where only one fits."""
+
+
+def is_too_small(size: Size) -> bool:
+    return size.width < SMALLEST.width or size.height < SMALLEST.height
+
+
+def arrange(size: Size, wishes: Wishes) -> dict[str, Region]:
+    """The regions of the panels that are shown, by name."""
+    if is_too_small(size):
+        return {"too-small": size.region}
+    bars = ["heading", "timeline", *["hint"] * wishes.has_hint]
+    places = {name: Region(0, row, size.width, 1) for row, name in enumerate(bars)}
+    places["keys"] = Region(0, size.height - 1, size.width, 1)
+    body = Region(0, len(bars), size.width, size.height - len(bars) - 1)
+    curves = ["sizes", "costs", *["gaps"] * wishes.has_gap]
+    is_roomy = size.height >= _ROOMY_HEIGHT
+    if is_roomy and not wishes.flips_curves:
+        body, strip = body.split_horizontal(body.height - max(body.height // 4, 9))
+        places |= _side_by_side(curves, strip)
+    side_width = min(max(size.width * 2 // 5, 40), 78 if wishes.contenders > 1 else 64)
+    main, side = body.split_vertical(body.width - side_width)
+    table_rows = min(wishes.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
+    places["levels"], rest = side.split_horizontal(max(table_rows, 9))
+    if wishes.flips_curves and not is_roomy:
+        places |= _stacked(curves[:2], main)
+        if wishes.has_gap:
+            return places | {"gaps": rest}
+    else:
+        places["space"] = main
+    return places | _details(rest, wishes)
+
+
+def _details(room: Region, wishes: Wishes) -> dict[str, Region]:
+    places = {}
+    race_rows = wishes.contenders + _FRAME_AND_HEADING
+    if wishes.contenders > 1 and room.height >= race_rows + _LEAST_DETAIL_ROWS - 1:
+        places["race"], room = room.split_horizontal(race_rows)
+    elif wishes.detail == "race":
+        return {"race": room}
+    if room.height >= 2 * _LEAST_DETAIL_ROWS - 1:
+        places["step"], places["member"] = room.split_horizontal(min(room.height // 2, 8))
+    else:
+        places["member" if wishes.detail == "member" else "step"] = room
+    return places
+
+
+def _side_by_side(names: list[str], room: Region) -> dict[str, Region]:
+    places = {}
+    for index, name in enumerate(names):
+        places[name], room = room.split_vertical(room.width // (len(names) - index))
+    return places
+
+
+def _stacked(names: list[str], room: Region) -> dict[str, Region]:
+    return dict(zip(names, room.split_horizontal(room.height // 2), strict=True))

@@ -1,0 +1,44 @@
+"""A recipe at work: its player and its solver, from the first frame to the last."""
+
+import threading
+from collections.abc import Callable
+
+from .frame import Frame, Status
+from .player import Player
+from .recipe import Recipe
+from .solver import BackgroundSolver, Truth
+
+
+class Session:
+    def __init__(self, recipe: Recipe) -> None:
+        self.recipe = recipe
+        run = recipe.runs[0]
+        self.player = Player(recipe.runs, self._tell, paused=recipe.paused, save=recipe.save)
+        self.solver = BackgroundSolver(
+            run.instance, run.settings.betas, recipe.solve_seconds, self._tell
+        )
+        self._listener: Callable[[], object] = lambda: None
+        self._has_told = threading.Event()
+
+    def start(self, listener: Callable[[], object]) -> None:
+        """`listener` is called, from any thread, when there is news; not again before `news`."""
+        self._listener = listener
+        self.player.start()
+
+    def news(self) -> tuple[Frame, Truth]:
+        self._has_told.clear()
+        frame = self.player.frame
+        # The solver compiles too, and would make the player wait for the cache's lock.
+        if frame.status is not Status.COMPILING:
+            self.solver.start()
+        return frame, self.solver.truth
+
+    def stop(self) -> None:
+        self._listener = lambda: None
+        self.solver.stop()
+        self.player.stop()
+
+    def _tell(self) -> None:
+        if not self._has_told.is_set():
+            self._has_told.set()
+            self._listener()

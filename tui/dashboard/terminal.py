@@ -1,0 +1,82 @@
+"""The dashboard in a real terminal: that there is one, and what happens when it goes."""
+
+import contextlib
+import gc
+import io
+import os
+import signal
+import sys
+from collections.abc import Iterator
+
+from ...instances import InputError
+from ..interruption import Interruption
+from .app import Dashboard, Opening
+
+# The search asks for the interpreter's lock after every slice, and by default would wait 5 ms.
+_SWITCH_SECONDS = 0.0002
+_TEXTUALS_SIGNALS = ("SIGTSTP", "SIGCONT", "SIGWINCH", "SIGTTOU", "SIGTTIN")
+_HANG_UP = getattr(signal, "SIGHUP", signal.SIGTERM)
+
+
+def check_terminal(advice: str) -> None:
+    """Refuse where nobody could see the dashboard. Piped input gives way to the keyboard."""
+    if os.isatty(1) and os.isatty(2) and os.environ.get("TERM") != "dumb":
+        if not os.isatty(0):
+            with contextlib.suppress(OSError), open("/dev/tty", "rb") as keyboard:  # noqa: PTH123
+                os.dup2(keyboard.fileno(), 0)
+        if os.isatty(0):
+            return
+    raise InputError(f"the dashboard needs a terminal; without one, use {advice}")
+
+
+def show(opening: Opening, theme: str | None = None) -> Dashboard:
+    """Run the dashboard until it is quit, a signal comes, or the terminal closes."""
+    with Interruption() as interruption, _borrowed_process():
+
+        def stop_signal() -> int | None:
+            return interruption.signal or (None if os.isatty(2) else _HANG_UP)
+
+        app = Dashboard(opening, theme=theme, stop_signal=stop_signal)
+        try:
+            app.run()
+        finally:
+            for session in app.sessions:
+                session.stop()
+        app.signal = app.signal or stop_signal()
+    if not os.isatty(2):
+        # What is still to be printed must not fail for want of a terminal.
+        for stream in (1, 2):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
+    return app
+
+
+class _Forgiving(io.FileIO):
+    """Textual's writer dies on a closed terminal, and the application then waits for it."""
+
+    def write(self, data: object, /) -> int:
+        view = memoryview(data)  # pyright: ignore[reportArgumentType]
+        with contextlib.suppress(OSError):
+            return super().write(view)
+        return len(view)
+
+
+@contextlib.contextmanager
+def _borrowed_process() -> Iterator[None]:
+    """Set the process up for the dashboard, and leave it to a user's script as it was."""
+    numbers = [getattr(signal, name) for name in _TEXTUALS_SIGNALS if hasattr(signal, name)]
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    interval, terminal = sys.getswitchinterval(), sys.__stderr__
+    sys.setswitchinterval(_SWITCH_SECONDS)
+    if os.name == "posix":
+        raw = io.BufferedWriter(_Forgiving(2, "w", closefd=False))
+        vars(sys)["__stderr__"] = io.TextIOWrapper(raw, encoding="utf-8", errors="replace")
+    # Looking through all that the imports made would hold up a frame by a tenth of a second.
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
+        sys.setswitchinterval(interval)
+        vars(sys)["__stderr__"] = terminal
+        for number, handler in handlers.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -1,0 +1,1 @@
+"""Plots as lines of text: numpy to braille, with no Textual in it."""

@@ -1,0 +1,104 @@
+"""A grid of cells to draw on: braille dots for lines and crowds, glyphs for single points."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..console import is_ascii
+from .lines import Line, glyphs
+
+Floats = NDArray[np.float64]
+
+_BRAILLE = 0x2800
+_DOT_BITS = np.array([[1, 8], [2, 16], [4, 32], [64, 128]], np.uint8)
+_UPPER_DOTS, _LOWER_DOTS = 0b00011011, 0b11100100
+_BRAILLE_CELLS = np.array([ord(" "), *range(_BRAILLE + 1, _BRAILLE + 256)], "<u4")
+_ASCII_CELLS = np.array(
+    [ord(" '.."[bool(dots & _UPPER_DOTS) + 2 * bool(dots & _LOWER_DOTS)]) for dots in range(256)],
+    "<u4",
+)
+
+
+class Canvas:
+    """Places run from 0 to 1, rightwards and upwards. What is drawn later lies on top."""
+
+    def __init__(self, width: int, height: int) -> None:
+        self.width, self.height = width, height
+        self._dots = np.zeros((height, width), np.uint8)
+        self._glyphs = np.zeros((height, width), "<u4")
+        self._inks = np.zeros((height, width), np.uint8)
+        self._ink_names = ["text"]
+
+    def cells(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The columns and rows of those places that lie on the canvas."""
+        across, down = self._pixels(x, y)
+        return across // 2, down // 4
+
+    def dots(self, x: ArrayLike, y: ArrayLike, ink: str) -> None:
+        across, down = self._pixels(x, y)
+        cells, number = (down // 4, across // 2), self._ink(ink)
+        # A cell has one colour, so dots of another would be passed off as these.
+        self._dots[cells] *= self._inks[cells] == number
+        np.bitwise_or.at(self._dots, cells, _DOT_BITS[down % 4, across % 2])
+        self._inks[cells] = np.where(self._glyphs[cells], self._inks[cells], number)
+
+    def line(self, x: ArrayLike, y: ArrayLike, ink: str, *, every: int = 1) -> None:
+        """Join the places in turn, with a dot at every so many pixels."""
+        places = np.array([x, y], np.float64)
+        starts, moves = _clipped(places[:, :-1], places[:, 1:])
+        pixels = np.abs(moves) * [[2 * self.width], [4 * self.height]]
+        counts = np.ceil(pixels.max(axis=0)).astype(np.intp) + 1
+        segment = np.repeat(np.arange(len(counts)), counts)
+        along = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
+        share = along / np.maximum(counts - 1, 1)[segment]
+        x, y = np.clip(starts[:, segment] + share * moves[:, segment], 0, 1)
+        if every > 1:
+            kept = np.where(
+                (pixels[0] >= pixels[1])[segment], x * 2 * self.width, y * 4 * self.height
+            )
+            x, y = (values[kept.astype(np.intp) % every == 0] for values in (x, y))
+        self.dots(x, y, ink)
+
+    def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
+        columns, rows = self.cells(x, y)
+        self._glyphs[rows, columns] = ord(glyphs(glyph))
+        self._inks[rows, columns] = self._ink(ink)
+
+    def lines(self) -> list[Line]:
+        dots = (_ASCII_CELLS if is_ascii() else _BRAILLE_CELLS)[self._dots]
+        codes = np.where(self._glyphs, self._glyphs, dots).astype("<u4")
+        text = codes.tobytes().decode("utf-32-le")
+        # Blank cells take the ink on their left, which makes for few spans.
+        inked = np.maximum.accumulate((codes != ord(" ")) * np.arange(self.width), axis=1)
+        inks = np.take_along_axis(self._inks, inked, axis=1)
+        starts = np.flatnonzero(np.diff(inks.astype(np.int16), axis=1, prepend=-1)).tolist()
+        lines: list[Line] = [[] for _ in range(self.height)]
+        numbers = inks.ravel()[starts].tolist()
+        for start, stop, number in zip(starts, [*starts[1:], len(text)], numbers, strict=True):
+            lines[start // self.width].append((text[start:stop], self._ink_names[number]))
+        return lines
+
+    def _pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        x, y = np.atleast_1d(x), np.atleast_1d(y)
+        inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
+        across = np.minimum(x[inside] * 2 * self.width, 2 * self.width - 1)
+        down = np.minimum((1 - y[inside]) * 4 * self.height, 4 * self.height - 1)
+        return across.astype(np.intp), down.astype(np.intp)
+
+    def _ink(self, name: str) -> int:
+        if name not in self._ink_names:
+            self._ink_names.append(name)
+        return self._ink_names.index(name)
+
+
+def _clipped(starts: Floats, stops: Floats) -> tuple[Floats, Floats]:
+    """The parts of segments that lie in the unit square, as starts and moves (Liang-Barsky)."""
+    finite = np.isfinite(starts).all(axis=0) & np.isfinite(stops).all(axis=0)
+    starts, moves = starts[:, finite], stops[:, finite] - starts[:, finite]
+    still, within = moves == 0, (starts >= 0) & (starts <= 1)
+    with np.errstate(all="ignore"):
+        crossings = np.array([-starts / moves, (1 - starts) / moves])
+    enters = np.where(still, 0, crossings.min(axis=0)).max(axis=0, initial=0)
+    leaves = np.where(still, 1, crossings.max(axis=0)).min(axis=0, initial=1)
+    seen = (enters <= leaves) & (within | ~still).all(axis=0)
+    starts, moves, enters, leaves = starts[:, seen], moves[:, seen], enters[seen], leaves[seen]
+    return starts + enters * moves, (leaves - enters) * moves

@@ -1,0 +1,98 @@
+"""Lines of text in named inks. They hold no markup, so a user's text stays text."""
+
+import re
+from collections.abc import Iterable
+
+from rich.cells import cell_len, chop_cells, set_cell_size
+
+from ..console import is_ascii, shown
+
+Span = tuple[str, str]
+"""Text and the name of its ink."""
+Line = list[Span]
+
+_ASCII_GLYPHS = str.maketrans(
+    "●○•◆◇■□▲△▼★✱◎◉×▸‹›←↑→↓↖↗↘↙─━┄│┤┬└╭╮╰╯█░",
+    "o:.#%=_AaV*@PQx><><^>v\\/\\/-=-|+++++++#.",
+)
+
+
+def glyphs(text: str) -> str:
+    """Our own symbols as they can be written, each still one cell wide."""
+    return text.translate(_ASCII_GLYPHS) if is_ascii() else text
+
+
+def span(text: str, ink: str = "text") -> Span:
+    return shown(text), ink
+
+
+def width_of(line: Line) -> int:
+    return sum(cell_len(text) for text, _ in line)
+
+
+def cropped(line: Line, width: int) -> Line:
+    """The line, ending in an ellipsis if it is longer than `width`."""
+    if width_of(line) <= width:
+        return line
+    ellipsis = shown("…")[: max(width, 0)]
+    room, kept = width - len(ellipsis), []
+    for text, ink in line:
+        if cell_len(text) >= room:
+            return [*kept, (set_cell_size(text, max(room, 0)) + ellipsis, ink)]
+        kept.append((text, ink))
+        room -= cell_len(text)
+    return kept
+
+
+def fitted(line: Line, width: int, ink: str = "text") -> Line:
+    """The line at exactly this width."""
+    missing = width - width_of(line)
+    if missing < 0:
+        return cropped(line, width)
+    return [*line, (" " * missing, ink)] if missing else line
+
+
+def spread(left: Line, right: Line, width: int) -> Line:
+    """One line from edge to edge; the left part gives way."""
+    return fitted(left, max(width - width_of(right), 0)) + right
+
+
+def centred(line: Line, width: int) -> Line:
+    return [(" " * max((width - width_of(line)) // 2, 0), "text"), *line]
+
+
+def wrapped(line: Line, width: int) -> list[Line]:
+    """The line broken between words, and within those that are longer than a line."""
+    lines: list[Line] = [[]]
+    used = 0
+    for text, ink in line:
+        for word in re.findall(r"[^ ]+ *| +", text):
+            for piece in chop_cells(word, width) if cell_len(word) > width + 1 else [word]:
+                if used and used + cell_len(piece.rstrip(" ")) > width:
+                    lines.append([])
+                    used = 0
+                size = min(cell_len(piece), width - used)
+                lines[-1].append((set_cell_size(piece, size), ink))
+                used += size
+    return lines
+
+
+def paragraphs(lines: Iterable[Line], width: int, height: int) -> list[Line]:
+    """The lines wrapped. Where they do not fit, the longest is cut short first."""
+    blocks = [wrapped(line, width) for line in lines]
+    while sum(map(len, blocks)) > height and len(longest := max(blocks, key=len)) > 1:
+        rest = longest.pop()
+        longest[-1] = cropped([*longest[-1], (" ", "text"), *rest, (" " * width, "text")], width)
+    return [line for block in blocks for line in block][:height]
+
+
+def columns(rows: list[list[Span]], left: Iterable[int] = (0,), gap: int = 2) -> list[Line]:
+    """Cells in aligned columns: those in `left` to the left, the rest to the right."""
+    widths = [max(cell_len(text) for text, _ in column) for column in zip(*rows, strict=True)]
+    to_left = set(left)
+
+    def placed(index: int, cell: Span) -> Span:
+        padding, lead = " " * (widths[index] - cell_len(cell[0])), " " * gap * (index > 0)
+        return lead + (cell[0] + padding if index in to_left else padding + cell[0]), cell[1]
+
+    return [[placed(index, cell) for index, cell in enumerate(row)] for row in rows]

@@ -1,0 +1,1 @@
+"""The panels and bars of the dashboard, drawn through the Line API."""
