@@ -18,8 +18,11 @@ from .sources import packed_source
 _DRAFT_LIFE_SECONDS = 3600
 
 
-def admit(grid: Grid, folder: Folder, reporter: Reporter) -> None:
-    """Write what the folder lacks of the grid. Nothing is written if the two disagree."""
+def admit(grid: Grid, folder: Folder, reporter: Reporter) -> int:
+    """Write what the folder lacks of the grid, or nothing if the two disagree.
+
+    Returns the number of runs that the folder has besides the grid's.
+    """
     if os.path.lexists(folder.path) and not folder.path.is_dir():
         raise InputError(f"{folder.path}: that is a file; --out takes a folder")
     order = _order(folder, reporter)
@@ -44,9 +47,8 @@ def admit(grid: Grid, folder: Folder, reporter: Reporter) -> None:
         _keep_source(folder, grid, cell, reporter)
         if repetitions > stored.get(cell, 0):
             folder.write_cell(cell, repetitions)
-    if extra := sum(max(0, count - grid.cells.get(cell, 0)) for cell, count in stored.items()):
-        reporter.warn(f"{folder.path} has {extra:,} more runs than this plan; they stay in reports")
     _sweep(folder)
+    return sum(max(0, count - grid.cells.get(cell, 0)) for cell, count in stored.items())
 
 
 def _order(folder: Folder, reporter: Reporter) -> list[str] | None:

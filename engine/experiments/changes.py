@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from ...instances import InputError
-from .cell import Cell
+from .cell import Cell, Job
+from .series import Series
 
 _OF_EVERY_CELL = ("seed", "evaluations", "seconds", "mutation")
 _OF_A_SETTING = ("source", "seed", "betas")
@@ -39,6 +40,19 @@ def check_agreement(path: Path, cells: Iterable[Cell]) -> None:
             one, another = f"runs/{other.key}", f"runs/{cell.key}"
             difference = _difference(other, cell, differing[0], one, another)
             raise InputError(f"{path} mixes two batches: {difference}; move one of them away")
+
+
+def check_instances(path: Path, series: Iterable[Series]) -> None:
+    """Refuse results that would be compared though they come from different instances."""
+    seen: dict[tuple[Any, ...], dict[int, str]] = {}
+    for one in series:
+        fingerprints = seen.setdefault(one.cell.setting, {})
+        for repetition, result in one.results.items():
+            if fingerprints.setdefault(repetition, result.fingerprint) != result.fingerprint:
+                raise InputError(
+                    f"{path}: {Job(one.cell, repetition).title} saw another instance than the "
+                    "other algorithms did; were they run by different versions of Fractile?"
+                )
 
 
 def _differing(one: Cell, other: Cell, names: Iterable[str]) -> list[str]:

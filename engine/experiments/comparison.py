@@ -49,6 +49,8 @@ class Row(NamedTuple):
     scores: tuple[Score, ...]
     p_values: dict[tuple[int, int], float]
     """By a pair of indices into the algorithms; absent while one of the two has no run."""
+    optimum: Bound | None = None
+    """The mean over the instances that were run."""
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,15 @@ def _row(series: Sequence[Series], level: int, corrected: bool, bounds: Bounds |
     pairs = list(itertools.combinations([i for i, sample in enumerate(samples) if sample], 2))
     p_values = [mann_whitney(samples[one], samples[other]) for one, other in pairs]
     tests = dict(zip(pairs, holm(p_values) if corrected else p_values, strict=True))
-    return Row(series[0].cell.betas[level], tuple(scores), tests)
+    beta = series[0].cell.betas[level]
+    return Row(beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None)
+
+
+def _optimum(series: Sequence[Series], beta: float, bounds: Bounds) -> Bound | None:
+    seen = {number: r.fingerprint for one in series for number, r in one.results.items()}
+    found = [bounds[fingerprint, beta] for fingerprint in seen.values()]
+    costs = spread([bound.cost for bound in found])
+    return costs and Bound(costs.mean, all(bound.proven for bound in found))
 
 
 def _score(sample: list[float]) -> Score:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ...instances import InputError
 from .cell import Job
-from .changes import check_agreement
+from .changes import check_agreement, check_instances
 from .claims import Claims
 from .comparison import Table, compare
 from .folder import CHECKPOINT, RESULT, Folder, check_fingerprint
@@ -127,6 +127,7 @@ class Overview:
             )
         if series != self._view.series or running != self._view.running:
             check_agreement(self.folder.path, [one.cell for one in series])
+            check_instances(self.folder.path, series)
             self._view = View(series, frozenset(running))
         return self._view
 

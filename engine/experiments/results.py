@@ -25,6 +25,8 @@ class Result(NamedTuple):
 
     seed: int
     fingerprint: str
+    dimension: int
+    """The instance's number of elements."""
     fractile: str
     """The version that made it."""
     evaluations: int
@@ -48,6 +50,7 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
     result = Result(
         seed=snapshot.settings.seed,
         fingerprint=snapshot.instance.fingerprint,
+        dimension=snapshot.instance.size,
         fractile=_versions()["fractile"],
         evaluations=snapshot.evaluations,
         seconds=snapshot.seconds,

@@ -80,6 +80,8 @@ def batch(
     json: Json = False,
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
+    from ...engine.experiments.admission import admit
+    from ...engine.experiments.folder import Folder
     from ...engine.experiments.grid import build_grid
     from ...engine.experiments.plan import read_plan
     from ...instances import InputError
@@ -89,6 +91,8 @@ def batch(
         grid = build_grid(blocks, terminal_reporter())
     except InputError as error:
         raise InputError(f"{plan}: {error}") from None
+    if extra := admit(grid, Folder(out), terminal_reporter()):
+        warn(f"{out} also has {counted(extra, 'run')} outside this plan; reports include those.")
     tally = carry_out(grid, out, work)
     if json:
         counts = {"runs": tally.total, "earlier": tally.earlier, "done": tally.done}
@@ -101,14 +105,11 @@ def batch(
 
 
 def carry_out(grid: "Grid", out: Path, work: WorkOptions) -> "Tally":
-    """Do what the folder lacks of the grid. An interruption saves what it can, and exits."""
-    from ...engine.experiments.admission import admit
+    """Do what the folder lacks of an admitted grid. An interruption saves, and exits."""
     from ...engine.experiments.batch import Batch
     from ...engine.experiments.folder import Folder
 
-    folder, reporter = Folder(out), terminal_reporter()
-    admit(grid, folder, reporter)
-    runs = Batch(folder, grid.jobs(work.part()), reporter)
+    runs = Batch(Folder(out), grid.jobs(work.part()), terminal_reporter())
     tally = runs.tally
     if not tally.left:
         return tally

@@ -1,0 +1,68 @@
+"""`fractile export`: raw results for other tools."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..console import warn
+from ..reports.output import csv_bytes, say_csv
+from ..text import counted
+from .instance_options import terminal_reporter
+from .run_options import flag
+
+if TYPE_CHECKING:
+    from ...engine.experiments.tidy import RawRun
+
+
+def export(
+    path: Annotated[
+        Path, typer.Argument(metavar="DIR|RUN", help="The folder of a batch, or a saved run.")
+    ],
+    *,
+    format: Annotated[str, flag("--format", "NAME", "csv (the default) or iohprofiler.")] = "csv",
+    out: Annotated[
+        Path | None,
+        flag("--out", "PATH", "A file for csv (default: standard output); a new folder otherwise."),
+    ] = None,
+) -> None:
+    """Write raw results as tidy CSV, or for IOHanalyzer."""
+    from ...engine.experiments.iohprofiler import write_iohprofiler
+    from ...engine.experiments.tidy import tidy_csv
+    from ...engine.runs.settings import check_choice
+    from ...engine.storage import replacing
+    from ...instances import InputError
+
+    format = "iohprofiler" if format == "ioh" else format
+    check_choice("format", format, ("csv", "iohprofiler"))
+    if out is None:
+        if format != "csv":
+            raise InputError("IOHprofiler's format is a folder of files; name one with --out")
+        say_csv(tidy_csv(_runs(path)))
+        return
+    if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
+        raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
+    runs = _runs(path)
+    if format == "csv":
+        with replacing(out) as file:
+            file.writelines(map(csv_bytes, tidy_csv(runs)))
+    else:
+        write_iohprofiler(runs, out, terminal_reporter())
+    warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
+
+
+def _runs(path: Path) -> list["RawRun"]:
+    from ...engine.experiments.caveats import caveats
+    from ...engine.experiments.overview import Overview
+    from ...engine.experiments.tidy import run_of_file, runs_of_batch
+
+    if not path.is_dir():
+        run, is_finished = run_of_file(path)
+        if not is_finished:
+            warn("fractile: warning: the run has not used its budget; fractile resume goes on")
+        return [run]
+    overview = Overview(path)
+    series = overview.refresh().series
+    for note in caveats(series):
+        warn(f"fractile: warning: {note}")
+    return runs_of_batch(overview.folder, series)

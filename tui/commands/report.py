@@ -1,0 +1,151 @@
+"""`fractile report`: a batch's statistics, as tables and figures."""
+
+import importlib.util
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..console import say_json, warn
+from ..interruption import Interruption
+from ..reports.output import chosen_format, say_csv, say_document
+from ..reports.pace import paced
+from ..text import counted
+from .batch import Jobs, WorkOptions
+from .instance_options import terminal_reporter
+from .run_options import Json, flag
+
+if TYPE_CHECKING:
+    from ...engine.experiments.comparison import Bounds, Table
+    from ...engine.experiments.folder import Folder
+    from ...engine.experiments.series import Series
+
+Format = Annotated[
+    str | None, flag("--format", "NAME", "terminal (the default), markdown, csv, latex or json.")
+]
+
+
+@dataclass(frozen=True)
+class GapOptions:
+    gap: Annotated[bool, flag("--gap", None, "Solve each instance exactly, and show gaps.")] = False
+    solve_seconds: Annotated[
+        float, flag("--solve-seconds", "S", "The solver's limit for one instance. Default: 60.")
+    ] = 60.0
+
+    def __post_init__(self) -> None:
+        from ...engine.runs.settings import check_seconds
+
+        check_seconds(self.solve_seconds)
+
+    def bounds(
+        self, folder: "Folder", series: Sequence["Series"], work: WorkOptions
+    ) -> "Bounds | None":
+        if not self.gap:
+            return None
+        from ...engine.experiments.optima import Optima
+
+        optima = Optima(folder, series, self.solve_seconds, terminal_reporter())
+        if total := optima.unsolved:
+            workers = work.workers()
+            with Interruption() as interruption, paced("Solving") as show:
+                try:
+                    for _ in optima.solve(workers):
+                        interruption.exit_if_happened()
+                        solved = total - optima.unsolved
+                        show(solved / total, f"{solved:,} of {counted(total, 'instance')}")
+                finally:
+                    workers.shutdown(cancel_futures=True)
+        return optima.bounds
+
+
+def report(
+    path: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a batch.")],
+    *,
+    format: Format = None,
+    holm: Annotated[
+        bool, flag("--holm", None, "Correct the p-values of each row by Holm's method.")
+    ] = False,
+    beta: Annotated[list[str] | None, flag("--beta", "B", "Only this beta. Repeatable.")] = None,
+    alpha: Annotated[list[str] | None, flag("--alpha", "A", "Only this alpha. Repeatable.")] = None,
+    gaps: GapOptions,
+    jobs: Jobs = None,
+    figures: Annotated[
+        Path | None, flag("--figures", "DIR", "Also draw convergence and box plots, into DIR.")
+    ] = None,
+    figure_format: Annotated[
+        str, flag("--figure-format", "NAME", "pdf (the default) or png.")
+    ] = "pdf",
+    json: Json = False,
+) -> None:
+    """Compare a batch's algorithms, in tables and figures."""
+    from ...engine.experiments.caveats import caveats
+    from ...engine.experiments.comparison import compare
+    from ...engine.experiments.overview import Overview
+    from ..reports.comparison import comparison_document
+    from ..reports.data import comparison_csv, comparison_json
+
+    format, work = chosen_format(format, json), WorkOptions(jobs=jobs)
+    _check_figures(figures, figure_format)
+    overview = Overview(path)
+    view = overview.refresh()
+    betas = _betas(view.series, beta or [], alpha or [])
+    bounds = gaps.bounds(overview.folder, view.series, work)
+    tables = _only(compare(view.series, corrected=holm, bounds=bounds), betas)
+    notes = caveats(view.series, bounds)
+    if format == "json":
+        say_json(comparison_json(view, tables, notes, holm))
+    elif format == "csv":
+        say_csv(comparison_csv(tables, holm))
+    else:
+        say_document(comparison_document(tables, notes, holm), format)
+    warn_unless_seen(notes, format)
+    if figures:
+        from ..reports.figures import write_figures
+
+        drawn = write_figures(
+            overview.folder, tables, figures, figure_format, every_row=bool(betas)
+        )
+        warn(f"Drew {counted(len(list(drawn)), 'figure')} in {figures}.")
+
+
+def warn_unless_seen(notes: Sequence[str], format: str) -> None:
+    """A caveat must reach the user, also where the tables go into a file."""
+    import sys
+
+    if format == "csv" or not sys.stdout.isatty():
+        for note in notes:
+            warn(f"fractile: warning: {note}")
+
+
+def _check_figures(figures: Path | None, figure_format: str) -> None:
+    from ...engine.runs.settings import check_choice
+    from ...instances import InputError
+
+    check_choice("figure format", figure_format, ("pdf", "png"))
+    if figures is None and figure_format != "pdf":
+        raise InputError("--figure-format goes with --figures DIR")
+    if figures and figures.exists() and not figures.is_dir():
+        raise InputError(f"--figures {figures}: that is a file, and a folder is needed")
+    if figures and not importlib.util.find_spec("matplotlib"):
+        raise InputError("--figures needs matplotlib; get it with: pip install 'fractile[figures]'")
+
+
+def _betas(series: Sequence["Series"], betas: list[str], alphas: list[str]) -> set[float]:
+    from ...engine.confidence import beta_from_alpha, checked_beta
+    from ...instances import InputError
+
+    asked = {*map(checked_beta, betas), *map(beta_from_alpha, alphas)}
+    held = sorted({beta for one in series for beta in one.cell.betas}, reverse=True)
+    if absent := asked.difference(held):
+        choices = ", ".join(map(repr, held))
+        raise InputError(f"the batch has no beta = {max(absent)!r}; it has {choices}")
+    return asked
+
+
+def _only(tables: Sequence["Table"], betas: set[float]) -> Sequence["Table"]:
+    if not betas:
+        return tables
+    cut = (replace(t, rows=tuple(row for row in t.rows if row.beta in betas)) for t in tables)
+    return [table for table in cut if table.rows]

@@ -1,0 +1,89 @@
+"""A batch's statistics for programs: CSV and JSON, with every digit."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...engine.documents import FORMAT
+from ...engine.experiments.comparison import Row, Table
+from ...engine.experiments.overview import View
+from ...engine.experiments.tidy import csv_text
+
+_SCORE_FIELDS = (
+    *("algorithm", "runs", "infeasible", "mean", "std", "best"),
+    *("peak_population_mean", "peak_population_std"),
+)
+_GAP_FIELDS = ("gap", "gap_proven")
+
+
+def comparison_csv(tables: Sequence[Table], holm: bool) -> Iterator[str]:
+    """A row for each instance, weights, β and algorithm, with a column of p-values per rival."""
+    rivals = list(dict.fromkeys(name for table in tables for name in table.algorithms))
+    has_gaps = any(row.optimum for table in tables for row in table.rows)
+    fields = (*_SCORE_FIELDS, *(_GAP_FIELDS if has_gaps else ()))
+    prefix = "p_holm_vs_" if holm else "p_vs_"
+    yield csv_text([("instance", "weights", "beta", *fields, *(prefix + name for name in rivals))])
+    for table in tables:
+        for row in table.rows:
+            tests = {
+                (table.algorithms[one], table.algorithms[other]): p_value
+                for pair, p_value in row.p_values.items()
+                for one, other in (pair, pair[::-1])
+            }
+            yield csv_text(
+                (
+                    *(table.instance, table.weights, row.beta),
+                    *(score.get(field) for field in fields),
+                    *(tests.get((score["algorithm"], rival)) for rival in rivals),
+                )
+                for score in _scores(table, row)
+            )
+
+
+def comparison_json(
+    view: View, tables: Sequence[Table], caveats: Sequence[str], holm: bool
+) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "runs": view.total,
+        "done": view.done,
+        "failed": [{"run": entry.job.title, "error": entry.error} for entry in view.failures],
+        "notes": list(caveats),
+        "holm": holm,
+        "tables": [
+            {
+                "instance": table.instance,
+                "weights": table.weights,
+                "problem": table.series[0].cell.problem,
+                "rows": [_row(table, row) for row in table.rows],
+            }
+            for table in tables
+        ],
+    }
+
+
+def finite(value: Any) -> Any:
+    """JSON has no infinity, which is the gap to a bound of zero."""
+    return None if value == math.inf else value
+
+
+def _row(table: Table, row: Row) -> dict[str, Any]:
+    tests = [
+        {"algorithms": [table.algorithms[index] for index in pair], "p": p_value}
+        for pair, p_value in row.p_values.items()
+    ]
+    record = {"beta": row.beta, "algorithms": _scores(table, row), "tests": tests}
+    if row.optimum:
+        record["optimum"] = {"lower_bound": row.optimum.cost, "proven": row.optimum.proven}
+    return record
+
+
+def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
+    records = []
+    for name, score, peak in zip(table.algorithms, row.scores, table.peak_populations, strict=True):
+        values = (name, score.runs, score.infeasible, *(score.cost or (None, None)), score.is_best)
+        record = dict(zip(_SCORE_FIELDS, (*values, *(peak or (None, None))), strict=True))
+        if score.gap is not None:
+            record |= zip(_GAP_FIELDS, (finite(score.gap), score.gap_proven), strict=True)
+        records.append(record)
+    return records
