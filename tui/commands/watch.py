@@ -12,6 +12,7 @@ from ..console import say, warn
 from ..results import infeasible_notice, say_run
 from .instance_options import InstanceOptions, terminal_reporter
 from .run_options import ALGORITHM_HELP, LevelOptions, Save, SearchOptions, check_save_target, flag
+from .solve import warn_if_coarse
 
 if TYPE_CHECKING:
     from ..dashboard.app import Dashboard
@@ -76,6 +77,7 @@ def watch(
     else:
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         check_terminal("fractile run")
+    warn_if_coarse(recipe.runs[0].instance)
     if save:
         save_run(recipe.runs[0], save)
     paused = screen.paused or recipe.paused

@@ -82,9 +82,11 @@ def gap_plot(scene: Scene, width: int, height: int) -> list[Line]:
         return _notice("the bound is 0" if has_cost else "nothing is feasible yet", width, height)
     values = values[values > 0] if (values > 0).any() else np.ones(1)
     low, high = 10.0 ** math.floor(math.log10(values.min())), _round_up(values.max())
-    # A gap of zero has no place on a log axis, so it gets a floor of its own below the rest.
     high = max(high, 10 * low)
-    floor = low / (high / low) ** 0.25
+    if not any((curve.values == 0).any() for curve in curves):
+        return _lines(scene, curves, Axis(low, high, log=True), width, height)
+    # A gap of zero has no place on a log axis, so it gets the lowest row to itself.
+    floor = low / (high / low) ** (1.1 / max(height - 3.1, 1))
     curves = [
         curve._replace(values=np.where(curve.values == 0, floor, curve.values)) for curve in curves
     ]

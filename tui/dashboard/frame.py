@@ -64,6 +64,8 @@ class Frame:
     position: int
     furthest: int
     end: int | None
+    jumps: int
+    """How many seeks have arrived; after one, nothing on screen depends on the way there."""
     pace: str
     rate: float
     """Evaluations a second, as measured."""

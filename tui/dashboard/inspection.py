@@ -61,7 +61,9 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
         cost = amount_text(weights.cost(point, k_alpha(scene.beta)))
         at = span(f" at α {alpha_text(scene.beta)}", "dim")
         lines.append([span("g(x)    ", "dim"), span(cost), at])
-        lines.append([span("best    ", "dim"), span(_levels(k_range(snapshot, member)), "best")])
+        lines.append(
+            [span("best member ", "dim"), span(_levels(k_range(snapshot, member)), "best")]
+        )
     count = counted(len(elements), element_noun(scene.instance))
     return [
         *lines,

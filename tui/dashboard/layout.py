@@ -6,7 +6,7 @@ from textual.geometry import Region, Size
 
 SMALLEST = Size(80, 24)
 _ROOMY_HEIGHT = 36
-_LEAST_DETAIL_ROWS = 8
+_LEAST_DETAIL_ROWS = 7
 _FRAME_AND_HEADING = 3
 
 
@@ -36,9 +36,10 @@ def arrange(size: Size, wishes: Wishes) -> dict[str, Region]:
     curves = ["sizes", "costs", *["gaps"] * wishes.has_gap]
     is_roomy = size.height >= _ROOMY_HEIGHT
     if is_roomy and not wishes.flips_curves:
-        body, strip = body.split_horizontal(body.height - max(body.height // 4, 9))
+        body, strip = body.split_horizontal(body.height - max(body.height * 2 // 7, 9))
         places |= _side_by_side(curves, strip)
-    side_width = min(max(size.width * 2 // 5, 40), 78 if wishes.contenders > 1 else 64)
+    share, widest = (0.45, 84) if wishes.contenders > 1 else (0.4, 64)
+    side_width = min(max(int(size.width * share), SMALLEST.width // 2), widest)
     main, side = body.split_vertical(body.width - side_width)
     table_rows = min(wishes.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
     places["levels"], rest = side.split_horizontal(max(table_rows, 9))
@@ -54,11 +55,11 @@ def arrange(size: Size, wishes: Wishes) -> dict[str, Region]:
 def _details(room: Region, wishes: Wishes) -> dict[str, Region]:
     places = {}
     race_rows = wishes.contenders + _FRAME_AND_HEADING
-    if wishes.contenders > 1 and room.height >= race_rows + _LEAST_DETAIL_ROWS - 1:
+    if wishes.contenders > 1 and room.height >= race_rows + _LEAST_DETAIL_ROWS:
         places["race"], room = room.split_horizontal(race_rows)
     elif wishes.detail == "race":
         return {"race": room}
-    if room.height >= 2 * _LEAST_DETAIL_ROWS - 1:
+    if room.height >= 2 * _LEAST_DETAIL_ROWS:
         places["step"], places["member"] = room.split_horizontal(min(room.height // 2, 8))
     else:
         places["member" if wishes.detail == "member" else "step"] = room

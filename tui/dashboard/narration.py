@@ -81,7 +81,7 @@ def _verdict(step: Step) -> Line:
         if step.before.violations.min() > 0:
             reason += ", which is worse than before"
     elif step.rival is not None:
-        reason = f"dominated by member {step.rival + 1:,}, which has no more mean or variance"
+        reason = f"dominated by member {step.rival + 1:,}, as good in both mean and variance"
     else:
         reason = _REASONS[step.verdict]
     return [span("rejected: ", "bad-bold"), span(reason)]

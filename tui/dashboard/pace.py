@@ -3,13 +3,15 @@
 import math
 
 _FIRST_RATE = 6.0
-_GROWTH_PER_SECOND = 0.33
+_GROWTH_PER_SECOND = 0.25
 _SLOWEST_RATE = 1.0
 _FASTEST_LEVEL = 4
 
 
 class Pace:
-    def __init__(self) -> None:
+    def __init__(self, founders: int = 1) -> None:
+        """A run that starts with many members needs more evaluations for anything to move."""
+        self._first_rate = max(_FIRST_RATE, founders / 2)
         self._level = 0
         self._is_full = False
 
@@ -17,7 +19,7 @@ class Pace:
         """Evaluations a second at this point of the run; infinite at full speed."""
         if self._is_full:
             return math.inf
-        usual = max(_FIRST_RATE, _GROWTH_PER_SECOND * position)
+        usual = max(self._first_rate, _GROWTH_PER_SECOND * position)
         return max(usual * 2.0**self._level, _SLOWEST_RATE)
 
     def faster(self) -> None:

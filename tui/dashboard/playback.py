@@ -34,11 +34,12 @@ class Playback:
 
     def __init__(self, runs: Sequence[Run], *, paused: bool) -> None:
         self.lockstep = Lockstep(runs)
-        self.pace = Pace()
+        self.pace = Pace(max(run._search.algorithm.founders for run in runs))
         self.attention = Attention()
         self._is_compiled = False
         self._is_playing = not paused
         self._goal: int | None = self.lockstep.position
+        self._is_jumping, self._jumps = False, 0
         self._changes_wanted = 0
         self._owed = 0.0
         self._stride = 1
@@ -77,9 +78,11 @@ class Playback:
         self._is_playing, self._changes_wanted = False, 0
         end = self.lockstep.end
         self._goal = max(0, evaluation if end is None else min(evaluation, end))
+        self._is_jumping = True
 
     def step(self, evaluations: int) -> None:
         self.seek(self._heading + evaluations)
+        self._is_jumping = False
 
     def leap(self, factor: float) -> None:
         """Move along the log axis of the timeline, to a round number."""
@@ -106,7 +109,8 @@ class Playback:
         """Do one slice of what is asked. Returns the seconds until there is more to do."""
         if self._goal is not None:
             if self.lockstep.approach(self._goal, _SLICE_SECONDS):
-                self._goal = None
+                self._jumps += self._is_jumping
+                self._goal, self._is_jumping = None, False
                 self._start_clock()
         elif self._changes_wanted:
             self._look_for_change()
@@ -146,6 +150,7 @@ class Playback:
             position=lockstep.position,
             furthest=lockstep.furthest,
             end=lockstep.end,
+            jumps=self._jumps,
             pace=str(self.pace),
             rate=self._rate if status is Status.RUNNING else 0.0,
             is_readable=is_readable,

@@ -32,7 +32,7 @@ class Scatter:
         snapshots = [contender.snapshot for contender in scene.frame.contenders]
         means = np.concatenate([self._corners[0], *(each.means for each in snapshots)])
         variances = np.concatenate([self._corners[1], *(each.variances for each in snapshots)])
-        x, y = viewport.follow(means, self._up(variances))
+        x, y = viewport.follow(means, self._up(variances), scene.frame.jumps)
         self.chart = Chart(width, height, x, y, steady_margin=True)
         self._draw_level_curve()
         self._draw_exact_hull()
@@ -47,9 +47,9 @@ class Scatter:
     def legend(self, width: int, height: int) -> list[Line]:
         lines: list[Line] = [[]]
         for key in self._keys:
-            if lines[-1] and width_of(lines[-1]) + width_of(key) > width:
+            if lines[-1] and width_of(lines[-1]) + 2 + width_of(key) > width:
                 lines.append([])
-            lines[-1] += [*key, span("  ")]
+            lines[-1] += [span("  "), *key] if lines[-1] else key
         return lines[:height]
 
     def place_of(self, member: int) -> tuple[float, float]:
@@ -167,7 +167,8 @@ class Scatter:
         means, heights = scene.snapshot.means, self._up(scene.snapshot.variances)
         if (best := scene.best_member) is not None:
             self.chart.marks(means[best], heights[best], "◆", "best")
-            self._key("◆", "best", f"best at {alpha_text(scene.beta)}")
+            whose = f"of {scene.contender.title}" if scene.frame.is_race else ""
+            self._key("◆", "best", f"best {whose or f'at {alpha_text(scene.beta)}'}")
         if step and scene.shows_step:
             self._draw_step(step)
         if (picked := scene.picked_member) is not None:

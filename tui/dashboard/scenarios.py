@@ -23,9 +23,9 @@ SCENARIOS = (
     Scenario(
         "Hull layers",
         "layer by layer, the members close in on the exact hull",
-        Origin("random-30-120", LoadOptions(problem="spanning-tree")),
+        Origin("items-60", LoadOptions(k=28)),
         ("convex-mu-plus-one",),
-        {"seed": 1, "mu": 60, "evaluations": 1_000_000},
+        {"seed": 1, "mu": 100, "mutation": "nonempty", "evaluations": 100_000},
     ),
     Scenario(
         "Drowning",

@@ -3,16 +3,15 @@
 import math
 from collections.abc import Callable, Iterator
 
-from ..plotting.lines import Line, Span, columns, glyphs, span, width_of
+from ..plotting.lines import Line, Span, glyphs, span
+from ..plotting.tables import Column, first_that_fits
 from ..text import alpha_text, gap_text, number_text
 from .frame import Contender, Frame
 from .scene import Scene
 
 SERIES_GLYPHS = "●■▲▼◇□△"
 SERIES_INKS = 5
-
-Column = list[Span]
-"""A heading, and a cell for each row."""
+_GAP_WIDTH = len("12.34 %")
 
 
 def series_mark(index: int) -> Span:
@@ -29,7 +28,7 @@ def leaders(frame: Frame, level: int) -> list[int]:
 def level_table(scene: Scene, width: int) -> list[Line]:
     """A heading and a row for each α, with as many columns as fit."""
     options = _race_columns(scene) if scene.frame.is_race else _solo_columns(scene)
-    return _first_that_fits(options, width)
+    return first_that_fits(options, width)
 
 
 def race_table(scene: Scene, width: int) -> list[Line]:
@@ -43,20 +42,11 @@ def race_table(scene: Scene, width: int) -> list[Line]:
     winners = [leaders(scene.frame, level) for level in levels]
     leads = [span(f"{winners.count([index])} α") for index in range(len(contenders))]
     gaps = [_gap(scene, scene.level, contender.costs[scene.level]) for contender in contenders]
-    members, lead = [span("members", "dim"), *sizes], [span("leads", "dim"), *leads]
-    gap = [[span("gap", "dim"), *gaps]] if scene.truth.bounds else []
-    options = [[names, members, lead, *gap], [names, members, *gap], [names, members]]
-    return _first_that_fits(iter(options), width)
-
-
-def _first_that_fits(options: Iterator[list[Column]], width: int) -> list[Line]:
-    rows: list[list[Span]] = []
-    for option in options:
-        rows = [list(row) for row in zip(*option, strict=True)]
-        tight = width_of(columns(rows, gap=0)[0])
-        if (gap := (width - tight) // max(len(option) - 1, 1)) >= 2:
-            return columns(rows, gap=gap)
-    return columns(rows, gap=1)
+    who, members = Column(names, is_text=True), Column([span("members", "dim"), *sizes])
+    lead = Column([span("leads", "dim"), *leads])
+    gap = [Column([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(scene.truth.bounds)
+    options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
+    return first_that_fits(options, width)
 
 
 def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
@@ -87,7 +77,8 @@ def _race_columns(scene: Scene) -> Iterator[list[Column]]:
 
 
 def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> Column:
-    return [span(heading, "dim"), *map(cell, range(len(scene.betas)))]
+    cells = [span(heading, "dim"), *map(cell, range(len(scene.betas)))]
+    return Column(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
 
 
 def _alphas(scene: Scene) -> Column:
@@ -103,7 +94,8 @@ def _own_costs(scene: Scene, index: int, contender: Contender) -> Column:
         leads = index in leaders(scene.frame, level)
         return _cost(contender.costs[level])[0], "text" if leads else "dim"
 
-    return [span(contender.title, series_mark(index)[1]), *map(cell, range(len(scene.betas)))]
+    heading = span(contender.title, series_mark(index)[1])
+    return Column([heading, *map(cell, range(len(scene.betas)))])
 
 
 def _optima(scene: Scene) -> Column:

@@ -69,7 +69,7 @@ def _borrowed_process() -> Iterator[None]:
     sys.setswitchinterval(_SWITCH_SECONDS)
     if os.name == "posix":
         raw = io.BufferedWriter(_Forgiving(2, "w", closefd=False))
-        vars(sys)["__stderr__"] = io.TextIOWrapper(raw, encoding="utf-8", errors="replace")
+        sys.__dict__["__stderr__"] = io.TextIOWrapper(raw, encoding="utf-8", errors="replace")
     # Looking through all that the imports made would hold up a frame by a tenth of a second.
     gc.freeze()
     try:
@@ -77,6 +77,6 @@ def _borrowed_process() -> Iterator[None]:
     finally:
         gc.unfreeze()
         sys.setswitchinterval(interval)
-        vars(sys)["__stderr__"] = terminal
+        sys.__dict__["__stderr__"] = terminal
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -86,6 +86,6 @@ def _labels(values: list[Decimal], step: Decimal) -> list[str]:
     size = max(values, default=step).adjusted() if any(values) else 0
     power = 0 if -3 <= size < 3 else size // 3 * 3 if 0 < size < 15 else size
     suffix, decimals = _SUFFIXES.get(power, f"e{power}"), max(power - step.adjusted(), 0)
-    if power == 3 and decimals >= 3:
-        power, suffix, decimals = 0, "", decimals - 3
+    if power == 3 and decimals >= (1 if size == 3 else 3):
+        power, suffix, decimals = 0, "", max(decimals - 3, 0)
     return [f"{value.scaleb(-power):,.{decimals}f}{suffix}" if value else "0" for value in values]

@@ -50,13 +50,13 @@ class Canvas:
         segment = np.repeat(np.arange(len(counts)), counts)
         along = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
         share = along / np.maximum(counts - 1, 1)[segment]
-        x, y = np.clip(starts[:, segment] + share * moves[:, segment], 0, 1)
+        points = np.clip(starts[:, segment] + share * moves[:, segment], 0, 1)
         if every > 1:
-            kept = np.where(
-                (pixels[0] >= pixels[1])[segment], x * 2 * self.width, y * 4 * self.height
-            )
-            x, y = (values[kept.astype(np.intp) % every == 0] for values in (x, y))
-        self.dots(x, y, ink)
+            across, down = self._pixels(*points)
+            points = points[
+                :, np.where((pixels[0] >= pixels[1])[segment], across, down) % every == 0
+            ]
+        self.dots(*points, ink=ink)
 
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
         columns, rows = self.cells(x, y)

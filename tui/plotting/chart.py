@@ -21,7 +21,7 @@ class Chart:
         widest = max(map(len, self.y_ticks.labels.values()), default=0)
         self.margin = 1 + max(widest, LABEL_WIDTH - 1 if steady_margin else 4)
         self.canvas = Canvas(max(width - self.margin, 1), rows)
-        self.x_ticks = x.ticks(self.canvas.width // (5 if x.log else 9))
+        self.x_ticks = x.ticks(self.canvas.width // (5 if x.log else 8))
 
     def dots(self, x: ArrayLike, y: ArrayLike, ink: str) -> None:
         self.canvas.dots(self.x.place(x), self.y.place(y), ink)

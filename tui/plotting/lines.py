@@ -81,18 +81,10 @@ def paragraphs(lines: Iterable[Line], width: int, height: int) -> list[Line]:
     """The lines wrapped. Where they do not fit, the longest is cut short first."""
     blocks = [wrapped(line, width) for line in lines]
     while sum(map(len, blocks)) > height and len(longest := max(blocks, key=len)) > 1:
-        rest = longest.pop()
-        longest[-1] = cropped([*longest[-1], (" ", "text"), *rest, (" " * width, "text")], width)
+        longest.pop()
+        last, ellipsis = longest[-1], span("…", "dim")
+        # A label that was cut in half would read as another.
+        while len(last) > 1 and (last[-1] == ellipsis or width_of([*last, ellipsis]) > width):
+            last.pop()
+        last.append(ellipsis)
     return [line for block in blocks for line in block][:height]
-
-
-def columns(rows: list[list[Span]], left: Iterable[int] = (0,), gap: int = 2) -> list[Line]:
-    """Cells in aligned columns: those in `left` to the left, the rest to the right."""
-    widths = [max(cell_len(text) for text, _ in column) for column in zip(*rows, strict=True)]
-    to_left = set(left)
-
-    def placed(index: int, cell: Span) -> Span:
-        padding, lead = " " * (widths[index] - cell_len(cell[0])), " " * gap * (index > 0)
-        return lead + (cell[0] + padding if index in to_left else padding + cell[0]), cell[1]
-
-    return [[placed(index, cell) for index, cell in enumerate(row)] for row in rows]

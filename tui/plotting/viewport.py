@@ -4,7 +4,7 @@ from .axes import Axis
 from .canvas import Floats
 
 _MARGIN = 0.12
-_LEAST_FILL = 0.5
+_LEAST_FILL = 0.6
 # Below this share of its values, a range has too few floats in it to be drawn.
 _FINEST = 1e-14
 _NARROWEST, _WIDEST = 1e-300, 1e300
@@ -19,12 +19,14 @@ def around(low: float, high: float) -> Axis:
 class Viewport:
     def __init__(self) -> None:
         self._axes: tuple[Axis, Axis] | None = None
+        self._era = 0
         self.is_manual = False
 
-    def follow(self, x: Floats, y: Floats) -> tuple[Axis, Axis]:
-        """The limits for these points. They move only when points leave or huddle in them."""
+    def follow(self, x: Floats, y: Floats, era: int = 0) -> tuple[Axis, Axis]:
+        """The limits for these points. Within an era they move only when points leave or huddle."""
         if self._axes is None or not self.is_manual:
-            earlier = self._axes or (None, None)
+            earlier = self._axes if self._axes and era == self._era else (None, None)
+            self._era = era
             self._axes = _following(earlier[0], x), _following(earlier[1], y)
         return self._axes
 

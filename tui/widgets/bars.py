@@ -35,7 +35,10 @@ class Heading(Sheet[Scene]):
         seed = f"seed {subject.snapshot.settings.seed}"
         left: Line = []
         # The choice leaves room for any rate, so that the heading does not change with it.
-        for parts in ([problem, instance.weights, who, seed], [instance.weights, who, seed]):
+        for parts in (
+            [problem, f"{instance.weights} weights", who, seed],
+            [instance.weights, who, seed],
+        ):
             left = [span(f" {instance.name}", "key"), span("".join(f" · {p}" for p in parts))]
             if width_of(left) + len(" 1.23M/s · full speed ") <= width:
                 return [spread(left, right, width)]

@@ -1,0 +1,76 @@
+"""A screen as an SVG that needs no outside font: lines and braille are drawn as shapes."""
+
+from html import escape
+
+from rich.cells import cell_len
+from rich.segment import Segment
+
+CELL_WIDTH, CELL_HEIGHT, MARGIN = 9, 19, 12
+PAPER, INK = "#121212", "#d0d0d0"
+FONTS = "'DejaVu Sans Mono',Menlo,Consolas,'Liberation Mono',monospace"
+# From the middle of the cell.
+STROKES = {
+    **{"─": "m-4.5 0h9", "━": "m-4.5 -1h9m0 1h-9m0 1h9", "│": "m0 -9.5v19"},
+    **{"┤": "m0 -9.5v19m0 -9.5h-4.5", "┬": "m-4.5 0h9m-4.5 0v6", "└": "m0 -9.5v9.5h4.5"},
+    **{"╭": "m0 9.5v-5q0 -4.5 4.5 -4.5", "╮": "m0 9.5v-5q0 -4.5 -4.5 -4.5"},
+    **{"╰": "m0 -9.5v5q0 4.5 4.5 4.5", "╯": "m0 -9.5v5q0 4.5 -4.5 4.5"},
+}
+BRAILLE_DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
+
+
+def svg_of(lines: list[list[Segment]]) -> str:
+    width = max(Segment.get_line_length(line) for line in lines) * CELL_WIDTH + 2 * MARGIN
+    height = len(lines) * CELL_HEIGHT + 2 * MARGIN
+    papers, shapes = [], []
+    for row, line in enumerate(lines):
+        x, y = MARGIN, MARGIN + row * CELL_HEIGHT
+        for text, style, _ in Segment.simplify(line):
+            ink, paper = _colours(style)
+            length = cell_len(text) * CELL_WIDTH
+            if paper != PAPER:
+                box = f'x="{x}" y="{y}" width="{length}" height="{CELL_HEIGHT}"'
+                papers.append(f'<rect {box} fill="{paper}" shape-rendering="crispEdges"/>')
+            shapes += _shapes(text, x, y, ink, bold=bool(style and style.bold))
+            x += length
+    return "\n".join(
+        [
+            f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height}" '
+            f'width="{width}" height="{height}" font-family="{FONTS}" font-size="15">',
+            f'<rect width="{width}" height="{height}" rx="8" fill="{PAPER}"/>',
+            *papers,
+            *shapes,
+            "</svg>\n",
+        ]
+    )
+
+
+def _colours(style):
+    ink, paper = (
+        default if colour is None or colour.is_default else colour.get_truecolor().hex
+        for colour, default in ((style and style.color, INK), (style and style.bgcolor, PAPER))
+    )
+    return (paper, ink) if style and style.reverse else (ink, paper)
+
+
+def _shapes(text, x, y, ink, *, bold):
+    strokes, dots, letters = [], [], []
+    for character in text:
+        if character in STROKES:
+            strokes.append(f"M{x + CELL_WIDTH / 2} {y + CELL_HEIGHT / 2}{STROKES[character]}")
+        elif "\u2800" <= character <= "\u28ff":
+            dots += [
+                f"M{x + (across + 0.5) * CELL_WIDTH / 2:g} {y + (down + 0.5) * CELL_HEIGHT / 4:g}h0"
+                for bit, (across, down) in enumerate(BRAILLE_DOTS)
+                if ord(character) >> bit & 1
+            ]
+        elif not character.isspace():
+            letters.append(f'<tspan x="{x}">{escape(character)}</tspan>')
+        x += cell_len(character) * CELL_WIDTH
+    if strokes:
+        yield f'<path d="{"".join(strokes)}" fill="none" stroke="{ink}"/>'
+    if dots:
+        pen = f'stroke="{ink}" stroke-width="2.6" stroke-linecap="round"'
+        yield f'<path d="{"".join(dots)}" {pen}/>'
+    if letters:
+        weight = ' font-weight="bold"' * bold
+        yield f'<text y="{y + 14.5}" fill="{ink}"{weight}>{"".join(letters)}</text>'
