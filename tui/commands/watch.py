@@ -1,10 +1,12 @@
 """`fractile watch` and bare `fractile`: the dashboard, on a live run, a saved one or a batch."""
 
 import os
+import shlex
 import sys
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -62,6 +64,10 @@ def watch(
     check_seconds(screen.solve_seconds or None)
     check_choice("theme", screen.theme or "dark", ("dark", "light"))
     chooses_run = algorithm or (instance_options, levels) != (InstanceOptions(), LevelOptions())
+    if _is_folder(source):
+        if chooses_run or save or search != SearchOptions():
+            raise InputError(f"{source} is a folder; a batch has its own instances and settings")
+        _watch_batch(Path(source), screen)
     if save:
         check_save_target(save)
         if algorithm and len(algorithm) > 1:
@@ -94,6 +100,32 @@ def demo() -> None:
     _conclude(show(SCENARIOS[0].recipe()))
 
 
+def _is_folder(source: str) -> bool:
+    """A folder that holds no batch gives way to an instance of the same name."""
+    from ...engine.experiments.folder import is_batch
+    from ...instances.generators.built_in import built_in
+    from ...instances.named_graphs import NODES_AND_EDGES
+
+    if not os.path.isdir(source):  # noqa: PTH112 (Path's may raise)
+        return False
+    return is_batch(Path(source)) or not (source in NODES_AND_EDGES or built_in(source, 1))
+
+
+def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
+    from ...engine.experiments.overview import Overview
+    from ..dashboard.terminal import check_terminal, show
+    from ..screens.batch import BatchScreen
+
+    overview = Overview(folder)
+    overview.refresh()
+    report = shlex.join(["fractile", "report", str(folder)])
+    check_terminal(report)
+    options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}
+    app = show(partial(BatchScreen, overview, **options), screen.theme)
+    say(f"For the full tables: {report}")
+    _leave(app)
+
+
 def _saved_run(file: Path, search: SearchOptions) -> "Recipe":
     from ...engine.runs.saved import open_run
     from ...engine.runs.settings import parse_count
@@ -124,10 +156,14 @@ def _new_runs(
     return Recipe(runs=runs, origin=origin, warnings=warnings.messages)
 
 
-def _conclude(app: "Dashboard") -> None:
-    """Print the result of what was on screen, and end as the dashboard did."""
+def _conclude(app: "Dashboard") -> NoReturn:
     if app.sessions:
         _report(app.sessions[-1])
+    _leave(app)
+
+
+def _leave(app: "Dashboard") -> NoReturn:
+    """End as the dashboard did."""
     for session in app.sessions:
         if failure := session.player.failure or session.player.save_failure:
             raise failure

@@ -17,6 +17,13 @@ class Action(NamedTuple):
     words: str
 
 
+_PROGRAM = [
+    Action("t", "t", "app.switch_theme", "Light or dark theme"),
+    Action("question_mark,f1", "?", "help", "Help"),
+    Action("ctrl+p", "ctrl+p", "app.command_palette", "Command palette"),
+    Action("q", "q", "leave", "Quit"),
+]
+
 ACTIONS = {
     "Play": [
         Action("space", "space", "toggle_pause", "Pause or play"),
@@ -58,13 +65,26 @@ ACTIONS = {
         Action("e", "e", "toggle_hull", "Exact hull, on or off"),
         Action("c", "c", "toggle_curves", "Curves, on or off"),
     ],
-    "Program": [
-        Action("o", "o", "new_run", "Open a new run or scenario"),
-        Action("t", "t", "app.switch_theme", "Light or dark theme"),
-        Action("question_mark,f1", "?", "help", "Help"),
-        Action("ctrl+p", "ctrl+p", "app.command_palette", "Command palette"),
-        Action("q", "q", "leave", "Quit"),
+    "Program": [Action("o", "o", "new_run", "Open a new run or scenario"), *_PROGRAM],
+}
+
+BATCH_ACTIONS = {
+    "Runs": [
+        Action("enter", "enter", "open", "Open the run in the dashboard"),
+        Action("up", "up", "move(-1)", "Select the run above"),
+        Action("down", "down", "move(1)", "Select the run below"),
+        Action("pageup", "pgup", "move(-10)", "Ten runs up"),
+        Action("pagedown", "pgdn", "move(10)", "Ten runs down"),
+        Action("home", "home", "move_to_end(-1)", "The first run"),
+        Action("end", "end", "move_to_end(1)", "The last run"),
+        Action("n", "n", "next_failure", "The next failure"),
     ],
+    "Table": [
+        Action("tab", "tab", "next_row", "The next row and its runs"),
+        Action("left", "left", "level(-1)", "The previous α"),
+        Action("right", "right", "level(1)", "The next α"),
+    ],
+    "Program": _PROGRAM,
 }
 
 Actions = dict[str, list[Action]]
@@ -76,6 +96,13 @@ def each_action(actions: Actions) -> list[Action]:
 
 def bindings_of(actions: Actions) -> list[BindingType]:
     return [Binding(each.keys, each.call, each.words, show=False) for each in each_action(actions)]
+
+
+def batch_key_hints() -> list[tuple[str, str]]:
+    return [
+        *(("enter", "open"), (glyphs("↑↓"), "run"), ("tab", "next row"), (glyphs("←→"), "α")),
+        *(("n", "next failure"), ("?", "help"), ("q", "quit")),
+    ]
 
 
 def key_hints(frame: Frame, *, closes: bool) -> list[tuple[str, str]]:

@@ -52,6 +52,19 @@ def arrange(size: Size, wishes: Wishes) -> dict[str, Region]:
     return places | _details(rest, wishes)
 
 
+def arrange_batch(size: Size, rows: int, failures: int) -> dict[str, Region]:
+    if is_too_small(size):
+        return {"too-small": size.region}
+    heading, body = size.region.split_horizontal(2)
+    body, keys = body.split_horizontal(-1)
+    places = {"heading": heading, "keys": keys}
+    if failures:
+        body, places["failures"] = body.split_horizontal(-min(failures + 4, size.height // 5 + 1))
+    table_rows = min(rows + _FRAME_AND_HEADING, body.height // 2)
+    places["summary"], places["runs"] = body.split_horizontal(table_rows)
+    return places
+
+
 def _details(room: Region, wishes: Wishes) -> dict[str, Region]:
     places = {}
     race_rows = wishes.contenders + _FRAME_AND_HEADING

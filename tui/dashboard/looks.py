@@ -84,8 +84,8 @@ def ink_style(ink: str, *, dark: bool, few_colours: bool) -> Style:
     paper = _COLOURS["raised" if in_row else "paper"][column]
     if few_colours:
         colour = "blue" if colour == "cyan" and not dark else colour
-        bold = is_bold or is_badge or in_row
-        return Style(color=colour, bgcolor=paper, bold=bold, reverse=is_badge)
+        colour = "default" if in_row else colour
+        return Style(color=colour, bgcolor=paper, bold=is_bold, reverse=is_badge or in_row)
     colour, paper = (paper, colour) if is_badge else (colour, paper)
     return Style(color=colour, bgcolor=paper, bold=is_bold or is_badge)
 

@@ -22,8 +22,8 @@ _TERM_WIDTH = 14
 
 class Reader(Panel[Layout]):
     def __init__(self, title: str, layout: Layout) -> None:
-        super().__init__()
-        self.subject, self._title = layout, title
+        super().__init__(subject=layout)
+        self._title = title
         self._laid_out: tuple[int, list[Line]] = (0, [])
         self._top = 0
 

@@ -47,8 +47,6 @@ class RunScreen(PanelScreen):
         self._save_failure = ""
         self.space = SpacePanel("space")
         self._keys = bars.Keys("keys")
-        self._hint, self._too_small = bars.Hint("hint"), bars.TooSmall("too-small")
-        self._hint.subject, self._too_small.subject = session.recipe.hint, ()
         self._sheets = [
             *(bars.Heading("heading"), bars.TimelineBar("timeline"), self.space),
             *(panels.LevelPanel("levels"), panels.RacePanel("race")),
@@ -57,7 +55,9 @@ class RunScreen(PanelScreen):
         ]
 
     def compose(self) -> ComposeResult:
-        yield from (*self._sheets, self._hint, self._keys, self._too_small)
+        yield from (*self._sheets, self._keys)
+        yield bars.Hint("hint", self.session.recipe.hint)
+        yield bars.TooSmall("too-small", ())
 
     def on_mount(self) -> None:
         self._attend(self.scene)

@@ -4,6 +4,7 @@ import math
 from typing import ClassVar
 
 from textual import events
+from textual.message import Message
 
 from ..dashboard.curves import cost_plot, gap_plot, population_plot, violation_plot
 from ..dashboard.frame import Status
@@ -14,56 +15,44 @@ from ..dashboard.standings import level_table, race_table
 from ..plotting.lines import paragraphs, span
 from ..text import alpha_text
 from .messages import Picked
-from .sheet import Page, Panel, first_visible, highlighted
-
-_HEADING_ROWS = 2
+from .sheet import Page, Panel, TablePanel
 
 
-class LevelPanel(Panel[Scene]):
+class LevelPanel(TablePanel[Scene]):
     """The best cost for each α; before there is any, the violation on its way down."""
-
-    _rows = range(0)
 
     def page(self, subject: Scene, width: int, height: int) -> Page:
         title, contenders = "Best g(x) per α", subject.frame.contenders
         if all(min(contender.costs) == math.inf for contender in contenders):
+            self.window(0, 0, height)
             least = min(contender.snapshot.violations.min() for contender in contenders)
+            cause = violation_text(subject.instance, least).removeprefix("violation ")
             lines = [
                 [span("Nothing is feasible yet.", "bad")],
-                [
-                    span("violation: ", "dim"),
-                    span(violation_text(subject.instance, least).removeprefix("violation ")),
-                ],
+                [span("violation: ", "dim"), span(cause)],
                 *violation_plot(subject, width, height - 2),
             ]
-            self._rows = range(0)
             return Page(title, lines, "violation by evaluation")
-        heading, *rows = level_table(subject, width)
-        rows[subject.level] = highlighted(rows[subject.level], width)
-        first = first_visible(subject.level, len(rows), height - 1)
-        self._rows = range(first, min(first + height - 1, len(rows)))
-        hidden = len(rows) - len(self._rows)
+        heading, *lines = level_table(subject, width)
+        rows = self.window(subject.level, len(lines), height)
+        hidden = len(lines) - len(rows)
         notes = [subject.truth.remark, f"{hidden} more" if hidden else ""]
-        return Page(title, [heading, *rows[first:]], " · ".join(filter(None, notes)))
+        lines = self.marked([heading, *lines[rows.start : rows.stop]], subject.level, width)
+        return Page(title, lines, " · ".join(filter(None, notes)))
 
-    def on_click(self, event: events.Click) -> None:
-        if self.subject and 0 <= (row := event.y - _HEADING_ROWS) < len(self._rows):
-            self.post_message(Picked(self.subject.at_level(self._rows[row])))
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(subject.at_level(row))
 
 
-class RacePanel(Panel[Scene]):
-    _rows = range(0)
-
+class RacePanel(TablePanel[Scene]):
     def page(self, subject: Scene, width: int, height: int) -> Page:
-        heading, *rows = race_table(subject, width)
-        rows[subject.focus] = highlighted(rows[subject.focus], width)
-        self._rows = range(first_visible(subject.focus, len(rows), height - 1), len(rows))
-        title = f"Race at α {alpha_text(subject.beta)}"
-        return Page(title, [heading, *rows[self._rows.start :]], "tab selects")
+        heading, *lines = race_table(subject, width)
+        rows = self.window(subject.focus, len(lines), height)
+        lines = self.marked([heading, *lines[rows.start : rows.stop]], subject.focus, width)
+        return Page(f"Race at α {alpha_text(subject.beta)}", lines, "tab selects")
 
-    def on_click(self, event: events.Click) -> None:
-        if self.subject and 0 <= (row := event.y - _HEADING_ROWS) < len(self._rows):
-            self.post_message(Picked(self.subject.focused_on(self._rows[row])))
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(subject.focused_on(row))
 
 
 class StepPanel(Panel[Scene]):

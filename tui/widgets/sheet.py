@@ -3,7 +3,9 @@
 from typing import ClassVar, Generic, NamedTuple, TypeVar
 
 from rich.segment import Segment
+from textual import events
 from textual.geometry import Region
+from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
@@ -18,9 +20,9 @@ class Sheet(Widget, Generic[Subject]):
 
     ALLOW_SELECT: ClassVar[bool] = False
 
-    def __init__(self, id: str | None = None) -> None:
+    def __init__(self, id: str | None = None, subject: Subject | None = None) -> None:
         super().__init__(id=id, classes="placed")
-        self.subject: Subject | None = None
+        self.subject = subject
         self._drawn: list[Line] = []
 
     def draw(self, subject: Subject, width: int, height: int) -> list[Line]:
@@ -92,18 +94,36 @@ class Panel(Sheet[Subject]):
         ]
 
 
+class TablePanel(Panel[Subject]):
+    """A heading and rows, one of them selected. It scrolls to keep that one in view."""
+
+    _rows = range(0)
+
+    def chosen(self, subject: Subject, row: int, event: events.Click) -> Message:
+        """What a click on this row means."""
+        raise NotImplementedError
+
+    def window(self, selected: int, count: int, height: int) -> range:
+        """The rows that there is room for."""
+        first = max(min(selected - (height - 1) // 2, count - (height - 1)), 0)
+        self._rows = range(first, min(first + height - 1, count))
+        return self._rows
+
+    def marked(self, lines: list[Line], selected: int, width: int) -> list[Line]:
+        """The heading and the window's rows, with the selected one raised."""
+        return [
+            [(text, f"{ink}-row") for text, ink in fitted(line, width)] if row == selected else line
+            for row, line in zip([None, *self._rows], lines, strict=True)
+        ]
+
+    def on_click(self, event: events.Click) -> None:
+        index = event.y - self.INSET[1] - 1
+        if self.subject is not None and 0 <= index < len(self._rows):
+            self.post_message(self.chosen(self.subject, self._rows[index], event))
+
+
 def _rule(start: str, length: int, end: str) -> tuple[str, str]:
     return glyphs(start + "─" * length + end), "faint"
-
-
-def highlighted(line: Line, width: int) -> Line:
-    """The line as the selected row of a table."""
-    return [(text, f"{ink}-row") for text, ink in fitted(line, width)]
-
-
-def first_visible(selected: int, count: int, room: int) -> int:
-    """Where a window on a list starts, so that it holds the selected row."""
-    return max(min(selected - room // 2, count - room), 0)
 
 
 def place(widgets: list[Widget], regions: dict[str, Region]) -> None:
