@@ -7,7 +7,7 @@ from typing import Any
 
 from ..core.compiler import compiled, inlined
 from ..core.hull import Point, count_up_to
-from ..core.mutation import Offspring, choose_parent, mutate, only_adds_cost
+from ..core.mutation import Offspring, choose_parent, mutate
 from ..core.population import admit, announce, drop, member_point, member_violation
 from ..core.state import State
 from .interface import violation_of
@@ -36,9 +36,9 @@ def dominated_by(state: State, point: Point) -> tuple[int, int]:
 @inlined
 def archive_step(algorithm: Any, problem: Any, state: State, cap: int) -> None:
     child = mutate(state, 0, choose_parent(state))
-    before = member_violation(state.population, 0)
-    if len(child.flips) == 0 or (before == 0 and only_adds_cost(state, child)):
+    if child.only_costs_more or len(child.flips) == 0:
         return
+    before = child.parent_violation
     # Asking the population is cheap, so it comes before the check of feasibility.
     keeps = would_keep(algorithm, state, (child.mean, child.variance))
     if before == 0 and not keeps:

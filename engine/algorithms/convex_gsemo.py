@@ -46,5 +46,5 @@ def _pushed_out(algorithm: ConvexGsemo, state: State, point: Point) -> tuple[int
 
 
 @implements(step, ConvexGsemo)
-def _step(algorithm: ConvexGsemo, problem: Any, state: State) -> None:
+def _step(algorithm: ConvexGsemo, problem: Any, state: State, lane: int) -> None:
     archive_step(algorithm, problem, state, algorithm.cap)

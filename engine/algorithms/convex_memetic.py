@@ -61,7 +61,7 @@ def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm
 
 
 @implements(step, ConvexMemetic)
-def _step(algorithm: ConvexMemetic, problem: Any, state: State) -> None:
+def _step(algorithm: ConvexMemetic, problem: Any, state: State, lane: int) -> None:
     episode, working = algorithm.working.episode[0], algorithm.working
     state.attempts[0].parent = -1
     is_first = episode.left <= 0

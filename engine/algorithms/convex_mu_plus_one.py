@@ -46,7 +46,7 @@ def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm
 
 
 @implements(step, ConvexMuPlusOne)
-def _step(algorithm: ConvexMuPlusOne, problem: Any, state: State) -> None:
+def _step(algorithm: ConvexMuPlusOne, problem: Any, state: State, lane: int) -> None:
     child = mutate(state, 0, choose_parent(state))
     known = algorithm.deepest_count[0]
     point = child.mean, child.variance

@@ -33,5 +33,5 @@ def _pushed_out(algorithm: Gsemo, state: State, point: Point) -> tuple[int, int]
 
 
 @implements(step, Gsemo)
-def _step(algorithm: Gsemo, problem: Any, state: State) -> None:
+def _step(algorithm: Gsemo, problem: Any, state: State, lane: int) -> None:
     archive_step(algorithm, problem, state, algorithm.cap)

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ...instances import Instance
 from ..core.arrays import Flags, unsigned
-from ..core.compiler import Kernel, inlined
+from ..core.compiler import Kernel, compiled, inlined
 from ..core.mutation import Offspring
+from ..core.references import reference_to
 from ..core.state import State
 from ..problems.interface import violation_after
 from ..runs.settings import Settings
@@ -38,26 +39,37 @@ class Algorithm:
 AlgorithmBuilder = Callable[[Instance, Weights, Settings], Algorithm]
 
 
-def step(algorithm: Any, problem: Any, state: State) -> None:
-    """One pass through the algorithm's repeat loop: one evaluation in each lane."""
+def step(algorithm: Any, problem: Any, state: State, lane: int) -> None:
+    """One pass through the algorithm's repeat loop: one evaluation."""
     raise NotImplementedError
 
 
 @inlined
 def violation_of(problem: Any, state: State, child: Offspring, limit: float) -> float:
     """The offspring's violation, or any number above `limit` if that is where it lies."""
-    population = state.population
-    slot = unsigned(child.slot)
-    return violation_after(
-        problem, population.bits[slot], child, population.violations[slot], limit
-    )
+    bits = state.population.bits[unsigned(child.slot)]
+    return violation_after(problem, bits, child, child.parent_violation, limit)
+
+
+@compiled
+def _repeat(algorithm: Any, problem: Any, state: State, lane: int, evaluations: int) -> int:
+    """The one compiled loop. It ends early when a step asks it to halt."""
+    done, tally = 0, state.tally
+    while True:
+        step(algorithm, problem, state, lane)
+        done += 1
+        if done == evaluations or tally.halt:
+            return done
 
 
 @Kernel
 def advance(algorithm: Any, problem: Any, state: State, evaluations: int) -> None:
-    """The one compiled loop. It ends early when a step asks it to halt."""
-    done = 0
-    while done < evaluations and not state.tally.halt:
-        step(algorithm, problem, state)
-        done += 1
-    state.tally.evaluations += done
+    algorithm_at, problem_at = reference_to(algorithm), reference_to(problem)
+    state_at, tally, lanes = reference_to(state), state.tally, len(state.generators)
+    goal = tally.evaluations + evaluations
+    while tally.evaluations < goal and not tally.halt:
+        # Lanes are independent and run one after another, unless an alarm must stop all at once.
+        turn = 1 if lanes > 1 and tally.armed else goal - tally.evaluations
+        for lane in range(lanes):
+            turn = _repeat(algorithm_at, problem_at, state_at, lane, turn)
+        tally.evaluations += turn

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...instances import Instance
 from ..confidence import k_alpha
-from ..core.arrays import Floats
+from ..core.arrays import Floats, unsigned
 from ..core.compiler import implements, inlined
 from ..core.hull import Point
-from ..core.mutation import mutate, only_adds_cost
-from ..core.population import admit, announce, member_point, member_violation
+from ..core.mutation import mutate
+from ..core.population import admit, announce, member_point
 from ..core.state import State
 from ..runs.settings import Settings
 from ..weights import Weights
@@ -40,24 +40,23 @@ def _is_no_worse(algorithm: OnePlusOne, lane: int, child: Point, parent: Point) 
     if child[1] != parent[1]:
         unit = algorithm.variance_unit
         deviations = math.sqrt(child[1] * unit) + math.sqrt(parent[1] * unit)
-        rise += algorithm.k_alphas[lane] * ((child[1] - parent[1]) * unit / deviations)
+        rise += algorithm.k_alphas[unsigned(lane)] * ((child[1] - parent[1]) * unit / deviations)
     return rise <= 0
 
 
 @implements(step, OnePlusOne)
-def _step(algorithm: OnePlusOne, problem: Any, state: State) -> None:
-    for lane in range(len(algorithm.k_alphas)):
-        child = mutate(state, lane, lane)
-        before = member_violation(state.population, lane)
-        # At K = 0 the variance is free, so more of it alone is no loss.
-        if before == 0 and only_adds_cost(state, child) and algorithm.k_alphas[lane] > 0:
-            continue
-        point, parent = (child.mean, child.variance), member_point(state.population, lane)
-        ties = before > 0 and not state.sums_break_ties
-        wins_a_tie = ties or _is_no_worse(algorithm, lane, point, parent)
-        if len(child.flips) == 0 or (before == 0 and not wins_a_tie):
-            continue
-        violation = violation_of(problem, state, child, before)
-        if violation < before or (violation == before and wins_a_tie):
-            admit(state, child, violation, lane, lane + 1)
-            announce(state, lane, point, violation, point != parent or violation != before)
+def _step(algorithm: OnePlusOne, problem: Any, state: State, lane: int) -> None:
+    child = mutate(state, lane, lane)
+    before = child.parent_violation
+    # At K = 0 the variance is free, so more of it alone is no loss.
+    if child.only_costs_more and algorithm.k_alphas[unsigned(lane)] > 0:
+        return
+    point, parent = (child.mean, child.variance), member_point(state.population, lane)
+    ties = before > 0 and not state.sums_break_ties
+    wins_a_tie = ties or _is_no_worse(algorithm, lane, point, parent)
+    if len(child.flips) == 0 or (before == 0 and not wins_a_tie):
+        return
+    violation = violation_of(problem, state, child, before)
+    if violation < before or (violation == before and wins_a_tie):
+        admit(state, child, violation, lane, lane + 1)
+        announce(state, lane, point, violation, point != parent or violation != before)

@@ -5,6 +5,7 @@ reference counts. Python makes every array, and a kernel returns when it needs m
 """
 
 import contextlib
+import copy
 import functools
 import hashlib
 import os
@@ -17,12 +18,52 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from filelock import FileLock, Timeout
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
 from numba.extending import overload, register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+
+class _StepLibrary(JITCodeLibrary):
+    """Code that is only ever linked into a kernel, and so is optimised there, once.
+
+    numba would optimise and assemble each step with all that it calls, at every level of nesting.
+    """
+
+    @property
+    def codegen(self) -> Any:
+        """With no machine code, there is no place to store a Python environment in."""
+        codegen = copy.copy(self._codegen)
+        codegen.set_env = lambda name, environment: None
+        return codegen
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
+        for function in ll_module.functions:
+            if not function.is_declaration:
+                # Our loops make one to three passes, so unrolling them only adds branches to miss.
+                function.add_function_attribute("optsize")
+                if b"alwaysinline" not in b" ".join(function.attributes):
+                    function.add_function_attribute("noinline")
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class _StepCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        state: Any = self.state
+        state.library = _StepLibrary(state.targetctx.codegen(), "step")
+
+
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_INLINE_OPTIONS = {**_OPTIONS, "forceinline": True}
+_STEP_OPTIONS = {**_OPTIONS, "pipeline_class": _StepCompiler}
+_INLINE_OPTIONS = {**_STEP_OPTIONS, "forceinline": True}
 _LOCK_PATIENCE_SECONDS = 120
 _compiling = threading.RLock()
 
@@ -35,7 +76,7 @@ def inlined(function: Function) -> Function:
 
 def compiled(function: Function) -> Function:
     """A step of a kernel that is rare or long enough to be a call."""
-    decorate: Any = register_jitable(**_OPTIONS)
+    decorate: Any = register_jitable(**_STEP_OPTIONS)
     return decorate(function)
 
 

@@ -11,12 +11,12 @@ from numba.extending import intrinsic
 _WORD, _WIDE = ir.IntType(64), ir.IntType(128)
 
 
-def _intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
+def typed_intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
     built: Any = intrinsic(definition)
     return built
 
 
-@_intrinsic
+@typed_intrinsic
 def product_exceeds(_context: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     """a·b > c·d, exactly, in 128 bits."""
 
@@ -27,7 +27,7 @@ def product_exceeds(_context: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
     return types.boolean(*[types.int64] * 4), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def share_of(_context: Any, fraction: Any, whole: Any) -> Any:
     """⌊fraction / 2⁶⁴ · whole⌋."""
 
@@ -38,7 +38,7 @@ def share_of(_context: Any, fraction: Any, whole: Any) -> Any:
     return types.int64(types.uint64, types.int64), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def lowest_bit(_context: Any, word: Any) -> Any:
     """The place of the lowest set bit of a word that is not zero."""
 
@@ -48,7 +48,7 @@ def lowest_bit(_context: Any, word: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def move_items(_context: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
     """Move `count` items within a contiguous array; the two ranges may overlap."""
 
@@ -61,7 +61,7 @@ def move_items(_context: Any, array: Any, target: Any, source: Any, count: Any) 
     return types.none(array, types.int64, types.int64, types.int64), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def call_address(_context: Any, address: Any) -> Any:
     """Call the C function `double (void)` that lies at this address."""
 
@@ -72,7 +72,7 @@ def call_address(_context: Any, address: Any) -> Any:
     return types.float64(types.int64), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def flags_at(_context: Any, address: Any) -> Any:
     """An address as a pointer to booleans."""
     pointer = types.CPointer(types.boolean)

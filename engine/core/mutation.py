@@ -11,17 +11,19 @@ from .state import State
 class Offspring(NamedTuple):
     """A mutated solution that is not yet written down: a parent, flips, and the sums they give."""
 
-    lane: int
     parent: int
     """The parent's position."""
     slot: int
     """The parent's slot."""
+    parent_violation: float
     flips: Integers
     removed: int
     """Bit `i` is set when `flips[i]` takes its element out."""
     mean: int
     variance: int
     size: int
+    only_costs_more: bool
+    """Whether the parent is feasible and strongly dominates it, as it does most offspring."""
 
 
 @inlined
@@ -32,33 +34,39 @@ def choose_parent(state: State) -> int:
 @inlined
 def mutate(state: State, lane: int, parent: int) -> Offspring:
     """Flip each bit of the parent with probability 1/n: draw how many, then which."""
-    population, generator, attempt = state.population, state.generators[lane], state.attempts[lane]
+    population, elements = state.population, len(state.weights)
+    generator, attempt = state.generators[unsigned(lane)], state.attempts[unsigned(lane)]
     slot = population.slots[unsigned(parent)]
-    bits = population.bits[unsigned(slot)]
-    mean, variance = population.means[unsigned(parent)], population.variances[unsigned(parent)]
-    size = population.sizes[unsigned(slot)]
+    bits, flips = population.bits[unsigned(slot)], attempt.flips
     count = draw_flip_count(generator, state.thresholds)
-    flips = attempt.flips
-    removed = 0
-    seen = 0
-    for index in range(count):
-        element = draw_below(generator, len(state.weights))
+    attempt.parent, attempt.flip_count = parent, count
+    extra_mean = extra_variance = extra_size = removed = seen = index = 0
+    while index < count:
+        element = draw_below(generator, elements)
         # `seen` is a one-word sieve, so that the search for a repeat is rarely made.
-        if (seen >> (element & 63)) & 1:
-            while _is_among(flips, index, element):
-                element = draw_below(generator, len(state.weights))
+        if (seen >> (element & 63)) & 1 and _is_among(flips, index, element):
+            continue
         seen |= 1 << (element & 63)
-        flips[index] = element
+        flips[unsigned(index)] = element
         present = has(bits, element)
         removed |= present << index
-        sign = 1 - 2 * present
-        weight = state.weights[unsigned(element)]
-        mean += sign * weight.mean
-        variance += sign * weight.variance
-        size += sign
-    attempt.parent = parent
-    attempt.flip_count = count
-    return Offspring(lane, parent, slot, flips[:count], removed, mean, variance, size)
+        sign, weight = 1 - 2 * present, state.weights[unsigned(element)]
+        extra_mean += sign * weight.mean
+        extra_variance += sign * weight.variance
+        extra_size += sign
+        index += 1
+    violation = population.violations[unsigned(slot)]
+    return Offspring(
+        parent=parent,
+        slot=slot,
+        parent_violation=violation,
+        flips=flips[: unsigned(count)],
+        removed=removed,
+        mean=population.means[unsigned(parent)] + extra_mean,
+        variance=population.variances[unsigned(parent)] + extra_variance,
+        size=population.sizes[unsigned(slot)] + extra_size,
+        only_costs_more=(extra_mean | extra_variance) > 0 and violation <= 0,
+    )
 
 
 @inlined
@@ -70,14 +78,8 @@ def _is_among(flips: Integers, count: int, element: int) -> bool:
 
 
 @inlined
-def only_adds_cost(state: State, child: Offspring) -> bool:
-    """Whether the parent strongly dominates the offspring, as it does most of them."""
-    extra_mean = child.mean - state.population.means[unsigned(child.parent)]
-    extra_variance = child.variance - state.population.variances[unsigned(child.parent)]
-    return (extra_mean | extra_variance) > 0
-
-
-@inlined
 def apply_flips(bits: Bits, flips: Integers) -> None:
-    for index in range(len(flips)):
-        flip(bits, flips[index])
+    index = 0
+    while index < len(flips):
+        flip(bits, flips[unsigned(index)])
+        index += 1

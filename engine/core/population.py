@@ -1,6 +1,6 @@
 """Changes to the population."""
 
-from .arrays import Bits, Integers, flip
+from .arrays import Bits, Integers, flip, unsigned
 from .compiler import compiled, inlined
 from .hull import Point, is_corner, point_at
 from .intrinsics import move_items
@@ -15,7 +15,7 @@ def member_point(population: Population, position: int) -> Point:
 
 @inlined
 def member_violation(population: Population, position: int) -> float:
-    return population.violations[population.slots[position]]
+    return population.violations[unsigned(population.slots[unsigned(position)])]
 
 
 @compiled

@@ -3,6 +3,9 @@
 import math
 import time
 
+SOLVER_THREAD = "fractile-solver"
+"""The name of each such thread. One may outlast its solve by a few seconds."""
+
 
 class OutOfTime(Exception):
     """Unwinds a thread whose solve is over."""

@@ -54,7 +54,7 @@ class Optimum:
     hull: tuple[Corner, ...] = field(repr=False)
     """The hull of all solutions met, by rising mean."""
     hull_proven: bool
-    """Whether that is the whole exact hull."""
+    """Whether that is the whole hull: exactly, or for a dominating set to HiGHS's precision."""
     seconds: float
 
     @property

@@ -13,14 +13,13 @@ from ...instances import InputError, Instance
 from ...instances.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
 from ..confidence import chosen_betas
 from ..runs.settings import check_seconds
-from .clock import Clock, OutOfTime
+from .clock import SOLVER_THREAD, Clock, OutOfTime
 from .geometry import MEAN_ONLY, Direction, Point
 from .greedy import kruskal, selection
 from .knowledge import Knowledge
 from .optimum import Optimum
 from .triangles import Minimise, TriangleSearch
 
-THREAD_NAME = "fractile-solver"
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
 # Loading the memetic search takes longer than an easy instance does, so those are spared it.
@@ -143,5 +142,5 @@ def _in_thread(work: Callable[[], None]) -> Future[None]:
         except Exception as error:
             future.set_exception(error)
 
-    threading.Thread(target=carry_out, name=THREAD_NAME).start()
+    threading.Thread(target=carry_out, name=SOLVER_THREAD).start()
     return future

@@ -31,7 +31,7 @@ from .ledger import (
 from .working import Working, clear, element_cost, linear_cost, rebuild, toggle, vary
 
 # A chain may take more than d exchanges with probability _SHORTEST / d, up to _LONGEST.
-_SHORTEST, _LONGEST = 4, 1024
+_SHORTEST, _LONGEST = 2, 256
 _SHORTEST_EPISODE = 200
 
 

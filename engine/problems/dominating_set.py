@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import Instance
-from ..core.arrays import Bits, Flags, Indices, Integers
+from ..core.arrays import Bits, Flags, Indices, Integers, unsigned
 from ..core.compiler import implements, inlined
 from ..core.intrinsics import lowest_bit
 from ..core.mutation import Offspring, apply_flips
@@ -53,20 +53,24 @@ def build(instance: Instance) -> Problem:
 
 @inlined
 def _is_dominated(problem: DominatingSet, bits: Bits, node: int) -> bool:
-    index, stop = problem.mask_starts[node], problem.mask_starts[node + 1]
-    while index < stop and not bits[problem.mask_words[index]] & problem.masks[index]:
-        index += np.uint32(1)
-    return index < stop
+    index, stop = unsigned(problem.mask_starts[node]), problem.mask_starts[unsigned(node + 1)]
+    while not bits[problem.mask_words[index]] & problem.masks[index]:
+        index += unsigned(1)
+        if index == stop:
+            return False
+    return True
 
 
 @implements(repairs, DominatingSet)
 def _undominated_around(problem: DominatingSet, bits: Bits, node: int, enough: float) -> int:
     found = 0
-    for index in range(problem.starts[node], problem.starts[node + 1]):
+    index, stop = unsigned(problem.starts[unsigned(node)]), problem.starts[unsigned(node + 1)]
+    while index < stop:
         if not _is_dominated(problem, bits, problem.neighbours[index]):
             found += 1
             if found > enough:
                 break
+        index += unsigned(1)
     return found
 
 
@@ -80,7 +84,7 @@ def _violation_after(
     violation = 0
     removed = child.removed
     while removed and not violation:
-        violation = repairs(problem, bits, child.flips[lowest_bit(removed)], 0.0)
+        violation = repairs(problem, bits, child.flips[unsigned(lowest_bit(removed))], 0.0)
         removed &= removed - 1
     apply_flips(bits, child.flips)
     return float(violation)

@@ -3,46 +3,89 @@
 import os
 import signal
 import sys
+import threading
+from typing import Annotated
 
 import typer
 
-from ..console import prepare_streams, warn
-from . import generate, info, run, solve
+from ...engine.exact.clock import SOLVER_THREAD
+from ..console import prepare_streams, say, warn
+from . import batch, export, generate, info, report, reproduce, run, solve, watch
 from .groups import with_groups
+from .run_options import flag
+
+_SIGPIPE = 13
 
 app = typer.Typer(
-    help="Least budgets for choices whose costs are Normally distributed.",
+    help="Least budgets for choices whose costs are Normally distributed. "
+    "With no command, opens the dashboard on a built-in run.",
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-COMMANDS = [run.run, run.resume, solve.solve, info.info, generate.generate]
+COMMANDS = [
+    watch.watch,
+    run.run,
+    run.resume,
+    solve.solve,
+    info.info,
+    generate.generate,
+    batch.batch,
+    report.report,
+    export.export,
+    reproduce.reproduce,
+]
 for command in COMMANDS:
     app.command()(with_groups(command))
 
 
-@app.callback()
-def root() -> None:
-    pass
+@app.callback(invoke_without_command=True)
+def root(
+    context: typer.Context,
+    version: Annotated[bool, flag("--version", None, "Print the version.")] = False,
+    _ascii: Annotated[
+        bool, flag("--ascii", None, "Use ASCII only; goes with any command.")
+    ] = False,
+) -> None:
+    if version:
+        from importlib.metadata import version as version_of
+
+        say(f"fractile {version_of('fractile')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        watch.demo()
 
 
 def main() -> None:
     """Run the command line. Exits with 2 on bad input, 1 on failure, 128 + a signal."""
     prepare_streams(ascii_only="--ascii" in sys.argv)
+    code = _exit_code([word for word in sys.argv[1:] if word != "--ascii"])
+    if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
+        # HiGHS or the compiler is still busy with what is no longer wanted.
+        os._exit(code)
+    sys.exit(code)
+
+
+def _exit_code(words: list[str]) -> int:
     try:
         try:
-            app(args=[word for word in sys.argv[1:] if word != "--ascii"], prog_name="fractile")
+            app(args=words, prog_name="fractile")
         finally:
             sys.stdout.flush()
+    except SystemExit as ending:
+        return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        sys.exit(128 + signal.SIGPIPE)
+        return 128 + _SIGPIPE
     except Exception as error:
         from ...instances import InputError
 
         if not isinstance(error, InputError | OSError | MemoryError):
             raise
         warn(f"fractile: {str(error) or 'out of memory'}")
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        return 2 if isinstance(error, InputError) else 1
+    return 0
