@@ -104,7 +104,7 @@ def _drop_outdone_columns(cover: Cover, criteria: Sequence[NDArray[Any]]) -> Cov
 
 
 def _inclusions(sets: Integers, items: Integers) -> tuple[Integers, Integers]:
-    """Pairs (inner, outer) of different sets with inner ⊆ outer, from sorted (set, item) entries."""
+    """Pairs of different sets with inner ⊆ outer, from sorted (set, item) entries."""
     if len(sets) == 0:
         return sets, sets
     sizes, holders = np.bincount(sets), np.bincount(items)

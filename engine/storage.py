@@ -12,7 +12,7 @@ from ..instances import InputError
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    """Write beside `path` and rename, so that neither a kill nor a full disk harms what is there."""
+    """Write beside `path` and rename, so that no kill or full disk harms what is there."""
     draft = path.with_name(f".{path.name[:100]}.{secrets.token_hex(4)}.part")
     try:
         with draft.open("xb") as file:

@@ -15,7 +15,9 @@ import pyte
 PATIENCE_SECONDS = 120
 _SETTINGS = ("NO_COLOR", "COLORTERM", "COLORFGBG", "COLUMNS", "LINES", "LC_", "TEXTUAL", "PYTHONIO")
 # A session leader takes the first terminal that it opens for its own, and gets its hang-up.
-_IN_TERMINAL = "import os, sys; os.close(os.open(os.ttyname(1), os.O_RDWR)); os.execv(sys.argv[1], sys.argv[1:])"
+_IN_TERMINAL = """import os, sys
+os.close(os.open(os.ttyname(1), os.O_RDWR))
+os.execv(sys.argv[1], sys.argv[1:])"""
 
 
 class Terminal:

@@ -125,7 +125,7 @@ def k_ranges(weights: Weights, corners: list[Point]) -> list[tuple[float, float]
 
 
 def add_corner(corners: list[Point], point: Point) -> list[Point] | None:
-    """Add a point to a strict hull, in place; return those that leave, or None if it is no corner."""
+    """Add a point to a strict hull, in place. Returns those that leave; None for no corner."""
     first = stop = bisect.bisect_left(corners, point)
     if (first > 0 and corners[first - 1][1] <= point[1]) or corners[first : first + 1] == [point]:
         return None

@@ -1,4 +1,4 @@
-"""The evaluation at which a population first holds the optimum, which the paper's theorems bound."""
+"""When a population first holds the optimum: the quantity that the paper's theorems bound."""
 
 from collections.abc import Iterator
 
@@ -30,7 +30,7 @@ class Hunt:
             self._targets = [self._point_of(answer.elements) for answer in optimum.solutions]
 
     def __iter__(self) -> Iterator[Snapshot]:
-        # Whatever is as good as a target is not inside the targets' hull, so the alarm rings for it.
+        # Whatever is as good as a target is not inside the targets' hull, so it rings the alarm.
         corners: list[Point] = []
         for target in self._targets:
             add_corner(corners, target)

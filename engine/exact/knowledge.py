@@ -1,4 +1,4 @@
-"""What a solve has found so far. Several threads add to it, and it gives an answer at any moment."""
+"""What a solve has found so far. Several threads add to it, and it can answer at any moment."""
 
 import threading
 from collections.abc import Sequence

@@ -74,11 +74,11 @@ def ending(result: Result) -> Ending:
 
 
 def z_of_means(ours: Spread | None, runs: int, mean: float, deviation: float) -> float | None:
-    """With the deviations pooled, so that a few runs do not have to estimate their own."""
+    """Welch's statistic. Fewer runs than the paper's are not trusted to show a smaller spread."""
     if ours is None:
         return None
-    squares = (runs - 1) * (ours.deviation or 0) ** 2 + (RUNS - 1) * deviation**2
-    variance = squares / (runs + RUNS - 2) * (1 / runs + 1 / RUNS) + _ROUNDING_VARIANCE
+    own = max(ours.deviation or 0, deviation if runs < RUNS else 0)
+    variance = own**2 / runs + deviation**2 / RUNS + _ROUNDING_VARIANCE
     return (ours.mean - mean) / math.sqrt(variance)
 
 

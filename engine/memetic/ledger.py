@@ -130,7 +130,7 @@ def note_nearby(ledger: Ledger, column: int) -> None:
 
 @inlined
 def best_to_add(ledger: Ledger, row: int, barred_since: int) -> int:
-    """The row's column that gains most for its cost; one flipped lately only if there is no other."""
+    """The row's column that gains most for its cost; one flipped lately as a last resort."""
     best, best_value = 0, -2.0
     for index in columns_of(ledger, row):
         column = ledger.columns[index]

@@ -44,7 +44,20 @@ class Timeline:
         """Just behind the latest seek, which makes repeated steps back cheap."""
         self._frontier = self._search.checkpoint()
         """Where the run stood when it last turned back."""
-        self.moment = Moment(run.snapshot)
+        self._moment = Moment(run.snapshot)
+
+    @property
+    def moment(self) -> Moment:
+        """Where the run stands; after `skim`, without the evaluation that led there."""
+        if self._moment.snapshot.evaluations != self.position:
+            self._moment = Moment(self.run.snapshot)
+        return self._moment
+
+    @property
+    def is_explained(self) -> bool:
+        """Whether `moment` has its step, as after a `seek` it always does."""
+        is_current = self._moment.snapshot.evaluations == self.position
+        return self.position == 0 or (is_current and self._moment._evidence is not None)
 
     @property
     def position(self) -> int:
@@ -65,12 +78,10 @@ class Timeline:
 
     def seek(self, evaluation: int, seconds: float = math.inf) -> Moment:
         """Go to this evaluation, or as far towards it as `seconds` allow; call again to go on."""
-        target = max(0, min(evaluation, MOST_EVALUATIONS if self.end is None else self.end))
-        if target == self.position:
-            return self.moment
-        if target == 0:
+        target = self._within_run(evaluation)
+        if target == 0 and self.position > 0:
             self._restore(self._search.origin)
-            self.moment = Moment(self.run.snapshot)
+        if target == self.position and self.is_explained:
             return self.moment
         deadline = time.perf_counter() + seconds
         if self._jump_before(target) and target - self.position > _STEPS_BACK:
@@ -80,6 +91,13 @@ class Timeline:
         if self.run.finished:
             return self._revisit()
         return self._explained_step()
+
+    def skim(self, evaluation: int, seconds: float = math.inf) -> None:
+        """`seek` without the two copies of the population that explaining a step takes."""
+        target = self._within_run(evaluation)
+        if target != self.position:
+            self._jump_before(target + 1)
+            self._run_to(target, time.perf_counter() + seconds)
 
     def next_change(self, seconds: float = math.inf) -> bool:
         """Go on until the population's points change; False if the time or the run ends first."""
@@ -99,10 +117,13 @@ class Timeline:
         """The state to save, wherever in its past the run is being watched."""
         return self._search.checkpoint() if self.position == self.furthest else self._frontier
 
+    def _within_run(self, evaluation: int) -> int:
+        return max(0, min(evaluation, MOST_EVALUATIONS if self.end is None else self.end))
+
     def _revisit(self) -> Moment:
         """Take the latest evaluation again, this time keeping its evidence."""
         target = self.position
-        if target == self.moment.snapshot.evaluations:
+        if self.is_explained:
             return self.moment
         self._jump_before(target)
         self._run_to(target - 1, math.inf)
@@ -150,5 +171,5 @@ class Timeline:
             accepted=search.attempts["accepted"] > accepted,
             working=(start, working()) if working and start is not None else None,
         )
-        self.moment = Moment(after, evidence)
-        return self.moment
+        self._moment = Moment(after, evidence)
+        return self._moment

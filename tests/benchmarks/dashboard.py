@@ -2,8 +2,8 @@
 
     python -m tests.benchmarks.dashboard [screen] [seek] [memory]
 
-The hard case is GSEMO on c-fat200-1 with negative weights, which has 10,000 members after 10M
-evaluations. `memory` runs 1,000M evaluations of it, which takes minutes. Linux only.
+The hard case is GSEMO on c-fat200-1 with negative weights. It has 10,000 members after 10M
+evaluations, and more from there on. `memory` takes minutes. Linux only.
 """
 
 import os
@@ -25,7 +25,7 @@ from tests.terminal import Terminal
 SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
 CROWDED = ["c-fat200-1", "--weights", "negative", "--algorithm", "gsemo", "--mutation", "nonempty"]
-START, STOP = 10_000_000, 60_000_000
+START, STOP = 10_000_000, 50_000_000
 SEEKS = 40
 
 
@@ -84,7 +84,7 @@ def screen():
             wait_for_solver(terminal)
             paused(terminal)
             full_speed(terminal, headless)
-        with watch(file, "--evaluations", "1e12") as terminal:
+        with watch(file, "--evaluations", "1e9") as terminal:
             wait_for_solver(terminal)
             keys(terminal)
 
@@ -111,7 +111,7 @@ def full_speed(terminal, headless):
 def keys(terminal):
     answer_seconds(terminal, "f", b"full speed")
     pauses, steps, axes = [], [], []
-    for turn in range(20):
+    for turn in range(10):
         answer_seconds(terminal, " ", b"RUNNING")
         terminal.listen(0.2 + turn / 300)
         axes.append(answer_seconds(terminal, "v", b"variance" if turn % 2 else "dev σ".encode()))

@@ -159,7 +159,8 @@ def gsemo(instance, seed, mutation):
 def convex_mu_plus_one(instance, seed, mutation, mu):
     choices = Choices(instance.size, seed, mutation)
     f = functools.cache(lambda x: objectives(instance, x))
-    population = sorted(reversed([choices.solution() for _ in range(mu)]), key=f)
+    newest_first = [choices.solution() for _ in range(mu)][::-1]
+    population = sorted(newest_first, key=f)
     while True:
         yield population
         y = choices.mutant(population[choices.below(mu)])

@@ -1,6 +1,7 @@
 """`fractile report`: a batch's statistics, as tables and figures."""
 
 import importlib.util
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -112,8 +113,6 @@ def report(
 
 def warn_unless_seen(notes: Sequence[str], format: str) -> None:
     """A caveat must reach the user, also where the tables go into a file."""
-    import sys
-
     if format == "csv" or not sys.stdout.isatty():
         for note in notes:
             warn(f"fractile: warning: {note}")

@@ -74,8 +74,9 @@ class SearchOptions:
         from ...engine.algorithms import ALGORITHMS
 
         read = {name for algorithm in algorithms for name in ALGORITHMS[algorithm].settings}
+        listed = ", ".join(algorithms)
         return [
-            f"fractile: warning: --{name.replace('_', '-')} has no effect on {', '.join(algorithms)}"
+            f"fractile: warning: --{name.replace('_', '-')} has no effect on {listed}"
             for name in ("mu", "max_population")
             if getattr(self, name) is not None and name not in read
         ]

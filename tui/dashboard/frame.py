@@ -2,7 +2,7 @@
 
 import enum
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,15 +31,36 @@ class Status(enum.Enum):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Contender:
-    """One of the runs on screen."""
+    """One run on screen. What is derived waits for its first use, off the search's thread."""
 
     title: str
     snapshot: Snapshot
-    layers: NDArray[np.int64]
-    """0 for a member that is deeper than was looked."""
-    costs: tuple[float, ...]
     step: Step | None
     """While the run goes fast this is renewed only as often as it can be read."""
+    depth: int
+    """How many hull layers are told apart."""
+    is_priced_exactly: bool = False
+
+    @cached_property
+    def layers(self) -> NDArray[np.int64]:
+        """0 for a member that is deeper than `depth`."""
+        size = self.snapshot.population_size
+        return self.snapshot.layers(self.depth) if self.depth else np.zeros(size, np.int64)
+
+    @cached_property
+    def costs(self) -> tuple[float, ...]:
+        weights = weights_of(self.snapshot.instance)
+        if not self.is_priced_exactly or (weights.means.exact and weights.variances.exact):
+            return self.snapshot.costs
+        priced = {solution.beta: solution.cost for solution in self.snapshot.solutions}
+        return tuple(priced.get(beta, math.inf) for beta in self.snapshot.settings.betas)
+
+    def in_detail(self, *, all_layers: bool) -> "Contender":
+        """With costs from the user's own numbers, as `run` prints them. Both can take a while."""
+        depth = self.snapshot.population_size if all_layers else self.depth
+        detailed = replace(self, depth=depth, is_priced_exactly=True)
+        _ = detailed.layers, detailed.costs
+        return detailed
 
     @property
     def current_step(self) -> Step | None:
@@ -84,12 +105,3 @@ def titles_of(snapshots: list[Snapshot]) -> list[str]:
         f"{title} #{titles[:index].count(title) + 1}" if titles.count(title) > 1 else title
         for index, title in enumerate(titles)
     ]
-
-
-def costs_of(snapshot: Snapshot) -> tuple[float, ...]:
-    """The costs as `run` prints them: from the user's numbers, where the search rounds those."""
-    weights = weights_of(snapshot.instance)
-    if weights.means.exact and weights.variances.exact:
-        return snapshot.costs
-    priced = {solution.beta: solution.cost for solution in snapshot.solutions}
-    return tuple(priced.get(beta, math.inf) for beta in snapshot.settings.betas)

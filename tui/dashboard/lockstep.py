@@ -34,18 +34,23 @@ class Lockstep:
     def finished(self) -> bool:
         return all(timeline.run.finished for timeline in self.timelines)
 
-    def approach(self, target: int, seconds: float) -> bool:
+    @property
+    def is_explained(self) -> bool:
+        return all(timeline.is_explained for timeline in self.timelines)
+
+    def approach(self, target: int, seconds: float, *, explains: bool = True) -> bool:
         """Go to `target`, or together as far as about `seconds` allow. True on arrival."""
         reached, allowed = target, seconds / len(self.timelines)
+        go = Timeline.seek if explains else Timeline.skim
         slowest_first = sorted(self.timelines, key=lambda timeline: -self._seconds_each[timeline])
         for index, timeline in enumerate(slowest_first):
             before, started = timeline.position, time.perf_counter()
-            timeline.seek(reached, allowed * (_FOLLOWER_PATIENCE if index else 1))
+            go(timeline, reached, allowed * (_FOLLOWER_PATIENCE if index else 1))
             if timeline.position > before:
                 taken = time.perf_counter() - started
                 self._seconds_each[timeline] = taken / (timeline.position - before)
             if not timeline.run.finished:
                 reached = timeline.position
         for timeline in self.timelines:
-            timeline.seek(reached)
+            go(timeline, reached)
         return reached == target

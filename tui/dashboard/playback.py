@@ -10,12 +10,12 @@ import numpy as np
 from ...engine import Run
 from ...engine.runs.explanation import Step
 from ...engine.runs.ranking import peeled
-from .frame import SHOWN_LAYERS, Contender, Frame, Status, costs_of, titles_of
+from .frame import SHOWN_LAYERS, Contender, Frame, Status, titles_of
 from .lockstep import Lockstep
 from .pace import Pace
 
-FRAME_SECONDS = 0.05
-_SLICE_SECONDS = 0.022
+FRAME_SECONDS = 0.055
+_SLICE_SECONDS = 0.015
 _READING_SECONDS = 0.5
 _LONGEST_STRIDE = 2**24
 
@@ -72,6 +72,9 @@ class Playback:
         """Pause or play. During a long seek, stop where it has got to."""
         self._is_playing = not self._is_playing and self.status is not Status.SEEKING
         self._goal, self._changes_wanted = None, 0
+        if not self.lockstep.is_explained:
+            # One more evaluation is far cheaper than replaying up to the latest.
+            self._goal = self.lockstep.position + 1
         self._start_clock()
 
     def seek(self, evaluation: int) -> None:
@@ -120,30 +123,24 @@ class Playback:
 
     def frame(self) -> Frame:
         status, lockstep, now = self.status, self.lockstep, time.monotonic()
-        moments = [timeline.moment for timeline in lockstep.timelines]
-        is_readable = status.is_at_rest or self.pace.rate(lockstep.position) <= 1 / FRAME_SECONDS
-        if is_readable or now - self._explained_at >= _READING_SECONDS:
-            self._steps = [moment.step(self.attention.level) for moment in moments]
-            self._explained_at = now
+        if status.is_at_rest or self._is_readable:
+            self._explain()
         if now - self._measured[0] >= _READING_SECONDS:
             self._rate = (lockstep.position - self._measured[1]) / (now - self._measured[0])
             self._measured = now, lockstep.position
-        depth = None if self.attention.all_layers and status.is_at_rest else SHOWN_LAYERS
-        snapshots = [moment.snapshot for moment in moments]
+        snapshots = [timeline.moment.snapshot for timeline in lockstep.timelines]
+        depth = SHOWN_LAYERS if self._is_compiled else 0
         contenders = tuple(
-            Contender(
-                title=title,
-                snapshot=snapshot,
-                layers=snapshot.layers(depth)
-                if self._is_compiled
-                else np.zeros(snapshot.population_size, np.int64),
-                costs=costs_of(snapshot) if status.is_at_rest else snapshot.costs,
-                step=step,
-            )
+            Contender(title=title, snapshot=snapshot, step=step, depth=depth)
             for title, snapshot, step in zip(
                 titles_of(snapshots), snapshots, self._steps, strict=True
             )
         )
+        if status.is_at_rest and self._is_compiled:
+            ranked = self.attention.contender if self.attention.all_layers else None
+            contenders = tuple(
+                each.in_detail(all_layers=index == ranked) for index, each in enumerate(contenders)
+            )
         return Frame(
             contenders=contenders,
             status=status,
@@ -153,12 +150,22 @@ class Playback:
             jumps=self._jumps,
             pace=str(self.pace),
             rate=self._rate if status is Status.RUNNING else 0.0,
-            is_readable=is_readable,
+            is_readable=status.is_at_rest or self._is_readable,
         )
 
     @property
     def _heading(self) -> int:
         return self.lockstep.position if self._goal is None else self._goal
+
+    @property
+    def _is_readable(self) -> bool:
+        is_slow = self.pace.rate(self.lockstep.position) <= 1 / FRAME_SECONDS
+        return is_slow and self.status is Status.RUNNING
+
+    def _explain(self) -> None:
+        level = self.attention.level
+        self._steps = [timeline.moment.step(level) for timeline in self.lockstep.timelines]
+        self._explained_at = time.monotonic()
 
     def _start_clock(self) -> None:
         self._played_at, self._owed = time.monotonic(), 0.0
@@ -171,7 +178,13 @@ class Playback:
         self._owed = math.inf if rate == math.inf else self._owed + rate * elapsed
         # The past is reached by jumps, so a stride without a limit would skip all of it.
         stride = int(min(self._owed, 2 * self._stride + 1024, _LONGEST_STRIDE))
-        arrived = self.lockstep.approach(position + stride, _SLICE_SECONDS)
+        samples = stride > 0 and now - self._explained_at >= _READING_SECONDS
+        explains = samples or self._is_readable
+        arrived = self.lockstep.approach(position + stride, _SLICE_SECONDS, explains=explains)
+        if samples:
+            self._explain()
+        if self.lockstep.finished:
+            self._goal = self.lockstep.position
         self._stride = self.lockstep.position - position
         is_behind = not arrived or self._owed >= stride + 1
         self._owed = 0.0 if is_behind else self._owed - stride
@@ -180,7 +193,7 @@ class Playback:
     def _look_for_change(self) -> None:
         timeline = self.lockstep.timelines[self.attention.contender]
         if timeline.run.finished:
-            self._changes_wanted = 0
+            self._changes_wanted, self._goal = 0, self.lockstep.position
             return
         if timeline.next_change(_SLICE_SECONDS):
             step = timeline.moment.step(self.attention.level)

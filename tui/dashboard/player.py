@@ -108,8 +108,8 @@ class Player:
             is_due = is_resting or now >= self._next_frame
         if is_due:
             self.frame = self._playback.frame()
-            # Slices end a little early or late, and a frame should not miss its turn by that.
-            self._next_frame = now + 0.8 * FRAME_SECONDS
+            # A frame that came late, after a long slice, does not put off the next.
+            self._next_frame = max(self._next_frame + FRAME_SECONDS, now + FRAME_SECONDS / 2)
             for _ in range(self._unanswered):
                 self._orders.task_done()
             self._unanswered = 0

@@ -18,20 +18,28 @@ class Session:
             run.instance, run.settings.betas, recipe.solve_seconds, self._tell
         )
         self._listener: Callable[[], object] = lambda: None
-        self._has_told = threading.Event()
+        self._lock = threading.Lock()
+        self._is_awaited, self._has_more = True, False
 
     def start(self, listener: Callable[[], object]) -> None:
-        """`listener` is called, from any thread, when there is news; not again before `news`."""
+        """`listener` is called from any thread on news, and not again before `ask_again`."""
         self._listener = listener
         self.player.start()
 
     def news(self) -> tuple[Frame, Truth]:
-        self._has_told.clear()
+        self._has_more = False
         frame = self.player.frame
         # The solver compiles too, and would make the player wait for the cache's lock.
         if frame.status is not Status.COMPILING:
             self.solver.start()
         return frame, self.solver.truth
+
+    def ask_again(self) -> None:
+        """The screen is ready for more."""
+        with self._lock:
+            tells, self._is_awaited = self._has_more, not self._has_more
+        if tells:
+            self._listener()
 
     def stop(self) -> None:
         self._listener = lambda: None
@@ -39,6 +47,8 @@ class Session:
         self.player.stop()
 
     def _tell(self) -> None:
-        if not self._has_told.is_set():
-            self._has_told.set()
+        with self._lock:
+            self._has_more = True
+            tells, self._is_awaited = self._is_awaited, False
+        if tells:
             self._listener()

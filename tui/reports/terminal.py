@@ -1,9 +1,10 @@
 """Sheets on a terminal, or as plain text. A number is never folded: a wide table is split.
 
-Laid out here, since Rich takes ten seconds over the thousands of rows of a large batch.
+Laid out here, since Rich's tables are too slow for the thousands of rows of a large batch.
 """
 
 import math
+import textwrap
 from collections.abc import Iterator
 
 from ..console import is_ascii, shown
@@ -13,8 +14,6 @@ _GAP = "  "
 
 
 def terminal_lines(document: Document, room: int | None) -> Iterator[str]:
-    import textwrap
-
     for sheet in document.sheets:
         yield shown(sheet.title)
         for columns in sheet.parts((room or math.inf) + len(_GAP), _width):

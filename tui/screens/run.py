@@ -1,5 +1,6 @@
 """The dashboard of a run or a race: it passes keys to the player, and scenes to the panels."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -47,15 +48,18 @@ class RunScreen(PanelScreen):
         self._save_failure = ""
         self.space = SpacePanel("space")
         self._keys = bars.Keys("keys")
-        self._sheets = [
-            *(bars.Heading("heading"), bars.TimelineBar("timeline"), self.space),
-            *(panels.LevelPanel("levels"), panels.RacePanel("race")),
-            *(panels.StepPanel("step"), panels.MemberPanel("member")),
-            *(panels.SizePanel("sizes"), panels.CostPanel("costs"), panels.GapPanel("gaps")),
+        self._lively = [bars.TimelineBar("timeline"), self.space]
+        groups = [
+            [panels.LevelPanel("levels"), panels.RacePanel("race"), panels.MemberPanel("member")],
+            [panels.SizePanel("sizes"), panels.CostPanel("costs")],
+            [bars.Heading("heading"), panels.StepPanel("step")],
+            [panels.GapPanel("gaps")],
         ]
+        self._calm = [sheet for group in groups for sheet in group]
+        self._turns = itertools.cycle(groups)
 
     def compose(self) -> ComposeResult:
-        yield from (*self._sheets, self._keys)
+        yield from (*self._lively, *self._calm, self._keys)
         yield bars.Hint("hint", self.session.recipe.hint)
         yield bars.TooSmall("too-small", ())
 
@@ -84,7 +88,9 @@ class RunScreen(PanelScreen):
             self.notify(shown(f"{failure}; the run goes on"), severity="error", markup=False)
         self._save_failure = failure
         if self.is_active:
-            self._show(replace(self.scene, frame=frame, truth=truth))
+            is_flowing = not frame.is_readable and frame.status is self.scene.frame.status
+            self._show(replace(self.scene, frame=frame, truth=truth), in_turns=is_flowing)
+        self.call_after_refresh(self.session.ask_again)
 
     def on_picked(self, event: Picked) -> None:
         chosen = event.scene
@@ -203,7 +209,8 @@ class RunScreen(PanelScreen):
     def _attend(self, scene: Scene) -> None:
         self.session.player.order(lambda playback: playback.attend(scene.attention))
 
-    def _show(self, scene: Scene) -> None:
+    def _show(self, scene: Scene, *, in_turns: bool = False) -> None:
+        """At speed, figures and curves take turns: nobody could read them in every frame."""
         self.scene = scene
         wishes = Wishes(
             levels=len(scene.betas),
@@ -215,5 +222,5 @@ class RunScreen(PanelScreen):
         )
         self.put(arrange(self.app.size, wishes))
         self._keys.show(key_hints(scene.frame, closes=not self.is_first))
-        for sheet in self._sheets:
+        for sheet in (*self._lively, *(next(self._turns) if in_turns else self._calm)):
             sheet.show(scene)

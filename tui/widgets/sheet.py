@@ -30,8 +30,8 @@ class Sheet(Widget, Generic[Subject]):
 
     def show(self, subject: Subject) -> None:
         self.subject = subject
-        width, height = self.size
-        if not (self.display and width and height):
+        width, height = self.size if self.display else (0, 0)
+        if not (width and height):
             return
         lines = self.draw(subject, width, height)[:height]
         lines += [[] for _ in range(height - len(lines))]

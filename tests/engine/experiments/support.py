@@ -1,0 +1,118 @@
+"""Batches run in this process, and folders of results that no algorithm had to find."""
+
+import dataclasses
+import json
+from concurrent.futures import ThreadPoolExecutor
+
+from fractile.engine.experiments.admission import admit
+from fractile.engine.experiments.batch import Batch
+from fractile.engine.experiments.cell import Job
+from fractile.engine.experiments.folder import RESULT, Folder
+from fractile.engine.experiments.grid import build_grid
+from fractile.engine.experiments.overview import Overview
+from fractile.engine.experiments.plan import read_plan
+from fractile.engine.experiments.results import Details, Result, packed_result
+from fractile.engine.experiments.tidy import runs_of_batch, tidy_csv
+from fractile.engine.runs.trace import Sample
+from fractile.instances.reporter import Reporter
+
+PLAN = {
+    "instances": ["karate"],
+    "weights": ["uniform", "negative"],
+    "algorithms": ["gsemo", "convex-gsemo"],
+    "repetitions": 2,
+    "evaluations": 2000,
+    "betas": [0.1, 1e-6],
+}
+
+
+@dataclasses.dataclass
+class Warnings(Reporter):
+    messages: list[str] = dataclasses.field(default_factory=list)
+
+    def warn(self, message):
+        self.messages.append(message)
+
+
+class Threads(ThreadPoolExecutor):
+    def __init__(self):
+        super().__init__(1)
+
+    def room(self):
+        return 1
+
+    def hurry(self):
+        return False
+
+
+def toml(value):
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {toml(one)}" for key, one in value.items()) + "}"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def write_plan(folder, name="plan.toml", **changes):
+    """`PLAN` with these changes; None takes a key out."""
+    keys = {key: value for key, value in (PLAN | changes).items() if value is not None}
+    path = folder / name
+    path.write_text("".join(f"{key} = {toml(value)}\n" for key, value in keys.items()), "utf-8")
+    return path
+
+
+def grid_of(folder, reporter=None, **changes):
+    return build_grid(read_plan(write_plan(folder, **changes)), reporter or Warnings())
+
+
+def prepared(out, reporter=None, *, shard=(1, 1), leg_seconds=15.0, **changes):
+    """The batch of a plan that lies beside `out`, ready to work."""
+    reporter = reporter or Warnings()
+    grid = grid_of(out.parent, reporter, **changes)
+    admit(grid, Folder(out), reporter)
+    return Batch(Folder(out), grid.jobs(shard), reporter, leg_seconds=leg_seconds)
+
+
+def run_batch(out, reporter=None, **changes):
+    batch = prepared(out, reporter, **changes)
+    with Threads() as workers:
+        for _ in batch.work(workers, lambda: False):
+            pass
+    return batch.tally
+
+
+def view_of(out):
+    return Overview(out).refresh()
+
+
+def exported(out):
+    return "".join(tidy_csv(runs_of_batch(Folder(out), view_of(out).series)))
+
+
+def invent(out, costs_of, **changes):
+    """A folder in which each run has the costs `costs_of(job)`, or no result for None."""
+    grid, folder = grid_of(out.parent, **changes), Folder(out)
+    admit(grid, folder, Warnings())
+    for job in grid.jobs():
+        if (costs := costs_of(job)) is not None:
+            folder.file(job, RESULT).write_bytes(invented_result(job, costs))
+
+
+def invented_result(job: Job, costs):
+    sizes = [cost and 1 for cost in costs]
+    result = Result(
+        seed=job.seed,
+        fingerprint=f"{job.instance_seed:016x}",
+        dimension=34,
+        fractile="1.0.0",
+        evaluations=2000,
+        seconds=0.1,
+        peak_population=job.repetition,
+        costs=costs,
+        means=costs,
+        variances=sizes,
+        sizes=sizes,
+    )
+    finite = tuple(float("inf") if cost is None else cost for cost in costs)
+    trace = tuple(Sample(at, 1, 0.0, finite) for at in (0, 2000))
+    return packed_result(result, Details(trace, [cost and [0] for cost in costs]))
