@@ -1,0 +1,125 @@
+"""The dashboard under Textual's pilot, driven as a person would and read as text."""
+
+import asyncio
+import contextlib
+import dataclasses
+import functools
+import time
+
+from fractile.instances.options import LoadOptions
+from fractile.instances.reporter import Reporter
+from fractile.tui.dashboard.app import Dashboard
+from fractile.tui.dashboard.recipe import Origin, Recipe, race
+from fractile.tui.screens.run import RunScreen
+from tests.terminal import PATIENCE_SECONDS
+
+SMALL, LARGE = (80, 24), (160, 48)
+
+
+def piloted(test):
+    """Lets pytest run a test that is a coroutine."""
+
+    @functools.wraps(test)
+    def run(*arguments, **fixtures):
+        asyncio.run(test(*arguments, **fixtures))
+
+    return run
+
+
+def recipe_of(source="karate", algorithms=("gsemo",), options=None, **settings):
+    """Paused, seeded, and without the exact solver."""
+    origin = Origin(str(source), LoadOptions(**options or {}))
+    runs = race(origin.load(Reporter()), algorithms, **{"seed": 1, "evaluations": 5000, **settings})
+    return Recipe(runs=runs, origin=origin, paused=True, solve_seconds=0)
+
+
+def solved(recipe):
+    return dataclasses.replace(recipe, paused=True, solve_seconds=60)
+
+
+@contextlib.asynccontextmanager
+async def watching(opening, size=LARGE, theme="dark"):
+    app = Dashboard(opening, theme=theme)
+    try:
+        async with app.run_test(size=size, notifications=True) as pilot:
+            viewer = Viewer(app, pilot)
+            await viewer.settle()
+            yield viewer
+    finally:
+        for session in app.sessions:
+            session.stop()
+
+
+class Viewer:
+    def __init__(self, app, pilot):
+        self.app, self.pilot = app, pilot
+
+    @property
+    def run_screen(self):
+        screens = (each for each in reversed(self.app.screen_stack) if isinstance(each, RunScreen))
+        return next(screens, None)
+
+    @property
+    def scene(self):
+        return self.run_screen.scene
+
+    @property
+    def position(self):
+        return self.scene.frame.position
+
+    @property
+    def segments(self):
+        return [list(strip) for strip in self.app.screen._compositor.render_strips()]
+
+    @property
+    def text(self):
+        lines = ("".join(segment.text for segment in line).rstrip() for line in self.segments)
+        return "\n".join(lines) + "\n"
+
+    def place_of(self, words):
+        rows = self.text.splitlines()
+        return next((row.index(words), y) for y, row in enumerate(rows) if words in row)
+
+    async def until(self, condition):
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while not condition():
+            assert time.monotonic() < deadline, self.text
+            await self.pilot.pause(0.005)
+
+    async def until_shown(self, words):
+        await self.until(lambda: words in self.text)
+
+    async def settle(self):
+        """Until the screen shows the answer to all that was asked, which needs a run at rest."""
+        await self.pilot.pause(0)
+        await self.until(self._is_settled)
+        await self.pilot.pause(0)
+
+    async def press(self, *keys):
+        for key in keys:
+            await self.pilot.press(key)
+            await self.settle()
+
+    async def type(self, text):
+        """Into the field that has the focus, in place of what it holds."""
+        self.app.focused.value = str(text)
+        await self.pilot.pause(0)
+
+    async def go_to(self, evaluation):
+        await self.press("g")
+        await self.type(evaluation)
+        await self.press("enter")
+
+    async def click(self, x, y):
+        await self.pilot.click(offset=(x, y))
+        await self.settle()
+
+    def _is_settled(self):
+        if self.run_screen is None or not self.run_screen.is_active:
+            return True
+        session = self.run_screen.session
+        is_shown = (self.scene.frame, self.scene.truth) == (
+            session.player.frame,
+            session.solver.truth,
+        )
+        return session.player.is_idle and session.solver.is_done and is_shown

@@ -1,0 +1,108 @@
+"""The installed program in a real pseudo-terminal."""
+
+import re
+import shlex
+import signal
+import sys
+from pathlib import Path
+
+import pytest
+
+from fractile.engine.runs.saved import open_run
+from tests.support import fractile
+from tests.terminal import Terminal
+from tests.tui.batches.processes import children, is_alive, needs_proc, until
+
+INSTALLED = Path(sys.executable).with_name("fractile")
+PAUSED = [INSTALLED, "watch", "karate", "--algorithm", "gsemo", "--paused", "--solve-seconds", 0]
+OWN_CONSTRAINT = """
+from fractile.engine import Run
+from fractile.instances import from_arrays
+from fractile.tui import watch
+
+run = Run(from_arrays([3, 4, 5], [9, 4, 1], constraint=lambda x: abs(x.sum() - 2)), seed=1)
+watch(run, paused=True)
+print("left at", run.snapshot.evaluations)
+"""
+
+
+def test_watch_pause_step_and_quit_with_a_command_that_repeats_it():
+    with Terminal([INSTALLED, "watch", "karate", "--evaluations", "5k"]) as terminal:
+        terminal.wait_for("RUNNING", "Objective space", "Best g(x) per α")
+        terminal.send(" ")
+        terminal.wait_for("PAUSED")
+        at = int(re.search(r"eval ([\d,]+)", terminal.text)[1].replace(",", ""))
+        terminal.send(".")
+        terminal.wait_for(f"eval {at + 1:,} ")
+        terminal.resize(40, 10)
+        terminal.wait_for("too small")
+        terminal.resize(160, 48)
+        terminal.send("f ")
+        terminal.wait_for("FINISHED", "Population size", "exact hull")
+        terminal.send("q")
+        assert terminal.exit_code() == 0
+    *lines, command = terminal.printed.strip().splitlines()
+    repeated = fractile("run", *shlex.split(command)[2:]).stdout
+    (row,) = (line.split() for line in repeated.splitlines() if "1e-16" in line)
+    assert row in [line.split() for line in lines]
+
+
+def test_bare_fractile_opens_the_dashboard_and_ctrl_c_ends_it():
+    with Terminal([INSTALLED]) as terminal:
+        terminal.wait_for("RUNNING", "layer 2", "Look:")
+        terminal.send("\x03")
+        assert terminal.exit_code() == 128 + signal.SIGINT
+
+
+@pytest.mark.parametrize(
+    ("words", "env", "never"),
+    [
+        ([], {"TERM": "xterm-256color"}, rb"\x1b\[[\d;]*[34]8;2;"),
+        ([], {"TERM": "xterm"}, rb"\x1b\[[\d;]*[34]8;[25];"),
+        (["--ascii"], {"NO_COLOR": "1"}, rb"[\x80-\xff]|\x1b\[([\d;]*;)?([349][0-8]|10\d)[;m]"),
+        ([], {"PYTHONIOENCODING": "latin-1"}, rb"[\x80-\xff]"),
+    ],
+    ids=["256 colours", "16 colours", "no colour in ASCII", "Latin-1"],
+)
+def test_it_writes_only_what_the_terminal_can_show(words, env, never):
+    with Terminal([*PAUSED, *words], env=env) as terminal:
+        terminal.wait_for("PAUSED")
+        for keys, answer in (("]", "eval 1 "), ("?", "Help"), ("qo", "New run")):
+            terminal.send(keys)
+            terminal.wait_for(answer)
+        terminal.send("\x03")
+        terminal.exit_code()
+    assert not re.search(never, bytes(terminal.output))
+
+
+@needs_proc
+def test_when_the_terminal_closes_the_run_is_saved_and_all_ends(tmp_path):
+    file = tmp_path / "kept.run"
+    with Terminal([INSTALLED, "watch", "random-3000", "--paused", "--save", file]) as terminal:
+        terminal.wait_for("PAUSED")
+        terminal.send("...")
+        terminal.wait_for("eval 3 ")
+        (solver,) = until(lambda: children(terminal.process))
+        terminal.hang_up()
+        assert terminal.exit_code() == 128 + signal.SIGHUP
+    until(lambda: not is_alive(solver))
+    assert open_run(file).snapshot.evaluations == 3
+    with Terminal([INSTALLED, "watch", file, "--solve-seconds", 0]) as terminal:
+        terminal.wait_for("PAUSED", "eval 3 ")
+        terminal.send(",")
+        terminal.wait_for("eval 2 ")
+
+
+def test_a_script_opens_the_dashboard_on_its_own_constraint():
+    with Terminal([sys.executable, "-c", OWN_CONSTRAINT]) as terminal:
+        terminal.wait_for("PAUSED")
+        terminal.send("..")
+        terminal.wait_for("eval 2 ")
+        terminal.send("q")
+        assert terminal.exit_code() == 0 and "left at 2" in terminal.printed
+
+
+@pytest.mark.parametrize("words", [[], ["watch", "karate"]])
+def test_without_a_terminal_it_points_to_run(words):
+    done = fractile(*words)
+    assert done.returncode == 2 and "fractile run" in done.stderr and not done.stdout
