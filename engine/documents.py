@@ -83,7 +83,7 @@ def _gap_document(solution: Solution, optimum: Optimum) -> dict[str, Any]:
         "optimum": answer.cost if answer.proven else None,
         "lower_bound": answer.lower_bound,
         "proven": answer.proven,
-        "gap": _finite(gap(solution.cost, answer.lower_bound)),
+        "gap": finite(gap(solution.cost, answer.lower_bound)),
     }
 
 
@@ -107,11 +107,11 @@ def _corner_document(corner: Corner) -> dict[str, Any]:
     return {
         "mean": corner.mean,
         "variance": corner.variance,
-        "k_range": corner.k_range and [_finite(k) for k in corner.k_range],
+        "k_range": corner.k_range and [finite(k) for k in corner.k_range],
         "beta_range": corner.beta_range,
     }
 
 
-def _finite(value: float) -> float | None:
+def finite(value: float | None) -> float | None:
     """JSON has no infinity."""
-    return value if math.isfinite(value) else None
+    return None if value == math.inf else value

@@ -5,13 +5,9 @@ import io
 import json
 import sys
 import unicodedata
-from typing import TYPE_CHECKING, Any, TextIO
+from typing import Any
 
 from .text import printable
-
-if TYPE_CHECKING:
-    from rich.console import Console
-    from rich.table import Table
 
 ASCII_SPELLINGS = {
     **{"α": "alpha", "β": "beta", "μ": "mu", "σ": "sigma", "√": "sqrt", "²": "^2", "±": "+/-"},
@@ -49,30 +45,6 @@ def shown(text: str) -> str:
     """The text as it will be written, so that its width can be measured beforehand."""
     text = unicodedata.normalize("NFC", printable(text))
     return text.encode("ascii", "fractile-spell").decode() if is_ascii() else text
-
-
-def console(stream: TextIO | None = None) -> "Console":
-    """A Rich console that reads no markup, and never folds a table in a file or a pipe."""
-    from rich.console import Console
-
-    stream = stream or sys.stdout
-    width = None if stream.isatty() else 10_000
-    return Console(file=stream, markup=False, emoji=False, highlight=False, width=width)
-
-
-def table(headers: list[str], rows: list[list[str]], *, text_columns: int = 1) -> "Table":
-    """A table in the house style: `text_columns` columns to the left, then numbers."""
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
-
-    result = Table(box=box.ASCII2 if is_ascii() else box.SIMPLE_HEAD, show_edge=False)
-    for index, header in enumerate(headers):
-        justify = "left" if index < text_columns else "right"
-        result.add_column(Text(shown(header)), justify=justify, overflow="fold")
-    for row in rows:
-        result.add_row(*(Text(shown(cell)) for cell in row))
-    return result
 
 
 def say(line: str = "") -> None:

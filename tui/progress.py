@@ -5,7 +5,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 
-from .console import console, shown, warn
+from .console import shown, warn
 
 Report = Callable[[float, str], None]
 """Takes the share that is done, and a few words."""
@@ -18,6 +18,7 @@ def progress_bar(title: str) -> Iterator[Report]:
     if not sys.stderr.isatty():
         yield lambda share, words: None
         return
+    from rich.console import Console
     from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = (
@@ -26,7 +27,8 @@ def progress_bar(title: str) -> Iterator[Report]:
         TimeElapsedColumn(),
         TextColumn("{task.fields[words]}", markup=False),
     )
-    bar = Progress(*columns, console=console(sys.stderr), transient=True, redirect_stdout=False)
+    console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(shown(title), total=1.0, words="")
     bar.start()
     try:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from .console import console, say, table
+from .console import say
+from .reports.sheet import Column, Sheet
+from .reports.terminal import table_lines
 from .text import alpha_text, counted, gap_text, label_text, number_text
 
 if TYPE_CHECKING:
@@ -11,6 +13,14 @@ if TYPE_CHECKING:
     from ..instances import Instance
 
 COLUMNS = ["α", "cost", "mean", "std dev", "size"]
+
+
+def say_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """The first column names the rows. Where all do not fit, those beyond `COLUMNS` go below."""
+    key, *others = map(Column, headers, zip(*rows, strict=True))
+    groups = others[: len(COLUMNS) - 1], others[len(COLUMNS) - 1 :]
+    for line in table_lines(Sheet("", [key._replace(is_text=True)], groups)):
+        say(line)
 
 
 def instance_heading(instance: "Instance") -> str:
@@ -74,5 +84,4 @@ def say_run(snapshot: "Snapshot", optimum: "Optimum | None" = None) -> None:
             solution_row(solution) + (gap_cells(solution, optimum) if optimum else [])
             for solution in snapshot.solutions
         ]
-        say()
-        console().print(table(COLUMNS + (["optimum", "gap"] if optimum else []), rows))
+        say_table(COLUMNS + (["optimum", "gap"] if optimum else []), rows)

@@ -38,7 +38,9 @@ def alpha_text(beta: float) -> str:
 
 
 def number_text(value: float) -> str:
-    """A cost or a weight, with two decimals, or six significant digits where it is small."""
+    """A whole sum as it is; else two decimals, or six significant digits where it is small."""
+    if isinstance(value, int) and value < 10**15:
+        return f"{value:,}"
     if value == 0 or 1000 <= abs(value) < 1e15:
         return f"{value:,.2f}"
     return f"{value:.6g}"

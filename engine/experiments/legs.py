@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ...instances import InputError, Instance
 from ...instances.content import Content
+from ..runs.settings import MOST_EVALUATIONS
 from .cell import Job
 from .results import packed_result, result_of
 from .sources import instance_of, unpacked_source
@@ -57,12 +58,13 @@ def run_leg(leg: Leg) -> Outcome:
     while True:
         deadline = run._search.seconds + seconds
         while not (run.finished or hurry.is_set()) and run._search.seconds < deadline:
-            run._advance(10**18, min(0.1, seconds))
+            run._advance(MOST_EVALUATIONS, min(0.1, seconds))
         if run.finished:
             return Outcome(packed_result(*result_of(run.snapshot)), None, 1.0, warning)
         checkpoint = _saved(run) if run._search.evaluations else None
         if checkpoint or hurry.is_set():
-            return Outcome(None, checkpoint, _share(run), warning)
+            share = run.settings.share_used(run._search.evaluations, run._search.seconds)
+            return Outcome(None, checkpoint, share, warning)
 
 
 @functools.lru_cache(maxsize=8)
@@ -84,8 +86,3 @@ def _saved(run: "Run") -> bytes | None:
         save_run(run, path)
         return path.read_bytes()
     return None
-
-
-def _share(run: "Run") -> float:
-    budget, limit, search = run.settings.evaluations, run.settings.seconds, run._search
-    return max(search.evaluations / budget if budget else 0, search.seconds / limit if limit else 0)

@@ -5,7 +5,6 @@ A report reads the first line alone, which is what keeps it fast.
 
 import functools
 import json
-import math
 import os
 import platform
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..runs.trace import Sample
+from ..runs.trace import Sample, trace_as_json, trace_from_json
 from .records import FORMAT, encoded, parsed, reading
 
 if TYPE_CHECKING:
@@ -71,10 +70,7 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
 
 
 def packed_result(result: Result, details: Details) -> bytes:
-    trace = [
-        [*sample[:3], [cost if cost < math.inf else None for cost in sample.costs]]
-        for sample in details.trace
-    ]
+    trace = trace_as_json(details.trace)
     rest = encoded({"versions": _versions(), "trace": trace, "elements": details.elements})
     return encoded({"format": FORMAT, **result._asdict(), "rest_bytes": len(rest)}) + rest
 
@@ -91,11 +87,7 @@ def read_result(path: Path | str) -> Result:
 def read_details(path: Path) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = tuple(
-            Sample(at, size, violation, tuple(math.inf if cost is None else cost for cost in costs))
-            for at, size, violation, costs in record["trace"]
-        )
-        return Details(trace, record["elements"])
+        return Details(tuple(trace_from_json(record["trace"])), record["elements"])
 
 
 @functools.cache

@@ -3,8 +3,6 @@
 import hashlib
 import io
 import json
-import zipfile
-import zlib
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +14,7 @@ from ...instances.building import draft
 from ...instances.content import Content, Costs
 from ...instances.options import LoadOptions
 from ...instances.reporter import Reporter
+from ..bundles import read_bundle, write_bundle
 from .cell import Job
 from .records import FORMAT, parsed, reading
 
@@ -35,27 +34,13 @@ def source_digest(content: Content) -> str:
 def packed_source(content: Content) -> bytes:
     header, arrays = _parts(content)
     packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        with archive.open(_HEADER, "w", force_zip64=True) as member:
-            member.write(json.dumps({"format": FORMAT, **header}).encode())
-        for name, array in arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+    write_bundle(packed, _HEADER, {"format": FORMAT, **header}, arrays)
     return packed.getvalue()
 
 
 def unpacked_source(packed: bytes, path: Path | str) -> Content:
     with reading(path):
-        try:
-            with zipfile.ZipFile(io.BytesIO(packed)) as archive:
-                header = parsed(path, archive.read(_HEADER))
-                arrays = {
-                    name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
-                    for name in archive.namelist()
-                    if name != _HEADER
-                }
-        except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-            raise ValueError from error
+        header, arrays = read_bundle(io.BytesIO(packed), _HEADER, lambda text: parsed(path, text))
 
         def costs(kind: str) -> Costs | None:
             if f"{kind}_means" not in arrays:

@@ -4,12 +4,9 @@ Only solutions are stored, not their sums, so that a file does not depend on the
 """
 
 import dataclasses
-import io
 import json
 import math
 import time
-import zipfile
-import zlib
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -17,16 +14,17 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError, Instance
+from ..bundles import read_bundle, write_bundle
 from ..core.arrays import unpack
 from ..storage import check_format, replacing
 from .checkpoint import Checkpoint
 from .founding import members_of
 from .run import Run
-from .trace import Sample
+from .trace import trace_as_json, trace_from_json
 
 FORMAT = 1
 _HEADER = "run.json"
-_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, LookupError, TypeError, ValueError)
+_DAMAGE = (AttributeError, LookupError, TypeError, ValueError)
 _SAVE_EVERY_SECONDS = 10.0
 
 
@@ -57,11 +55,9 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         "evaluations": checkpoint.evaluations,
         "seconds": checkpoint.seconds,
         "max_population": checkpoint.peak,
-        "trace": [
-            [*sample[:3], [cost if cost < math.inf else None for cost in sample.costs]]
-            for sample in run._samples
-            if sample.evaluations <= checkpoint.evaluations
-        ],
+        "trace": trace_as_json(
+            sample for sample in run._samples if sample.evaluations <= checkpoint.evaluations
+        ),
     }
     arrays = {
         "means": instance.means,
@@ -71,24 +67,20 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         "generators": checkpoint.generators,
         **{f"memory/{name}": array for name, array in checkpoint.memory.items()},
     }
-    with replacing(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, True, 1) as out:
-        out.writestr(_HEADER, json.dumps(header))
-        for name, array in arrays.items():
-            with out.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, array, allow_pickle=False)
+    with replacing(path) as file:
+        write_bundle(file, _HEADER, header, arrays)
 
 
 def open_run(path: Path, *, evaluations: int | None = None, seconds: float | None = None) -> Run:
     """The saved run, ready to go on. A budget that is given is the new total."""
+
+    def parse(text: bytes) -> dict[str, Any]:
+        header = json.loads(text)
+        check_format(path, header.get("format"), FORMAT)
+        return header
+
     try:
-        with zipfile.ZipFile(path) as archive:
-            header = json.loads(archive.read(_HEADER))
-            check_format(path, header.get("format"), FORMAT)
-            arrays = {
-                name.removesuffix(".npy"): np.load(io.BytesIO(archive.read(name)))
-                for name in archive.namelist()
-                if name.endswith(".npy")
-            }
+        header, arrays = read_bundle(path, _HEADER, parse)
         if evaluations is not None and evaluations < header["evaluations"]:
             raise InputError(
                 f"{path}: the run has had {header['evaluations']:,} evaluations already; "
@@ -99,7 +91,7 @@ def open_run(path: Path, *, evaluations: int | None = None, seconds: float | Non
         return _revived(header, arrays)
     except InputError:
         raise
-    except (*_DAMAGE, AttributeError, NotImplementedError, RuntimeError) as error:
+    except _DAMAGE as error:
         cause = "is cut off or damaged" if is_saved_run(path) else "is not a saved run"
         raise InputError(f"{path}: the file {cause}") from error
     except OSError as error:
@@ -140,10 +132,7 @@ def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
     run._furthest = search.evaluations
     if search.seconds >= (run.settings.seconds or math.inf):
         run._end = search.evaluations
-    run._samples = [
-        Sample(at, size, violation, tuple(math.inf if cost is None else cost for cost in costs))
-        for at, size, violation, costs in header["trace"]
-    ]
+    run._samples = trace_from_json(header["trace"])
     return run
 
 

@@ -45,6 +45,12 @@ class Settings:
         if self.max_population is not None:
             self._check_whole("max_population", 1, MOST_EVALUATIONS)
 
+    def share_used(self, evaluations: int, seconds: float) -> float:
+        """How much of the budget that is, by the limit that is nearer."""
+        return max(
+            evaluations / (self.evaluations or math.inf), seconds / (self.seconds or math.inf)
+        )
+
     def _check_whole(self, name: str, least: int, most: int) -> None:
         object.__setattr__(self, name, checked_whole(name, getattr(self, name), least, most))
 

@@ -1,7 +1,9 @@
 """A run's convergence, sampled at fixed evaluations so that strides cannot change it."""
 
 import bisect
-from typing import NamedTuple
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 # Twenty to a decade, evenly spaced on a log axis.
 _STEPS = (100, 112, 125, 140, 160, 180, 200, 225, 250, 280)
@@ -16,6 +18,20 @@ class Sample(NamedTuple):
     """The least in the population."""
     costs: tuple[float, ...]
     """The best g for each β of the run; infinite while nothing is feasible."""
+
+
+def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
+    return [
+        [*sample[:3], [cost if cost < math.inf else None for cost in sample.costs]]
+        for sample in samples
+    ]
+
+
+def trace_from_json(rows: list[list[Any]]) -> list[Sample]:
+    return [
+        Sample(at, size, violation, tuple(math.inf if cost is None else cost for cost in costs))
+        for at, size, violation, costs in rows
+    ]
 
 
 def next_mark(evaluations: int) -> int:

@@ -1,18 +1,14 @@
 """The dashboard's speed, measured on the real program in a pseudo-terminal of 160×48.
 
-    python -m tests.benchmarks.dashboard [screen] [seek] [memory]
-
 The hard case is GSEMO on c-fat200-1 with negative weights. It has 10,000 members after 10M
-evaluations, and more from there on. `memory` takes minutes. Linux only.
+evaluations, and more from there on.
 """
 
 import os
 import random
 import re
 import statistics
-import sys
 import tempfile
-import time
 from pathlib import Path
 
 from fractile.engine import Run
@@ -22,15 +18,13 @@ from fractile.instances import load
 from tests.support import PROGRAM
 from tests.terminal import Terminal
 
+from .measuring import megabytes, report, timed
+
 SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
 CROWDED = ["c-fat200-1", "--weights", "negative", "--algorithm", "gsemo", "--mutation", "nonempty"]
 START, STOP = 10_000_000, 50_000_000
 SEEKS = 40
-
-
-def report(what, figure, target=""):
-    print(f"{what:<58}{figure:>22}   {target}", flush=True)
 
 
 def watch(*words):
@@ -40,12 +34,6 @@ def watch(*words):
 def start(algorithm, weights, evaluations):
     instance = load("c-fat200-1", weights=weights)
     return Run(instance, algorithm=algorithm, seed=1, mutation="nonempty", evaluations=evaluations)
-
-
-def timed(action):
-    started = time.perf_counter()
-    action()
-    return time.perf_counter() - started
 
 
 def answer_seconds(terminal, keys, pattern):
@@ -61,17 +49,13 @@ def processor_seconds(terminal):
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
-def resident_megabytes(terminal):
-    pages = int(Path(f"/proc/{terminal.process.pid}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
-
-
 def wait_for_solver(terminal):
     terminal.wait_until(lambda: "exact hull" in terminal.text and "PAUSED" in terminal.text)
     terminal.listen(1)
 
 
 def screen():
+    """Frames, keys and bytes, running and paused."""
     with tempfile.TemporaryDirectory() as folder:
         file, run = Path(folder, "crowded.run"), start("gsemo", "negative", START)
         report("members at the start", f"{run.finish().population_size:,}")
@@ -125,6 +109,7 @@ def keys(terminal):
 
 
 def seek():
+    """Random seeks in a run of 100M evaluations."""
     cases = [("gsemo", "negative"), ("convex-gsemo", "uniform"), ("one-plus-one", "uniform")]
     for algorithm, weights in cases:
         timeline, chance = Timeline(start(algorithm, weights, 100_000_000)), random.Random(1)
@@ -136,20 +121,13 @@ def seek():
 
 
 def memory():
+    """What the dashboard holds after 100M evaluations, and after ten times that."""
     with watch(*CROWDED, "--seed", 1, "--evaluations", "1000M", "--paused") as terminal:
         wait_for_solver(terminal)
         sizes = []
         for evaluations in range(100_000_000, 1_000_000_001, 100_000_000):
             answer_seconds(terminal, "g", b"Which evaluation")
             answer_seconds(terminal, f"{evaluations}\r", f"eval {evaluations:,}".encode())
-            sizes.append(resident_megabytes(terminal))
+            sizes.append(megabytes("VmRSS", terminal.process.pid))
     figure = f"{sizes[0]:.0f} / {sizes[-1]:.0f} MB, {sizes[-1] / sizes[0] - 1:+.1%}"
     report("memory at 100M / 1,000M", figure, "within 10 %")
-
-
-if __name__ == "__main__":
-    parts = {part.__name__: part for part in (screen, seek, memory)}
-    if not set(sys.argv[1:]) <= set(parts):
-        sys.exit(__doc__)
-    for name in sys.argv[1:] or parts:
-        parts[name]()

@@ -19,7 +19,7 @@ def generate(
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Write an instance out as CSV tables that read back to the same fingerprint."""
+    """Write an instance out as CSV tables that read back the same."""
     from ...instances.writing import write_tables
 
     instance = options.load(source)

@@ -14,7 +14,7 @@ def info(
     options: InstanceOptions,
     as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
 ) -> None:
-    """Show what was read: format, counts, components, weights and fingerprint."""
+    """Show what was read: format, counts, weights and fingerprint."""
     from ...instances.generators.weights import SETTINGS
     from ...instances.loading import read_source
     from ...instances.summary import summarise

@@ -65,7 +65,7 @@ def reproduce(
     format: Format = None,
     json: Json = False,
 ) -> None:
-    """Run the paper's experiments, and show ours beside the published figures."""
+    """Run the paper's experiments, and show ours beside theirs."""
     from ...engine.experiments.admission import admit
     from ...engine.experiments.agreement import findings, is_trap, series_of
     from ...engine.experiments.caveats import caveats
@@ -97,12 +97,11 @@ def reproduce(
 
 
 def _say(findings: Sequence["Finding"], notes: list[str], format: str) -> None:
-    from ...engine.documents import FORMAT
+    from ...engine.documents import FORMAT, finite
     from ...engine.experiments.agreement import Finding
     from ...engine.experiments.published import SOURCE
     from ...engine.experiments.tidy import csv_text
     from ..reports.agreement import agreement_document, agreement_summary
-    from ..reports.data import finite
 
     if format == "json":
         figures = [finding._replace(gap=finite(finding.gap))._asdict() for finding in findings]

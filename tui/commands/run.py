@@ -152,12 +152,9 @@ def _search(
 
     if autosave:
         autosave.save()
-    budget, limit = run.settings.evaluations, run.settings.seconds
     with progress_bar(ALGORITHMS[run.settings.algorithm].title) as report:
         for snapshot in hunt or run:
-            share = max(
-                snapshot.evaluations / budget if budget else 0, snapshot.seconds / (limit or 1e300)
-            )
+            share = run.settings.share_used(snapshot.evaluations, snapshot.seconds)
             members = counted(snapshot.population_size, "member")
             report(share, f"eval {snapshot.evaluations:,} · {members}")
             if interruption.happened():

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
-from ..console import console, say, say_json, table, warn
+from ..console import say, say_json, warn
 from ..interruption import Interruption
 from ..progress import progress_bar
-from ..results import COLUMNS, instance_heading, say_elements, solution_row
+from ..results import COLUMNS, instance_heading, say_elements, say_table, solution_row
 from ..text import alpha_text, counted, gap_text, number_text
 from .instance_options import InstanceOptions, Source
 from .run_options import Json, LevelOptions, flag
@@ -33,7 +33,7 @@ def solve(
     ] = False,
     json: Json = False,
 ) -> None:
-    """Find the best choice for each confidence level, with a proof or a gap."""
+    """Find the best choice for each alpha, with a proof or a gap."""
     from ...engine.confidence import chosen_betas
     from ...engine.documents import solve_document
 
@@ -87,12 +87,11 @@ def _say_optimum(instance: "Instance", optimum: "Optimum", all_elements: bool) -
     say(instance_heading(instance))
     proven = sum(answer.proven for answer in answers)
     say(f"{proven} of {len(answers)} proven optimal in {optimum.seconds:.2f} s")
-    say()
     if optimum.proven:
-        console().print(table(COLUMNS, [solution_row(answer) for answer in answers]))
+        say_table(COLUMNS, [solution_row(answer) for answer in answers])
     else:
         rows = [solution_row(answer) + _bound_cells(answer) for answer in answers]
-        console().print(table([*COLUMNS, "lower bound", "gap"], rows))
+        say_table([*COLUMNS, "lower bound", "gap"], rows)
     say()
     distinct = {answer.elements for answer in answers}
     if all_elements or sum(map(len, distinct)) <= _MOST_LISTED_UNASKED:
@@ -116,7 +115,7 @@ def _say_hull(optimum: "Optimum") -> None:
         [_alpha_range(corner), number_text(corner.mean), number_text(corner.variance)]
         for corner in optimum.hull
     ]
-    console().print(table(["best for α", "mean", "variance"], rows))
+    say_table(["best for α", "mean", "variance"], rows)
 
 
 def _alpha_range(corner: "Corner") -> str:

@@ -1,10 +1,9 @@
 """A batch's statistics for programs: CSV and JSON, with every digit."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...engine.documents import FORMAT
+from ...engine.documents import FORMAT, finite
 from ...engine.experiments.comparison import Row, Table
 from ...engine.experiments.overview import View
 from ...engine.experiments.tidy import csv_text
@@ -60,11 +59,6 @@ def comparison_json(
             for table in tables
         ],
     }
-
-
-def finite(value: Any) -> Any:
-    """JSON has no infinity, which is the gap to a bound of zero."""
-    return None if value == math.inf else value
 
 
 def _row(table: Table, row: Row) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The formats of a report, and writing one to standard output."""
 
-import shutil
 import sys
 from collections.abc import Iterable
 
@@ -27,8 +26,7 @@ def chosen_format(name: str | None, json: bool) -> str:
 
 def say_document(document: Document, name: str) -> None:
     if name == "terminal":
-        room = shutil.get_terminal_size().columns if sys.stdout.isatty() else None
-        lines = terminal_lines(document, room)
+        lines = terminal_lines(document)
     else:
         lines = markdown_lines(document) if name == "markdown" else latex_lines(document)
     sys.stdout.writelines(line + "\n" for line in lines)

@@ -4,25 +4,37 @@ Laid out here, since Rich's tables are too slow for the thousands of rows of a l
 """
 
 import math
+import shutil
+import sys
 import textwrap
 from collections.abc import Iterator
 
 from ..console import is_ascii, shown
-from .sheet import Column, Document
+from .sheet import Column, Document, Sheet
 
 _GAP = "  "
 
 
-def terminal_lines(document: Document, room: int | None) -> Iterator[str]:
+def terminal_lines(document: Document) -> Iterator[str]:
     for sheet in document.sheets:
         yield shown(sheet.title)
-        for columns in sheet.parts((room or math.inf) + len(_GAP), _width):
-            yield ""
-            for row in zip(*map(_laid_out, columns), strict=True):
-                yield _GAP.join(row).rstrip()
+        yield from table_lines(sheet)
         yield ""
+    room = _room()
     for note in map(shown, document.notes):
         yield from textwrap.wrap(note, room, break_on_hyphens=False) if room else [note]
+
+
+def table_lines(sheet: Sheet) -> Iterator[str]:
+    """Each part that fits the terminal, after an empty line."""
+    for columns in sheet.parts((_room() or math.inf) + len(_GAP), _width):
+        yield ""
+        for row in zip(*map(_laid_out, columns), strict=True):
+            yield _GAP.join(row).rstrip()
+
+
+def _room() -> int | None:
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
 def _width(column: Column) -> int:

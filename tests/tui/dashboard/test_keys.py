@@ -68,7 +68,7 @@ async def test_n_stops_at_each_change_and_explains_it(algorithm):
         return lane or points_of(snapshot)
 
     async with watching(recipe_of(algorithms=[algorithm])) as viewer:
-        await viewer.go_to(60)
+        await viewer.go_to(3)
         for _ in range(3):
             start = viewer.position
             await viewer.press("n")

@@ -1,6 +1,7 @@
 """What the screens show. After a wanted change: pytest --snapshot-update, and read the diff."""
 
 import itertools
+import re
 from functools import partial
 
 import pytest
@@ -21,7 +22,7 @@ both_sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x
 
 
 class Screens(SingleFileSnapshotExtension):
-    file_extension = _file_extension = "txt"
+    file_extension = "txt"
     _write_mode = WriteMode.TEXT
 
 
@@ -99,7 +100,7 @@ async def test_a_batch_and_one_of_its_runs(tmp_path, monkeypatch, picture):
             await viewer.press(key)
             assert viewer.app.screen.scene.cursor == cursor
         await viewer.press("right", "right", "left", "down")
-        assert viewer.text == picture
+        assert re.sub(r"(done .* )\d\.\d\d │", r"\1s.ss │", viewer.text) == picture
         await viewer.press("enter")
         await viewer.until(lambda: viewer.run_screen and viewer.run_screen.is_active)
         await viewer.press("end")
@@ -117,10 +118,12 @@ async def test_every_algorithm_is_drawn_and_explained(problem, style):
     runs = [Run(instance, algorithm=name, seed=1, evaluations=999, mu=6) for name in ALGORITHMS]
     async with watching(paused(*runs)) as viewer:
         for contender in viewer.scene.frame.contenders:
-            await viewer.press(".", "right")
+            await viewer.press(".")
             assert f"Last step · {contender.title}" in viewer.text
             assert any(f"{word}: " in viewer.text for word in ("accepted", "rejected", "unchanged"))
-            await viewer.press("tab")
+            await viewer.press("right")
+            assert f"of {viewer.scene.snapshot.population_size} · {contender.title}" in viewer.text
+            await viewer.press("escape", "tab")
 
 
 @piloted
