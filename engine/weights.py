@@ -35,7 +35,7 @@ class Column:
         return scaled if self.exact and denominator == 1 else scaled / denominator
 
     def amounts(self, counts: NDArray[np.int64]) -> NDArray[np.float64]:
-        return counts * self.float_unit
+        return counts * np.float64(self.float_unit)
 
     def total(self, elements: NDArray[np.int64]) -> int | float:
         """The sum of the user's own numbers over these elements."""

@@ -44,9 +44,9 @@ def unpack(bits: Bits, elements: int) -> Flags:
 
 
 @inlined
-def unsigned(index: Any) -> Any:
+def unsigned(index: Any) -> int:
     """An index known not to be negative, which spares numba's check for wrapping round."""
-    return np.uint64(index)
+    return np.uint64(index)  # pyright: ignore[reportReturnType]
 
 
 @inlined

@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 import numba
 import platformdirs
 from filelock import FileLock, Timeout
+from numba.core import config as numba_config
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.extending import overload, register_jitable
@@ -34,7 +35,7 @@ class _StepLibrary(JITCodeLibrary):
     @property
     def codegen(self) -> Any:
         """With no machine code, there is no place to store a Python environment in."""
-        codegen = copy.copy(self._codegen)
+        codegen: Any = copy.copy(self._codegen)
         codegen.set_env = lambda name, environment: None
         return codegen
 
@@ -63,7 +64,7 @@ class _StepCompiler(Compiler):
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _STEP_OPTIONS = {**_OPTIONS, "pipeline_class": _StepCompiler}
-_INLINE_OPTIONS = {**_STEP_OPTIONS, "forceinline": True}
+_INLINE_OPTIONS: Any = {**_STEP_OPTIONS, "forceinline": True}
 _LOCK_PATIENCE_SECONDS = 120
 _compiling = threading.RLock()
 
@@ -109,13 +110,17 @@ class Kernel:
     def specialise(self, *arguments: Any) -> Callable[..., Any]:
         """The machine code for arguments of exactly these types; calls of it check nothing."""
         signature = tuple(numba.typeof(argument) for argument in arguments)
-        if self._dispatcher is None or signature not in self._dispatcher.overloads:
+        if signature not in self._overloads:
             with _compiling, _cache_lock():
                 self._compile(signature)
-        return self._dispatcher.overloads[signature].entry_point
+        return self._overloads[signature].entry_point
 
     def __call__(self, *arguments: Any) -> Any:
         return self.specialise(*arguments)(*arguments)
+
+    @property
+    def _overloads(self) -> dict[tuple[Any, ...], Any]:
+        return {} if self._dispatcher is None else self._dispatcher.overloads
 
     def _compile(self, signature: tuple[Any, ...]) -> None:
         if self._dispatcher is None:
@@ -127,7 +132,7 @@ class Kernel:
             raise
         except Exception:
             # A full disk fails after compiling, a damaged cache before it. Neither may stop a run.
-            if signature not in self._dispatcher.overloads:
+            if signature not in self._overloads:
                 self._dispatcher._cache.flush()
                 self._dispatcher.compile(signature)
 
@@ -136,7 +141,7 @@ def _enable_cache(dispatcher: Any) -> None:
     folder = cache_folder()
     if folder is None:
         return
-    config: Any = numba.config
+    config: Any = numba_config
     # The setting is global; the user's own numba code keeps its own.
     theirs, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numba
 import numpy as np
+from numba.np.numpy_support import carray
 
 from ...instances import InputError, Instance
 from ...instances.instance import Constraint
@@ -82,7 +83,7 @@ def _compiled(constraint: Constraint, chosen: Flags) -> Any:
             @numba.njit
             def guarded() -> float:
                 try:
-                    return float(function(numba.carray(flags_at(address), size).copy()))
+                    return float(function(carray(flags_at(address), size).copy()))
                 except Exception:
                     return math.nan
 

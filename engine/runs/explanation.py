@@ -69,6 +69,7 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
     offspring = members_of(before.instance, evidence.problem, [child])
     point = int(offspring.means[0]), int(offspring.variances[0])
     violation = float(offspring.violations[0])
+    fate: dict[str, Any]
     if evidence.accepted[lane]:
         fate = _acceptance(before, after, offspring.bits[0], lane)
     elif (start == child).all() and evidence.algorithm.rejection != "deepest":

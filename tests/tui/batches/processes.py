@@ -1,6 +1,7 @@
 """Processes that a test starts, watches through /proc, and always ends."""
 
 import contextlib
+import signal
 import subprocess
 import time
 from pathlib import Path
@@ -12,10 +13,16 @@ from tests.support import PROGRAM
 needs_proc = pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's /proc")
 
 
+def _hear_hang_ups():
+    """Also where the tests themselves run under nohup."""
+    signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+
 @contextlib.contextmanager
 def started(*words, program=PROGRAM, **options):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
-    with subprocess.Popen([*program, *map(str, words)], text=True, **pipes) as process:
+    usual = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _hear_hang_ups}
+    options = usual | options
+    with subprocess.Popen([*program, *map(str, words)], text=True, **options) as process:
         try:
             yield process
         finally:
