@@ -67,7 +67,7 @@ class Weights:
         # Measured from the least mean, since a huge common part would swallow the differences.
         extra_means = self.means.amounts(means - means.min())
         deviations = np.sqrt(self.variances.amounts(variances))
-        return (extra_means + k_alphas[:, None] * deviations).argmin(axis=1)
+        return np.array([(extra_means + k * deviations).argmin() for k in k_alphas])
 
 
 _known: WeakKeyDictionary[Instance, Weights] = WeakKeyDictionary()

@@ -1,6 +1,7 @@
 """Makes the README's picture from the real dashboard: `make screenshot`."""
 
 import asyncio
+import os
 
 from fractile.tui.dashboard.scenarios import SCENARIOS
 from tests.picture import svg_of
@@ -18,4 +19,6 @@ async def screenshot():
 
 
 if __name__ == "__main__":
+    os.environ["COLORTERM"] = "truecolor"
+    os.environ.pop("NO_COLOR", None)
     FILE.write_text(asyncio.run(screenshot()), "utf-8")

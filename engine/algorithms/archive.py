@@ -36,7 +36,7 @@ def dominated_by(state: State, point: Point) -> tuple[int, int]:
 @inlined
 def archive_step(algorithm: Any, problem: Any, state: State, cap: int) -> None:
     child = mutate(state, 0, choose_parent(state))
-    if child.only_costs_more or len(child.flips) == 0:
+    if child.is_hopeless or len(child.flips) == 0:
         return
     before = child.parent_violation
     # Asking the population is cheap, so it comes before the check of feasibility.

@@ -49,7 +49,7 @@ def _step(algorithm: OnePlusOne, problem: Any, state: State, lane: int) -> None:
     child = mutate(state, lane, lane)
     before = child.parent_violation
     # At K = 0 the variance is free, so more of it alone is no loss.
-    if child.only_costs_more and algorithm.k_alphas[unsigned(lane)] > 0:
+    if child.is_hopeless and algorithm.k_alphas[unsigned(lane)] > 0:
         return
     point, parent = (child.mean, child.variance), member_point(state.population, lane)
     ties = before > 0 and not state.sums_break_ties

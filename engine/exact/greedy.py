@@ -49,22 +49,18 @@ def kruskal(instance: Instance) -> Callable[[Direction], Chosen]:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
-    nodes = len(instance.labels)
-    ends = np.sort(instance.edges.astype(np.int64), axis=1)
-    pairs = ends[:, 0] * nodes + ends[:, 1]
-    by_pair = np.argsort(pairs)
-    firsts = np.flatnonzero(np.diff(pairs[by_pair], prepend=-1))
-    tails, heads = ends[by_pair[firsts]].T
-    layout = heads.astype(np.int32), np.searchsorted(tails, np.arange(nodes + 1)).astype(np.int32)
+    # Each edge becomes a node, with two halves that lead to its ends. So parallel edges stay apart,
+    # and scipy gets its weights already sorted, which spares it most of its work.
+    edges, size = instance.size, instance.size + len(instance.labels)
+    ends = (instance.edges + edges).astype(np.int32)
+    starts = (2 * np.arange(size + 1).clip(max=edges)).astype(np.int32)
 
     def choose(direction: Direction) -> Chosen:
-        # scipy sees ranks from 1, which floats hold exactly; of parallel edges, only the first.
         order = exact_order(weights_of(instance), direction)
-        ranks = np.empty(instance.size)
-        ranks[order] = np.arange(1, instance.size + 1)
-        graph = csr_array((np.minimum.reduceat(ranks[by_pair], firsts), *layout), (nodes, nodes))
-        chosen = np.zeros(instance.size, np.bool_)
-        chosen[order[minimum_spanning_tree(graph).data.astype(np.int64) - 1]] = True
+        halves = np.arange(1.0, 2 * edges + 1), ends.take(order, axis=0).ravel(), starts
+        tree = minimum_spanning_tree(csr_array(halves, (size, size)))
+        chosen = np.zeros(edges, np.bool_)
+        chosen[order] = np.diff(tree.indptr[: edges + 1]) == 2
         return chosen
 
     return choose

@@ -15,7 +15,9 @@ class Cardinality(NamedTuple):
 
 def build(instance: Instance) -> Problem:
     k = int(instance.k or 0)
-    return Problem(data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())))
+    return Problem(
+        data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())), least_size=k
+    )
 
 
 @implements(violation_after, Cardinality)

@@ -19,6 +19,7 @@ class Problem:
     violation: Callable[[Flags], float]
     """The violation of any solution, from scratch."""
     sums_break_ties: bool = False
+    least_size: int = 0
     check: Callable[[], None] = lambda: None
     """Raises what went wrong inside a kernel, which cannot raise."""
 

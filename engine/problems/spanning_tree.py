@@ -40,7 +40,7 @@ def build(instance: Instance) -> Problem:
     def violation(chosen: Flags) -> float:
         return _components(nodes, instance.edges[chosen]) - 1
 
-    return Problem(data=data, violation=violation, sums_break_ties=True)
+    return Problem(data=data, violation=violation, sums_break_ties=True, least_size=nodes - 1)
 
 
 def _components(nodes: int, edges: Indices) -> int:

@@ -7,7 +7,7 @@ import numpy as np
 from .checkpoint import Checkpoint
 
 MOST_CHECKPOINTS = 512
-MOST_BYTES = 96 * 2**20
+MOST_BYTES = 192 * 2**20
 _FEWEST_CHECKPOINTS = 4
 
 

@@ -12,7 +12,7 @@ from .settings import MOST_EVALUATIONS
 from .snapshot import Snapshot
 
 # A checkpoint is not worth taking until a replay would cost one of these.
-_LEAST_SPACING = 65_536
+_LEAST_SPACING = 1_000_000
 _LEAST_SPACING_SECONDS = 0.025
 _STEPS_BACK = 1024
 

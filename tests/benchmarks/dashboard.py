@@ -4,6 +4,7 @@ The hard case is GSEMO on c-fat200-1 with negative weights. It has 10,000 member
 evaluations, and more from there on.
 """
 
+import itertools
 import os
 import random
 import re
@@ -24,7 +25,7 @@ SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
 CROWDED = ["c-fat200-1", "--weights", "negative", "--algorithm", "gsemo", "--mutation", "nonempty"]
 START, STOP = 10_000_000, 50_000_000
-SEEKS = 40
+SEEKS, TURNS = 40, 10
 
 
 def watch(*words):
@@ -61,16 +62,26 @@ def screen():
         report("members at the start", f"{run.finish().population_size:,}")
         run.snapshot.layers(1)
         save_run(run, file)
-        headless = timed(open_run(file, evaluations=STOP).finish)
+        headless, watched, written = 0, 0, b""
+        for _ in range(TURNS):
+            headless += timed(open_run(file, evaluations=STOP).finish)
+            with watch(file, "--evaluations", STOP) as terminal:
+                seconds, output = at_full_speed(terminal)
+            watched, written = watched + seconds, written + output
+        frames = len(list(itertools.groupby(COUNTER.findall(written))))
+        report("full speed: frames a second", f"{frames / watched:.1f}", "at least 15")
+        share = f"{headless / watched:.0%}"
+        report("full speed: share of the headless rate", share, "at least 80 %")
+        report("full speed: bytes a second", f"{len(written) / watched:,.0f}")
         with watch(file, "--evaluations", STOP) as terminal:
             first = timed(lambda: terminal.wait_for_bytes(b"Objective space"))
             report("first frame", f"{first:.2f} s", "at most 2.5 s")
             wait_for_solver(terminal)
             paused(terminal)
-            full_speed(terminal, headless)
-        with watch(file, "--evaluations", "1e9") as terminal:
-            wait_for_solver(terminal)
-            keys(terminal)
+        turns = [key_seconds(file, 0.2 + turn / 300) for turn in range(TURNS)]
+    names = ("v at full speed", "space at full speed", ".")
+    for name, seconds in zip(names, zip(*turns, strict=True), strict=True):
+        report(f"key to screen, median / worst: {name}", spread(seconds), "at most 100 ms")
 
 
 def paused(terminal):
@@ -81,31 +92,26 @@ def paused(terminal):
     report("paused: bytes written", f"{len(written)}", "none")
 
 
-def full_speed(terminal, headless):
+def at_full_speed(terminal):
+    wait_for_solver(terminal)
     answer_seconds(terminal, "f", b"full speed")
     begin = len(terminal.output)
-    seconds = answer_seconds(terminal, " ", b"FINISHED")
-    written = bytes(terminal.output[begin:])
-    frames = len(set(COUNTER.findall(written)))
-    report("full speed: frames a second", f"{frames / seconds:.1f}", "at least 15")
-    report("full speed: share of the headless rate", f"{headless / seconds:.0%}", "at least 80 %")
-    report("full speed: bytes a second", f"{len(written) / seconds:,.0f}")
+    return answer_seconds(terminal, " ", b"FINISHED"), bytes(terminal.output[begin:])
 
 
-def keys(terminal):
-    answer_seconds(terminal, "f", b"full speed")
-    pauses, steps, axes = [], [], []
-    for turn in range(10):
+def key_seconds(file, delay):
+    """From a fresh start, since at full speed 10,000 more members come every half second."""
+    with watch(file, "--evaluations", "1e9") as terminal:
+        wait_for_solver(terminal)
+        answer_seconds(terminal, "f", b"full speed")
         answer_seconds(terminal, " ", b"RUNNING")
-        terminal.listen(0.2 + turn / 300)
-        axes.append(answer_seconds(terminal, "v", b"variance" if turn % 2 else "dev σ".encode()))
+        terminal.listen(delay)
+        axis = answer_seconds(terminal, "v", "dev σ".encode())
         terminal.listen(0.1)
-        pauses.append(answer_seconds(terminal, " ", b"PAUSED"))
+        pause = answer_seconds(terminal, " ", b"PAUSED")
         terminal.listen(0.1)
         at = int(COUNTER.findall(terminal.output)[-1].replace(b",", b""))
-        steps.append(answer_seconds(terminal, ".", f"eval {at + 1:,}".encode()))
-    for name, seconds in (("v at full speed", axes), ("space at full speed", pauses), (".", steps)):
-        report(f"key to screen, median / worst: {name}", spread(seconds), "at most 100 ms")
+        return axis, pause, answer_seconds(terminal, ".", f"eval {at + 1:,}".encode())
 
 
 def seek():

@@ -35,6 +35,10 @@ class Canvas:
 
     def dots(self, x: ArrayLike, y: ArrayLike, ink: str) -> None:
         across, down = self._pixels(x, y)
+        # A crowd comes in order along its front, so most points repeat the pixel before.
+        is_new = np.ones(len(across), np.bool_)
+        is_new[1:] = (across[1:] != across[:-1]) | (down[1:] != down[:-1])
+        across, down = across[is_new], down[is_new]
         cells, number = (down // 4, across // 2), self._ink(ink)
         # A cell has one colour, so dots of another would be passed off as these.
         self._dots[cells] *= self._inks[cells] == number
