@@ -10,7 +10,7 @@ from ..core.hull import Point, count_up_to
 from ..core.mutation import Offspring, choose_parent, mutate
 from ..core.population import admit, announce, drop, member_point, member_violation
 from ..core.state import State
-from .interface import violation_of
+from .interface import is_hopeless, violation_of
 
 
 def would_keep(algorithm: Any, state: State, point: Point) -> bool:
@@ -36,7 +36,7 @@ def dominated_by(state: State, point: Point) -> tuple[int, int]:
 @inlined
 def archive_step(algorithm: Any, problem: Any, state: State, cap: int) -> None:
     child = mutate(state, 0, choose_parent(state))
-    if child.is_hopeless or len(child.flips) == 0:
+    if is_hopeless(problem, child) or len(child.flips) == 0:
         return
     before = child.parent_violation
     # Asking the population is cheap, so it comes before the check of feasibility.

@@ -12,7 +12,7 @@ from ..core.compiler import Kernel, compiled, inlined
 from ..core.mutation import Offspring
 from ..core.references import reference_to
 from ..core.state import State
-from ..problems.interface import violation_after
+from ..problems.interface import is_too_small, violation_after
 from ..runs.settings import Settings
 from ..weights import Weights
 
@@ -49,6 +49,13 @@ def violation_of(problem: Any, state: State, child: Offspring, limit: float) -> 
     """The offspring's violation, or any number above `limit` if that is where it lies."""
     bits = state.population.bits[unsigned(child.slot)]
     return violation_after(problem, bits, child, child.parent_violation, limit)
+
+
+@inlined
+def is_hopeless(problem: Any, child: Offspring) -> bool:
+    """Whether its feasible parent beats it outright. One branch, as none can be predicted."""
+    too_small = is_too_small(problem, child.size) & (child.parent_violation <= 0)
+    return child.only_costs_more | too_small
 
 
 @compiled

@@ -18,7 +18,7 @@ from ..core.population import admit, announce, member_point
 from ..core.state import State
 from ..runs.settings import Settings
 from ..weights import Weights
-from .interface import Algorithm, step, violation_of
+from .interface import Algorithm, is_hopeless, step, violation_of
 
 
 class OnePlusOne(NamedTuple):
@@ -49,7 +49,7 @@ def _step(algorithm: OnePlusOne, problem: Any, state: State, lane: int) -> None:
     child = mutate(state, lane, lane)
     before = child.parent_violation
     # At K = 0 the variance is free, so more of it alone is no loss.
-    if child.is_hopeless and algorithm.k_alphas[unsigned(lane)] > 0:
+    if is_hopeless(problem, child) and algorithm.k_alphas[unsigned(lane)] > 0:
         return
     point, parent = (child.mean, child.variance), member_point(state.population, lane)
     ties = before > 0 and not state.sums_break_ties

@@ -22,8 +22,8 @@ class Offspring(NamedTuple):
     mean: int
     variance: int
     size: int
-    is_hopeless: bool
-    """Whether the parent is feasible, and this is dominated by it or too small to be feasible."""
+    only_costs_more: bool
+    """Whether the parent is feasible and strongly dominates it, as it does most offspring."""
 
 
 @inlined
@@ -56,7 +56,6 @@ def mutate(state: State, lane: int, parent: int) -> Offspring:
         extra_size += sign
         index += 1
     violation = population.violations[unsigned(slot)]
-    size = population.sizes[unsigned(slot)] + extra_size
     return Offspring(
         parent=parent,
         slot=slot,
@@ -65,9 +64,8 @@ def mutate(state: State, lane: int, parent: int) -> Offspring:
         removed=removed,
         mean=population.means[unsigned(parent)] + extra_mean,
         variance=population.variances[unsigned(parent)] + extra_variance,
-        size=size,
-        is_hopeless=(((extra_mean | extra_variance) > 0) | (size < state.least_size))
-        and violation <= 0,
+        size=population.sizes[unsigned(slot)] + extra_size,
+        only_costs_more=(extra_mean | extra_variance) > 0 and violation <= 0,
     )
 
 

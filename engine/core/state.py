@@ -45,8 +45,6 @@ class State(NamedTuple):
     thresholds: NDArray[np.uint64]
     sums_break_ties: bool
     """Whether infeasible points of equal violation compare by their sums; if not, they tie."""
-    least_size: int
-    """No solution with fewer elements is feasible."""
     generators: Records
     """One for each lane: the (1+1) EA has a lane for each α, the others have one."""
     attempts: Records

@@ -6,7 +6,7 @@ from ...instances import Instance
 from ..core.arrays import Bits
 from ..core.compiler import implements
 from ..core.mutation import Offspring
-from .interface import Problem, violation_after
+from .interface import Problem, is_too_small, violation_after
 
 
 class Cardinality(NamedTuple):
@@ -15,9 +15,12 @@ class Cardinality(NamedTuple):
 
 def build(instance: Instance) -> Problem:
     k = int(instance.k or 0)
-    return Problem(
-        data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())), least_size=k
-    )
+    return Problem(data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())))
+
+
+@implements(is_too_small, Cardinality)
+def _is_too_small(problem: Cardinality, size: int) -> bool:
+    return size < problem.k
 
 
 @implements(violation_after, Cardinality)

@@ -20,7 +20,7 @@ from ..core.arrays import Bits, Flags, Record, has, record
 from ..core.compiler import implements
 from ..core.intrinsics import call_address, flags_at
 from ..core.mutation import Offspring
-from .interface import Problem, violation_after
+from .interface import Problem, is_too_small, violation_after
 
 
 class Custom(NamedTuple):
@@ -93,6 +93,11 @@ def _compiled(constraint: Constraint, chosen: Flags) -> Any:
     callback = machine_code.ctypes
     callback.owner = machine_code
     return callback
+
+
+@implements(is_too_small, Custom)
+def _is_too_small(problem: Custom, size: int) -> bool:
+    return False
 
 
 @implements(violation_after, Custom)

@@ -14,7 +14,7 @@ from ..core.compiler import implements, inlined
 from ..core.intrinsics import lowest_bit
 from ..core.mutation import Offspring, apply_flips
 from ..covering import cover_of
-from .interface import Problem, repairs, violation_after, violation_flip_by_flip
+from .interface import Problem, is_too_small, repairs, violation_after, violation_flip_by_flip
 
 
 class DominatingSet(NamedTuple):
@@ -72,6 +72,11 @@ def _undominated_around(problem: DominatingSet, bits: Bits, node: int, enough: f
                 break
         index += unsigned(1)
     return found
+
+
+@implements(is_too_small, DominatingSet)
+def _is_too_small(problem: DominatingSet, size: int) -> bool:
+    return False
 
 
 @implements(violation_after, DominatingSet)

@@ -19,7 +19,6 @@ class Problem:
     violation: Callable[[Flags], float]
     """The violation of any solution, from scratch."""
     sums_break_ties: bool = False
-    least_size: int = 0
     check: Callable[[], None] = lambda: None
     """Raises what went wrong inside a kernel, which cannot raise."""
 
@@ -34,6 +33,11 @@ def violation_after(
 
     `bits` is the parent, whose violation is `before`, and is left as it was.
     """
+    raise NotImplementedError
+
+
+def is_too_small(problem: Any, size: int) -> bool:
+    """Whether this count of elements alone rules a solution out, which spares all other tests."""
     raise NotImplementedError
 
 

@@ -8,7 +8,7 @@ from ...instances import Instance
 from ..core.arrays import Bits, Flags, Indices, Integers, Record, has, record
 from ..core.compiler import compiled, implements
 from ..core.mutation import Offspring
-from .interface import Problem, repairs, violation_after, violation_flip_by_flip
+from .interface import Problem, is_too_small, repairs, violation_after, violation_flip_by_flip
 
 
 class SpanningTree(NamedTuple):
@@ -40,7 +40,7 @@ def build(instance: Instance) -> Problem:
     def violation(chosen: Flags) -> float:
         return _components(nodes, instance.edges[chosen]) - 1
 
-    return Problem(data=data, violation=violation, sums_break_ties=True, least_size=nodes - 1)
+    return Problem(data=data, violation=violation, sums_break_ties=True)
 
 
 def _components(nodes: int, edges: Indices) -> int:
@@ -82,6 +82,11 @@ def _are_connected(problem: SpanningTree, bits: Bits, one: int, other: int) -> b
 def _joins_components(problem: SpanningTree, bits: Bits, edge: int, enough: float) -> int:
     one, other = problem.ends[edge, 0], problem.ends[edge, 1]
     return int(one != other and not _are_connected(problem, bits, one, other))
+
+
+@implements(is_too_small, SpanningTree)
+def _is_too_small(problem: SpanningTree, size: int) -> bool:
+    return size < len(problem.marks) - 1
 
 
 @implements(violation_after, SpanningTree)

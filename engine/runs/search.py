@@ -42,7 +42,6 @@ class Search:
             weights=element_weights,
             thresholds=flip_thresholds(instance.size, nonempty=settings.mutation == "nonempty"),
             sums_break_ties=self.problem.sums_break_ties,
-            least_size=self.problem.least_size,
             generators=new_generators(lanes),
             attempts=new_attempts(lanes),
             alarm=Alarm(np.zeros(0, np.int64), np.zeros(0, np.int64)),

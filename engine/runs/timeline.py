@@ -12,7 +12,8 @@ from .settings import MOST_EVALUATIONS
 from .snapshot import Snapshot
 
 # A checkpoint is not worth taking until a replay would cost one of these.
-_LEAST_SPACING = 1_000_000
+_LEAST_SPACING = 131_072
+_LEAST_SPACING_PER_BYTE = 0.5
 _LEAST_SPACING_SECONDS = 0.025
 _STEPS_BACK = 1024
 
@@ -148,11 +149,12 @@ class Timeline:
             spacing = self._milestones.spacing(self.furthest)
             latest = self._milestones.latest_at(self.position)
             distance = self.position - latest.evaluations
+            least = max(_LEAST_SPACING, int(_LEAST_SPACING_PER_BYTE * latest.nbytes))
             is_slow = self._search.seconds - latest.seconds >= _LEAST_SPACING_SECONDS
-            if distance >= spacing and (distance >= _LEAST_SPACING or is_slow):
+            if distance >= spacing and (distance >= least or is_slow):
                 self._milestones.add(self._search.checkpoint())
                 distance = 0
-            stride = min(target - self.position, max(spacing, _LEAST_SPACING) - distance)
+            stride = min(target - self.position, max(spacing, least) - distance)
             seconds = min(_LEAST_SPACING_SECONDS, deadline - time.perf_counter())
             self.run._advance(stride, seconds)
             if time.perf_counter() >= deadline or (until_alarm and self._search.rang):

@@ -16,14 +16,13 @@ from fractile.engine import Run
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timeline import Timeline
 from fractile.instances import load
-from tests.support import PROGRAM
+from tests.support import DATA, PROGRAM
 from tests.terminal import Terminal
 
 from .measuring import megabytes, report, timed
 
 SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
-CROWDED = ["c-fat200-1", "--weights", "negative", "--algorithm", "gsemo", "--mutation", "nonempty"]
 START, STOP = 10_000_000, 50_000_000
 SEEKS, TURNS = 40, 10
 
@@ -117,6 +116,7 @@ def key_seconds(file, delay):
 def seek():
     """Random seeks in a run of 100M evaluations."""
     cases = [("gsemo", "negative"), ("convex-gsemo", "uniform"), ("one-plus-one", "uniform")]
+    cases += [("convex-mu-plus-one", "uniform"), ("convex-memetic", "uniform")]
     for algorithm, weights in cases:
         timeline, chance = Timeline(start(algorithm, weights, 100_000_000)), random.Random(1)
         timeline.seek(100_000_000)
@@ -128,12 +128,24 @@ def seek():
 
 def memory():
     """What the dashboard holds after 100M evaluations, and after ten times that."""
-    with watch(*CROWDED, "--seed", 1, "--evaluations", "1000M", "--paused") as terminal:
-        wait_for_solver(terminal)
-        sizes = []
-        for evaluations in range(100_000_000, 1_000_000_001, 100_000_000):
-            answer_seconds(terminal, "g", b"Which evaluation")
-            answer_seconds(terminal, f"{evaluations}\r", f"eval {evaluations:,}".encode())
-            sizes.append(megabytes("VmRSS", terminal.process.pid))
-    figure = f"{sizes[0]:.0f} / {sizes[-1]:.0f} MB, {sizes[-1] / sizes[0] - 1:+.1%}"
-    report("memory at 100M / 1,000M", figure, "within 10 %")
+    cases = [
+        (DATA / "graphs" / "ca-GrQc.mtx", "uniform", "convex-gsemo"),
+        (DATA / "graphs" / "ca-netscience.mtx", "uniform", "gsemo"),
+        (DATA / "graphs" / "c-fat200-1.clq", "negative", "gsemo"),
+    ]
+    for graph, weights, algorithm in cases:
+        words = ["--weights", weights, "--algorithm", algorithm, "--mutation", "nonempty"]
+        with watch(graph, *words, "--seed", 1, "--evaluations", "1000M", "--paused") as terminal:
+            terminal.wait_for("PAUSED")
+            held = [held_at(terminal, tenth * 100_000_000) for tenth in range(1, 11)]
+        (early, few), (late, many) = held[0], held[-1]
+        figure = f"{early:.0f} / {late:.0f} MB, {late / early - 1:+.1%}"
+        report(f"{graph.stem}, {algorithm}: {few} / {many} members", figure, "within 10 %")
+
+
+def held_at(terminal, evaluations):
+    answer_seconds(terminal, "g", b"Which evaluation")
+    answer_seconds(terminal, f"{evaluations}\r", f"eval {evaluations:,}".encode())
+    terminal.listen(0.5)
+    members = re.search(r"space · ([\d,]+)", terminal.text)[1]
+    return megabytes("VmRSS", terminal.process.pid), members

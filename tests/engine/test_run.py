@@ -47,6 +47,7 @@ def test_any_strides_give_the_same_run_and_leave_snapshots_alone(start, strides)
 def test_seeking_from_anywhere_gives_a_fresh_run_of_that_length(start, targets):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timeline, "_LEAST_SPACING", 97)
+        patch.setattr(timeline, "_LEAST_SPACING_PER_BYTE", 0)
         patch.setattr(milestones, "MOST_CHECKPOINTS", 6)
         past = Timeline(start(evaluations=5000))
         for target in targets:
