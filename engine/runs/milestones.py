@@ -6,9 +6,12 @@ import numpy as np
 
 from .checkpoint import Checkpoint
 
-MOST_CHECKPOINTS = 512
+MOST_CHECKPOINTS = 4096
 MOST_BYTES = 192 * 2**20
 _FEWEST_CHECKPOINTS = 4
+_USUAL_CHECKPOINTS = 512
+# A slow search gets more: enough to be 50 ms apart in a run of 100M evaluations.
+_CHECKPOINTS_PER_PACE = 100_000_000 / 0.05
 
 
 class Milestones:
@@ -24,9 +27,15 @@ class Milestones:
     def nbytes(self) -> int:
         return self._bytes
 
+    @property
+    def _capacity(self) -> int:
+        latest = self._checkpoints[-1]
+        wanted = _CHECKPOINTS_PER_PACE * latest.seconds / max(latest.evaluations, 1)
+        return min(MOST_CHECKPOINTS, max(_USUAL_CHECKPOINTS, int(wanted)))
+
     def spacing(self, length: int) -> int:
         """How far apart checkpoints can be kept in a run of this many evaluations."""
-        room = min(MOST_CHECKPOINTS, MOST_BYTES * len(self) // self._bytes)
+        room = min(self._capacity, MOST_BYTES * len(self) // self._bytes)
         return length // max(room, _FEWEST_CHECKPOINTS)
 
     def latest_at(self, evaluation: int) -> Checkpoint:
@@ -41,7 +50,7 @@ class Milestones:
         self._places.insert(index, checkpoint.evaluations)
         self._bytes += checkpoint.nbytes
         while len(self) > _FEWEST_CHECKPOINTS and (
-            len(self) > MOST_CHECKPOINTS or self._bytes > MOST_BYTES
+            len(self) > self._capacity or self._bytes > MOST_BYTES
         ):
             places = np.array(self._places)
             index = 1 + int((places[2:] - places[:-2]).argmin())
