@@ -4,7 +4,7 @@ import random
 import tempfile
 from pathlib import Path
 
-from tests.engine.experiments.support import exported, invent, write_plan
+from tests.engine.experiments.support import exported, invent, view_of, write_plan
 
 from .measuring import command_seconds, report
 
@@ -16,13 +16,15 @@ SHAPES = ((5, 1667), (278, 30))
 def speed_up(folder):
     plan = {"instances": ["c-fat200-1"], "weights": ["uniform", "degree"], "betas": None}
     command_seconds("batch", write_plan(folder, **plan), "--out", folder / "warm-up")
-    path = write_plan(folder, **plan, mutation="nonempty", evaluations=1e7, repetitions=30)
+    path = write_plan(folder, **plan, mutation="nonempty", evaluations=1e7, repetitions=90)
     one, two = (
         command_seconds("batch", path, "--out", folder / f"{n}", "--jobs", n) for n in (1, 2)
     )
     assert exported(folder / "1") == exported(folder / "2")
     figure = f"{one:.1f} / {two:.1f} s, {one / two:.2f} x"
-    report("120 runs of 10M evaluations: 1 job / 2 jobs", figure, "at least 1.8 x")
+    report("360 runs of 10M evaluations: 1 job / 2 jobs", figure, "at least 1.8 x")
+    alone, paired = (sum(run.result.seconds for run in view_of(folder / n).entries) for n in "12")
+    report("  seconds inside the compiled search, in all", f"{alone:.1f} / {paired:.1f} s")
 
 
 def large_report(folder, instances, repetitions):
