@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from .console import say
 from .reports.sheet import Column, Sheet
-from .reports.terminal import table_lines
+from .reports.terminal import table_lines, terminal_room
 from .text import alpha_text, counted, gap_text, label_text, number_text
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def say_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     """The first column names the rows. Where all do not fit, those beyond `COLUMNS` go below."""
     key, *others = map(Column, headers, zip(*rows, strict=True))
     groups = others[: len(COLUMNS) - 1], others[len(COLUMNS) - 1 :]
-    for line in table_lines(Sheet("", [key._replace(is_text=True)], groups)):
+    for line in table_lines(Sheet("", [key._replace(is_text=True)], groups), terminal_room()):
         say(line)
 
 

@@ -7,7 +7,7 @@ from ..text import printable
 from .latex import latex_lines
 from .markdown import markdown_lines
 from .sheet import Document
-from .terminal import terminal_lines
+from .terminal import terminal_lines, terminal_room
 
 FORMATS = ("terminal", "markdown", "csv", "latex", "json")
 
@@ -26,7 +26,7 @@ def chosen_format(name: str | None, json: bool) -> str:
 
 def say_document(document: Document, name: str) -> None:
     if name == "terminal":
-        lines = terminal_lines(document)
+        lines = terminal_lines(document, terminal_room())
     else:
         lines = markdown_lines(document) if name == "markdown" else latex_lines(document)
     sys.stdout.writelines(line + "\n" for line in lines)

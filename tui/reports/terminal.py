@@ -15,25 +15,25 @@ from .sheet import Column, Document, Sheet
 _GAP = "  "
 
 
-def terminal_lines(document: Document) -> Iterator[str]:
+def terminal_lines(document: Document, room: int | None) -> Iterator[str]:
     for sheet in document.sheets:
         yield shown(sheet.title)
-        yield from table_lines(sheet)
+        yield from table_lines(sheet, room)
         yield ""
-    room = _room()
     for note in map(shown, document.notes):
         yield from textwrap.wrap(note, room, break_on_hyphens=False) if room else [note]
 
 
-def table_lines(sheet: Sheet) -> Iterator[str]:
-    """Each part that fits the terminal, after an empty line."""
-    for columns in sheet.parts((_room() or math.inf) + len(_GAP), _width):
+def table_lines(sheet: Sheet, room: int | None) -> Iterator[str]:
+    """Each part that fits into `room` columns, after an empty line."""
+    for columns in sheet.parts((room or math.inf) + len(_GAP), _width):
         yield ""
         for row in zip(*map(_laid_out, columns), strict=True):
             yield _GAP.join(row).rstrip()
 
 
-def _room() -> int | None:
+def terminal_room() -> int | None:
+    """None for a file or a pipe, where a table stays whole."""
     return shutil.get_terminal_size().columns if sys.stdout.isatty() else None
 
 
