@@ -30,8 +30,9 @@ def test_p_values_are_scipys(sizes, values):
 
 @pytest.mark.parametrize("size", [1, 3, 30])
 def test_equal_samples_do_not_differ(size):
+    """Every reordering gives the same ranks, so p is 1. scipy says 1 or NaN, by its version."""
     sample = [4.5] * size
-    assert mann_whitney(sample, sample) == mannwhitneyu(sample, sample).pvalue == 1
+    assert mann_whitney(sample, sample) == 1
 
 
 def test_holm():
