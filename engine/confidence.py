@@ -7,6 +7,9 @@ from statistics import NormalDist
 
 from ..instances import InputError, Instance
 
+Levels = float | str | Iterable[float | str] | None
+"""One confidence level, or several."""
+
 PAPER_BETAS = (0.2, 0.1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-16)
 
 
@@ -51,11 +54,17 @@ def one_beta(alpha: float | None, beta: float | None) -> float:
 
 
 def chosen_betas(
-    instance: Instance,
-    betas: Iterable[float | str] | None = None,
-    alphas: Iterable[float | str] | None = None,
+    instance: Instance, betas: Levels = None, alphas: Levels = None
 ) -> tuple[float, ...]:
     """The levels asked for, each once, in order; else the instance's own, else the paper's ten."""
-    asked = [checked_beta(beta) for beta in (() if betas is None else betas)]
-    asked += [beta_from_alpha(alpha) for alpha in (() if alphas is None else alphas)]
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise InputError(f"need an Instance, from load, from_arrays or from_networkx; got a {kind}")
+    asked = [*map(checked_beta, _each(betas)), *map(beta_from_alpha, _each(alphas))]
     return tuple(dict.fromkeys(asked)) or instance.betas or PAPER_BETAS
+
+
+def _each(levels: Levels) -> Iterable[float | str]:
+    if levels is None:
+        return ()
+    return [levels] if isinstance(levels, str) or not isinstance(levels, Iterable) else levels

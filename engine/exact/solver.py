@@ -6,12 +6,12 @@ the compiler is deaf.
 
 import contextlib
 import threading
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, wait
 
 from ...instances import InputError, Instance
 from ...instances.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
-from ..confidence import chosen_betas
+from ..confidence import Levels, chosen_betas
 from ..runs.settings import check_seconds
 from .clock import SOLVER_THREAD, Clock, OutOfTime
 from .geometry import MEAN_ONLY, Direction, Point
@@ -29,8 +29,8 @@ _MEMETIC_AFTER_SECONDS = 0.5
 def solve(
     instance: Instance,
     *,
-    betas: Iterable[float | str] | None = None,
-    alphas: Iterable[float | str] | None = None,
+    betas: Levels = None,
+    alphas: Levels = None,
     hull: bool = False,
     seconds: float | None = 60,
 ) -> Optimum:

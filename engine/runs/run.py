@@ -3,11 +3,11 @@
 import bisect
 import math
 import secrets
-from collections.abc import Generator, Iterable
+from collections.abc import Generator
 from typing import Any
 
-from ...instances import InputError, Instance
-from ..confidence import chosen_betas
+from ...instances import Instance
+from ..confidence import Levels, chosen_betas
 from .search import Search
 from .settings import (
     DEFAULT_ALGORITHM,
@@ -47,15 +47,13 @@ class Run(Generator[Snapshot, int | None, None]):
         seed: int | None = None,
         evaluations: float | str | None = None,
         seconds: float | None = None,
-        betas: Iterable[float | str] | None = None,
-        alphas: Iterable[float | str] | None = None,
+        betas: Levels = None,
+        alphas: Levels = None,
         mutation: str = "standard",
         mu: int = DEFAULT_MU,
         max_population: int | None = None,
         stride: int | None = None,
     ) -> None:
-        if not isinstance(instance, Instance):
-            raise InputError("a run needs an Instance, such as fractile.instances.load returns")
         if evaluations is None and seconds is None:
             evaluations = DEFAULT_EVALUATIONS
         self._instance = instance

@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 import fractile.engine.exact.solver
 import fractile.engine.runs.run
-from fractile.engine import Run
+from fractile.engine import Run, solve
 from fractile.engine.confidence import PAPER_BETAS, beta_from_alpha, k_alpha
 from fractile.engine.runs import milestones, timeline
 from fractile.engine.runs.settings import parse_count
@@ -152,6 +152,18 @@ def test_k_alpha_comes_from_beta(beta):
 @pytest.mark.parametrize(("alpha", "beta"), [(0.99, 0.01), ("0.9999", 1e-4), ("1-1e-16", 1e-16)])
 def test_alpha_is_turned_into_beta_in_decimal(alpha, beta):
     assert beta_from_alpha(alpha) == beta
+
+
+@pytest.mark.parametrize("levels", [{"betas": 0.1}, {"betas": "0.1"}, {"alphas": 0.9}])
+def test_one_level_needs_no_list(levels):
+    assert Run(load("items-9"), **levels).settings.betas == (0.1,)
+    assert [answer.beta for answer in solve(load("items-9"), **levels).solutions] == [0.1]
+
+
+@pytest.mark.parametrize("start", [Run, solve])
+def test_what_is_no_instance_is_named(start):
+    with pytest.raises(InputError, match=r"need an Instance.*got a str"):
+        start("karate")
 
 
 @pytest.mark.parametrize("text", ["1e7", "10M", "10_000_000", "10,000,000", "0.01G", "10000k", 1e7])

@@ -45,6 +45,7 @@ for command in COMMANDS:
 def root(
     context: typer.Context,
     version: Annotated[bool, flag("--version", None, "Print the version.")] = False,
+    paused: Annotated[bool, flag("--paused", None, "With no command: start paused.")] = False,
     _ascii: Annotated[
         bool, flag("--ascii", None, "Use ASCII only; goes with any command.")
     ] = False,
@@ -55,7 +56,9 @@ def root(
         say(f"fractile {version_of('fractile')}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        watch.demo()
+        watch.demo(paused=paused)
+    elif paused:
+        context.fail("--paused goes after watch, or with no command")
 
 
 def main() -> None:

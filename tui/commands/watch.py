@@ -91,13 +91,13 @@ def watch(
     _conclude(show(recipe, screen.theme))
 
 
-def demo() -> None:
+def demo(*, paused: bool) -> None:
     """The dashboard on the first of its ready scenarios."""
     from ..dashboard.scenarios import SCENARIOS
     from ..dashboard.terminal import check_terminal, show
 
     check_terminal("fractile run (see fractile --help)")
-    _conclude(show(SCENARIOS[0].recipe()))
+    _conclude(show(replace(SCENARIOS[0].recipe(), paused=paused)))
 
 
 def _is_folder(source: str) -> bool:

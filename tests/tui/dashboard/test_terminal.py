@@ -47,9 +47,10 @@ def test_watch_pause_step_and_quit_with_a_command_that_repeats_it():
     assert row in [line.split() for line in lines]
 
 
-def test_bare_fractile_opens_the_dashboard_and_ctrl_c_ends_it():
-    with Terminal([INSTALLED]) as terminal:
-        terminal.wait_for("RUNNING", "layer 2", "Look:")
+@pytest.mark.parametrize(("words", "status"), [([], "RUNNING"), (["--paused"], "PAUSED")])
+def test_bare_fractile_opens_the_dashboard_and_ctrl_c_ends_it(words, status):
+    with Terminal([INSTALLED, *words]) as terminal:
+        terminal.wait_for(status, "layer 2", "Look:")
         terminal.send("\x03")
         assert terminal.exit_code() == 128 + signal.SIGINT
 
