@@ -114,4 +114,4 @@ def _corner_document(corner: Corner) -> dict[str, Any]:
 
 def finite(value: float | None) -> float | None:
     """JSON has no infinity."""
-    return None if value == math.inf else value
+    return value if value is not None and math.isfinite(value) else None

@@ -8,6 +8,7 @@ import typer
 
 from ..console import say, say_json
 from .instance_options import InstanceOptions, Source
+from .run_options import Json
 
 
 def generate(
@@ -17,7 +18,7 @@ def generate(
         Path, typer.Option("--out", metavar="DIR", help="The folder for the tables.")
     ] = Path(),
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Write an instance out as CSV tables that read back the same."""
     from ...instances.writing import write_tables

@@ -1,18 +1,17 @@
 """`fractile info`: what was read."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from ..console import say, say_json
 from ..text import counted
 from .instance_options import InstanceOptions, Source, terminal_reporter
+from .run_options import Json
 
 
 def info(
     source: Source,
     options: InstanceOptions,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: Json = False,
 ) -> None:
     """Show what was read: format, counts, weights and fingerprint."""
     from ...instances.generators.weights import SETTINGS
