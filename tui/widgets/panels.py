@@ -83,7 +83,9 @@ class MemberPanel(Panel[Scene]):
         if subject.picked is not None and subject.picked_member is None:
             note = "the selected member is gone"
         elif subject.picked is None and subject.best_member is not None:
-            note = f"the best at α {alpha_text(subject.beta)}"
+            # Another α's own search may have done better here.
+            role = "the search for" if subject.contender.has_lanes else "the best at"
+            note = f"{role} α {alpha_text(subject.beta)}"
         else:
             note = "enter shows all"
         return Page(member_title(subject), lines, note)
