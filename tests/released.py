@@ -1,0 +1,67 @@
+"""What each released seed and command gave, as digests. `samples/results-1.json` holds them.
+
+It uses public names alone, so it can record from any release: python -m tests.released
+"""
+
+import hashlib
+import json
+
+from fractile.engine import Run
+from fractile.instances import load
+from tests.support import ROOT, fractile_json
+
+RECORDED = ROOT / "tests" / "samples" / "results-1.json"
+INSTANCES = {
+    "cardinality": {"source": "items-40", "k": 15, "weights": "negative"},
+    "spanning-tree": {"source": "random-30", "problem": "spanning-tree"},
+    "dominating-set": {"source": "random-150", "weights": "degree"},
+}
+ALGORITHMS = ("one-plus-one", "gsemo", "convex-gsemo", "convex-mu-plus-one", "convex-memetic")
+RUNS = [
+    f"{problem} {algorithm} {mutation}"
+    for problem in INSTANCES
+    for algorithm in ALGORITHMS
+    for mutation in ("standard", "nonempty")
+]
+COMMANDS = [
+    "info karate",
+    "info trap-100",
+    "info random-30 --problem spanning-tree --instance-seed 4",
+    "solve items-40 --k 15 --weights negative --hull",
+    "solve random-30 --problem spanning-tree --hull",
+    "solve karate --hull",
+    "run karate --seed 3 --evaluations 20000 --gap --max-population 4",
+    "run items-40 --seed 3 --evaluations 5000 --algorithm convex-mu-plus-one --mu 7",
+    "run karate --seed 3 --algorithm gsemo --until-optimal --alpha 0.99",
+    "run trap-100 --seed 3 --evaluations 5000 --algorithm one-plus-one",
+]
+
+
+def of_run(name):
+    problem, algorithm, mutation = name.split()
+    run = Run(
+        load(**INSTANCES[problem]),
+        algorithm=algorithm,
+        mutation=mutation,
+        seed=11,
+        evaluations=30_000,
+        betas=[0.2, 1e-6],
+    )
+    end = run.finish()
+    members = [end.elements(member) for member in range(end.population_size)]
+    return _digest([run.instance.fingerprint, members, end.max_population, end.trace])
+
+
+def of_command(command):
+    document = fractile_json(*command.split())
+    document.pop("seconds", None)
+    return _digest(document)
+
+
+def _digest(value):
+    return hashlib.sha256(json.dumps(value).encode()).hexdigest()[:16]
+
+
+if __name__ == "__main__":
+    digests = {name: of_run(name) for name in RUNS} | {c: of_command(c) for c in COMMANDS}
+    RECORDED.write_text(json.dumps(digests, indent=1) + "\n")
