@@ -7,22 +7,22 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .exact.optimum import Answer, Corner, Optimum
     from .exact.solver import solve
+    from .model.optimum import Answer, Corner, Optimum
+    from .model.solution import Solution
     from .runs.run import Run
     from .runs.snapshot import Snapshot
-    from .solution import Solution
 
 __all__ = ["Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "solve"]
 
 _HOMES = {
-    "Answer": ".exact.optimum",
-    "Corner": ".exact.optimum",
-    "Optimum": ".exact.optimum",
+    "Answer": ".model.optimum",
+    "Corner": ".model.optimum",
+    "Optimum": ".model.optimum",
     "solve": ".exact.solver",
     "Run": ".runs.run",
     "Snapshot": ".runs.snapshot",
-    "Solution": ".solution",
+    "Solution": ".model.solution",
 }
 
 

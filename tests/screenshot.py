@@ -3,7 +3,7 @@
 import asyncio
 import os
 
-from fractile.tui.dashboard.scenarios import SCENARIOS
+from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from tests.picture import svg_of
 from tests.support import ROOT
 from tests.tui.dashboard.driving import solved, watching

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from fractile.tui.dashboard.actions import ACTIONS, each_action
+from fractile.tui.dashboard.screens.actions import ACTIONS, each_action
 from tests.support import PROGRAM, ROOT, fractile
 from tests.terminal import Terminal
 

@@ -10,14 +10,14 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, wait
 
 from ...instances import InputError, Instance
-from ...instances.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
-from ..confidence import Levels, chosen_betas
-from ..runs.settings import check_seconds
-from .clock import SOLVER_THREAD, Clock, OutOfTime
-from .geometry import MEAN_ONLY, Direction, Point
-from .greedy import kruskal, selection
-from .knowledge import Knowledge
-from .optimum import Optimum
+from ...instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
+from ..model.bounds import Knowledge
+from ..model.clock import SOLVER_THREAD, Clock, OutOfTime
+from ..model.confidence import Levels, chosen_betas
+from ..model.geometry import MEAN_ONLY, Direction, Point
+from ..model.optimum import Optimum
+from ..problems.greedy.linear_optimum import kruskal, selection
+from ..search.settings import check_seconds
 from .triangles import Minimise, TriangleSearch
 
 _POLL_SECONDS = 0.05
@@ -94,7 +94,7 @@ def _minimiser(knowledge: Knowledge, clock: Clock) -> Minimise:
     """The problem's linear solver. The knowledge holds a feasible solution when this returns."""
     instance = knowledge.instance
     if instance.problem == DOMINATING_SET:
-        from .domination import Domination
+        from ..problems.cover.linear_optimum import Domination
 
         return Domination(knowledge, clock).minimise
     if instance.problem not in (CARDINALITY, SPANNING_TREE):
@@ -112,7 +112,7 @@ def _minimiser(knowledge: Knowledge, clock: Clock) -> Minimise:
 def _improve(knowledge: Knowledge, clock: Clock) -> None:
     """Feed the knowledge with `convex-memetic`'s solutions, which HiGHS then starts from."""
     from ..runs.run import Run
-    from ..runs.settings import MOST_EVALUATIONS
+    from ..search.settings import MOST_EVALUATIONS
 
     clock.check()
     run = Run(

@@ -9,7 +9,8 @@ from collections import deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from .geometry import (
+from ..model.bounds import Knowledge
+from ..model.geometry import (
     MEAN_ONLY,
     VARIANCE_ONLY,
     Direction,
@@ -20,7 +21,6 @@ from .geometry import (
     normal,
     tangent,
 )
-from .knowledge import Knowledge
 
 Minimise = Callable[[Direction], Point]
 """Finds a proven optimum of a linear cost, and adds it to the knowledge."""

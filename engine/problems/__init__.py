@@ -1,8 +1,8 @@
 """The constraints. A new problem is a file here and a line in this registry."""
 
-from ...instances.instance import CARDINALITY, CUSTOM, DOMINATING_SET, SPANNING_TREE
+from ...instances.model.instance import CARDINALITY, CUSTOM, DOMINATING_SET, SPANNING_TREE
+from ..search.core.constraint import ProblemBuilder
 from . import cardinality, custom, dominating_set, spanning_tree
-from .interface import ProblemBuilder
 
 PROBLEMS: dict[str, ProblemBuilder] = {
     CARDINALITY: cardinality.build,

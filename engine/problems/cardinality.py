@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from ...instances import Instance
-from ..core.arrays import Bits
-from ..core.compiler import implements
-from ..core.mutation import Offspring
-from .interface import Problem, is_too_small, violation_after
+from ..search.compiler.kernels import implements
+from ..search.core.arrays import Bits
+from ..search.core.constraint import Problem, is_too_small, violation_after
+from ..search.core.mutation import Offspring
 
 
 class Cardinality(NamedTuple):

@@ -15,12 +15,12 @@ import numpy as np
 from numba.np.numpy_support import carray
 
 from ...instances import InputError, Instance
-from ...instances.instance import Constraint
-from ..core.arrays import Bits, Flags, Record, has, record
-from ..core.compiler import implements
-from ..core.intrinsics import call_address, flags_at
-from ..core.mutation import Offspring
-from .interface import Problem, is_too_small, violation_after
+from ...instances.model.instance import Constraint
+from ..search.compiler.intrinsics import call_address, flags_at
+from ..search.compiler.kernels import implements
+from ..search.core.arrays import Bits, Flags, Record, has, record
+from ..search.core.constraint import Problem, is_too_small, violation_after
+from ..search.core.mutation import Offspring
 
 
 class Custom(NamedTuple):

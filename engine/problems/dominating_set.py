@@ -9,12 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import Instance
-from ..core.arrays import Bits, Flags, Indices, Integers, unsigned
-from ..core.compiler import implements, inlined
-from ..core.intrinsics import lowest_bit
-from ..core.mutation import Offspring, apply_flips
-from ..covering import cover_of
-from .interface import Problem, is_too_small, repairs, violation_after, violation_flip_by_flip
+from ..search.compiler.intrinsics import lowest_bit
+from ..search.compiler.kernels import implements, inlined
+from ..search.core.arrays import Bits, Flags, Indices, Integers, unsigned
+from ..search.core.constraint import (
+    Problem,
+    is_too_small,
+    repairs,
+    violation_after,
+    violation_flip_by_flip,
+)
+from ..search.core.mutation import Offspring, apply_flips
+from .cover.reduction import cover_of
 
 
 class DominatingSet(NamedTuple):

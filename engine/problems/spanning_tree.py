@@ -5,10 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from ...instances import Instance
-from ..core.arrays import Bits, Flags, Indices, Integers, Record, has, record
-from ..core.compiler import compiled, implements
-from ..core.mutation import Offspring
-from .interface import Problem, is_too_small, repairs, violation_after, violation_flip_by_flip
+from ..search.compiler.kernels import compiled, implements
+from ..search.core.arrays import Bits, Flags, Indices, Integers, Record, has, record
+from ..search.core.constraint import (
+    Problem,
+    is_too_small,
+    repairs,
+    violation_after,
+    violation_flip_by_flip,
+)
+from ..search.core.mutation import Offspring
 
 
 class SpanningTree(NamedTuple):

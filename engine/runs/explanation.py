@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..algorithms.interface import Algorithm
-from ..core.arrays import Flags
-from ..problems.interface import Problem
-from ..weights import weights_of
-from .founding import members_of
+from ..model.weights import weights_of
+from ..search.algorithms.interface import Algorithm
+from ..search.core.arrays import Flags
+from ..search.core.constraint import Problem
+from ..search.first_population import members_of
 from .snapshot import Snapshot
 
 

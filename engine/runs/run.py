@@ -7,9 +7,9 @@ from collections.abc import Generator
 from typing import Any
 
 from ...instances import Instance
-from ..confidence import Levels, chosen_betas
-from .search import Search
-from .settings import (
+from ..model.confidence import Levels, chosen_betas
+from ..search.driver import Search
+from ..search.settings import (
     DEFAULT_ALGORITHM,
     DEFAULT_EVALUATIONS,
     DEFAULT_MU,

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError, Instance
-from ..bundles import read_bundle, write_bundle
-from ..core.arrays import unpack
-from ..storage import check_format, replacing
-from .checkpoint import Checkpoint
-from .founding import members_of
+from ..search.checkpoint import Checkpoint
+from ..search.core.arrays import unpack
+from ..search.first_population import members_of
+from ..storage.bundles import read_bundle, write_bundle
+from ..storage.files import check_format, replacing
 from .run import Run
 from .trace import trace_as_json, trace_from_json
 

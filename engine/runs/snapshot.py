@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ..confidence import k_alpha, one_beta
-from ..core.arrays import unpack
-from ..solution import Solution, solution_of
-from ..weights import weights_of
-from .checkpoint import Members
-from .ranking import hull_layers
-from .settings import Settings
+from ..model.confidence import k_alpha, one_beta
+from ..model.solution import Solution, solution_of
+from ..model.weights import weights_of
+from ..search.checkpoint import Members
+from ..search.core.arrays import unpack
+from ..search.ranking import hull_layers
+from ..search.settings import Settings
 from .trace import Sample
 
 

@@ -4,11 +4,11 @@ import math
 import time
 from dataclasses import dataclass
 
-from .checkpoint import Checkpoint
+from ..search.checkpoint import Checkpoint
+from ..search.settings import MOST_EVALUATIONS
 from .explanation import Evidence, Step, explain
-from .milestones import Milestones
+from .history import Milestones
 from .run import Run
-from .settings import MOST_EVALUATIONS
 from .snapshot import Snapshot
 
 # A checkpoint is not worth taking until a replay would cost one of these.

@@ -5,11 +5,11 @@ import re
 
 import numpy as np
 
-from ..content import Content, Costs
-from ..errors import located
-from ..graphs.folding import folded
-from ..graphs.labels import numbered
-from ..limits import check_size
+from ..base.errors import located
+from ..base.limits import check_size
+from ..model.content import Content, Costs
+from ..model.graphs.folding import folded
+from ..model.graphs.labels import numbered
 from .karate import karate
 from .random_graphs import random_graph
 

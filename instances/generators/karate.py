@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..content import Content
-from ..graphs.folding import folded
-from ..graphs.labels import numbered
+from ..model.content import Content
+from ..model.graphs.folding import folded
+from ..model.graphs.labels import numbered
 
 _LATER_FRIENDS = {
     1: (2, 3, 4, 5, 6, 7, 8, 9, 11, 12, 13, 14, 18, 20, 22, 32),

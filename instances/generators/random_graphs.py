@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..content import Content
-from ..errors import located
-from ..graphs.folding import folded, pair_keys
-from ..graphs.labels import numbered
-from ..limits import check_size
+from ..base.errors import located
+from ..base.limits import check_size
+from ..model.content import Content
+from ..model.graphs.folding import folded, pair_keys
+from ..model.graphs.labels import numbered
 from .draws import GRAPH_STREAM, Draws
 
 _DEFAULT_EDGES_PER_NODE = 3

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..content import Costs
+from ..model.content import Costs
 from .draws import WEIGHTS_STREAM, Draws
 
 SETTINGS = ("uniform", "degree", "negative")

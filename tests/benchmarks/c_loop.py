@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fractile.engine.confidence import k_alpha
-from fractile.engine.weights import weights_of
+from fractile.engine.model.confidence import k_alpha
+from fractile.engine.model.weights import weights_of
 
 ALGORITHMS = ["one-plus-one", "gsemo", "convex-gsemo"]
 CAPACITY = 100_000

@@ -3,8 +3,8 @@
 import math
 
 from fractile.engine import Run
-from fractile.engine.confidence import k_alpha
-from fractile.engine.weights import weights_of
+from fractile.engine.model.confidence import k_alpha
+from fractile.engine.model.weights import weights_of
 from fractile.instances import load
 from tests.support import DATA
 

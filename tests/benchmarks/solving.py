@@ -9,9 +9,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from fractile.engine import Run, solve
-from fractile.engine.covering import cover_of
-from fractile.engine.exact.knowledge import Knowledge
 from fractile.engine.exact.triangles import TriangleSearch
+from fractile.engine.model.bounds import Knowledge
+from fractile.engine.problems.cover.reduction import cover_of
 from fractile.instances import load
 from tests.support import DATA, fractile
 

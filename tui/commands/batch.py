@@ -9,18 +9,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..console import say, say_json, warn
 from ..interruption import Interruption
-from ..reports.pace import paced
-from ..text import counted
-from .instance_options import terminal_reporter
-from .run_options import Json, flag
+from ..output.console import say, say_json, warn
+from ..output.long_progress import paced
+from ..output.text import counted
+from .flags.instance import terminal_reporter
+from .flags.run import Json, flag
 
 if TYPE_CHECKING:
-    from ...engine.experiments.batch import Tally
-    from ...engine.experiments.cluster import Cluster
-    from ...engine.experiments.grid import Grid
-    from ...engine.experiments.pool import LocalPool
+    from ...engine.experiments.execution.batch import Tally
+    from ...engine.experiments.execution.cluster import Cluster
+    from ...engine.experiments.planning.grid import Grid
+    from ...engine.processes.pool import LocalPool
 
 Jobs = Annotated[
     int | None, flag("--jobs", "N", "Worker processes. Default: the cores that may be used.")
@@ -57,8 +57,8 @@ class WorkOptions:
         return int(found[1]), int(found[2])
 
     def workers(self) -> "LocalPool | Cluster":
-        from ...engine.experiments.cluster import Cluster
-        from ...engine.experiments.pool import LocalPool
+        from ...engine.experiments.execution.cluster import Cluster
+        from ...engine.processes.pool import LocalPool
 
         if self.scheduler is not None:
             return Cluster(self.scheduler, terminal_reporter())
@@ -66,8 +66,8 @@ class WorkOptions:
 
 
 def job_count(jobs: int | None) -> int:
-    from ...engine.experiments.cores import usable_cores
-    from ...engine.runs.settings import checked_whole
+    from ...engine.processes.cores import usable_cores
+    from ...engine.search.settings import checked_whole
 
     return usable_cores() if jobs is None else checked_whole("--jobs", jobs, 1, _MOST_JOBS)
 
@@ -80,10 +80,10 @@ def batch(
     json: Json = False,
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
-    from ...engine.experiments.admission import admit
-    from ...engine.experiments.folder import Folder
-    from ...engine.experiments.grid import build_grid
-    from ...engine.experiments.plan import read_plan
+    from ...engine.experiments.planning.grid import build_grid
+    from ...engine.experiments.planning.merging import admit
+    from ...engine.experiments.planning.plan import read_plan
+    from ...engine.experiments.store.folder import Folder
     from ...instances import InputError
 
     blocks = read_plan(plan)
@@ -106,8 +106,8 @@ def batch(
 
 def carry_out(grid: "Grid", out: Path, work: WorkOptions) -> "Tally":
     """Do what the folder lacks of an admitted grid. An interruption saves, and exits."""
-    from ...engine.experiments.batch import Batch
-    from ...engine.experiments.folder import Folder
+    from ...engine.experiments.execution.batch import Batch
+    from ...engine.experiments.store.folder import Folder
 
     runs = Batch(Folder(out), grid.jobs(work.part()), terminal_reporter())
     tally = runs.tally

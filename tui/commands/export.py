@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..console import warn
-from ..reports.output import csv_bytes, say_csv
-from ..text import counted
-from .instance_options import terminal_reporter
-from .run_options import flag
+from ..output.console import warn
+from ..output.text import counted
+from ..reports.formats import csv_bytes, say_csv
+from .flags.instance import terminal_reporter
+from .flags.run import flag
 
 if TYPE_CHECKING:
-    from ...engine.experiments.tidy import RawRun
+    from ...engine.experiments.export.tidy import RawRun
 
 
 def export(
@@ -27,10 +27,10 @@ def export(
     ] = None,
 ) -> None:
     """Write raw results as tidy CSV, or for IOHanalyzer."""
-    from ...engine.experiments.iohprofiler import write_iohprofiler
-    from ...engine.experiments.tidy import tidy_csv
-    from ...engine.runs.settings import check_choice
-    from ...engine.storage import replacing
+    from ...engine.experiments.export.iohprofiler import write_iohprofiler
+    from ...engine.experiments.export.tidy import tidy_csv
+    from ...engine.search.settings import check_choice
+    from ...engine.storage.files import replacing
     from ...instances import InputError
 
     format = "iohprofiler" if format == "ioh" else format
@@ -52,9 +52,9 @@ def export(
 
 
 def _runs(path: Path) -> list["RawRun"]:
-    from ...engine.experiments.caveats import caveats
-    from ...engine.experiments.overview import Overview
-    from ...engine.experiments.tidy import run_of_file, runs_of_batch
+    from ...engine.experiments.export.tidy import run_of_file, runs_of_batch
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.statistics.overview import Overview
 
     if not path.is_dir():
         run, is_finished = run_of_file(path)

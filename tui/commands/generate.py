@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ..console import say, say_json
-from .instance_options import InstanceOptions, Source
-from .run_options import Json
+from ..output.console import say, say_json
+from .flags.instance import InstanceOptions, Source
+from .flags.run import Json
 
 
 def generate(
@@ -21,7 +21,7 @@ def generate(
     as_json: Json = False,
 ) -> None:
     """Write an instance out as CSV tables that read back the same."""
-    from ...instances.writing import write_tables
+    from ...instances.loading.writing import write_tables
 
     instance = options.load(source)
     written = write_tables(instance, out, overwrite=force)

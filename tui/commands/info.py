@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from ..console import say, say_json
-from ..text import counted
-from .instance_options import InstanceOptions, Source, terminal_reporter
-from .run_options import Json
+from ..output.console import say, say_json
+from ..output.text import counted
+from .flags.instance import InstanceOptions, Source, terminal_reporter
+from .flags.run import Json
 
 
 def info(
@@ -15,8 +15,8 @@ def info(
 ) -> None:
     """Show what was read: format, counts, weights and fingerprint."""
     from ...instances.generators.weights import SETTINGS
-    from ...instances.loading import read_source
-    from ...instances.summary import summarise
+    from ...instances.loading.sources import read_source
+    from ...instances.loading.summary import summarise
 
     checked, reporter = options.checked(), terminal_reporter()
     summary = summarise(read_source(source, checked, reporter), checked, reporter)

@@ -8,11 +8,11 @@ from typing import Annotated
 
 import typer
 
-from ...engine.exact.clock import SOLVER_THREAD
-from ..console import prepare_streams, say, warn
+from ...engine.model.clock import SOLVER_THREAD
+from ..output.console import prepare_streams, say, warn
 from . import batch, export, generate, info, report, reproduce, run, solve, watch
-from .groups import with_groups
-from .run_options import flag
+from .flags.groups import with_groups
+from .flags.run import flag
 
 _SIGPIPE = 13
 

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..console import say_json, warn
 from ..interruption import Interruption
-from ..reports.output import chosen_format, say_csv, say_document
-from ..reports.pace import paced
-from ..text import counted
+from ..output.console import say_json, warn
+from ..output.long_progress import paced
+from ..output.text import counted
+from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import Jobs, WorkOptions
-from .instance_options import terminal_reporter
-from .run_options import Json, flag
+from .flags.instance import terminal_reporter
+from .flags.run import Json, flag
 
 if TYPE_CHECKING:
-    from ...engine.experiments.comparison import Bounds, Table
-    from ...engine.experiments.folder import Folder
-    from ...engine.experiments.series import Series
+    from ...engine.experiments.statistics.comparison import Bounds, Table
+    from ...engine.experiments.store.folder import Folder
+    from ...engine.experiments.store.series import Series
 
 Format = Annotated[
     str | None, flag("--format", "NAME", "terminal (the default), markdown, csv, latex or json.")
@@ -36,7 +36,7 @@ class GapOptions:
     ] = 60.0
 
     def __post_init__(self) -> None:
-        from ...engine.runs.settings import check_seconds
+        from ...engine.search.settings import check_seconds
 
         check_seconds(self.solve_seconds)
 
@@ -45,7 +45,7 @@ class GapOptions:
     ) -> "Bounds | None":
         if not self.gap:
             return None
-        from ...engine.experiments.optima import Optima
+        from ...engine.experiments.execution.optima import Optima
 
         optima = Optima(folder, series, self.solve_seconds, terminal_reporter())
         if total := optima.unsolved:
@@ -81,9 +81,9 @@ def report(
     json: Json = False,
 ) -> None:
     """Compare a batch's algorithms, in tables and figures."""
-    from ...engine.experiments.caveats import caveats
-    from ...engine.experiments.comparison import compare
-    from ...engine.experiments.overview import Overview
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.statistics.comparison import compare
+    from ...engine.experiments.statistics.overview import Overview
     from ..reports.comparison import comparison_document
     from ..reports.data import comparison_csv, comparison_json
 
@@ -119,7 +119,7 @@ def warn_unless_seen(notes: Sequence[str], format: str) -> None:
 
 
 def _check_figures(figures: Path | None, figure_format: str) -> None:
-    from ...engine.runs.settings import check_choice
+    from ...engine.search.settings import check_choice
     from ...instances import InputError
 
     check_choice("figure format", figure_format, ("pdf", "png"))
@@ -132,7 +132,7 @@ def _check_figures(figures: Path | None, figure_format: str) -> None:
 
 
 def _betas(series: Sequence["Series"], betas: list[str], alphas: list[str]) -> set[float]:
-    from ...engine.confidence import beta_from_alpha, checked_beta
+    from ...engine.model.confidence import beta_from_alpha, checked_beta
     from ...instances import InputError
 
     asked = {*map(checked_beta, betas), *map(beta_from_alpha, alphas)}

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ..console import say_json, warn
-from ..reports.output import chosen_format, say_csv, say_document
+from ..output.console import say_json, warn
+from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import WorkOptions, carry_out, exit_if_failed, summary
-from .instance_options import terminal_reporter
+from .flags.instance import terminal_reporter
+from .flags.run import Json, flag
 from .report import Format, GapOptions, warn_unless_seen
-from .run_options import Json, flag
 
 if TYPE_CHECKING:
-    from ...engine.experiments.agreement import Finding
-    from ...engine.experiments.reproduction import Part
+    from ...engine.experiments.paper.agreement import Finding
+    from ...engine.experiments.paper.reproduction import Part
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,8 @@ class PartOptions:
     ] = None
 
     def checked(self) -> "Part":
-        from ...engine.experiments.reproduction import Part
-        from ...engine.runs.settings import parse_count
+        from ...engine.experiments.paper.reproduction import Part
+        from ...engine.search.settings import parse_count
 
         return Part(
             tables=self.table or (),
@@ -66,13 +66,13 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Run the paper's experiments, and show ours beside theirs."""
-    from ...engine.experiments.admission import admit
-    from ...engine.experiments.agreement import findings, is_trap, series_of
-    from ...engine.experiments.caveats import caveats
-    from ...engine.experiments.folder import Folder
-    from ...engine.experiments.grid import build_grid
-    from ...engine.experiments.overview import Overview
-    from ...engine.experiments.published import EVALUATIONS
+    from ...engine.experiments.paper.agreement import findings, is_trap, series_of
+    from ...engine.experiments.paper.published import EVALUATIONS
+    from ...engine.experiments.planning.grid import build_grid
+    from ...engine.experiments.planning.merging import admit
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.statistics.overview import Overview
+    from ...engine.experiments.store.folder import Folder
 
     format, part, folder = chosen_format(format, json), part_options.checked(), Folder(out)
     grid = build_grid(part.blocks(), terminal_reporter())
@@ -97,10 +97,10 @@ def reproduce(
 
 
 def _say(findings: Sequence["Finding"], notes: list[str], format: str) -> None:
-    from ...engine.documents import FORMAT, finite
-    from ...engine.experiments.agreement import Finding
-    from ...engine.experiments.published import SOURCE
-    from ...engine.experiments.tidy import csv_text
+    from ...engine.experiments.export.tidy import csv_text
+    from ...engine.experiments.paper.agreement import Finding
+    from ...engine.experiments.paper.published import SOURCE
+    from ...engine.runs.documents import FORMAT, finite
     from ..reports.agreement import agreement_document, agreement_summary
 
     if format == "json":

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..console import say, say_json, warn
 from ..interruption import Interruption
-from ..progress import compile_notice, progress_bar
-from ..results import infeasible_notice, say_elements, say_run
-from ..text import counted
-from .instance_options import InstanceOptions, Source
-from .run_options import (
+from ..output.console import say, say_json, warn
+from ..output.progress import compile_notice, progress_bar
+from ..output.text import counted
+from ..reports.results import infeasible_notice, say_elements, say_run
+from .flags.instance import InstanceOptions, Source
+from .flags.run import (
     ALGORITHM_HELP,
     Elements,
     Json,
@@ -26,7 +26,7 @@ from .solve import solve_with_progress, warn_if_coarse
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
-    from ...engine.exact.hitting import Hunt
+    from ...engine.exact.time_to_optimum import Hunt
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def run(
     output: OutputOptions,
 ) -> None:
     """Run one algorithm, headless."""
-    from ...engine.exact.hitting import Hunt
+    from ...engine.exact.time_to_optimum import Hunt
     from ...instances import InputError
 
     if hull and not until_optimal:
@@ -93,7 +93,7 @@ def resume(
 ) -> None:
     """Go on with a saved run, or extend a finished one."""
     from ...engine.runs.saved import open_run
-    from ...engine.runs.settings import parse_count
+    from ...engine.search.settings import parse_count
 
     if save:
         check_save_target(save)
@@ -109,7 +109,7 @@ def _optimum(run: "Run", output: OutputOptions, stop: Interruption, *, hull: boo
 
 
 def _carry_out(run: "Run", save: Path | None, output: OutputOptions, hunt: "Hunt | None") -> None:
-    from ...engine.runs.settings import check_seconds
+    from ...engine.search.settings import check_seconds
 
     check_seconds(output.solve_seconds)
     warn_if_coarse(run.instance)
@@ -137,8 +137,8 @@ def _search(
     run: "Run", save: Path | None, hunt: "Hunt | None", interruption: Interruption
 ) -> OSError | None:
     """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
-    from ...engine.algorithms import ALGORITHMS
     from ...engine.runs.saved import Autosave
+    from ...engine.search.algorithms import ALGORITHMS
 
     autosave = Autosave(run, save) if save else None
     failure: OSError | None = None
@@ -173,7 +173,7 @@ def _report(
     hunt: "Hunt | None",
     interrupted: bool,
 ) -> None:
-    from ...engine.documents import run_document
+    from ...engine.runs.documents import run_document
 
     snapshot = run.snapshot
     if interrupted and not run.finished:

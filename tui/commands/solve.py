@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
-from ..console import say, say_json, warn
 from ..interruption import Interruption
-from ..progress import progress_bar
-from ..results import COLUMNS, instance_heading, say_elements, say_table, solution_row
-from ..text import alpha_text, counted, gap_text, number_text
-from .instance_options import InstanceOptions, Source
-from .run_options import Json, LevelOptions, flag
+from ..output.console import say, say_json, warn
+from ..output.progress import progress_bar
+from ..output.text import alpha_text, counted, gap_text, number_text
+from ..reports.results import COLUMNS, instance_heading, say_elements, say_table, solution_row
+from .flags.instance import InstanceOptions, Source
+from .flags.run import Json, LevelOptions, flag
 
 if TYPE_CHECKING:
     from ...engine import Answer, Corner, Optimum
@@ -34,8 +34,8 @@ def solve(
     json: Json = False,
 ) -> None:
     """Find the best choice for each alpha, with a proof or a gap."""
-    from ...engine.confidence import chosen_betas
-    from ...engine.documents import solve_document
+    from ...engine.model.confidence import chosen_betas
+    from ...engine.runs.documents import solve_document
 
     instance = instance_options.load(source)
     betas = chosen_betas(instance, levels.beta, levels.alpha)
@@ -71,7 +71,7 @@ def solve_with_progress(
 
 
 def warn_if_coarse(instance: "Instance") -> None:
-    from ...engine.weights import weights_of
+    from ...engine.model.weights import weights_of
 
     weights = weights_of(instance)
     for name, column in (("means", weights.means), ("variances", weights.variances)):
@@ -101,7 +101,7 @@ def _say_optimum(instance: "Instance", optimum: "Optimum", all_elements: bool) -
 
 
 def _bound_cells(answer: "Answer") -> list[str]:
-    from ...engine.exact.optimum import gap
+    from ...engine.model.optimum import gap
 
     distance = f"at most {gap_text(gap(answer.cost, answer.lower_bound))}"
     return [number_text(answer.lower_bound), "proven" if answer.proven else distance]

@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from ..console import say, warn
-from ..results import infeasible_notice, say_run
-from .instance_options import InstanceOptions, terminal_reporter
-from .run_options import ALGORITHM_HELP, LevelOptions, Save, SearchOptions, check_save_target, flag
+from ..output.console import say, warn
+from ..reports.results import infeasible_notice, say_run
+from .flags.instance import InstanceOptions, terminal_reporter
+from .flags.run import ALGORITHM_HELP, LevelOptions, Save, SearchOptions, check_save_target, flag
 from .solve import warn_if_coarse
 
 if TYPE_CHECKING:
     from ..dashboard.app import Dashboard
-    from ..dashboard.recipe import Recipe
-    from ..dashboard.session import Session
+    from ..dashboard.launch.recipe import Recipe
+    from ..dashboard.playback.session import Session
 
 Watched = Annotated[
     str,
@@ -57,7 +57,7 @@ def watch(
 ) -> None:
     """Watch, step and rewind a run, a race, a saved run or a batch."""
     from ...engine.runs.saved import is_saved_run, save_run
-    from ...engine.runs.settings import check_choice, check_seconds
+    from ...engine.search.settings import check_choice, check_seconds
     from ...instances import InputError
     from ..dashboard.terminal import check_terminal, show
 
@@ -93,7 +93,7 @@ def watch(
 
 def demo(*, paused: bool) -> None:
     """The dashboard on the first of its ready scenarios."""
-    from ..dashboard.scenarios import SCENARIOS
+    from ..dashboard.launch.scenarios import SCENARIOS
     from ..dashboard.terminal import check_terminal, show
 
     check_terminal("fractile run (see fractile --help)")
@@ -102,9 +102,9 @@ def demo(*, paused: bool) -> None:
 
 def _is_folder(source: str) -> bool:
     """A folder that holds no batch gives way to an instance of the same name."""
-    from ...engine.experiments.folder import is_batch
+    from ...engine.experiments.store.folder import is_batch
     from ...instances.generators.built_in import built_in
-    from ...instances.named_graphs import NODES_AND_EDGES
+    from ...instances.loading.named_graphs import NODES_AND_EDGES
 
     if not os.path.isdir(source):  # noqa: PTH112 (Path's may raise)
         return False
@@ -112,9 +112,9 @@ def _is_folder(source: str) -> bool:
 
 
 def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
-    from ...engine.experiments.overview import Overview
+    from ...engine.experiments.statistics.overview import Overview
+    from ..dashboard.screens.batch import BatchScreen
     from ..dashboard.terminal import check_terminal, show
-    from ..screens.batch import BatchScreen
 
     overview = Overview(folder)
     overview.refresh()
@@ -128,8 +128,8 @@ def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
 
 def _saved_run(file: Path, search: SearchOptions) -> "Recipe":
     from ...engine.runs.saved import open_run
-    from ...engine.runs.settings import parse_count
-    from ..dashboard.recipe import Recipe
+    from ...engine.search.settings import parse_count
+    from ..dashboard.launch.recipe import Recipe
 
     total = None if search.evaluations is None else parse_count(search.evaluations)
     run = open_run(file, evaluations=total, seconds=search.seconds)
@@ -143,7 +143,7 @@ def _new_runs(
     search: SearchOptions,
     levels: LevelOptions,
 ) -> "Recipe":
-    from ..dashboard.recipe import Origin, Recipe, Warnings
+    from ..dashboard.launch.recipe import Origin, Recipe, Warnings
 
     origin, warnings = Origin(source, instance_options.checked()), Warnings(terminal_reporter())
     instance = origin.load(warnings)

@@ -10,13 +10,13 @@ from textual.binding import Binding, BindingType
 from textual.filter import LineFilter, NoColor
 from textual.screen import Screen
 
-from ..console import is_ascii, shown
-from ..screens.base import PanelScreen
-from ..screens.run import RunScreen
-from .actions import each_action
-from .looks import AsciiFilter, terminal_theme, theme_named
-from .recipe import Recipe
-from .session import Session
+from ..output.console import is_ascii, shown
+from .launch.recipe import Recipe
+from .playback.session import Session
+from .screens.actions import each_action
+from .screens.base import PanelScreen
+from .screens.run import RunScreen
+from .widgets.themes import AsciiFilter, terminal_theme, theme_named
 
 _SIGNAL_POLL_SECONDS = 0.2
 _ASCII = AsciiFilter()

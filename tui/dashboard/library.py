@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ...engine import Run
 from ...instances import InputError
-from .recipe import Recipe
+from .launch.recipe import Recipe
 from .terminal import check_terminal, show
 
 

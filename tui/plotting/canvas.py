@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..console import is_ascii
+from ..output.console import is_ascii
 from .lines import Line, glyphs
 
 Floats = NDArray[np.float64]

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 
-from ..console import is_ascii, shown
+from ..output.console import is_ascii, shown
 
 Span = tuple[str, str]
 """Text and the name of its ink."""

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments.agreement import Finding
-from ...engine.experiments.published import RUNS, SOURCE
-from .numbers import (
+from ...engine.experiments.paper.agreement import Finding
+from ...engine.experiments.paper.published import RUNS, SOURCE
+from ..output.numbers import (
     NOTHING,
     SIGNIFICANCE,
     algorithm_title,
@@ -16,7 +16,7 @@ from .numbers import (
     spread_text,
     with_infeasible,
 )
-from .sheet import Column, Document, Sheet
+from ..output.tables import Column, Document, Sheet
 
 NOTABLE_Z = 3
 _SHORT_NAMES = {"one-plus-one": "EA", "gsemo": "GSEMO", "convex-gsemo": "Convex"}

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from ...engine.experiments.comparison import Table
-from .numbers import (
+from ...engine.experiments.statistics.comparison import Table
+from ..output.numbers import (
     NOTHING,
     algorithm_title,
     beta_text,
@@ -13,7 +13,7 @@ from .numbers import (
     spread_text,
     with_infeasible,
 )
-from .sheet import Column, Document, Sheet
+from ..output.tables import Column, Document, Sheet
 
 _FOOT = ("peak size", "runs")
 _BLANK_FOOT = ("",) * len(_FOOT)

@@ -9,15 +9,15 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...engine.experiments.cell import slug
-from ...engine.experiments.comparison import Table
-from ...engine.experiments.convergence import Band, bands
-from ...engine.experiments.folder import Folder
-from ...engine.storage import replacing
-from ..console import warn
-from ..text import printable
+from ...engine.experiments.statistics.comparison import Table
+from ...engine.experiments.statistics.convergence import Band, bands
+from ...engine.experiments.store.cell import slug
+from ...engine.experiments.store.folder import Folder
+from ...engine.storage.files import replacing
+from ..output.console import warn
+from ..output.numbers import algorithm_title, beta_text
+from ..output.text import printable
 from .comparison import table_title
-from .numbers import algorithm_title, beta_text
 
 # Okabe and Ito's, which colour-blind readers can tell apart; the dashes serve in grey print.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")

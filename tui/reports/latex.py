@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from ..text import printable
-from .sheet import Column, Document, Sheet
+from ..output.tables import Column, Document, Sheet
+from ..output.text import printable
 
 _PREAMBLE = (
     r"\documentclass{article}",

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from ..console import shown
-from .sheet import Column, Document
+from ..output.console import shown
+from ..output.tables import Column, Document
 
 # With `:`, `@` and `www.`, which would begin an emoji, a link or a mention.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&$#@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)

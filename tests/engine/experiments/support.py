@@ -4,17 +4,17 @@ import dataclasses
 import json
 from concurrent.futures import ThreadPoolExecutor
 
-from fractile.engine.experiments.admission import admit
-from fractile.engine.experiments.batch import Batch
-from fractile.engine.experiments.cell import Job
-from fractile.engine.experiments.folder import RESULT, Folder
-from fractile.engine.experiments.grid import build_grid
-from fractile.engine.experiments.overview import Overview
-from fractile.engine.experiments.plan import read_plan
-from fractile.engine.experiments.results import Details, Result, packed_result
-from fractile.engine.experiments.tidy import runs_of_batch, tidy_csv
+from fractile.engine.experiments.execution.batch import Batch
+from fractile.engine.experiments.export.tidy import runs_of_batch, tidy_csv
+from fractile.engine.experiments.planning.grid import build_grid
+from fractile.engine.experiments.planning.merging import admit
+from fractile.engine.experiments.planning.plan import read_plan
+from fractile.engine.experiments.statistics.overview import Overview
+from fractile.engine.experiments.store.cell import Job
+from fractile.engine.experiments.store.folder import RESULT, Folder
+from fractile.engine.experiments.store.results import Details, Result, packed_result
 from fractile.engine.runs.trace import Sample
-from fractile.instances.reporter import Reporter
+from fractile.instances.base.reporter import Reporter
 
 PLAN = {
     "instances": ["karate"],

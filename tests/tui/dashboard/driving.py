@@ -6,11 +6,11 @@ import dataclasses
 import functools
 import time
 
-from fractile.instances.options import LoadOptions
-from fractile.instances.reporter import Reporter
+from fractile.instances.base.reporter import Reporter
+from fractile.instances.model.load_options import LoadOptions
 from fractile.tui.dashboard.app import Dashboard
-from fractile.tui.dashboard.recipe import Origin, Recipe, race
-from fractile.tui.screens.run import RunScreen
+from fractile.tui.dashboard.launch.recipe import Origin, Recipe, race
+from fractile.tui.dashboard.screens.run import RunScreen
 from tests.terminal import PATIENCE_SECONDS
 
 SMALL, LARGE = (80, 24), (160, 48)

@@ -1,8 +1,8 @@
 import pytest
 
 from fractile.instances import load
-from fractile.tui.dashboard.request import FieldErrors, Request
-from fractile.tui.dashboard.scenarios import SCENARIOS
+from fractile.tui.dashboard.launch.request import FieldErrors, Request
+from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 
 from .driving import SMALL, piloted, recipe_of, watching
 

@@ -7,8 +7,8 @@ import pytest
 
 from fractile.engine import Run
 from fractile.instances import load
-from fractile.tui.dashboard.actions import ACTIONS, each_action
-from fractile.tui.dashboard.frame import Status
+from fractile.tui.dashboard.playback.frame import Status
+from fractile.tui.dashboard.screens.actions import ACTIONS, each_action
 from tests.engine.cases import points_of, state_of
 
 from .driving import SMALL, piloted, recipe_of, solved, watching

@@ -8,11 +8,11 @@ import pytest
 from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
 from fractile.engine import Run
-from fractile.engine.experiments.overview import Overview
+from fractile.engine.experiments.statistics.overview import Overview
 from fractile.instances import from_arrays
-from fractile.tui.dashboard.recipe import Recipe
-from fractile.tui.dashboard.scenarios import SCENARIOS
-from fractile.tui.screens.batch import BatchScreen
+from fractile.tui.dashboard.launch.recipe import Recipe
+from fractile.tui.dashboard.launch.scenarios import SCENARIOS
+from fractile.tui.dashboard.screens.batch import BatchScreen
 from tests.engine.cases import ALGORITHMS, PROBLEMS, instance_of
 from tests.engine.experiments.support import prepared, run_batch, view_of
 

@@ -11,7 +11,7 @@ import pytest
 from fractile.engine.runs.saved import open_run
 from tests.support import fractile
 from tests.terminal import Terminal
-from tests.tui.batches.processes import children, is_alive, needs_proc, until
+from tests.tui.commands.processes import children, is_alive, needs_proc, until
 
 INSTALLED = Path(sys.executable).with_name("fractile")
 PAUSED = [INSTALLED, "watch", "karate", "--algorithm", "gsemo", "--paused", "--solve-seconds", 0]

@@ -1,0 +1,64 @@
+"""When a population first holds the optimum: the quantity that the paper's theorems bound."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...instances import InputError
+from ..model.geometry import Point, add_corner, excess
+from ..model.optimum import Optimum
+from ..model.weights import weights_of
+from ..runs.run import Run
+from ..runs.snapshot import Snapshot
+
+
+class Hunt:
+    """A run's snapshots, ending at `found_at` if the population gets there."""
+
+    def __init__(self, run: Run, optimum: Optimum, *, hull: bool) -> None:
+        if not (optimum.hull_proven if hull else optimum.proven):
+            raise InputError(
+                f"--until-optimal needs a proven {'hull' if hull else 'optimum'}, and the solver "
+                f"had none after {optimum.seconds:.0f} s; --solve-seconds gives it longer"
+            )
+        self.optimum, self.hull = optimum, hull
+        self.found_at: int | None = None
+        self._run, self._weights = run, weights_of(run.instance)
+        if hull:
+            self._targets = [corner._point for corner in optimum.hull]
+        else:
+            self._targets = [self._point_of(answer.elements) for answer in optimum.solutions]
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        # Whatever is as good as a target is not inside the targets' hull, so it rings the alarm.
+        corners: list[Point] = []
+        for target in self._targets:
+            add_corner(corners, target)
+        run = self._run
+        run._search.set_alarm(corners)
+        try:
+            snapshot = run.snapshot
+            while not self._is_met(snapshot):
+                if run.finished:
+                    return
+                yield (snapshot := next(run))
+            self.found_at = snapshot.evaluations
+        finally:
+            run._search.set_alarm(None)
+
+    def _is_met(self, snapshot: Snapshot) -> bool:
+        if self.hull:
+            members, feasible = snapshot._members, snapshot.violations == 0
+            means, variances = members.means[feasible], members.variances[feasible]
+            return set(zip(means.tolist(), variances.tolist(), strict=True)) >= set(self._targets)
+        return all(
+            member is not None
+            and excess(self._weights, snapshot._point(member), target, answer.k_alpha) <= 0
+            for member, target, answer in zip(
+                snapshot.best_members, self._targets, self.optimum.solutions, strict=True
+            )
+        )
+
+    def _point_of(self, elements: tuple[int, ...]) -> Point:
+        chosen, weights = np.array(elements, np.int64), self._weights
+        return int(weights.means.counts[chosen].sum()), int(weights.variances.counts[chosen].sum())

@@ -1,0 +1,1 @@
+"""Doing a batch's runs, on this machine or on a cluster."""

@@ -1,0 +1,181 @@
+"""Does the runs that a folder lacks, on any Executor. Only this process writes to the folder."""
+
+import contextlib
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+from ....instances import InputError
+from ....instances.base.reporter import Reporter
+from ...processes.pool import WorkerDied
+from ..statistics.overview import Overview
+from ..store.cell import Job
+from ..store.folder import CHECKPOINT, FAILURE, RESULT, Folder
+from ..store.locks import Claims
+from ..store.records import Damaged, write_file, write_record
+from ..store.results import read_result
+from .segments import Leg, Outcome, run_leg
+
+LEG_SECONDS = 15.0
+_TICK_SECONDS = 0.25
+_FAREWELL_SECONDS = 10.0
+
+
+class Workers(Protocol):
+    """An Executor that also knows its size."""
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any) -> Future[Any]: ...
+    def room(self) -> int: ...
+    def hurry(self) -> bool: ...
+
+
+@dataclass
+class Tally:
+    total: int
+    earlier: int
+    """Runs that the folder had at the start."""
+    effort: float
+    """Of the runs that it lacked."""
+    done: int = 0
+    failures: dict[Job, str] = field(default_factory=dict)
+    effort_done: float = 0.0
+
+    @property
+    def share(self) -> float:
+        """Of the work that was left at the start."""
+        return min(1.0, self.effort_done / self.effort) if self.effort else 1.0
+
+    @property
+    def left(self) -> int:
+        return self.total - self.earlier - self.done - len(self.failures)
+
+
+class Batch:
+    def __init__(
+        self,
+        folder: Folder,
+        jobs: Sequence[Job],
+        reporter: Reporter,
+        *,
+        leg_seconds: float = LEG_SECONDS,
+    ) -> None:
+        self._folder, self._reporter, self._leg_seconds = folder, reporter, leg_seconds
+        found = {series.cell: series for series in Overview(folder.path).refresh().series}
+        missing = [job for job in jobs if job.repetition not in found[job.cell].results]
+        for job in missing:
+            if damage := found[job.cell].damaged.get(job.repetition):
+                reporter.warn(f"{damage}; the run is done again")
+        # By repetition, so that an early table has every cell; short runs last, to end together.
+        self._waiting = deque(sorted(missing, key=lambda job: (job.repetition, -job.cell.effort)))
+        self._elsewhere: list[Job] = []
+        self._under_way: dict[Future[Outcome], Job] = {}
+        self._shares: dict[Job, float] = {}
+        self._retried: set[Job] = set()
+        self._sources: dict[str, bytes] = {}
+        effort = sum(job.cell.effort for job in missing)
+        self.tally = Tally(len(jobs), len(jobs) - len(missing), effort)
+
+    def work(self, workers: Workers, should_stop: Callable[[], bool]) -> Iterator[Tally]:
+        """Yields a few times a second. A write that fails raises OSError, and loses no result."""
+        with Claims(self._folder.path) as claims:
+            while self.tally.left and not should_stop():
+                self._hand_out(workers, claims)
+                ended = self._ended()
+                # First, so that no worker waits for the disk.
+                self._hand_out(workers, claims, spare=sum(map(_has_result, ended)))
+                for future in ended:
+                    self._collect(future, claims)
+                yield self.tally
+            deadline = time.monotonic() + _FAREWELL_SECONDS
+            if self._under_way and workers.hurry():
+                while self._under_way and time.monotonic() < deadline:
+                    for future in self._ended():
+                        self._collect(future, claims)
+
+    def _ended(self) -> set[Future[Outcome]]:
+        if not self._under_way:
+            time.sleep(_TICK_SECONDS if self.tally.left else 0)
+        return wait(self._under_way, _TICK_SECONDS, FIRST_COMPLETED).done
+
+    def _hand_out(self, workers: Workers, claims: Claims, spare: int = 0) -> None:
+        if not self._waiting:
+            # Another process had these. It may have finished them since, or have died.
+            self._waiting, self._elsewhere = deque(self._elsewhere), []
+        room = workers.room() + spare
+        while self._waiting and len(self._under_way) < room:
+            job = self._waiting.popleft()
+            if not claims.take(job):
+                self._elsewhere.append(job)
+            elif self._is_done(job):
+                self._finish(job, claims)
+            else:
+                self._under_way[workers.submit(run_leg, self._leg(job))] = job
+
+    def _is_done(self, job: Job) -> bool:
+        with contextlib.suppress(FileNotFoundError, Damaged):
+            return read_result(self._folder.file(job, RESULT)).seed == job.seed
+        return False
+
+    def _leg(self, job: Job) -> Leg:
+        if job.cell.source not in self._sources:
+            self._sources[job.cell.source] = self._folder.source_file(job.cell).read_bytes()
+        checkpoint = None
+        with contextlib.suppress(FileNotFoundError):
+            checkpoint = self._folder.file(job, CHECKPOINT).read_bytes()
+        return Leg(job, self._sources[job.cell.source], checkpoint, self._leg_seconds)
+
+    def _collect(self, future: Future[Outcome], claims: Claims) -> None:
+        job = self._under_way.pop(future)
+        if future.cancelled():
+            self._waiting.appendleft(job)
+            return
+        if error := future.exception():
+            self._fail(job, error, claims)
+            return
+        outcome = future.result()
+        if outcome.warning:
+            self._reporter.warn(outcome.warning)
+        if outcome.result:
+            write_file(self._folder.file(job, RESULT), outcome.result)
+            self._finish(job, claims)
+            return
+        if outcome.checkpoint:
+            write_file(self._folder.file(job, CHECKPOINT), outcome.checkpoint)
+            self._retried.discard(job)
+        self._advance(job, outcome.share)
+        self._waiting.appendleft(job)
+
+    def _finish(self, job: Job, claims: Claims) -> None:
+        for kind in (CHECKPOINT, FAILURE):
+            self._folder.file(job, kind).unlink(missing_ok=True)
+        self.tally.done += 1
+        self._let_go(job, claims)
+
+    def _fail(self, job: Job, error: BaseException, claims: Claims) -> None:
+        if isinstance(error, WorkerDied) and job not in self._retried:
+            self._reporter.warn(f"{job.title}: {error}; trying once more")
+            self._retried.add(job)
+            self._waiting.appendleft(job)
+            return
+        is_plain = isinstance(error, InputError | RuntimeError)
+        message = str(error) if is_plain else f"{type(error).__name__}: {error}"
+        write_record(self._folder.file(job, FAILURE), {"error": message})
+        self._reporter.warn(f"{job.title} failed: {message}")
+        self.tally.failures[job] = message
+        self._let_go(job, claims)
+
+    def _let_go(self, job: Job, claims: Claims) -> None:
+        self._advance(job, 1.0)
+        del self._shares[job]
+        claims.release(job)
+
+    def _advance(self, job: Job, share: float) -> None:
+        self.tally.effort_done += (share - self._shares.get(job, 0.0)) * job.cell.effort
+        self._shares[job] = share
+
+
+def _has_result(future: Future[Outcome]) -> bool:
+    return not (future.cancelled() or future.exception()) and future.result().result is not None

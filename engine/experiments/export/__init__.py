@@ -1,0 +1,1 @@
+"""Raw results in formats that other tools read."""

@@ -1,0 +1,1 @@
+"""The paper's experiments and figures, and how ours agree with them."""

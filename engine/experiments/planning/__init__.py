@@ -1,0 +1,1 @@
+"""From a plan's TOML to the cells of a batch folder."""

@@ -1,0 +1,127 @@
+"""A plan's TOML, read into blocks of checked keys: one block for each of its instances."""
+
+import difflib
+import os
+import tomllib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ....instances import InputError
+from ....instances.base.errors import quoted
+from ....instances.generators.weights import SETTINGS
+from ....instances.model.load_options import LoadOptions
+from ...storage.files import check_format
+
+PLAN_FORMAT = 1
+INSTANCE_AXES = ("weights", "problem", "k", "instance_seed")
+SEARCH_AXES = ("algorithm", "mutation", "mu", "max_population", "evaluations", "seconds")
+LOAD_KEYS = tuple(field.name for field in fields(LoadOptions))
+_LISTS = ("instance", "beta", "alpha", *INSTANCE_AXES, *SEARCH_AXES)
+_KEYS = (*_LISTS, *LOAD_KEYS, "seed", "repetitions", "format_version")
+_COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm")
+
+Block = dict[str, Any]
+"""Flags by their singular names. Those that may have several values are lists."""
+
+
+def read_plan(path: Path) -> list[Block]:
+    """The plan's blocks, with every path in them made relative to the plan."""
+    try:
+        written = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path}: a plan is a TOML file, in UTF-8") from None
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(f"{path}: not valid TOML: {error}") from None
+    # First, since a later format may have keys that this one does not know.
+    version = written.get("format_version", written.get("format-version", PLAN_FORMAT))
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path}: format-version must be a whole number, such as {PLAN_FORMAT}")
+    check_format(path, version, PLAN_FORMAT)
+    try:
+        shared = _checked(written, _KEYS)
+        if "instance" not in shared:
+            raise InputError('the plan names no instance; add, say, instances = ["karate"]')
+        entries = shared.pop("instance")
+        return [_placed(_block(shared, entry), path.parent) for entry in entries]
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def _block(shared: Block, entry: Any) -> Block:
+    if isinstance(entry, str):
+        return {**shared, "instance": entry}
+    own = _checked(entry, (*_KEYS, "name")) if isinstance(entry, dict) else {}
+    source = own.get("instance", [])
+    if len(source) != 1 or not isinstance(source[0], str):
+        example = '{instance = "costs.csv", k = 5}'
+        raise InputError(f"an instance is a file, a name, or a table such as {example}")
+    if "name" in own and not (isinstance(own["name"], str) and own["name"]):
+        raise InputError("an instance's name must be text")
+    if "beta" in own or "alpha" in own:
+        shared = {key: value for key, value in shared.items() if key not in ("beta", "alpha")}
+    return {**shared, **own, "instance": source[0]}
+
+
+def _checked(written: dict[str, Any], keys: tuple[str, ...]) -> Block:
+    block: Block = {}
+    spellings: dict[str, str] = {}
+    for spelling, value in written.items():
+        key = _key(spelling, keys)
+        if key in spellings:
+            raise InputError(f"{spellings[key]} and {spelling} are the same key; keep one")
+        spellings[key] = spelling
+        values = value if isinstance(value, list) else [value]
+        if not values:
+            raise InputError(f"{spelling} is an empty list")
+        if key != "instance" and not all(isinstance(one, str | int | float) for one in values):
+            raise InputError(f"{spelling} must be text or a number, or a list of those")
+        if key not in _LISTS and len(values) > 1:
+            advice = "; for more runs, raise repetitions" if key == "seed" else ""
+            raise InputError(f"{spelling} takes one value{advice}")
+        if key == "format" and isinstance(value, int):
+            raise InputError("format is the input's format; the plan's own is format-version")
+        block[key] = values if key in _LISTS else values[0]
+    return block
+
+
+def _key(spelling: str, keys: tuple[str, ...]) -> str:
+    word = spelling.replace("-", "_")
+    for key in (word, word.removesuffix("s"), f"{word}s"):
+        if key in keys:
+            return key
+    if word in _COMMAND_FLAGS:
+        raise InputError(f"{spelling} decides no run, so give it to the command, as --{word}")
+    if close := difflib.get_close_matches(word.lower(), keys, n=1):
+        plural = word.endswith("s") and close[0] in _LISTS and not close[0].endswith("s")
+        advice = f"did you mean {close[0].replace('_', '-')}{'s' * plural}?"
+    else:
+        advice = "the keys are instances, repetitions and the flags of fractile run"
+    raise InputError(f"there is no key {quoted(spelling)}; {advice}")
+
+
+def _placed(block: Block, base: Path) -> Block:
+    """A file beside the plan comes before a built-in name."""
+
+    def beside(text: str) -> str:
+        if text == "-":
+            raise InputError("a plan cannot read standard input, since it must run again")
+        return str(base / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on ~unknown)
+
+    placed = dict(block)
+    source = block["instance"]
+    is_file = os.path.isfile(beside(source))  # noqa: PTH113 (Path's raises on a long name)
+    if is_file or os.sep in source or "." in source:
+        placed["instance"] = beside(source)
+    elif os.path.isfile(source):  # noqa: PTH113
+        raise InputError(f"{source} is a file in the current folder, but not beside the plan")
+    if isinstance(block.get("graphs"), str):
+        placed["graphs"] = beside(block["graphs"])
+    if "weights" in block:
+        placed["weights"] = [
+            beside(one) if isinstance(one, str) and one not in SETTINGS else one
+            for one in block["weights"]
+        ]
+    return placed

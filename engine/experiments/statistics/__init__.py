@@ -1,0 +1,1 @@
+"""What a batch's results show: means, tests, convergence and caveats."""

@@ -1,0 +1,160 @@
+"""The statistics of a batch: for each instance and weights, the algorithms side by side."""
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ...model.optimum import gap
+from ..store.labels import Labels, labels_of
+from ..store.series import Series
+from .significance import holm, mann_whitney
+
+
+class Bound(NamedTuple):
+    """No solution costs less. Where `proven`, one costs just this."""
+
+    cost: float
+    proven: bool
+
+
+Bounds = Mapping[tuple[str, float], Bound]
+"""By an instance's fingerprint and β."""
+
+
+class Spread(NamedTuple):
+    mean: float
+    deviation: float | None
+    """The sample standard deviation; None for a single value."""
+
+
+class Score(NamedTuple):
+    """One algorithm at one β."""
+
+    runs: int
+    infeasible: int
+    """Runs that found nothing feasible. They are in no mean, and rank last in the tests."""
+    cost: Spread | None
+    is_best: bool = False
+    """It has the least share of infeasible runs, and among those the least mean."""
+    gap: float | None = None
+    """The mean share by which a run lies above its own instance's optimum."""
+    gap_proven: bool = False
+    """If not, the gap is to a lower bound, and the true one is at most that."""
+
+
+class Row(NamedTuple):
+    beta: float
+    scores: tuple[Score, ...]
+    p_values: dict[tuple[int, int], float]
+    """By a pair of indices into the algorithms; absent while one of the two has no run."""
+    optimum: Bound | None = None
+    """The mean over the instances that were run."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Tuples have an entry for each algorithm."""
+
+    instance: str
+    weights: str
+    algorithms: tuple[str, ...]
+    series: tuple[Series, ...]
+    peak_populations: tuple[Spread | None, ...]
+    rows: tuple[Row, ...]
+
+    @property
+    def pairs(self) -> list[tuple[int, int]]:
+        return list(itertools.combinations(range(len(self.algorithms)), 2))
+
+
+def compare(
+    series: Sequence[Series], *, corrected: bool = False, bounds: Bounds | None = None
+) -> tuple[Table, ...]:
+    """With `corrected`, the tests of each row are one family for Holm's correction."""
+    groups: dict[tuple[Any, ...], list[tuple[Series, Labels]]] = {}
+    for one, labels in zip(series, labels_of([one.cell for one in series]), strict=True):
+        groups.setdefault(one.cell.setting, []).append((one, labels))
+    return tuple(_table(group, corrected, bounds) for group in groups.values())
+
+
+def spread(values: Sequence[float]) -> Spread | None:
+    if not values:
+        return None
+    # From the least value, so that equal values have exactly that mean and no deviation.
+    least = min(values)
+    excess = math.fsum([value - least for value in values]) / len(values)
+    if len(values) == 1:
+        return Spread(least, None)
+    distance = math.hypot(*[value - least - excess for value in values])
+    return Spread(least + excess, distance / math.sqrt(len(values) - 1))
+
+
+def _table(group: list[tuple[Series, Labels]], corrected: bool, bounds: Bounds | None) -> Table:
+    series = tuple(one for one, _ in group)
+    return Table(
+        instance=group[0][1].instance,
+        weights=group[0][1].weights,
+        algorithms=tuple(labels.algorithm for _, labels in group),
+        series=series,
+        peak_populations=tuple(
+            spread([result.peak_population for result in one.results.values()]) for one in series
+        ),
+        rows=tuple(
+            _row(series, level, corrected, bounds) for level in range(len(series[0].cell.betas))
+        ),
+    )
+
+
+def _row(series: Sequence[Series], level: int, corrected: bool, bounds: Bounds | None) -> Row:
+    samples = [
+        [math.inf if (cost := r.costs[level]) is None else cost for r in one.results.values()]
+        for one in series
+    ]
+    scores = _marked([_score(sample) for sample in samples])
+    if bounds is not None:
+        scores = [_with_gap(*pair, level, bounds) for pair in zip(scores, series, strict=True)]
+    pairs = list(itertools.combinations([i for i, sample in enumerate(samples) if sample], 2))
+    p_values = [mann_whitney(samples[one], samples[other]) for one, other in pairs]
+    tests = dict(zip(pairs, holm(p_values) if corrected else p_values, strict=True))
+    beta = series[0].cell.betas[level]
+    return Row(beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None)
+
+
+def _optimum(series: Sequence[Series], beta: float, bounds: Bounds) -> Bound | None:
+    seen = {number: r.fingerprint for one in series for number, r in one.results.items()}
+    found = [bounds[fingerprint, beta] for fingerprint in seen.values()]
+    costs = spread([bound.cost for bound in found])
+    return costs and Bound(costs.mean, all(bound.proven for bound in found))
+
+
+def _score(sample: list[float]) -> Score:
+    feasible = [cost for cost in sample if cost < math.inf]
+    return Score(len(sample), len(sample) - len(feasible), spread(feasible))
+
+
+def _marked(scores: list[Score]) -> list[Score]:
+    ranks = [score.cost and (score.infeasible / score.runs, score.cost.mean) for score in scores]
+    best = min(filter(None, ranks), default=None)
+    if best is None or sum(score.runs > 0 for score in scores) < 2:
+        return scores
+    return [
+        score._replace(is_best=True) if rank == best else score
+        for score, rank in zip(scores, ranks, strict=True)
+    ]
+
+
+def _with_gap(score: Score, series: Series, level: int, bounds: Bounds) -> Score:
+    beta = series.cell.betas[level]
+    found = [
+        (cost, bounds[result.fingerprint, beta])
+        for result in series.results.values()
+        if (cost := result.costs[level]) is not None
+    ]
+    if not found:
+        return score
+    return score._replace(
+        gap=math.fsum([gap(cost, bound.cost) for cost, bound in found]) / len(found),
+        gap_proven=all(bound.proven for _, bound in found),
+    )

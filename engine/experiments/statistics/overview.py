@@ -1,0 +1,150 @@
+"""A batch folder as it stands, for a report or for a screen that polls it.
+
+overview = Overview(Path("out"))
+view = overview.refresh()      # frozen; the same object while nothing has changed
+view.done, view.total, view.failures, view.tables, view.entries
+run = overview.open(view.entries[0].job)
+"""
+
+import contextlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from ....instances import InputError
+from ..store.cell import Job
+from ..store.consistency import check_agreement, check_instances
+from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
+from ..store.labels import Labels, labels_of
+from ..store.locks import Claims
+from ..store.records import Damaged
+from ..store.results import Result, read_result
+from ..store.series import Series, SeriesReader
+from .comparison import Table, compare
+
+if TYPE_CHECKING:
+    from ...runs.run import Run
+
+State = Literal["done", "running", "failed", "paused", "waiting"]
+
+
+class Entry(NamedTuple):
+    """One run. A paused one has a checkpoint, and no process is at work on it."""
+
+    job: Job
+    labels: Labels
+    state: State
+    result: Result | None
+    error: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    series: tuple[Series, ...]
+    """One for each cell, in the plan's order."""
+    running: frozenset[Job] = frozenset()
+    """The runs that some process has claimed; empty while no batch is at work."""
+
+    @cached_property
+    def total(self) -> int:
+        return sum(series.repetitions for series in self.series)
+
+    @cached_property
+    def done(self) -> int:
+        return sum(len(series.results) for series in self.series)
+
+    @cached_property
+    def share(self) -> float:
+        """Of the work that is done, with long runs counting for more."""
+        whole = sum(series.cell.effort * series.repetitions for series in self.series)
+        done = sum(series.cell.effort * len(series.results) for series in self.series)
+        return done / whole if whole else 0.0
+
+    @cached_property
+    def labels(self) -> tuple[Labels, ...]:
+        """One for each series."""
+        return tuple(labels_of([series.cell for series in self.series]))
+
+    @cached_property
+    def entries(self) -> tuple[Entry, ...]:
+        """Every run, by cell and repetition."""
+        return tuple(
+            self._entry(series, labels, job)
+            for series, labels in zip(self.series, self.labels, strict=True)
+            for job in series.jobs
+        )
+
+    @cached_property
+    def failures(self) -> tuple[Entry, ...]:
+        """The runs that failed or whose result is damaged, and that nobody is doing again."""
+        entries = (
+            self._entry(series, labels, Job(series.cell, repetition))
+            for series, labels in zip(self.series, self.labels, strict=True)
+            for repetition in sorted({*series.failures, *series.damaged})
+        )
+        return tuple(entry for entry in entries if entry.state == "failed")
+
+    @cached_property
+    def tables(self) -> tuple[Table, ...]:
+        """The statistics so far: a table for each instance and weights."""
+        return compare(self.series)
+
+    def _entry(self, series: Series, labels: Labels, job: Job) -> Entry:
+        if result := series.results.get(job.repetition):
+            return Entry(job, labels, "done", result, None)
+        if job in self.running:
+            return Entry(job, labels, "running", None, None)
+        if error := series.damaged.get(job.repetition) or series.failures.get(job.repetition):
+            return Entry(job, labels, "failed", None, error)
+        state = "paused" if job.repetition in series.checkpoints else "waiting"
+        return Entry(job, labels, state, None, None)
+
+
+class Overview:
+    """Reads a batch folder and never writes to it. Raises `InputError` if it is none."""
+
+    def __init__(self, path: Path) -> None:
+        self.folder = Folder(path)
+        self.folder.order()
+        self._readers: dict[str, SeriesReader] = {}
+        self._view = View(())
+
+    def refresh(self) -> View:
+        """Look again. Only the results that are new are read."""
+        places = {key: place for place, key in enumerate(self.folder.order())}
+        keys = sorted(self.folder.cell_keys(), key=lambda key: places.get(key, len(places)))
+        self._readers = {
+            key: self._readers.get(key) or SeriesReader(self.folder, key) for key in keys
+        }
+        series = tuple(filter(None, (reader.read() for reader in self._readers.values())))
+        with Claims(self.folder.path, watching=True) as claims:
+            running = claims.held(
+                Job(one.cell, repetition)
+                for one in series
+                for repetition in range(1, one.repetitions + 1)
+                if repetition not in one.results
+            )
+        if series != self._view.series or running != self._view.running:
+            check_agreement(self.folder.path, [one.cell for one in series])
+            check_instances(self.folder.path, series)
+            self._view = View(series, frozenset(running))
+        return self._view
+
+    def open(self, job: Job) -> "Run":
+        """The run: at its checkpoint if it has one, else at evaluation 0, to be replayed.
+
+        A finished run ends where it ended in the batch, even if a limit in seconds decided that.
+        """
+        from ...runs.saved import open_run
+
+        with contextlib.suppress(FileNotFoundError, Damaged):
+            result = read_result(self.folder.file(job, RESULT))
+            return job.start(self.folder.instance(job, result.fingerprint), result.evaluations)
+        instance = self.folder.instance(job)
+        try:
+            run = open_run(self.folder.file(job, CHECKPOINT))
+        except InputError:
+            return job.start(instance)
+        check_fingerprint(job, instance, run.instance.fingerprint)
+        return run

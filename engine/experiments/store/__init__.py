@@ -1,0 +1,1 @@
+"""The batch folder: its cells, results, sources and locks."""

@@ -1,0 +1,117 @@
+"""One point of a plan's grid, and its repetitions with their seeds."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ....instances import Instance
+from ...search.settings import DEFAULT_MU
+from .records import digest
+
+if TYPE_CHECKING:
+    from ...runs.run import Run
+
+# Seeds and folder names are digests of these fields in this order, so neither tuple may change.
+SETTING_FIELDS = ("instance", "weights", "problem", "k", "largest_component", "instance_seed")
+SEARCH_FIELDS = ("algorithm", "mutation", "mu", "max_population")
+# 48 bits: a spreadsheet keeps fifteen digits.
+_SEED_DIGITS = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell:
+    """An algorithm with its settings, on an instance with its weights."""
+
+    instance: str
+    weights: str
+    problem: str
+    k: int | None
+    largest_component: bool
+    instance_seed: int | None
+    """None where each repetition draws its own."""
+    source: str
+    """The digest of the stored graph or table."""
+    draws_weights: bool
+    algorithm: str
+    mutation: str
+    mu: int | None
+    max_population: int | None
+    evaluations: int | None
+    seconds: float | None
+    betas: tuple[float, ...]
+    seed: int
+    """The plan's."""
+
+    @cached_property
+    def setting(self) -> tuple[Any, ...]:
+        """Cells that agree in this see the same instances, and so can be compared."""
+        return tuple(getattr(self, name) for name in SETTING_FIELDS)
+
+    @cached_property
+    def search(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in SEARCH_FIELDS)
+
+    @cached_property
+    def key(self) -> str:
+        """The name of the cell's folder. Any change to the cell changes it."""
+        rest = (self.source, self.evaluations, self.seconds, self.betas, self.seed)
+        words = map(slug, (self.instance, self.weights, self.algorithm))
+        return "_".join([*words, digest(self.setting, self.search, rest)[:12]])
+
+    @property
+    def effort(self) -> float:
+        """A rough time for one run, in seconds; good for an order and a share, and no more."""
+        lanes = len(self.betas) if self.algorithm == "one-plus-one" else 1
+        counted = None if self.evaluations is None else 0.01 + self.evaluations * lanes / 3e7
+        return min(limit for limit in (counted, self.seconds) if limit is not None)
+
+
+class Job(NamedTuple):
+    """One run of a batch. Repetitions count from 1."""
+
+    cell: Cell
+    repetition: int
+
+    @property
+    def instance_seed(self) -> int:
+        cell = self.cell
+        if cell.instance_seed is not None:
+            return cell.instance_seed
+        return _seed("instance", cell.seed, cell.instance, cell.weights, self.repetition)
+
+    @property
+    def seed(self) -> int:
+        """Budgets and β do not count, so a larger budget goes on where a smaller one ends."""
+        return _seed("run", self.cell.seed, self.cell.setting, self.cell.search, self.repetition)
+
+    @property
+    def title(self) -> str:
+        cell = self.cell
+        return f"{cell.instance}, {cell.weights}, {cell.algorithm}, repetition {self.repetition}"
+
+    def start(self, instance: Instance, evaluations: int | None = None) -> "Run":
+        """The run at evaluation 0. `evaluations` takes the place of both of the cell's budgets."""
+        from ...runs.run import Run
+
+        cell = self.cell
+        return Run(
+            instance,
+            algorithm=cell.algorithm,
+            seed=self.seed,
+            evaluations=cell.evaluations if evaluations is None else evaluations,
+            seconds=cell.seconds if evaluations is None else None,
+            betas=cell.betas,
+            mutation=cell.mutation,
+            mu=cell.mu or DEFAULT_MU,
+            max_population=cell.max_population,
+        )
+
+
+def slug(text: str) -> str:
+    """Enough of a user's text to recognise it, in characters that any file system takes."""
+    return re.sub(r"[^A-Za-z0-9]+", "-", text).strip("-")[:40] or "x"
+
+
+def _seed(*parts: Any) -> int:
+    return int(digest(*parts)[:_SEED_DIGITS], 16)

@@ -1,0 +1,72 @@
+"""Tells a plan that has grown from one that has changed, whose results must not be mixed in."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from ....instances import InputError
+from .cell import Cell, Job
+from .series import Series
+
+_OF_EVERY_CELL = ("seed", "evaluations", "seconds", "mutation")
+_OF_A_SETTING = ("source", "seed", "betas")
+
+
+def change(old: Cell, planned: Sequence[Cell]) -> str | None:
+    """How the plan contradicts a cell that it does not list; None if it merely leaves it out."""
+    kin = [cell for cell in planned if (cell.instance, cell.weights) == (old.instance, old.weights)]
+    twins = [cell for cell in kin if cell.algorithm == old.algorithm]
+    checks = (
+        (twins, [field.name for field in fields(Cell)]),
+        ([cell for cell in kin if cell.setting == old.setting], _OF_A_SETTING),
+        (planned, _OF_EVERY_CELL),
+    )
+    for cells, names in checks:
+        if not cells:
+            continue
+        nearest = min(cells, key=lambda cell: len(_differing(old, cell, names)))
+        if differing := _differing(old, nearest, names):
+            return _difference(old, nearest, differing[0], "the folder", "the plan")
+    return None
+
+
+def check_agreement(path: Path, cells: Iterable[Cell]) -> None:
+    """Refuse a folder that was merged from batches which did not run the same thing."""
+    first: dict[tuple[Any, ...], Cell] = {}
+    for cell in cells:
+        other = first.setdefault(cell.setting, cell)
+        if differing := _differing(other, cell, _OF_A_SETTING):
+            one, another = f"runs/{other.key}", f"runs/{cell.key}"
+            difference = _difference(other, cell, differing[0], one, another)
+            raise InputError(f"{path} mixes two batches: {difference}; move one of them away")
+
+
+def check_instances(path: Path, series: Iterable[Series]) -> None:
+    """Refuse results that would be compared though they come from different instances."""
+    seen: dict[tuple[Any, ...], dict[int, str]] = {}
+    for one in series:
+        fingerprints = seen.setdefault(one.cell.setting, {})
+        for repetition, result in one.results.items():
+            if fingerprints.setdefault(repetition, result.fingerprint) != result.fingerprint:
+                raise InputError(
+                    f"{path}: {Job(one.cell, repetition).title} saw another instance than the "
+                    "other algorithms did; were they run by different versions of Fractile?"
+                )
+
+
+def _differing(one: Cell, other: Cell, names: Iterable[str]) -> list[str]:
+    return [name for name in names if getattr(one, name) != getattr(other, name)]
+
+
+def _difference(one: Cell, other: Cell, name: str, here: str, there: str) -> str:
+    if name == "source":
+        return f"the input of {one.instance} ({one.weights} weights) differs in {here} and {there}"
+    before, after = (_spelt(getattr(cell, name)) for cell in (one, other))
+    return f"{name.replace('_', '-')} is {before} in {here}, but {after} in {there}"
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(str, value))
+    return "not set" if value is None else str(value).lower()

@@ -1,0 +1,97 @@
+"""Where a batch keeps what. Every file is whole or absent, and folders merge by copying.
+
+batch.json                 the order of the cells in the plan
+sources/DIGEST.zip         each graph or table, once
+runs/CELL/cell.json        what the cell is, and how many repetitions it has
+runs/CELL/7.jsonl          a result; 7.run is a checkpoint, 7.failed a failure
+optima/FINGERPRINT.json    what the exact solver found
+"""
+
+import contextlib
+import dataclasses
+import os
+from pathlib import Path
+
+from ....instances import InputError, Instance
+from ....instances.model.content import Content
+from .cell import Cell, Job
+from .records import Damaged, read_record, reading, write_record
+from .sources import instance_of, source_digest, unpacked_source
+
+RESULT, CHECKPOINT, FAILURE = ".jsonl", ".run", ".failed"
+CELL_FILE = "cell.json"
+
+
+def is_batch(path: Path) -> bool:
+    return os.path.isfile(path / "batch.json")  # noqa: PTH113 (Path.is_file raises on a long name)
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.index = path / "batch.json"
+        self.runs = path / "runs"
+        self._contents: dict[str, Content] = {}
+
+    def file(self, job: Job, kind: str) -> Path:
+        return self.runs / job.cell.key / f"{job.repetition}{kind}"
+
+    def source_file(self, cell: Cell) -> Path:
+        return self.path / "sources" / f"{cell.source}.zip"
+
+    def optimum_file(self, fingerprint: str) -> Path:
+        return self.path / "optima" / f"{fingerprint}.json"
+
+    def order(self) -> list[str]:
+        """The cells' keys as the plans listed them."""
+        if not is_batch(self.path):
+            exists = os.path.lexists(self.path)
+            cause = "not a batch folder: it has no batch.json" if exists else "no such folder"
+            raise InputError(f"{self.path}: {cause}")
+        with reading(self.index):
+            return [str(key) for key in read_record(self.index)["cells"]]
+
+    def cell_keys(self) -> list[str]:
+        """The cells that are there, which after a merge may be more than `order` knows."""
+        with contextlib.suppress(FileNotFoundError):
+            return sorted(path.name for path in self.runs.iterdir() if path.is_dir())
+        return []
+
+    def read_cell(self, key: str) -> tuple[Cell, int]:
+        """A cell, and its number of repetitions."""
+        path = self.runs / key / CELL_FILE
+        with reading(path):
+            record = read_record(path)
+            cell = Cell(**record["cell"] | {"betas": tuple(record["cell"]["betas"])})
+            if cell.key != key:
+                raise Damaged(f"{path}: the file was edited, or its folder was renamed")
+            return cell, int(record["repetitions"])
+
+    def write_cell(self, cell: Cell, repetitions: int) -> None:
+        record = {"cell": dataclasses.asdict(cell), "repetitions": repetitions}
+        write_record(self.runs / cell.key / CELL_FILE, record)
+
+    def content(self, cell: Cell) -> Content:
+        if cell.source not in self._contents:
+            path = self.source_file(cell)
+            if not path.is_file():
+                raise Damaged(f"{path}: the file is missing; it holds {cell.instance}")
+            content = unpacked_source(path.read_bytes(), path)
+            if source_digest(content) != cell.source:
+                raise Damaged(f"{path}: the file does not hold {cell.instance}")
+            self._contents[cell.source] = content
+        return self._contents[cell.source]
+
+    def instance(self, job: Job, fingerprint: str | None = None) -> Instance:
+        """The run's instance, built anew, and checked against the fingerprint of its result."""
+        instance = instance_of(job, self.content(job.cell))
+        check_fingerprint(job, instance, fingerprint)
+        return instance
+
+
+def check_fingerprint(job: Job, instance: Instance, fingerprint: str | None) -> None:
+    if fingerprint not in (None, instance.fingerprint):
+        raise InputError(
+            f"{job.title}: the run saw the instance {fingerprint}, "
+            f"but this Fractile builds {instance.fingerprint} from its source and seed"
+        )

@@ -1,0 +1,96 @@
+"""A finished run as a file of two JSON lines: what tables need, then the trace and solutions.
+
+A report reads the first line alone, which is what keeps it fast.
+"""
+
+import functools
+import json
+import os
+import platform
+from dataclasses import dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ...runs.trace import Sample, trace_as_json, trace_from_json
+from .records import FORMAT, encoded, parsed, reading
+
+if TYPE_CHECKING:
+    from ...runs.snapshot import Snapshot
+
+
+class Result(NamedTuple):
+    """Lists have an entry for each β, which is None where nothing feasible was found."""
+
+    seed: int
+    fingerprint: str
+    dimension: int
+    """The instance's number of elements."""
+    fractile: str
+    """The version that made it."""
+    evaluations: int
+    seconds: float
+    peak_population: int
+    costs: list[float | None]
+    means: list[float | None]
+    variances: list[float | None]
+    sizes: list[int | None]
+
+
+@dataclass(frozen=True)
+class Details:
+    trace: tuple[Sample, ...]
+    """Without the samples that repeat the one before, except the last."""
+    elements: list[list[int] | None]
+
+
+def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
+    found = [snapshot.best(beta=beta) for beta in snapshot.settings.betas]
+    result = Result(
+        seed=snapshot.settings.seed,
+        fingerprint=snapshot.instance.fingerprint,
+        dimension=snapshot.instance.size,
+        fractile=_versions()["fractile"],
+        evaluations=snapshot.evaluations,
+        seconds=snapshot.seconds,
+        # The (1+1) EA's lanes are separate runs, of one member each.
+        peak_population=1 if snapshot._lane_per_beta else snapshot.max_population,
+        costs=[best and best.cost for best in found],
+        means=[best and best.mean for best in found],
+        variances=[best and best.variance for best in found],
+        sizes=[best and len(best.elements) for best in found],
+    )
+    trace = snapshot.trace
+    changes = [
+        sample
+        for index, sample in enumerate(trace)
+        if index in (0, len(trace) - 1) or sample[1:] != trace[index - 1][1:]
+    ]
+    return result, Details(tuple(changes), [best and list(best.elements) for best in found])
+
+
+def packed_result(result: Result, details: Details) -> bytes:
+    trace = trace_as_json(details.trace)
+    rest = encoded({"versions": _versions(), "trace": trace, "elements": details.elements})
+    return encoded({"format": FORMAT, **result._asdict(), "rest_bytes": len(rest)}) + rest
+
+
+def read_result(path: Path | str) -> Result:
+    with reading(path), open(path, "rb") as file:  # noqa: PTH123 (a Path costs as much as the read)
+        line = file.readline()
+        record = parsed(path, line)
+        if os.fstat(file.fileno()).st_size != len(line) + record["rest_bytes"]:
+            raise ValueError("cut off")
+        return Result._make([record[name] for name in Result._fields])
+
+
+def read_details(path: Path) -> Details:
+    with reading(path):
+        record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
+        return Details(tuple(trace_from_json(record["trace"])), record["elements"])
+
+
+@functools.cache
+def _versions() -> dict[str, str]:
+    packages = {name: version(name) for name in ("fractile", "numpy", "numba")}
+    return {**packages, "python": platform.python_version()}

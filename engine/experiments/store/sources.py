@@ -1,0 +1,96 @@
+"""Graphs and tables as a batch keeps them: once each, in a zip of JSON and numpy arrays."""
+
+import hashlib
+import io
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ....instances import Instance
+from ....instances.base.reporter import Reporter
+from ....instances.loading.building import draft
+from ....instances.model.content import Content, Costs
+from ....instances.model.load_options import LoadOptions
+from ...storage.bundles import read_bundle, write_bundle
+from .cell import Job
+from .records import FORMAT, parsed, reading
+
+_HEADER = "source.json"
+
+
+def source_digest(content: Content) -> str:
+    """Of what was read, so a file that is only moved or laid out anew is the same source."""
+    header, arrays = _parts(content)
+    digest = hashlib.sha256(json.dumps(header, sort_keys=True).encode())
+    for name, array in arrays.items():
+        digest.update(f"{name} {array.dtype.str} {array.size}".encode())
+        digest.update(array.tobytes())
+    return digest.hexdigest()[:16]
+
+
+def packed_source(content: Content) -> bytes:
+    header, arrays = _parts(content)
+    packed = io.BytesIO()
+    write_bundle(packed, _HEADER, {"format": FORMAT, **header}, arrays)
+    return packed.getvalue()
+
+
+def unpacked_source(packed: bytes, path: Path | str) -> Content:
+    with reading(path):
+        header, arrays = read_bundle(io.BytesIO(packed), _HEADER, lambda text: parsed(path, text))
+
+        def costs(kind: str) -> Costs | None:
+            if f"{kind}_means" not in arrays:
+                return None
+            return Costs(arrays[f"{kind}_means"], arrays[f"{kind}_variances"])
+
+        return Content(
+            name=header["generator"] or "source",
+            format="batch",
+            labels=header["labels"],
+            edges=arrays.get("edges"),
+            node_costs=costs("node"),
+            edge_costs=costs("edge"),
+            k=header["k"],
+            betas=header["betas"] and tuple(header["betas"]),
+            drawn_with=header["drawn_with"],
+        )
+
+
+def instance_of(job: Job, content: Content) -> Instance:
+    """The instance that this run sees."""
+    cell = job.cell
+    options = LoadOptions(
+        problem=cell.problem,
+        k=cell.k,
+        weights=cell.weights if cell.draws_weights else None,
+        instance_seed=job.instance_seed,
+        largest_component=cell.largest_component,
+    )
+    if content.drawn_with is None:
+        content = replace(content, name=cell.instance)
+    drafted = draft(content, options, Reporter())
+    named = replace(drafted.content, name=cell.instance)
+    return replace(drafted, content=named, weights=cell.weights).instance()
+
+
+def _parts(content: Content) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    header = {
+        "labels": list(content.labels),
+        "k": content.k,
+        "betas": content.betas,
+        # A random graph is drawn again, by its name, for each instance seed.
+        "generator": None if content.drawn_with is None else content.name,
+        "drawn_with": content.drawn_with,
+    }
+    arrays: dict[str, np.ndarray] = {}
+    if content.edges is not None:
+        arrays["edges"] = content.edges.astype("<i4")
+    for kind, costs in (("node", content.node_costs), ("edge", content.edge_costs)):
+        for name, column in costs._asdict().items() if costs else ():
+            is_whole = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
+            arrays[f"{kind}_{name}"] = column.astype("<i8" if is_whole else "<f8")
+    return header, arrays

@@ -1,1 +1,0 @@
-"""How `convex-memetic` searches each problem under linear weights."""

@@ -1,0 +1,1 @@
+"""The mathematics that all else shares: confidence, weights, solutions and bounds."""

@@ -1,0 +1,70 @@
+"""Confidence levels. All is held as β = 1 − α, since a float cannot tell 1 − 1e-17 from 1."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal, InvalidOperation
+from statistics import NormalDist
+
+from ...instances import InputError, Instance
+
+Levels = float | str | Iterable[float | str] | None
+"""One confidence level, or several."""
+
+PAPER_BETAS = (0.2, 0.1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-16)
+
+
+def k_alpha(beta: float) -> float:
+    """The α-fractile of the standard Normal distribution."""
+    return abs(NormalDist().inv_cdf(beta))
+
+
+def beta_at(k: float) -> float:
+    """The β whose K_α is `k`."""
+    return math.erfc(k / math.sqrt(2)) / 2
+
+
+def checked_beta(beta: float | str) -> float:
+    try:
+        value = float(beta)
+    except (TypeError, ValueError):
+        raise InputError(f"beta must be a number, not {beta!r}") from None
+    if not 0 < value <= 0.5:
+        raise InputError(f"beta must be above 0 and at most 0.5, not {beta}")
+    return value
+
+
+def beta_from_alpha(alpha: float | str) -> float:
+    """1 − α in decimal, so that 0.99 gives 0.01 to the last bit. Text may be `1-1e-16`."""
+    text = str(alpha).strip().replace("−", "-")
+    try:
+        beta = float(text[2:]) if text.startswith("1-") else float(1 - Decimal(text))
+    except (InvalidOperation, ValueError):
+        raise InputError(f"alpha must be a number, not {alpha!r}") from None
+    if not 0 < beta <= 0.5:
+        raise InputError(f"alpha must be at least 0.5 and below 1, not {alpha}")
+    return beta
+
+
+def one_beta(alpha: float | None, beta: float | None) -> float:
+    if beta is not None and alpha is None:
+        return checked_beta(beta)
+    if alpha is not None and beta is None:
+        return beta_from_alpha(alpha)
+    raise InputError("give either alpha or beta")
+
+
+def chosen_betas(
+    instance: Instance, betas: Levels = None, alphas: Levels = None
+) -> tuple[float, ...]:
+    """The levels asked for, each once, in order; else the instance's own, else the paper's ten."""
+    if not isinstance(instance, Instance):
+        kind = type(instance).__name__
+        raise InputError(f"need an Instance, from load, from_arrays or from_networkx; got a {kind}")
+    asked = [*map(checked_beta, _each(betas)), *map(beta_from_alpha, _each(alphas))]
+    return tuple(dict.fromkeys(asked)) or instance.betas or PAPER_BETAS
+
+
+def _each(levels: Levels) -> Iterable[float | str]:
+    if levels is None:
+        return ()
+    return [levels] if isinstance(levels, str) or not isinstance(levels, Iterable) else levels

@@ -1,0 +1,49 @@
+"""An answer for one confidence level."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...instances import Instance
+from ...instances.model.instance import Label
+from .confidence import k_alpha
+from .weights import weights_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    """Chosen elements, and the budget `cost` that they keep with probability 1 − `beta`."""
+
+    beta: float
+    k_alpha: float
+    cost: float
+    mean: float
+    variance: float
+    elements: tuple[int, ...] = field(repr=False)
+    """Indices into the instance's elements, in rising order."""
+    _instance: Instance = field(repr=False, compare=False)
+
+    @property
+    def deviation(self) -> float:
+        return math.sqrt(self.variance)
+
+    @property
+    def labels(self) -> tuple[Label, ...]:
+        """The user's names of the chosen elements; an edge is a pair of names."""
+        return self._instance.labels_of(self.elements)
+
+
+def solution_of(instance: Instance, chosen: np.ndarray, beta: float) -> Solution:
+    """Price the elements flagged in `chosen` from the user's own numbers."""
+    weights, elements, k = weights_of(instance), np.flatnonzero(chosen), k_alpha(beta)
+    mean, variance = weights.means.total(elements), weights.variances.total(elements)
+    return Solution(
+        beta=beta,
+        k_alpha=k,
+        cost=mean + k * math.sqrt(variance),
+        mean=mean,
+        variance=variance,
+        elements=tuple(elements.tolist()),
+        _instance=instance,
+    )

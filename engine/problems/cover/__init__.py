@@ -1,0 +1,1 @@
+"""What covering problems share: reduction rules, bounds, proofs and local search."""

@@ -1,0 +1,158 @@
+"""A set cover under change: who covers each row, and what each column would gain or lose."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...search.compiler.kernels import compiled, inlined, view
+from ...search.core.arrays import Indices, Record, Records, record, records
+from .reduction import Cover
+
+
+class Ledger(NamedTuple):
+    row_starts: Indices
+    row_columns: Indices
+    column_starts: Indices
+    column_rows: Indices
+    rows: Records
+    """`coverers` counts a row's chosen columns, and `owner` is their xor: the column, if one."""
+    columns: Records
+    """`score` sums the penalties of the rows that flipping the column would cover or uncover."""
+    uncovered: Indices
+    nearby: Indices
+    """The columns that the present chain has flipped, or made cheaper to drop."""
+    counts: Record
+
+
+def new_ledger(cover: Cover) -> Ledger:
+    row_count, column_count = cover.row_count, len(cover.nodes)
+    order = np.argsort(cover.columns, kind="stable")
+    column_starts = np.searchsorted(cover.columns[order], np.arange(column_count + 1))
+    columns = records(
+        column_count,
+        score=np.int64,
+        cheapness=np.float64,
+        flipped_at=np.int32,
+        node=np.uint32,
+        chosen=np.bool_,
+        is_nearby=np.bool_,
+    )
+    columns["node"] = cover.nodes
+    return Ledger(
+        row_starts=cover.row_starts.astype(np.uint32),
+        row_columns=cover.columns.astype(np.uint32),
+        column_starts=column_starts.astype(np.uint32),
+        column_rows=cover.rows[order].astype(np.uint32),
+        rows=records(
+            row_count, coverers=np.int32, owner=np.uint32, penalty=np.int32, place=np.uint32
+        ),
+        columns=columns,
+        uncovered=np.zeros(row_count, np.uint32),
+        nearby=np.zeros(column_count, np.uint32),
+        counts=record(uncovered=np.int64, nearby=np.int64, mean=np.int64, variance=np.int64),
+    )
+
+
+@view
+def columns_of(ledger: Ledger, row: int) -> Indices:
+    return ledger.row_columns[ledger.row_starts[row] : ledger.row_starts[row + 1]]
+
+
+@view
+def rows_of(ledger: Ledger, column: int) -> Indices:
+    return ledger.column_rows[ledger.column_starts[column] : ledger.column_starts[column + 1]]
+
+
+@inlined
+def empty(ledger: Ledger) -> None:
+    """Choose nothing, and give every row the penalty 1."""
+    for index in range(len(ledger.rows)):
+        row = ledger.rows[index]
+        row.coverers, row.owner, row.penalty, row.place = 0, 0, 1, index
+        ledger.uncovered[index] = index
+    ledger.counts.uncovered = len(ledger.rows)
+    for index in range(len(ledger.columns)):
+        ledger.columns[index].score = len(rows_of(ledger, index))
+        ledger.columns[index].chosen = False
+
+
+@compiled
+def add(ledger: Ledger, column: int) -> None:
+    gain = ledger.columns[column].score
+    for index in rows_of(ledger, column):
+        row = ledger.rows[index]
+        if row.coverers == 0:
+            adjust_scores(ledger, index, -row.penalty)
+            ledger.counts.uncovered -= 1
+            last = ledger.uncovered[ledger.counts.uncovered]
+            ledger.uncovered[row.place] = last
+            ledger.rows[last].place = row.place
+        elif row.coverers == 1:
+            ledger.columns[row.owner].score -= row.penalty
+            note_nearby(ledger, row.owner)
+        row.coverers += 1
+        row.owner ^= column
+    ledger.columns[column].score = gain
+    ledger.columns[column].chosen = True
+
+
+@compiled
+def remove(ledger: Ledger, column: int) -> None:
+    loss = ledger.columns[column].score
+    for index in rows_of(ledger, column):
+        row = ledger.rows[index]
+        row.coverers -= 1
+        row.owner ^= column
+        if row.coverers == 0:
+            adjust_scores(ledger, index, row.penalty)
+            row.place = ledger.counts.uncovered
+            ledger.uncovered[row.place] = index
+            ledger.counts.uncovered += 1
+        elif row.coverers == 1:
+            ledger.columns[row.owner].score += row.penalty
+    ledger.columns[column].score = loss
+    ledger.columns[column].chosen = False
+
+
+@inlined
+def adjust_scores(ledger: Ledger, row: int, change: int) -> None:
+    for column in columns_of(ledger, row):
+        ledger.columns[column].score += change
+
+
+@inlined
+def note_nearby(ledger: Ledger, column: int) -> None:
+    if not ledger.columns[column].is_nearby:
+        ledger.columns[column].is_nearby = True
+        ledger.nearby[ledger.counts.nearby] = column
+        ledger.counts.nearby += 1
+
+
+@inlined
+def best_to_add(ledger: Ledger, row: int, barred_since: int) -> int:
+    """The row's column that gains most for its cost; one flipped lately as a last resort."""
+    best, best_value = 0, -2.0
+    for index in columns_of(ledger, row):
+        column = ledger.columns[index]
+        value = column.score * column.cheapness if column.flipped_at < barred_since else -1.0
+        if value > best_value or (
+            value == best_value and column.flipped_at < ledger.columns[best].flipped_at
+        ):
+            best, best_value = int(index), value
+    return best
+
+
+@inlined
+def best_to_remove(ledger: Ledger, barred: int) -> int:
+    """The nearby chosen column that loses least for its cost, or −1."""
+    best, best_value = -1, np.inf
+    for index in ledger.nearby[: ledger.counts.nearby]:
+        column = ledger.columns[index]
+        if column.chosen and index != barred:
+            # Of the columns that lose nothing, the dearest goes first.
+            value = column.score * column.cheapness if column.score else -1 / column.cheapness
+            if value < best_value or (
+                value == best_value and column.flipped_at < ledger.columns[best].flipped_at
+            ):
+                best, best_value = int(index), value
+    return best

@@ -1,0 +1,132 @@
+"""The dominating set as a set cover, and rules that shrink it without losing an optimum.
+
+A row is a node that must be dominated, and a column a node that may be chosen.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....instances import Instance
+
+Integers = NDArray[np.int64]
+
+_MOST_ROUNDS = 30
+# Subset tests are quadratic in dense spots. Beyond this many, what is left stays as it is.
+_MOST_COMPARISONS = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """Entry `i` says that column `columns[i]` covers row `rows[i]`; both count from 0, in order."""
+
+    rows: Integers
+    columns: Integers
+    nodes: Integers
+    """The node that each column stands for."""
+    forced: Integers
+    """The nodes that are chosen already."""
+
+    @property
+    def row_count(self) -> int:
+        return int(self.rows[-1]) + 1 if len(self.rows) else 0
+
+    @property
+    def row_starts(self) -> Integers:
+        return np.searchsorted(self.rows, np.arange(self.row_count + 1))
+
+    def keeping(self, entries: NDArray[np.bool_], forced: Integers | None = None) -> "Cover":
+        rows, columns = self.rows[entries], self.columns[entries]
+        used = np.bincount(columns, minlength=len(self.nodes)) > 0
+        return Cover(
+            rows=np.cumsum(np.diff(rows, prepend=-1) != 0) - 1,
+            columns=(np.cumsum(used) - 1)[columns],
+            nodes=self.nodes[used],
+            forced=self.forced if forced is None else np.r_[self.forced, self.nodes[forced]],
+        )
+
+
+def cover_of(instance: Instance) -> Cover:
+    """Each node's row holds itself and its neighbours."""
+    nodes = np.arange(instance.size, dtype=np.int64)
+    first, second = instance.edges.astype(np.int64).T
+    pairs = np.sort(np.r_[nodes, first, second] * len(nodes) + np.r_[nodes, second, first])
+    rows, columns = np.divmod(pairs[np.diff(pairs, prepend=-1) != 0], len(nodes))
+    return Cover(rows, columns, nodes, nodes[:0])
+
+
+def reduced(cover: Cover, criteria: Sequence[NDArray[Any]]) -> Cover:
+    """A smaller cover with an optimum for every cost that rises with all of these node weights."""
+    for _ in range(_MOST_ROUNDS):
+        entries = len(cover.rows)
+        cover = _force_sole_columns(_drop_outdone_columns(_drop_implied_rows(cover), criteria))
+        if len(cover.rows) >= entries * 0.995:
+            break
+    return cover
+
+
+def _force_sole_columns(cover: Cover) -> Cover:
+    """A row with one column needs that column."""
+    sole = np.zeros(len(cover.nodes), np.bool_)
+    sole[cover.columns[np.bincount(cover.rows)[cover.rows] == 1]] = True
+    covered = np.zeros(cover.row_count, np.bool_)
+    covered[cover.rows[sole[cover.columns]]] = True
+    return cover.keeping(~covered[cover.rows], np.flatnonzero(sole))
+
+
+def _drop_implied_rows(cover: Cover) -> Cover:
+    """A row that has all the columns of another is covered whenever that one is."""
+    inner, outer = _inclusions(cover.rows, cover.columns)
+    sizes = np.bincount(cover.rows)
+    implied = np.zeros(cover.row_count, np.bool_)
+    implied[outer[(sizes[inner] < sizes[outer]) | (inner < outer)]] = True
+    return cover.keeping(~implied[cover.rows])
+
+
+def _drop_outdone_columns(cover: Cover, criteria: Sequence[NDArray[Any]]) -> Cover:
+    """A column is not needed if another covers all its rows and is no worse by any criterion."""
+    order = np.argsort(cover.columns, kind="stable")
+    inner, outer = _inclusions(cover.columns[order], cover.rows[order])
+    sizes = np.bincount(cover.columns)
+    no_worse = np.ones(len(inner), np.bool_)
+    # Of two that are alike in every way, one must stay.
+    better = (sizes[inner] < sizes[outer]) | (outer < inner)
+    for weights in criteria:
+        theirs, ours = weights[cover.nodes[outer]], weights[cover.nodes[inner]]
+        no_worse &= theirs <= ours
+        better |= theirs < ours
+    outdone = np.zeros(len(cover.nodes), np.bool_)
+    outdone[inner[no_worse & better]] = True
+    return cover.keeping(~outdone[cover.columns])
+
+
+def _inclusions(sets: Integers, items: Integers) -> tuple[Integers, Integers]:
+    """Pairs of different sets with inner ⊆ outer, from sorted (set, item) entries."""
+    if len(sets) == 0:
+        return sets, sets
+    sizes, holders = np.bincount(sets), np.bincount(items)
+    starts, width = np.cumsum(sizes) - sizes, len(holders)
+    # Whatever includes a set holds its rarest item.
+    rarest = np.minimum.reduceat(holders[items] * width + items, starts) % width
+    counts = holders[rarest] * (np.cumsum(holders[rarest]) <= _MOST_COMPARISONS)
+    inner, places = _spread((np.cumsum(holders) - holders)[rarest], counts)
+    outer = sets[np.argsort(items, kind="stable")][places]
+    signatures = np.bitwise_or.reduceat(1 << (items & 63), starts)
+    possible = (inner != outer) & (sizes[inner] <= sizes[outer])
+    possible &= signatures[inner] & ~signatures[outer] == 0
+    possible &= np.cumsum(sizes[inner] * possible) <= _MOST_COMPARISONS
+    inner, outer = inner[possible], outer[possible]
+    pairs, places = _spread(starts[inner], sizes[inner])
+    entries, wanted = sets * width + items, outer[pairs] * width + items[places]
+    missing = entries[np.searchsorted(entries, wanted).clip(max=len(entries) - 1)] != wanted
+    included = np.bincount(pairs[missing], minlength=len(inner)) == 0
+    return inner[included], outer[included]
+
+
+def _spread(starts: Integers, counts: Integers) -> tuple[Integers, Integers]:
+    """For each `i`, the pairs (i, starts[i]) … (i, starts[i] + counts[i] − 1)."""
+    owners = np.repeat(np.arange(len(counts)), counts)
+    return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]

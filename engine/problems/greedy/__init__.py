@@ -1,0 +1,1 @@
+"""What cardinality and the spanning tree share: the greedy choice is optimal."""

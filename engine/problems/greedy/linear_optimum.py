@@ -1,0 +1,66 @@
+"""Linear optima by selection and by Kruskal's algorithm, exact in every comparison."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....instances import Instance
+from ...model.bounds import Chosen
+from ...model.geometry import Direction
+from ...model.weights import Weights, weights_of
+
+_FLOAT_DOUBT = 1e-14
+
+
+def exact_order(weights: Weights, direction: Direction) -> NDArray[np.int64]:
+    """The elements by rising cost. Floats sort them, and integers settle the close calls."""
+    costs = direction.costs(weights)
+    order = np.argsort(costs)
+    costs, means, variances = costs[order], weights.means.counts, weights.variances.counts
+    close = np.flatnonzero(np.diff(costs) <= _FLOAT_DOUBT * costs[1:])
+    run_of = np.cumsum(np.diff(close, prepend=-2) > 1)
+    one, other = order[close], order[close + 1]
+    differs = (means[one] != means[other]) & bool(direction.per_mean)
+    differs |= (variances[one] != variances[other]) & bool(direction.per_variance)
+    doubtful = close[np.isin(run_of, run_of[differs])]
+    places = np.union1d(doubtful, doubtful + 1)
+    elements = order[places]
+    values = list(
+        map(
+            direction.value,
+            zip(means[elements].tolist(), variances[elements].tolist(), strict=True),
+        )
+    )
+    order[places] = elements[sorted(range(len(values)), key=values.__getitem__)]
+    return order
+
+
+def selection(instance: Instance) -> Callable[[Direction], Chosen]:
+    def choose(direction: Direction) -> Chosen:
+        chosen = np.zeros(instance.size, np.bool_)
+        chosen[exact_order(weights_of(instance), direction)[: instance.k]] = True
+        return chosen
+
+    return choose
+
+
+def kruskal(instance: Instance) -> Callable[[Direction], Chosen]:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import minimum_spanning_tree
+
+    # Each edge becomes a node, with two halves that lead to its ends. So parallel edges stay apart,
+    # and scipy gets its weights already sorted, which spares it most of its work.
+    edges, size = instance.size, instance.size + len(instance.labels)
+    ends = (instance.edges + edges).astype(np.int32)
+    starts = (2 * np.arange(size + 1).clip(max=edges)).astype(np.int32)
+
+    def choose(direction: Direction) -> Chosen:
+        order = exact_order(weights_of(instance), direction)
+        halves = np.arange(1.0, 2 * edges + 1), ends.take(order, axis=0).ravel(), starts
+        tree = minimum_spanning_tree(csr_array(halves, (size, size)))
+        chosen = np.zeros(edges, np.bool_)
+        chosen[order] = np.diff(tree.indptr[: edges + 1]) == 2
+        return chosen
+
+    return choose

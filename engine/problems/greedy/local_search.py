@@ -1,0 +1,93 @@
+"""Cardinality and spanning tree: under linear weights, the greedy choice is optimal.
+
+So an episode's first evaluation is selection or Kruskal's algorithm, and the rest are Convex
+GSEMO's own mutations, which cost so little that they pay for that sort.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....instances import Instance
+from ...model.weights import Weights
+from ...search.algorithms.archive import archive_step
+from ...search.algorithms.local_search import Working, clear, element_cost, rebuild, toggle, vary
+from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.core.arrays import Bits, Floats, Integers
+from ...search.core.state import State
+
+
+class Greedy(NamedTuple):
+    episode_length: int
+    wanted: int
+    ends: Integers
+    """Empty for items, of which any may be taken."""
+    costs: Floats
+    """Scratch, as is all below."""
+    heap: Integers
+    leaders: Integers
+
+
+def build(instance: Instance, weights: Weights) -> Greedy:
+    return Greedy(
+        episode_length=2 * instance.size,
+        wanted=instance.k or len(instance.labels) - 1,
+        ends=instance.edges[: 0 if instance.k else None].astype(np.int64),
+        costs=np.zeros(instance.size),
+        heap=np.zeros(instance.size, np.int64),
+        leaders=np.zeros(0 if instance.k else len(instance.labels), np.int64),
+    )
+
+
+@implements(rebuild, Greedy)
+def _rebuild(searcher: Greedy, working: Working, state: State, parent: Bits) -> None:
+    heap, left = searcher.heap, len(searcher.heap)
+    for element in range(left):
+        searcher.costs[element] = element_cost(working, state, element)
+        heap[element] = element
+    for place in range(left // 2, -1, -1):
+        _sink(heap, searcher.costs, place, left)
+    for node in range(len(searcher.leaders)):
+        searcher.leaders[node] = node
+    clear(working)
+    while working.sums.size < searcher.wanted:
+        cheapest = heap[0]
+        left -= 1
+        heap[0] = heap[left]
+        _sink(heap, searcher.costs, 0, left)
+        if len(searcher.ends) == 0 or _joins(searcher, cheapest):
+            toggle(working, state, cheapest)
+
+
+@implements(vary, Greedy)
+def _vary(searcher: Greedy, working: Working, archive: Any, problem: Any, state: State) -> bool:
+    archive_step(archive, problem, state, archive.cap)
+    return False
+
+
+@compiled
+def _sink(heap: Integers, costs: Floats, place: int, size: int) -> None:
+    while 2 * place + 1 < size:
+        child = 2 * place + 1
+        child += int(child + 1 < size and costs[heap[child + 1]] < costs[heap[child]])
+        if costs[heap[place]] <= costs[heap[child]]:
+            break
+        heap[place], heap[child] = heap[child], heap[place]
+        place = child
+
+
+@inlined
+def _joins(searcher: Greedy, edge: int) -> bool:
+    """Unite the components at the edge's ends; False if they are one already."""
+    one = _leader(searcher.leaders, searcher.ends[edge, 0])
+    other = _leader(searcher.leaders, searcher.ends[edge, 1])
+    searcher.leaders[one] = other
+    return one != other
+
+
+@inlined
+def _leader(leaders: Integers, node: int) -> int:
+    while leaders[node] != node:
+        leaders[node] = leaders[leaders[node]]
+        node = leaders[node]
+    return node

@@ -1,0 +1,1 @@
+"""Child processes on this machine, and how many cores they may use."""

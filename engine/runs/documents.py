@@ -1,0 +1,117 @@
+"""Results as the JSON objects that `--json` prints. Their fields are kept for good."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+from ...instances import Instance
+from ..model.optimum import Corner, Optimum, gap
+from ..model.solution import Solution
+from ..model.weights import weights_of
+from ..search.algorithms import ALGORITHMS
+
+if TYPE_CHECKING:
+    from .snapshot import Snapshot
+
+FORMAT = 1
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    return {
+        "name": instance.name,
+        "problem": instance.problem,
+        "size": instance.size,
+        "nodes": len(instance.labels),
+        "edges": len(instance.edges),
+        "k": instance.k,
+        "weights": instance.weights,
+        "fingerprint": instance.fingerprint,
+    }
+
+
+def solution_document(solution: Solution) -> dict[str, Any]:
+    return {
+        "beta": solution.beta,
+        "k_alpha": solution.k_alpha,
+        "cost": solution.cost,
+        "mean": solution.mean,
+        "variance": solution.variance,
+        "solution": list(solution.labels),
+    }
+
+
+def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
+    weights, members = weights_of(snapshot.instance), snapshot._members
+    columns = (members.means, members.variances, members.violations, snapshot.layers())
+    return [
+        {
+            "mean": weights.means.amount(mean),
+            "variance": weights.variances.amount(variance),
+            "violation": int(violation) if violation.is_integer() else violation,
+            "layer": layer,
+        }
+        for mean, variance, violation, layer in zip(*(c.tolist() for c in columns), strict=True)
+    ]
+
+
+def run_document(snapshot: "Snapshot", optimum: Optimum | None = None) -> dict[str, Any]:
+    settings = snapshot.settings
+    own = {"mu": settings.mu, "max_population": settings.max_population}
+    return {
+        "format": FORMAT,
+        "instance": instance_document(snapshot.instance),
+        "algorithm": settings.algorithm,
+        "settings": {
+            "mutation": settings.mutation,
+            **{name: own[name] for name in ALGORITHMS[settings.algorithm].settings},
+        },
+        "seed": settings.seed,
+        "evaluations": snapshot.evaluations,
+        "seconds": snapshot.seconds,
+        "max_population": snapshot.max_population,
+        "population": population_document(snapshot),
+        "best": [
+            solution_document(solution) | (_gap_document(solution, optimum) if optimum else {})
+            for solution in snapshot.solutions
+        ],
+    }
+
+
+def _gap_document(solution: Solution, optimum: Optimum) -> dict[str, Any]:
+    """`proven` says that the bound is the optimum; without it, the gap is at most this."""
+    answer = optimum.best(beta=solution.beta)
+    return {
+        "optimum": answer.cost if answer.proven else None,
+        "lower_bound": answer.lower_bound,
+        "proven": answer.proven,
+        "gap": finite(gap(solution.cost, answer.lower_bound)),
+    }
+
+
+def solve_document(instance: Instance, optimum: Optimum, *, hull: bool) -> dict[str, Any]:
+    document = {
+        "format": FORMAT,
+        "instance": instance_document(instance),
+        "seconds": optimum.seconds,
+        "best": [
+            solution_document(answer) | {"lower_bound": answer.lower_bound, "proven": answer.proven}
+            for answer in optimum.solutions
+        ],
+    }
+    if hull:
+        document["hull"] = [_corner_document(corner) for corner in optimum.hull]
+        document["hull_proven"] = optimum.hull_proven
+    return document
+
+
+def _corner_document(corner: Corner) -> dict[str, Any]:
+    return {
+        "mean": corner.mean,
+        "variance": corner.variance,
+        "k_range": corner.k_range and [finite(k) for k in corner.k_range],
+        "beta_range": corner.beta_range,
+    }
+
+
+def finite(value: float | None) -> float | None:
+    """JSON has no infinity."""
+    return value if value is not None and math.isfinite(value) else None

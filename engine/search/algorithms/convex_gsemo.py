@@ -1,0 +1,50 @@
+"""Algorithm 5, Convex GSEMO: keep the corners of the hull, and at most `cap` of them."""
+
+import sys
+from typing import Any, NamedTuple
+
+from ....instances import Instance
+from ...model.weights import Weights
+from ..compiler.kernels import implements
+from ..core.hull import Point, bends_at, is_corner
+from ..core.population import member_point
+from ..core.state import State
+from ..settings import Settings
+from .archive import archive_step, dominated_by, pushed_out, would_keep
+from .interface import Algorithm, step
+
+
+class ConvexGsemo(NamedTuple):
+    cap: int
+
+
+def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
+    cap = settings.max_population or instance.size**2
+    return Algorithm(data=ConvexGsemo(min(cap, sys.maxsize)), rejection="inside-hull")
+
+
+@implements(would_keep, ConvexGsemo)
+def _would_keep(algorithm: ConvexGsemo, state: State, point: Point) -> bool:
+    population = state.population
+    return is_corner(population.means, population.variances, state.tally.members, point)
+
+
+@implements(pushed_out, ConvexGsemo)
+def _pushed_out(algorithm: ConvexGsemo, state: State, point: Point) -> tuple[int, int]:
+    """Those that the point dominates, and on each side those that it leaves inside the hull."""
+    population = state.population
+    first, stop = dominated_by(state, point)
+    while first >= 2 and not bends_at(
+        member_point(population, first - 2), member_point(population, first - 1), point
+    ):
+        first -= 1
+    while stop + 1 < state.tally.members and not bends_at(
+        point, member_point(population, stop), member_point(population, stop + 1)
+    ):
+        stop += 1
+    return first, stop
+
+
+@implements(step, ConvexGsemo)
+def _step(algorithm: ConvexGsemo, problem: Any, state: State, lane: int) -> None:
+    archive_step(algorithm, problem, state, algorithm.cap)

@@ -1,0 +1,135 @@
+"""Convex memetic: Convex GSEMO's population, varied by local search. It is not from the paper.
+
+Near a corner of variance v, g behaves like the linear weights μᵢ + K_α / (2√v) · σᵢ². The run is a
+series of episodes. Each picks such weights, starts from the corner that is best under them, and
+offers the population every solution that its search arrives at.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....instances import InputError, Instance
+from ....instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
+from ...model.confidence import k_alpha
+from ...model.weights import Weights
+from ...problems.cover import local_search as chains
+from ...problems.greedy import local_search as greedy
+from ..compiler.kernels import compiled, implements, inlined
+from ..core.arrays import Floats, unpack
+from ..core.population import announce, member_point, member_violation, open_place, overwrite
+from ..core.randomness import draw_below
+from ..core.state import State
+from ..settings import Settings
+from . import convex_gsemo
+from .archive import enforce_cap, is_news, overflows_at_once, pushed_out, would_keep
+from .interface import Algorithm, step
+from .local_search import Working, linear_cost, new_working, rebuild, vary
+
+_SEARCHERS = {CARDINALITY: greedy.build, SPANNING_TREE: greedy.build, DOMINATING_SET: chains.build}
+# One episode in this many explores the hull; the others serve an α that was asked for.
+_EXPLORE_ONE_IN = 4
+
+
+class ConvexMemetic(NamedTuple):
+    archive: convex_gsemo.ConvexGsemo
+    searcher: Any
+    working: Working
+    k_alphas: Floats
+    """In integer units: g is proportional to mean + this · √variance."""
+
+
+def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
+    if instance.problem not in _SEARCHERS:
+        raise InputError("convex-memetic needs to know the problem, so it takes no constraint")
+    archive = convex_gsemo.build(instance, weights, settings)
+    working = new_working(instance.size)
+    scale = math.sqrt(weights.variances.unit) / weights.means.unit
+    k_alphas = np.array([k_alpha(beta) * scale for beta in settings.betas])
+    searcher = _SEARCHERS[instance.problem](instance, weights)
+
+    def forget() -> None:
+        working.sums["stale"] = True
+
+    return Algorithm(
+        data=ConvexMemetic(archive.data, searcher, working, k_alphas),
+        rejection=archive.rejection,
+        memory={"working": working.bits, "episode": working.episode.view(np.int64)},
+        forget=forget,
+        working_solution=lambda: unpack(working.bits, instance.size),
+    )
+
+
+@implements(step, ConvexMemetic)
+def _step(algorithm: ConvexMemetic, problem: Any, state: State, lane: int) -> None:
+    episode, working = algorithm.working.episode[0], algorithm.working
+    state.attempts[0].parent = -1
+    is_first = episode.left <= 0
+    if is_first:
+        _begin_episode(algorithm, state)
+    episode.left -= 1
+    if is_first or vary(algorithm.searcher, working, algorithm.archive, problem, state):
+        _offer(algorithm, state)
+
+
+@compiled
+def _begin_episode(algorithm: ConvexMemetic, state: State) -> None:
+    population, working = state.population, algorithm.working
+    episode = working.episode[0]
+    if draw_below(state.generators[0], _EXPLORE_ONE_IN) == 0:
+        episode.per_mean, episode.per_variance = _normal_of_an_edge(state)
+    else:
+        k = algorithm.k_alphas[draw_below(state.generators[0], len(algorithm.k_alphas))]
+        episode.per_mean, episode.per_variance = _tangent_at_best(state, k)
+    episode.left = algorithm.searcher.episode_length
+    parent, least = 0, math.inf
+    for member in range(state.tally.members):
+        cost = linear_cost(working, population.means[member], population.variances[member])
+        if cost < least:
+            parent, least = member, cost
+    rebuild(algorithm.searcher, working, state, population.bits[population.slots[parent]])
+
+
+@inlined
+def _tangent_at_best(state: State, k: float) -> tuple[float, float]:
+    """The linear weights that g behaves like at its best member."""
+    best_deviation, least = 0.0, math.inf
+    for member in range(state.tally.members):
+        mean, variance = member_point(state.population, member)
+        deviation = math.sqrt(variance)
+        cost = mean - state.population.means[0] + k * deviation
+        if cost < least:
+            best_deviation, least = deviation, cost
+    return 1.0, k / (2 * max(best_deviation, 1.0))
+
+
+@inlined
+def _normal_of_an_edge(state: State) -> tuple[float, float]:
+    """Weights that look for a new corner between two neighbours, or beyond an end of the hull."""
+    right = draw_below(state.generators[0], state.tally.members + 1)
+    if right == 0:
+        return 1.0, 0.0
+    if right == state.tally.members:
+        return 0.0, 1.0
+    left_mean, left_variance = member_point(state.population, right - 1)
+    right_mean, right_variance = member_point(state.population, right)
+    return 1.0, (right_mean - left_mean) / (left_variance - right_variance)
+
+
+@compiled
+def _offer(algorithm: ConvexMemetic, state: State) -> None:
+    """Convex GSEMO's survival, for the working solution, which is always feasible."""
+    archive, sums = algorithm.archive, algorithm.working.sums
+    point = sums.mean, sums.variance
+    if member_violation(state.population, 0) > 0:
+        first, stop = 0, state.tally.members
+    elif would_keep(archive, state, point):
+        first, stop = pushed_out(archive, state, point)
+    else:
+        return
+    if not overflows_at_once(state, first, stop, archive.cap):
+        changed = is_news(state, point, 0.0, first, stop)
+        overwrite(state, open_place(state, point, first, stop), algorithm.working.bits, sums.size)
+        enforce_cap(state, archive.cap)
+        announce(state, 0, point, 0.0, changed)

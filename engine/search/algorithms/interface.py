@@ -1,0 +1,82 @@
+"""What the loop may ask of an algorithm, and the loop itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from ....instances import Instance
+from ...model.weights import Weights
+from ..compiler.kernels import Kernel, compiled, inlined
+from ..compiler.references import reference_to
+from ..core.arrays import Flags, unsigned
+from ..core.constraint import is_too_small, violation_after
+from ..core.mutation import Offspring
+from ..core.state import State
+from ..settings import Settings
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm:
+    """One run's algorithm, ready for kernels."""
+
+    data: Any
+    """A NamedTuple; its class chooses the implementation of `step`."""
+    founders: int = 1
+    """How many random solutions each lane starts with."""
+    lane_per_beta: bool = False
+    memory: dict[str, NDArray[Any]] = field(default_factory=dict)
+    """The arrays of `data` that carry over from one evaluation to the next."""
+    rejection: str
+    """The verdict on an offspring that is refused though no member beats it outright."""
+    forget: Callable[[], None] = lambda: None
+    """Clears what `data` has worked out from the population, when that is replaced."""
+    working_solution: Callable[[], Flags] | None = None
+    """The solution that a local search is changing."""
+
+
+AlgorithmBuilder = Callable[[Instance, Weights, Settings], Algorithm]
+
+
+def step(algorithm: Any, problem: Any, state: State, lane: int) -> None:
+    """One pass through the algorithm's repeat loop: one evaluation."""
+    raise NotImplementedError
+
+
+@inlined
+def violation_of(problem: Any, state: State, child: Offspring, limit: float) -> float:
+    """The offspring's violation, or any number above `limit` if that is where it lies."""
+    bits = state.population.bits[unsigned(child.slot)]
+    return violation_after(problem, bits, child, child.parent_violation, limit)
+
+
+@inlined
+def is_hopeless(problem: Any, child: Offspring) -> bool:
+    """Whether its feasible parent beats it outright. One branch, as none can be predicted."""
+    too_small = is_too_small(problem, child.size) & (child.parent_violation <= 0)
+    return child.only_costs_more | too_small
+
+
+@compiled
+def _repeat(algorithm: Any, problem: Any, state: State, lane: int, evaluations: int) -> int:
+    """The one compiled loop. It ends early when a step asks it to halt."""
+    done, tally = 0, state.tally
+    while True:
+        step(algorithm, problem, state, lane)
+        done += 1
+        if done == evaluations or tally.halt:
+            return done
+
+
+@Kernel
+def advance(algorithm: Any, problem: Any, state: State, evaluations: int) -> None:
+    algorithm_at, problem_at = reference_to(algorithm), reference_to(problem)
+    state_at, tally, lanes = reference_to(state), state.tally, len(state.generators)
+    goal = tally.evaluations + evaluations
+    while tally.evaluations < goal and not tally.halt:
+        # Lanes are independent and run one after another, unless an alarm must stop all at once.
+        turn = 1 if lanes > 1 and tally.armed else goal - tally.evaluations
+        for lane in range(lanes):
+            turn = _repeat(algorithm_at, problem_at, state_at, lane, turn)
+        tally.evaluations += turn

@@ -1,0 +1,62 @@
+"""Algorithm 1, the (1+1) EA: the offspring wins unless its g is worse.
+
+It serves one α, so a run has an independent lane for each, and every lane gets the whole budget.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....instances import Instance
+from ...model.confidence import k_alpha
+from ...model.weights import Weights
+from ..compiler.kernels import implements, inlined
+from ..core.arrays import Floats, unsigned
+from ..core.hull import Point
+from ..core.mutation import mutate
+from ..core.population import admit, announce, member_point
+from ..core.state import State
+from ..settings import Settings
+from .interface import Algorithm, is_hopeless, step, violation_of
+
+
+class OnePlusOne(NamedTuple):
+    k_alphas: Floats
+    mean_unit: float
+    variance_unit: float
+
+
+def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
+    k_alphas = np.array([k_alpha(beta) for beta in settings.betas])
+    data = OnePlusOne(k_alphas, float(weights.means.unit), float(weights.variances.unit))
+    return Algorithm(data=data, lane_per_beta=True, rejection="costlier")
+
+
+@inlined
+def _is_no_worse(algorithm: OnePlusOne, lane: int, child: Point, parent: Point) -> bool:
+    """g(child) ≤ g(parent), from their difference, which keeps the digits that g itself loses."""
+    rise = (child[0] - parent[0]) * algorithm.mean_unit
+    if child[1] != parent[1]:
+        unit = algorithm.variance_unit
+        deviations = math.sqrt(child[1] * unit) + math.sqrt(parent[1] * unit)
+        rise += algorithm.k_alphas[unsigned(lane)] * ((child[1] - parent[1]) * unit / deviations)
+    return rise <= 0
+
+
+@implements(step, OnePlusOne)
+def _step(algorithm: OnePlusOne, problem: Any, state: State, lane: int) -> None:
+    child = mutate(state, lane, lane)
+    before = child.parent_violation
+    # At K = 0 the variance is free, so more of it alone is no loss.
+    if is_hopeless(problem, child) and algorithm.k_alphas[unsigned(lane)] > 0:
+        return
+    point, parent = (child.mean, child.variance), member_point(state.population, lane)
+    ties = before > 0 and not state.sums_break_ties
+    wins_a_tie = ties or _is_no_worse(algorithm, lane, point, parent)
+    if len(child.flips) == 0 or (before == 0 and not wins_a_tie):
+        return
+    violation = violation_of(problem, state, child, before)
+    if violation < before or (violation == before and wins_a_tie):
+        admit(state, child, violation, lane, lane + 1)
+        announce(state, lane, point, violation, point != parent or violation != before)

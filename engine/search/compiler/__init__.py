@@ -1,0 +1,1 @@
+"""All that depends on numba's workings: options, dispatch, intrinsics, the cache."""

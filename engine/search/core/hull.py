@@ -1,0 +1,110 @@
+"""Dominance and the strict lower-left convex hull, in exact integer arithmetic.
+
+A front is a pair of arrays in which the mean rises and the variance falls.
+"""
+
+from ..compiler.intrinsics import product_exceeds
+from ..compiler.kernels import Kernel, compiled, inlined
+from .arrays import Integers, unsigned
+
+Point = tuple[int, int]
+"""(mean, variance)."""
+
+
+@inlined
+def bends_at(left: Point, middle: Point, right: Point) -> bool:
+    """Whether the middle point lies strictly below the segment between the other two."""
+    return product_exceeds(
+        middle[0] - left[0], right[1] - left[1], middle[1] - left[1], right[0] - left[0]
+    )
+
+
+@inlined
+def point_at(means: Integers, variances: Integers, index: int) -> Point:
+    return means[unsigned(index)], variances[unsigned(index)]
+
+
+@inlined
+def count_up_to(means: Integers, count: int, mean: int) -> int:
+    """How many of the first `count` sorted means are at most `mean`; `count` is at least 1."""
+    first = 0
+    while count > 1:
+        half = count >> 1
+        first += half * int(means[unsigned(first + half)] <= mean)
+        count -= half
+    return first + int(means[unsigned(first)] <= mean)
+
+
+@inlined
+def is_undominated(means: Integers, variances: Integers, count: int, point: Point) -> bool:
+    """Whether no point of the front strongly dominates this one."""
+    before = count_up_to(means, count, point[0])
+    if before == 0:
+        return True
+    left = point_at(means, variances, before - 1)
+    return point[1] < left[1] or point == left
+
+
+@inlined
+def is_corner(means: Integers, variances: Integers, count: int, point: Point) -> bool:
+    """Whether this point would be a corner of the hull whose corners are given."""
+    before = count_up_to(means, count, point[0])
+    if before == 0:
+        return True
+    left = point_at(means, variances, before - 1)
+    if point[1] >= left[1]:
+        return point == left
+    return before == count or bends_at(left, point, point_at(means, variances, before))
+
+
+@compiled
+def peel(
+    means: Integers,
+    variances: Integers,
+    layers: Integers,
+    waiting: Integers,
+    corners: Integers,
+    most_layers: int,
+) -> int:
+    """Convex hull ranking (Algorithm 3) of points sorted by mean, then variance.
+
+    Fills `layers` from 1, with 0 for what lies deeper than `most_layers`, and returns their number.
+    Of equal points, the first goes on the outermost layer. The last two arrays are scratch.
+    """
+    left = len(means)
+    for index in range(left):
+        layers[index] = 0
+        waiting[index] = index
+    layer = 0
+    while left > 0 and layer < most_layers:
+        layer += 1
+        for corner in range(_scan(means, variances, waiting[:left], corners)):
+            layers[corners[corner]] = layer
+        kept = 0
+        for index in waiting[:left]:
+            waiting[kept] = index
+            kept += int(layers[index] == 0)
+        left = kept
+    return layer
+
+
+@inlined
+def _scan(means: Integers, variances: Integers, members: Integers, corners: Integers) -> int:
+    """Graham's scan: put the members that are corners into `corners`, and count them."""
+    found = 0
+    for index in members:
+        point = point_at(means, variances, index)
+        if found > 0 and point[1] >= variances[corners[found - 1]]:
+            continue
+        while found > 1 and not bends_at(
+            point_at(means, variances, corners[found - 2]),
+            point_at(means, variances, corners[found - 1]),
+            point,
+        ):
+            found -= 1
+        corners[found] = index
+        found += 1
+    return found
+
+
+peel_kernel = Kernel(peel)

@@ -1,0 +1,115 @@
+"""Changes to the population."""
+
+from ..compiler.intrinsics import move_items
+from ..compiler.kernels import compiled, inlined
+from .arrays import Bits, Integers, flip, unsigned
+from .hull import Point, is_corner, point_at
+from .mutation import Offspring
+from .state import BLOCK_WORDS, Population, State
+
+
+@inlined
+def member_point(population: Population, position: int) -> Point:
+    return point_at(population.means, population.variances, position)
+
+
+@inlined
+def member_violation(population: Population, position: int) -> float:
+    return population.violations[unsigned(population.slots[unsigned(position)])]
+
+
+@compiled
+def admit(state: State, child: Offspring, violation: float, first: int, stop: int) -> None:
+    """Put the offspring in the place of the members `first … stop − 1`, which may be none."""
+    population = state.population
+    if first <= child.parent < stop:
+        # The parent leaves, so its solution becomes the offspring's without a copy.
+        _swap(population.slots, first, child.parent)
+    slot = open_place(state, (child.mean, child.variance), first, stop)
+    if slot != child.slot:
+        _copy_solution(population, slot, child.slot)
+    state.tally.latest_stamp += 1
+    for element in child.flips:
+        flip(population.bits[slot], element)
+        population.stamps[slot, element // (64 * BLOCK_WORDS)] = state.tally.latest_stamp
+    population.violations[slot] = violation
+    population.sizes[slot] = child.size
+
+
+@inlined
+def overwrite(state: State, slot: int, bits: Bits, size: int) -> None:
+    """Fill a slot with a feasible solution that was made outside the population."""
+    population = state.population
+    state.tally.latest_stamp += 1
+    for word in range(len(bits)):
+        population.bits[slot, word] = bits[word]
+    for block in range(population.stamps.shape[1]):
+        population.stamps[slot, block] = state.tally.latest_stamp
+    population.violations[slot] = 0
+    population.sizes[slot] = size
+
+
+@inlined
+def open_place(state: State, point: Point, first: int, stop: int) -> int:
+    """Replace the members `first … stop − 1` by one at this point, and return its slot."""
+    population, tally = state.population, state.tally
+    if first == stop:
+        slot = population.slots[tally.members]
+        _shift(population, first + 1, first, tally.members - first)
+        population.slots[first] = slot
+        tally.members += 1
+    for position in range(stop - 1, first, -1):
+        drop(state, position)
+    population.means[first], population.variances[first] = point
+    return population.slots[first]
+
+
+@inlined
+def drop(state: State, position: int) -> None:
+    population, tally = state.population, state.tally
+    slot = population.slots[position]
+    tally.members -= 1
+    _shift(population, position, position + 1, tally.members - position)
+    population.slots[tally.members] = slot
+
+
+@inlined
+def announce(state: State, lane: int, point: Point, violation: float, changed: bool) -> None:
+    """Count an acceptance, and halt if the alarm rings or the population needs more room."""
+    tally, alarm = state.tally, state.alarm
+    state.attempts[lane].accepted += 1
+    tally.peak = max(tally.peak, tally.members)
+    if tally.armed and changed:
+        corners = len(alarm.means)
+        tally.rang |= corners == 0 or (
+            violation == 0
+            and (
+                point[0] <= alarm.means[0]
+                or is_corner(alarm.means, alarm.variances, corners, point)
+            )
+        )
+    tally.halt = tally.rang or tally.members == len(state.population.slots)
+
+
+@inlined
+def _shift(population: Population, target: int, source: int, count: int) -> None:
+    move_items(population.means, target, source, count)
+    move_items(population.variances, target, source, count)
+    move_items(population.slots, target, source, count)
+
+
+@inlined
+def _swap(values: Integers, one: int, other: int) -> None:
+    values[one], values[other] = values[other], values[one]
+
+
+@inlined
+def _copy_solution(population: Population, target: int, source: int) -> None:
+    """A free slot last held a close relative, so on a large instance few blocks differ."""
+    words, stamps = population.bits.shape[1], population.stamps
+    for block in range(stamps.shape[1]):
+        if stamps[target, block] != stamps[source, block]:
+            stamps[target, block] = stamps[source, block]
+            start = block * BLOCK_WORDS
+            count = min(BLOCK_WORDS, words - start)
+            move_items(population.bits, target * words + start, source * words + start, count)

@@ -1,0 +1,153 @@
+"""The state of a run and the Python side of its compiled loop."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...instances import Instance
+from ..model.weights import weights_of
+from ..problems import PROBLEMS
+from .algorithms import ALGORITHMS
+from .algorithms.interface import advance
+from .checkpoint import Checkpoint, Members
+from .core.arrays import records
+from .core.randomness import flip_thresholds, new_generators
+from .core.state import Alarm, State, new_attempts, new_population, new_tally
+from .first_population import first_checkpoint
+from .settings import Settings
+
+# Compiled code ignores Ctrl-C, so a call of it is kept to about this long.
+_CALL_SECONDS = 0.02
+
+
+class Search:
+    """Advances a state by evaluations, and copies it out and back in."""
+
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        weights = weights_of(instance)
+        self._elements = instance.size
+        self.problem = PROBLEMS[instance.problem](instance)
+        self.algorithm = ALGORITHMS[settings.algorithm].builder()(instance, weights, settings)
+        self.origin = first_checkpoint(instance, settings, self.problem, self.algorithm)
+        element_weights = records(instance.size, mean=np.int64, variance=np.int64)
+        element_weights["mean"] = weights.means.counts
+        element_weights["variance"] = weights.variances.counts
+        lanes = len(self.origin.generators)
+        self._state = State(
+            population=new_population(0, instance.size),
+            tally=new_tally(),
+            weights=element_weights,
+            thresholds=flip_thresholds(instance.size, nonempty=settings.mutation == "nonempty"),
+            sums_break_ties=self.problem.sums_break_ties,
+            generators=new_generators(lanes),
+            attempts=new_attempts(lanes),
+            alarm=Alarm(np.zeros(0, np.int64), np.zeros(0, np.int64)),
+        )
+        self._kernel: Callable[..., Any] | None = None
+        self._call_size = 16
+        self._members: tuple[int, Members] | None = None
+        self.seconds = 0.0
+        self.restore(self.origin)
+
+    @property
+    def evaluations(self) -> int:
+        return int(self._state.tally["evaluations"])
+
+    @property
+    def peak(self) -> int:
+        return int(self._state.tally["peak"])
+
+    @property
+    def attempts(self) -> Any:
+        """Each lane's latest offspring."""
+        return self._state.attempts
+
+    @property
+    def rang(self) -> bool:
+        """Whether the latest call of `advance` ended at the alarm."""
+        return bool(self._state.tally["rang"])
+
+    def compile(self) -> Callable[..., Any]:
+        if self._kernel is None:
+            self._kernel = advance.specialise(
+                self.algorithm.data, self.problem.data, self._state, 0
+            )
+        return self._kernel
+
+    def set_alarm(self, corners: Sequence[tuple[int, int]] | None) -> None:
+        """Halt at each new feasible point not inside this hull; if it is empty, at each change."""
+        means, variances = np.array(corners or [], np.int64).reshape(-1, 2).T
+        self._state = self._state._replace(alarm=Alarm(means.copy(), variances.copy()))
+        self._state.tally["armed"] = corners is not None
+
+    def advance(self, evaluations: int, seconds: float = math.inf) -> None:
+        """Go on for this many evaluations, or until the alarm rings or the time is used."""
+        kernel, tally = self.compile(), self._state.tally
+        goal, deadline = self.evaluations + evaluations, self.seconds + seconds
+        tally["rang"] = False
+        while (left := goal - self.evaluations) > 0:
+            if tally["members"] == len(self._state.population.slots):
+                self._house(self.members())
+            tally["halt"] = False
+            size = min(left, self._call_size)
+            started = time.perf_counter()
+            kernel(self.algorithm.data, self.problem.data, self._state, size)
+            taken = time.perf_counter() - started
+            self.seconds += taken
+            self.problem.check()
+            if taken > _CALL_SECONDS or not tally["halt"]:
+                fitting = int(size * _CALL_SECONDS / max(taken, 1e-9))
+                self._call_size = max(1, min(fitting, max(self._call_size, 2 * size)))
+            if self.rang or self.seconds >= deadline:
+                break
+
+    def members(self) -> Members:
+        """A frozen copy of the population; the same object until an offspring is accepted."""
+        accepted = int(self._state.attempts["accepted"].sum())
+        if self._members is None or self._members[0] != accepted:
+            population, count = self._state.population, self._state.tally["members"]
+            slots = population.slots[:count]
+            members = Members(
+                means=population.means[:count].copy(),
+                variances=population.variances[:count].copy(),
+                violations=population.violations[slots],
+                sizes=population.sizes[slots],
+                bits=population.bits.take(slots, axis=0),
+            )
+            self._members = accepted, members
+        return self._members[1]
+
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            peak=self.peak,
+            members=self.members(),
+            generators=self._state.generators.view(np.uint64).reshape(-1, 4).copy(),
+            memory={name: array.copy() for name, array in self.algorithm.memory.items()},
+        )
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        self._house(checkpoint.members)
+        self._state.tally["evaluations"] = checkpoint.evaluations
+        self._state.tally["peak"] = checkpoint.peak
+        self._state.generators.view(np.uint64)[:] = checkpoint.generators.ravel()
+        for name, array in self.algorithm.memory.items():
+            array[...] = checkpoint.memory[name]
+        self.algorithm.forget()
+        self.seconds = checkpoint.seconds
+        self._members = None
+        self._call_size = min(self._call_size, 4096)
+
+    def _house(self, members: Members) -> None:
+        """Move these members into a population with room to grow."""
+        count = len(members)
+        population = new_population(count + max(8, count // 2), self._elements)
+        for name, array in vars(members).items():
+            getattr(population, name)[:count] = array
+        self._state = self._state._replace(population=population)
+        self._state.tally["members"] = count
+        self._state.tally["latest_stamp"] = len(population.slots)

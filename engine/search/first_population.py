@@ -1,0 +1,58 @@
+"""How a run begins: its random streams and its first, uniformly random, members."""
+
+import struct
+
+import numpy as np
+
+from ...instances import Instance
+from ..model.weights import weights_of
+from .algorithms.interface import Algorithm
+from .checkpoint import Checkpoint, Members
+from .core.arrays import pack, unpack, words_for
+from .core.constraint import Problem
+from .settings import Settings
+
+
+def lane_stream(seed: int, beta: float | None) -> np.random.SFC64:
+    """A lane's stream depends on its own β alone, never on which others were asked for."""
+    key = () if beta is None else struct.unpack("<2I", struct.pack("<d", beta))
+    return np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def first_checkpoint(
+    instance: Instance, settings: Settings, problem: Problem, algorithm: Algorithm
+) -> Checkpoint:
+    lanes = settings.betas if algorithm.lane_per_beta else (None,)
+    streams = [lane_stream(settings.seed, beta) for beta in lanes]
+    words = words_for(instance.size)
+    founders = [
+        unpack(np.asarray(stream.random_raw(words)).view(np.int64), instance.size)
+        for stream in streams
+        for _ in range(algorithm.founders)
+    ]
+    members = members_of(instance, problem, founders)
+    if not algorithm.lane_per_beta:
+        counted = (members.violations == 0) | problem.sums_break_ties
+        keys = (members.variances * counted, members.means * counted, members.violations)
+        order = np.lexsort((-np.arange(len(members)), *keys))
+        members = Members(**{name: array[order] for name, array in vars(members).items()})
+    return Checkpoint(
+        evaluations=0,
+        seconds=0.0,
+        peak=len(members),
+        members=members,
+        generators=np.array([stream.state["state"]["state"] for stream in streams], np.uint64),
+        memory={name: array.copy() for name, array in algorithm.memory.items()},
+    )
+
+
+def members_of(instance: Instance, problem: Problem, solutions: list[np.ndarray]) -> Members:
+    """Evaluate these solutions from scratch."""
+    weights = weights_of(instance)
+    return Members(
+        means=np.array([weights.means.counts[chosen].sum() for chosen in solutions]),
+        variances=np.array([weights.variances.counts[chosen].sum() for chosen in solutions]),
+        violations=np.array([problem.violation(chosen) for chosen in solutions], np.float64),
+        sizes=np.array([chosen.sum() for chosen in solutions], np.int64),
+        bits=np.array([pack(chosen) for chosen in solutions]),
+    )

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, warnings, size limits, declared options and CSV."""

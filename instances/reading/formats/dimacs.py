@@ -1,0 +1,47 @@
+"""DIMACS and PACE files: a line `p KIND nodes edges`, then the edges."""
+
+import re
+
+from ...base.limits import check_size
+from ...model.content import Content
+from ...model.graphs.folding import folded
+from ...model.graphs.labels import numbered
+from ..files.document import Document
+from .rows import GAP, INDEX, Rows, check_count
+
+_PROBLEM_LINE = re.compile(r"p\s+([A-Za-z][\w-]*)((?:\s+[0-9]{1,30}){2,4})")
+_NOT_GRAPHS = {"hs": "hitting set", "cnf": "satisfiability", "wcnf": "satisfiability"}
+
+
+def problem_line(document: Document) -> tuple[int, re.Match[str]] | None:
+    """The `p` line and its number, if only comments come before it."""
+    for number, line in document.lines():
+        if not line.startswith(("c", "%", "#")):
+            found = _PROBLEM_LINE.fullmatch(line)
+            return (number, found) if found else None
+    return None
+
+
+def read_dimacs(document: Document) -> Content:
+    """Edges are `e u v` or `a u v` in DIMACS, and `u v` in PACE. Node weights are not used."""
+    if (header := problem_line(document)) is None:
+        raise document.error(None, "no line `p edge NODES EDGES` comes before the edges")
+    line, found = header
+    kind, counts = found[1].lower(), [int(count) for count in found[2].split()]
+    if kind in _NOT_GRAPHS:
+        raise document.error(line, f"this is a {_NOT_GRAPHS[kind]} instance, not a graph")
+    # PACE's bipartite `p ocr` counts its two sides apart.
+    nodes, edges = (sum(counts[:2]), counts[2]) if kind == "ocr" and counts[2:] else counts[:2]
+    check_size(document.name, line, nodes=nodes, edges=edges)
+    rows = Rows(document, line, "cnv%#")
+    _, first = next(rows.lines(), (0, "e"))
+    tagged = not first.lstrip()[0].isdigit()
+    if tagged:
+        rows.require(rf"[ea]{GAP}{INDEX}{GAP}{INDEX}(?:{GAP}[!-~]+)*", "`e` and two node numbers")
+    else:
+        rows.require(f"{INDEX}{GAP}{INDEX}", "two node numbers")
+    pairs = rows.pairs(column=int(tagged))
+    rows.check_range(pairs, 1, nodes)
+    graph = folded(document.name, "dimacs" if tagged else "pace", numbered(nodes), pairs - 1)
+    check_count(document, line, edges, len(pairs), graph)
+    return graph

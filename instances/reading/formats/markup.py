@@ -1,0 +1,77 @@
+"""GML and GraphML, which networkx parses."""
+
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+from ...base.errors import quoted
+from ...model.content import Content
+from ..files.document import Document
+from .attributed import networkx_content
+
+GML_START = re.compile(r"(?<![\w\"])graph\s*\[")
+_GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])([0-9]+)(?=[eE][+-]?[0-9])')
+_POSITION = re.compile(r"at \((\d+), \d+\)|line (\d+), column")
+
+
+def read_gml(document: Document) -> Content:
+    """Nodes go by their labels where those tell them apart, and else by their ids."""
+    import networkx
+
+    # networkx refuses a repeated edge outside a multigraph, and reads 1e+20 as 1 and a key `e`.
+    text = GML_START.sub(r"\g<0> multigraph 1 ", document.text, count=1)
+    text = _GML_STRING_OR_EXPONENT.sub(lambda found: found[0] + ".0" * bool(found[1]), text)
+    parse: Any = networkx.parse_gml
+    graph = _parsed(document, "GML", lambda: parse(text.split("\n"), label=None))
+    labels = [str(data.get("label", "")) for _, data in graph.nodes(data=True)]
+    if "" not in labels and len(set(labels)) == len(labels):
+        return networkx_content(graph, document.name, "gml", labels)
+    if any(labels):
+        document.warn(None, "the nodes' labels are not distinct, so their ids are used")
+    return networkx_content(graph, document.name, "gml")
+
+
+def read_graphml(document: Document) -> Content:
+    """Nodes go by their ids."""
+    import networkx
+
+    if "<!ENTITY" in document.text:
+        raise document.error(None, "XML entities can expand without end, so they are not read")
+    if len(re.findall(r"<(?:\w+:)?graph[\s>]", document.text)) > 1:
+        raise document.error(None, "the file holds several or nested graphs; keep one")
+    # Direction folds away, and networkx refuses a mixture of directed and undirected edges.
+    text = re.sub(r"(<edge\s[^<>]*?)\bdirected=[\"']\w+[\"']", r"\1", document.text)
+    graph = _parsed(
+        document, "GraphML", lambda: networkx.parse_graphml(text, _node_id, force_multigraph=True)
+    )
+    declared = len(re.findall(r"<(?:\w+:)?node[\s/>]", re.sub(r"(?s)<!--.*?-->", "", text)))
+    if declared != len(graph):
+        cause = f"{declared:,} nodes are declared, but there are {len(graph):,} different ids"
+        raise document.error(None, f"{cause}: one is repeated, or an edge names an unknown node")
+    return networkx_content(graph, document.name, "graphml")
+
+
+def _graphml_id(value: str | None) -> str:
+    if value is None:
+        raise ValueError("a node has no id, or an edge lacks an end")
+    return value
+
+
+_node_id: Any = _graphml_id  # networkx is annotated to take a class here, but only calls it
+
+
+def _parsed(document: Document, format: str, parse: Callable[[], Any]) -> Any:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return parse()
+    except MemoryError:
+        raise
+    except Exception as error:  # networkx lets a dozen kinds through on a damaged file
+        reason = str(error).partition("\n")[0]
+        position = _POSITION.search(reason)
+        line = int(position[1] or position[2]) if position else None
+        is_cut = any(sign in reason for sign in ("EOF", "no element found", "unclosed token"))
+        cause = f"not valid {format}: {quoted(reason)}" + "; the file is cut short" * is_cut
+        last = document.text.rstrip().count("\n") + 1
+        raise document.error(line and min(line, last), cause) from None

@@ -1,0 +1,74 @@
+"""Matrix Market coordinate files, also with the banner broken or the size in a comment."""
+
+import re
+from typing import NamedTuple
+
+from ...base.limits import check_size
+from ...model.content import Content
+from ...model.graphs.folding import folded
+from ...model.graphs.labels import numbered
+from ..files.document import Document
+from .rows import GAP, INDEX, Rows, check_count
+
+BANNER = re.compile(r"%*\s*MatrixMarket\b", re.IGNORECASE)
+_THREE_COUNTS = re.compile(r"(%*)\s*([0-9]{1,30})\s+([0-9]{1,30})\s+([0-9]{1,30})")
+
+
+class SizeLine(NamedTuple):
+    """Three counts above the entries, in the order in which they stand."""
+
+    line: int
+    counts: tuple[int, int, int]
+    in_comment: bool
+
+
+def size_lines(document: Document) -> list[SizeLine]:
+    """The lines of three counts among the leading comments and the first row."""
+    sizes = []
+    for number, line in document.lines():
+        if found := _THREE_COUNTS.fullmatch(line):
+            counts = (int(found[2]), int(found[3]), int(found[4]))
+            sizes.append(SizeLine(number, counts, bool(found[1])))
+        if not line.startswith(("%", "#")) and not BANNER.match(line):
+            break
+    return sizes
+
+
+def read_matrix_market(document: Document) -> Content:
+    """The graph with an edge for each stored entry, whatever its value."""
+    number, first = next(document.lines())
+    if BANNER.match(first) and "array" in first.lower().split():
+        raise document.error(number, "this is a dense array; a graph needs the coordinate format")
+    size = _size(document)
+    nodes, columns, entries = size.counts
+    check_size(document.name, size.line, nodes=max(nodes, columns), edges=entries)
+    if nodes != columns:
+        cause = f"a {nodes:,} by {columns:,} matrix is not square, so it is no graph's adjacency"
+        raise document.error(size.line, cause)
+    rows = Rows(document, size.line, "%#")
+    rows.require(rf"{INDEX}{GAP}{INDEX}(?:{GAP}[!-~]+){{0,2}}", "two node numbers")
+    pairs = rows.pairs()
+    rows.check_range(pairs, 1, nodes)
+    graph = folded(document.name, "matrix-market", numbered(nodes), pairs - 1)
+    check_count(document, size.line, entries, len(pairs), graph)
+    return graph
+
+
+def _size(document: Document) -> SizeLine:
+    sizes = size_lines(document)
+    if not sizes:
+        raise document.error(
+            None,
+            "no line declares the size (rows, columns, entries); "
+            "for a plain list of edges give --format edge-list",
+        )
+    last = sizes[-1]
+    square_comments = [s for s in sizes if s.in_comment and s.counts[0] == s.counts[1]]
+    if last.in_comment or not square_comments:
+        return square_comments[-1] if square_comments else last
+    # Under a size in a comment, a row of three numbers is the size again or an entry with a value.
+    comment = square_comments[-1]
+    if last.counts[0] != last.counts[1]:
+        return comment
+    following = sum(1 for _ in Rows(document, last.line, "%#").lines())
+    return last if last.counts == comment.counts or following == last.counts[2] else comment

@@ -1,0 +1,99 @@
+"""Pajek networks. networkx's reader merges nodes of one name and misreads mixed sections."""
+
+import re
+from collections.abc import Iterator
+from itertools import pairwise
+
+from ...base.errors import quoted
+from ...base.limits import check_size
+from ...model.content import Content
+from ..files.document import Document
+from ..tables.numbers import is_number
+from .attributed import attributed_content
+from .rows import INDEX, check_not_cut
+
+_WORD = re.compile(r'"([^"]*)"|(\S+)')
+_is_index = re.compile(INDEX).fullmatch
+_COSTS = ("mean", "variance", "std")
+_EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
+
+Row = tuple[int, list[str]]
+
+
+def read_pajek(document: Document) -> Content:
+    """The union of all edge sections, with `mean` and `variance` attributes as costs."""
+    sections = [section for section in _sections(document) if section[0][1][0] != "*network"]
+    if not sections or sections[0][0][1][0] != "*vertices":
+        raise document.error(None, "a Pajek file starts with `*Vertices` and their number")
+    ((line, heading), vertex_rows), *edge_sections = sections
+    if len(heading) < 2 or not re.fullmatch("[0-9]{1,30}", heading[1]):
+        raise document.error(line, "`*Vertices` must be followed by their number")
+    nodes = int(heading[1])
+    check_size(document.name, line, nodes=nodes)
+    if not edge_sections:
+        raise document.error(line, "no `*Edges` or `*Arcs` follow; the file is cut short")
+    labels = [str(node + 1) for node in range(nodes)]
+    node_data: list[dict[str, str]] = [{}] * nodes
+    described = set()
+    for number, words in vertex_rows:
+        if (node := _node(document, number, words[0], nodes)) in described:
+            raise document.error(number, f"vertex {node + 1} is repeated")
+        described.add(node)
+        labels[node] = words[1] if len(words) > 1 else labels[node]
+        node_data[node] = _attributes(words)
+    if len(set(labels)) < nodes or "" in labels:
+        document.warn(None, "the vertices' names are not distinct, so their numbers are used")
+        labels = [str(node + 1) for node in range(nodes)]
+    edges = [edge for section in edge_sections for edge in _edges(document, *section, nodes)]
+    ends, edge_data = [edge[0] for edge in edges], [edge[1] for edge in edges]
+    return attributed_content(document.name, "pajek", labels, node_data, ends, edge_data)
+
+
+def _sections(document: Document) -> list[tuple[Row, list[Row]]]:
+    sections: list[tuple[Row, list[Row]]] = []
+    for number, line in document.lines():
+        words = [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
+        if line.startswith("*"):
+            sections.append(((number, [word.lower() for word in words]), []))
+        elif sections and not line.startswith(("%", "#")):
+            sections[-1][1].append((number, words))
+    return sections
+
+
+def _node(document: Document, line: int, word: str, nodes: int) -> int:
+    if not _is_index(word) or not 1 <= int(word) <= nodes:
+        raise document.error(line, f"{quoted(word)} is not a vertex from 1 to {nodes}")
+    return int(word) - 1
+
+
+def _attributes(words: list[str]) -> dict[str, str]:
+    return {key.lower(): value for key, value in pairwise(words[2:]) if key.lower() in _COSTS}
+
+
+def _edges(
+    document: Document, heading: Row, rows: list[Row], nodes: int
+) -> Iterator[tuple[tuple[int, int], dict[str, str]]]:
+    line, (kind, *rest) = heading
+    if kind not in _EDGE_SECTIONS:
+        raise document.error(line, f"the section {quoted(kind)} is not read; keep one network only")
+    if kind == "*matrix":
+        yield from ((pair, {}) for pair in _matrix_entries(document, line, rows, nodes))
+        return
+    is_list = kind.endswith("list")
+    if len(rest) == 1 and _is_index(rest[0]) and not is_list:
+        check_not_cut(document, line, int(rest[0]), len(rows))
+    for number, words in rows:
+        if len(words) < 2 and not is_list:
+            raise document.error(number, "expected two vertices; the file may be cut short")
+        tail = _node(document, number, words[0], nodes)
+        for word in words[1:] if is_list else words[1:2]:
+            yield (tail, _node(document, number, word, nodes)), _attributes(words)
+
+
+def _matrix_entries(
+    document: Document, line: int, rows: list[Row], nodes: int
+) -> Iterator[tuple[int, int]]:
+    entries = [word for _, words in rows for word in words]
+    if len(entries) != nodes**2 or not all(map(is_number, entries)):
+        raise document.error(line, f"expected {nodes:,} rows of {nodes:,} numbers")
+    return (divmod(place, nodes) for place, entry in enumerate(entries) if float(entry))

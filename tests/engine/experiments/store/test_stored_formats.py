@@ -1,0 +1,48 @@
+"""A plan and a half-done batch folder as format 1 wrote them. The samples may never change."""
+
+import csv
+import shutil
+
+import pytest
+
+from fractile.engine.experiments.execution.batch import Batch
+from fractile.engine.experiments.execution.optima import Optima
+from fractile.engine.experiments.planning.grid import build_grid
+from fractile.engine.experiments.planning.merging import admit
+from fractile.engine.experiments.planning.plan import read_plan
+from fractile.engine.experiments.store.folder import RESULT, Folder
+from fractile.engine.experiments.store.results import read_details, result_of
+from tests.engine.experiments.support import Threads, Warnings, exported, view_of
+from tests.support import ROOT
+
+SAMPLE = ROOT / "tests" / "samples" / "batch-1"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return Folder(shutil.copytree(SAMPLE / "out", tmp_path / "out"))
+
+
+def test_the_folder_opens_whole(folder):
+    view, warnings = view_of(folder.path), Warnings()
+    assert [entry.state for entry in view.entries] == ["done", "paused", *["done"] * 5, "failed"]
+    for job, _, _, result, _ in (entry for entry in view.entries if entry.result):
+        replayed, details = result_of(job.start(folder.instance(job, result.fingerprint)).finish())
+        assert (replayed.seed, replayed.costs) == (result.seed, result.costs)
+        assert read_details(folder.file(job, RESULT)) == details
+    assert Optima(folder, view.series, 60, warnings).unsolved == 0 and not warnings.messages
+
+
+def test_its_plan_takes_it_up_and_finishes_it(folder):
+    warnings = Warnings()
+    grid = build_grid(read_plan(SAMPLE / "plan.toml"), warnings)
+    assert admit(grid, folder, warnings) == 0
+    batch = Batch(folder, grid.jobs(), warnings)
+    with Threads() as workers:
+        *_, tally = batch.work(workers, lambda: False)
+    assert (tally.earlier, tally.done, warnings.messages) == (6, 2, [])
+    then, now = (
+        csv.DictReader(text.splitlines())
+        for text in ((SAMPLE / "export.csv").read_text(), exported(folder.path))
+    )
+    assert all(old.items() <= new.items() for old, new in zip(then, now, strict=True))

@@ -1,0 +1,61 @@
+import math
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.special import ndtri
+
+from fractile.engine import Run, solve
+from fractile.engine.model.weights import weights_of
+from fractile.instances import from_arrays, load
+from tests.support import DATA, needs_data
+
+
+def column_of(values):
+    return weights_of(from_arrays(values, [1] * len(values), k=1)).means
+
+
+@given(st.lists(st.integers(0, 10**9), min_size=1, max_size=20), st.integers(0, 6))
+def test_short_decimals_are_exact(digits, places):
+    column = column_of([float(Fraction(whole, 10**places)) for whole in digits])
+    assert column.exact
+    assert [int(n) * column.unit for n in column.counts] == [
+        Fraction(d, 10**places) for d in digits
+    ]
+
+
+@given(
+    st.lists(st.floats(0, 1e100), min_size=1, max_size=20)
+    | st.lists(st.integers(0, 2**62), min_size=1, max_size=20)
+)
+def test_any_weights_fit_in_64_bits_and_are_never_overstated(values):
+    column = column_of(values)
+    counts = column.counts.tolist()
+    assert min(counts) >= 0 and sum(counts) < 2**63
+    for count, value in zip(counts, values, strict=True):
+        if column.exact:
+            assert float(count * column.unit) == float(value)
+        else:
+            assert 0 <= Fraction(value) - count * column.unit < column.unit
+
+
+@needs_data
+def test_variances_that_overflow_in_sum_give_right_costs():
+    instance = load(DATA / "graphs" / "ca-CondMat.mtx", weights="negative")
+    means, variances = instance.means.tolist(), instance.variances.tolist()
+    assert sum(variances) > 2**64 and weights_of(instance).variances.exact
+    solutions = Run(instance, seed=1, evaluations=2e6).finish().solutions
+    assert len(solutions) == 10
+    for solution in solutions:
+        mean, variance = (sum(w[i] for i in solution.elements) for w in (means, variances))
+        assert (solution.mean, solution.variance) == (mean, variance)
+        assert solution.cost == pytest.approx(mean - ndtri(solution.beta) * math.sqrt(variance))
+
+
+def test_weights_lost_in_rounding_are_never_called_proven():
+    instance = from_arrays([1e30, 0.3, 0.2, 0.1], [0, 0, 0, 0], k=1)
+    assert weights_of(instance).means.is_coarse
+    optimum = solve(instance, betas=[0.1], hull=True)
+    assert not optimum.proven and not optimum.hull_proven
+    assert optimum.solutions[0].lower_bound <= 0.1

@@ -1,0 +1,86 @@
+import csv
+from dataclasses import asdict
+
+import networkx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from fractile.instances import InputError, from_networkx, load
+from fractile.instances.base.csv_writing import cell_text, text_cell
+from fractile.instances.loading.writing import write_tables
+from fractile.instances.model.graphs.labels import tidy
+from tests.instances.samples import costs
+from tests.support import DATA, needs_data
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+ODD = ["u", "v", "mean", "variance", "Total", "#x", "% y", "=1+1", "'=a", "-5", "007", "7", "nan"]
+labels = st.sampled_from(ODD) | st.text("ab1 ,;\"'\t\n=#é", min_size=1, max_size=5).map(tidy)
+amounts = st.integers(0, 2**62) | st.floats(0, 1e200)
+
+
+def read_back(instance, folder):
+    written = write_tables(instance, folder, overwrite=True)
+    return load(written.files[0], **asdict(written.options))
+
+
+@settings(max_examples=120)
+@given(
+    nodes=st.lists(labels.filter(bool), min_size=2, max_size=6, unique=True),
+    problem=st.sampled_from(["dominating-set", "spanning-tree", "cardinality"]),
+    data=st.data(),
+)
+def test_every_problem_reads_back_the_same(tmp_path_factory, nodes, problem, data):
+    graph = networkx.empty_graph(nodes, networkx.MultiGraph)
+    ends = st.sampled_from(nodes)
+    graph.add_edges_from(data.draw(st.lists(st.tuples(ends, ends), max_size=5)))
+    if problem == "spanning-tree":
+        networkx.add_path(graph, nodes)
+    for attributes in (graph.edges if problem == "spanning-tree" else graph.nodes).values():
+        attributes.update(mean=data.draw(amounts), variance=data.draw(amounts))
+    instance = from_networkx(graph, problem=problem, k=2 if problem == "cardinality" else None)
+    again = read_back(instance, tmp_path_factory.getbasetemp() / "written")
+    assert costs(again) == costs(instance)
+    assert (again.edges.tolist(), again.k) == (instance.edges.tolist(), instance.k)
+    assert again.fingerprint == instance.fingerprint
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("trap-100", {}),
+        ("random-1", {}),
+        ("karate", {"weights": "degree"}),
+        ("karate", {"problem": "spanning-tree"}),
+        ("items-21363", {"weights": "negative"}),
+        pytest.param(DATA / "graphs" / "ca-Erdos992.mtx", {}, marks=needs_data),
+        pytest.param(DATA / "formats" / "netscience.gml", {}, marks=needs_data),
+    ],
+)
+def test_usual_instances_read_back_with_no_more_than_k_and_weights(tmp_path, name, options):
+    instance = load(name, **options)
+    first, *weights = write_tables(instance, tmp_path).files
+    again = load(first, k=instance.k, weights=weights[0] if weights else None)
+    assert again.fingerprint == instance.fingerprint
+
+
+def test_no_file_is_replaced_unasked(tmp_path):
+    (tmp_path / "karate-nodes.csv").write_text("mine")
+    with pytest.raises(InputError, match="--force"):
+        write_tables(load("karate"), tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_labels_are_not_written_as_formulas(tmp_path):
+    instance = from_networkx(networkx.path_graph(["=A1", "+1", "-b", "@c", "d"]))
+    for path in write_tables(instance, tmp_path).files:
+        with path.open(newline="") as file:
+            starts = {cell[0] for row in csv.reader(file) for cell in row}
+        assert "'" in starts
+        assert not starts & set("=+-@")
+
+
+@given(st.text("'=+-@\t\ra"))
+def test_reading_a_cell_undoes_writing_it(text):
+    assert cell_text(text_cell(text)) == text
+    assert not text_cell(text).startswith(tuple("=+-@\t\r"))

@@ -1,0 +1,111 @@
+"""What a dashboard is opened on, and the command that opens it again."""
+
+import secrets
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ....engine import Run
+from ....engine.model.confidence import chosen_betas
+from ....engine.search.algorithms import ALGORITHMS
+from ....engine.search.settings import DEFAULT_EVALUATIONS, DEFAULT_MU
+from ....instances import InputError, Instance
+from ....instances.base.reporter import Reporter
+from ....instances.loading.building import build
+from ....instances.loading.sources import read_source
+from ....instances.model.load_options import LoadOptions
+
+SOLVE_SECONDS = 60.0
+
+
+@dataclass(frozen=True)
+class Origin:
+    """An instance as the command line names it."""
+
+    source: str
+    options: LoadOptions
+
+    def load(self, reporter: Reporter) -> Instance:
+        return build(read_source(self.source, self.options, reporter), self.options, reporter)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Recipe:
+    runs: Sequence[Run]
+    origin: Origin | None = None
+    file: Path | None = None
+    """The saved run that this is."""
+    paused: bool = False
+    save: Path | None = None
+    solve_seconds: float = SOLVE_SECONDS
+    hint: str = ""
+    """What to look for."""
+    warnings: Sequence[str] = ()
+
+    def __post_init__(self) -> None:
+        if not self.runs or not all(isinstance(run, Run) for run in self.runs):
+            raise InputError("the dashboard needs a Run, or several for a race")
+        if len(set(map(id, self.runs))) < len(self.runs):
+            raise InputError("a run cannot race itself; make a second Run")
+        first, *others = self.runs
+        for run in others:
+            if (
+                run.instance.fingerprint != first.instance.fingerprint
+                or run.instance.constraint != first.instance.constraint
+                or run.settings.betas != first.settings.betas
+            ):
+                raise InputError("the runs of a race need the same instance and the same alphas")
+
+    def command(self) -> str | None:
+        """The command line that repeats the runs, where their instance has a name or a file."""
+        if self.origin is None:
+            return shlex.join(["fractile", "watch", str(self.file)]) if self.file else None
+        run, source = self.runs[0], self.origin.source
+        settings = run.settings
+        words = [f"./{source}" if source.startswith("-") and source != "-" else source]
+        words += self.origin.options.flags()
+        for each in self.runs:
+            words += ["--algorithm", each.settings.algorithm]
+        if settings.betas != chosen_betas(run.instance):
+            words += [word for beta in settings.betas for word in ("--beta", repr(beta))]
+        read = {name for each in self.runs for name in ALGORITHMS[each.settings.algorithm].settings}
+        # A limit in seconds never ends at the same evaluation twice.
+        end = run._end if len(self.runs) == 1 else settings.evaluations
+        seconds = None if end != settings.evaluations else settings.seconds
+        flags = {
+            "mutation": (settings.mutation, "standard"),
+            "mu": (settings.mu if "mu" in read else DEFAULT_MU, DEFAULT_MU),
+            "max-population": (settings.max_population if "max_population" in read else None, None),
+            "evaluations": (end, None if seconds or end is None else DEFAULT_EVALUATIONS),
+            "seconds": (seconds, None),
+            "seed": (settings.seed, None),
+        }
+        for name, (value, default) in flags.items():
+            words += [f"--{name}", str(value)] if value != default else []
+        return shlex.join(["fractile", "watch", *words])
+
+
+class Warnings(Reporter):
+    """Keeps what loading has to say, for a screen that is not there yet."""
+
+    def __init__(self, also: Reporter | None = None) -> None:
+        self.messages: list[str] = []
+        self._also = also
+
+    def warn(self, message: str) -> None:
+        self.messages.append(message)
+        if self._also:
+            self._also.warn(message)
+
+    def progress(self, name: str, received: int, total: int | None) -> None:
+        if self._also:
+            self._also.progress(name, received, total)
+
+
+def race(instance: Instance, algorithms: Sequence[str], **settings: Any) -> list[Run]:
+    """A run of each algorithm, all with one seed."""
+    if settings.get("seed") is None:
+        settings["seed"] = secrets.randbelow(10**6)
+    return [Run(instance, algorithm=algorithm, **settings) for algorithm in algorithms]

@@ -1,0 +1,58 @@
+"""Ready runs, each with one thing to see. They need no file and no download."""
+
+from typing import Any, NamedTuple
+
+from ....instances.base.reporter import Reporter
+from ....instances.model.load_options import LoadOptions
+from .recipe import Origin, Recipe, race
+
+
+class Scenario(NamedTuple):
+    title: str
+    hint: str
+    origin: Origin
+    algorithms: tuple[str, ...]
+    settings: dict[str, Any]
+
+    def recipe(self) -> Recipe:
+        runs = race(self.origin.load(Reporter()), self.algorithms, **self.settings)
+        return Recipe(runs=runs, origin=self.origin, hint=self.hint)
+
+
+SCENARIOS = (
+    Scenario(
+        "Hull layers",
+        "layer by layer, the members close in on the exact hull",
+        Origin("items-60", LoadOptions(k=28)),
+        ("convex-mu-plus-one",),
+        {"seed": 1, "mu": 100, "mutation": "nonempty", "evaluations": 100_000},
+    ),
+    Scenario(
+        "Drowning",
+        "GSEMO piles up 10,000 members; a handful beats them",
+        Origin("c-fat200-1", LoadOptions(weights="negative")),
+        ("gsemo", "convex-gsemo"),
+        {"seed": 1, "mutation": "nonempty"},
+    ),
+    Scenario(
+        "The trap",
+        "the (1+1) EA sticks just above the optimum, for good",
+        Origin("trap-1000", LoadOptions()),
+        ("one-plus-one", "convex-gsemo"),
+        {"seed": 1},
+    ),
+    Scenario(
+        "First steps",
+        "a small graph: press space, then . and n to see why",
+        Origin("karate", LoadOptions()),
+        ("gsemo",),
+        {"seed": 1, "evaluations": 100_000},
+    ),
+    Scenario(
+        "Local search",
+        "our memetic algorithm closes the gap; the paper's lags",
+        Origin("random-400", LoadOptions()),
+        ("convex-gsemo", "convex-memetic"),
+        {"seed": 1, "evaluations": 1_000_000},
+    ),
+)

@@ -1,0 +1,107 @@
+"""All that the screen shows of its runs at one moment, frozen."""
+
+import enum
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ....engine import Snapshot
+from ....engine.model.weights import weights_of
+from ....engine.runs.explanation import Step
+from ....engine.search.algorithms import ALGORITHMS
+
+SHOWN_LAYERS = 3
+
+
+class Status(enum.Enum):
+    COMPILING = enum.auto()
+    RUNNING = enum.auto()
+    PAUSED = enum.auto()
+    SEEKING = enum.auto()
+    FINISHED = enum.auto()
+    FAILED = enum.auto()
+
+    @property
+    def is_at_rest(self) -> bool:
+        return self not in (Status.RUNNING, Status.SEEKING)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Contender:
+    """One run on screen. What is derived waits for its first use, off the search's thread."""
+
+    title: str
+    snapshot: Snapshot
+    step: Step | None
+    """While the run goes fast this is renewed only as often as it can be read."""
+    depth: int
+    """How many hull layers are told apart."""
+    is_priced_exactly: bool = False
+
+    @cached_property
+    def layers(self) -> NDArray[np.int64]:
+        """0 for a member that is deeper than `depth`."""
+        size = self.snapshot.population_size
+        return self.snapshot.layers(self.depth) if self.depth else np.zeros(size, np.int64)
+
+    @cached_property
+    def costs(self) -> tuple[float, ...]:
+        weights = weights_of(self.snapshot.instance)
+        if not self.is_priced_exactly or (weights.means.exact and weights.variances.exact):
+            return self.snapshot.costs
+        priced = {solution.beta: solution.cost for solution in self.snapshot.solutions}
+        return tuple(priced.get(beta, math.inf) for beta in self.snapshot.settings.betas)
+
+    def in_detail(self, *, all_layers: bool) -> "Contender":
+        """With costs from the user's own numbers, as `run` prints them. Both can take a while."""
+        depth = self.snapshot.population_size if all_layers else self.depth
+        detailed = replace(self, depth=depth, is_priced_exactly=True)
+        _ = detailed.layers, detailed.costs
+        return detailed
+
+    @property
+    def current_step(self) -> Step | None:
+        is_current = self.step and self.step.before.evaluations + 1 == self.snapshot.evaluations
+        return self.step if is_current else None
+
+    @property
+    def has_lanes(self) -> bool:
+        """Whether its members are independent searches, one for each α."""
+        return self.snapshot._lane_per_beta
+
+    @cached_property
+    def history(self) -> NDArray[np.float64]:
+        """A row for each sample: evaluations, population size, violation, and the costs."""
+        return np.array([(*sample[:3], *sample.costs) for sample in self.snapshot.trace])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Frame:
+    contenders: tuple[Contender, ...]
+    status: Status
+    position: int
+    furthest: int
+    end: int | None
+    jumps: int
+    """How many seeks have arrived; after one, nothing on screen depends on the way there."""
+    pace: str
+    rate: float
+    """Evaluations a second, as measured."""
+    is_readable: bool
+    """Whether it goes slowly enough for every evaluation to be seen."""
+
+    @property
+    def is_race(self) -> bool:
+        return len(self.contenders) > 1
+
+
+def titles_of(snapshots: list[Snapshot]) -> list[str]:
+    """The algorithms' names, numbered where one runs twice."""
+    titles = [ALGORITHMS[snapshot.settings.algorithm].title for snapshot in snapshots]
+    return [
+        f"{title} #{titles[:index].count(title) + 1}" if titles.count(title) > 1 else title
+        for index, title in enumerate(titles)
+    ]

@@ -1,0 +1,122 @@
+"""Every action of the dashboard, once: its keys, the help and the palette all come from here."""
+
+from typing import NamedTuple
+
+from textual.binding import Binding, BindingType
+
+from ...plotting.lines import glyphs
+from ..playback.frame import Frame, Status
+
+
+class Action(NamedTuple):
+    keys: str
+    """Textual's names."""
+    label: str
+    """The keys as a person reads them."""
+    call: str
+    words: str
+
+
+_PROGRAM = [
+    Action("t", "t", "app.switch_theme", "Light or dark theme"),
+    Action("question_mark,f1", "?", "help", "Help"),
+    Action("ctrl+p", "ctrl+p", "app.command_palette", "Command palette"),
+    Action("q", "q", "leave", "Quit"),
+]
+
+ACTIONS = {
+    "Play": [
+        Action("space", "space", "toggle_pause", "Pause or play"),
+        Action("full_stop", ".", "step(1)", "Step one evaluation"),
+        Action("comma", ",", "step(-1)", "Step back"),
+        Action("n", "n", "next_change", "Run to the next change"),
+        Action("plus,equals_sign", "+", "faster", "Speed up"),
+        Action("minus", "-", "slower", "Slow down"),
+        Action("f", "f", "full_speed", "Full speed, on or off"),
+        Action("r", "r", "restart", "Restart, with the same seed"),
+    ],
+    "Seek": [
+        Action("left_square_bracket", "[", "leap(0.5)", "Seek back to half"),
+        Action("right_square_bracket", "]", "leap(2)", "Seek ahead to double"),
+        Action("home", "home", "seek(0)", "Seek to the start"),
+        Action("end", "end", "seek_end", "Seek to the end"),
+        Action("g", "g", "go_to", "Go to an evaluation by number"),
+    ],
+    "Inspect": [
+        Action("up", "up", "level(-1)", "Select the α above"),
+        Action("down", "down", "level(1)", "Select the α below"),
+        Action("left", "left", "member(-1)", "Select the previous member"),
+        Action("right", "right", "member(1)", "Select the next member"),
+        Action("enter", "enter", "details", "Member and step in full"),
+        Action("escape", "esc", "deselect", "Clear the selection"),
+        Action("tab", "tab", "contender", "Next algorithm of a race"),
+        Action("s", "s", "save_solution", "Save the member to a file"),
+        Action("p", "p", "save_population", "Save the population"),
+    ],
+    "Plot": [
+        Action("z", "z", "zoom(1.6)", "Zoom in"),
+        Action("x", "x", "zoom(0.625)", "Zoom out"),
+        Action("H,shift+left", "H", "pan(-1, 0)", "Pan left"),
+        Action("J,shift+down", "J", "pan(0, -1)", "Pan down"),
+        Action("K,shift+up", "K", "pan(0, 1)", "Pan up"),
+        Action("L,shift+right", "L", "pan(1, 0)", "Pan right"),
+        Action("a,0", "a", "automatic_limits", "Automatic limits"),
+        Action("v", "v", "toggle_axis", "Variance or std deviation"),
+        Action("e", "e", "toggle_hull", "Exact hull, on or off"),
+        Action("c", "c", "toggle_curves", "Curves, on or off"),
+    ],
+    "Program": [Action("o", "o", "new_run", "Open a new run or scenario"), *_PROGRAM],
+}
+
+BATCH_ACTIONS = {
+    "Runs": [
+        Action("enter", "enter", "open", "Open the run in the dashboard"),
+        Action("up", "up", "move(-1)", "Select the run above"),
+        Action("down", "down", "move(1)", "Select the run below"),
+        Action("pageup", "pgup", "move(-10)", "Ten runs up"),
+        Action("pagedown", "pgdn", "move(10)", "Ten runs down"),
+        Action("home", "home", "move_to_end(-1)", "The first run"),
+        Action("end", "end", "move_to_end(1)", "The last run"),
+        Action("n", "n", "next_failure", "The next failure"),
+    ],
+    "Table": [
+        Action("tab", "tab", "next_row", "The next row and its runs"),
+        Action("left", "left", "level(-1)", "The previous α"),
+        Action("right", "right", "level(1)", "The next α"),
+    ],
+    "Program": _PROGRAM,
+}
+
+Actions = dict[str, list[Action]]
+
+
+def each_action(actions: Actions) -> list[Action]:
+    return [action for group in actions.values() for action in group]
+
+
+def bindings_of(actions: Actions) -> list[BindingType]:
+    return [Binding(each.keys, each.call, each.words, show=False) for each in each_action(actions)]
+
+
+def batch_key_hints() -> list[tuple[str, str]]:
+    return [
+        *(("enter", "open"), (glyphs("↑↓"), "run"), ("tab", "next row"), (glyphs("←→"), "α")),
+        *(("n", "next failure"), ("?", "help"), ("q", "quit")),
+    ]
+
+
+def key_hints(frame: Frame, *, closes: bool) -> list[tuple[str, str]]:
+    """The keys for the bottom line, most wanted first."""
+    if frame.status is Status.FINISHED:
+        playing = [("r", "restart"), (",", "back"), ("o", "new run"), ("g", "go to")]
+    else:
+        playing = [
+            ("space", "play" if frame.status is Status.PAUSED else "pause"),
+            *((".", "step"), (",", "back"), ("n", "next change"), ("+/-", "speed")),
+        ]
+    looking = [("c", "curves"), (glyphs("↑↓"), "α"), (glyphs("←→"), "member"), ("z/x", "zoom")]
+    others = [("f", "full speed"), ("g", "go to"), ("o", "new run"), ("s", "save")]
+    hints = dict([*playing, *looking, *others])
+    if frame.status is Status.FINISHED:
+        del hints["f"]
+    return [*hints.items(), ("?", "help"), ("q", "close" if closes else "quit")]

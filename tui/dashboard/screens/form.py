@@ -1,0 +1,142 @@
+"""The form that starts a run from inside: a ready scenario, or the viewer's own choices."""
+
+import dataclasses
+import threading
+from collections.abc import Callable
+from typing import ClassVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Horizontal, Vertical, VerticalScroll
+from textual.content import Content
+from textual.message import Message
+from textual.screen import ModalScreen
+from textual.widget import Widget
+from textual.widgets import Button, Input, Label, OptionList
+
+from ....engine.search.algorithms import ALGORITHMS
+from ....instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
+from ...output.console import shown
+from ..launch.recipe import Recipe
+from ..launch.request import FieldErrors, Request, request_of
+from ..launch.scenarios import SCENARIOS
+from ..widgets.choices import OneOf, Rows, SomeOf
+
+_PROBLEMS = {"": "automatic"} | {
+    name: name.replace("-", " ") for name in (DOMINATING_SET, SPANNING_TREE, CARDINALITY)
+}
+_PLACEHOLDERS = {
+    "instance": "a file, or karate, c-fat200-1, trap-N, items-N, random-N",
+    "k": "how many items; only for cardinality",
+    "weights": "uniform, degree, negative, or a file; empty: its own",
+    "budget": "evaluations, such as 1e6; empty: 10M",
+    "seed": "empty: a new one is drawn",
+}
+
+
+@dataclasses.dataclass
+class Loaded(Message):
+    outcome: Recipe | Exception
+
+
+class RunForm(ModalScreen[Recipe]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("escape", "dismiss", "Cancel"),
+        Binding("enter", "start", "Start"),
+        Binding("up", "app.focus_previous", "Previous field"),
+        Binding("down", "app.focus_next", "Next field"),
+    ]
+
+    def __init__(self, current: Recipe) -> None:
+        super().__init__()
+        self._current = current
+        self.is_loading = False
+
+    def compose(self) -> ComposeResult:
+        request = request_of(self._current)
+        scenarios = [Content(shown(f"{each.title:<14}{each.hint}")) for each in SCENARIOS]
+        algorithms = {name: entry.title for name, entry in ALGORITHMS.items()}
+        algorithms["convex-memetic"] += " (ours, not the paper's)"
+        with _Fields(classes="dialog") as dialog:
+            dialog.border_title = "New run"
+            dialog.border_subtitle = shown(
+                "up/down move · space ticks · enter starts · esc cancels"
+            )
+            yield Label("A ready scenario", classes="section")
+            yield Rows(*scenarios, id="scenarios", compact=True)
+            yield Label("Or your own; several algorithms make a race", classes="section later")
+            yield _row(_input("instance", request.instance))
+            yield _row(OneOf(_PROBLEMS, request.problem, id="problem"))
+            yield _row(_input("k", request.k))
+            yield _row(_input("weights", request.weights))
+            yield _row(SomeOf(algorithms, request.algorithms, id="algorithms"))
+            yield _row(_input("budget", request.budget))
+            yield _row(_input("seed", request.seed))
+            yield Horizontal(Label(), Button("Start", compact=True), classes="row")
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
+        self._load(lambda: dataclasses.replace(scenario.recipe(), solve_seconds=seconds))
+
+    def on_input_submitted(self) -> None:
+        self.action_start()
+
+    def on_button_pressed(self) -> None:
+        self.action_start()
+
+    def action_start(self) -> None:
+        request = Request(
+            **{name: self.query_one(f"#{name}", Input).value.strip() for name in _PLACEHOLDERS},
+            problem=self.query_one(OneOf).value,
+            algorithms=self.query_one(SomeOf).values,
+        )
+        self._load(lambda: request.recipe(self._current))
+
+    def on_loaded(self, event: Loaded) -> None:
+        self._set_loading(False)
+        if isinstance(event.outcome, Recipe):
+            self.dismiss(event.outcome)
+        elif isinstance(event.outcome, FieldErrors):
+            self._show_errors(event.outcome.causes)
+        else:
+            raise event.outcome
+
+    def _show_errors(self, causes: dict[str, str]) -> None:
+        for label in reversed(list(self.query(".error").results(Label))):
+            field = str(label.name)
+            label.update(shown(causes.get(field, "")))
+            label.display = field in causes
+            if field in causes:
+                self.query_one(f"#{field}").focus()
+
+    def _load(self, make: Callable[[], Recipe]) -> None:
+        def work() -> None:
+            try:
+                self.post_message(Loaded(make()))
+            except Exception as error:
+                self.post_message(Loaded(error))
+
+        if not self.is_loading:
+            self._set_loading(True)
+            # Not a Textual worker: quitting would wait for that to finish reading a large file.
+            threading.Thread(target=work, name="fractile-loader", daemon=True).start()
+
+    def _set_loading(self, is_loading: bool) -> None:
+        self.is_loading = is_loading
+        self.query_one(Button).label = shown("Loading…") if is_loading else "Start"
+
+
+class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+    """Scrolls after the focus, and leaves the arrow keys to the form."""
+
+
+def _input(name: str, value: str) -> Input:
+    field = Input(value, placeholder=_PLACEHOLDERS[name], id=name, compact=True)
+    field.cursor_blink = False
+    return field
+
+
+def _row(field: Widget) -> Horizontal:
+    error = Label(classes="error", name=field.id, markup=False)
+    error.display = False
+    return Horizontal(Label(str(field.id)), Vertical(field, error), classes="row")

@@ -1,0 +1,83 @@
+"""Dialogs that ask for one line: an evaluation to go to, or a file to save in."""
+
+import asyncio
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import ClassVar, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Input, Label
+
+from ....engine.search.settings import parse_count
+from ....instances import InputError
+from ...output.console import shown
+
+Answer = TypeVar("Answer")
+
+
+class Prompt(ModalScreen[Answer]):
+    """Stays open, with the cause under the field, until `accept` takes the answer."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape", "dismiss", "Cancel")]
+
+    def __init__(self, title: str, question: str, suggestion: str = "") -> None:
+        super().__init__()
+        self._words = title, question, suggestion
+
+    async def accept(self, text: str) -> Answer:
+        raise NotImplementedError
+
+    def compose(self) -> ComposeResult:
+        title, question, suggestion = self._words
+        with Vertical(classes="dialog") as dialog:
+            dialog.border_title, dialog.border_subtitle = (
+                title,
+                shown("enter confirms · esc cancels"),
+            )
+            yield Label(shown(question), markup=False)
+            yield Input(suggestion, compact=True)
+            yield Label(classes="error", markup=False)
+
+    def on_mount(self) -> None:
+        self.query_one(Input).cursor_blink = False
+
+    async def on_input_submitted(self, event: Input.Submitted) -> None:
+        try:
+            answer = await self.accept(event.value.strip())
+        except (ValueError, OSError) as error:
+            self.query_one(".error", Label).update(shown(str(error)))
+        else:
+            self.dismiss(answer)
+
+
+class GoToPrompt(Prompt[int]):
+    def __init__(self, end: int | None) -> None:
+        super().__init__("Go to", "Which evaluation? For example 5000, 1e6 or 2.5M.")
+        self._end = end
+
+    async def accept(self, text: str) -> int:
+        evaluation = parse_count(text, "the evaluation")
+        if self._end is not None and evaluation > self._end:
+            raise InputError(f"the run ends at {self._end:,}")
+        return evaluation
+
+
+class SavePrompt(Prompt[Path]):
+    def __init__(self, what: str, suggestion: str, write: Callable[[Path], None]) -> None:
+        super().__init__("Save", f"Save {what} as CSV, or as JSON (name it .json):", suggestion)
+        self._write = write
+        self._may_replace: Path | None = None
+
+    async def accept(self, text: str) -> Path:
+        path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises on an unknown user)
+        if not text or (path.exists() and not path.is_file()):
+            raise InputError("give the name of a file")
+        if path.exists() and path != self._may_replace:
+            self._may_replace = path
+            raise InputError("that file exists; press enter again to replace it")
+        await asyncio.to_thread(self._write, path)
+        return path

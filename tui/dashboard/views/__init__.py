@@ -1,0 +1,1 @@
+"""From a frame to lines of text and plots. Nothing here knows Textual."""

@@ -1,0 +1,137 @@
+"""A run's history on a log axis of evaluations: population size, best cost, gap, violation."""
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...plotting.axes import Axis
+from ...plotting.canvas import Floats
+from ...plotting.chart import Chart
+from ...plotting.lines import Line, centred, span
+from ..playback.frame import Contender
+from .scene import Scene
+from .standings import series_mark
+
+_EVALUATIONS, _SIZE, _VIOLATION, _COSTS = range(4)
+
+
+class Curve(NamedTuple):
+    evaluations: Floats
+    values: Floats
+    ink: str
+    glyph: str = ""
+    """Marks its present end."""
+
+
+def population_plot(scene: Scene, width: int, height: int) -> list[Line]:
+    curves = _each_contender(scene, lambda contender: contender.history[:, _SIZE])
+    largest = max(curve.values.max() for curve in curves)
+    if scene.frame.is_race and largest > 100:
+        y = Axis(1, _round_up(largest), log=True)
+    else:
+        y = Axis(0, max(_round_up(largest), 2), whole=True)
+    return _lines(scene, curves, y, width, height)
+
+
+def violation_plot(scene: Scene, width: int, height: int) -> list[Line]:
+    curves = _each_contender(scene, lambda contender: contender.history[:, _VIOLATION])
+    largest = max(curve.values.max() for curve in curves)
+    y = Axis(0, _round_up(largest) if largest else 1, whole=scene.instance.constraint is None)
+    return _lines(scene, curves, y, width, height)
+
+
+def cost_plot(scene: Scene, width: int, height: int) -> list[Line]:
+    """The selected α for each contender; a run by itself has its other α behind that."""
+    curves = _each_contender(scene, lambda each: each.history[:, _COSTS + scene.level])
+    if not scene.frame.is_race:
+        history = scene.contender.history
+        others = [Curve(history[:, _EVALUATIONS], costs, "faint") for costs in history.T[_COSTS:]]
+        curves = [*others, *curves]
+    values = np.concatenate([curve.values for curve in curves])
+    values = values[np.isfinite(values)]
+    if not len(values):
+        return _notice("nothing is feasible yet", width, height)
+    truth, least, largest = scene.truth, values.min(), values.max()
+    if truth.bounds and truth.proven[scene.level]:
+        optimum = truth.bounds[scene.level]
+        curves.insert(0, Curve(np.array([1, 1e19]), np.full(2, optimum), "exact-line"))
+        least = min(least, optimum)
+    if least > 0 and largest > 5 * least:
+        y = Axis(least / 1.1, largest * 1.1, log=True)
+    else:
+        margin = (largest - least if largest - least > 1e-14 * largest else largest or 1) / 20
+        y = Axis(max(least - margin, 0), largest + margin)
+    return _lines(scene, curves, y, width, height)
+
+
+def gap_plot(scene: Scene, width: int, height: int) -> list[Line]:
+    """On a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
+    if not scene.truth.bounds:
+        return _notice(scene.truth.remark, width, height)
+
+    def percentages(contender: Contender) -> Floats:
+        costs = contender.history[:, _COSTS + scene.level].tolist()
+        return 100 * np.array([scene.truth.gap(scene.level, cost) for cost in costs], np.float64)
+
+    curves = _each_contender(scene, percentages)
+    values = np.concatenate([curve.values for curve in curves])
+    if np.isnan(values).all():
+        has_cost = any(each.costs[scene.level] < math.inf for each in scene.frame.contenders)
+        return _notice("the bound is 0" if has_cost else "nothing is feasible yet", width, height)
+    values = values[values > 0] if (values > 0).any() else np.ones(1)
+    low, high = 10.0 ** math.floor(math.log10(values.min())), _round_up(values.max())
+    high = max(high, 10 * low)
+    if not any((curve.values == 0).any() for curve in curves):
+        return _lines(scene, curves, Axis(low, high, log=True), width, height)
+    # A gap of zero has no place on a log axis, so it gets the lowest row to itself.
+    floor = low / (high / low) ** (1.1 / max(height - 3.1, 1))
+    curves = [
+        curve._replace(values=np.where(curve.values == 0, floor, curve.values)) for curve in curves
+    ]
+    chart = _drawn(scene, curves, Axis(floor, high, log=True), width, height)
+    labels = chart.y_ticks.labels
+    for value in [value for value in labels if value < low]:
+        del labels[value]
+    labels[floor] = "0"
+    return chart.lines()
+
+
+def _each_contender(scene: Scene, values: Callable[[Contender], Floats]) -> list[Curve]:
+    curves = []
+    for index, contender in enumerate(scene.frame.contenders):
+        glyph, ink = series_mark(index)
+        curves.append(Curve(contender.history[:, _EVALUATIONS], values(contender), ink, glyph))
+    return curves
+
+
+def _drawn(scene: Scene, curves: list[Curve], y: Axis, width: int, height: int) -> Chart:
+    decade = 10 ** math.ceil(math.log10(max(scene.frame.position, 100)))
+    x = Axis(1, max(min(decade, scene.frame.end or decade), 10), log=True)
+    chart = Chart(width, height, x, y)
+    for curve in curves:
+        chart.line(np.maximum(curve.evaluations, 1), curve.values, curve.ink)
+    for curve in curves:
+        if curve.glyph:
+            chart.marks(max(curve.evaluations[-1], 1), curve.values[-1], curve.glyph, curve.ink)
+    return chart
+
+
+def _lines(scene: Scene, curves: list[Curve], y: Axis, width: int, height: int) -> list[Line]:
+    chart = _drawn(scene, curves, y, width, height)
+    if not chart.y_ticks.base:
+        return chart.lines()
+    chart = _drawn(scene, curves, y, width, height - 1)
+    base = chart.y_ticks.base
+    return [[span(f" above {base}" if base else "", "dim")], *chart.lines()]
+
+
+def _round_up(value: float) -> float:
+    """A limit that moves in a few steps, not with every frame."""
+    power = 10.0 ** math.floor(math.log10(value))
+    return next(lead * power for lead in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if lead * power >= value)
+
+
+def _notice(words: str, width: int, height: int) -> list[Line]:
+    return [*([] for _ in range((height - 1) // 2)), centred([span(words, "dim")], width)]

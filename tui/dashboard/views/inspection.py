@@ -1,0 +1,99 @@
+"""One member in words: its sums, its layer, and the α for which it is best."""
+
+import math
+
+import numpy as np
+
+from ....engine import Snapshot
+from ....engine.model.confidence import beta_at, k_alpha
+from ....engine.model.weights import weights_of
+from ...output.text import alpha_text, counted
+from ...plotting.lines import Line, span, wrapped
+from ..playback.frame import SHOWN_LAYERS, Status
+from .narration import amount_text, element_noun, labels_text, narrate, violation_text
+from .scene import Scene
+
+_SMALLEST_BETA = 1e-300
+_MOST_LISTED = 20_000
+
+
+def k_range(snapshot: Snapshot, member: int) -> tuple[float, float] | None:
+    """The K_α for which no feasible member costs less than this one; None if there are none."""
+    if snapshot.violations[member] > 0:
+        return None
+    members, weights = snapshot._members, weights_of(snapshot.instance)
+    feasible = snapshot.violations == 0
+    # Differences are taken in whole units, since the sums may agree in all digits of a float.
+    dearer = weights.means.amounts(members.means[feasible] - members.means[member])
+    riskier = weights.variances.amounts(members.variances[feasible] - members.variances[member])
+    if ((riskier <= 0) & (dearer < 0)).any() or ((riskier < 0) & (dearer <= 0)).any():
+        return None
+    differs, deviations = riskier != 0, np.sqrt(snapshot.variances)
+    sums = (deviations[feasible] + deviations[member])[differs]
+    ties = -dearer[differs] * sums / riskier[differs]
+    low = float(ties[riskier[differs] > 0].max(initial=0))
+    high = float(ties[riskier[differs] < 0].min(initial=math.inf))
+    return (low, high) if low <= high else None
+
+
+def member_title(scene: Scene) -> str:
+    title = f"Member {scene.member + 1:,} of {scene.snapshot.population_size:,}"
+    return f"{title} · {scene.contender.title}" if scene.frame.is_race else title
+
+
+def describe(scene: Scene, most_labels: int) -> list[Line]:
+    snapshot, member = scene.snapshot, scene.member
+    weights, point = weights_of(scene.instance), snapshot._point(member)
+    mean, variance = weights.means.amount(point[0]), weights.variances.amount(point[1])
+    elements, violation = snapshot.elements(member), float(snapshot.violations[member])
+    lines = [
+        [span("mean μ  ", "dim"), span(amount_text(mean))],
+        [
+            span("std dev ", "dim"),
+            span(amount_text(math.sqrt(variance))),
+            span("  layer ", "dim"),
+            span(_layer(scene)),
+        ],
+    ]
+    if violation > 0:
+        lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
+    else:
+        cost = amount_text(weights.cost(point, k_alpha(scene.beta)))
+        at = span(f" at α {alpha_text(scene.beta)}", "dim")
+        lines.append([span("g(x)    ", "dim"), span(cost), at])
+        lines.append(
+            [span("best member ", "dim"), span(_levels(k_range(snapshot, member)), "best")]
+        )
+    count = counted(len(elements), element_noun(scene.instance))
+    return [
+        *lines,
+        [span(f"{count} ", "dim"), span(labels_text(scene.instance, elements, most_labels))],
+    ]
+
+
+def in_full(scene: Scene, width: int) -> list[Line]:
+    """The last step and the member on show, with the labels that their panels have no room for."""
+    lines = [[span(member_title(scene), "title")], *describe(scene, _MOST_LISTED)]
+    if step := scene.contender.current_step:
+        lines = [[span("Last step", "title")], *narrate(step, _MOST_LISTED), [], *lines]
+    return [row for line in lines for row in wrapped(line, width)]
+
+
+def _layer(scene: Scene) -> str:
+    if scene.frame.status is Status.COMPILING:
+        return "…"
+    layer = int(scene.contender.layers[scene.member])
+    return f"{layer:,}" if layer else f"over {SHOWN_LAYERS}"
+
+
+def _levels(k_alphas: tuple[float, float] | None) -> str:
+    if k_alphas is None:
+        return "for no α"
+    low, high = map(beta_at, k_alphas)
+    if low < _SMALLEST_BETA:
+        return f"only for α over {alpha_text(_SMALLEST_BETA)}"
+    if high < _SMALLEST_BETA:
+        every = k_alphas == (0, math.inf)
+        top = "up" if k_alphas[1] == math.inf else f"to over {alpha_text(_SMALLEST_BETA)}"
+        return "for every α" if every else f"for α {alpha_text(low)} {top}"
+    return f"for α {alpha_text(low)} to {alpha_text(high)}"

@@ -1,0 +1,193 @@
+"""The objective space: members by hull layer, the exact hull, a level curve, the last step."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ....engine.model.confidence import k_alpha
+from ....engine.runs.explanation import Step
+from ...output.text import alpha_text
+from ...plotting.canvas import Floats
+from ...plotting.chart import Chart
+from ...plotting.lines import Line, glyphs, span, width_of
+from ...plotting.viewport import Viewport
+from ..playback.frame import Contender
+from .scene import Scene
+from .standings import series_mark
+
+# Beyond this many points, glyphs would be one smear, and dots still show a shape.
+_CROWD = 150
+_CURVE_SAMPLES = 64
+_CLICK_REACH = 4
+_ARROWS = ("↙↓↘", "←✱→", "↖↑↗")
+
+
+class Scatter:
+    def __init__(self, scene: Scene, viewport: Viewport, width: int, height: int) -> None:
+        self._scene = scene
+        self._keys: list[Line] = []
+        corners = scene.truth.corners if scene.shows_hull else ()
+        self._corners = np.array(corners, np.float64).reshape(-1, 2).T
+        snapshots = [contender.snapshot for contender in scene.frame.contenders]
+        means = np.concatenate([self._corners[0], *(each.means for each in snapshots)])
+        variances = np.concatenate([self._corners[1], *(each.variances for each in snapshots)])
+        x, y = viewport.follow(means, self._up(variances), scene.frame.jumps)
+        self.chart = Chart(width, height, x, y, steady_margin=True)
+        self._draw_level_curve()
+        self._draw_exact_hull()
+        behind, self._keys = self._keys, []
+        if scene.frame.is_race:
+            self._draw_race()
+        else:
+            self._draw_population(scene.contender)
+        self._draw_highlights()
+        self._keys += reversed(behind)
+
+    def legend(self, width: int, height: int) -> list[Line]:
+        lines: list[Line] = [[]]
+        for key in self._keys:
+            if lines[-1] and width_of(lines[-1]) + 2 + width_of(key) > width:
+                lines.append([])
+            lines[-1] += [span("  "), *key] if lines[-1] else key
+        return lines[:height]
+
+    def place_of(self, member: int) -> tuple[float, float]:
+        snapshot = self._scene.snapshot
+        across = self.chart.x.place(snapshot.means[member])
+        return float(across), float(self.chart.y.place(self._up(snapshot.variances[member])))
+
+    def member_near(self, column: int, row: int) -> tuple[int, int] | None:
+        """The contender and the member that a click on this cell of the chart means."""
+        chart, scene, nearest = self.chart, self._scene, []
+        across, up = chart.place_at(column, row)
+        for index, contender in enumerate(scene.frame.contenders):
+            snapshot = contender.snapshot
+            columns = (chart.x.place(snapshot.means) - across) * chart.canvas.width
+            rows = (chart.y.place(self._up(snapshot.variances)) - up) * chart.canvas.height
+            # Within the cell itself, the member whose glyph lies on top is the one that is meant.
+            in_cell = (np.abs(columns) <= 0.5) & (np.abs(rows) <= 0.5)
+            depth = np.where(contender.layers > 0, contender.layers, snapshot.population_size + 1)
+            distances = np.where(in_cell, -1 / depth, np.hypot(columns, 2 * rows))
+            if index == scene.focus and scene.best_member is not None:
+                distances[scene.best_member] -= 2 * in_cell[scene.best_member]
+            member = int(distances.argmin())
+            nearest.append((distances[member], snapshot.population_size, index, member))
+        distance, _, index, member = min(nearest)
+        return (index, member) if distance <= _CLICK_REACH else None
+
+    def _up(self, variances: ArrayLike) -> Floats:
+        variances = np.asarray(variances, np.float64)
+        return np.sqrt(variances) if self._scene.shows_deviation else variances
+
+    def _key(self, glyph: str, ink: str, words: str) -> None:
+        self._keys.append([(glyphs(glyph), ink), span(f" {words}", "dim")])
+
+    def _join(self, means: Floats, variances: Floats, ink: str, every: int = 1) -> None:
+        """A hull's edges are straight in the variance, and so bend in the deviation."""
+        order = np.argsort(means)
+        means, variances = means[order], variances[order]
+        if self._scene.shows_deviation and 1 < len(means) < _CROWD:
+            along = np.arange(8 * len(means) - 7) / 8
+            means, variances = (np.interp(along, range(len(v)), v) for v in (means, variances))
+        self.chart.line(means, self._up(variances), ink, every=every)
+
+    def _draw_level_curve(self) -> None:
+        scene, y = self._scene, self.chart.y
+        if scene.best_member is None or y.high <= 0:
+            return
+        heights = np.linspace(max(y.low, 0), y.high, _CURVE_SAMPLES)
+        deviations = heights if scene.shows_deviation else np.sqrt(heights)
+        mean = scene.snapshot.means[scene.best_member]
+        deviation = math.sqrt(scene.snapshot.variances[scene.best_member])
+        means = mean + k_alpha(scene.beta) * (deviation - deviations)
+        self.chart.line(means, heights, "level", every=3)
+        self._key("┄", "level", "same g(x)")
+
+    def _draw_exact_hull(self) -> None:
+        means, variances = self._corners
+        if not len(means):
+            return
+        # Between proven optima there may be corners that are not known yet.
+        if self._scene.truth.is_whole_hull:
+            self._join(means, variances, "exact-line")
+        if len(means) <= _CROWD:
+            self.chart.marks(means, self._up(variances), "+", "exact")
+        self._key("+", "exact", "exact hull" if self._scene.truth.is_whole_hull else "optima")
+
+    def _draw_population(self, contender: Contender) -> None:
+        snapshot, layers = contender.snapshot, contender.layers
+        feasible = snapshot.violations == 0
+        groups = [(feasible, "●", "series-0", "member")]
+        if not contender.has_lanes and layers.any():
+            groups = [
+                (feasible & (layers == 1), "●", "series-0", "layer 1"),
+                (feasible & (layers == 2), "○", "layer-2", "layer 2"),
+                (feasible & (layers != 1) & (layers != 2), "•", "deeper", "deeper"),
+            ]
+        groups = [
+            group for group in [*groups, (~feasible, "×", "bad", "infeasible")] if group[0].any()
+        ]
+        for members, glyph, ink, words in reversed(groups):
+            if words.startswith("layer"):
+                self._join(snapshot.means[members], snapshot.variances[members], f"{ink}-line")
+            self._draw_points(snapshot.means[members], snapshot.variances[members], glyph, ink)
+        for _, glyph, ink, words in groups:
+            self._key(glyph, ink, words)
+
+    def _draw_race(self) -> None:
+        contenders = self._scene.frame.contenders
+        for index, contender in sorted(
+            enumerate(contenders), key=lambda pair: -pair[1].snapshot.population_size
+        ):
+            snapshot, (glyph, ink) = contender.snapshot, series_mark(index)
+            feasible = snapshot.violations == 0
+            outer = feasible & (contender.layers == 1)
+            if not contender.has_lanes:
+                self._join(snapshot.means[outer], snapshot.variances[outer], f"{ink}-line")
+            self._draw_points(snapshot.means, snapshot.variances, glyph, ink)
+            if snapshot.population_size > _CROWD:
+                self._draw_points(snapshot.means[outer], snapshot.variances[outer], glyph, ink)
+        for index, contender in enumerate(contenders):
+            is_infeasible = contender.snapshot.violations.min() > 0
+            self._key(*series_mark(index), contender.title + " (infeasible)" * bool(is_infeasible))
+
+    def _draw_points(self, means: Floats, variances: Floats, glyph: str, ink: str) -> None:
+        heights = self._up(variances)
+        if (
+            len(self.chart.canvas.cells(self.chart.x.place(means), self.chart.y.place(heights))[0])
+            > _CROWD
+        ):
+            self.chart.dots(means, heights, ink)
+        else:
+            self.chart.marks(means, heights, glyph, ink)
+
+    def _draw_highlights(self) -> None:
+        scene, step = self._scene, self._scene.contender.current_step
+        means, heights = scene.snapshot.means, self._up(scene.snapshot.variances)
+        if (best := scene.best_member) is not None:
+            self.chart.marks(means[best], heights[best], "◆", "best")
+            whose = f"of {scene.contender.title}" if scene.frame.is_race else ""
+            self._key("◆", "best", f"best {whose or f'at {alpha_text(scene.beta)}'}")
+        if step and scene.shows_step:
+            self._draw_step(step)
+        if (picked := scene.picked_member) is not None:
+            self.chart.marks(means[picked], heights[picked], "◉", "picked")
+            self._key("◉", "picked", "selected")
+
+    def _draw_step(self, step: Step) -> None:
+        if step.verdict == "unchanged":
+            return
+        chart, before = self.chart, step.before
+        ink = "good-bold" if step.verdict == "accepted" else "bad-bold"
+        height = self._up(step.variance)
+        if step.parent is not None:
+            start = before.means[step.parent], self._up(before.variances[step.parent])
+            chart.line([start[0], step.mean], [start[1], height], "dim", every=2)
+            chart.marks(*start, "◎", "title")
+            self._key("◎", "title", "parent")
+        # Limits that followed every child would jump, so a far one is an arrow on the edge.
+        across, up = float(chart.x.place(step.mean)), float(chart.y.place(height))
+        glyph = _ARROWS[1 + (up > 1) - (up < 0)][1 + (across > 1) - (across < 0)]
+        chart.canvas.marks(np.clip(across, 0, 1), np.clip(up, 0, 1), glyph, ink)
+        self._key(glyph, ink, "child")

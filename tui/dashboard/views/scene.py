@@ -1,0 +1,102 @@
+"""A frame as the viewer has chosen to look at it. Every panel is drawn from one of these."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....engine import Snapshot
+from ....instances import Instance
+from ..playback.frame import Contender, Frame, Status
+from ..playback.playback import Attention
+from ..playback.solver import Truth
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scene:
+    frame: Frame
+    truth: Truth
+    focus: int = 0
+    """The contender whose steps and members are shown."""
+    level: int = 0
+    """The selected α, as an index."""
+    picked: tuple[int, bytes] | None = None
+    """The selected member's position and solution; it is followed as the population shifts."""
+    shows_deviation: bool = False
+    shows_hull: bool = True
+
+    @property
+    def contender(self) -> Contender:
+        return self.frame.contenders[self.focus]
+
+    @property
+    def snapshot(self) -> Snapshot:
+        return self.contender.snapshot
+
+    @property
+    def instance(self) -> Instance:
+        return self.snapshot.instance
+
+    @property
+    def betas(self) -> tuple[float, ...]:
+        return self.snapshot.settings.betas
+
+    @property
+    def beta(self) -> float:
+        return self.betas[self.level]
+
+    @property
+    def attention(self) -> Attention:
+        return Attention(self.focus, self.level, all_layers=self.picked is not None)
+
+    @property
+    def shows_step(self) -> bool:
+        """Whether the last step is marked on the plot, where at speed it would only flicker."""
+        return self.frame.is_readable and self.frame.status is not Status.FINISHED
+
+    @property
+    def best_member(self) -> int | None:
+        return self.snapshot.best_members[self.level]
+
+    @cached_property
+    def picked_member(self) -> int | None:
+        """None if none was selected, or if it is not in the population at this moment."""
+        if self.picked is None:
+            return None
+        position, solution = self.picked
+        if self.contender.has_lanes:
+            return position
+        rows = self.snapshot._members.bits
+        copies = np.flatnonzero((rows == np.frombuffer(solution, rows.dtype)).all(axis=1))
+        return int(copies[np.abs(copies - position).argmin()]) if len(copies) else None
+
+    @property
+    def member(self) -> int:
+        """The member on show: the selected one, else the best, else the nearest to feasible."""
+        for member in (self.picked_member, self.best_member):
+            if member is not None:
+                return member
+        return self.level if self.contender.has_lanes else int(self.snapshot.violations.argmin())
+
+    def picking(self, focus: int, member: int) -> "Scene":
+        contender = self.frame.contenders[focus]
+        solution = contender.snapshot._members.bits[member].tobytes()
+        level = member if contender.has_lanes else self.level
+        return replace(self, focus=focus, level=level, picked=(member, solution))
+
+    def picking_next(self, offset: int) -> "Scene":
+        """The first press selects the member on show; later ones move along."""
+        member = self.member + (offset if self.picked_member is not None else 0)
+        return self.picking(self.focus, member % self.snapshot.population_size)
+
+    def at_level(self, level: int) -> "Scene":
+        return replace(self, level=level % len(self.betas), picked=None)
+
+    def focused_on(self, focus: int) -> "Scene":
+        return replace(self, focus=focus % len(self.frame.contenders), picked=None)
+
+
+def first_scene(frame: Frame, truth: Truth) -> Scene:
+    """Starts at α = 0.99 where the run has it, since mean and variance both count there."""
+    betas = frame.contenders[0].snapshot.settings.betas
+    return Scene(frame=frame, truth=truth, level=betas.index(0.01) if 0.01 in betas else 0)

@@ -1,0 +1,136 @@
+"""The tables of the dashboard: the best cost for each α, and who leads a race."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from ...output.text import alpha_text, gap_text, number_text
+from ...plotting.lines import Line, Span, glyphs, span
+from ...plotting.tables import Column, first_that_fits
+from ..playback.frame import Contender, Frame
+from .scene import Scene
+
+SERIES_GLYPHS = "●■▲▼◇□△"
+SERIES_INKS = 5
+_GAP_WIDTH = len("12.34 %")
+
+
+def series_mark(index: int) -> Span:
+    """A contender's glyph, which tells it from the others where there is no colour."""
+    return glyphs(SERIES_GLYPHS[index % len(SERIES_GLYPHS)]), f"series-{index % SERIES_INKS}"
+
+
+def leaders(frame: Frame, level: int) -> list[int]:
+    """The contenders that share the least cost; none while nothing is feasible."""
+    costs = [contender.costs[level] for contender in frame.contenders]
+    return [index for index, cost in enumerate(costs) if cost == min(costs) < math.inf]
+
+
+def level_table(scene: Scene, width: int) -> list[Line]:
+    """A heading and a row for each α, with as many columns as fit."""
+    options = _race_columns(scene) if scene.frame.is_race else _solo_columns(scene)
+    return first_that_fits(options, width)
+
+
+def race_table(scene: Scene, width: int) -> list[Line]:
+    """A heading and a row for each contender."""
+    contenders, levels = scene.frame.contenders, range(len(scene.betas))
+    names = [span("  algorithm", "dim")]
+    for index, contender in enumerate(contenders):
+        glyph, ink = series_mark(index)
+        names.append((f"{glyph} {span(contender.title)[0]}", ink))
+    sizes = [span(f"{contender.snapshot.population_size:,}") for contender in contenders]
+    winners = [leaders(scene.frame, level) for level in levels]
+    leads = [span(f"{winners.count([index])} α") for index in range(len(contenders))]
+    gaps = [_gap(scene, scene.level, contender.costs[scene.level]) for contender in contenders]
+    who, members = Column(names, is_text=True), Column([span("members", "dim"), *sizes])
+    lead = Column([span("leads", "dim"), *leads])
+    gap = [Column([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(scene.truth.bounds)
+    options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
+    return first_that_fits(options, width)
+
+
+def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
+    costs, alphas = scene.contender.costs, _alphas(scene)
+    best = _column(scene, "best", lambda level: _cost(costs[level]))
+    if not scene.truth.bounds:
+        yield [alphas, best]
+        return
+    gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
+    yield [alphas, best, _optima(scene), gaps]
+    yield [alphas, best, gaps]
+    yield [alphas, _column(scene, "best", lambda level: _short_cost(costs[level])), gaps]
+
+
+def _race_columns(scene: Scene) -> Iterator[list[Column]]:
+    frame, alphas = scene.frame, _alphas(scene)
+    least = [min(costs) for costs in zip(*(each.costs for each in frame.contenders), strict=True)]
+    leader = _column(scene, "leader", lambda level: _leader(frame, level))
+    each = [_own_costs(scene, index, one) for index, one in enumerate(frame.contenders)]
+    best = _column(scene, "best", lambda level: _cost(least[level]))
+    gaps = [_column(scene, "gap", lambda level: _gap(scene, level, least[level]))]
+    gaps = gaps if scene.truth.bounds else []
+    yield [alphas, *each, leader, *gaps]
+    yield [alphas, leader, best, *gaps]
+    yield [alphas, leader, *(gaps or [best])]
+    marks = _column(scene, "leader", lambda level: _leader(frame, level, named=False))
+    yield [alphas, marks, *(gaps or [best])]
+
+
+def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> Column:
+    cells = [span(heading, "dim"), *map(cell, range(len(scene.betas)))]
+    return Column(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
+
+
+def _alphas(scene: Scene) -> Column:
+    def cell(level: int) -> Span:
+        marker = glyphs("▸") if level == scene.level else " "
+        return span(marker + alpha_text(scene.betas[level]))
+
+    return _column(scene, " α", cell)
+
+
+def _own_costs(scene: Scene, index: int, contender: Contender) -> Column:
+    def cell(level: int) -> Span:
+        leads = index in leaders(scene.frame, level)
+        return _cost(contender.costs[level])[0], "text" if leads else "dim"
+
+    heading = span(contender.title, series_mark(index)[1])
+    return Column([heading, *map(cell, range(len(scene.betas)))])
+
+
+def _optima(scene: Scene) -> Column:
+    def cell(level: int) -> Span:
+        bound = number_text(scene.truth.bounds[level])
+        return span(bound if scene.truth.proven[level] else f"≥ {bound}", "dim")
+
+    return _column(scene, "optimum", cell)
+
+
+def _leader(frame: Frame, level: int, *, named: bool = True) -> Span:
+    indices = leaders(frame, level)
+    if len(indices) != 1:
+        marks = "".join(series_mark(index)[0] for index in indices)
+        return span(f"{marks} tie" if indices else "–", "dim")
+    glyph, ink = series_mark(indices[0])
+    return span(f"{glyph} {frame.contenders[indices[0]].title}" if named else glyph, ink)
+
+
+def _cost(cost: float) -> Span:
+    return span(number_text(cost)) if cost < math.inf else span("infeasible", "bad")
+
+
+def _short_cost(cost: float) -> Span:
+    if not 1000 <= cost < math.inf:
+        return _cost(cost)
+    return span(f"{cost:,.0f}" if cost < 1e7 else f"{cost:.4g}".replace("e+", "e"))
+
+
+def _gap(scene: Scene, level: int, cost: float) -> Span:
+    share = scene.truth.gap(level, cost)
+    if share is None:
+        return span("–", "dim")
+    if share == 0:
+        return span("optimal", "good")
+    return span(
+        gap_text(share) if scene.truth.proven[level] else f"at most {gap_text(share)}", "warn"
+    )

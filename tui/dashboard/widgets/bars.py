@@ -1,0 +1,140 @@
+"""The single lines around the panels: heading, timeline, hint, keys, and "too small"."""
+
+import math
+from collections.abc import Sequence
+
+from textual import events
+
+from ...plotting.axes import short_number
+from ...plotting.lines import Line, centred, glyphs, span, spread, width_of, wrapped
+from ..playback.frame import Frame, Status
+from ..views.scene import Scene
+from .layout import SMALLEST
+from .messages import Sought
+from .sheet import Sheet
+
+_STATUS_INKS = {
+    Status.COMPILING: "warn",
+    Status.RUNNING: "good",
+    Status.PAUSED: "warn",
+    Status.SEEKING: "accent",
+    Status.FINISHED: "accent",
+    Status.FAILED: "bad",
+}
+
+
+class Heading(Sheet[Scene]):
+    def draw(self, subject: Scene, width: int, height: int) -> list[Line]:
+        instance, frame = subject.instance, subject.frame
+        rate = f"{short_number(frame.rate)}/s · " if frame.rate else ""
+        right = [span(f" {rate}{frame.pace} ", "dim")]
+        problem = instance.problem.replace("-", " ") + (
+            f", k = {instance.k:,}" if instance.k else ""
+        )
+        who = f"race of {len(frame.contenders)}" if frame.is_race else subject.contender.title
+        seed = f"seed {subject.snapshot.settings.seed}"
+        left: Line = []
+        # The choice leaves room for any rate, so that the heading does not change with it.
+        for parts in (
+            [problem, f"{instance.weights} weights", who, seed],
+            [instance.weights, who, seed],
+        ):
+            left = [span(f" {instance.name}", "key"), span("".join(f" · {p}" for p in parts))]
+            if width_of(left) + len(" 1.23M/s · full speed ") <= width:
+                return [spread(left, right, width)]
+        return [spread(left, [span(f" {frame.pace} ", "dim")], width)]
+
+
+class TimelineBar(Sheet[Scene]):
+    """The status, the counter, and the run on a log axis, to click or drag on."""
+
+    _start = 0
+    _length = 1
+    _last = 1
+
+    def draw(self, subject: Scene, width: int, height: int) -> list[Line]:
+        frame = subject.frame
+        budget = frame.end or subject.snapshot.settings.evaluations
+        self._last = max(budget or 10 ** len(str(frame.furthest)), frame.furthest, 1)
+        total = f" / {budget:,}" if budget else ""
+        padding = " " * (len(f"{self._last:,}") - len(f"{frame.position:,}") + 2)
+        left = [
+            span(" "),
+            span(frame.status.name.center(11), f"{_STATUS_INKS[frame.status]}-badge"),
+            span(f" eval {frame.position:,}", "title"),
+            span(total + padding, "dim"),
+        ]
+        self._start = width_of(left)
+        self._length = max(width - self._start - 1, 2)
+        return [left + self._track(frame)]
+
+    def on_mouse_down(self, event: events.MouseDown) -> None:
+        if event.x >= self._start:
+            self.capture_mouse()
+            self._seek(event.x)
+
+    def on_mouse_move(self, event: events.MouseMove) -> None:
+        if self.app.mouse_captured is self:
+            self._seek(event.x)
+
+    def on_mouse_up(self) -> None:
+        self.release_mouse()
+
+    def _seek(self, x: int) -> None:
+        share = min(max((x - self._start) / (self._length - 1), 0), 1)
+        evaluation = int(float(f"{(self._last + 1) ** share - 1:.2g}"))
+        self.post_message(Sought(self._last if share == 1 else evaluation))
+
+    def _cell(self, evaluation: int) -> int:
+        return round(math.log1p(evaluation) / math.log1p(self._last) * (self._length - 1))
+
+    def _track(self, frame: Frame) -> Line:
+        now, seen = self._cell(frame.position), self._cell(frame.furthest)
+        cells = [
+            ("━", "accent") if cell < now else ("━", "faint") if cell <= seen else ("─", "faint")
+            for cell in range(self._length)
+        ]
+        decades = len(str(self._last))
+        spacing = math.ceil(8 * decades / self._length)
+        for power in range(spacing, decades, spacing):
+            label, start = short_number(10**power), self._cell(10**power)
+            start = min(start, self._length - len(label))
+            if not start <= now < start + len(label):
+                cells[start : start + len(label)] = [(character, "dim") for character in label]
+        cells[now] = ("●", "key")
+        line: Line = []
+        for character, ink in cells:
+            joined = line.pop()[0] if line and line[-1][1] == ink else ""
+            line.append((joined + glyphs(character), ink))
+        return line
+
+
+class Hint(Sheet[str]):
+    def draw(self, subject: str, width: int, height: int) -> list[Line]:
+        return [[span(" Look: ", "best-bold"), span(subject)]]
+
+
+class Keys(Sheet[Sequence[tuple[str, str]]]):
+    """Keys and what they do, most wanted first. The last two are always shown."""
+
+    def draw(self, subject: Sequence[tuple[str, str]], width: int, height: int) -> list[Line]:
+        hints = [[span(f" {key}", "key"), span(f" {words} ", "dim")] for key, words in subject]
+        line: Line = []
+        always = [*hints[-2], *hints[-1]]
+        for hint in hints[:-2]:
+            if width_of(line + hint + always) <= width + 1:
+                line += hint
+        always[-1] = (always[-1][0].rstrip(), "dim")
+        return [line + always]
+
+
+class TooSmall(Sheet[object]):
+    def draw(self, subject: object, width: int, height: int) -> list[Line]:
+        needed = f"{width}×{height}, and Fractile needs {SMALLEST.width}×{SMALLEST.height}."
+        lines = [
+            line
+            for words in (span("Terminal too small", "warn-bold"), span(needed), span("q quits"))
+            for line in wrapped([words], width)
+        ]
+        above: list[Line] = [[] for _ in range((height - len(lines)) // 2)]
+        return above + [centred(line, width) for line in lines]

@@ -1,0 +1,78 @@
+"""Fields of the form that choose from a list, and read the same without colour or Unicode."""
+
+from typing import ClassVar
+
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.widgets import OptionList, Static
+from textual.widgets.option_list import Option
+
+from ...output.console import shown
+
+
+class OneOf(Static, can_focus=True):
+    """One of a few values, side by side."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("left", "move(-1)", "Previous"),
+        Binding("right,space", "move(1)", "Next"),
+    ]
+
+    def __init__(self, labels: dict[str, str], value: str, id: str) -> None:
+        super().__init__(id=id)
+        self._labels, self.value = labels, value
+
+    def render(self) -> Content:
+        return Content(" ").join(
+            Content.styled(f"[{label}]", "bold") if value == self.value else Content(f" {label} ")
+            for value, label in self._labels.items()
+        )
+
+    def action_move(self, offset: int) -> None:
+        values = list(self._labels)
+        self.value = values[(values.index(self.value) + offset) % len(values)]
+        self.refresh()
+
+    def on_click(self) -> None:
+        self.action_move(1)
+
+
+class Rows(OptionList):
+    """A list whose ends lead on to the fields above and below it."""
+
+    def action_cursor_up(self) -> None:
+        if self.highlighted:
+            super().action_cursor_up()
+        else:
+            self.screen.focus_previous()
+
+    def action_cursor_down(self) -> None:
+        if self.highlighted == self.option_count - 1:
+            self.screen.focus_next()
+        else:
+            super().action_cursor_down()
+
+
+class SomeOf(Rows):
+    """Any number of values, each with a box to tick."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("space", "select", "Tick"),
+        Binding("enter", "screen.start", "Start"),
+    ]
+
+    def __init__(self, labels: dict[str, str], values: tuple[str, ...], id: str) -> None:
+        self._labels, self.values = labels, tuple(dict.fromkeys(values))
+        super().__init__(
+            *(Option(self._row(value), value) for value in labels), id=id, compact=True
+        )
+
+    def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        event.stop()
+        value = str(event.option_id)
+        others = tuple(other for other in self.values if other != value)
+        self.values = others if value in self.values else (*others, value)
+        self.replace_option_prompt(value, self._row(value))
+
+    def _row(self, value: str) -> Content:
+        return Content(f"[{'x' if value in self.values else ' '}] {shown(self._labels[value])}")

@@ -1,0 +1,118 @@
+"""The panels beside and below the objective space."""
+
+import math
+from typing import ClassVar
+
+from textual import events
+from textual.message import Message
+
+from ...output.text import alpha_text
+from ...plotting.lines import paragraphs, span
+from ..playback.frame import Status
+from ..views.curves import cost_plot, gap_plot, population_plot, violation_plot
+from ..views.inspection import describe, member_title
+from ..views.narration import narrate, violation_text
+from ..views.scene import Scene
+from ..views.standings import level_table, race_table
+from .messages import Picked
+from .sheet import Page, Panel, TablePanel
+
+
+class LevelPanel(TablePanel[Scene]):
+    """The best cost for each α; before there is any, the violation on its way down."""
+
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        title, contenders = "Best g(x) per α", subject.frame.contenders
+        if all(min(contender.costs) == math.inf for contender in contenders):
+            self.window(0, 0, height)
+            least = min(contender.snapshot.violations.min() for contender in contenders)
+            cause = violation_text(subject.instance, least).removeprefix("violation ")
+            lines = [
+                [span("Nothing is feasible yet.", "bad")],
+                [span("violation: ", "dim"), span(cause)],
+                *violation_plot(subject, width, height - 2),
+            ]
+            return Page(title, lines, "violation by evaluation")
+        heading, *lines = level_table(subject, width)
+        rows = self.window(subject.level, len(lines), height)
+        hidden = len(lines) - len(rows)
+        notes = [subject.truth.remark, f"{hidden} more" if hidden else ""]
+        lines = self.marked([heading, *lines[rows.start : rows.stop]], subject.level, width)
+        return Page(title, lines, " · ".join(filter(None, notes)))
+
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(subject.at_level(row))
+
+
+class RacePanel(TablePanel[Scene]):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        heading, *lines = race_table(subject, width)
+        rows = self.window(subject.focus, len(lines), height)
+        lines = self.marked([heading, *lines[rows.start : rows.stop]], subject.focus, width)
+        return Page(f"Race at α {alpha_text(subject.beta)}", lines, "tab selects")
+
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(subject.focused_on(row))
+
+
+class StepPanel(Panel[Scene]):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        step, title = subject.contender.step, "Last step"
+        if subject.frame.status is Status.COMPILING:
+            words = (
+                "Compiling the search for this machine. "
+                "A first start takes some seconds; later ones skip this."
+            )
+            return Page(title, paragraphs([[span(words, "warn")]], width, height))
+        if step is None:
+            words = (
+                "The first population is drawn at random. Press . for one step, or space to play."
+            )
+            return Page(title, paragraphs([[span(words, "dim")]], width, height))
+        if subject.frame.is_race:
+            title += f" · {subject.contender.title}"
+        elif subject.contender.has_lanes:
+            title += f" · α {alpha_text(subject.beta)}"
+        note = "" if subject.frame.is_readable else f"a sample, at {step.before.evaluations + 1:,}"
+        return Page(title, paragraphs(narrate(step, most_labels=width // 8), width, height), note)
+
+
+class MemberPanel(Panel[Scene]):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        lines = paragraphs(describe(subject, most_labels=width * height // 3), width, height)
+        if subject.picked is not None and subject.picked_member is None:
+            note = "the selected member is gone"
+        elif subject.picked is None and subject.best_member is not None:
+            # Another α's own search may have done better here.
+            role = "the search for" if subject.contender.has_lanes else "the best at"
+            note = f"{role} α {alpha_text(subject.beta)}"
+        else:
+            note = "enter shows all"
+        return Page(member_title(subject), lines, note)
+
+
+class CurvePanel(Panel[Scene]):
+    INSET: ClassVar[tuple[int, int]] = (1, 1)
+
+
+class SizePanel(CurvePanel):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        peak = "" if subject.frame.is_race else f" · peak {subject.snapshot.max_population:,}"
+        plot = population_plot(subject, width - 1, height)
+        return Page(f"Population size{peak}", plot, "evaluations")
+
+
+class CostPanel(CurvePanel):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        title = f"Best g(x) at α {alpha_text(subject.beta)}"
+        if not subject.frame.is_race and len(subject.betas) > 1:
+            title += ", others faint"
+        return Page(title, cost_plot(subject, width - 1, height), "evaluations")
+
+
+class GapPanel(CurvePanel):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        truth = subject.truth
+        bound = ", at most" if truth.bounds and not truth.proven[subject.level] else ""
+        title = f"Gap in % at α {alpha_text(subject.beta)}{bound}"
+        return Page(title, gap_plot(subject, width - 1, height), "evaluations")

@@ -1,0 +1,1 @@
+"""Text on a terminal: safe labels, numbers, tables and progress."""

@@ -1,0 +1,46 @@
+"""The formats of a report, and writing one to standard output."""
+
+import sys
+from collections.abc import Iterable
+
+from ..output.tables import Document
+from ..output.terminal_tables import terminal_lines, terminal_room
+from ..output.text import printable
+from .latex import latex_lines
+from .markdown import markdown_lines
+
+FORMATS = ("terminal", "markdown", "csv", "latex", "json")
+
+
+def chosen_format(name: str | None, json: bool) -> str:
+    from ...engine.search.settings import check_choice
+    from ...instances import InputError
+
+    name = {"md": "markdown", "tex": "latex"}.get(name or "", name)
+    if name is not None:
+        check_choice("format", name, FORMATS)
+    if json and name not in (None, "json"):
+        raise InputError(f"--json and --format {name} ask for different things; keep one")
+    return "json" if json else name or "terminal"
+
+
+def say_document(document: Document, name: str) -> None:
+    if name == "terminal":
+        lines = terminal_lines(document, terminal_room())
+    else:
+        lines = markdown_lines(document) if name == "markdown" else latex_lines(document)
+    sys.stdout.writelines(line + "\n" for line in lines)
+
+
+def say_csv(pieces: Iterable[str]) -> None:
+    """In UTF-8 whatever the locale, unless a person is looking."""
+    if sys.stdout.isatty():
+        for piece in pieces:
+            sys.stdout.write("\n".join(map(printable, piece.split("\n"))))
+    else:
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(map(csv_bytes, pieces))
+
+
+def csv_bytes(piece: str) -> bytes:
+    return piece.encode(errors="backslashreplace")
