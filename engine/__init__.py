@@ -3,8 +3,9 @@
 The public names load on first use, so that reading results does not wait for numba.
 """
 
-import importlib
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..instances.base.registry import public_names
 
 if TYPE_CHECKING:
     from .exact.solver import solve
@@ -15,21 +16,12 @@ if TYPE_CHECKING:
 
 __all__ = ["Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "solve"]
 
-_HOMES = {
-    "Answer": ".model.optimum",
-    "Corner": ".model.optimum",
-    "Optimum": ".model.optimum",
-    "solve": ".exact.solver",
-    "Run": ".runs.run",
-    "Snapshot": ".runs.snapshot",
-    "Solution": ".model.solution",
-}
-
-
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES[name], __name__), name)
+__getattr__ = public_names(
+    __name__,
+    dict.fromkeys(("Answer", "Corner", "Optimum"), ".model.optimum")
+    | {"Solution": ".model.solution", "solve": ".exact.solver"}
+    | {"Run": ".runs.run", "Snapshot": ".runs.snapshot"},
+)
 
 
 def __dir__() -> list[str]:

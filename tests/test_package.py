@@ -1,5 +1,6 @@
 """What is promised of the package as a whole: its public names, and that its wheel is complete."""
 
+import doctest
 import importlib
 import os
 import shutil
@@ -24,6 +25,15 @@ def test_the_public_names(layer):
     package = importlib.import_module(f"fractile.{layer}")
     assert set(package.__all__) == PUBLIC[layer]
     assert all(getattr(package, name).__doc__ for name in package.__all__)
+
+
+@pytest.mark.parametrize("name", sorted(PUBLIC["instances"] | PUBLIC["engine"]))
+def test_each_public_name_has_an_example_that_runs(name):
+    layer = "instances" if name in PUBLIC["instances"] else "engine"
+    public = getattr(importlib.import_module(f"fractile.{layer}"), name)
+    examples = doctest.DocTestParser().get_doctest(public.__doc__, {name: public}, name, None, None)
+    failed, tried = doctest.DocTestRunner().run(examples)
+    assert tried and not failed
 
 
 def test_help_imports_nothing_heavy():

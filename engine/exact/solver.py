@@ -1,7 +1,7 @@
 """`solve`: the optimum for each confidence level, or the best found and a bound.
 
 The work is done in threads, so that the caller can give its answer on time even while HiGHS or
-the compiler is deaf.
+the compiler cannot be interrupted.
 """
 
 import contextlib
@@ -10,15 +10,13 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, wait
 
 from ...instances import InputError, Instance
-from ...instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
-from ..model.bounds import Knowledge
+from ...instances.base.options import check_seconds
+from ..model.bounds import Bounds
 from ..model.clock import SOLVER_THREAD, Clock, OutOfTime
-from ..model.confidence import Levels, chosen_betas
-from ..model.geometry import MEAN_ONLY, Direction, Point
+from ..model.confidence import DEFAULT_RISK, Levels, chosen_betas
 from ..model.optimum import Optimum
-from ..problems.greedy.linear_optimum import kruskal, selection
-from ..search.settings import check_seconds
-from .triangles import Minimise, TriangleSearch
+from ..problems import PROBLEMS
+from .triangles import TriangleSearch
 
 _POLL_SECONDS = 0.05
 _REPORT_SECONDS = 0.25
@@ -57,12 +55,16 @@ def solving(
     *,
     hull: bool = False,
     seconds: float | None = 60,
+    risk: str = DEFAULT_RISK,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Generator[Optimum, None, None]:
     """Ever better results, at least one. The β are proven first, and then the hull."""
     check_seconds(seconds)
-    clock, knowledge = Clock(seconds), Knowledge(instance, betas)
-    search = TriangleSearch(knowledge, _minimiser(knowledge, clock))
+    problem = PROBLEMS[instance.problem]
+    if problem.linear_optimum is None:
+        raise InputError("there is no exact solver for a constraint of your own")
+    clock, bounds = Clock(seconds), Bounds(instance, betas, risk)
+    search = TriangleSearch(bounds, problem.linear_optimum(bounds, clock))
 
     def prove() -> None:
         search.settle_betas()
@@ -73,12 +75,12 @@ def solving(
     reported, next_report = 0, _REPORT_SECONDS
     try:
         while not wait([proof], _POLL_SECONDS).done and not clock.is_over and not cancelled():
-            is_slow = instance.problem == DOMINATING_SET and clock.elapsed > _MEMETIC_AFTER_SECONDS
+            is_slow = problem.is_hard and clock.elapsed > _MEMETIC_AFTER_SECONDS
             if is_slow and memetic is None:
-                memetic = _in_thread(lambda: _improve(knowledge, clock))
-            if knowledge.revision != reported and clock.elapsed >= next_report:
-                reported, started = knowledge.revision, clock.elapsed
-                optimum = knowledge.optimum(started)
+                memetic = _in_thread(lambda: _improve(bounds, clock, risk))
+            if bounds.revision != reported and clock.elapsed >= next_report:
+                reported, started = bounds.revision, clock.elapsed
+                optimum = bounds.optimum(started)
                 next_report = clock.elapsed + max(_REPORT_SECONDS, 10 * (clock.elapsed - started))
                 yield optimum
     finally:
@@ -87,47 +89,29 @@ def solving(
     for task in (proof, memetic):
         if task is not None and task.done():
             task.result()
-    yield knowledge.optimum(clock.elapsed)
+    yield bounds.optimum(clock.elapsed)
 
 
-def _minimiser(knowledge: Knowledge, clock: Clock) -> Minimise:
-    """The problem's linear solver. The knowledge holds a feasible solution when this returns."""
-    instance = knowledge.instance
-    if instance.problem == DOMINATING_SET:
-        from ..problems.cover.linear_optimum import Domination
-
-        return Domination(knowledge, clock).minimise
-    if instance.problem not in (CARDINALITY, SPANNING_TREE):
-        raise InputError("there is no exact solver for a constraint of your own")
-    choose = selection(instance) if instance.problem == CARDINALITY else kruskal(instance)
-
-    def minimise(direction: Direction) -> Point:
-        clock.check()
-        return knowledge.add_solution(choose(direction))
-
-    knowledge.add_solution(choose(MEAN_ONLY))
-    return minimise
-
-
-def _improve(knowledge: Knowledge, clock: Clock) -> None:
-    """Feed the knowledge with `convex-memetic`'s solutions, which HiGHS then starts from."""
+def _improve(bounds: Bounds, clock: Clock, risk: str) -> None:
+    """Feed the bounds with `convex-memetic`'s solutions, which HiGHS then starts from."""
     from ..runs.run import Run
     from ..search.settings import MOST_EVALUATIONS
 
     clock.check()
     run = Run(
-        knowledge.instance,
+        bounds.instance,
         algorithm="convex-memetic",
         seed=0,
         evaluations=MOST_EVALUATIONS,
-        betas=knowledge.betas,
+        betas=bounds.betas,
+        risk=risk,
     )
     clock.check()
     for snapshot in run:
         for member in set(snapshot.best_members):
             if member is not None:
-                knowledge.add_solution(snapshot._chosen(member))
-        if clock.is_over or len(knowledge.settled) == len(knowledge.betas):
+                bounds.add_solution(snapshot.chosen(member))
+        if clock.is_over or len(bounds.settled) == len(bounds.betas):
             return
 
 

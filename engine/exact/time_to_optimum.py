@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...instances import InputError
+from ...instances.base.spelling import setting
 from ..model.geometry import Point, add_corner, excess
 from ..model.optimum import Optimum
 from ..model.weights import weights_of
@@ -12,22 +13,21 @@ from ..runs.run import Run
 from ..runs.snapshot import Snapshot
 
 
-class Hunt:
+class UntilOptimal:
     """A run's snapshots, ending at `found_at` if the population gets there."""
 
     def __init__(self, run: Run, optimum: Optimum, *, hull: bool) -> None:
         if not (optimum.hull_proven if hull else optimum.proven):
             raise InputError(
-                f"--until-optimal needs a proven {'hull' if hull else 'optimum'}, and the solver "
-                f"had none after {optimum.seconds:.0f} s; --solve-seconds gives it longer"
+                f"{setting('until_optimal', True)} needs a proven {'hull' if hull else 'optimum'}, "
+                f"and the solver had none after {optimum.seconds:.0f} s; "
+                f"{setting('solve_seconds')} gives it longer"
             )
         self.optimum, self.hull = optimum, hull
         self.found_at: int | None = None
         self._run, self._weights = run, weights_of(run.instance)
-        if hull:
-            self._targets = [corner._point for corner in optimum.hull]
-        else:
-            self._targets = [self._point_of(answer.elements) for answer in optimum.solutions]
+        targets = optimum.hull if hull else optimum.solutions
+        self._targets = [self._point_of(target.elements) for target in targets]
 
     def __iter__(self) -> Iterator[Snapshot]:
         # Whatever is as good as a target is not inside the targets' hull, so it rings the alarm.
@@ -35,7 +35,7 @@ class Hunt:
         for target in self._targets:
             add_corner(corners, target)
         run = self._run
-        run._search.set_alarm(corners)
+        run.search.set_alarm(corners)
         try:
             snapshot = run.snapshot
             while not self._is_met(snapshot):
@@ -44,16 +44,16 @@ class Hunt:
                 yield (snapshot := next(run))
             self.found_at = snapshot.evaluations
         finally:
-            run._search.set_alarm(None)
+            run.search.set_alarm(None)
 
     def _is_met(self, snapshot: Snapshot) -> bool:
         if self.hull:
-            members, feasible = snapshot._members, snapshot.violations == 0
+            members, feasible = snapshot.members, snapshot.violations == 0
             means, variances = members.means[feasible], members.variances[feasible]
             return set(zip(means.tolist(), variances.tolist(), strict=True)) >= set(self._targets)
         return all(
             member is not None
-            and excess(self._weights, snapshot._point(member), target, answer.k_alpha) <= 0
+            and excess(self._weights, snapshot.point(member), target, answer.k_alpha) <= 0
             for member, target, answer in zip(
                 snapshot.best_members, self._targets, self.optimum.solutions, strict=True
             )

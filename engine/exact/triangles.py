@@ -6,10 +6,9 @@ better, and is never opened unless the whole hull is wanted.
 """
 
 from collections import deque
-from collections.abc import Callable
 from typing import NamedTuple
 
-from ..model.bounds import Knowledge
+from ..model.bounds import Bounds, Minimise
 from ..model.geometry import (
     MEAN_ONLY,
     VARIANCE_ONLY,
@@ -21,9 +20,6 @@ from ..model.geometry import (
     normal,
     tangent,
 )
-
-Minimise = Callable[[Direction], Point]
-"""Finds a proven optimum of a linear cost, and adds it to the knowledge."""
 
 
 class Support(NamedTuple):
@@ -40,17 +36,17 @@ class Triangle(NamedTuple):
 
 
 class TriangleSearch:
-    def __init__(self, knowledge: Knowledge, minimise: Minimise) -> None:
-        self._knowledge, self._minimise = knowledge, minimise
+    def __init__(self, bounds: Bounds, minimise: Minimise) -> None:
+        self._bounds, self._minimise = bounds, minimise
         self._promising: list[Triangle] = []
         self._shelved: deque[Triangle] = deque()
 
     def settle_betas(self) -> None:
-        knowledge = self._knowledge
+        bounds = self._bounds
         self._promising = _between(self._support(MEAN_ONLY), self._support(VARIANCE_ONLY), False)
         while (choice := self._most_promising()) is not None:
             triangle, index = choice
-            direction = tangent(knowledge.weights, triangle.apex, knowledge.k_alphas[index])
+            direction = tangent(bounds.weights, triangle.apex, bounds.k_alphas[index])
             # g's own tangent closes in far faster than the chord does, but only a chord can end it.
             if triangle.stalled or not _is_inside(triangle.left, direction, triangle.right):
                 direction = normal(triangle.left.point, triangle.right.point)
@@ -63,20 +59,18 @@ class TriangleSearch:
             self._shelved += self._split(
                 triangle, normal(triangle.left.point, triangle.right.point)
             )
-        self._knowledge.hull_settled = True
+        self._bounds.hull_settled = True
 
     def _most_promising(self) -> tuple[Triangle, int] | None:
         """The triangle and the β with the most to gain. Settles each β that has nothing."""
-        knowledge = self._knowledge
+        bounds = self._bounds
         choice, most = None, 0.0
         promising, open_betas = [], set()
         for triangle in self._promising:
             gains = {
                 index: gain
-                for index, (best, k) in enumerate(
-                    zip(knowledge.best, knowledge.k_alphas, strict=True)
-                )
-                if (gain := excess(knowledge.weights, best, triangle.apex, k)) > 0
+                for index, (best, k) in enumerate(zip(bounds.best, bounds.k_alphas, strict=True))
+                if (gain := excess(bounds.weights, best, triangle.apex, k)) > 0
             }
             (promising if gains else self._shelved).append(triangle)
             open_betas.update(gains)
@@ -84,13 +78,13 @@ class TriangleSearch:
                 if gain > most:
                     choice, most = (triangle, index), gain
         self._promising = promising
-        knowledge.settled = knowledge.settled | set(range(len(knowledge.betas))) - open_betas
+        bounds.settled = bounds.settled | set(range(len(bounds.betas))) - open_betas
         return choice
 
     def _support(self, direction: Direction) -> Support:
         point = self._minimise(direction)
         line = Line(direction, direction.value(point))
-        self._knowledge.add_line(line)
+        self._bounds.add_line(line)
         return Support(line, point)
 
     def _split(self, triangle: Triangle, direction: Direction) -> list[Triangle]:

@@ -1,30 +1,34 @@
 """What a solve has found so far. Several threads add to it, and it can answer at any moment."""
 
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from .confidence import beta_at, k_alpha
+from .confidence import RISKS, Level
 from .geometry import Direction, Line, Point, add_corner, excess, k_ranges, outline
 from .optimum import Answer, Corner, Optimum
 from .solution import solution_of
 from .weights import weights_of
 
 Chosen = NDArray[np.bool_]
+Minimise = Callable[[Direction], Point]
+"""Finds a proven optimum of a linear cost, and adds it to the bounds."""
 
 # Weights that had to be rounded may cost this much more than their units say, and still be proven.
 _PROOF_TOLERANCE = 1e-9
 _BOUND_MARGIN = 1e-12
 
 
-class Knowledge:
-    def __init__(self, instance: Instance, betas: Sequence[float]) -> None:
+class Bounds:
+    """Solutions bound the optimum from above, and lines from below."""
+
+    def __init__(self, instance: Instance, betas: Sequence[float], risk: str) -> None:
         self.instance, self.betas = instance, tuple(betas)
-        self.weights = weights_of(instance)
-        self.k_alphas = [k_alpha(beta) for beta in betas]
+        self.weights, self.risk = weights_of(instance), RISKS[risk]
+        self.k_alphas = [self.risk.k(beta) for beta in betas]
         self.best: list[Point] = []
         """For each β, the point of least g."""
         self.settled: set[int] = set()
@@ -38,7 +42,7 @@ class Knowledge:
 
     def add_solution(self, chosen: Chosen) -> Point:
         """Take note of a feasible solution, and return its point."""
-        point = int(self.weights.means.counts @ chosen), int(self.weights.variances.counts @ chosen)
+        point = self.weights.point(chosen)
         with self._lock:
             leaving = add_corner(self._corners, point)
             if leaving is not None:
@@ -95,14 +99,15 @@ class Knowledge:
 
     def _answer(self, index: int, vertex: Point) -> Answer:
         best, settled = self.best[index], index in self.settled
-        solution = solution_of(self.instance, self._chosen(best), self.betas[index])
+        level = Level(self.betas[index], self.k_alphas[index])
+        solution = solution_of(self.instance, self._chosen(best), level)
         bound = self.weights.cost(best if settled else vertex, solution.k_alpha)
         proven = settled and solution.cost <= bound * (1 + _PROOF_TOLERANCE)
         bound = solution.cost if proven else min(bound * (1 - _BOUND_MARGIN), solution.cost)
         return Answer(**vars(solution), lower_bound=bound, proven=proven)
 
     def _hull(self) -> tuple[Corner, ...]:
-        points, weights = self._corners, self.weights
+        points, weights, beta_at = self._corners, self.weights, self.risk.beta
         return tuple(
             Corner(
                 mean=weights.means.amount(point[0]),
@@ -110,7 +115,6 @@ class Knowledge:
                 k_range=k_range,
                 beta_range=k_range and (beta_at(k_range[0]), beta_at(k_range[1])),
                 _instance=self.instance,
-                _point=point,
                 _packed=self._packed[point],
             )
             for point, k_range in zip(points, k_ranges(weights, points), strict=True)

@@ -1,11 +1,15 @@
-"""Confidence levels. All is held as β = 1 − α, since a float cannot tell 1 − 1e-17 from 1."""
+"""Confidence levels. They are held as β = 1 − α, since a float cannot tell 1 − 1e-17 from 1."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from statistics import NormalDist
+from typing import TYPE_CHECKING, NamedTuple
 
-from ...instances import InputError, Instance
+from ...instances import InputError
+
+if TYPE_CHECKING:
+    from ...instances import Instance
 
 Levels = float | str | Iterable[float | str] | None
 """One confidence level, or several."""
@@ -13,14 +17,32 @@ Levels = float | str | Iterable[float | str] | None
 PAPER_BETAS = (0.2, 0.1, 1e-2, 1e-4, 1e-6, 1e-8, 1e-10, 1e-12, 1e-14, 1e-16)
 
 
-def k_alpha(beta: float) -> float:
-    """The α-fractile of the standard Normal distribution."""
-    return abs(NormalDist().inv_cdf(beta))
+class Risk(NamedTuple):
+    """A risk measure: the one source of the factor K in g = mean + K · deviation."""
+
+    k: Callable[[float], float]
+    """From β to K."""
+    beta: Callable[[float], float]
+    """Its inverse."""
 
 
-def beta_at(k: float) -> float:
-    """The β whose K_α is `k`."""
-    return math.erfc(k / math.sqrt(2)) / 2
+DEFAULT_RISK = "normal"
+RISKS = {
+    DEFAULT_RISK: Risk(
+        lambda beta: abs(NormalDist().inv_cdf(beta)), lambda k: math.erfc(k / math.sqrt(2)) / 2
+    ),
+}
+
+
+class Level(NamedTuple):
+    """A confidence level with its factor."""
+
+    beta: float
+    k: float
+
+
+def level_of(beta: float, risk: str) -> Level:
+    return Level(beta, RISKS[risk].k(beta))
 
 
 def checked_beta(beta: float | str) -> float:
@@ -54,9 +76,11 @@ def one_beta(alpha: float | None, beta: float | None) -> float:
 
 
 def chosen_betas(
-    instance: Instance, betas: Levels = None, alphas: Levels = None
+    instance: "Instance", betas: Levels = None, alphas: Levels = None
 ) -> tuple[float, ...]:
     """The levels asked for, each once, in order; else the instance's own, else the paper's ten."""
+    from ...instances import Instance
+
     if not isinstance(instance, Instance):
         kind = type(instance).__name__
         raise InputError(f"need an Instance, from load, from_arrays or from_networkx; got a {kind}")

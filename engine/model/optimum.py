@@ -15,7 +15,15 @@ _ROUNDING = 4e-16
 
 @dataclass(frozen=True, kw_only=True)
 class Answer(Solution):
-    """A solution, and a cost below which there is none. Where `proven`, that is its own."""
+    """A solution, and a cost below which there is none. Where `proven`, that is its own.
+
+    >>> from fractile.engine import solve
+    >>> from fractile.instances import from_arrays
+    >>> optimum = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab"), alphas=0.9, hull=True)
+    >>> answer = optimum.best(alpha=0.9)
+    >>> answer.proven, answer.lower_bound == answer.cost
+    (True, True)
+    """
 
     lower_bound: float
     proven: bool
@@ -23,7 +31,14 @@ class Answer(Solution):
 
 @dataclass(frozen=True, kw_only=True)
 class Corner:
-    """A corner of the hull: the best known solution for every K_α in `k_range`."""
+    """A corner of the hull: the best known solution for every K_α in `k_range`.
+
+    >>> from fractile.engine import solve
+    >>> from fractile.instances import from_arrays
+    >>> optimum = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab"), alphas=0.9, hull=True)
+    >>> [(corner.labels, corner.k_range) for corner in optimum.hull]
+    [(('a',), (0.0, 0.5)), (('b',), (0.5, inf))]
+    """
 
     mean: float
     variance: float
@@ -32,7 +47,6 @@ class Corner:
     beta_range: tuple[float, float] | None
     """The same range as β, which falls as K_α rises."""
     _instance: Instance = field(repr=False, compare=False)
-    _point: tuple[int, int] = field(repr=False, compare=False)
     _packed: bytes = field(repr=False)
 
     @property
@@ -47,7 +61,14 @@ class Corner:
 
 @dataclass(frozen=True, kw_only=True)
 class Optimum:
-    """The result of `solve`."""
+    """The result of `solve`.
+
+    >>> from fractile.engine import solve
+    >>> from fractile.instances import from_arrays
+    >>> optimum = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab"), alphas=0.9, hull=True)
+    >>> optimum.proven, optimum.solutions[0].labels, len(optimum.hull)
+    (True, ('b',), 2)
+    """
 
     solutions: tuple[Answer, ...]
     """One for each β asked for."""

@@ -7,13 +7,20 @@ import numpy as np
 
 from ...instances import Instance
 from ...instances.model.instance import Label
-from .confidence import k_alpha
+from .confidence import Level
 from .weights import weights_of
 
 
 @dataclass(frozen=True, kw_only=True)
 class Solution:
-    """Chosen elements, and the budget `cost` that they keep with probability 1 − `beta`."""
+    """Chosen elements, and the budget `cost` that they keep with probability 1 − `beta`.
+
+    >>> from fractile.engine import solve
+    >>> from fractile.instances import from_arrays
+    >>> best = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab")).best(alpha=0.9)
+    >>> best.labels, best.mean, best.deviation, round(best.cost, 2)
+    (('b',), 12, 1.0, 13.28)
+    """
 
     beta: float
     k_alpha: float
@@ -34,9 +41,9 @@ class Solution:
         return self._instance.labels_of(self.elements)
 
 
-def solution_of(instance: Instance, chosen: np.ndarray, beta: float) -> Solution:
+def solution_of(instance: Instance, chosen: np.ndarray, level: Level) -> Solution:
     """Price the elements flagged in `chosen` from the user's own numbers."""
-    weights, elements, k = weights_of(instance), np.flatnonzero(chosen), k_alpha(beta)
+    weights, elements, (beta, k) = weights_of(instance), np.flatnonzero(chosen), level
     mean, variance = weights.means.total(elements), weights.variances.total(elements)
     return Solution(
         beta=beta,

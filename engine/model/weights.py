@@ -56,6 +56,10 @@ class Weights:
     means: Column
     variances: Column
 
+    def point(self, chosen: NDArray[np.bool_]) -> tuple[int, int]:
+        """The mean and the variance of these elements, in units."""
+        return int(self.means.counts @ chosen), int(self.variances.counts @ chosen)
+
     def cost(self, point: tuple[int, int], k_alpha: float) -> float:
         """g at a point that is given in units."""
         return self.means.amount(point[0]) + k_alpha * math.sqrt(self.variances.amount(point[1]))

@@ -1,12 +1,34 @@
-"""The constraints. A new problem is a file here and a line in this registry."""
+"""Each problem's violation, the words for it, its linear optimum and its local search.
 
-from ...instances.model.instance import CARDINALITY, CUSTOM, DOMINATING_SET, SPANNING_TREE
-from ..search.core.constraint import ProblemBuilder
-from . import cardinality, custom, dominating_set, spanning_tree
+A problem's folder has its `DECLARATION` in `__init__.py`, which loads no kernel.
+"""
 
-PROBLEMS: dict[str, ProblemBuilder] = {
-    CARDINALITY: cardinality.build,
-    SPANNING_TREE: spanning_tree.build,
-    DOMINATING_SET: dominating_set.build,
-    CUSTOM: custom.build,
-}
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from ...instances import Instance
+from ...instances.base.registry import Registry
+from ...instances.model.problems import KINDS
+from ..model.bounds import Bounds, Minimise
+from ..model.clock import Clock
+from ..model.weights import Weights
+
+if TYPE_CHECKING:
+    from ..search.core.constraint import Constraint
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    constraint: "Callable[[Instance], Constraint]"
+    violation_words: Callable[[Instance, float], str]
+    """What is wrong with a solution of this violation."""
+    linear_optimum: Callable[[Bounds, Clock], Minimise] | None = None
+    """When it returns, the bounds hold a feasible solution."""
+    local_search: Callable[[Instance, Weights], Any] | None = None
+    """Builds a NamedTuple that implements `rebuild` and `vary`, for `convex-memetic`."""
+    is_hard: bool = False
+    """Whether a proof may take so long that local search should feed it meanwhile."""
+
+
+PROBLEMS: Registry[Problem] = Registry(__name__, *KINDS.built_in)

@@ -3,23 +3,12 @@
 ProcessPoolExecutor fails every call when one worker dies, and its workers survive a killed parent.
 """
 
-import contextlib
-import os
-import pickle
-import signal
-import subprocess
-import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-_START = f"from {__package__}.worker import serve; serve()"
-_ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
-
-
-class WorkerDied(RuntimeError):
-    """The process ended in the middle of a call."""
+from .child import Child, WorkerDied
 
 
 class LocalPool(Executor):
@@ -27,8 +16,8 @@ class LocalPool(Executor):
         self._jobs = jobs
         self._threads = ThreadPoolExecutor(jobs)
         self._lock = threading.Lock()
-        self._workers: list[_Worker] = []
-        self._idle: list[_Worker] = []
+        self._workers: list[Child] = []
+        self._idle: list[Child] = []
         self._is_hurried = self._is_closed = False
 
     def room(self) -> int:
@@ -36,14 +25,14 @@ class LocalPool(Executor):
         return self._jobs
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        return self._threads.submit(self._call, pickle.dumps((fn, args, kwargs)))
+        return self._threads.submit(self._call, fn, args, kwargs)
 
     def hurry(self) -> bool:
         """Ask the calls under way to return soon; True, since they will."""
         with self._lock:
             self._is_hurried = True
             for worker in self._workers:
-                worker.send(None)
+                worker.hurry()
         return True
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
@@ -58,60 +47,23 @@ class LocalPool(Executor):
         for worker in self._workers:
             worker.close()
 
-    def _call(self, call: bytes) -> Any:
+    def _call(self, function: Callable[..., Any], args: Any, kwargs: Any) -> Any:
         worker = self._take()
-        worker.send(call)
-        value, error = worker.receive()
-        with self._lock:
-            self._idle.append(worker)
-        if error:
-            raise error
+        try:
+            (value,) = worker.results(function, *args, **kwargs)
+        finally:
+            with self._lock:
+                self._idle.append(worker)
         return value
 
-    def _take(self) -> "_Worker":
+    def _take(self) -> Child:
         with self._lock:
             if self._is_closed:
                 raise WorkerDied("the pool was shut down")
             while self._idle:
                 if (worker := self._idle.pop()).process.poll() is None:
                     return worker
-            self._workers.append(worker := _Worker())
+            self._workers.append(worker := Child())
             if self._is_hurried:
-                worker.send(None)
+                worker.hurry()
             return worker
-
-
-class _Worker:
-    def __init__(self) -> None:
-        # Its own process group, so that Ctrl-C reaches the parent alone.
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**_ONE_THREAD, **os.environ, "PYTHONPATH": os.pathsep.join(sys.path)},
-            process_group=0,
-        )
-        self._sending = threading.Lock()
-
-    def send(self, call: bytes | None) -> None:
-        """A worker that has died shows in `receive`."""
-        assert self.process.stdin
-        with self._sending, contextlib.suppress(OSError, ValueError):
-            self.process.stdin.write(pickle.dumps(call))
-            self.process.stdin.flush()
-
-    def receive(self) -> tuple[Any, Exception | None]:
-        assert self.process.stdout
-        try:
-            return pickle.load(self.process.stdout)
-        except (EOFError, pickle.UnpicklingError):
-            self.close()
-        code = self.process.returncode
-        how = f"was ended by {signal.Signals(-code).name}" if code < 0 else f"exited with {code}"
-        raise WorkerDied(f"its worker {how}")
-
-    def close(self) -> None:
-        for pipe in filter(None, (self.process.stdin, self.process.stdout)):
-            with contextlib.suppress(OSError):
-                pipe.close()
-        self.process.wait()

@@ -3,13 +3,15 @@
 Only the parent holds the other end of that input, so its end means that the parent has gone.
 """
 
+import inspect
 import os
 import pickle
 import queue
 import signal
 import sys
 import threading
-from typing import Any, BinaryIO
+from collections.abc import Iterator
+from typing import BinaryIO
 
 from ...instances import InputError
 
@@ -28,12 +30,12 @@ def serve() -> None:
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
     while True:
-        reply = _reply(calls.get())
-        try:
-            replies.write(reply)
-            replies.flush()
-        except OSError:
-            os._exit(0)
+        for reply in _replies(calls.get()):
+            try:
+                replies.write(reply)
+                replies.flush()
+            except OSError:
+                os._exit(0)
 
 
 def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
@@ -47,13 +49,17 @@ def _listen(requests: BinaryIO, calls: "queue.SimpleQueue[bytes]") -> None:
         os._exit(0)
 
 
-def _reply(call: bytes) -> bytes:
+def _replies(call: bytes) -> Iterator[bytes]:
+    """Pairs of a value and an error. They end at the first error, or else with None."""
     try:
         function, arguments, options = pickle.loads(call)
-        outcome: tuple[Any, Exception | None] = function(*arguments, **options), None
+        result = function(*arguments, **options)
+        for value in result if inspect.isgenerator(result) else [result]:
+            yield pickle.dumps((value, None))
+        yield pickle.dumps(None)
     except InputError as error:
-        outcome = None, InputError(str(error))
+        yield pickle.dumps((None, InputError(str(error))))
     except Exception as error:
         # As text, since not every exception survives pickling.
-        outcome = None, RuntimeError(f"{type(error).__name__}: {error}".removesuffix(": "))
-    return pickle.dumps(outcome)
+        message = f"{type(error).__name__}: {error}".removesuffix(": ")
+        yield pickle.dumps((None, RuntimeError(message)))

@@ -1,4 +1,4 @@
-"""Results as the JSON objects that `--json` prints. Their fields are kept for good."""
+"""Results as the JSON objects that the commands print. A released field never changes."""
 
 import math
 from typing import TYPE_CHECKING, Any
@@ -7,7 +7,6 @@ from ...instances import Instance
 from ..model.optimum import Corner, Optimum, gap
 from ..model.solution import Solution
 from ..model.weights import weights_of
-from ..search.algorithms import ALGORITHMS
 
 if TYPE_CHECKING:
     from .snapshot import Snapshot
@@ -40,7 +39,7 @@ def solution_document(solution: Solution) -> dict[str, Any]:
 
 
 def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
-    weights, members = weights_of(snapshot.instance), snapshot._members
+    weights, members = weights_of(snapshot.instance), snapshot.members
     columns = (members.means, members.variances, members.violations, snapshot.layers())
     return [
         {
@@ -55,15 +54,11 @@ def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
 
 def run_document(snapshot: "Snapshot", optimum: Optimum | None = None) -> dict[str, Any]:
     settings = snapshot.settings
-    own = {"mu": settings.mu, "max_population": settings.max_population}
     return {
         "format": FORMAT,
         "instance": instance_document(snapshot.instance),
         "algorithm": settings.algorithm,
-        "settings": {
-            "mutation": settings.mutation,
-            **{name: own[name] for name in ALGORITHMS[settings.algorithm].settings},
-        },
+        "settings": {"mutation": settings.mutation, **settings.options},
         "seed": settings.seed,
         "evaluations": snapshot.evaluations,
         "seconds": snapshot.seconds,

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..model.weights import weights_of
-from ..search.algorithms.interface import Algorithm
+from ..problems import PROBLEMS
+from ..search.algorithms import CAP, Verdict
 from ..search.core.arrays import Flags
-from ..search.core.constraint import Problem
+from ..search.core.constraint import Constraint
 from ..search.first_population import members_of
 from .snapshot import Snapshot
 
@@ -27,17 +28,10 @@ class Step:
     variance: float
     violation: float
     verdict: str
-    """One of:
-
-    - `accepted`: it is now `member`, and `pushed_out` have left;
-    - `unchanged`: no bit flipped, or local search found nothing better;
-    - `infeasible`: its violation is above that of the members;
-    - `dominated`: by `rival`;
-    - `inside-hull`: it is no corner;
-    - `over-cap`: a corner, but the population is full and its variance is the highest;
-    - `costlier`: its g is worse than its parent's, in the (1+1) EA;
-    - `deepest`: it had the highest (layer, variance), in the Convex (μ+1) EA.
-    """
+    """`accepted`: it is now `member`, and `pushed_out` have left. `unchanged`: no bit flipped, or
+    local search found nothing better. Anything else is a rejection."""
+    reason: str = ""
+    """Why it was rejected or is unchanged, in words."""
     rival: int | None = None
     member: int | None = None
     pushed_out: tuple[int, ...] = ()
@@ -47,8 +41,7 @@ class Step:
 class Evidence:
     """What is kept of an evaluation, so that only an explanation that is wanted gets made."""
 
-    problem: Problem
-    algorithm: Algorithm
+    problem: Constraint
     before: Snapshot
     attempts: Any
     accepted: Flags
@@ -63,7 +56,7 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
         assert evidence.working is not None
         start, child = evidence.working
     else:
-        start = before._chosen(parent)
+        start = before.chosen(parent)
         child = start.copy()
         child[attempt["flips"][: attempt["flip_count"]]] ^= True
     offspring = members_of(before.instance, evidence.problem, [child])
@@ -72,10 +65,11 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
     fate: dict[str, Any]
     if evidence.accepted[lane]:
         fate = _acceptance(before, after, offspring.bits[0], lane)
-    elif (start == child).all() and evidence.algorithm.rejection != "deepest":
-        fate = {"verdict": "unchanged"}
+    elif (start == child).all() and not before.settings.declared.keeps_worse:
+        reason = "nothing better was found" if parent is None else "no bit flipped"
+        fate = {"verdict": "unchanged", "reason": reason}
     else:
-        fate = _rejection(evidence, point, violation, lane)
+        fate = _rejection(before, point, violation, lane)
     weights = weights_of(before.instance)
     return Step(
         before=before,
@@ -90,14 +84,14 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
 
 
 def _acceptance(before: Snapshot, after: Snapshot, bits: Any, lane: int) -> dict[str, Any]:
-    if before._lane_per_beta:
+    if before.search_per_beta:
         return {"verdict": "accepted", "member": lane, "pushed_out": (lane,)}
-    member = int((after._members.bits == bits).all(axis=1).argmax())
-    staying = Counter(row.tobytes() for row in after._members.bits)
+    member = int((after.members.bits == bits).all(axis=1).argmax())
+    staying = Counter(row.tobytes() for row in after.members.bits)
     staying[bits.tobytes()] -= 1
     pushed_out = []
     # Of identical members the newest stand first, and it is the oldest that leaves.
-    for index, row in enumerate(before._members.bits):
+    for index, row in enumerate(before.members.bits):
         staying[row.tobytes()] -= 1
         if staying[row.tobytes()] < 0:
             pushed_out.append(index)
@@ -105,15 +99,24 @@ def _acceptance(before: Snapshot, after: Snapshot, bits: Any, lane: int) -> dict
 
 
 def _rejection(
-    evidence: Evidence, point: tuple[int, int], violation: float, lane: int
+    before: Snapshot, point: tuple[int, int], violation: float, lane: int
 ) -> dict[str, Any]:
-    members, rule = evidence.before._members, evidence.algorithm.rejection
-    if violation > (members.violations[lane] if rule == "costlier" else members.violations.max()):
-        return {"verdict": "infeasible"}
-    if rule in ("costlier", "deepest"):
-        return {"verdict": rule}
-    rivals = np.flatnonzero((members.means <= point[0]) & (members.variances <= point[1]))
-    if len(rivals):
-        return {"verdict": "dominated", "rival": int(rivals[-1])}
-    # A point left of every member is a corner, so only the cap can have refused it.
-    return {"verdict": "over-cap" if point[0] < members.means[0] else rule}
+    members, algorithm = before.members, before.settings.declared
+    verdict, rival = algorithm.rejection, None
+    if violation > (
+        members.violations[lane] if before.search_per_beta else members.violations.max()
+    ):
+        words = PROBLEMS[before.instance.problem].violation_words(before.instance, violation)
+        worse = ", which is worse than before" if members.violations.min() > 0 else ""
+        verdict = Verdict("infeasible", f"infeasible, {words}{worse}")
+    elif not (algorithm.search_per_beta or algorithm.keeps_worse):
+        rivals = np.flatnonzero((members.means <= point[0]) & (members.variances <= point[1]))
+        if len(rivals):
+            rival = int(rivals[-1])
+            words = f"dominated by member {rival + 1:,}, as good in both mean and variance"
+            verdict = Verdict("dominated", words)
+        elif point[0] < members.means[0] and CAP in algorithm.options:
+            # A point left of every member is a corner, so only the cap can have refused it.
+            words = "a corner, but the population is full and its variance is the highest"
+            verdict = Verdict("over-cap", words)
+    return {"verdict": verdict.name, "reason": verdict.words, "rival": rival}

@@ -14,7 +14,7 @@ _USUAL_CHECKPOINTS = 512
 _CHECKPOINTS_PER_PACE = 100_000_000 / 0.05
 
 
-class Milestones:
+class History:
     def __init__(self, origin: Checkpoint) -> None:
         self._checkpoints = [origin]
         self._places = [origin.evaluations]

@@ -7,17 +7,12 @@ from collections.abc import Generator
 from typing import Any
 
 from ...instances import Instance
+from ...instances.base.options import checked_whole, parse_count
 from ..model.confidence import Levels, chosen_betas
+from ..problems import PROBLEMS
+from ..search.checkpoint import Checkpoint
 from ..search.driver import Search
-from ..search.settings import (
-    DEFAULT_ALGORITHM,
-    DEFAULT_EVALUATIONS,
-    DEFAULT_MU,
-    MOST_EVALUATIONS,
-    Settings,
-    checked_whole,
-    parse_count,
-)
+from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
 from .snapshot import Snapshot
 from .trace import Sample, next_mark
 
@@ -29,7 +24,8 @@ class Run(Generator[Snapshot, int | None, None]):
 
     `next(run)` works for `stride` evaluations, by default for a twentieth of a second, and
     `run.send(n)` for exactly `n`. Strides never change a run: the seed alone decides it. The
-    budget is 10,000,000 evaluations, or has no such limit when only `seconds` is given.
+    budget is 10,000,000 evaluations, or has no such limit when only `seconds` is given. Further
+    keywords are the algorithm's own options, such as `mu` and `max_population`.
 
     >>> from fractile.instances import load
     >>> run = Run(load("karate"), algorithm="gsemo", seed=1, evaluations=100_000)
@@ -50,9 +46,8 @@ class Run(Generator[Snapshot, int | None, None]):
         betas: Levels = None,
         alphas: Levels = None,
         mutation: str = "standard",
-        mu: int = DEFAULT_MU,
-        max_population: int | None = None,
         stride: int | None = None,
+        **options: Any,
     ) -> None:
         if evaluations is None and seconds is None:
             evaluations = DEFAULT_EVALUATIONS
@@ -64,14 +59,15 @@ class Run(Generator[Snapshot, int | None, None]):
             evaluations=None if evaluations is None else parse_count(evaluations),
             seconds=seconds,
             mutation=mutation,
-            mu=mu,
-            max_population=max_population,
+            **options,
         )
         self._stride = stride if stride is None else _checked_stride(stride, 1)
-        self._search = Search(instance, self._settings)
-        self._end = self._settings.evaluations
+        problem = PROBLEMS[instance.problem]
+        constraint = problem.constraint(instance)
+        self.search = Search(instance, self._settings, constraint, problem.local_search)
+        self.end = self._settings.evaluations
         """The last evaluation. A limit in seconds becomes one of these when it is reached."""
-        self._furthest = 0
+        self.furthest = 0
         self._closed = False
         self._samples: list[Sample] = []
         self._samples.append(self.snapshot.trace[-1])
@@ -87,22 +83,20 @@ class Run(Generator[Snapshot, int | None, None]):
 
     @property
     def finished(self) -> bool:
-        return self._end is not None and self._search.evaluations >= self._end
+        return self.end is not None and self.search.evaluations >= self.end
 
     @property
     def snapshot(self) -> Snapshot:
         """The run as it stands. At evaluation 0 that is the random first population."""
-        search = self._search
-        past = bisect.bisect_right(self._samples, search.evaluations, key=lambda s: s.evaluations)
+        search = self.search
         return Snapshot(
             instance=self._instance,
             settings=self._settings,
             evaluations=search.evaluations,
             seconds=search.seconds,
             max_population=search.peak,
-            _members=search.members(),
-            _samples=tuple(self._samples[:past]),
-            _lane_per_beta=search.algorithm.lane_per_beta,
+            members=search.members(),
+            _samples=self.samples_until(search.evaluations),
             _sums_break_ties=search.problem.sums_break_ties,
         )
 
@@ -112,9 +106,9 @@ class Run(Generator[Snapshot, int | None, None]):
             raise StopIteration
         stride = self._stride if stride is None else _checked_stride(stride, 0)
         if stride is None:
-            self._advance(MOST_EVALUATIONS, _DEFAULT_STRIDE_SECONDS)
+            self.advance(MOST_EVALUATIONS, _DEFAULT_STRIDE_SECONDS)
         else:
-            self._advance(stride)
+            self.advance(stride)
         return self.snapshot
 
     def throw(self, kind: Any, value: Any = None, traceback: Any = None, /) -> Snapshot:
@@ -123,27 +117,38 @@ class Run(Generator[Snapshot, int | None, None]):
 
     def finish(self) -> Snapshot:
         """Use up the budget, and return the last snapshot."""
-        self._advance(MOST_EVALUATIONS)
+        self.advance(MOST_EVALUATIONS)
         return self.snapshot
 
-    def _advance(self, stride: int, seconds: float = math.inf) -> None:
+    def take_up(self, checkpoint: Checkpoint, samples: list[Sample]) -> None:
+        """Go on from where a stored run stood."""
+        self.search.restore(checkpoint)
+        self._samples, self.furthest = samples, checkpoint.evaluations
+        if checkpoint.seconds >= (self._settings.seconds or math.inf):
+            self.end = checkpoint.evaluations
+
+    def samples_until(self, evaluation: int) -> tuple[Sample, ...]:
+        past = bisect.bisect_right(self._samples, evaluation, key=lambda s: s.evaluations)
+        return tuple(self._samples[:past])
+
+    def advance(self, stride: int, seconds: float = math.inf) -> None:
         """Go on by `stride` evaluations, or until the time is used or the search's alarm rings."""
-        search = self._search
+        search = self.search
         goal, deadline = search.evaluations + stride, search.seconds + seconds
         limit = self._settings.seconds or math.inf
         while search.evaluations < goal and not self.finished:
             mark = next_mark(self._samples[-1].evaluations)
-            stop = min(goal, mark, self._end or goal)
-            if search.evaluations < self._furthest:
+            stop = min(goal, mark, self.end or goal)
+            if search.evaluations < self.furthest:
                 # A replay must get as far as the run did, however long it takes this time.
                 search.advance(
-                    min(stop, self._furthest) - search.evaluations, deadline - search.seconds
+                    min(stop, self.furthest) - search.evaluations, deadline - search.seconds
                 )
             else:
                 search.advance(stop - search.evaluations, min(deadline, limit) - search.seconds)
-                self._furthest = search.evaluations
+                self.furthest = search.evaluations
                 if search.seconds >= limit:
-                    self._end = search.evaluations
+                    self.end = search.evaluations
             if search.evaluations == mark:
                 self._samples.append(self.snapshot.trace[-1])
             if search.rang or search.seconds >= deadline:

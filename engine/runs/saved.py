@@ -3,9 +3,7 @@
 Only solutions are stored, not their sums, so that a file does not depend on the integer units.
 """
 
-import dataclasses
 import json
-import math
 import time
 from importlib.metadata import version
 from pathlib import Path
@@ -14,15 +12,28 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError, Instance
+from ...instances.base.spelling import setting
+from ..model.confidence import DEFAULT_RISK
 from ..search.checkpoint import Checkpoint
 from ..search.core.arrays import unpack
 from ..search.first_population import members_of
-from ..storage.bundles import read_bundle, write_bundle
+from ..storage.bundles import prefixed, read_bundle, under, write_bundle
 from ..storage.files import check_format, replacing
 from .run import Run
 from .trace import trace_as_json, trace_from_json
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds a problem's own arrays and further settings. A run without them is written as 1."""
+_SETTINGS_OF_FORMAT_1 = {
+    "algorithm",
+    "seed",
+    "betas",
+    "evaluations",
+    "seconds",
+    "mutation",
+    "mu",
+    "max_population",
+}
 _HEADER = "run.json"
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError)
 _SAVE_EVERY_SECONDS = 10.0
@@ -42,22 +53,23 @@ def is_saved_run(path: Path) -> bool:
 
 def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None:
     """Write the run as it stands, or as it stood at a checkpoint."""
-    instance, checkpoint = run.instance, checkpoint or run._search.checkpoint()
+    instance, checkpoint = run.instance, checkpoint or run.search.checkpoint()
     if instance.constraint is not None:
         raise InputError("a run with a constraint of your own cannot be saved: that is code")
     described = ("name", "problem", "k", "weights", "betas", "fingerprint")
+    settings = {
+        name: v for name, v in vars(run.settings).items() if (name, v) != ("risk", DEFAULT_RISK)
+    }
     header = {
-        "format": FORMAT,
+        "format": 1 if settings.keys() <= _SETTINGS_OF_FORMAT_1 and not instance.data else FORMAT,
         "fractile": version("fractile"),
         "instance": {name: getattr(instance, name) for name in described},
         "labels": list(instance.labels),
-        "settings": dataclasses.asdict(run.settings),
+        "settings": settings,
         "evaluations": checkpoint.evaluations,
         "seconds": checkpoint.seconds,
         "max_population": checkpoint.peak,
-        "trace": trace_as_json(
-            sample for sample in run._samples if sample.evaluations <= checkpoint.evaluations
-        ),
+        "trace": trace_as_json(run.samples_until(checkpoint.evaluations)),
     }
     arrays = {
         "means": instance.means,
@@ -65,7 +77,8 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         "edges": instance.edges,
         "solutions": checkpoint.members.bits,
         "generators": checkpoint.generators,
-        **{f"memory/{name}": array for name, array in checkpoint.memory.items()},
+        **prefixed("data", instance.data),
+        **prefixed("memory", checkpoint.memory),
     }
     with replacing(path) as file:
         write_bundle(file, _HEADER, header, arrays)
@@ -84,11 +97,11 @@ def open_run(path: Path, *, evaluations: int | None = None, seconds: float | Non
         if evaluations is not None and evaluations < header["evaluations"]:
             raise InputError(
                 f"{path}: the run has had {header['evaluations']:,} evaluations already; "
-                f"--evaluations is the new total, and {evaluations:,} is less"
+                f"{setting('evaluations')} is the new total, and {evaluations:,} is less"
             )
         if evaluations is not None or seconds is not None:
             header["settings"] |= {"evaluations": evaluations, "seconds": seconds}
-        return _revived(header, arrays)
+        return _restored(header, arrays)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -98,7 +111,7 @@ def open_run(path: Path, *, evaluations: int | None = None, seconds: float | Non
         raise InputError(f"{path}: {error.strerror or 'the file is damaged'}") from error
 
 
-def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
+def _restored(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
     described = dict(header["instance"])
     fingerprint, betas = described.pop("fingerprint"), described.pop("betas")
     instance = Instance(
@@ -106,9 +119,10 @@ def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
         **{name: arrays[name] for name in ("means", "variances", "edges")},
         labels=header["labels"],
         betas=betas and tuple(betas),
+        data=under("data", arrays),
     )
     run = Run(instance, **header["settings"])
-    search, origin = run._search, run._search.origin
+    search, origin = run.search, run.search.origin
     memory = {name: arrays[f"memory/{name}"] for name in origin.memory}
     solutions = [unpack(bits.astype(np.int64), instance.size) for bits in arrays["solutions"]]
     # Kernels check no bounds, so nothing of another shape may reach them.
@@ -119,7 +133,7 @@ def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
         or any(memory[name].shape != array.shape for name, array in origin.memory.items())
     ):
         raise ValueError("the parts of the file do not belong together")
-    search.restore(
+    run.take_up(
         Checkpoint(
             evaluations=header["evaluations"],
             seconds=header["seconds"],
@@ -127,12 +141,9 @@ def _revived(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
             members=members_of(instance, search.problem, solutions),
             generators=arrays["generators"].reshape(origin.generators.shape),
             memory=memory,
-        )
+        ),
+        trace_from_json(header["trace"]),
     )
-    run._furthest = search.evaluations
-    if search.seconds >= (run.settings.seconds or math.inf):
-        run._end = search.evaluations
-    run._samples = trace_from_json(header["trace"])
     return run
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ..model.confidence import k_alpha, one_beta
+from ..model.confidence import level_of, one_beta
 from ..model.solution import Solution, solution_of
 from ..model.weights import weights_of
 from ..search.checkpoint import Members
@@ -23,6 +23,13 @@ class Snapshot:
     """The population after `evaluations` evaluations. It never changes, whatever the run does.
 
     Arrays have an entry for each member, and a member is an index into them.
+
+    >>> from fractile.engine import Run
+    >>> from fractile.instances import load
+    >>> run = Run(load("karate"), seed=1)
+    >>> early, late = run.send(10), run.send(9_990)
+    >>> early.evaluations, late.evaluations, late.costs[0] < early.costs[0]
+    (10, 10000, True)
     """
 
     instance: Instance = field(repr=False)
@@ -32,27 +39,32 @@ class Snapshot:
     """Time spent searching; compiling and waiting for the consumer do not count."""
     max_population: int
     """The largest size that the population has had."""
-    _members: Members = field(repr=False)
+    members: Members = field(repr=False)
+    """The population in the engine's integer units."""
     _samples: tuple[Sample, ...] = field(repr=False)
-    _lane_per_beta: bool = field(repr=False)
     _sums_break_ties: bool = field(repr=False)
 
     @property
     def population_size(self) -> int:
-        return len(self._members)
+        return len(self.members)
+
+    @property
+    def search_per_beta(self) -> bool:
+        """Whether the members are independent searches, one for each β."""
+        return self.settings.declared.search_per_beta
 
     @property
     def means(self) -> NDArray[np.float64]:
-        return weights_of(self.instance).means.amounts(self._members.means)
+        return weights_of(self.instance).means.amounts(self.members.means)
 
     @property
     def variances(self) -> NDArray[np.float64]:
-        return weights_of(self.instance).variances.amounts(self._members.variances)
+        return weights_of(self.instance).variances.amounts(self.members.variances)
 
     @property
     def violations(self) -> NDArray[np.float64]:
         """0 for a feasible member."""
-        return self._members.violations
+        return self.members.violations
 
     @property
     def trace(self) -> tuple[Sample, ...]:
@@ -65,16 +77,16 @@ class Snapshot:
 
     def layers(self, most: int | None = None) -> NDArray[np.int64]:
         """Each member's hull layer, from 1; 0 for those deeper than `most`, which saves time."""
-        return hull_layers(self._members, self._sums_break_ties, most or self.population_size)
+        return hull_layers(self.members, self._sums_break_ties, most or self.population_size)
 
     def elements(self, member: int) -> tuple[int, ...]:
         """The indices of the elements that a member has chosen."""
-        return tuple(np.flatnonzero(self._chosen(member)).tolist())
+        return tuple(np.flatnonzero(self.chosen(member)).tolist())
 
     @cached_property
     def best_members(self) -> tuple[int | None, ...]:
         """For each β of the run, the member of least cost; None while none is feasible."""
-        if self._lane_per_beta:
+        if self.search_per_beta:
             return tuple(None if bad else lane for lane, bad in enumerate(self.violations))
         return self._cheapest(self.settings.betas)
 
@@ -83,8 +95,8 @@ class Snapshot:
         """For each β of the run, the least g; infinite while nothing is feasible."""
         weights = weights_of(self.instance)
         return tuple(
-            math.inf if member is None else weights.cost(self._point(member), k_alpha(beta))
-            for beta, member in zip(self.settings.betas, self.best_members, strict=True)
+            math.inf if member is None else weights.cost(self.point(member), level.k)
+            for level, member in zip(self.settings.levels, self.best_members, strict=True)
         )
 
     def best(self, *, alpha: float | None = None, beta: float | None = None) -> Solution | None:
@@ -97,7 +109,9 @@ class Snapshot:
             member = self.best_members[self.settings.betas.index(level)]
         else:
             (member,) = self._cheapest((level,))
-        return None if member is None else solution_of(self.instance, self._chosen(member), level)
+        if member is None:
+            return None
+        return solution_of(self.instance, self.chosen(member), level_of(level, self.settings.risk))
 
     @cached_property
     def solutions(self) -> tuple[Solution, ...]:
@@ -106,15 +120,15 @@ class Snapshot:
         return tuple(solution for solution in found if solution is not None)
 
     def _cheapest(self, betas: tuple[float, ...]) -> tuple[int | None, ...]:
-        members, feasible = self._members, np.flatnonzero(self.violations == 0)
+        members, feasible = self.members, np.flatnonzero(self.violations == 0)
         if len(feasible) == 0:
             return (None,) * len(betas)
-        k_alphas = np.array([k_alpha(beta) for beta in betas])
+        k_alphas = np.array([level_of(beta, self.settings.risk).k for beta in betas])
         points = members.means[feasible], members.variances[feasible]
         return tuple(feasible[weights_of(self.instance).cheapest(*points, k_alphas)].tolist())
 
-    def _point(self, member: int) -> tuple[int, int]:
-        return int(self._members.means[member]), int(self._members.variances[member])
+    def point(self, member: int) -> tuple[int, int]:
+        return int(self.members.means[member]), int(self.members.variances[member])
 
-    def _chosen(self, member: int) -> NDArray[np.bool_]:
-        return unpack(self._members.bits[member], self.instance.size)
+    def chosen(self, member: int) -> NDArray[np.bool_]:
+        return unpack(self.members.bits[member], self.instance.size)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from ..search.checkpoint import Checkpoint
 from ..search.settings import MOST_EVALUATIONS
 from .explanation import Evidence, Step, explain
-from .history import Milestones
+from .history import History
 from .run import Run
 from .snapshot import Snapshot
 
@@ -23,14 +23,14 @@ class Moment:
     """A snapshot, and the evaluation that led to it."""
 
     snapshot: Snapshot
-    _evidence: Evidence | None = None
+    evidence: Evidence | None = None
 
     def step(self, beta_index: int = 0) -> Step | None:
         """The latest offspring, for the (1+1) EA that of one β's run; None at evaluation 0."""
-        if self._evidence is None:
+        if self.evidence is None:
             return None
-        lane = beta_index if self.snapshot._lane_per_beta else 0
-        return explain(self._evidence, self.snapshot, lane)
+        lane = beta_index if self.snapshot.search_per_beta else 0
+        return explain(self.evidence, self.snapshot, lane)
 
 
 class Timeline:
@@ -38,9 +38,9 @@ class Timeline:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self._search = run._search
-        self._milestones = Milestones(self._search.origin)
-        self._milestones.add(self._search.checkpoint())
+        self._search = run.search
+        self._history = History(self._search.origin)
+        self._history.add(self._search.checkpoint())
         self._near: Checkpoint | None = None
         """Just behind the latest seek, which makes repeated steps back cheap."""
         self._frontier = self._search.checkpoint()
@@ -58,7 +58,7 @@ class Timeline:
     def is_explained(self) -> bool:
         """Whether `moment` has its step, as after a `seek` it always does."""
         is_current = self._moment.snapshot.evaluations == self.position
-        return self.position == 0 or (is_current and self._moment._evidence is not None)
+        return self.position == 0 or (is_current and self._moment.evidence is not None)
 
     @property
     def position(self) -> int:
@@ -66,12 +66,12 @@ class Timeline:
 
     @property
     def furthest(self) -> int:
-        return self.run._furthest
+        return self.run.furthest
 
     @property
     def end(self) -> int | None:
         """The last evaluation; None while a limit in seconds has yet to decide it."""
-        return self.run._end
+        return self.run.end
 
     def compile(self) -> None:
         """Compile, or load from the cache, what the first step would otherwise wait for."""
@@ -132,7 +132,7 @@ class Timeline:
 
     def _jump_before(self, target: int) -> bool:
         """Restore the latest checkpoint before `target`, unless the run is nearer already."""
-        start = self._milestones.latest_at(target - 1)
+        start = self._history.latest_at(target - 1)
         if self._near and start.evaluations < self._near.evaluations < target:
             start = self._near
         if start.evaluations <= self.position < target:
@@ -146,17 +146,17 @@ class Timeline:
 
     def _run_to(self, target: int, deadline: float, *, until_alarm: bool = False) -> None:
         while self.position < target and not self.run.finished:
-            spacing = self._milestones.spacing(self.furthest)
-            latest = self._milestones.latest_at(self.position)
+            spacing = self._history.spacing(self.furthest)
+            latest = self._history.latest_at(self.position)
             distance = self.position - latest.evaluations
             least = max(_LEAST_SPACING, int(_LEAST_SPACING_PER_BYTE * latest.nbytes))
             is_slow = self._search.seconds - latest.seconds >= _LEAST_SPACING_SECONDS
             if distance >= spacing and (distance >= least or is_slow):
-                self._milestones.add(self._search.checkpoint())
+                self._history.add(self._search.checkpoint())
                 distance = 0
             stride = min(target - self.position, max(spacing, least) - distance)
             seconds = min(_LEAST_SPACING_SECONDS, deadline - time.perf_counter())
-            self.run._advance(stride, seconds)
+            self.run.advance(stride, seconds)
             if time.perf_counter() >= deadline or (until_alarm and self._search.rang):
                 break
 
@@ -167,7 +167,6 @@ class Timeline:
         after = self.run.send(1)
         evidence = Evidence(
             problem=search.problem,
-            algorithm=search.algorithm,
             before=before,
             attempts=search.attempts.copy(),
             accepted=search.attempts["accepted"] > accepted,

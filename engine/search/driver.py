@@ -9,11 +9,10 @@ import numpy as np
 
 from ...instances import Instance
 from ..model.weights import weights_of
-from ..problems import PROBLEMS
-from .algorithms import ALGORITHMS
-from .algorithms.interface import advance
+from .algorithms.interface import Setup, advance
 from .checkpoint import Checkpoint, Members
 from .core.arrays import records
+from .core.constraint import Constraint
 from .core.randomness import flip_thresholds, new_generators
 from .core.state import Alarm, State, new_attempts, new_population, new_tally
 from .first_population import first_checkpoint
@@ -26,11 +25,20 @@ _CALL_SECONDS = 0.02
 class Search:
     """Advances a state by evaluations, and copies it out and back in."""
 
-    def __init__(self, instance: Instance, settings: Settings) -> None:
+    def __init__(
+        self, instance: Instance, settings: Settings, problem: Constraint, local_search: Any
+    ) -> None:
         weights = weights_of(instance)
         self._elements = instance.size
-        self.problem = PROBLEMS[instance.problem](instance)
-        self.algorithm = ALGORITHMS[settings.algorithm].builder()(instance, weights, settings)
+        self.problem = problem
+        setup = Setup(
+            instance=instance,
+            weights=weights,
+            k_alphas=np.array([level.k for level in settings.levels]),
+            options=settings.options,
+            local_search=local_search,
+        )
+        self.algorithm = settings.declared.build(setup)
         self.origin = first_checkpoint(instance, settings, self.problem, self.algorithm)
         element_weights = records(instance.size, mean=np.int64, variance=np.int64)
         element_weights["mean"] = weights.means.counts
@@ -90,7 +98,7 @@ class Search:
         tally["rang"] = False
         while (left := goal - self.evaluations) > 0:
             if tally["members"] == len(self._state.population.slots):
-                self._house(self.members())
+                self._move_in(self.members())
             tally["halt"] = False
             size = min(left, self._call_size)
             started = time.perf_counter()
@@ -131,7 +139,7 @@ class Search:
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self._house(checkpoint.members)
+        self._move_in(checkpoint.members)
         self._state.tally["evaluations"] = checkpoint.evaluations
         self._state.tally["peak"] = checkpoint.peak
         self._state.generators.view(np.uint64)[:] = checkpoint.generators.ravel()
@@ -142,7 +150,7 @@ class Search:
         self._members = None
         self._call_size = min(self._call_size, 4096)
 
-    def _house(self, members: Members) -> None:
+    def _move_in(self, members: Members) -> None:
         """Move these members into a population with room to grow."""
         count = len(members)
         population = new_population(count + max(8, count // 2), self._elements)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...instances import Instance
 from ..model.weights import weights_of
-from .algorithms.interface import Algorithm
+from .algorithms.interface import Stepper
 from .checkpoint import Checkpoint, Members
 from .core.arrays import pack, unpack, words_for
-from .core.constraint import Problem
+from .core.constraint import Constraint
 from .settings import Settings
 
 
@@ -20,18 +20,19 @@ def lane_stream(seed: int, beta: float | None) -> np.random.SFC64:
 
 
 def first_checkpoint(
-    instance: Instance, settings: Settings, problem: Problem, algorithm: Algorithm
+    instance: Instance, settings: Settings, problem: Constraint, algorithm: Stepper
 ) -> Checkpoint:
-    lanes = settings.betas if algorithm.lane_per_beta else (None,)
+    per_beta = settings.declared.search_per_beta
+    lanes = settings.betas if per_beta else (None,)
     streams = [lane_stream(settings.seed, beta) for beta in lanes]
     words = words_for(instance.size)
-    founders = [
+    solutions = [
         unpack(np.asarray(stream.random_raw(words)).view(np.int64), instance.size)
         for stream in streams
-        for _ in range(algorithm.founders)
+        for _ in range(algorithm.first_members)
     ]
-    members = members_of(instance, problem, founders)
-    if not algorithm.lane_per_beta:
+    members = members_of(instance, problem, solutions)
+    if not per_beta:
         counted = (members.violations == 0) | problem.sums_break_ties
         keys = (members.variances * counted, members.means * counted, members.violations)
         order = np.lexsort((-np.arange(len(members)), *keys))
@@ -46,12 +47,12 @@ def first_checkpoint(
     )
 
 
-def members_of(instance: Instance, problem: Problem, solutions: list[np.ndarray]) -> Members:
+def members_of(instance: Instance, problem: Constraint, solutions: list[np.ndarray]) -> Members:
     """Evaluate these solutions from scratch."""
-    weights = weights_of(instance)
+    points = list(map(weights_of(instance).point, solutions))
     return Members(
-        means=np.array([weights.means.counts[chosen].sum() for chosen in solutions]),
-        variances=np.array([weights.variances.counts[chosen].sum() for chosen in solutions]),
+        means=np.array([mean for mean, _ in points], np.int64),
+        variances=np.array([variance for _, variance in points], np.int64),
         violations=np.array([problem.violation(chosen) for chosen in solutions], np.float64),
         sizes=np.array([chosen.sum() for chosen in solutions], np.int64),
         bits=np.array([pack(chosen) for chosen in solutions]),

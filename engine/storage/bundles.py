@@ -4,13 +4,23 @@ import io
 import json
 import zipfile
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 Arrays = dict[str, np.ndarray]
+
+
+def prefixed(folder: str, arrays: Mapping[str, np.ndarray]) -> Arrays:
+    return {f"{folder}/{name}": array for name, array in arrays.items()}
+
+
+def under(folder: str, arrays: Arrays) -> Arrays:
+    """The arrays that `prefixed` put into this folder."""
+    start = f"{folder}/"
+    return {name.removeprefix(start): a for name, a in arrays.items() if name.startswith(start)}
 
 
 def write_bundle(file: BinaryIO, header_name: str, header: dict[str, Any], arrays: Arrays) -> None:

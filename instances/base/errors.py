@@ -1,10 +1,16 @@
-"""The one error that a user's input can cause."""
+"""The one error that a user's input can cause, and pieces of its messages."""
 
 from collections.abc import Iterable
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and is fit to show as it is."""
+    """Bad input. The message names the cause and is fit to show as it is.
+
+    >>> from fractile.instances import load
+    >>> load("items-5", k=9)
+    Traceback (most recent call last):
+    fractile.instances.base.errors.InputError: items-5: k is 9, but must be from 1 to the 5 items
+    """
 
 
 def located(file: str, line: int | None, cause: str) -> InputError:
@@ -15,6 +21,11 @@ def located(file: str, line: int | None, cause: str) -> InputError:
 def quoted(text: str) -> str:
     """A piece of the user's input, short enough for a message."""
     return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 member`, `1,204 members`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def one_of(names: Iterable[str]) -> str:

@@ -12,18 +12,14 @@ from ..base.errors import located, quoted
 from ..base.limits import MAX_NODES
 from ..model.graphs.folding import simple_edges
 from ..model.graphs.labels import numbered
-from ..model.instance import (
-    CARDINALITY,
-    CUSTOM,
-    DOMINATING_SET,
-    SPANNING_TREE,
-    Constraint,
-    Instance,
-    checked_edges,
-)
+from ..model.instance import Constraint, Instance, checked_edges
 from ..model.load_options import LoadOptions
+from ..model.problems import CUSTOM
 from ..reading.formats.attributed import networkx_content
 from .building import build
+
+CARDINALITY, DOMINATING_SET, SPANNING_TREE = "cardinality", "dominating-set", "spanning-tree"
+"""The problems that the keywords `k` and `edges` stand for."""
 
 
 def from_arrays(

@@ -2,17 +2,20 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from ..base.errors import located
+from ..base.errors import located, one_of
 from ..base.reporter import Reporter
+from ..base.spelling import setting
 from ..generators import weights as settings
 from ..generators.built_in import built_in
 from ..model.content import Content, Costs
 from ..model.graphs.folding import largest_component, simple_edges
-from ..model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE, Instance
+from ..model.instance import Instance
 from ..model.load_options import LoadOptions
+from ..model.problems import KINDS
+from ..model.problems.declaration import Fit, ProblemKind
+from ..reading.tables.table import Table
 from .weight_tables import costs_by_label, read_weights
 
 
@@ -24,23 +27,23 @@ class Draft:
     problem: str
     costs: Costs
     weights: str
-    k: int | None
+    options: LoadOptions
+
+    @property
+    def kind(self) -> ProblemKind:
+        return KINDS[self.problem]
 
     def instance(self) -> Instance:
         """The checked instance."""
         content = self.content
-        edges = None if self.problem == CARDINALITY else content.edges
-        return Instance(
-            name=content.name,
-            problem=self.problem,
-            means=self.costs.means,
-            variances=self.costs.variances,
-            labels=content.labels,
-            edges=np.empty((0, 2), np.int32) if edges is None else edges,
-            k=self.k,
-            weights=self.weights,
-            betas=content.betas,
-        )
+        common: dict[str, Any] = {
+            "labels": content.labels,
+            "edges": content.pairs if self.kind.has_graph else content.pairs[:0],
+            "betas": content.betas,
+            **self.costs._asdict(),
+        }
+        fields = common | self.kind.fields(content, self.options)
+        return Instance(name=content.name, problem=self.problem, weights=self.weights, **fields)
 
 
 def build(content: Content, options: LoadOptions, reporter: Reporter | None = None) -> Instance:
@@ -56,53 +59,58 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
     weights, table = options.weights, None
     if weights is not None and weights not in settings.SETTINGS:
         table = read_weights(weights, options, reporter)
-    problem = options.problem or _natural_problem(content, table.has_edges if table else None)
+    problem = options.problem or _natural_problem(content, options, table)
     _check_fit(content, problem, options)
-    on_edges = problem == SPANNING_TREE
+    on_edges = KINDS[problem].chooses_edges
     given = content.edge_costs if on_edges else content.node_costs
     if not on_edges and content.edge_costs and content.edges is not None:
         edges = simple_edges(content.edges)
         repeats = content.repeats + len(content.edges) - len(edges)
         content = replace(content, edges=edges, repeats=repeats)
-    k = options.k or content.k
     if table is not None:
         costs = costs_by_label(table, content, whole, on_edges=on_edges)
-        return Draft(content, problem, costs, Path(table.name).name, k)
+        return Draft(content, problem, costs, Path(table.name).name, options)
     if weights is None and given:
-        return Draft(content, problem, given, "given", k)
+        return Draft(content, problem, given, "given", options)
     if weights is None and (content.edge_costs or content.node_costs):
         has, needs = ("nodes", "edges") if on_edges else ("edges", "nodes")
         cause = f"its costs are on the {has}, and {problem} needs them on the {needs}"
-        raise located(content.name, None, f"{cause}; give some with --weights")
+        raise located(content.name, None, f"{cause}; give some with {setting('weights')}")
     weights = weights or "uniform"
-    return Draft(content, problem, _drawn(content, on_edges, weights, options), weights, k)
+    return Draft(content, problem, _drawn(content, on_edges, weights, options), weights, options)
 
 
-def _natural_problem(content: Content, weights_on_edges: bool | None) -> str:
-    if content.edges is None:
-        return CARDINALITY
-    if weights_on_edges is not None:
-        return SPANNING_TREE if weights_on_edges else DOMINATING_SET
-    if content.edge_costs and content.node_costs:
-        cause = "both nodes and edges have costs; say which count with --problem"
+def _natural_problem(content: Content, options: LoadOptions, table: Table | None) -> str:
+    on_edges = table.has_edges if table else content.edge_costs is not None
+    fit, problem = max(
+        ((kind.fit(content, options, on_edges), name) for name, kind in KINDS.items()),
+        key=lambda pair: pair[0],
+    )
+    if fit == Fit.USUAL and not table and content.edge_costs and content.node_costs:
+        cause = f"both nodes and edges have costs; say which count with {setting('problem')}"
         raise located(content.name, None, cause)
-    return SPANNING_TREE if content.edge_costs else DOMINATING_SET
+    return problem
 
 
 def _check_fit(content: Content, problem: str, options: LoadOptions) -> None:
-    if problem != CARDINALITY and content.edges is None:
+    kind = KINDS[problem]
+    if kind.has_graph and content.edges is None:
         cause = f"{problem} needs a graph, and these are items without edges"
-        raise located(content.name, None, f"{cause}; a table of node costs goes after --weights")
-    if problem != CARDINALITY and options.k is not None:
-        cause = f"--k does not apply to {problem}; add --problem cardinality to choose k nodes"
-        raise located(content.name, None, cause)
+        advice = f"a table of node costs goes after {setting('weights')}"
+        raise located(content.name, None, f"{cause}; {advice}")
+    for name in options.given():
+        takers = [other for other in KINDS if name in KINDS[other].options]
+        if takers and problem not in takers:
+            advice = f"it goes with {one_of(setting('problem', taker) for taker in takers)}"
+            cause = f"{setting(name)} does not apply to {problem}; {advice}"
+            raise located(content.name, None, cause)
 
 
-def _drawn(content: Content, on_edges: bool, setting: str, options: LoadOptions) -> Costs:
+def _drawn(content: Content, on_edges: bool, name: str, options: LoadOptions) -> Costs:
     n = len(content.edges) if on_edges and content.edges is not None else len(content.labels)
-    if setting == "uniform":
+    if name == "uniform":
         return settings.uniform(n, options.instance_seed)
-    if setting == "negative":
+    if name == "negative":
         return settings.negative(n, options.instance_seed)
     if on_edges or content.edges is None:
         cause = "degree weights are for the nodes of a graph; use uniform or negative"

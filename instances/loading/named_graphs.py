@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ..base.errors import InputError, located
 from ..base.reporter import Reporter
+from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import LoadOptions
 from ..reading.files.document import open_document
@@ -34,7 +35,8 @@ def named_graph(name: str, folder: str | None, reporter: Reporter) -> Content | 
     if folder:
         folder = os.path.expanduser(folder)  # noqa: PTH111 (Path.expanduser raises on ~unknown)
         if not os.path.isdir(folder):  # noqa: PTH112
-            raise located(folder, None, "no such folder (from --graphs or FRACTILE_GRAPHS)")
+            cause = f"no such folder (from {setting('graphs')} or FRACTILE_GRAPHS)"
+            raise located(folder, None, cause)
         for path in _copies(Path(folder), known):
             return _checked(path, known, reporter)
     cache = cache_folder()
@@ -86,7 +88,7 @@ def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
             reason = str(error).replace(str(path), path.name)
             raise InputError(
                 f"{name}: could not get {url} ({reason}). Put {name}.zip or {name}.mtx in "
-                f"{cache}, or in a folder that --graphs or FRACTILE_GRAPHS names"
+                f"{cache}, or in a folder that {setting('graphs')} or FRACTILE_GRAPHS names"
             ) from None
         if can_keep:
             path.replace(cache / path.name)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..base.errors import InputError, located, one_of
 from ..base.reporter import Reporter
+from ..base.spelling import setting
 from ..generators.built_in import NAMES, built_in
 from ..generators.weights import SETTINGS
 from ..model.content import Content
@@ -43,7 +44,11 @@ def load(
         instance_seed=instance_seed,
         **reader_options,
     )
-    return build(read_source(source, options), options)
+    return loaded(source, options, Reporter())
+
+
+def loaded(source: str | os.PathLike[str], options: LoadOptions, reporter: Reporter) -> Instance:
+    return build(read_source(source, options, reporter), options, reporter)
 
 
 def read_source(
@@ -54,7 +59,8 @@ def read_source(
     if not source:
         raise InputError("the instance's name is empty")
     if source == options.weights == "-":
-        raise InputError("only one of the instance and --weights can come from standard input")
+        both = f"the instance and {setting('weights')}"
+        raise InputError(f"only one of {both} can come from standard input")
     if not os.path.isfile(source):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         if content := built_in(source, options.instance_seed):
             return content

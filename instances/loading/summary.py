@@ -2,36 +2,31 @@
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import NDArray
 
 from ..base.reporter import Reporter
+from ..base.spelling import as_flag
 from ..model.content import Content
 from ..model.graphs.components import component_sizes
-from ..model.instance import CARDINALITY, SPANNING_TREE
 from ..model.load_options import LoadOptions
 from .building import draft
 
 
 def summarise(whole: Content, options: LoadOptions, reporter: Reporter) -> dict[str, Any]:
-    """The fields of `info --json`. Items count as nodes without edges."""
+    """The fields that `fractile info` prints as JSON. Items count as nodes without edges."""
     drafted = draft(whole, options, reporter)
     content = drafted.content
     nodes = len(content.labels)
-    edges = np.empty((0, 2), np.int32) if content.edges is None else content.edges
-    sizes = component_sizes(nodes, edges)
-    needs = None
-    if drafted.problem == CARDINALITY and drafted.k is None:
-        needs = "--k"
-    elif drafted.problem == SPANNING_TREE and options.problem is None and len(sizes) > 1:
-        needs = "--largest-component"
+    sizes = component_sizes(nodes, content.pairs)
+    lacking = drafted.kind.lacks(content, options)
+    instance = None if lacking else drafted.instance()
     return {
         "format": 1,
         "name": content.name,
         "source_format": content.format,
         "is_graph": content.edges is not None,
         "nodes": nodes,
-        "edges": len(edges),
+        "edges": len(content.pairs),
         "isolated": int((sizes == 1).sum()),
         "components": len(sizes),
         "largest_component": int(sizes.max()),
@@ -40,12 +35,12 @@ def summarise(whole: Content, options: LoadOptions, reporter: Reporter) -> dict[
         "self_loops": content.self_loops,
         "problem": drafted.problem,
         "size": len(drafted.costs.means),
-        "k": drafted.k,
+        "k": instance.k if instance else None,
         "weights": drafted.weights,
         "mean": _extent(drafted.costs.means),
         "variance": _extent(drafted.costs.variances),
-        "needs": needs,
-        "fingerprint": None if needs else drafted.instance().fingerprint,
+        "needs": lacking and as_flag(*lacking),
+        "fingerprint": instance and instance.fingerprint,
     }
 
 

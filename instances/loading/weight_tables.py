@@ -8,6 +8,7 @@ import numpy as np
 
 from ..base.errors import located, one_of, quoted
 from ..base.reporter import Reporter
+from ..base.spelling import setting
 from ..generators.weights import SETTINGS
 from ..model.content import Content, Costs
 from ..model.load_options import LoadOptions
@@ -16,9 +17,10 @@ from ..reading.tables.table import Table, read_table
 
 
 def read_weights(path: str, options: LoadOptions, reporter: Reporter) -> Table:
-    """The table that `--weights` names."""
+    """The table that the option `weights` names."""
     if path != "-" and not os.path.lexists(path):
-        raise located(path, None, f"no such file; --weights takes {one_of([*SETTINGS, 'a table'])}")
+        choices = one_of([*SETTINGS, "a table"])
+        raise located(path, None, f"no such file; {setting('weights')} takes {choices}")
     # These options describe the graph's file; the table's header shows its own layout.
     options = replace(options, member=None, header=None, delimiter=None)
     return read_table(open_document(path, options, reporter))

@@ -1,6 +1,6 @@
 """An instance as CSV tables that load as the same instance."""
 
-import csv
+import itertools
 import os
 import tempfile
 from collections.abc import Iterable
@@ -10,10 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from ..base.csv_writing import text_cell
+from ..base.csv_writing import csv_text
 from ..base.errors import InputError, located
 from ..base.reporter import Reporter
-from ..model.instance import CARDINALITY, DOMINATING_SET, Instance
+from ..base.spelling import setting
+from ..model.instance import Instance
 from ..model.load_options import LoadOptions
 from .building import build
 from .sources import read_source
@@ -40,7 +41,8 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
     files = tuple(folder / name for name in tables)
     for file in files:
         if os.path.lexists(file) and not overwrite:
-            raise located(str(file), None, "already exists; give another --out, or --force")
+            advice = f"give another {setting('out')}, or {setting('force', True)}"
+            raise located(str(file), None, f"already exists; {advice}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
@@ -48,10 +50,8 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
         drafts = [Path(scratch, name) for name in tables]
         for path, table in zip(drafts, tables.values(), strict=True):
-            with path.open("w", encoding="utf-8", newline="") as stream:
-                writer = csv.writer(stream, lineterminator="\n")
-                writer.writerow(table)
-                writer.writerows(zip(*table.values(), strict=True))
+            rows = zip(*table.values(), strict=True)
+            path.write_text(csv_text(itertools.chain([table], rows)), "utf-8", newline="")
         options = _options_that_read_back(instance, drafts)
         for path, file in zip(drafts, files, strict=True):
             path.replace(file)
@@ -59,9 +59,9 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
 
 
 def _tables(instance: Instance) -> dict[str, Columns]:
-    cells = [text_cell(label) for label in instance.labels]
+    cells = list(instance.labels)
     costs: Columns = {"mean": instance.means.tolist(), "variance": instance.variances.tolist()}
-    if instance.problem == CARDINALITY:
+    if not instance.kind.has_graph:
         return {"items": {"item": cells, **costs}}
     # A list of edges can name an isolated node only in a self-loop.
     isolated = np.flatnonzero(np.bincount(instance.edges.ravel(), minlength=len(cells)) == 0)
@@ -69,7 +69,7 @@ def _tables(instance: Instance) -> dict[str, Columns]:
         name: map(cells.__getitem__, np.concatenate([column, isolated]).tolist())
         for name, column in zip("uv", instance.edges.T, strict=True)
     }
-    if instance.problem == DOMINATING_SET:
+    if not instance.kind.chooses_edges:
         return {"edges": ends, "nodes": {"node": cells, **costs}}
     return {"edges": ends | costs}
 

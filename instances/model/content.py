@@ -1,7 +1,7 @@
 """What a source holds, before a problem and weights are chosen."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,3 +39,10 @@ class Content:
     betas: tuple[float, ...] | None = None
     drawn_with: int | None = None
     """The instance seed, for a graph that is itself random."""
+    data: Mapping[str, NDArray[Any]] = field(default_factory=dict)
+    """Arrays that only some problem can use, such as the rows of a cover."""
+
+    @property
+    def pairs(self) -> NDArray[np.int32]:
+        """The edges, of which items have none."""
+        return np.empty((0, 2), np.int32) if self.edges is None else self.edges

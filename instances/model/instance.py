@@ -1,7 +1,7 @@
 """What is to be solved: elements with Normally distributed costs, and a constraint on them."""
 
 import hashlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
@@ -11,13 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import InputError, one_of, quoted
-from .graphs.components import component_sizes
-
-CARDINALITY = "cardinality"
-SPANNING_TREE = "spanning-tree"
-DOMINATING_SET = "dominating-set"
-CUSTOM = "custom"
-PROBLEMS = (CARDINALITY, SPANNING_TREE, DOMINATING_SET, CUSTOM)
+from .problems import CUSTOM, KINDS
+from .problems.declaration import ProblemKind
 
 Label = str | tuple[str, str]
 Constraint = Callable[[NDArray[np.bool_]], float]
@@ -27,7 +22,13 @@ Constraint = Callable[[NDArray[np.bool_]], float]
 class Instance:
     """A checked, read-only problem instance. Element `i` costs N(means[i], variances[i]).
 
-    The elements are items, the nodes of a graph (dominating set) or its edges (spanning tree).
+    The elements are items, the nodes of a graph or its edges. `load`, `from_arrays` and
+    `from_networkx` make instances.
+
+    >>> from fractile.instances import load
+    >>> karate = load("karate")
+    >>> karate.problem, karate.size, karate.labels_of([0, 33])
+    ('dominating-set', 34, ('1', '34'))
     """
 
     name: str
@@ -46,29 +47,35 @@ class Instance:
     """The instance's own β, for one that was built around a confidence level."""
     constraint: Constraint | None = field(default=None, repr=False)
     """For a custom problem: from a solution, one bool per item, to its violation (0: feasible)."""
+    data: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
+    """The problem's own arrays, such as the rows of a cover. Its module says which they are."""
 
     def __post_init__(self) -> None:
-        if self.problem not in PROBLEMS:
-            raise self._error(f"the problem is {one_of(PROBLEMS)}, not {quoted(str(self.problem))}")
+        if self.problem not in KINDS:
+            raise self.error(f"the problem is {one_of(KINDS)}, not {quoted(str(self.problem))}")
         object.__setattr__(self, "edges", checked_edges(self.name, self.edges, len(self.labels)))
         if self.size == 0:
-            raise self._error(f"there is no {self._element_noun} to choose")
+            raise self.error(f"there is no {self.kind.noun} to choose")
         object.__setattr__(self, "means", self._checked_column(self.means, "mean"))
         object.__setattr__(self, "variances", self._checked_column(self.variances, "variance"))
         object.__setattr__(self, "k", self._checked_k())
         if (self.problem == CUSTOM) != (self.constraint is not None):
-            raise self._error("a custom problem needs a constraint, and no other takes one")
-        if self.problem == SPANNING_TREE:
-            self._check_connected()
+            raise self.error("a custom problem needs a constraint, and no other takes one")
+        object.__setattr__(self, "data", {name: _frozen(v) for name, v in self.data.items()})
+        self.kind.check(self)
+
+    @property
+    def kind(self) -> ProblemKind:
+        return KINDS[self.problem]
 
     @property
     def size(self) -> int:
         """The number of elements, which is the length of a solution's bit string."""
-        return len(self.edges) if self.problem == SPANNING_TREE else len(self.labels)
+        return len(self.edges) if self.kind.chooses_edges else len(self.labels)
 
     def labels_of(self, elements: Iterable[int]) -> tuple[Label, ...]:
         """The user's names of these elements; an edge is a pair of names."""
-        if self.problem == SPANNING_TREE:
+        if self.kind.chooses_edges:
             ends: list[list[int]] = self.edges[np.fromiter(elements, np.int64)].tolist()
             return tuple((self.labels[u], self.labels[v]) for u, v in ends)
         return tuple(self.labels[element] for element in elements)
@@ -78,16 +85,19 @@ class Instance:
         """A digest of all that decides a run and its output; names and sources do not count."""
         digest = hashlib.sha256(repr((self.problem, self.k, len(self.labels))).encode())
         digest.update("\0".join(self.labels).encode(errors="surrogatepass"))
-        for array in (self.edges, self.means, self.variances):
+        own = dict(sorted(self.data.items()))
+        digest.update("".join(f"{name}{array.shape}" for name, array in own.items()).encode())
+        for array in (
+            self.edges,
+            self.means,
+            self.variances,
+            *own.values(),
+        ):
             digest.update(array.dtype.kind.encode())
             digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
         return digest.hexdigest()[:16]
 
-    @property
-    def _element_noun(self) -> str:
-        return {SPANNING_TREE: "edge", DOMINATING_SET: "node"}.get(self.problem, "item")
-
-    def _error(self, cause: str) -> InputError:
+    def error(self, cause: str) -> InputError:
         return InputError(f"{self.name}: {cause}")
 
     def _checked_column(self, values: Any, what: str) -> NDArray[Any]:
@@ -98,20 +108,20 @@ class Instance:
             exact = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
             column = column.astype(np.int64 if exact else np.float64)
         except (TypeError, ValueError, OverflowError):
-            raise self._error(f"the {what}s must be real numbers that a float can hold") from None
+            raise self.error(f"the {what}s must be real numbers that a float can hold") from None
         if column.shape != (self.size,):
             given = f"{column.size:,}" if column.ndim == 1 else f"an array of shape {column.shape}"
-            raise self._error(f"expected one {what} for each of {self.size:,} elements: {given}")
+            raise self.error(f"expected one {what} for each of {self.size:,} elements: {given}")
         if len(bad := np.flatnonzero(~np.isfinite(column) | (column < 0))):
             (label,) = self.labels_of(bad[:1].tolist())
             name = quoted(label if isinstance(label, str) else " - ".join(label))
-            raise self._error(
-                f"the {what} of {self._element_noun} {name} is {column[bad[0]]}, "
+            raise self.error(
+                f"the {what} of {self.kind.noun} {name} is {column[bad[0]]}, "
                 "but must be finite and not negative"
             )
         with np.errstate(over="ignore"):
             if not np.isfinite(2 * column.sum(dtype=np.float64)):
-                raise self._error(f"the {what}s are too large to add up; use a larger unit")
+                raise self.error(f"the {what}s are too large to add up; use a larger unit")
         if not exact and (column == np.floor(column)).all() and column.max() < 2.0**63:
             column = column.astype(np.int64)
         column += 0  # turns -0.0 into 0.0, which has other bytes
@@ -119,24 +129,21 @@ class Instance:
         return column
 
     def _checked_k(self) -> int | None:
-        if self.problem != CARDINALITY:
-            if self.k is not None:
-                raise self._error(f"k belongs to the cardinality problem, not to {self.problem}")
-            return None
         if self.k is None:
-            raise self._error(f"say how many of the {self.size:,} items to choose, with --k")
+            return None
+        if "k" not in self.kind.options:
+            raise self.error(f"k belongs to the cardinality problem, not to {self.problem}")
         if isinstance(self.k, bool) or not isinstance(self.k, Integral):
-            raise self._error(f"k must be a whole number, not {self.k!r}")
+            raise self.error(f"k must be a whole number, not {self.k!r}")
         if not 1 <= self.k <= self.size:
-            raise self._error(f"k is {self.k}, but must be from 1 to the {self.size:,} items")
+            raise self.error(f"k is {self.k}, but must be from 1 to the {self.size:,} items")
         return int(self.k)
 
-    def _check_connected(self) -> None:
-        if (components := len(component_sizes(len(self.labels), self.edges))) > 1:
-            raise self._error(
-                f"the graph is not connected ({components:,} components), so it has no spanning "
-                "tree; --largest-component keeps the largest"
-            )
+
+def _frozen(values: Any) -> NDArray[Any]:
+    array = np.array(values, order="C")
+    array.flags.writeable = False
+    return array
 
 
 def checked_edges(name: str, edges: Any, nodes: int) -> NDArray[np.int32]:

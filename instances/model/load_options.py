@@ -1,89 +1,92 @@
 """Everything besides the source's name that decides which instance is loaded."""
 
-import os
-from dataclasses import dataclass, fields
-from numbers import Integral
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
 
-from ..base.errors import InputError, one_of, quoted
-from .instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
+from ..base.options import Option
+from ..base.spelling import as_flag
+from .problems import LOADABLE
 
 FORMATS = (
     *("matrix-market", "edge-list", "dimacs", "pace", "metis"),
     *("gml", "graphml", "pajek", "tree", "table"),
 )
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
-_CHOICES = {
-    "problem": (DOMINATING_SET, SPANNING_TREE, CARDINALITY),
-    "format": FORMATS,
-    "delimiter": tuple(DELIMITERS),
-    "decimal": ("point", "comma"),
-}
+PROBLEM, COSTS, READING = "The problem", "The costs", "Reading files"
+"""The groups of options."""
+
+
+def _option(group: str, kind: type, metavar: str, words: str, **more: Any) -> Any:
+    option = Option("", kind, words, metavar=metavar, **more)
+    return field(default=option.default, metadata={"option": option, "group": group})
 
 
 @dataclass(frozen=True, kw_only=True)
 class LoadOptions:
-    """The instance flags, by their names with underscores. None leaves it to the input.
+    """`load`'s keywords, which are also flags and the keys of a plan. None: the input decides."""
 
-    A true or false `header` or `totals` is the flag `--header` or `--no-header`, and so on.
-    """
-
-    problem: str | None = None
-    k: int | None = None
-    weights: str | None = None
-    """`uniform`, `degree`, `negative`, or the path of a table."""
-    instance_seed: int = 1
-    largest_component: bool = False
-    graphs: str | None = None
-    """A folder in which named graphs are looked for first."""
-    format: str | None = None
-    member: str | None = None
-    """The file to read from an archive that holds several."""
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    columns: str | None = None
-    """Columns by name or by number, such as `mean=Price,std=4`."""
-    header: bool | None = None
-    """Whether the first row of an edge list or a table is a header."""
-    totals: bool | None = None
-    """Whether a table has rows of totals, which are then left out."""
+    problem: str | None = _option(
+        PROBLEM, str, "NAME", "By default the input and the other flags tell it.", choices=LOADABLE
+    )
+    k: int | None = _option(PROBLEM, int, "K", "Choose at least this many items.", least=1)
+    largest_component: bool = _option(
+        PROBLEM, bool, "", "Keep only the graph's largest component.", default=False
+    )
+    weights: str | None = _option(
+        COSTS,
+        str,
+        "NAME|FILE",
+        "Random costs (uniform, degree or negative), or a table with the columns "
+        "node,mean,variance or u,v,mean,variance. By default the input's own, else uniform.",
+    )
+    instance_seed: int = _option(
+        COSTS, int, "N", "Decides random costs and graphs. Default: 1.", default=1, most=2**256
+    )
+    graphs: str | None = _option(
+        READING, str, "DIR", "Where named graphs lie. Default: $FRACTILE_GRAPHS."
+    )
+    format: str | None = _option(
+        READING, str, "NAME", "The input's format, where it cannot be told.", choices=FORMATS
+    )
+    member: str | None = _option(READING, str, "NAME", "The file to read from an archive.")
+    encoding: str | None = _option(READING, str, "NAME", "The input's code page, such as cp1251.")
+    delimiter: str | None = _option(
+        READING, str, "NAME", "What separates cells.", choices=tuple(DELIMITERS)
+    )
+    decimal: str | None = _option(
+        READING, str, "NAME", "The decimal mark in tables.", choices=("point", "comma")
+    )
+    columns: str | None = _option(
+        READING,
+        str,
+        "ROLE=COLUMN,...",
+        "A table's columns by name or number, such as mean=Price,std=3. "
+        "Roles: item, node, u, v, mean, variance, std.",
+    )
+    header: bool | None = _option(READING, bool, "", "Whether the first row is a header.")
+    totals: bool | None = _option(
+        READING, bool, "", "Whether a table has rows of totals, to leave out."
+    )
 
     def __post_init__(self) -> None:
-        for name in ("weights", "graphs"):
-            if isinstance(path := getattr(self, name), os.PathLike):
-                object.__setattr__(self, name, os.fspath(path))
-        for name in ("weights", "graphs", "member", "encoding", "columns"):
-            if not isinstance(getattr(self, name), str | None):
-                raise self._refusal(name, "text")
-        for name in ("largest_component", "header", "totals"):
-            if not isinstance(getattr(self, name), bool | None):
-                raise self._refusal(name, "true or false")
-        for name, choices in _CHOICES.items():
-            if getattr(self, name) not in (None, *choices):
-                raise self._refusal(name, one_of(choices))
-        if self.k is not None:
-            self._check_whole("k", least=1)
-        self._check_whole("instance_seed", least=0)
+        for name, option in LOAD_OPTIONS.items():
+            object.__setattr__(self, name, option.checked(getattr(self, name)))
+
+    def given(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        return {name: v for name, v in vars(self).items() if v != LOAD_OPTIONS[name].default}
 
     def flags(self) -> list[str]:
-        """The options that differ from their defaults, as words of a command line."""
-        words = []
-        for field in fields(self):
-            value, flag = getattr(self, field.name), field.name.replace("_", "-")
-            if value == field.default:
-                continue
-            if isinstance(value, bool):
-                words.append(f"--{flag}" if value else f"--no-{flag}")
-            elif value is not None:
-                words.extend([f"--{flag}", str(value)])
-        return words
+        """The same, as the words of a command line."""
+        return [
+            word
+            for name, value in self.given().items()
+            for one in (value if LOAD_OPTIONS[name].repeatable else [value])
+            for word in as_flag(name, one).split(" ", 1)
+        ]
 
-    def _check_whole(self, name: str, *, least: int) -> None:
-        value = getattr(self, name)
-        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-            raise self._refusal(name, f"a whole number of at least {least}")
-        object.__setattr__(self, name, int(value))
 
-    def _refusal(self, name: str, expected: str) -> InputError:
-        given = quoted(str(getattr(self, name)))
-        return InputError(f"--{name.replace('_', '-')} must be {expected}, not {given}")
+LOAD_OPTIONS: dict[str, Option] = {
+    each.name: replace(each.metadata["option"], name=each.name) for each in fields(LoadOptions)
+}
+GROUP_OF = {each.name: each.metadata["group"] for each in fields(LoadOptions)}

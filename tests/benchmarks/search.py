@@ -33,7 +33,7 @@ def rates_beside_c(instance, algorithm):
         run = start(instance, algorithm, seed)
         seconds, points = run_in_c(run)
         end = run.finish()
-        assert points[:, 0].tolist() == end._members.means.tolist(), "C made another run"
+        assert points[:, 0].tolist() == end.members.means.tolist(), "C made another run"
         ours, theirs, evaluations = ours + end.seconds, theirs + seconds, evaluations + 10**7
     return evaluations / ours, evaluations / theirs
 

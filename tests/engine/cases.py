@@ -72,7 +72,7 @@ def points_of(snapshot):
 
 def state_of(snapshot):
     """All that a snapshot shows, but for the time."""
-    arrays = (snapshot.means, snapshot.variances, snapshot.violations, snapshot._members.bits)
+    arrays = (snapshot.means, snapshot.variances, snapshot.violations, snapshot.members.bits)
     counters = snapshot.evaluations, snapshot.max_population, snapshot.trace
     return *counters, *(array.tolist() for array in arrays)
 

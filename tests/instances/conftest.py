@@ -1,6 +1,7 @@
 import pytest
 
 from fractile.instances import load
+from fractile.instances.base.spelling import as_flag, spelt
 
 
 @pytest.fixture(scope="module")
@@ -20,3 +21,10 @@ def write(tmp_path_factory):
 def read(write):
     """Loads the content of a file."""
     return lambda content, name="input.txt", **options: load(write(content, name), **options)
+
+
+@pytest.fixture(autouse=True)
+def _settings_as_flags():
+    """These tests read messages as the command line shows them; `test_spelling` has the rest."""
+    with spelt(as_flag):
+        yield

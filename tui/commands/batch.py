@@ -9,12 +9,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...instances import InputError
+from ...instances.base.errors import counted
+from ...instances.base.options import checked_whole
+from ...instances.base.spelling import as_plan_key, spelt
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
-from ..output.long_progress import paced
-from ..output.text import counted
-from .flags.instance import terminal_reporter
-from .flags.run import Json, flag
+from ..output.progress import paced
+from .flags.groups import flag
+from .flags.instance import TerminalReporter
+from .flags.run import Json
 
 if TYPE_CHECKING:
     from ...engine.experiments.execution.batch import Tally
@@ -39,7 +43,6 @@ class WorkOptions:
     ] = None
 
     def __post_init__(self) -> None:
-        from ...instances import InputError
 
         job_count(self.jobs)
         self.part()
@@ -47,7 +50,6 @@ class WorkOptions:
             raise InputError("--jobs counts this machine's workers; leave it out with --scheduler")
 
     def part(self) -> tuple[int, int]:
-        from ...instances import InputError
 
         found = re.fullmatch(
             r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if self.shard is None else self.shard
@@ -61,15 +63,14 @@ class WorkOptions:
         from ...engine.processes.pool import LocalPool
 
         if self.scheduler is not None:
-            return Cluster(self.scheduler, terminal_reporter())
+            return Cluster(self.scheduler, TerminalReporter())
         return LocalPool(job_count(self.jobs))
 
 
 def job_count(jobs: int | None) -> int:
     from ...engine.processes.cores import usable_cores
-    from ...engine.search.settings import checked_whole
 
-    return usable_cores() if jobs is None else checked_whole("--jobs", jobs, 1, _MOST_JOBS)
+    return usable_cores() if jobs is None else checked_whole("jobs", jobs, 1, _MOST_JOBS)
 
 
 def batch(
@@ -81,17 +82,17 @@ def batch(
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
     from ...engine.experiments.planning.grid import build_grid
-    from ...engine.experiments.planning.merging import admit
+    from ...engine.experiments.planning.merging import merge_grid
     from ...engine.experiments.planning.plan import read_plan
     from ...engine.experiments.store.folder import Folder
-    from ...instances import InputError
 
     blocks = read_plan(plan)
     try:
-        grid = build_grid(blocks, terminal_reporter())
+        with spelt(as_plan_key):
+            grid = build_grid(blocks, TerminalReporter())
     except InputError as error:
         raise InputError(f"{plan}: {error}") from None
-    if extra := admit(grid, Folder(out), terminal_reporter()):
+    if extra := merge_grid(grid, Folder(out), TerminalReporter()):
         warn(f"{out} also has {counted(extra, 'run')} outside this plan; reports include those.")
     tally = carry_out(grid, out, work)
     if json:
@@ -109,7 +110,7 @@ def carry_out(grid: "Grid", out: Path, work: WorkOptions) -> "Tally":
     from ...engine.experiments.execution.batch import Batch
     from ...engine.experiments.store.folder import Folder
 
-    runs = Batch(Folder(out), grid.jobs(work.part()), terminal_reporter())
+    runs = Batch(Folder(out), grid.jobs(work.part()), TerminalReporter())
     tally = runs.tally
     if not tally.left:
         return tally

@@ -5,11 +5,14 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...instances import InputError
+from ...instances.base.csv_writing import csv_bytes
+from ...instances.base.errors import counted
+from ...instances.base.options import check_choice
 from ..output.console import warn
-from ..output.text import counted
-from ..reports.formats import csv_bytes, say_csv
-from .flags.instance import terminal_reporter
-from .flags.run import flag
+from ..reports.formats import say_csv
+from .flags.groups import flag
+from .flags.instance import TerminalReporter
 
 if TYPE_CHECKING:
     from ...engine.experiments.export.tidy import RawRun
@@ -29,9 +32,7 @@ def export(
     """Write raw results as tidy CSV, or for IOHanalyzer."""
     from ...engine.experiments.export.iohprofiler import write_iohprofiler
     from ...engine.experiments.export.tidy import tidy_csv
-    from ...engine.search.settings import check_choice
     from ...engine.storage.files import replacing
-    from ...instances import InputError
 
     format = "iohprofiler" if format == "ioh" else format
     check_choice("format", format, ("csv", "iohprofiler"))
@@ -47,7 +48,7 @@ def export(
         with replacing(out) as file:
             file.writelines(map(csv_bytes, tidy_csv(runs)))
     else:
-        write_iohprofiler(runs, out, terminal_reporter())
+        write_iohprofiler(runs, out, TerminalReporter())
     warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..output.console import say, say_json
-from .flags.instance import InstanceOptions, Source
+from .flags.instance import InstanceOptions, Source, load_instance
 from .flags.run import Json
 
 
@@ -23,7 +23,7 @@ def generate(
     """Write an instance out as CSV tables that read back the same."""
     from ...instances.loading.writing import write_tables
 
-    instance = options.load(source)
+    instance = load_instance(source, options)
     written = write_tables(instance, out, overwrite=force)
     first = str(written.files[0])
     arguments = [f"./{first}" if first.startswith("-") else first, *written.options.flags()]

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+from ...instances.base.errors import counted
 from ..output.console import say, say_json
-from ..output.text import counted
-from .flags.instance import InstanceOptions, Source, terminal_reporter
+from ..output.numbers import full_text
+from .flags.instance import InstanceOptions, Source, TerminalReporter
 from .flags.run import Json
 
 
@@ -18,12 +19,12 @@ def info(
     from ...instances.loading.sources import read_source
     from ...instances.loading.summary import summarise
 
-    checked, reporter = options.checked(), terminal_reporter()
-    summary = summarise(read_source(source, checked, reporter), checked, reporter)
+    reporter = TerminalReporter()
+    summary = summarise(read_source(source, options, reporter), options, reporter)
     if as_json:
         say_json(summary)
         return
-    drawn = f", instance seed {checked.instance_seed}" if summary["weights"] in SETTINGS else ""
+    drawn = f", instance seed {options.instance_seed}" if summary["weights"] in SETTINGS else ""
     lines = {
         "name": summary["name"],
         "format": summary["source_format"],
@@ -55,6 +56,4 @@ def _graph_lines(summary: dict[str, Any]) -> dict[str, str]:
 def _extent_text(extent: dict[str, float] | None) -> str:
     if extent is None:
         return "none"
-    return " to ".join(
-        f"{value:,}" if isinstance(value, int) else f"{value:,.12g}" for value in extent.values()
-    )
+    return " to ".join(map(full_text, extent.values()))

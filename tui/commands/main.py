@@ -9,10 +9,11 @@ from typing import Annotated
 import typer
 
 from ...engine.model.clock import SOLVER_THREAD
+from ...instances import InputError
+from ...instances.base.spelling import as_flag, spell_always
 from ..output.console import prepare_streams, say, warn
 from . import batch, export, generate, info, report, reproduce, run, solve, watch
-from .flags.groups import with_groups
-from .flags.run import flag
+from .flags.groups import flag, with_groups
 
 _SIGPIPE = 13
 
@@ -63,6 +64,7 @@ def root(
 
 def main() -> None:
     """Run the command line. Exits with 2 on bad input, 1 on failure, 128 + a signal."""
+    spell_always(as_flag)
     prepare_streams(ascii_only="--ascii" in sys.argv)
     code = _exit_code([word for word in sys.argv[1:] if word != "--ascii"])
     if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
@@ -85,8 +87,6 @@ def _exit_code(words: list[str]) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + _SIGPIPE
     except Exception as error:
-        from ...instances import InputError
-
         if not isinstance(error, InputError | OSError | MemoryError):
             raise
         warn(f"fractile: {str(error) or 'out of memory'}")

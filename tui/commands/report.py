@@ -9,14 +9,17 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...instances import InputError
+from ...instances.base.errors import counted
+from ...instances.base.options import check_choice, check_seconds
 from ..interruption import Interruption
 from ..output.console import say_json, warn
-from ..output.long_progress import paced
-from ..output.text import counted
+from ..output.progress import paced
 from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import Jobs, WorkOptions
-from .flags.instance import terminal_reporter
-from .flags.run import Json, flag
+from .flags.groups import flag
+from .flags.instance import TerminalReporter
+from .flags.run import Json
 
 if TYPE_CHECKING:
     from ...engine.experiments.statistics.comparison import Bounds, Table
@@ -36,7 +39,6 @@ class GapOptions:
     ] = 60.0
 
     def __post_init__(self) -> None:
-        from ...engine.search.settings import check_seconds
 
         check_seconds(self.solve_seconds)
 
@@ -47,7 +49,7 @@ class GapOptions:
             return None
         from ...engine.experiments.execution.optima import Optima
 
-        optima = Optima(folder, series, self.solve_seconds, terminal_reporter())
+        optima = Optima(folder, series, self.solve_seconds, TerminalReporter())
         if total := optima.unsolved:
             workers = work.workers()
             with Interruption() as interruption, paced("Solving") as show:
@@ -119,8 +121,6 @@ def warn_unless_seen(notes: Sequence[str], format: str) -> None:
 
 
 def _check_figures(figures: Path | None, figure_format: str) -> None:
-    from ...engine.search.settings import check_choice
-    from ...instances import InputError
 
     check_choice("figure format", figure_format, ("pdf", "png"))
     if figures is None and figure_format != "pdf":
@@ -133,7 +133,6 @@ def _check_figures(figures: Path | None, figure_format: str) -> None:
 
 def _betas(series: Sequence["Series"], betas: list[str], alphas: list[str]) -> set[float]:
     from ...engine.model.confidence import beta_from_alpha, checked_beta
-    from ...instances import InputError
 
     asked = {*map(checked_beta, betas), *map(beta_from_alpha, alphas)}
     held = sorted({beta for one in series for beta in one.cell.betas}, reverse=True)

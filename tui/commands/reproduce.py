@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from ...instances.base.csv_writing import csv_text
+from ...instances.base.options import parse_count
 from ..output.console import say_json, warn
 from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import WorkOptions, carry_out, exit_if_failed, summary
-from .flags.instance import terminal_reporter
-from .flags.run import Json, flag
+from .flags.groups import flag
+from .flags.instance import TerminalReporter
+from .flags.run import Json
 from .report import Format, GapOptions, warn_unless_seen
 
 if TYPE_CHECKING:
@@ -41,7 +44,6 @@ class PartOptions:
 
     def checked(self) -> "Part":
         from ...engine.experiments.paper.reproduction import Part
-        from ...engine.search.settings import parse_count
 
         return Part(
             tables=self.table or (),
@@ -69,14 +71,14 @@ def reproduce(
     from ...engine.experiments.paper.agreement import findings, is_trap, series_of
     from ...engine.experiments.paper.published import EVALUATIONS
     from ...engine.experiments.planning.grid import build_grid
-    from ...engine.experiments.planning.merging import admit
+    from ...engine.experiments.planning.merging import merge_grid
     from ...engine.experiments.statistics.caveats import caveats
     from ...engine.experiments.statistics.overview import Overview
     from ...engine.experiments.store.folder import Folder
 
     format, part, folder = chosen_format(format, json), part_options.checked(), Folder(out)
-    grid = build_grid(part.blocks(), terminal_reporter())
-    admit(grid, folder, terminal_reporter())
+    grid = build_grid(part.blocks(), TerminalReporter())
+    merge_grid(grid, folder, TerminalReporter())
     tally = carry_out(grid, out, work)
     warn(f"{summary(tally)} The results are in {out}.")
     series = series_of(grid, Overview(out).refresh().series)
@@ -97,7 +99,6 @@ def reproduce(
 
 
 def _say(findings: Sequence["Finding"], notes: list[str], format: str) -> None:
-    from ...engine.experiments.export.tidy import csv_text
     from ...engine.experiments.paper.agreement import Finding
     from ...engine.experiments.paper.published import SOURCE
     from ...engine.runs.documents import FORMAT, finite

@@ -6,27 +6,29 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...instances import InputError
+from ...instances.base.errors import counted
+from ...instances.base.options import check_seconds, parse_count
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
 from ..output.progress import compile_notice, progress_bar
-from ..output.text import counted
 from ..reports.results import infeasible_notice, say_elements, say_run
-from .flags.instance import InstanceOptions, Source
+from .flags.groups import flag
+from .flags.instance import InstanceOptions, Source, load_instance
 from .flags.run import (
-    ALGORITHM_HELP,
     Elements,
     Json,
     LevelOptions,
     Save,
     SearchOptions,
+    algorithm_help,
     check_save_target,
-    flag,
 )
 from .solve import solve_with_progress, warn_if_coarse
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
-    from ...engine.exact.time_to_optimum import Hunt
+    from ...engine.exact.time_to_optimum import UntilOptimal
 
 
 @dataclass(frozen=True)
@@ -43,7 +45,7 @@ def run(
     source: Source,
     instance_options: InstanceOptions,
     *,
-    algorithm: Annotated[str | None, flag("--algorithm", "NAME", ALGORITHM_HELP)] = None,
+    algorithm: Annotated[str | None, flag("--algorithm", "NAME", algorithm_help())] = None,
     search: SearchOptions,
     levels: LevelOptions,
     until_optimal: Annotated[
@@ -56,25 +58,24 @@ def run(
     output: OutputOptions,
 ) -> None:
     """Run one algorithm, headless."""
-    from ...engine.exact.time_to_optimum import Hunt
-    from ...instances import InputError
+    from ...engine.exact.time_to_optimum import UntilOptimal
 
     if hull and not until_optimal:
         raise InputError("--hull goes with --until-optimal; for the hull itself, use solve --hull")
     if save:
         check_save_target(save)
-    started = search.start(instance_options.load(source), algorithm, levels)
-    for warning in search.unused_by([started.settings.algorithm]):
+    started = search.start(load_instance(source, instance_options), algorithm, levels)
+    for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:
         warn(f"Seed {started.settings.seed} was drawn; --seed repeats the run with it.")
-    hunt = None
+    until = None
     if until_optimal:
         with Interruption() as interruption:
             optimum = _optimum(started, output, interruption, hull=hull)
         interruption.exit_if_happened()
-        hunt = Hunt(started, optimum, hull=hull)
-    _carry_out(started, save, output, hunt)
+        until = UntilOptimal(started, optimum, hull=hull)
+    _carry_out(started, save, output, until)
 
 
 def resume(
@@ -93,7 +94,6 @@ def resume(
 ) -> None:
     """Go on with a saved run, or extend a finished one."""
     from ...engine.runs.saved import open_run
-    from ...engine.search.settings import parse_count
 
     if save:
         check_save_target(save)
@@ -108,20 +108,21 @@ def _optimum(run: "Run", output: OutputOptions, stop: Interruption, *, hull: boo
     return solve_with_progress(run.instance, run.settings.betas, hull, output.solve_seconds, stop)
 
 
-def _carry_out(run: "Run", save: Path | None, output: OutputOptions, hunt: "Hunt | None") -> None:
-    from ...engine.search.settings import check_seconds
+def _carry_out(
+    run: "Run", save: Path | None, output: OutputOptions, until: "UntilOptimal | None"
+) -> None:
 
     check_seconds(output.solve_seconds)
     warn_if_coarse(run.instance)
     with compile_notice():
-        run._search.compile()
+        run.search.compile()
     with Interruption() as interruption:
-        unsaved = _search(run, save, hunt, interruption)
-        optimum = hunt.optimum if hunt else None
+        unsaved = _search(run, save, until, interruption)
+        optimum = until.optimum if until else None
         if output.gap and not optimum and not interruption.happened():
             optimum = _optimum(run, output, interruption, hull=False)
     try:
-        _report(run, output, optimum, hunt, interruption.happened())
+        _report(run, output, optimum, until, interruption.happened())
         if interruption.happened() and save and not unsaved:
             warn(f"To go on: fractile resume {save}")
     except OSError:
@@ -134,11 +135,10 @@ def _carry_out(run: "Run", save: Path | None, output: OutputOptions, hunt: "Hunt
 
 
 def _search(
-    run: "Run", save: Path | None, hunt: "Hunt | None", interruption: Interruption
+    run: "Run", save: Path | None, until: "UntilOptimal | None", interruption: Interruption
 ) -> OSError | None:
     """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
     from ...engine.runs.saved import Autosave
-    from ...engine.search.algorithms import ALGORITHMS
 
     autosave = Autosave(run, save) if save else None
     failure: OSError | None = None
@@ -152,8 +152,8 @@ def _search(
 
     if autosave:
         autosave.save()
-    with progress_bar(ALGORITHMS[run.settings.algorithm].title) as report:
-        for snapshot in hunt or run:
+    with progress_bar(run.settings.declared.title) as report:
+        for snapshot in until or run:
             share = run.settings.share_used(snapshot.evaluations, snapshot.seconds)
             members = counted(snapshot.population_size, "member")
             report(share, f"eval {snapshot.evaluations:,} · {members}")
@@ -170,7 +170,7 @@ def _report(
     run: "Run",
     output: OutputOptions,
     optimum: "Optimum | None",
-    hunt: "Hunt | None",
+    until: "UntilOptimal | None",
     interrupted: bool,
 ) -> None:
     from ...engine.runs.documents import run_document
@@ -181,17 +181,17 @@ def _report(
     if notice := infeasible_notice(snapshot):
         warn(notice)
     if output.json:
-        extra: dict[str, Any] = {"optimal_at": hunt.found_at} if hunt else {}
+        extra: dict[str, Any] = {"optimal_at": until.found_at} if until else {}
         say_json(run_document(snapshot, optimum) | extra | {"interrupted": interrupted})
         return
     say_run(snapshot, optimum)
-    if hunt:
-        goal = "every corner of the hull" if hunt.hull else "an optimum for every α"
+    if until:
+        goal = "every corner of the hull" if until.hull else "an optimum for every α"
         say()
-        if hunt.found_at is None:
+        if until.found_at is None:
             say(f"The population did not hold {goal} within {snapshot.evaluations:,} evaluations.")
         else:
-            say(f"The population first held {goal} at evaluation {hunt.found_at:,}.")
+            say(f"The population first held {goal} at evaluation {until.found_at:,}.")
     if output.elements:
         say()
         say_elements(snapshot.solutions)

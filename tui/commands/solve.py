@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Annotated
 
+from ...instances.base.errors import counted
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
+from ..output.numbers import alpha_text, gap_text, number_text
 from ..output.progress import progress_bar
-from ..output.text import alpha_text, counted, gap_text, number_text
 from ..reports.results import COLUMNS, instance_heading, say_elements, say_table, solution_row
-from .flags.instance import InstanceOptions, Source
-from .flags.run import Json, LevelOptions, flag
+from .flags.groups import flag
+from .flags.instance import InstanceOptions, Source, load_instance
+from .flags.run import Json, LevelOptions
 
 if TYPE_CHECKING:
     from ...engine import Answer, Corner, Optimum
@@ -37,7 +39,7 @@ def solve(
     from ...engine.model.confidence import chosen_betas
     from ...engine.runs.documents import solve_document
 
-    instance = instance_options.load(source)
+    instance = load_instance(source, instance_options)
     betas = chosen_betas(instance, levels.beta, levels.alpha)
     warn_if_coarse(instance)
     with Interruption() as interruption:

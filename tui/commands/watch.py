@@ -10,10 +10,14 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from ...instances import InputError
+from ...instances.base.options import check_choice, check_seconds, parse_count
+from ...instances.model.load_options import LoadOptions
 from ..output.console import say, warn
 from ..reports.results import infeasible_notice, say_run
-from .flags.instance import InstanceOptions, terminal_reporter
-from .flags.run import ALGORITHM_HELP, LevelOptions, Save, SearchOptions, check_save_target, flag
+from .flags.groups import flag
+from .flags.instance import InstanceOptions, TerminalReporter
+from .flags.run import LevelOptions, Save, SearchOptions, algorithm_help, check_save_target
 from .solve import warn_if_coarse
 
 if TYPE_CHECKING:
@@ -48,7 +52,7 @@ def watch(
     instance_options: InstanceOptions,
     *,
     algorithm: Annotated[
-        list[str] | None, flag("--algorithm", "NAME", f"{ALGORITHM_HELP} Repeat it for a race.")
+        list[str] | None, flag("--algorithm", "NAME", f"{algorithm_help()} Repeat it for a race.")
     ] = None,
     search: SearchOptions,
     levels: LevelOptions,
@@ -57,13 +61,11 @@ def watch(
 ) -> None:
     """Watch, step and rewind a run, a race, a saved run or a batch."""
     from ...engine.runs.saved import is_saved_run, save_run
-    from ...engine.search.settings import check_choice, check_seconds
-    from ...instances import InputError
     from ..dashboard.terminal import check_terminal, show
 
     check_seconds(screen.solve_seconds or None)
     check_choice("theme", screen.theme or "dark", ("dark", "light"))
-    chooses_run = algorithm or (instance_options, levels) != (InstanceOptions(), LevelOptions())
+    chooses_run = algorithm or (instance_options, levels) != (LoadOptions(), LevelOptions())
     if _is_folder(source):
         if chooses_run or save or search != SearchOptions():
             raise InputError(f"{source} is a folder; a batch has its own instances and settings")
@@ -128,7 +130,6 @@ def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
 
 def _saved_run(file: Path, search: SearchOptions) -> "Recipe":
     from ...engine.runs.saved import open_run
-    from ...engine.search.settings import parse_count
     from ..dashboard.launch.recipe import Recipe
 
     total = None if search.evaluations is None else parse_count(search.evaluations)
@@ -145,13 +146,13 @@ def _new_runs(
 ) -> "Recipe":
     from ..dashboard.launch.recipe import Origin, Recipe, Warnings
 
-    origin, warnings = Origin(source, instance_options.checked()), Warnings(terminal_reporter())
+    origin, warnings = Origin(source, instance_options), Warnings(TerminalReporter())
     instance = origin.load(warnings)
     first, *others = algorithms or [None]
     runs = [search.start(instance, first, levels)]
     same_seed = replace(search, seed=runs[0].settings.seed)
     runs += [same_seed.start(instance, other, levels) for other in others]
-    for warning in search.unused_by([run.settings.algorithm for run in runs]):
+    for warning in search.unused_by(runs):
         warn(warning)
     return Recipe(runs=runs, origin=origin, warnings=warnings.messages)
 

@@ -1,18 +1,62 @@
-"""Statistics as text, with digits enough that two figures which differ never look the same."""
+"""Every way in which a number is shown."""
 
 import math
 from collections.abc import Callable, Sequence
-
-from ...engine.search.algorithms import ALGORITHMS
-from .text import gap_text
 
 SIGNIFICANCE = 0.05
 NOTHING = "–"
 _MOST_DIGITS = 17
 
 
+def alpha_text(beta: float) -> str:
+    """The confidence 1 − β, in a spelling that tells 1−1e-14 from 1−1e-16."""
+    if beta >= 1e-4:
+        return f"{1 - beta:.6g}"
+    mantissa, exponent = f"{beta:.3e}".split("e")
+    return f"1−{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+
+
+def number_text(value: float) -> str:
+    """A whole sum as it is; else two decimals, or six significant digits where it is small."""
+    if isinstance(value, int) and value < 10**15:
+        return f"{value:,}"
+    if value == 0 or 1000 <= abs(value) < 1e15:
+        return f"{value:,.2f}"
+    return f"{value:.6g}"
+
+
+def gap_text(gap: float) -> str:
+    """A relative gap in percent. Only a gap of zero reads as zero."""
+    if gap == 0:
+        return "0 %"
+    return f"{gap * 100:,.2f} %" if abs(gap) >= 1e-4 else f"{gap * 100:.1e} %"
+
+
+def amount_text(value: float) -> str:
+    return number_text(value).removesuffix(".00")
+
+
+def full_text(value: float) -> str:
+    """With all the digits that a user is likely to have typed."""
+    return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
+
+
+def narrow_text(value: float) -> str:
+    """For a column with little room."""
+    if abs(value) < 1000:
+        return number_text(value)
+    return f"{value:,.0f}" if abs(value) < 1e7 else f"{value:.4g}".replace("e+", "e")
+
+
+def duration_text(seconds: float) -> str:
+    if seconds < 90:
+        return f"{max(seconds, 1):.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 90 else f"{minutes // 60:,} h {minutes % 60} min"
+
+
 def speller(rows: Sequence[Sequence[float]], deviations: Sequence[float]) -> Callable[[float], str]:
-    """One spelling for a whole table, given the means of each of its rows."""
+    """One spelling for a table, in which two means of a row that differ never look the same."""
     means = [mean for row in rows for mean in row if mean > 0]
     if not means:
         return "{:g}".format
@@ -62,12 +106,6 @@ def mean_gap_text(gap: float | None, proven: bool | None) -> str:
 
 def beta_text(beta: float) -> str:
     return repr(beta).replace("e-0", "e-")
-
-
-def algorithm_title(label: str) -> str:
-    """`Convex (μ+1) EA (mu=10)` for `convex-mu-plus-one (mu=10)`."""
-    name, space, settings = label.partition(" ")
-    return ALGORITHMS[name].title + space + settings if name in ALGORITHMS else label
 
 
 def _power(value: float) -> int:

@@ -1,16 +1,20 @@
-"""Progress on standard error: a bar on a terminal, and nothing in a log."""
+"""Progress on standard error: a bar on a terminal."""
 
 import contextlib
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 
 from .console import shown, warn
+from .numbers import duration_text
 
 Report = Callable[[float, str], None]
 """Takes the share that is done, and a few words."""
 
 _PATIENCE_SECONDS = 1.5
+_FIRST_LINE_SECONDS = 5.0
+_MOST_LINE_SECONDS = 60.0
 
 
 @contextlib.contextmanager
@@ -49,3 +53,31 @@ def compile_notice() -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+@contextlib.contextmanager
+def paced(title: str) -> Iterator[Report]:
+    """For long work: with an estimate of the time left, and with plain lines in a log."""
+    started = time.monotonic()
+    next_line = 0.0
+    first: tuple[float, float] | None = None
+    is_log = not sys.stderr.isatty()
+
+    def report(share: float, words: str) -> None:
+        nonlocal next_line, first
+        elapsed = time.monotonic() - started
+        # From the first progress on, since starting and compiling happen only once.
+        if first is None and share > 0:
+            first = elapsed, share
+        if first and first[1] < share < 1 and elapsed > first[0] + 1:
+            left = (1 - share) * (elapsed - first[0]) / (share - first[1])
+            words += f", about {duration_text(left)} left"
+        # A terminal that has gone must not end the work.
+        with contextlib.suppress(OSError):
+            bar(share, words)
+            if is_log and elapsed >= next_line:
+                next_line = elapsed + min(max(elapsed, _FIRST_LINE_SECONDS), _MOST_LINE_SECONDS)
+                warn(f"{time.strftime('%H:%M:%S')} {title}: {words}")
+
+    with progress_bar(title) as bar:
+        yield report

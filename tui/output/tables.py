@@ -1,6 +1,6 @@
 """A table as plain text in columns, before any format's markup, and how to fit it to a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -42,3 +42,18 @@ class Sheet:
 class Document:
     sheets: Sequence[Sheet]
     notes: Sequence[str]
+
+
+def text_width(text: str) -> int:
+    """In a terminal's cells."""
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def aligned(texts: Iterable[str], width: int, *, is_text: bool) -> list[str]:
+    """A column's cells, padded to one width. Text stands to the left, numbers to the right."""
+    padded = ((text, " " * (width - text_width(text))) for text in texts)
+    return [text + padding if is_text else padding + text for text, padding in padded]

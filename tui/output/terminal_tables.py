@@ -10,7 +10,7 @@ import textwrap
 from collections.abc import Iterator
 
 from .console import is_ascii, shown
-from .tables import Column, Document, Sheet
+from .tables import Column, Document, Sheet, aligned, text_width
 
 _GAP = "  "
 
@@ -43,16 +43,10 @@ def _width(column: Column) -> int:
 
 def _laid_out(column: Column) -> list[str]:
     """The header, a rule and the cells, all of one width."""
-    from rich.cells import cell_len
-
     cells = [shown(cell) for cell in column.cells]
     if column.best:
         cells = [cell + ("*" if row in column.best else " ") for row, cell in enumerate(cells)]
     texts = [shown(column.header) + " " * bool(column.best), *cells]
-    lengths = [len(text) if text.isascii() else cell_len(text) for text in texts]
-    width = max(lengths)
-    header, *cells = (
-        text + " " * (width - length) if column.is_text else " " * (width - length) + text
-        for text, length in zip(texts, lengths, strict=True)
-    )
+    width = max(map(text_width, texts))
+    header, *cells = aligned(texts, width, is_text=column.is_text)
     return [header, ("-" if is_ascii() else "─") * width, *cells]

@@ -3,8 +3,7 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from rich.cells import cell_len
-
+from ..output.tables import aligned, text_width
 from .lines import Line, Span
 
 _LEAST_GAP = 2
@@ -15,13 +14,12 @@ class Column(NamedTuple):
     cells: list[Span]
     """The heading, and then a cell for each row."""
     is_text: bool = False
-    """Text stands to the left, numbers to the right."""
     least_width: int = 0
     """Keeps the table still while its numbers grow and shrink."""
 
     @property
     def width(self) -> int:
-        return max(self.least_width, *(cell_len(text) for text, _ in self.cells))
+        return max(self.least_width, *(text_width(text) for text, _ in self.cells))
 
 
 def first_that_fits(options: Iterable[list[Column]], width: int) -> list[Line]:
@@ -39,8 +37,5 @@ def first_that_fits(options: Iterable[list[Column]], width: int) -> list[Line]:
 
 
 def _padded(column: Column, lead: int) -> list[Span]:
-    width, cells = column.width, []
-    for text, ink in column.cells:
-        padding = " " * (width - cell_len(text))
-        cells.append((" " * lead + (text + padding if column.is_text else padding + text), ink))
-    return cells
+    texts = aligned((text for text, _ in column.cells), column.width, is_text=column.is_text)
+    return [(" " * lead + text, ink) for text, (_, ink) in zip(texts, column.cells, strict=True)]

@@ -9,7 +9,6 @@ from ...engine.experiments.paper.published import RUNS, SOURCE
 from ..output.numbers import (
     NOTHING,
     SIGNIFICANCE,
-    algorithm_title,
     beta_text,
     mean_gap_text,
     p_text,
@@ -17,6 +16,7 @@ from ..output.numbers import (
     with_infeasible,
 )
 from ..output.tables import Column, Document, Sheet
+from ..output.text import algorithm_title
 
 NOTABLE_Z = 3
 _SHORT_NAMES = {"one-plus-one": "EA", "gsemo": "GSEMO", "convex-gsemo": "Convex"}

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from ...engine.experiments.statistics.comparison import Table
 from ..output.numbers import (
     NOTHING,
-    algorithm_title,
     beta_text,
     mean_gap_text,
     p_text,
@@ -14,6 +13,7 @@ from ..output.numbers import (
     with_infeasible,
 )
 from ..output.tables import Column, Document, Sheet
+from ..output.text import algorithm_title
 
 _FOOT = ("peak size", "runs")
 _BLANK_FOOT = ("",) * len(_FOOT)

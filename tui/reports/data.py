@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments.export.tidy import csv_text
 from ...engine.experiments.statistics.comparison import Row, Table
 from ...engine.experiments.statistics.overview import View
 from ...engine.runs.documents import FORMAT, finite
+from ...instances.base.csv_writing import csv_text
 
 _SCORE_FIELDS = (
     *("algorithm", "runs", "infeasible", "mean", "std", "best"),

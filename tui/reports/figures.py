@@ -15,8 +15,8 @@ from ...engine.experiments.store.cell import slug
 from ...engine.experiments.store.folder import Folder
 from ...engine.storage.files import replacing
 from ..output.console import warn
-from ..output.numbers import algorithm_title, beta_text
-from ..output.text import printable
+from ..output.numbers import beta_text
+from ..output.text import algorithm_title, printable
 from .comparison import table_title
 
 # Okabe and Ito's, which colour-blind readers can tell apart; the dashes serve in grey print.

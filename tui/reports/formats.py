@@ -3,6 +3,9 @@
 import sys
 from collections.abc import Iterable
 
+from ...instances import InputError
+from ...instances.base.csv_writing import csv_bytes
+from ...instances.base.options import check_choice
 from ..output.tables import Document
 from ..output.terminal_tables import terminal_lines, terminal_room
 from ..output.text import printable
@@ -13,8 +16,6 @@ FORMATS = ("terminal", "markdown", "csv", "latex", "json")
 
 
 def chosen_format(name: str | None, json: bool) -> str:
-    from ...engine.search.settings import check_choice
-    from ...instances import InputError
 
     name = {"md": "markdown", "tex": "latex"}.get(name or "", name)
     if name is not None:
@@ -40,7 +41,3 @@ def say_csv(pieces: Iterable[str]) -> None:
     else:
         sys.stdout.flush()
         sys.stdout.buffer.writelines(map(csv_bytes, pieces))
-
-
-def csv_bytes(piece: str) -> bytes:
-    return piece.encode(errors="backslashreplace")

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from ...instances.base.errors import counted
 from ..output.console import say
+from ..output.numbers import alpha_text, gap_text, number_text
 from ..output.tables import Column, Sheet
 from ..output.terminal_tables import table_lines, terminal_room
-from ..output.text import alpha_text, counted, gap_text, label_text, number_text
+from ..output.text import listed
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Snapshot, Solution
@@ -24,8 +26,7 @@ def say_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def instance_heading(instance: "Instance") -> str:
-    problem = instance.problem + (f", k = {instance.k:,}" if instance.k else "")
-    return f"{instance.name} · {problem} · {instance.weights} weights"
+    return f"{instance.name} · {instance.kind.title(instance)} · {instance.weights} weights"
 
 
 def solution_row(solution: "Solution") -> list[str]:
@@ -46,12 +47,7 @@ def gap_cells(solution: "Solution", optimum: "Optimum") -> list[str]:
 
 def say_elements(solutions: Sequence["Solution"]) -> None:
     for solution in solutions:
-        labels = ", ".join(_quoted(label_text(label)) for label in solution.labels)
-        say(f"α = {alpha_text(solution.beta)}: {labels}")
-
-
-def _quoted(label: str) -> str:
-    return f'"{label}"' if "," in label else label
+        say(f"α = {alpha_text(solution.beta)}: {listed(solution.labels)}")
 
 
 def infeasible_notice(snapshot: "Snapshot") -> str | None:
@@ -68,16 +64,15 @@ def infeasible_notice(snapshot: "Snapshot") -> str | None:
 
 
 def say_run(snapshot: "Snapshot", optimum: "Optimum | None" = None) -> None:
-    from ...engine.search.algorithms import ALGORITHMS
 
     settings = snapshot.settings
-    each = " for each α" if snapshot._lane_per_beta and len(settings.betas) > 1 else ""
+    each = " for each α" if snapshot.search_per_beta and len(settings.betas) > 1 else ""
     say(instance_heading(snapshot.instance))
     say(
-        f"{ALGORITHMS[settings.algorithm].title} · seed {settings.seed} · "
+        f"{settings.declared.title} · seed {settings.seed} · "
         f"{counted(snapshot.evaluations, 'evaluation')}{each} in {snapshot.seconds:.2f} s"
     )
-    if not snapshot._lane_per_beta:
+    if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
     if snapshot.solutions:
         rows = [

@@ -10,16 +10,16 @@ from typing import Any, Protocol
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
-from ...processes.pool import WorkerDied
+from ...processes.child import WorkerDied
 from ..statistics.overview import Overview
 from ..store.cell import Job
 from ..store.folder import CHECKPOINT, FAILURE, RESULT, Folder
-from ..store.locks import Claims
+from ..store.locks import Locks
 from ..store.records import Damaged, write_file, write_record
 from ..store.results import read_result
-from .segments import Leg, Outcome, run_leg
+from .segments import Outcome, Segment, run_segment
 
-LEG_SECONDS = 15.0
+SEGMENT_SECONDS = 15.0
 _TICK_SECONDS = 0.25
 _FAREWELL_SECONDS = 10.0
 
@@ -60,9 +60,9 @@ class Batch:
         jobs: Sequence[Job],
         reporter: Reporter,
         *,
-        leg_seconds: float = LEG_SECONDS,
+        segment_seconds: float = SEGMENT_SECONDS,
     ) -> None:
-        self._folder, self._reporter, self._leg_seconds = folder, reporter, leg_seconds
+        self._folder, self._reporter, self._segment_seconds = folder, reporter, segment_seconds
         found = {series.cell: series for series in Overview(folder.path).refresh().series}
         missing = [job for job in jobs if job.repetition not in found[job.cell].results]
         for job in missing:
@@ -80,67 +80,67 @@ class Batch:
 
     def work(self, workers: Workers, should_stop: Callable[[], bool]) -> Iterator[Tally]:
         """Yields a few times a second. A write that fails raises OSError, and loses no result."""
-        with Claims(self._folder.path) as claims:
+        with Locks(self._folder.path) as locks:
             while self.tally.left and not should_stop():
-                self._hand_out(workers, claims)
+                self._hand_out(workers, locks)
                 ended = self._ended()
                 # First, so that no worker waits for the disk.
-                self._hand_out(workers, claims, spare=sum(map(_has_result, ended)))
+                self._hand_out(workers, locks, spare=sum(map(_has_result, ended)))
                 for future in ended:
-                    self._collect(future, claims)
+                    self._collect(future, locks)
                 yield self.tally
             deadline = time.monotonic() + _FAREWELL_SECONDS
             if self._under_way and workers.hurry():
                 while self._under_way and time.monotonic() < deadline:
                     for future in self._ended():
-                        self._collect(future, claims)
+                        self._collect(future, locks)
 
     def _ended(self) -> set[Future[Outcome]]:
         if not self._under_way:
             time.sleep(_TICK_SECONDS if self.tally.left else 0)
         return wait(self._under_way, _TICK_SECONDS, FIRST_COMPLETED).done
 
-    def _hand_out(self, workers: Workers, claims: Claims, spare: int = 0) -> None:
+    def _hand_out(self, workers: Workers, locks: Locks, spare: int = 0) -> None:
         if not self._waiting:
             # Another process had these. It may have finished them since, or have died.
             self._waiting, self._elsewhere = deque(self._elsewhere), []
         room = workers.room() + spare
         while self._waiting and len(self._under_way) < room:
             job = self._waiting.popleft()
-            if not claims.take(job):
+            if not locks.take(job):
                 self._elsewhere.append(job)
             elif self._is_done(job):
-                self._finish(job, claims)
+                self._finish(job, locks)
             else:
-                self._under_way[workers.submit(run_leg, self._leg(job))] = job
+                self._under_way[workers.submit(run_segment, self._segment(job))] = job
 
     def _is_done(self, job: Job) -> bool:
         with contextlib.suppress(FileNotFoundError, Damaged):
             return read_result(self._folder.file(job, RESULT)).seed == job.seed
         return False
 
-    def _leg(self, job: Job) -> Leg:
+    def _segment(self, job: Job) -> Segment:
         if job.cell.source not in self._sources:
             self._sources[job.cell.source] = self._folder.source_file(job.cell).read_bytes()
         checkpoint = None
         with contextlib.suppress(FileNotFoundError):
             checkpoint = self._folder.file(job, CHECKPOINT).read_bytes()
-        return Leg(job, self._sources[job.cell.source], checkpoint, self._leg_seconds)
+        return Segment(job, self._sources[job.cell.source], checkpoint, self._segment_seconds)
 
-    def _collect(self, future: Future[Outcome], claims: Claims) -> None:
+    def _collect(self, future: Future[Outcome], locks: Locks) -> None:
         job = self._under_way.pop(future)
         if future.cancelled():
             self._waiting.appendleft(job)
             return
         if error := future.exception():
-            self._fail(job, error, claims)
+            self._fail(job, error, locks)
             return
         outcome = future.result()
         if outcome.warning:
             self._reporter.warn(outcome.warning)
         if outcome.result:
             write_file(self._folder.file(job, RESULT), outcome.result)
-            self._finish(job, claims)
+            self._finish(job, locks)
             return
         if outcome.checkpoint:
             write_file(self._folder.file(job, CHECKPOINT), outcome.checkpoint)
@@ -148,13 +148,13 @@ class Batch:
         self._advance(job, outcome.share)
         self._waiting.appendleft(job)
 
-    def _finish(self, job: Job, claims: Claims) -> None:
+    def _finish(self, job: Job, locks: Locks) -> None:
         for kind in (CHECKPOINT, FAILURE):
             self._folder.file(job, kind).unlink(missing_ok=True)
         self.tally.done += 1
-        self._let_go(job, claims)
+        self._let_go(job, locks)
 
-    def _fail(self, job: Job, error: BaseException, claims: Claims) -> None:
+    def _fail(self, job: Job, error: BaseException, locks: Locks) -> None:
         if isinstance(error, WorkerDied) and job not in self._retried:
             self._reporter.warn(f"{job.title}: {error}; trying once more")
             self._retried.add(job)
@@ -165,12 +165,12 @@ class Batch:
         write_record(self._folder.file(job, FAILURE), {"error": message})
         self._reporter.warn(f"{job.title} failed: {message}")
         self.tally.failures[job] = message
-        self._let_go(job, claims)
+        self._let_go(job, locks)
 
-    def _let_go(self, job: Job, claims: Claims) -> None:
+    def _let_go(self, job: Job, locks: Locks) -> None:
         self._advance(job, 1.0)
         del self._shares[job]
-        claims.release(job)
+        locks.release(job)
 
     def _advance(self, job: Job, share: float) -> None:
         self.tally.effort_done += (share - self._shares.get(job, 0.0)) * job.cell.effort

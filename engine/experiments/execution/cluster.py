@@ -8,6 +8,7 @@ from typing import Any
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
+from ....instances.base.spelling import setting
 
 _CONNECT_SECONDS = 10
 _RECOUNT_SECONDS = 2.0
@@ -19,11 +20,11 @@ class Cluster(Executor):
             from distributed import Client
         except ImportError:
             advice = "install it with: pip install 'fractile[cluster]'"
-            raise InputError(f"--scheduler needs Dask; {advice}") from None
+            raise InputError(f"{setting('scheduler')} needs Dask; {advice}") from None
         try:
             self._client: Any = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except ValueError as error:
-            raise InputError(f"--scheduler {address}: not an address ({error})") from None
+            raise InputError(f"{setting('scheduler', address)}: not an address ({error})") from None
         except OSError:
             raise OSError(f"no Dask scheduler answers at {address}") from None
         self._address, self._reporter = address, reporter

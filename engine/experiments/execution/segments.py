@@ -1,4 +1,8 @@
-"""What a worker does: one leg of a run, from bytes to bytes, so that it needs no shared disk."""
+"""What a worker does: one segment of a run, some seconds long.
+
+It gets the source and a checkpoint as bytes, and returns a result or the next checkpoint as bytes,
+so it needs no shared disk.
+"""
 
 import contextlib
 import functools
@@ -18,11 +22,11 @@ from ..store.sources import instance_of, unpacked_source
 if TYPE_CHECKING:
     from ...runs.run import Run
 
-# A leg lasts at least this many times as long as it took to take up the run.
+# A segment lasts at least this many times as long as it took to take up the run.
 _WORK_TO_OVERHEAD = 40
 
 
-class Leg(NamedTuple):
+class Segment(NamedTuple):
     job: Job
     source: bytes
     checkpoint: bytes | None
@@ -38,32 +42,32 @@ class Outcome(NamedTuple):
     warning: str | None
 
 
-def run_leg(leg: Leg) -> Outcome:
+def run_segment(segment: Segment) -> Outcome:
     from ...runs.saved import open_run
 
-    job = leg.job
-    instance = instance_of(job, source_content(leg.source))
-    run, warning, seconds = job.start(instance), None, leg.seconds
-    if leg.checkpoint is not None:
+    job = segment.job
+    instance = instance_of(job, source_content(segment.source))
+    run, warning, seconds = job.start(instance), None, segment.seconds
+    if segment.checkpoint is not None:
         started = time.monotonic()
         try:
             with tempfile.TemporaryDirectory(prefix="fractile-") as scratch:
                 path = Path(scratch, "checkpoint")
-                path.write_bytes(leg.checkpoint)
+                path.write_bytes(segment.checkpoint)
                 run = _checked(open_run(path), run, instance)
         except (InputError, OSError) as error:
             cause = str(error).partition("checkpoint: ")[2] or error
             warning = f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"
         seconds = max(seconds, _WORK_TO_OVERHEAD * (time.monotonic() - started))
     while True:
-        deadline = run._search.seconds + seconds
-        while not (run.finished or hurry.is_set()) and run._search.seconds < deadline:
-            run._advance(MOST_EVALUATIONS, min(0.1, seconds))
+        deadline = run.search.seconds + seconds
+        while not (run.finished or hurry.is_set()) and run.search.seconds < deadline:
+            run.advance(MOST_EVALUATIONS, min(0.1, seconds))
         if run.finished:
             return Outcome(packed_result(*result_of(run.snapshot)), None, 1.0, warning)
-        checkpoint = _saved(run) if run._search.evaluations else None
+        checkpoint = _saved(run) if run.search.evaluations else None
         if checkpoint or hurry.is_set():
-            share = run.settings.share_used(run._search.evaluations, run._search.seconds)
+            share = run.settings.share_used(run.search.evaluations, run.search.seconds)
             return Outcome(None, checkpoint, share, warning)
 
 

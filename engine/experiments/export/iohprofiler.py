@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
+from ....instances.base.spelling import setting
 from ..store.cell import slug
 from ..store.records import write_file
 from ..store.results import Details
@@ -30,7 +31,9 @@ class Curve(NamedTuple):
 
 def write_iohprofiler(runs: Sequence[RawRun], out: Path, reporter: Reporter) -> None:
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
-        raise InputError(f"--out {out}: that exists; the export needs a new or an empty folder")
+        raise InputError(
+            f"{setting('out', str(out))}: that exists; the export needs a new or an empty folder"
+        )
     functions = _numbered((*run.labels[:2], beta) for run in runs for beta in run.cell.betas)
     algorithms = _numbered(run.labels.algorithm for run in runs)
     if len(functions) > _MOST:

@@ -1,16 +1,13 @@
 """Raw results, one for each run, in an order that only the runs themselves decide."""
 
-import csv
 import functools
-import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ....instances.base.csv_writing import text_cell
-from ...search.algorithms import ALGORITHMS
-from ..store.cell import Cell, Job
+from ....instances.base.csv_writing import csv_text
+from ..store.cell import Cell, Job, search_fields
 from ..store.folder import RESULT, Folder
 from ..store.labels import Labels, labels_of
 from ..store.results import Details, Result, read_details, result_of
@@ -49,7 +46,6 @@ def run_of_file(path: Path) -> tuple[RawRun, bool]:
 
     run = open_run(path)
     instance, settings = run.instance, run.settings
-    reads = ALGORITHMS[settings.algorithm].settings
     cell = Cell(
         instance=instance.name,
         weights=instance.weights,
@@ -59,14 +55,8 @@ def run_of_file(path: Path) -> tuple[RawRun, bool]:
         instance_seed=None,
         source=instance.fingerprint,
         draws_weights=False,
-        algorithm=settings.algorithm,
-        mutation=settings.mutation,
-        mu=settings.mu if "mu" in reads else None,
-        max_population=settings.max_population if "max_population" in reads else None,
-        evaluations=settings.evaluations,
-        seconds=settings.seconds,
         betas=settings.betas,
-        seed=settings.seed,
+        **search_fields(settings),
     )
     result, details = result_of(run.snapshot)
     return RawRun(cell, labels_of([cell])[0], 1, None, result, lambda: details), run.finished
@@ -84,21 +74,6 @@ def tidy_csv(runs: Iterable[RawRun]) -> Iterator[str]:
             (*start, beta, cost, cost is not None, *sums, *end)
             for beta, cost, *sums in zip(*columns, strict=True)
         )
-
-
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
-    """Numbers in full, None as an empty cell, and text that no spreadsheet takes for a formula."""
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([_cell(value) for value in row] for row in rows)
-    return text.getvalue()
-
-
-def _cell(value: Any) -> Any:
-    if type(value) is str:
-        # The writer quotes only its own line end, and a bare return would end the row.
-        return text_cell(value).replace("\r", "\\r")
-    return ("true" if value else "false") if type(value) is bool else value
 
 
 def _details(folder: Folder, job: Job) -> Details:

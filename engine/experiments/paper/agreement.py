@@ -46,7 +46,7 @@ def series_of(grid: Grid, held: Sequence[Series]) -> list[Series]:
 
 
 def is_trap(series: Series) -> bool:
-    return series.cell.problem == "cardinality"
+    return series.cell.instance.startswith("trap-")
 
 
 def findings(part: Part, series: Sequence[Series], bounds: Bounds | None) -> list[Finding]:
@@ -115,8 +115,8 @@ def _populations(tables: Sequence[Table]) -> Iterator[Finding]:
     for row in published("population"):
         if table := by_setting.get((row["instance"], row["weights"])):
             for series, peak in zip(table.series, table.peak_populations, strict=True):
-                if (algorithm := series.cell.algorithm) != "one-plus-one":
-                    place = table.instance, table.weights, None, algorithm
+                if not series.cell.search_per_beta:
+                    place = table.instance, table.weights, None, series.cell.algorithm
                     finding = Finding(2, "peak_population", *place, len(series.results), None, 0)
                     yield _with_means(finding, peak, row)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ....instances import InputError
-from ...search.settings import check_choice
+from ....instances.base.options import check_choice
 from ..planning.grid import DEFAULT_SEED
 from ..planning.plan import Block
 from .published import COLUMNS, EVALUATIONS, RUNS, published

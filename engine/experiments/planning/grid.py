@@ -6,25 +6,20 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ....instances import InputError
+from ....instances.base.options import checked_whole, parse_count
 from ....instances.base.reporter import Reporter
+from ....instances.base.spelling import dashed
 from ....instances.generators.weights import SETTINGS
 from ....instances.loading.building import Draft, draft
 from ....instances.loading.sources import read_source
 from ....instances.model.content import Content
-from ....instances.model.instance import SPANNING_TREE
-from ....instances.model.load_options import LoadOptions
+from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ...model.confidence import chosen_betas
-from ...search.algorithms import ALGORITHMS
-from ...search.settings import (
-    DEFAULT_ALGORITHM,
-    DEFAULT_EVALUATIONS,
-    Settings,
-    checked_whole,
-    parse_count,
-)
-from ..store.cell import Cell, Job
+from ...search.algorithms import algorithm_options
+from ...search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, Settings
+from ..store.cell import Cell, Job, search_fields
 from ..store.sources import instance_of, source_digest
-from .plan import INSTANCE_AXES, LOAD_KEYS, SEARCH_AXES, Block
+from .plan import INSTANCE_AXES, Block, search_axes
 
 DEFAULT_SEED = 1
 MOST_RUNS = 2_000_000
@@ -61,17 +56,17 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
             is_drawn = content.drawn_with is not None and first.instance_seed is None
             for repetition in range(repetitions if is_drawn else 1):
                 instance_of(Job(first, repetition + 1), content)
-    for name in ("mu", "max_population"):
+    for name in algorithm_options():
         is_given = any(name in block for block in blocks)
-        if is_given and all(getattr(cell, name) is None for cell in grid.cells):
-            reporter.warn(f"{name.replace('_', '-')} has no effect on the plan's algorithms")
+        if is_given and all(cell.values.get(name) is None for cell in grid.cells):
+            reporter.warn(f"{dashed(name)} has no effect on the plan's algorithms")
     return grid
 
 
 def _settings(block: Block, reporter: Reporter) -> Iterator[tuple[list[Cell], Content]]:
     """For each instance and weights of the block: its cells, and the source to store."""
-    searches = [_search(chosen, block) for chosen in _product(block, SEARCH_AXES)]
-    fixed = {key: block[key] for key in LOAD_KEYS if key in block and key not in INSTANCE_AXES}
+    searches = [_search(chosen, block) for chosen in _product(block, search_axes())]
+    fixed = {key: block[key] for key in LOAD_OPTIONS if key in block and key not in INSTANCE_AXES}
     read: dict[bool, Content] = {}
     for chosen in _product(block, INSTANCE_AXES):
         options = LoadOptions(**fixed, **chosen)
@@ -111,17 +106,7 @@ def _search(chosen: dict[str, Any], block: Block) -> dict[str, Any]:
     budget = chosen.get("evaluations", None if "seconds" in chosen else DEFAULT_EVALUATIONS)
     given = {"algorithm": DEFAULT_ALGORITHM, **chosen}
     given["evaluations"] = None if budget is None else parse_count(budget)
-    settings = Settings(seed=block.get("seed", DEFAULT_SEED), betas=(), **given)
-    reads = ALGORITHMS[settings.algorithm].settings
-    return {
-        "algorithm": settings.algorithm,
-        "mutation": settings.mutation,
-        "mu": settings.mu if "mu" in reads else None,
-        "max_population": settings.max_population if "max_population" in reads else None,
-        "evaluations": settings.evaluations,
-        "seconds": settings.seconds and float(settings.seconds),
-        "seed": settings.seed,
-    }
+    return search_fields(Settings(seed=block.get("seed", DEFAULT_SEED), betas=(), **given))
 
 
 def _betas(block: Block, drafted: Draft) -> tuple[float, ...]:
@@ -132,7 +117,7 @@ def _betas(block: Block, drafted: Draft) -> tuple[float, ...]:
 
 def _with_costs(drafted: Draft) -> Content:
     """The source with a table's costs as its own, so that the batch needs the table no more."""
-    on_edges = drafted.problem == SPANNING_TREE
+    on_edges = drafted.kind.chooses_edges
     return replace(
         drafted.content,
         node_costs=None if on_edges else drafted.costs,

@@ -7,10 +7,11 @@ import time
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
+from ....instances.base.spelling import setting
 from ..store.cell import Cell
 from ..store.consistency import change
 from ..store.folder import CELL_FILE, CHECKPOINT, RESULT, Folder, is_batch
-from ..store.locks import Claims
+from ..store.locks import Locks
 from ..store.records import Damaged, write_file, write_record
 from ..store.sources import packed_source
 from .grid import Grid
@@ -18,24 +19,25 @@ from .grid import Grid
 _DRAFT_LIFE_SECONDS = 3600
 
 
-def admit(grid: Grid, folder: Folder, reporter: Reporter) -> int:
+def merge_grid(grid: Grid, folder: Folder, reporter: Reporter) -> int:
     """Write what the folder lacks of the grid, or nothing if the two disagree.
 
     Returns the number of runs that the folder has besides the grid's.
     """
     if os.path.lexists(folder.path) and not folder.path.is_dir():
-        raise InputError(f"{folder.path}: that is a file; --out takes a folder")
+        raise InputError(f"{folder.path}: that is a file; {setting('out')} takes a folder")
     order = _order(folder, reporter)
     planned = {cell.key: cell for cell in grid.cells}
     stored = _stored(folder, planned, reporter)
     left_out = [cell for cell in stored if cell not in grid.cells]
     changes = {cell: text for cell in left_out if (text := change(cell, list(grid.cells)))}
-    with Claims(folder.path, watching=True) as claims:
-        is_busy = claims.any_held()
+    with Locks(folder.path, watching=True) as locks:
+        is_busy = locks.any_held()
     for cell, text in changes.items():
         if is_busy or _has_work(folder, cell):
             raise InputError(
-                f"{folder.path} holds another batch: {text}. Undo the change, or use a new --out"
+                f"{folder.path} holds another batch: {text}. Undo the change, or use a new "
+                f"{setting('out')}"
             )
     for cell in changes:
         shutil.rmtree(folder.runs / cell.key)
@@ -56,7 +58,9 @@ def _order(folder: Folder, reporter: Reporter) -> list[str] | None:
         return folder.order() if is_batch(folder.path) else None
     except Damaged as error:
         if not folder.cell_keys():
-            raise InputError(f"{folder.index} is not a batch's; use a new --out") from None
+            raise InputError(
+                f"{folder.index} is not a batch's; use a new {setting('out')}"
+            ) from None
         reporter.warn(f"{error}; it is written anew")
         return None
 

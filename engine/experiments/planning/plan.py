@@ -3,23 +3,34 @@
 import difflib
 import os
 import tomllib
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ....instances import InputError
 from ....instances.base.errors import quoted
+from ....instances.base.spelling import as_flag
 from ....instances.generators.weights import SETTINGS
-from ....instances.model.load_options import LoadOptions
+from ....instances.model.load_options import LOAD_OPTIONS
+from ...search.algorithms import algorithm_options
 from ...storage.files import check_format
 
 PLAN_FORMAT = 1
 INSTANCE_AXES = ("weights", "problem", "k", "instance_seed")
-SEARCH_AXES = ("algorithm", "mutation", "mu", "max_population", "evaluations", "seconds")
-LOAD_KEYS = tuple(field.name for field in fields(LoadOptions))
-_LISTS = ("instance", "beta", "alpha", *INSTANCE_AXES, *SEARCH_AXES)
-_KEYS = (*_LISTS, *LOAD_KEYS, "seed", "repetitions", "format_version")
 _COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm")
+
+
+def search_axes() -> tuple[str, ...]:
+    """The keys that decide a search, each of which may have several values."""
+    return "algorithm", "mutation", *algorithm_options(), "evaluations", "seconds"
+
+
+def _lists() -> tuple[str, ...]:
+    return "instance", "beta", "alpha", *INSTANCE_AXES, *search_axes()
+
+
+def _keys() -> tuple[str, ...]:
+    return *_lists(), *LOAD_OPTIONS, "seed", "repetitions", "format_version"
+
 
 Block = dict[str, Any]
 """Flags by their singular names. Those that may have several values are lists."""
@@ -41,7 +52,7 @@ def read_plan(path: Path) -> list[Block]:
         raise InputError(f"{path}: format-version must be a whole number, such as {PLAN_FORMAT}")
     check_format(path, version, PLAN_FORMAT)
     try:
-        shared = _checked(written, _KEYS)
+        shared = _checked(written, _keys())
         if "instance" not in shared:
             raise InputError('the plan names no instance; add, say, instances = ["karate"]')
         entries = shared.pop("instance")
@@ -53,7 +64,7 @@ def read_plan(path: Path) -> list[Block]:
 def _block(shared: Block, entry: Any) -> Block:
     if isinstance(entry, str):
         return {**shared, "instance": entry}
-    own = _checked(entry, (*_KEYS, "name")) if isinstance(entry, dict) else {}
+    own = _checked(entry, (*_keys(), "name")) if isinstance(entry, dict) else {}
     source = own.get("instance", [])
     if len(source) != 1 or not isinstance(source[0], str):
         example = '{instance = "costs.csv", k = 5}'
@@ -78,12 +89,12 @@ def _checked(written: dict[str, Any], keys: tuple[str, ...]) -> Block:
             raise InputError(f"{spelling} is an empty list")
         if key != "instance" and not all(isinstance(one, str | int | float) for one in values):
             raise InputError(f"{spelling} must be text or a number, or a list of those")
-        if key not in _LISTS and len(values) > 1:
+        if key not in _lists() and len(values) > 1:
             advice = "; for more runs, raise repetitions" if key == "seed" else ""
             raise InputError(f"{spelling} takes one value{advice}")
         if key == "format" and isinstance(value, int):
             raise InputError("format is the input's format; the plan's own is format-version")
-        block[key] = values if key in _LISTS else values[0]
+        block[key] = values if key in _lists() else values[0]
     return block
 
 
@@ -93,9 +104,11 @@ def _key(spelling: str, keys: tuple[str, ...]) -> str:
         if key in keys:
             return key
     if word in _COMMAND_FLAGS:
-        raise InputError(f"{spelling} decides no run, so give it to the command, as --{word}")
+        raise InputError(
+            f"{spelling} decides no run, so give it to the command, as {as_flag(word, None)}"
+        )
     if close := difflib.get_close_matches(word.lower(), keys, n=1):
-        plural = word.endswith("s") and close[0] in _LISTS and not close[0].endswith("s")
+        plural = word.endswith("s") and close[0] in _lists() and not close[0].endswith("s")
         advice = f"did you mean {close[0].replace('_', '-')}{'s' * plural}?"
     else:
         advice = "the keys are instances, repetitions and the flags of fractile run"

@@ -17,7 +17,7 @@ from ..store.cell import Job
 from ..store.consistency import check_agreement, check_instances
 from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
 from ..store.labels import Labels, labels_of
-from ..store.locks import Claims
+from ..store.locks import Locks
 from ..store.records import Damaged
 from ..store.results import Result, read_result
 from ..store.series import Series, SeriesReader
@@ -118,8 +118,8 @@ class Overview:
             key: self._readers.get(key) or SeriesReader(self.folder, key) for key in keys
         }
         series = tuple(filter(None, (reader.read() for reader in self._readers.values())))
-        with Claims(self.folder.path, watching=True) as claims:
-            running = claims.held(
+        with Locks(self.folder.path, watching=True) as locks:
+            running = locks.held(
                 Job(one.cell, repetition)
                 for one in series
                 for repetition in range(1, one.repetitions + 1)

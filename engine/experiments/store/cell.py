@@ -1,20 +1,25 @@
 """One point of a plan's grid, and its repetitions with their seeds."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ....instances import Instance
-from ...search.settings import DEFAULT_MU
+from ....instances.model.load_options import LOAD_OPTIONS
+from ...model.confidence import DEFAULT_RISK
+from ...search.algorithms import ALGORITHMS, algorithm_options
+from ...search.settings import Settings
 from .records import digest
 
 if TYPE_CHECKING:
+    from ....instances import Instance
     from ...runs.run import Run
 
 # Seeds and folder names are digests of these fields in this order, so neither tuple may change.
 SETTING_FIELDS = ("instance", "weights", "problem", "k", "largest_component", "instance_seed")
 SEARCH_FIELDS = ("algorithm", "mutation", "mu", "max_population")
+QUESTION_EXTRAS = (*LOAD_OPTIONS, "risk")
+"""The extras that change what is asked. The others are an algorithm's options."""
 # 48 bits: a spreadsheet keeps fifteen digits.
 _SEED_DIGITS = 12
 
@@ -43,14 +48,29 @@ class Cell:
     seed: int
     """The plan's."""
 
+    extras: tuple[tuple[str, Any], ...] = ()
+    """Further settings by name, sorted. Each enters seeds and names only where it is set."""
+
+    @cached_property
+    def values(self) -> dict[str, Any]:
+        """Every field and every extra, by name."""
+        own = {each.name: getattr(self, each.name) for each in fields(self)[:-1]}
+        return own | dict(self.extras)
+
     @cached_property
     def setting(self) -> tuple[Any, ...]:
-        """Cells that agree in this see the same instances, and so can be compared."""
-        return tuple(getattr(self, name) for name in SETTING_FIELDS)
+        """Cells that agree in this answer the same question, and so can be compared."""
+        extras = (pair for pair in self.extras if pair[0] in QUESTION_EXTRAS)
+        return *(getattr(self, name) for name in SETTING_FIELDS), *extras
 
     @cached_property
     def search(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in SEARCH_FIELDS)
+        extras = (pair for pair in self.extras if pair[0] not in QUESTION_EXTRAS)
+        return *(getattr(self, name) for name in SEARCH_FIELDS), *extras
+
+    @property
+    def search_per_beta(self) -> bool:
+        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].search_per_beta
 
     @cached_property
     def key(self) -> str:
@@ -62,7 +82,7 @@ class Cell:
     @property
     def effort(self) -> float:
         """A rough time for one run, in seconds; good for an order and a share, and no more."""
-        lanes = len(self.betas) if self.algorithm == "one-plus-one" else 1
+        lanes = len(self.betas) if self.search_per_beta else 1
         counted = None if self.evaluations is None else 0.01 + self.evaluations * lanes / 3e7
         return min(limit for limit in (counted, self.seconds) if limit is not None)
 
@@ -90,11 +110,11 @@ class Job(NamedTuple):
         cell = self.cell
         return f"{cell.instance}, {cell.weights}, {cell.algorithm}, repetition {self.repetition}"
 
-    def start(self, instance: Instance, evaluations: int | None = None) -> "Run":
+    def start(self, instance: "Instance", evaluations: int | None = None) -> "Run":
         """The run at evaluation 0. `evaluations` takes the place of both of the cell's budgets."""
         from ...runs.run import Run
 
-        cell = self.cell
+        cell, settable = self.cell, {*algorithm_options(), "risk"}
         return Run(
             instance,
             algorithm=cell.algorithm,
@@ -103,9 +123,24 @@ class Job(NamedTuple):
             seconds=cell.seconds if evaluations is None else None,
             betas=cell.betas,
             mutation=cell.mutation,
-            mu=cell.mu or DEFAULT_MU,
-            max_population=cell.max_population,
+            **{name: v for name, v in cell.values.items() if name in settable and v is not None},
         )
+
+
+def search_fields(settings: Settings) -> dict[str, Any]:
+    """The fields of a cell that a run's settings decide, but for its β."""
+    options = dict(settings.options)
+    if settings.risk != DEFAULT_RISK:
+        options["risk"] = settings.risk
+    return {
+        **{
+            name: getattr(settings, name)
+            for name in ("algorithm", "mutation", "evaluations", "seed")
+        },
+        **{name: options.pop(name, None) for name in ("mu", "max_population")},
+        "seconds": settings.seconds and float(settings.seconds),
+        "extras": tuple(sorted(pair for pair in options.items() if pair[1] is not None)),
+    }
 
 
 def slug(text: str) -> str:

@@ -1,11 +1,11 @@
 """Tells a plan that has grown from one that has changed, whose results must not be mixed in."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from ....instances import InputError
+from ....instances.base.spelling import dashed
 from .cell import Cell, Job
 from .series import Series
 
@@ -18,7 +18,7 @@ def change(old: Cell, planned: Sequence[Cell]) -> str | None:
     kin = [cell for cell in planned if (cell.instance, cell.weights) == (old.instance, old.weights)]
     twins = [cell for cell in kin if cell.algorithm == old.algorithm]
     checks = (
-        (twins, [field.name for field in fields(Cell)]),
+        (twins, list(dict.fromkeys(name for cell in (old, *twins) for name in cell.values))),
         ([cell for cell in kin if cell.setting == old.setting], _OF_A_SETTING),
         (planned, _OF_EVERY_CELL),
     )
@@ -56,14 +56,14 @@ def check_instances(path: Path, series: Iterable[Series]) -> None:
 
 
 def _differing(one: Cell, other: Cell, names: Iterable[str]) -> list[str]:
-    return [name for name in names if getattr(one, name) != getattr(other, name)]
+    return [name for name in names if one.values.get(name) != other.values.get(name)]
 
 
 def _difference(one: Cell, other: Cell, name: str, here: str, there: str) -> str:
     if name == "source":
         return f"the input of {one.instance} ({one.weights} weights) differs in {here} and {there}"
-    before, after = (_spelt(getattr(cell, name)) for cell in (one, other))
-    return f"{name.replace('_', '-')} is {before} in {here}, but {after} in {there}"
+    before, after = (_spelt(cell.values.get(name)) for cell in (one, other))
+    return f"{dashed(name)} is {before} in {here}, but {after} in {there}"
 
 
 def _spelt(value: Any) -> str:

@@ -11,6 +11,7 @@ import contextlib
 import dataclasses
 import os
 from pathlib import Path
+from typing import Any
 
 from ....instances import InputError, Instance
 from ....instances.model.content import Content
@@ -62,14 +63,15 @@ class Folder:
         path = self.runs / key / CELL_FILE
         with reading(path):
             record = read_record(path)
-            cell = Cell(**record["cell"] | {"betas": tuple(record["cell"]["betas"])})
+            cell = Cell(**{name: _tuples(value) for name, value in record["cell"].items()})
             if cell.key != key:
                 raise Damaged(f"{path}: the file was edited, or its folder was renamed")
             return cell, int(record["repetitions"])
 
     def write_cell(self, cell: Cell, repetitions: int) -> None:
-        record = {"cell": dataclasses.asdict(cell), "repetitions": repetitions}
-        write_record(self.runs / cell.key / CELL_FILE, record)
+        fields = {n: v for n, v in dataclasses.asdict(cell).items() if (n, v) != ("extras", ())}
+        record = {"cell": fields, "repetitions": repetitions}
+        write_record(self.runs / cell.key / CELL_FILE, record, format=2 if cell.extras else 1)
 
     def content(self, cell: Cell) -> Content:
         if cell.source not in self._contents:
@@ -87,6 +89,11 @@ class Folder:
         instance = instance_of(job, self.content(job.cell))
         check_fingerprint(job, instance, fingerprint)
         return instance
+
+
+def _tuples(value: Any) -> Any:
+    """JSON gives lists, and a cell must be hashable."""
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
 
 
 def check_fingerprint(job: Job, instance: Instance, fingerprint: str | None) -> None:

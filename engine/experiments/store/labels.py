@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple
 
-from .cell import Cell
+from ....instances.base.spelling import dashed
+from .cell import QUESTION_EXTRAS, Cell
 
 
 class Labels(NamedTuple):
@@ -14,9 +15,12 @@ class Labels(NamedTuple):
 
 
 def labels_of(cells: Sequence[Cell]) -> list[Labels]:
-    of_instance = ("problem", "k", "largest_component", "instance_seed")
+    extras = sorted({name for cell in cells for name, _ in cell.extras})
+    of_instance = ["problem", "k", "largest_component", "instance_seed"]
+    of_instance += [name for name in extras if name in QUESTION_EXTRAS]
+    options = ["mu", "max_population", *(name for name in extras if name not in QUESTION_EXTRAS)]
     instances = _differences(cells, of_instance, lambda cell: (cell.instance, cell.weights))
-    own = _differences(cells, ("mu", "max_population"), lambda cell: cell.algorithm)
+    own = _differences(cells, options, lambda cell: cell.algorithm)
     shared = _differences(cells, ("mutation", "evaluations", "seconds"), lambda cell: None)
     return [
         Labels(
@@ -31,7 +35,8 @@ def labels_of(cells: Sequence[Cell]) -> list[Labels]:
 def setting_text(name: str, value: Any) -> str:
     """`max-population=20`."""
     text = str(value).lower() if isinstance(value, bool) or value is None else str(value)
-    return f"{name.replace('_', '-')}={text}"
+    text = "; ".join(map(str, value)) if isinstance(value, tuple) else text
+    return f"{dashed(name)}={text}"
 
 
 def _differences(
@@ -40,12 +45,12 @@ def _differences(
     values: dict[tuple[Hashable, str], set[Any]] = defaultdict(set)
     for cell in cells:
         for name in names:
-            values[family(cell), name].add(getattr(cell, name))
+            values[family(cell), name].add(cell.values.get(name))
     return [
         [
-            setting_text(name, getattr(cell, name))
+            setting_text(name, cell.values.get(name))
             for name in names
-            if len(values[family(cell), name]) > 1 and getattr(cell, name) is not None
+            if len(values[family(cell), name]) > 1 and cell.values.get(name) is not None
         ]
         for cell in cells
     ]

@@ -1,6 +1,6 @@
 """Keeps two processes on one folder from doing the same run.
 
-A claim is a lock on one byte of one file, so it ends with its process, however that ends. Where
+Each run's lock is on one byte of one file, so it ends with its process, however that ends. Where
 the file system has no locks a run may be done twice, which costs time and changes no result.
 """
 
@@ -17,7 +17,7 @@ from .cell import Job
 _FILE = ".claims"
 
 
-class Claims:
+class Locks:
     """POSIX drops all of a process's locks when it closes the file, so open one at a time."""
 
     def __init__(self, folder: Path, *, watching: bool = False) -> None:

@@ -10,7 +10,8 @@ from typing import Any
 from ....instances import InputError
 from ...storage.files import check_format, replacing
 
-FORMAT = 1
+FORMAT = 2
+"""Format 2 adds a cell's extras and a source's own arrays. A file without them is written as 1."""
 
 
 class Damaged(InputError):
@@ -32,7 +33,7 @@ def parsed(path: Path | str, text: bytes) -> dict[str, Any]:
     """The fields of a record, without its format version. Call it within `reading`."""
     record = json.loads(text)
     found = record.pop("format")
-    if found != FORMAT:
+    if found not in (1, FORMAT):
         check_format(Path(path), found, FORMAT)
     return record
 
@@ -47,8 +48,8 @@ def encoded(record: dict[str, Any]) -> bytes:
     return json.dumps(record, separators=(",", ":"), allow_nan=False).encode() + b"\n"
 
 
-def write_record(path: Path, record: dict[str, Any]) -> None:
-    write_file(path, encoded({"format": FORMAT, **record}))
+def write_record(path: Path, record: dict[str, Any], *, format: int = 1) -> None:
+    write_file(path, encoded({"format": format, **record}))
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...runs.trace import Sample, trace_as_json, trace_from_json
-from .records import FORMAT, encoded, parsed, reading
+from .records import encoded, parsed, reading
 
 if TYPE_CHECKING:
     from ...runs.snapshot import Snapshot
@@ -54,7 +54,7 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
         evaluations=snapshot.evaluations,
         seconds=snapshot.seconds,
         # The (1+1) EA's lanes are separate runs, of one member each.
-        peak_population=1 if snapshot._lane_per_beta else snapshot.max_population,
+        peak_population=1 if snapshot.search_per_beta else snapshot.max_population,
         costs=[best and best.cost for best in found],
         means=[best and best.mean for best in found],
         variances=[best and best.variance for best in found],
@@ -72,7 +72,7 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
 def packed_result(result: Result, details: Details) -> bytes:
     trace = trace_as_json(details.trace)
     rest = encoded({"versions": _versions(), "trace": trace, "elements": details.elements})
-    return encoded({"format": FORMAT, **result._asdict(), "rest_bytes": len(rest)}) + rest
+    return encoded({"format": 1, **result._asdict(), "rest_bytes": len(rest)}) + rest
 
 
 def read_result(path: Path | str) -> Result:

@@ -13,10 +13,10 @@ from ....instances import Instance
 from ....instances.base.reporter import Reporter
 from ....instances.loading.building import draft
 from ....instances.model.content import Content, Costs
-from ....instances.model.load_options import LoadOptions
-from ...storage.bundles import read_bundle, write_bundle
+from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
+from ...storage.bundles import prefixed, read_bundle, under, write_bundle
 from .cell import Job
-from .records import FORMAT, parsed, reading
+from .records import parsed, reading
 
 _HEADER = "source.json"
 
@@ -34,7 +34,7 @@ def source_digest(content: Content) -> str:
 def packed_source(content: Content) -> bytes:
     header, arrays = _parts(content)
     packed = io.BytesIO()
-    write_bundle(packed, _HEADER, {"format": FORMAT, **header}, arrays)
+    write_bundle(packed, _HEADER, {"format": 2 if content.data else 1, **header}, arrays)
     return packed.getvalue()
 
 
@@ -57,6 +57,7 @@ def unpacked_source(packed: bytes, path: Path | str) -> Content:
             k=header["k"],
             betas=header["betas"] and tuple(header["betas"]),
             drawn_with=header["drawn_with"],
+            data=under("data", arrays),
         )
 
 
@@ -69,6 +70,7 @@ def instance_of(job: Job, content: Content) -> Instance:
         weights=cell.weights if cell.draws_weights else None,
         instance_seed=job.instance_seed,
         largest_component=cell.largest_component,
+        **{name: value for name, value in cell.extras if name in LOAD_OPTIONS},
     )
     if content.drawn_with is None:
         content = replace(content, name=cell.instance)
@@ -93,4 +95,4 @@ def _parts(content: Content) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         for name, column in costs._asdict().items() if costs else ():
             is_whole = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
             arrays[f"{kind}_{name}"] = column.astype("<i8" if is_whole else "<f8")
-    return header, arrays
+    return header, arrays | prefixed("data", dict(sorted(content.data.items())))

@@ -9,7 +9,7 @@ from ...search.core.arrays import Indices, Record, Records, record, records
 from .reduction import Cover
 
 
-class Ledger(NamedTuple):
+class Coverage(NamedTuple):
     row_starts: Indices
     row_columns: Indices
     column_starts: Indices
@@ -24,7 +24,7 @@ class Ledger(NamedTuple):
     counts: Record
 
 
-def new_ledger(cover: Cover) -> Ledger:
+def new_coverage(cover: Cover) -> Coverage:
     row_count, column_count = cover.row_count, len(cover.nodes)
     order = np.argsort(cover.columns, kind="stable")
     column_starts = np.searchsorted(cover.columns[order], np.arange(column_count + 1))
@@ -38,7 +38,7 @@ def new_ledger(cover: Cover) -> Ledger:
         is_nearby=np.bool_,
     )
     columns["node"] = cover.nodes
-    return Ledger(
+    return Coverage(
         row_starts=cover.row_starts.astype(np.uint32),
         row_columns=cover.columns.astype(np.uint32),
         column_starts=column_starts.astype(np.uint32),
@@ -54,105 +54,105 @@ def new_ledger(cover: Cover) -> Ledger:
 
 
 @view
-def columns_of(ledger: Ledger, row: int) -> Indices:
-    return ledger.row_columns[ledger.row_starts[row] : ledger.row_starts[row + 1]]
+def columns_of(coverage: Coverage, row: int) -> Indices:
+    return coverage.row_columns[coverage.row_starts[row] : coverage.row_starts[row + 1]]
 
 
 @view
-def rows_of(ledger: Ledger, column: int) -> Indices:
-    return ledger.column_rows[ledger.column_starts[column] : ledger.column_starts[column + 1]]
+def rows_of(coverage: Coverage, column: int) -> Indices:
+    return coverage.column_rows[coverage.column_starts[column] : coverage.column_starts[column + 1]]
 
 
 @inlined
-def empty(ledger: Ledger) -> None:
+def empty(coverage: Coverage) -> None:
     """Choose nothing, and give every row the penalty 1."""
-    for index in range(len(ledger.rows)):
-        row = ledger.rows[index]
+    for index in range(len(coverage.rows)):
+        row = coverage.rows[index]
         row.coverers, row.owner, row.penalty, row.place = 0, 0, 1, index
-        ledger.uncovered[index] = index
-    ledger.counts.uncovered = len(ledger.rows)
-    for index in range(len(ledger.columns)):
-        ledger.columns[index].score = len(rows_of(ledger, index))
-        ledger.columns[index].chosen = False
+        coverage.uncovered[index] = index
+    coverage.counts.uncovered = len(coverage.rows)
+    for index in range(len(coverage.columns)):
+        coverage.columns[index].score = len(rows_of(coverage, index))
+        coverage.columns[index].chosen = False
 
 
 @compiled
-def add(ledger: Ledger, column: int) -> None:
-    gain = ledger.columns[column].score
-    for index in rows_of(ledger, column):
-        row = ledger.rows[index]
+def add(coverage: Coverage, column: int) -> None:
+    gain = coverage.columns[column].score
+    for index in rows_of(coverage, column):
+        row = coverage.rows[index]
         if row.coverers == 0:
-            adjust_scores(ledger, index, -row.penalty)
-            ledger.counts.uncovered -= 1
-            last = ledger.uncovered[ledger.counts.uncovered]
-            ledger.uncovered[row.place] = last
-            ledger.rows[last].place = row.place
+            adjust_scores(coverage, index, -row.penalty)
+            coverage.counts.uncovered -= 1
+            last = coverage.uncovered[coverage.counts.uncovered]
+            coverage.uncovered[row.place] = last
+            coverage.rows[last].place = row.place
         elif row.coverers == 1:
-            ledger.columns[row.owner].score -= row.penalty
-            note_nearby(ledger, row.owner)
+            coverage.columns[row.owner].score -= row.penalty
+            note_nearby(coverage, row.owner)
         row.coverers += 1
         row.owner ^= column
-    ledger.columns[column].score = gain
-    ledger.columns[column].chosen = True
+    coverage.columns[column].score = gain
+    coverage.columns[column].chosen = True
 
 
 @compiled
-def remove(ledger: Ledger, column: int) -> None:
-    loss = ledger.columns[column].score
-    for index in rows_of(ledger, column):
-        row = ledger.rows[index]
+def remove(coverage: Coverage, column: int) -> None:
+    loss = coverage.columns[column].score
+    for index in rows_of(coverage, column):
+        row = coverage.rows[index]
         row.coverers -= 1
         row.owner ^= column
         if row.coverers == 0:
-            adjust_scores(ledger, index, row.penalty)
-            row.place = ledger.counts.uncovered
-            ledger.uncovered[row.place] = index
-            ledger.counts.uncovered += 1
+            adjust_scores(coverage, index, row.penalty)
+            row.place = coverage.counts.uncovered
+            coverage.uncovered[row.place] = index
+            coverage.counts.uncovered += 1
         elif row.coverers == 1:
-            ledger.columns[row.owner].score += row.penalty
-    ledger.columns[column].score = loss
-    ledger.columns[column].chosen = False
+            coverage.columns[row.owner].score += row.penalty
+    coverage.columns[column].score = loss
+    coverage.columns[column].chosen = False
 
 
 @inlined
-def adjust_scores(ledger: Ledger, row: int, change: int) -> None:
-    for column in columns_of(ledger, row):
-        ledger.columns[column].score += change
+def adjust_scores(coverage: Coverage, row: int, change: int) -> None:
+    for column in columns_of(coverage, row):
+        coverage.columns[column].score += change
 
 
 @inlined
-def note_nearby(ledger: Ledger, column: int) -> None:
-    if not ledger.columns[column].is_nearby:
-        ledger.columns[column].is_nearby = True
-        ledger.nearby[ledger.counts.nearby] = column
-        ledger.counts.nearby += 1
+def note_nearby(coverage: Coverage, column: int) -> None:
+    if not coverage.columns[column].is_nearby:
+        coverage.columns[column].is_nearby = True
+        coverage.nearby[coverage.counts.nearby] = column
+        coverage.counts.nearby += 1
 
 
 @inlined
-def best_to_add(ledger: Ledger, row: int, barred_since: int) -> int:
+def best_to_add(coverage: Coverage, row: int, barred_since: int) -> int:
     """The row's column that gains most for its cost; one flipped lately as a last resort."""
     best, best_value = 0, -2.0
-    for index in columns_of(ledger, row):
-        column = ledger.columns[index]
+    for index in columns_of(coverage, row):
+        column = coverage.columns[index]
         value = column.score * column.cheapness if column.flipped_at < barred_since else -1.0
         if value > best_value or (
-            value == best_value and column.flipped_at < ledger.columns[best].flipped_at
+            value == best_value and column.flipped_at < coverage.columns[best].flipped_at
         ):
             best, best_value = int(index), value
     return best
 
 
 @inlined
-def best_to_remove(ledger: Ledger, barred: int) -> int:
+def best_to_remove(coverage: Coverage, barred: int) -> int:
     """The nearby chosen column that loses least for its cost, or −1."""
     best, best_value = -1, np.inf
-    for index in ledger.nearby[: ledger.counts.nearby]:
-        column = ledger.columns[index]
+    for index in coverage.nearby[: coverage.counts.nearby]:
+        column = coverage.columns[index]
         if column.chosen and index != barred:
             # Of the columns that lose nothing, the dearest goes first.
             value = column.score * column.cheapness if column.score else -1 / column.cheapness
             if value < best_value or (
-                value == best_value and column.flipped_at < ledger.columns[best].flipped_at
+                value == best_value and column.flipped_at < coverage.columns[best].flipped_at
             ):
                 best, best_value = int(index), value
     return best

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...model.bounds import Chosen, Knowledge
+from ...model.bounds import Bounds, Chosen, Minimise
 from ...model.clock import Clock
 from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point, tangent
 from .highs import Costs, best_cover, covers, price_bound, relaxation_bound
@@ -20,17 +20,21 @@ _REPORT_EVERY_SECONDS = 0.5
 _RESCALE_BELOW = 1e-2
 
 
-class Domination:
-    def __init__(self, knowledge: Knowledge, clock: Clock) -> None:
-        self._knowledge, self._clock = knowledge, clock
-        self._cover = cover_of(knowledge.instance)
+def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
+    return CoverSolver(bounds, clock).minimise
+
+
+class CoverSolver:
+    def __init__(self, bounds: Bounds, clock: Clock) -> None:
+        self._bounds, self._clock = bounds, clock
+        self._cover = cover_of(bounds.instance)
         self._is_reduced = False
         self._relax_at = time.monotonic() + min(_RELAX_AFTER_SECONDS, clock.left / 4)
         for direction in (MEAN_ONLY, VARIANCE_ONLY):
             self._estimate(self._cover, direction)
 
     def minimise(self, direction: Direction) -> Point:
-        knowledge, weights = self._knowledge, self._knowledge.weights
+        bounds, weights = self._bounds, self._bounds.weights
         if not self._is_reduced:
             self._cover = reduced(self._cover, (weights.means.counts, weights.variances.counts))
             self._is_reduced = True
@@ -42,11 +46,11 @@ class Domination:
             if time.monotonic() >= self._relax_at:
                 self._relax_at = math.inf
                 self._bound_by_relaxation()
-        return knowledge.cheapest_in(direction)[0]
+        return bounds.cheapest_in(direction)[0]
 
     def _estimate(self, cover: Cover, direction: Direction) -> None:
         """A first solution and bound: each row takes its column of least cost per row."""
-        costs = direction.costs(self._knowledge.weights)[cover.nodes]
+        costs = direction.costs(self._bounds.weights)[cover.nodes]
         shares = (costs / np.bincount(cover.columns))[cover.columns]
         prices = np.minimum.reduceat(shares, cover.row_starts[:-1])
         cheapest = np.flatnonzero(shares == prices[cover.rows])
@@ -79,19 +83,19 @@ class Domination:
 
     def _program(self, cover: Cover, direction: Direction) -> tuple[Costs, float, Chosen | None]:
         """The columns' costs, the best known total, and that solution if it fits this cover."""
-        point, chosen = self._knowledge.cheapest_in(direction)
-        costs, start = direction.costs(self._knowledge.weights)[cover.nodes], chosen[cover.nodes]
+        point, chosen = self._bounds.cheapest_in(direction)
+        costs, start = direction.costs(self._bounds.weights)[cover.nodes], chosen[cover.nodes]
         fits = cover.row_count > 0 and covers(cover, start)
         return costs, direction.value(point) / direction.scale, start if fits else None
 
     def _bound_by_relaxation(self) -> None:
         """On a hard instance, bound every β by linear programs before the time runs out."""
-        knowledge, seen = self._knowledge, set()
-        for index in list(range(len(knowledge.betas))) * _RELAXATION_ROUNDS:
+        bounds, seen = self._bounds, set()
+        for index in list(range(len(bounds.betas))) * _RELAXATION_ROUNDS:
             self._clock.check()
-            vertex, k = knowledge.weakest_vertices()[index], knowledge.k_alphas[index]
-            direction = tangent(knowledge.weights, vertex, k)
-            if index in knowledge.settled or direction in seen:
+            vertex, k = bounds.weakest_vertices()[index], bounds.k_alphas[index]
+            direction = tangent(bounds.weights, vertex, k)
+            if index in bounds.settled or direction in seen:
                 continue
             seen.add(direction)
             costs, ceiling, _ = self._program(self._cover, direction)
@@ -100,11 +104,11 @@ class Domination:
                 self._add_bound(self._cover, direction, bound)
 
     def _add_solution(self, cover: Cover, columns: Chosen) -> None:
-        chosen = np.zeros(self._knowledge.instance.size, np.bool_)
+        chosen = np.zeros(self._bounds.instance.size, np.bool_)
         chosen[cover.forced] = chosen[cover.nodes[columns]] = True
-        self._knowledge.add_solution(chosen)
+        self._bounds.add_solution(chosen)
 
     def _add_bound(self, cover: Cover, direction: Direction, bound: float) -> None:
-        forced = float(direction.costs(self._knowledge.weights)[cover.forced].sum())
+        forced = float(direction.costs(self._bounds.weights)[cover.forced].sum())
         total = (forced + (bound if 0 < bound < math.inf else 0)) * (1 - _BOUND_MARGIN)
-        self._knowledge.add_line(Line(direction, int(Fraction(total) * direction.scale)))
+        self._bounds.add_line(Line(direction, int(Fraction(total) * direction.scale)))

@@ -25,14 +25,14 @@ from ...search.core.arrays import Bits, Indices, Integers, has
 from ...search.core.randomness import draw_below
 from ...search.core.state import State
 from .coverage import (
-    Ledger,
+    Coverage,
     add,
     adjust_scores,
     best_to_add,
     best_to_remove,
     columns_of,
     empty,
-    new_ledger,
+    new_coverage,
     note_nearby,
     remove,
 )
@@ -45,7 +45,7 @@ _SHORTEST_EPISODE = 200
 
 class Chains(NamedTuple):
     episode_length: int
-    ledger: Ledger
+    coverage: Coverage
     forced: Integers
     penalised: Indices
     """Scratch: the rows whose penalty the present chain has raised."""
@@ -55,7 +55,7 @@ def build(instance: Instance, weights: Weights) -> Chains:
     cover = reduced(cover_of(instance), (weights.means.counts, weights.variances.counts))
     return Chains(
         episode_length=max(_SHORTEST_EPISODE, cover.row_count),
-        ledger=new_ledger(cover),
+        coverage=new_coverage(cover),
         forced=cover.forced,
         penalised=np.zeros(cover.row_count, np.uint32),
     )
@@ -69,122 +69,122 @@ def _rebuild(searcher: Chains, working: Working, state: State, parent: Bits) -> 
 
 @compiled
 def _load(searcher: Chains, working: Working, state: State, source: Bits, prune: bool) -> None:
-    ledger = searcher.ledger
-    empty(ledger)
-    for index in range(len(ledger.columns)):
-        column = ledger.columns[index]
+    coverage = searcher.coverage
+    empty(coverage)
+    for index in range(len(coverage.columns)):
+        column = coverage.columns[index]
         column.cheapness = 1 / max(element_cost(working, state, column.node), 1e-250)
         if has(source, column.node):
-            add(ledger, index)
-    while ledger.counts.uncovered:
-        add(ledger, best_to_add(ledger, ledger.uncovered[0], 1))
+            add(coverage, index)
+    while coverage.counts.uncovered:
+        add(coverage, best_to_add(coverage, coverage.uncovered[0], 1))
     clear(working)
     for node in searcher.forced:
         toggle(working, state, node)
-    for index in range(len(ledger.columns)):
-        column = ledger.columns[index]
+    for index in range(len(coverage.columns)):
+        column = coverage.columns[index]
         if prune and column.chosen and column.score == 0:
-            remove(ledger, index)
+            remove(coverage, index)
         if column.chosen:
             toggle(working, state, column.node)
-    _forget_chain(ledger)
+    _forget_chain(coverage)
     working.sums.stale = False
 
 
 @implements(vary, Chains)
 def _vary(searcher: Chains, working: Working, archive: Any, problem: Any, state: State) -> bool:
-    ledger = searcher.ledger
+    coverage = searcher.coverage
     if working.sums.stale:
         _load(searcher, working, state, working.bits, False)
-    if len(ledger.rows) == 0:
+    if len(coverage.rows) == 0:
         return False
     succeeded, penalised = _chain(searcher, working, state)
-    changed = _settle(ledger, working, state, succeeded)
+    changed = _settle(coverage, working, state, succeeded)
     for index in searcher.penalised[:penalised]:
-        row = ledger.rows[index]
+        row = coverage.rows[index]
         if row.coverers == 1:
-            ledger.columns[row.owner].score -= row.penalty - 1
+            coverage.columns[row.owner].score -= row.penalty - 1
         row.penalty = 1
-    _forget_chain(ledger)
+    _forget_chain(coverage)
     return changed
 
 
 @inlined
 def _chain(searcher: Chains, working: Working, state: State) -> tuple[bool, int]:
     """Whether it ended on a cover that is no dearer, and how many rows it penalised."""
-    ledger, generator = searcher.ledger, state.generators[0]
+    coverage, generator = searcher.coverage, state.generators[0]
     length = _SHORTEST * _LONGEST // (_SHORTEST + draw_below(generator, _LONGEST))
-    choices = columns_of(ledger, draw_below(generator, len(ledger.rows)))
+    choices = columns_of(coverage, draw_below(generator, len(coverage.rows)))
     latest = int(choices[draw_below(generator, len(choices))])
-    ledger.counts.mean = ledger.counts.variance = 0
-    _flip(ledger, state, latest, 2)
+    coverage.counts.mean = coverage.counts.variance = 0
+    _flip(coverage, state, latest, 2)
     penalised = 0
     for time in range(2, length + 2):
         while True:
-            rise = linear_cost(working, ledger.counts.mean, ledger.counts.variance)
-            weakest = best_to_remove(ledger, latest)
-            if weakest < 0 or ledger.columns[weakest].score > 0:
-                if ledger.counts.uncovered == 0 and rise <= 0 and _is_new(ledger, working):
+            rise = linear_cost(working, coverage.counts.mean, coverage.counts.variance)
+            weakest = best_to_remove(coverage, latest)
+            if weakest < 0 or coverage.columns[weakest].score > 0:
+                if coverage.counts.uncovered == 0 and rise <= 0 and _is_new(coverage, working):
                     return True, penalised
                 if weakest < 0 or rise < 0:
                     break
-            _flip(ledger, state, weakest, time)
-        if ledger.counts.uncovered == 0:
+            _flip(coverage, state, weakest, time)
+        if coverage.counts.uncovered == 0:
             break
-        for index in ledger.uncovered[: ledger.counts.uncovered]:
-            if ledger.rows[index].penalty == 1:
+        for index in coverage.uncovered[: coverage.counts.uncovered]:
+            if coverage.rows[index].penalty == 1:
                 searcher.penalised[penalised] = index
                 penalised += 1
-            ledger.rows[index].penalty += 1
-            adjust_scores(ledger, index, 1)
-        row = ledger.uncovered[draw_below(generator, ledger.counts.uncovered)]
-        latest = best_to_add(ledger, row, time)
-        _flip(ledger, state, latest, time)
+            coverage.rows[index].penalty += 1
+            adjust_scores(coverage, index, 1)
+        row = coverage.uncovered[draw_below(generator, coverage.counts.uncovered)]
+        latest = best_to_add(coverage, row, time)
+        _flip(coverage, state, latest, time)
     return False, penalised
 
 
 @compiled
-def _flip(ledger: Ledger, state: State, index: int, time: int) -> None:
-    column = ledger.columns[index]
+def _flip(coverage: Coverage, state: State, index: int, time: int) -> None:
+    column = coverage.columns[index]
     sign = -1 if column.chosen else 1
     if column.chosen:
-        remove(ledger, index)
+        remove(coverage, index)
     else:
-        add(ledger, index)
-    ledger.counts.mean += sign * state.weights[column.node].mean
-    ledger.counts.variance += sign * state.weights[column.node].variance
+        add(coverage, index)
+    coverage.counts.mean += sign * state.weights[column.node].mean
+    coverage.counts.variance += sign * state.weights[column.node].variance
     column.flipped_at = time
-    note_nearby(ledger, index)
+    note_nearby(coverage, index)
 
 
 @inlined
-def _differs(ledger: Ledger, working: Working, index: int) -> bool:
-    return ledger.columns[index].chosen != has(working.bits, ledger.columns[index].node)
+def _differs(coverage: Coverage, working: Working, index: int) -> bool:
+    return coverage.columns[index].chosen != has(working.bits, coverage.columns[index].node)
 
 
 @inlined
-def _is_new(ledger: Ledger, working: Working) -> bool:
+def _is_new(coverage: Coverage, working: Working) -> bool:
     found = False
-    for index in ledger.nearby[: ledger.counts.nearby]:
-        found |= _differs(ledger, working, index)
+    for index in coverage.nearby[: coverage.counts.nearby]:
+        found |= _differs(coverage, working, index)
     return found
 
 
 @inlined
-def _settle(ledger: Ledger, working: Working, state: State, succeeded: bool) -> bool:
+def _settle(coverage: Coverage, working: Working, state: State, succeeded: bool) -> bool:
     """Carry the chain over to the working solution, or undo it."""
-    for index in ledger.nearby[: ledger.counts.nearby]:
-        if _differs(ledger, working, index):
+    for index in coverage.nearby[: coverage.counts.nearby]:
+        if _differs(coverage, working, index):
             if succeeded:
-                toggle(working, state, ledger.columns[index].node)
+                toggle(working, state, coverage.columns[index].node)
             else:
-                _flip(ledger, state, int(index), 0)
+                _flip(coverage, state, int(index), 0)
     return succeeded
 
 
 @inlined
-def _forget_chain(ledger: Ledger) -> None:
-    for index in ledger.nearby[: ledger.counts.nearby]:
-        ledger.columns[index].is_nearby = False
-        ledger.columns[index].flipped_at = 0
-    ledger.counts.nearby = 0
+def _forget_chain(coverage: Coverage) -> None:
+    for index in coverage.nearby[: coverage.counts.nearby]:
+        coverage.columns[index].is_nearby = False
+        coverage.columns[index].flipped_at = 0
+    coverage.counts.nearby = 0

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances import Instance
-from ...model.bounds import Chosen
-from ...model.geometry import Direction
-from ...model.weights import Weights, weights_of
+from ...model.bounds import Bounds, Chosen, Minimise
+from ...model.clock import Clock
+from ...model.geometry import MEAN_ONLY, Direction, Point
+from ...model.weights import Weights
 
 _FLOAT_DOUBT = 1e-14
 
@@ -36,31 +36,43 @@ def exact_order(weights: Weights, direction: Direction) -> NDArray[np.int64]:
     return order
 
 
-def selection(instance: Instance) -> Callable[[Direction], Chosen]:
+def _minimiser(bounds: Bounds, clock: Clock, choose: Callable[[Direction], Chosen]) -> Minimise:
+    def minimise(direction: Direction) -> Point:
+        clock.check()
+        return bounds.add_solution(choose(direction))
+
+    bounds.add_solution(choose(MEAN_ONLY))
+    return minimise
+
+
+def selection(bounds: Bounds, clock: Clock) -> Minimise:
+    instance = bounds.instance
+
     def choose(direction: Direction) -> Chosen:
         chosen = np.zeros(instance.size, np.bool_)
-        chosen[exact_order(weights_of(instance), direction)[: instance.k]] = True
+        chosen[exact_order(bounds.weights, direction)[: instance.k]] = True
         return chosen
 
-    return choose
+    return _minimiser(bounds, clock, choose)
 
 
-def kruskal(instance: Instance) -> Callable[[Direction], Chosen]:
+def kruskal(bounds: Bounds, clock: Clock) -> Minimise:
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import minimum_spanning_tree
 
     # Each edge becomes a node, with two halves that lead to its ends. So parallel edges stay apart,
     # and scipy gets its weights already sorted, which spares it most of its work.
+    instance = bounds.instance
     edges, size = instance.size, instance.size + len(instance.labels)
     ends = (instance.edges + edges).astype(np.int32)
     starts = (2 * np.arange(size + 1).clip(max=edges)).astype(np.int32)
 
     def choose(direction: Direction) -> Chosen:
-        order = exact_order(weights_of(instance), direction)
+        order = exact_order(bounds.weights, direction)
         halves = np.arange(1.0, 2 * edges + 1), ends.take(order, axis=0).ravel(), starts
         tree = minimum_spanning_tree(csr_array(halves, (size, size)))
         chosen = np.zeros(edges, np.bool_)
         chosen[order] = np.diff(tree.indptr[: edges + 1]) == 2
         return chosen
 
-    return choose
+    return _minimiser(bounds, clock, choose)

@@ -28,14 +28,22 @@ class Greedy(NamedTuple):
     leaders: Integers
 
 
-def build(instance: Instance, weights: Weights) -> Greedy:
+def for_items(instance: Instance, weights: Weights) -> Greedy:
+    return _greedy(instance.size, instance.k or 0, instance.edges, 0)
+
+
+def for_tree(instance: Instance, weights: Weights) -> Greedy:
+    return _greedy(instance.size, len(instance.labels) - 1, instance.edges, len(instance.labels))
+
+
+def _greedy(size: int, wanted: int, ends: Any, nodes: int) -> Greedy:
     return Greedy(
-        episode_length=2 * instance.size,
-        wanted=instance.k or len(instance.labels) - 1,
-        ends=instance.edges[: 0 if instance.k else None].astype(np.int64),
-        costs=np.zeros(instance.size),
-        heap=np.zeros(instance.size, np.int64),
-        leaders=np.zeros(0 if instance.k else len(instance.labels), np.int64),
+        episode_length=2 * size,
+        wanted=wanted,
+        ends=ends[: None if nodes else 0].astype(np.int64),
+        costs=np.zeros(size),
+        heap=np.zeros(size, np.int64),
+        leaders=np.zeros(nodes, np.int64),
     )
 
 

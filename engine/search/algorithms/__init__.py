@@ -1,37 +1,83 @@
-"""The algorithms. A new one is a file here and a line in this registry."""
+"""Each algorithm's declaration. Flags, plan keys, the form and stored settings derive from it.
 
-import importlib
+The kernels are in the other files here, and load when a run starts.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
+from ....instances.base.options import Option
+from ....instances.base.registry import Registry, deferred
+
 if TYPE_CHECKING:
-    from .interface import AlgorithmBuilder
+    from .interface import Setup, Stepper
 
 
-class Entry(NamedTuple):
-    module: str
+class Verdict(NamedTuple):
+    """The fate of an offspring. It carries its own words, so that any verdict can be shown."""
+
+    name: str
+    words: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Algorithm:
     title: str
-    summary: str
-    settings: tuple[str, ...] = ()
-    """Which of `mu` and `max_population` it reads."""
+    build: "Callable[[Setup], Stepper]"
+    rejection: Verdict
+    """On a feasible offspring that is refused though no member dominates it."""
+    options: tuple[Option, ...] = ()
+    search_per_beta: bool = False
+    """Whether a run is an independent search for each β, each with one member."""
+    keeps_worse: bool = False
+    """Whether it may keep an offspring that is dominated, or less feasible than its parent."""
+    credit: str = ""
+    """Whose it is, if it is not the paper's."""
 
-    def builder(self) -> "AlgorithmBuilder":
-        # Imported late: names and titles are wanted long before numba is.
-        return importlib.import_module(f"{__name__}.{self.module}").build
 
+MU = Option("mu", int, "The population size. Default: 50.", 50, least=1, most=100_000)
+CAP = Option("max_population", int, "The cap on the population. Default: n^2.", least=1)
+_INSIDE_HULL = Verdict("inside-hull", "inside the hull, so best for no α")
 
-ALGORITHMS = {
-    "one-plus-one": Entry("one_plus_one", "(1+1) EA", "one solution for each α"),
-    "gsemo": Entry("gsemo", "GSEMO", "keeps every trade-off of mean and variance"),
-    "convex-gsemo": Entry(
-        "convex_gsemo", "Convex GSEMO", "keeps the corners of the hull", ("max_population",)
+_BUILT_IN = {
+    "one-plus-one": Algorithm(
+        title="(1+1) EA",
+        build=deferred(__name__, ".one_plus_one:build"),
+        rejection=Verdict("costlier", "its g(x) is worse than its parent's"),
+        search_per_beta=True,
     ),
-    "convex-mu-plus-one": Entry(
-        "convex_mu_plus_one", "Convex (μ+1) EA", "keeps μ members, by hull layer", ("mu",)
+    "gsemo": Algorithm(
+        title="GSEMO",
+        build=deferred(__name__, ".gsemo:build"),
+        rejection=Verdict("dominated", "a member is as good in both mean and variance"),
     ),
-    "convex-memetic": Entry(
-        "convex_memetic",
-        "Convex memetic",
-        "Convex GSEMO with local search (not from the paper)",
-        ("max_population",),
+    "convex-gsemo": Algorithm(
+        title="Convex GSEMO",
+        build=deferred(__name__, ".convex_gsemo:build"),
+        rejection=_INSIDE_HULL,
+        options=(CAP,),
+    ),
+    "convex-mu-plus-one": Algorithm(
+        title="Convex (μ+1) EA",
+        build=deferred(__name__, ".convex_mu_plus_one:build"),
+        rejection=Verdict("deepest", "on the deepest layer, with the highest variance there"),
+        options=(MU,),
+        keeps_worse=True,
+    ),
+    "convex-memetic": Algorithm(
+        title="Convex memetic",
+        build=deferred(__name__, ".convex_memetic:build"),
+        rejection=_INSIDE_HULL,
+        options=(CAP,),
+        credit="ours, not the paper's",
     ),
 }
+ALGORITHMS: Registry[Algorithm] = Registry(__name__)
+for _name, _algorithm in _BUILT_IN.items():
+    ALGORITHMS.register(_name, _algorithm)
+
+
+def algorithm_options() -> dict[str, Option]:
+    """The options of all algorithms, by name."""
+    return {option.name: option for each in ALGORITHMS.values() for option in each.options}

@@ -3,24 +3,21 @@
 import sys
 from typing import Any, NamedTuple
 
-from ....instances import Instance
-from ...model.weights import Weights
 from ..compiler.kernels import implements
 from ..core.hull import Point, bends_at, is_corner
 from ..core.population import member_point
 from ..core.state import State
-from ..settings import Settings
 from .archive import archive_step, dominated_by, pushed_out, would_keep
-from .interface import Algorithm, step
+from .interface import Setup, Stepper, step
 
 
 class ConvexGsemo(NamedTuple):
     cap: int
 
 
-def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
-    cap = settings.max_population or instance.size**2
-    return Algorithm(data=ConvexGsemo(min(cap, sys.maxsize)), rejection="inside-hull")
+def build(setup: Setup) -> Stepper:
+    cap = setup.options["max_population"] or setup.instance.size**2
+    return Stepper(data=ConvexGsemo(min(cap, sys.maxsize)))
 
 
 @implements(would_keep, ConvexGsemo)

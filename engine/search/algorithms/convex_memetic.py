@@ -10,24 +10,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....instances import InputError, Instance
-from ....instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
-from ...model.confidence import k_alpha
-from ...model.weights import Weights
-from ...problems.cover import local_search as chains
-from ...problems.greedy import local_search as greedy
+from ....instances import InputError
 from ..compiler.kernels import compiled, implements, inlined
 from ..core.arrays import Floats, unpack
 from ..core.population import announce, member_point, member_violation, open_place, overwrite
 from ..core.randomness import draw_below
 from ..core.state import State
-from ..settings import Settings
 from . import convex_gsemo
 from .archive import enforce_cap, is_news, overflows_at_once, pushed_out, would_keep
-from .interface import Algorithm, step
+from .interface import Setup, Stepper, step
 from .local_search import Working, linear_cost, new_working, rebuild, vary
 
-_SEARCHERS = {CARDINALITY: greedy.build, SPANNING_TREE: greedy.build, DOMINATING_SET: chains.build}
 # One episode in this many explores the hull; the others serve an α that was asked for.
 _EXPLORE_ONE_IN = 4
 
@@ -40,21 +33,20 @@ class ConvexMemetic(NamedTuple):
     """In integer units: g is proportional to mean + this · √variance."""
 
 
-def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
-    if instance.problem not in _SEARCHERS:
+def build(setup: Setup) -> Stepper:
+    instance, weights = setup.instance, setup.weights
+    if setup.local_search is None:
         raise InputError("convex-memetic needs to know the problem, so it takes no constraint")
-    archive = convex_gsemo.build(instance, weights, settings)
+    archive = convex_gsemo.build(setup)
     working = new_working(instance.size)
-    scale = math.sqrt(weights.variances.unit) / weights.means.unit
-    k_alphas = np.array([k_alpha(beta) * scale for beta in settings.betas])
-    searcher = _SEARCHERS[instance.problem](instance, weights)
+    k_alphas = setup.k_alphas * (math.sqrt(weights.variances.unit) / weights.means.unit)
+    searcher = setup.local_search(instance, weights)
 
     def forget() -> None:
         working.sums["stale"] = True
 
-    return Algorithm(
+    return Stepper(
         data=ConvexMemetic(archive.data, searcher, working, k_alphas),
-        rejection=archive.rejection,
         memory={"working": working.bits, "episode": working.episode.view(np.int64)},
         forget=forget,
         working_solution=lambda: unpack(working.bits, instance.size),

@@ -8,16 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....instances import Instance
-from ...model.weights import Weights
 from ..compiler.kernels import compiled, implements, inlined
 from ..core.arrays import Integers
 from ..core.hull import Point, is_corner, peel
 from ..core.mutation import Offspring, choose_parent, mutate
 from ..core.population import admit, announce, drop, member_point, member_violation
 from ..core.state import State
-from ..settings import Settings
-from .interface import Algorithm, step, violation_of
+from .interface import Setup, Stepper, step, violation_of
 
 
 class ConvexMuPlusOne(NamedTuple):
@@ -32,15 +29,16 @@ class ConvexMuPlusOne(NamedTuple):
     corners: Integers
 
 
-def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
+def build(setup: Setup) -> Stepper:
+    mu = setup.options["mu"]
+
     def room() -> Integers:
-        return np.zeros(settings.mu + 1, np.int64)
+        return np.zeros(mu + 1, np.int64)
 
     data = ConvexMuPlusOne(room(), room(), np.zeros(1, np.int64), room(), room(), room())
-    return Algorithm(
+    return Stepper(
         data=data,
-        founders=settings.mu,
-        rejection="deepest",
+        first_members=mu,
         forget=lambda: data.deepest_count.fill(0),
     )
 

@@ -3,22 +3,19 @@
 import sys
 from typing import Any, NamedTuple
 
-from ....instances import Instance
-from ...model.weights import Weights
 from ..compiler.kernels import implements
 from ..core.hull import Point, is_undominated
 from ..core.state import State
-from ..settings import Settings
 from .archive import archive_step, dominated_by, pushed_out, would_keep
-from .interface import Algorithm, step
+from .interface import Setup, Stepper, step
 
 
 class Gsemo(NamedTuple):
     cap: int
 
 
-def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
-    return Algorithm(data=Gsemo(cap=sys.maxsize), rejection="dominated")
+def build(setup: Setup) -> Stepper:
+    return Stepper(data=Gsemo(cap=sys.maxsize))
 
 
 @implements(would_keep, Gsemo)

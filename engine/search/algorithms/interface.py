@@ -10,33 +10,40 @@ from ....instances import Instance
 from ...model.weights import Weights
 from ..compiler.kernels import Kernel, compiled, inlined
 from ..compiler.references import reference_to
-from ..core.arrays import Flags, unsigned
+from ..core.arrays import Flags, Floats, unsigned
 from ..core.constraint import is_too_small, violation_after
 from ..core.mutation import Offspring
 from ..core.state import State
-from ..settings import Settings
 
 
 @dataclass(frozen=True, kw_only=True)
-class Algorithm:
+class Setup:
+    """What an algorithm is built from."""
+
+    instance: Instance
+    weights: Weights
+    k_alphas: Floats
+    """One for each β of the run."""
+    options: dict[str, Any]
+    """Those that the algorithm declares."""
+    local_search: Callable[[Instance, Weights], Any] | None
+    """Builds the problem's local search, if it has one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stepper:
     """One run's algorithm, ready for kernels."""
 
     data: Any
     """A NamedTuple; its class chooses the implementation of `step`."""
-    founders: int = 1
+    first_members: int = 1
     """How many random solutions each lane starts with."""
-    lane_per_beta: bool = False
     memory: dict[str, NDArray[Any]] = field(default_factory=dict)
     """The arrays of `data` that carry over from one evaluation to the next."""
-    rejection: str
-    """The verdict on an offspring that is refused though no member beats it outright."""
     forget: Callable[[], None] = lambda: None
     """Clears what `data` has worked out from the population, when that is replaced."""
     working_solution: Callable[[], Flags] | None = None
     """The solution that a local search is changing."""
-
-
-AlgorithmBuilder = Callable[[Instance, Weights, Settings], Algorithm]
 
 
 def step(algorithm: Any, problem: Any, state: State, lane: int) -> None:

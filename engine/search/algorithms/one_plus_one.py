@@ -6,19 +6,13 @@ It serves one α, so a run has an independent lane for each, and every lane gets
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from ....instances import Instance
-from ...model.confidence import k_alpha
-from ...model.weights import Weights
 from ..compiler.kernels import implements, inlined
 from ..core.arrays import Floats, unsigned
 from ..core.hull import Point
 from ..core.mutation import mutate
 from ..core.population import admit, announce, member_point
 from ..core.state import State
-from ..settings import Settings
-from .interface import Algorithm, is_hopeless, step, violation_of
+from .interface import Setup, Stepper, is_hopeless, step, violation_of
 
 
 class OnePlusOne(NamedTuple):
@@ -27,10 +21,9 @@ class OnePlusOne(NamedTuple):
     variance_unit: float
 
 
-def build(instance: Instance, weights: Weights, settings: Settings) -> Algorithm:
-    k_alphas = np.array([k_alpha(beta) for beta in settings.betas])
-    data = OnePlusOne(k_alphas, float(weights.means.unit), float(weights.variances.unit))
-    return Algorithm(data=data, lane_per_beta=True, rejection="costlier")
+def build(setup: Setup) -> Stepper:
+    means, variances = setup.weights.means, setup.weights.variances
+    return Stepper(data=OnePlusOne(setup.k_alphas, means.float_unit, variances.float_unit))
 
 
 @inlined

@@ -82,7 +82,10 @@ def compiled(function: Function) -> Function:
 
 
 def view(function: Function) -> Function:
-    """A function that returns part of an array. Without the runtime, only pasted code may."""
+    """A function that returns a slice of an array.
+
+    Without numba's runtime a call cannot return one, so numba pastes this into each caller.
+    """
     decorate: Any = numba.njit(inline="always")
     return decorate(function)
 

@@ -1,17 +1,16 @@
-"""What an algorithm may ask of a problem."""
+"""What an algorithm may ask of a problem's constraint."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ....instances import Instance
 from ..compiler.kernels import inlined
 from .arrays import Bits, Flags, flip
 from .mutation import Offspring, apply_flips
 
 
 @dataclass(frozen=True, kw_only=True)
-class Problem:
+class Constraint:
     """One instance's constraint, ready for kernels."""
 
     data: Any
@@ -21,9 +20,6 @@ class Problem:
     sums_break_ties: bool = False
     check: Callable[[], None] = lambda: None
     """Raises what went wrong inside a kernel, which cannot raise."""
-
-
-ProblemBuilder = Callable[[Instance], Problem]
 
 
 def violation_after(

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import located
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ..content import Content, Costs
 from .components import component_roots
 from .labels import labels_at
@@ -68,7 +69,8 @@ def folded(
 def largest_component(graph: Content) -> Content:
     """The component with the most nodes; of equal ones, that with the first node."""
     if graph.edges is None:
-        raise located(graph.name, None, "--largest-component needs a graph, and these are items")
+        cause = f"{setting('largest_component', True)} needs a graph, and these are items"
+        raise located(graph.name, None, cause)
     roots = component_roots(len(graph.labels), graph.edges)
     inside = roots == np.bincount(roots).argmax()
     kept_edges = inside[graph.edges[:, 0]]

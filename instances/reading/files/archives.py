@@ -17,6 +17,7 @@ from typing import IO, Any
 
 from ...base import limits
 from ...base.errors import InputError, located, one_of, quoted
+from ...base.spelling import setting
 
 _COMPRESSED = (
     (re.compile(rb"\x1f\x8b"), gzip.open),
@@ -142,4 +143,4 @@ def _chosen(names: list[str], shown: str, member: str | None) -> str:
     if member is None and len(candidates) == 1:
         return candidates[0]
     listed = one_of([*map(quoted, candidates[:8]), *["another"] * (len(candidates) > 8)])
-    raise located(shown, None, f"choose a file of the archive with --member: {listed}")
+    raise located(shown, None, f"choose a file of the archive with {setting('member')}: {listed}")

@@ -5,6 +5,7 @@ import re
 
 from ...base.errors import InputError, located, quoted
 from ...base.reporter import Reporter
+from ...base.spelling import setting
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -71,12 +72,15 @@ def _western(data: bytes, name: str, first_bad_byte: int, reporter: Reporter) ->
     number = text.count("\n", 0, lines[0].start()) + 1
     reporter.warn(
         f"{name}, line {number}: not UTF-8, so read as Windows-1252: {quoted(lines[0][0])}; "
-        "if that looks wrong, name the code page with --encoding"
+        f"if that looks wrong, name the code page with {setting('encoding')}"
     )
     return text
 
 
 def _undecodable(data: bytes, name: str, encoding: str, position: int) -> InputError:
     line = _with_newlines(data[:position].replace(b"\0", b"").decode("latin-1")).count("\n") + 1
-    advice = "save the file as UTF-8, or name its code page with --encoding (cp1250, cp1251, gbk)"
+    advice = (
+        f"save the file as UTF-8, or name its code page with {setting('encoding')} (cp1250, "
+        "cp1251, gbk)"
+    )
     return located(name, line, f"the text is not valid {encoding}; {advice}")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
+from ...base.spelling import setting
 from ...model.content import Content
 from ...model.graphs.folding import folded
 from ..files.document import Document
@@ -104,7 +105,10 @@ def _read_bare_numbers(document: Document) -> Content:
     if document.suffix not in (".edges", ".edgelist", ".el") and (graph := as_metis(document)):
         if len({len(line.split()) for _, line in rows.lines()}) == 1 and graph.edges is not None:
             cause = "this reads both as METIS and as an edge list"
-            raise document.error(None, f"{cause}; give --format metis or --format edge-list")
+            raise document.error(
+                None,
+                f"{cause}; give {setting('format', 'metis')} or {setting('format', 'edge-list')}",
+            )
         return graph
     widths = [len(line.split()) for _, line in islice(rows.lines(), 1, 10)]
     for size in size_lines(document):

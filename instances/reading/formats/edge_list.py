@@ -11,18 +11,18 @@ from numpy.typing import NDArray
 
 from ...base.errors import quoted
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import NumberLabels
 from ..files.document import Document
 from ..label_checks import SPREADSHEET_ERROR, lookalike_remark, placeholder_among, stranger_among
-from ..tables.columns import COLUMNS_ADVICE
+from ..tables.columns import columns_advice
 from ..tables.numbers import is_number
 from .declared import Declared, declared_size, is_bipartite, two_sides, with_isolated_nodes
 from .edge_rows import SAMPLE_ROWS, any_label_graph, cells_of, delimiter_of, plain_number_graph
 from .rows import Rows, check_not_cut
 
-_HEADER_ADVICE = "say whether it is a header with --header or --no-header"
 _is_count = re.compile("[0-9]{1,30}").fullmatch
 
 
@@ -50,7 +50,10 @@ def read_edge_list(document: Document) -> Content:
     if not isinstance(labels, NumberLabels) and (remark := lookalike_remark(labels)):
         document.warn(None, remark)
     if width > 2 or re.search(r"\{['\"]", document.text[:4096]):
-        advice = "if they are costs, name them with --columns, such as u=1,v=2,mean=3,variance=4"
+        advice = (
+            f"if they are costs, name them with {setting('columns')}, such as "
+            "u=1,v=2,mean=3,variance=4"
+        )
         document.warn(None, f"only the first two columns are read; for the others, {advice}")
     if declared and declared.edges is not None:
         check_not_cut(document, declared.line, declared.edges, len(pairs))
@@ -80,16 +83,21 @@ def _starts_with_header(document: Document, sample: list[tuple[int, list[str]]])
         widths = {len(cells) for _, cells in others}
         if len(first) < min(widths) and len(first) <= 2 and len(widths) == 1:
             cause = f"{row} may be the graph's size, as nodes and then edges"
-            advice = "if so, give --header, and if it is an edge, --no-header --format edge-list"
+            advice = (
+                f"if so, give {setting('header', True)}, and if it is an edge, "
+                f"{setting('header', False)} {setting('format', 'edge-list')}"
+            )
             raise document.error(line, f"{cause}; {advice}")
         return False
     if any(map(is_number, first[:2])):
         return False
     if len(first) == len(others[0][1]) == 2:
-        document.warn(line, f"read {row} as a header; if it is an edge, give --no-header")
+        document.warn(
+            line, f"read {row} as a header; if it is an edge, give {setting('header', False)}"
+        )
         return True
-    cause = f"{row} names no columns that we know. For a list of edges, {_HEADER_ADVICE}"
-    raise document.error(line, f"{cause}; for a table of costs, {COLUMNS_ADVICE}")
+    cause = f"{row} names no columns that we know. For a list of edges, {_header_advice()}"
+    raise document.error(line, f"{cause}; for a table of costs, {columns_advice()}")
 
 
 def _size_in_header(document: Document, line: int, header: list[str]) -> Declared | None:
@@ -109,10 +117,10 @@ def _check_first_row_is_an_edge(
         nodes, edges = labels.numbers[pairs[0]].tolist()
         if len(cells) == 2 and 0 < edges == len(pairs) - 1 and nodes == labels.numbers[-1]:
             cause = f"{row} is an edge, or else the numbers of nodes and edges"
-            raise document.error(line, f"{cause}; {_HEADER_ADVICE}")
+            raise document.error(line, f"{cause}; {_header_advice()}")
     elif not np.isin(pairs[1:], pairs[0]).any() and not any(map(is_number, cells[:2])):
-        cause = f"no other row has the nodes of {row}, so {_HEADER_ADVICE}"
-        raise document.error(line, f"{cause}; for a table of costs, {COLUMNS_ADVICE}")
+        cause = f"no other row has the nodes of {row}, so {_header_advice()}"
+        raise document.error(line, f"{cause}; for a table of costs, {columns_advice()}")
 
 
 def _check_not_a_matrix(document: Document, sample: list[tuple[int, list[str]]], rows: int) -> None:
@@ -122,7 +130,9 @@ def _check_not_a_matrix(document: Document, sample: list[tuple[int, list[str]]],
         for row, (_, cells) in enumerate(sample)
     ):
         cause = "this looks like a square matrix, which is not read"
-        raise document.error(line, f"{cause}; if each row is an edge, give --format edge-list")
+        raise document.error(
+            line, f"{cause}; if each row is an edge, give {setting('format', 'edge-list')}"
+        )
 
 
 def _check_not_items(document: Document, sample: list[tuple[int, list[str]]]) -> None:
@@ -130,7 +140,10 @@ def _check_not_items(document: Document, sample: list[tuple[int, list[str]]]) ->
         list(map(bool, map(is_number, cells[:3]))) == [False, True, True] for _, cells in sample
     ):
         cause = "a name and numbers look like items without a header, and not like edges"
-        advice = "give --columns item=1,mean=2,variance=3, or --format edge-list"
+        advice = (
+            f"give {setting('columns', 'item=1,mean=2,variance=3')}, or "
+            f"{setting('format', 'edge-list')}"
+        )
         raise document.error(sample[0][0], f"{cause}; {advice}")
 
 
@@ -148,10 +161,13 @@ def _check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDAr
         return
     elif (label := _unlikely_label(labels)) is not None:
         cause = f"{quoted(label)} does not look like the other nodes; if it is one, give "
-        cause += f"--format edge-list; for a table of costs, {COLUMNS_ADVICE}"
+        cause += f"{setting('format', 'edge-list')}; for a table of costs, {columns_advice()}"
     elif (label := next((label for label in labels if label[0] in "#%"), None)) is not None:
         cause = f"rows that start with a node like {quoted(label)} would be taken for comments; "
-        cause += "put the header u,v above comma-separated rows, or give --format edge-list"
+        cause += (
+            "put the header u,v above comma-separated rows, or give "
+            f"{setting('format', 'edge-list')}"
+        )
     else:
         return
     row = int(np.flatnonzero(pairs == labels.index(label))[0]) // 2
@@ -163,3 +179,9 @@ def _unlikely_label(labels: Sequence[str]) -> str | None:
     """A number with a point in the second column suggests a table of costs without its header."""
     fractions = (label for label in labels if "." in label and is_number(label))
     return placeholder_among(labels) or stranger_among(labels) or next(fractions, None)
+
+
+def _header_advice() -> str:
+    return (
+        f"say whether it is a header with {setting('header', True)} or {setting('header', False)}"
+    )

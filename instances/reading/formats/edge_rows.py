@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import quoted
+from ...base.spelling import setting
 from ...model.graphs.folding import distinct_sorted
 from ...model.graphs.labels import PLAIN_NUMBER, NumberLabels, in_order, tidy, without_points
 from ...model.load_options import DELIMITERS
@@ -55,7 +56,10 @@ def delimiter_of(rows: Rows) -> str:
         is_tabbed = sample and _THREE_TABBED_CELLS.match(numbered[0][1])
         return "\t" if is_tabbed and not any(" " in line for line in sample) else " "
     if all(map(_DECIMAL_COMMA_LAST.fullmatch, sample)):
-        cause = "either spaces or commas could separate these cells; say which with --delimiter"
+        cause = (
+            "either spaces or commas could separate these cells; say which with "
+            f"{setting('delimiter')}"
+        )
         raise rows.document.error(numbered[0][0], cause)
     shares = {mark: sum(mark in line for line in sample) for mark in "\t;,|"}
     likeliest = max(shares, key=shares.__getitem__)
@@ -106,11 +110,15 @@ def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
 def _check_width(rows: Rows, number: int, line: str, cells: int, width: int | None) -> None:
     if cells < 2:
         cause = f"expected two nodes, found {quoted(line.strip())}"
-        raise rows.document.error(number, f"{cause}; is the file cut short, or --format metis?")
+        raise rows.document.error(
+            number, f"{cause}; is the file cut short, or {setting('format', 'metis')}?"
+        )
     if width is not None:
         raise rows.document.error(
             number,
-            f"this row has {cells} cells and the first has {width}; --format edge-list reads the "
-            "first two of every row, --format metis reads lists of neighbours, and names with "
-            "spaces need quotes or a --delimiter",
+            f"this row has {cells} cells and the first has {width}; "
+            f"{setting('format', 'edge-list')} reads the "
+            f"first two of every row, {setting('format', 'metis')} reads lists of neighbours, "
+            "and names with "
+            f"spaces need quotes or a {setting('delimiter')}",
         )

@@ -4,6 +4,7 @@ import re
 from typing import NamedTuple
 
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
@@ -60,7 +61,7 @@ def _size(document: Document) -> SizeLine:
         raise document.error(
             None,
             "no line declares the size (rows, columns, entries); "
-            "for a plain list of edges give --format edge-list",
+            f"for a plain list of edges give {setting('format', 'edge-list')}",
         )
     last = sizes[-1]
     square_comments = [s for s in sizes if s.in_comment and s.counts[0] == s.counts[1]]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
@@ -39,7 +40,9 @@ def read_metis(document: Document) -> Content:
     """An empty line is an isolated node. Sizes and weights are skipped."""
     line, first = next(Rows(document, 0, "%").lines(), (1, ""))
     if not (header := _HEADER.fullmatch(first.strip())):
-        cause = "expected the METIS header `nodes edges`; name another format with --format"
+        cause = (
+            f"expected the METIS header `nodes edges`; name another format with {setting('format')}"
+        )
         raise document.error(line, cause)
     nodes, edges = int(header[1]), int(header[2])
     check_size(document.name, line, nodes=nodes, edges=edges)
@@ -78,7 +81,9 @@ def _arcs(
             continue
         if len(lines) == nodes:
             cause = f"more lines follow than the {nodes:,} declared nodes"
-            raise document.error(number, f"{cause}; for a list of edges give --format edge-list")
+            raise document.error(
+                number, f"{cause}; for a list of edges give {setting('format', 'edge-list')}"
+            )
         lines.append(number)
         degrees.append(len(cells[neighbours]))
         heads.extend(map(int, cells[neighbours]))
@@ -97,5 +102,5 @@ def _check_symmetric(document: Document, lines: "array[int]", pairs: NDArray[np.
         raise document.error(
             lines[node],
             f"node {node + 1} lists node {other + 1}, which does not list it in return; "
-            "the file is cut short or not METIS (see --format)",
+            f"the file is cut short or not METIS (see {setting('format')})",
         )

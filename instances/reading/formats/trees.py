@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ...model.content import Content, Costs
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
@@ -66,6 +67,6 @@ def _check_complete(document: Document, line: int, nodes: int, edges: int) -> No
         raise document.error(
             line,
             f"the rows list every pair of {nodes:,} nodes in order, but stop after {edges:,} of "
-            f"{complete:,}; the file is cut short, or else give --format tree",
+            f"{complete:,}; the file is cut short, or else give {setting('format', 'tree')}",
         )
     check_not_cut(document, line, complete, edges)

@@ -3,23 +3,24 @@
 import re
 
 from ...base.errors import InputError, one_of, quoted
+from ...base.spelling import setting
 from ..files.document import Document
 from .synonyms import LABEL_NAMES, end_columns, key_of, paired_columns, role_of, unit_of
 
 COST_ROLES = ("mean", "variance", "std")
 _FLAG_ROLES = {role: role for role in (*COST_ROLES, "u", "v")} | {"item": "label", "node": "label"}
-COLUMNS_ADVICE = "name the columns with --columns, such as --columns mean=Price,std=3"
 
 
 def asked_columns(flag: str | None) -> dict[str, str]:
-    """The value of `--columns`: a name or a number for each role."""
+    """The value of the option `columns`: a name or a number for each role."""
     asked = {}
     for entry in re.split(r",(?=\s*\w+\s*=)", flag) if flag else ():
         role, _, column = (part.strip() for part in entry.partition("="))
         is_valid = column and not (column.isdecimal() and (len(column) > 6 or int(column) < 1))
         if role.lower() not in _FLAG_ROLES or not is_valid:
             raise InputError(
-                f"--columns takes ROLE=NAME or ROLE=NUMBER, where ROLE is {one_of(_FLAG_ROLES)}, "
+                f"{setting('columns')} takes ROLE=NAME or ROLE=NUMBER, where ROLE is "
+                f"{one_of(_FLAG_ROLES)}, "
                 f"not {quoted(entry)}"
             )
         asked[_FLAG_ROLES[role.lower()]] = column
@@ -39,14 +40,16 @@ def column_roles(
             found = [at for at, name in enumerate(names) if name == column]
             found = found or [at for at, key in enumerate(keys) if key == key_of(column)]
         if len(found) != 1 or found[0] in columns.values():
-            raise document.error(line, f"{quoted(column)} in --columns is not a column of its own")
+            raise document.error(
+                line, f"{quoted(column)} in {setting('columns')} is not a column of its own"
+            )
         columns[role] = found[0]
     free = ["" if at in columns.values() else name for at, name in enumerate(names)]
     _add_costs(document, line, free, columns)
     if "label" not in columns and not {"u", "v"} & set(columns) and (ends := end_columns(free)):
         columns["u"], columns["v"] = ends
     if ("u" in columns) != ("v" in columns):
-        raise document.error(line, "--columns must name both u and v, or neither")
+        raise document.error(line, f"{setting('columns')} must name both u and v, or neither")
     named = [at for at, name in enumerate(free) if role_of(name) == "label"]
     if "label" not in columns and named:
         columns["label"] = min(named, key=lambda at: LABEL_NAMES.index(keys[at]))
@@ -67,7 +70,7 @@ def _add_costs(document: Document, line: int, names: list[str], columns: dict[st
             found = [at for at, other in enumerate(roles) if other == "cost"]
         if len(found) > 1:
             both = f"{quoted(names[found[0]])} and {quoted(names[found[1]])}"
-            cause = f"{both} could both be the {role}; choose with --columns {role}={found[0] + 1}"
+            cause = f"{both} could both be the {role}; choose with {naming({role: found[0]})}"
             raise document.error(line, cause)
         if found:
             columns[role] = found[0]
@@ -83,7 +86,7 @@ def _check_units(document: Document, line: int, names: list[str], columns: dict[
             raise document.error(
                 line,
                 f"{quoted(mean)} and {quoted(names[columns[role]])} seem to have different units; "
-                f"convert one, or confirm with --columns {role}={columns[role] + 1}",
+                f"convert one, or confirm with {naming({role: columns[role]})}",
             )
 
 
@@ -95,4 +98,16 @@ def _check_complete(
         return
     missing = "variance or std" if has_mean else "mean" if has_spread else "mean and no variance"
     found = ", ".join(quoted(name) for name in names[:12] if name)
-    raise document.error(line, f"there is no {missing} column among {found}; {COLUMNS_ADVICE}")
+    raise document.error(line, f"there is no {missing} column among {found}; {columns_advice()}")
+
+
+def naming(places: dict[str, int]) -> str:
+    """The setting that gives these roles to the columns at these indices."""
+    return setting("columns", ",".join(f"{role}={place + 1}" for role, place in places.items()))
+
+
+def columns_advice() -> str:
+    return (
+        f"name the columns with {setting('columns')}, such as "
+        f"{setting('columns', 'mean=Price,std=3')}"
+    )

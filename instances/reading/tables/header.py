@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ...base.errors import quoted
+from ...base.spelling import setting
 from ...model.load_options import DELIMITERS
 from ..files.document import Document
 from .columns import COST_ROLES, asked_columns, column_roles
@@ -61,7 +62,9 @@ def find_header(document: Document) -> Header | None:
     if best is None:
         if asked:
             wanted = ", ".join(map(quoted, asked.values()))
-            raise document.error(None, f"no row has the columns {wanted} that --columns names")
+            raise document.error(
+                None, f"no row has the columns {wanted} that {setting('columns')} names"
+            )
         return None
     return Header(*best, column_roles(document, best[0], best[2], asked))
 
@@ -138,14 +141,23 @@ def _header_by_numbers(document: Document, asked: dict[str, str]) -> Header:
         costs = [cells[int(asked[role]) - 1] for role in COST_ROLES if role in asked]
         is_header = document.options.header
         if is_header is None and not costs:
-            raise document.error(number, "say what this row is, with --header or --no-header")
+            raise document.error(
+                number,
+                f"say what this row is, with {setting('header', True)} or "
+                f"{setting('header', False)}",
+            )
         if is_header or (is_header is None and not any(map(readings, costs))):
             return Header(number, delimiter, cells, column_roles(document, number, cells, asked))
         unnamed = [""] * len(cells)
         if not {"label", "u", "v"} & set(asked) and min(map(int, asked.values())) > 2:
-            cause = "say which columns are the names too: item=1, node=1 or u=1,v=2 in --columns"
+            cause = (
+                "say which columns are the names too: item=1, node=1 or u=1,v=2 in "
+                f"{setting('columns')}"
+            )
             raise document.error(number, cause)
         return Header(
             number - 1, delimiter, unnamed, column_roles(document, number, unnamed, asked)
         )
-    raise document.error(None, f"no row has the {widest} columns that --columns asks for")
+    raise document.error(
+        None, f"no row has the {widest} columns that {setting('columns')} asks for"
+    )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import InputError, quoted
+from ...base.spelling import setting
 from ..files.document import Document
 
 Refusal = Callable[[int, str], InputError]
@@ -64,7 +65,7 @@ def plain_numbers(
     mark = decimal or _proven_mark(cells, refuse)
     for row, cell, found in cells:
         if found and mark not in found:
-            reason = f"--decimal {mark} says" if decimal else "other cells have"
+            reason = f"{setting('decimal', mark)} says" if decimal else "other cells have"
             raise refuse(row, f"{quoted(cell)} does not fit the decimal {mark} that {reason}")
     return [
         [found.get(mark, cell) for cell, found in zip(column, column_read, strict=True)]
@@ -80,7 +81,7 @@ def _points_are_decimal(document: Document, delimiter: str, columns: list[list[s
     if any("." in cell and not _may_be_grouped(cell) for column in dotted for cell in column):
         return True
     if delimiter == "\t" and dotted and all("." in cell for column in dotted for cell in column):
-        advice = "if its point marks thousands, give --decimal comma"
+        advice = f"if its point marks thousands, give {setting('decimal', 'comma')}"
         document.warn(None, f"read {quoted(dotted[0][0])} as a number with decimals; {advice}")
         return True
     return not dotted
@@ -94,8 +95,9 @@ def _proven_mark(cells: list[tuple[int, str, dict[str, str]]], refuse: Refusal) 
         if found and found["point"] != found["comma"]:
             raise refuse(
                 row,
-                f"{quoted(cell)} is {found['point']} with --decimal point and {found['comma']} "
-                "with --decimal comma; say which",
+                f"{quoted(cell)} is {found['point']} with {setting('decimal', 'point')} and "
+                f"{found['comma']} "
+                f"with {setting('decimal', 'comma')}; say which",
             )
     return "point"
 

@@ -8,13 +8,13 @@ import numpy as np
 from ...base.csv_writing import cell_text
 from ...base.errors import InputError, located, quoted
 from ...base.limits import check_size
+from ...base.spelling import setting
 from ...model.content import Content, Costs
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import in_order, numbered, tidy, without_points
-from ...model.instance import CARDINALITY
 from ..files.document import Document
 from ..label_checks import lookalike_remark, placeholder_among, stranger_among
-from .columns import COLUMNS_ADVICE, COST_ROLES
+from .columns import COST_ROLES, columns_advice, naming
 from .header import Header, find_header
 from .numbers import Refusal, cost_column, plain_numbers
 from .records import read_columns
@@ -70,7 +70,7 @@ def read_table(document: Document) -> Table:
     header = find_header(document)
     if header is None:
         cause = "no row names the columns, as `item,mean,variance` or `u,v,mean,variance` would"
-        raise document.error(None, f"{cause}; add one, or {COLUMNS_ADVICE}")
+        raise document.error(None, f"{cause}; add one, or {columns_advice()}")
     label_columns = _label_columns(document, header)
     roles = [role for role in COST_ROLES if role in header.columns]
     cost_columns = [header.columns[role] for role in roles]
@@ -103,17 +103,23 @@ def _check_header_is_no_edge(
 ) -> None:
     if title := next((title for title in titles for column in labels if title in column), None):
         cause = f"{quoted(title)} is also a node below, so this row may be an edge"
-        raise document.error(header.line, f"{cause}; say which with --header or --no-header")
+        raise document.error(
+            header.line,
+            f"{cause}; say which with {setting('header', True)} or {setting('header', False)}",
+        )
 
 
 def _label_columns(document: Document, header: Header) -> list[int]:
     columns, options = header.columns, document.options
-    wants_items = options.problem == CARDINALITY or (options.k and options.problem is None)
+    wants_items = options.problem == "cardinality" or (options.k and options.problem is None)
     could_be_items = {"label", "mean"} <= set(columns)
     if "u" in columns and not (wants_items and could_be_items):
         is_item = could_be_items and key_of(header.names[columns["label"]]).startswith("item")
         if is_item and options.problem is None:
-            cause = "these rows could be items or edges; give --k, or --problem spanning-tree"
+            cause = (
+                f"these rows could be items or edges; give {setting('k')}, or "
+                f"{setting('problem', 'spanning-tree')}"
+            )
             raise document.error(header.line, cause)
         return [columns["u"], columns["v"]]
     if "label" in columns:
@@ -124,8 +130,8 @@ def _label_columns(document: Document, header: Header) -> list[int]:
     if len(named) > 1:
         document.warn(
             header.line,
-            f"took the names from {quoted(header.names[named[0]])}; choose with --columns "
-            f"item={named[1] + 1}, or for edges --columns u={named[0] + 1},v={named[1] + 1}",
+            f"took the names from {quoted(header.names[named[0]])}; choose with "
+            f"{naming({'item': named[1]})}, or for edges {naming({'u': named[0], 'v': named[1]})}",
         )
     return named[:1] or [at for at in others if at == 0]
 
@@ -139,7 +145,7 @@ def _labels(
     if missing is not None:
         cell = cells[labels.index(missing)]
         at = next(at for at, column in enumerate(columns) if cell in column)
-        fault = f"holds {quoted(cell)}; if that is a name, give --format table"
+        fault = f"holds {quoted(cell)}; if that is a name, give {setting('format', 'table')}"
         cause = f"the {quoted(titles[at])} cell {fault if missing else 'is empty'}"
         raise refuse(columns[at].index(cell), cause)
     if labels == cells:
@@ -153,6 +159,10 @@ def _costs(cells: dict[str, list[str]], refuse: Refusal) -> Costs:
     if len(spreads) == 2:
         exact, rounded = np.sqrt(spreads[0]), np.sqrt(spreads[1])
         if len(apart := np.flatnonzero(abs(exact - rounded) > 0.05 * exact)):
-            cause = "the variance is not the square of the std; choose one with --columns"
-            raise refuse(int(apart[0]), f"{cause} variance=NAME or --columns std=NAME")
+            cause = "the variance is not the square of the std; choose one with"
+            raise refuse(
+                int(apart[0]),
+                f"{cause} {setting('columns', 'variance=NAME')} or "
+                f"{setting('columns', 'std=NAME')}",
+            )
     return Costs(means, spreads[0])

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import quoted
+from ...base.spelling import setting
 from ..files.document import Document
 from .numbers import is_number
 
@@ -16,7 +17,6 @@ _WORDS = (
 )
 _SUMMARY = re.compile(rf"\W*(?:{_WORDS})\W*", re.IGNORECASE).fullmatch
 _MENTION = re.compile(rf"\b(?:{_WORDS})\b", re.IGNORECASE).search
-_ADVICE = "--totals leaves it out, and --no-totals reads it as data"
 
 
 def total_rows(
@@ -35,7 +35,7 @@ def total_rows(
     if document.options.totals and not totals:
         totals = {last}
     if not totals and last >= 3 and _sums_all_above(columns):
-        raise document.error(lines[last], f"this row is the sum of the rows above it; {_ADVICE}")
+        raise document.error(lines[last], f"this row is the sum of the rows above it; {_advice()}")
     if document.options.totals is None:
         for row in sorted(totals):
             document.warn(lines[row], f"left out the totals row {quoted(named[row])}")
@@ -64,7 +64,7 @@ def _named_totals(
             start = row + 1
         elif _SUMMARY(named[row]):
             cause = f"{quoted(named[row])} looks like a summary of other rows"
-            raise document.error(lines[row], f"{cause}; {_ADVICE}")
+            raise document.error(lines[row], f"{cause}; {_advice()}")
     return totals
 
 
@@ -80,3 +80,9 @@ def _sums_all_above(columns: list[NDArray[np.float64]]) -> bool:
 def _close(shown: float, total: float) -> bool:
     """A spreadsheet sums before it rounds for display."""
     return math.isclose(shown, total, rel_tol=1e-3)
+
+
+def _advice() -> str:
+    return (
+        f"{setting('totals', True)} leaves it out, and {setting('totals', False)} reads it as data"
+    )

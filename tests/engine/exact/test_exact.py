@@ -14,7 +14,7 @@ from scipy.optimize import linprog
 
 from fractile.engine import Run, solve
 from fractile.engine.exact.solver import solving
-from fractile.engine.exact.time_to_optimum import Hunt
+from fractile.engine.exact.time_to_optimum import UntilOptimal
 from fractile.engine.model.geometry import Direction, Line, add_corner, outline
 from fractile.engine.problems.cover import linear_optimum as domination
 from fractile.instances import InputError, from_arrays, load
@@ -94,13 +94,13 @@ def test_the_outline_bounds_what_a_linear_program_finds(cuts, prices):
 def test_bounds_hold_at_every_stage_of_an_unfinished_solve(seed, monkeypatch):
     instance = load("random-60-110", instance_seed=seed, weights=["uniform", "negative"][seed % 2])
     truth = solve(instance, betas=BETAS).solutions
-    stages, add_line = [], domination.Knowledge.add_line
+    stages, add_line = [], domination.Bounds.add_line
 
     def watch(knowledge, line):
         add_line(knowledge, line)
         stages.append(knowledge.optimum(0))
 
-    monkeypatch.setattr(domination.Knowledge, "add_line", watch)
+    monkeypatch.setattr(domination.Bounds, "add_line", watch)
     monkeypatch.setattr(domination, "_RELAX_AFTER_SECONDS", 0)
     solve(instance, betas=BETAS)
     assert not stages[0].proven
@@ -162,9 +162,9 @@ def test_the_hunt_stops_at_the_first_evaluation_with_the_optimum(
     snapshots = itertools.chain([plain.snapshot], plain)
     first = next((snapshot.evaluations for snapshot in snapshots if holds(snapshot)), None)
     hunted = Run(instance, **options)
-    hunt = Hunt(hunted, optimum, hull=hull)
-    list(hunt)
-    assert hunt.found_at == first
+    until = UntilOptimal(hunted, optimum, hull=hull)
+    list(until)
+    assert until.found_at == first
     assert hunted.snapshot.evaluations == (400 if first is None else first)
 
 
@@ -172,7 +172,7 @@ def test_there_is_no_hunt_without_a_proof():
     instance = load("random-1500-2600")
     *_, optimum = solving(instance, BETAS, cancelled=lambda: True)
     with pytest.raises(InputError, match="proven"):
-        Hunt(Run(instance, betas=BETAS), optimum, hull=False)
+        UntilOptimal(Run(instance, betas=BETAS), optimum, hull=False)
 
 
 def published_optima():

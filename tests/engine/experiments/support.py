@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fractile.engine.experiments.execution.batch import Batch
 from fractile.engine.experiments.export.tidy import runs_of_batch, tidy_csv
 from fractile.engine.experiments.planning.grid import build_grid
-from fractile.engine.experiments.planning.merging import admit
+from fractile.engine.experiments.planning.merging import merge_grid
 from fractile.engine.experiments.planning.plan import read_plan
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.cell import Job
@@ -65,12 +65,12 @@ def grid_of(folder, reporter=None, **changes):
     return build_grid(read_plan(write_plan(folder, **changes)), reporter or Warnings())
 
 
-def prepared(out, reporter=None, *, shard=(1, 1), leg_seconds=15.0, **changes):
+def prepared(out, reporter=None, *, shard=(1, 1), segment_seconds=15.0, **changes):
     """The batch of a plan that lies beside `out`, ready to work."""
     reporter = reporter or Warnings()
     grid = grid_of(out.parent, reporter, **changes)
-    admit(grid, Folder(out), reporter)
-    return Batch(Folder(out), grid.jobs(shard), reporter, leg_seconds=leg_seconds)
+    merge_grid(grid, Folder(out), reporter)
+    return Batch(Folder(out), grid.jobs(shard), reporter, segment_seconds=segment_seconds)
 
 
 def run_batch(out, reporter=None, **changes):
@@ -92,7 +92,7 @@ def exported(out):
 def invent(out, costs_of, **changes):
     """A folder in which each run has the costs `costs_of(job)`, or no result for None."""
     grid, folder = grid_of(out.parent, **changes), Folder(out)
-    admit(grid, folder, Warnings())
+    merge_grid(grid, folder, Warnings())
     for job in grid.jobs():
         if (costs := costs_of(job)) is not None:
             folder.file(job, RESULT).write_bytes(invented_result(job, costs))

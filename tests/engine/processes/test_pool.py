@@ -4,8 +4,9 @@ import time
 
 import pytest
 
+from fractile.engine.processes.child import WorkerDied
 from fractile.engine.processes.cores import usable_cores
-from fractile.engine.processes.pool import LocalPool, WorkerDied
+from fractile.engine.processes.pool import LocalPool
 
 
 def test_a_worker_that_dies_takes_only_its_own_call_with_it():

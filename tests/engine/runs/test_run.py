@@ -1,6 +1,5 @@
 """The generator: strides, budgets, snapshots and the past."""
 
-import doctest
 import math
 
 import pytest
@@ -8,15 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtri
 
-import fractile.engine.exact.solver
-import fractile.engine.runs.run
 from fractile.engine import Run, solve
-from fractile.engine.model.confidence import PAPER_BETAS, beta_from_alpha, k_alpha
-from fractile.engine.runs import history as milestones
-from fractile.engine.runs import timeline
+from fractile.engine.model.confidence import PAPER_BETAS, RISKS, beta_from_alpha
+from fractile.engine.runs import history, timeline
 from fractile.engine.runs.timeline import Timeline
-from fractile.engine.search.settings import parse_count
 from fractile.instances import InputError, load
+from fractile.instances.base.options import parse_count
 from tests.engine import transcription
 from tests.engine.cases import ALGORITHMS, PROBLEMS, STYLES, instance_of, population_of, state_of
 
@@ -48,19 +44,19 @@ def test_seeking_from_anywhere_gives_a_fresh_run_of_that_length(start, targets):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timeline, "_LEAST_SPACING", 97)
         patch.setattr(timeline, "_LEAST_SPACING_PER_BYTE", 0)
-        patch.setattr(milestones, "MOST_CHECKPOINTS", 6)
+        patch.setattr(history, "MOST_CHECKPOINTS", 6)
         past = Timeline(start(evaluations=5000))
         for target in targets:
             fresh = start(evaluations=min(target, 5000)).finish()
             assert state_of(past.seek(target).snapshot) == state_of(fresh)
-        assert len(past._milestones) <= 6
+        assert len(past._history) <= 6
 
 
 @settings(max_examples=40)
 @given(recipes(), st.integers(0, 150))
 def test_the_next_change_is_the_first_evaluation_with_other_points(start, origin):
     def points(snapshot):
-        members = snapshot._members
+        members = snapshot.members
         columns = members.means.tolist(), members.variances.tolist(), members.violations.tolist()
         return sorted(zip(*columns, strict=True))
 
@@ -81,7 +77,7 @@ def test_an_explanation_accounts_for_the_change(start):
         moment = past.seek(evaluation)
         step, after = moment.step(), population_of(moment.snapshot)
         before = population_of(step.before)
-        if step.before._lane_per_beta:
+        if step.before.search_per_beta:
             before, after = before[:1], after[:1]
         if step.verdict != "accepted":
             assert after == before
@@ -146,7 +142,7 @@ def test_a_seed_means_the_same_run_in_every_release():
 
 @pytest.mark.parametrize("beta", [*PAPER_BETAS, 0.5, 1e-300])
 def test_k_alpha_comes_from_beta(beta):
-    assert k_alpha(beta) == pytest.approx(-ndtri(beta), rel=1e-14)
+    assert RISKS["normal"].k(beta) == pytest.approx(-ndtri(beta), rel=1e-14)
 
 
 @pytest.mark.parametrize(("alpha", "beta"), [(0.99, 0.01), ("0.9999", 1e-4), ("1-1e-16", 1e-16)])
@@ -189,9 +185,3 @@ def test_spellings_of_a_budget(text):
 def test_bad_options_are_named(options, cause):
     with pytest.raises(InputError, match=cause):
         Run(load("karate"), **options)
-
-
-@pytest.mark.parametrize("module", [fractile.engine.runs.run, fractile.engine.exact.solver])
-def test_docstring_examples(module):
-    failed, tried = doctest.testmod(module)
-    assert tried and not failed

@@ -71,8 +71,8 @@ def test_a_damaged_file_is_refused_or_is_whole(path, data):
 
 def test_a_newer_format_is_named(path):
     with zipfile.ZipFile(io.BytesIO(saved_bytes(path))) as old, zipfile.ZipFile(path, "w") as new:
-        new.writestr("run.json", json.dumps(json.loads(old.read("run.json")) | {"format": 2}))
-    with pytest.raises(InputError, match="format 2 by a newer Fractile"):
+        new.writestr("run.json", json.dumps(json.loads(old.read("run.json")) | {"format": 99}))
+    with pytest.raises(InputError, match="format 99 by a newer Fractile"):
         open_run(path)
 
 

@@ -51,10 +51,10 @@ def test_sums_and_violations_never_drift(algorithm, problem):
     run = Run(instance, algorithm=algorithm, seed=1, evaluations=150_000, betas=[0.1, 1e-8], mu=9)
     while not run.finished:
         snapshot = run.send(50_000)
-        solutions = [snapshot._chosen(member) for member in range(snapshot.population_size)]
-        fresh = members_of(instance, run._search.problem, solutions)
+        solutions = [snapshot.chosen(member) for member in range(snapshot.population_size)]
+        fresh = members_of(instance, run.search.problem, solutions)
         for name, expected in vars(fresh).items():
-            assert np.array_equal(getattr(snapshot._members, name), expected), name
+            assert np.array_equal(getattr(snapshot.members, name), expected), name
 
 
 @pytest.mark.parametrize("mutation", ["standard", "nonempty"])

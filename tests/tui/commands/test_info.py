@@ -1,15 +1,9 @@
-import dataclasses
 import gzip
 import subprocess
 
 from fractile.instances import load
-from fractile.instances.model.load_options import LoadOptions
-from fractile.tui.commands.flags.instance import InstanceOptions, terminal_reporter
+from fractile.tui.commands.flags.instance import TerminalReporter
 from tests.support import PROGRAM, fractile, fractile_json
-
-
-def test_the_flags_are_the_load_options():
-    assert dataclasses.asdict(InstanceOptions()) == dataclasses.asdict(LoadOptions())
 
 
 def test_info_counts_what_was_read_and_folded(tmp_path):
@@ -48,7 +42,7 @@ def test_bad_input_is_one_line_of_plain_text_and_exit_code_2():
 
 
 def test_a_download_shows_on_standard_error_and_counts_on_a_terminal(capsys, monkeypatch):
-    reporter = terminal_reporter()
+    reporter = TerminalReporter()
     for received in (0, 2000, 4000):
         reporter.progress("ca-GrQc", received, 4000)
     assert capsys.readouterr() == ("", "Downloading ca-GrQc\n")

@@ -118,8 +118,8 @@ class Viewer:
         if self.run_screen is None or not self.run_screen.is_active:
             return True
         session = self.run_screen.session
-        is_shown = (self.scene.frame, self.scene.truth) == (
+        is_shown = (self.scene.frame, self.scene.proof) == (
             session.player.frame,
-            session.solver.truth,
+            session.solver.proof,
         )
         return session.player.is_idle and session.solver.is_done and is_shown

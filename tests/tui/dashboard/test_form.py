@@ -62,7 +62,7 @@ async def test_a_scenario_says_what_to_look_for_and_escape_changes_nothing():
         ({"instance": "-"}, "instance", "keyboard"),
         ({"instance": "items-9", "problem": "spanning-tree"}, "problem", "items-9"),
         ({"instance": "items-9", "k": "10"}, "k", "from 1 to the 9 items"),
-        ({"k": "3", "problem": "dominating-set"}, "k", "only the cardinality problem"),
+        ({"k": "3", "problem": "dominating-set"}, "k", "problem has no k"),
         ({"weights": "absent.csv"}, "weights", "absent.csv"),
         ({"algorithms": ()}, "algorithms", "at least one"),
         ({"budget": "0"}, "budget", "at least 1"),

@@ -64,7 +64,7 @@ async def test_play_pause_speed_and_restart():
 @piloted
 async def test_n_stops_at_each_change_and_explains_it(algorithm):
     def on_show(snapshot):
-        lane = snapshot._point(2) if algorithm == "one-plus-one" else None
+        lane = snapshot.point(2) if algorithm == "one-plus-one" else None
         return lane or points_of(snapshot)
 
     async with watching(recipe_of(algorithms=[algorithm])) as viewer:

@@ -59,7 +59,7 @@ async def test_the_trap(size, picture):
     async with watching(scenario("The trap"), size) as viewer:
         await viewer.press("end")
         single, convex = (
-            viewer.scene.truth.gap(0, c.costs[0]) for c in viewer.scene.frame.contenders
+            viewer.scene.proof.gap(0, c.costs[0]) for c in viewer.scene.frame.contenders
         )
         assert single > 0 and convex == 0
         assert viewer.text == picture

@@ -1,32 +1,83 @@
-"""Lets several commands share a group of flags, declared once as a dataclass."""
+"""Lets several commands share a group of flags, and makes flags from declared options."""
 
 import dataclasses
 import functools
 import inspect
+import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
+
+import typer
+
+from ....instances.base.errors import one_of
+from ....instances.base.options import Option
+from ....instances.base.spelling import as_flag
+
+
+def flag(names: str, metavar: str | None, help_text: str, *aliases: str) -> Any:
+    return typer.Option(names, *aliases, metavar=metavar, help=help_text, show_default=False)
+
+
+@dataclasses.dataclass(frozen=True)
+class Declared:
+    """Marks a parameter that stands for these options. `make` gets those that were given."""
+
+    options: Callable[[], dict[str, Option]]
+    make: Callable[..., Any]
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """Show Typer each dataclass parameter as its fields, and pass the command the dataclass."""
-    groups: dict[str, Any] = {}
-    parameters: list[inspect.Parameter] = []
-    for parameter in inspect.signature(command).parameters.values():
-        if dataclasses.is_dataclass(parameter.annotation):
-            group: Any = parameter.annotation
-            groups[parameter.name] = group
-            parameters.extend(inspect.signature(group).parameters.values())
-        else:
-            parameters.append(parameter)
+    """Show Typer each group as its flags, and pass the command the group."""
+    parameters, call = _flattened(command)
 
     @functools.wraps(command)
     def gather(**flags: Any) -> None:
-        for name, group in groups.items():
-            given = {field.name: flags.pop(field.name) for field in dataclasses.fields(group)}
-            flags[name] = group(**given)
-        command(**flags)
+        call(flags)
 
     flat = [parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in parameters]
     gather.__dict__["__signature__"] = inspect.Signature(flat)
     gather.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
     return gather
+
+
+Builder = Callable[[dict[str, Any]], Any]
+
+
+def _flattened(function: Callable[..., Any]) -> tuple[list[inspect.Parameter], Builder]:
+    """The flags behind a function's or a dataclass's parameters, and how to call it with them."""
+    parameters: list[inspect.Parameter] = []
+    builders: dict[str, Builder] = {}
+    for name, parameter in inspect.signature(function).parameters.items():
+        marker = getattr(parameter.annotation, "__metadata__", [None])[0]
+        if isinstance(marker, Declared):
+            own, builders[name] = _from_options(marker)
+        elif dataclasses.is_dataclass(parameter.annotation):
+            group: Any = parameter.annotation
+            own, builders[name] = _flattened(group)
+        else:
+            own, builders[name] = [parameter], operator.itemgetter(name)
+        parameters += own
+    return parameters, lambda flags: function(**{n: make(flags) for n, make in builders.items()})
+
+
+def _from_options(declared: Declared) -> tuple[list[inspect.Parameter], Builder]:
+    options = declared.options()
+
+    def make(flags: dict[str, Any]) -> Any:
+        return declared.make(**{name: flags[name] for name in options if flags[name] is not None})
+
+    return list(map(_parameter, options.values())), make
+
+
+def _parameter(option: Option) -> inspect.Parameter:
+    names, metavar = as_flag(option.name, None), None if option.kind is bool else option.metavar
+    if option.kind is bool and option.default is None:
+        names += f"/{as_flag(option.name, False)}"
+    # Whole numbers come as text, so that 1e3 and 10M are read as everywhere else.
+    kind: Any = str if option.kind is int else option.kind
+    kind = list[kind] if option.repeatable else kind
+    words = f"{one_of(option.choices)}. {option.help}" if option.choices else option.help
+    aliases = (as_flag(alias, None) for alias in option.aliases)
+    annotation = Annotated[kind | None, flag(names, metavar, words, *aliases)]
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    return inspect.Parameter(option.name, keyword, default=None, annotation=annotation)

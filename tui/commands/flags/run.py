@@ -1,23 +1,36 @@
 """The flags that several commands share: confidence levels, the search, the output."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
+from ....engine.search.algorithms import ALGORITHMS, algorithm_options
+from ....engine.search.settings import DEFAULT_ALGORITHM
+from ....instances import InputError
+from ....instances.base.errors import one_of
+from ....instances.base.options import Option
+from ....instances.base.spelling import setting
+from .groups import Declared, flag
 
 if TYPE_CHECKING:
     from ....engine import Run
     from ....instances import Instance
 
-ALGORITHM_HELP = (
-    "one-plus-one, gsemo, convex-gsemo (the default), convex-mu-plus-one, "
-    "or convex-memetic (ours, not the paper's)."
-)
+
+def algorithm_help() -> str:
+    notes = {name: algorithm.credit for name, algorithm in ALGORITHMS.items()}
+    notes[DEFAULT_ALGORITHM] = "the default"
+    return one_of(f"{name} ({note})" if note else name for name, note in notes.items()) + "."
 
 
-def flag(names: str, metavar: str | None, help_text: str) -> Any:
-    return typer.Option(names, metavar=metavar, help=help_text, show_default=False)
+def _options_with_readers() -> dict[str, Option]:
+    def readers(option: Option) -> str:
+        return ", ".join(name for name, each in ALGORITHMS.items() if option in each.options)
+
+    return {
+        name: replace(option, help=f"For {readers(option)}. {option.help}")
+        for name, option in algorithm_options().items()
+    }
 
 
 Json = Annotated[bool, flag("--json", None, "Print one JSON object, and nothing else.")]
@@ -54,38 +67,35 @@ class SearchOptions:
         str,
         flag("--mutation", "MODE", "standard (the default), or nonempty: at least one bit flips."),
     ] = "standard"
-    mu: Annotated[
-        int | None, flag("--mu", "N", "The population size of convex-mu-plus-one. Default: 50.")
-    ] = None
-    max_population: Annotated[
-        int | None,
-        flag("--max-population", "N", "The cap of convex-gsemo and convex-memetic. Default: n^2."),
-    ] = None
+    options: Annotated[dict[str, Any], Declared(_options_with_readers, dict)] = field(
+        default_factory=dict
+    )
 
     def start(self, instance: "Instance", algorithm: str | None, levels: LevelOptions) -> "Run":
         from ....engine import Run
 
-        given: dict[str, Any] = {**vars(self), "algorithm": algorithm}
-        options = {name: value for name, value in given.items() if value is not None}
-        return Run(instance, betas=levels.beta, alphas=levels.alpha, **options)
+        given: dict[str, Any] = {
+            **vars(self),
+            **self.options,
+            "algorithm": algorithm,
+            "options": None,
+        }
+        settings = {name: value for name, value in given.items() if value is not None}
+        return Run(instance, betas=levels.beta, alphas=levels.alpha, **settings)
 
-    def unused_by(self, algorithms: list[str]) -> list[str]:
-        """A warning for each flag that was given and that none of these algorithms reads."""
-        from ....engine.search.algorithms import ALGORITHMS
-
-        read = {name for algorithm in algorithms for name in ALGORITHMS[algorithm].settings}
-        listed = ", ".join(algorithms)
+    def unused_by(self, runs: "list[Run]") -> list[str]:
+        """A warning for each option that was given and that none of these runs reads."""
+        listed = ", ".join(run.settings.algorithm for run in runs)
         return [
-            f"fractile: warning: --{name.replace('_', '-')} has no effect on {listed}"
-            for name in ("mu", "max_population")
-            if getattr(self, name) is not None and name not in read
+            f"fractile: warning: {setting(name)} has no effect on {listed}"
+            for name in self.options
+            if not any(name in run.settings.options for run in runs)
         ]
 
 
 def check_save_target(path: Path) -> None:
     """Refuse, before any work, a place that cannot be written or that holds something else."""
     from ....engine.runs.saved import is_saved_run
-    from ....instances import InputError
 
     if not path.parent.is_dir():
         raise InputError(f"--save {path}: there is no folder {path.parent}")

@@ -9,12 +9,11 @@ from typing import Any
 
 from ....engine import Run
 from ....engine.model.confidence import chosen_betas
-from ....engine.search.algorithms import ALGORITHMS
-from ....engine.search.settings import DEFAULT_EVALUATIONS, DEFAULT_MU
+from ....engine.search.settings import DEFAULT_EVALUATIONS
 from ....instances import InputError, Instance
 from ....instances.base.reporter import Reporter
-from ....instances.loading.building import build
-from ....instances.loading.sources import read_source
+from ....instances.base.spelling import as_flag
+from ....instances.loading.sources import loaded
 from ....instances.model.load_options import LoadOptions
 
 SOLVE_SECONDS = 60.0
@@ -28,7 +27,7 @@ class Origin:
     options: LoadOptions
 
     def load(self, reporter: Reporter) -> Instance:
-        return build(read_source(self.source, self.options, reporter), self.options, reporter)
+        return loaded(self.source, self.options, reporter)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,20 +69,22 @@ class Recipe:
             words += ["--algorithm", each.settings.algorithm]
         if settings.betas != chosen_betas(run.instance):
             words += [word for beta in settings.betas for word in ("--beta", repr(beta))]
-        read = {name for each in self.runs for name in ALGORITHMS[each.settings.algorithm].settings}
         # A limit in seconds never ends at the same evaluation twice.
-        end = run._end if len(self.runs) == 1 else settings.evaluations
+        end = run.end if len(self.runs) == 1 else settings.evaluations
         seconds = None if end != settings.evaluations else settings.seconds
         flags = {
             "mutation": (settings.mutation, "standard"),
-            "mu": (settings.mu if "mu" in read else DEFAULT_MU, DEFAULT_MU),
-            "max-population": (settings.max_population if "max_population" in read else None, None),
+            **{
+                option.name: (each.settings.options[option.name], option.default)
+                for each in self.runs
+                for option in each.settings.declared.options
+            },
             "evaluations": (end, None if seconds or end is None else DEFAULT_EVALUATIONS),
             "seconds": (seconds, None),
             "seed": (settings.seed, None),
         }
         for name, (value, default) in flags.items():
-            words += [f"--{name}", str(value)] if value != default else []
+            words += as_flag(name, value).split(" ", 1) if value != default else []
         return shlex.join(["fractile", "watch", *words])
 
 

@@ -1,4 +1,4 @@
-"""From the fields of the form to a recipe, with each error laid at the door of its field."""
+"""From the fields of the form to a recipe, with each error shown at the field that caused it."""
 
 import contextlib
 import dataclasses
@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ....engine.search.settings import parse_count
+from ....engine.search.algorithms import algorithm_options
 from ....instances import InputError, Instance
+from ....instances.base.options import parse_count
 from ....instances.loading.building import draft
 from ....instances.loading.sources import read_source
-from ....instances.model.instance import CARDINALITY
 from ....instances.model.load_options import LoadOptions
 from .recipe import Origin, Recipe, Warnings, race
 
@@ -33,6 +33,8 @@ class Request:
     algorithms: tuple[str, ...]
     budget: str
     seed: str
+    options: dict[str, str] = dataclasses.field(default_factory=dict)
+    """The algorithms' own, by name."""
 
     def recipe(self, current: Recipe) -> Recipe:
         """What the form has no field for stays as it is, so long as the instance does."""
@@ -41,6 +43,11 @@ class Request:
         for field, least in (("k", 1), ("budget", 1), ("seed", 0)):
             with _blaming(field, causes):
                 numbers[field] = _whole(getattr(self, field), field, least)
+        settings: dict[str, Any] = {}
+        for name, option in algorithm_options().items():
+            with _blaming(name, causes):
+                text = self.options.get(name)
+                settings[name] = option.checked(option.parsed(text) if text else option.default)
         if not self.algorithms:
             causes["algorithms"] = "tick at least one"
         source = os.path.expanduser(self.instance)  # noqa: PTH111 (Path's raises on an unknown user)
@@ -56,8 +63,8 @@ class Request:
         instance = _loaded(origin, warnings, causes)
         if causes or instance is None:
             raise FieldErrors(causes)
-        names = ("betas", "mutation", "mu", "max_population") if stays else ()
-        settings = {name: getattr(current.runs[0].settings, name) for name in names}
+        names = ("betas", "mutation", "risk") if stays else ()
+        settings |= {name: getattr(current.runs[0].settings, name) for name in names}
         settings |= {"evaluations": numbers["budget"], "seed": numbers["seed"]}
         return Recipe(
             runs=race(instance, self.algorithms, **settings),
@@ -78,6 +85,12 @@ def request_of(recipe: Recipe) -> Request:
         algorithms=tuple(run.settings.algorithm for run in recipe.runs),
         budget=f"{settings.evaluations:,}" if settings.evaluations else "",
         seed=str(settings.seed),
+        options={
+            option.name: str(value)
+            for run in recipe.runs
+            for option in run.settings.declared.options
+            if (value := run.settings.options[option.name]) != option.default
+        },
     )
 
 
@@ -116,12 +129,9 @@ def _loaded(origin: Origin, warnings: Warnings, causes: dict[str, str]) -> Insta
             drafted = draft(content, dataclasses.replace(options, k=None), warnings)
     if drafted is None:
         return None
-    if options.k and drafted.problem != CARDINALITY:
-        causes["k"] = "only the cardinality problem has a k"
-    with _blaming("k" if drafted.problem == CARDINALITY else "instance", causes):
-        return (
-            dataclasses.replace(drafted, k=options.k or drafted.k).instance()
-            if "k" not in causes
-            else None
-        )
+    has_k = "k" in drafted.kind.options
+    if options.k and not has_k:
+        causes["k"] = f"the {drafted.problem} problem has no k"
+    with _blaming("k" if has_k else "instance", causes):
+        return None if "k" in causes else dataclasses.replace(drafted, options=options).instance()
     return None

@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from ....engine import Snapshot
 from ....engine.model.weights import weights_of
 from ....engine.runs.explanation import Step
-from ....engine.search.algorithms import ALGORITHMS
 
 SHOWN_LAYERS = 3
 
@@ -70,7 +69,7 @@ class Contender:
     @property
     def has_lanes(self) -> bool:
         """Whether its members are independent searches, one for each α."""
-        return self.snapshot._lane_per_beta
+        return self.snapshot.search_per_beta
 
     @cached_property
     def history(self) -> NDArray[np.float64]:
@@ -100,7 +99,7 @@ class Frame:
 
 def titles_of(snapshots: list[Snapshot]) -> list[str]:
     """The algorithms' names, numbered where one runs twice."""
-    titles = [ALGORITHMS[snapshot.settings.algorithm].title for snapshot in snapshots]
+    titles = [snapshot.settings.declared.title for snapshot in snapshots]
     return [
         f"{title} #{titles[:index].count(title) + 1}" if titles.count(title) > 1 else title
         for index, title in enumerate(titles)

@@ -9,9 +9,9 @@ _FASTEST_LEVEL = 4
 
 
 class Pace:
-    def __init__(self, founders: int = 1) -> None:
+    def __init__(self, first_members: int = 1) -> None:
         """A run that starts with many members needs more evaluations for anything to move."""
-        self._first_rate = max(_FIRST_RATE, founders / 2)
+        self._first_rate = max(_FIRST_RATE, first_members / 2)
         self._level = 0
         self._is_full = False
 

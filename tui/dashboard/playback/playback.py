@@ -34,7 +34,7 @@ class Playback:
 
     def __init__(self, runs: Sequence[Run], *, paused: bool) -> None:
         self.lockstep = Lockstep(runs)
-        self.pace = Pace(max(run._search.algorithm.founders for run in runs))
+        self.pace = Pace(max(run.search.algorithm.first_members for run in runs))
         self.attention = Attention()
         self._is_compiled = False
         self._is_playing = not paused
@@ -198,7 +198,7 @@ class Playback:
         if timeline.next_change(_SLICE_SECONDS):
             step = timeline.moment.step(self.attention.level)
             # Of the (1+1) EA's searches, only the one on show counts.
-            if not timeline.moment.snapshot._lane_per_beta or (step and _moved(step)):
+            if not timeline.moment.snapshot.search_per_beta or (step and _moved(step)):
                 self._changes_wanted -= 1
         self._goal = timeline.position
 

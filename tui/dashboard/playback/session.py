@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ..launch.recipe import Recipe
 from .frame import Frame, Status
 from .player import Player
-from .solver import BackgroundSolver, Truth
+from .solver import BackgroundSolver, Proof
 
 
 class Session:
@@ -14,9 +14,7 @@ class Session:
         self.recipe = recipe
         run = recipe.runs[0]
         self.player = Player(recipe.runs, self._tell, paused=recipe.paused, save=recipe.save)
-        self.solver = BackgroundSolver(
-            run.instance, run.settings.betas, recipe.solve_seconds, self._tell
-        )
+        self.solver = BackgroundSolver(run.instance, run.settings, recipe.solve_seconds, self._tell)
         self._listener: Callable[[], object] = lambda: None
         self._lock = threading.Lock()
         self._is_awaited, self._has_more = True, False
@@ -26,13 +24,13 @@ class Session:
         self._listener = listener
         self.player.start()
 
-    def news(self) -> tuple[Frame, Truth]:
+    def news(self) -> tuple[Frame, Proof]:
         self._has_more = False
         frame = self.player.frame
         # The solver compiles too, and would make the player wait for the cache's lock.
         if frame.status is not Status.COMPILING:
             self.solver.start()
-        return frame, self.solver.truth
+        return frame, self.solver.proof
 
     def ask_again(self) -> None:
         """The screen is ready for more."""

@@ -1,23 +1,29 @@
 """The exact solver beside the dashboard: in a process of its own, so that it slows nothing."""
 
 import contextlib
+import ctypes
 import dataclasses
-import json
 import math
 import os
-import pickle
-import subprocess
+import signal
 import sys
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
+from ....engine.exact.solver import solving
 from ....engine.model.optimum import gap
+from ....engine.problems import PROBLEMS
+from ....engine.processes.child import Child
+from ....engine.search.settings import Settings
 from ....instances import Instance
+
+_PR_SET_PDEATHSIG = 1
+_LOWEST_PRIORITY = 19
 
 
 @dataclass(frozen=True, kw_only=True)
-class Truth:
+class Proof:
     """What has been proved so far."""
 
     bounds: Sequence[float] = ()
@@ -40,22 +46,19 @@ class BackgroundSolver:
     def __init__(
         self,
         instance: Instance,
-        betas: Sequence[float],
+        settings: Settings,
         seconds: float,
         on_news: Callable[[], None],
     ) -> None:
-        fields = {
-            name: getattr(instance, name)
-            for name in ("name", "problem", "means", "variances", "edges", "k")
-        }
-        self._question = fields, len(instance.labels), tuple(betas), seconds
+        self._question = instance, settings.betas, settings.risk, seconds
         self._on_news = on_news
         self._lock = threading.Lock()
-        self._process: subprocess.Popen[bytes] | None = None
-        self.is_wanted = instance.constraint is None and seconds > 0
+        self._child: Child | None = None
+        can_solve = PROBLEMS[instance.problem].linear_optimum is not None
+        self.is_wanted = can_solve and seconds > 0
         self._is_waiting = self.is_wanted
-        idle = "no exact solver for your constraint" if instance.constraint else ""
-        self.truth = Truth(remark="solving exactly…" if self.is_wanted else idle)
+        idle = "" if can_solve else "no exact solver for your constraint"
+        self.proof = Proof(remark="solving exactly…" if self.is_wanted else idle)
         self.is_done = not self.is_wanted
 
     def start(self) -> None:
@@ -67,45 +70,50 @@ class BackgroundSolver:
     def stop(self) -> None:
         with self._lock:
             self._is_waiting, self.is_done = False, True
-            if self._process:
-                self._process.kill()
+            if self._child:
+                self._child.process.kill()
 
     def _listen(self) -> None:
-        has_failed = True
-        with contextlib.suppress(OSError, ValueError):
-            has_failed = self._converse() != 0
-        if has_failed:
+        try:
+            self._follow()
+        except (RuntimeError, OSError, ValueError):
             remark = "the exact solver failed"
-        elif self.truth.proven and all(self.truth.proven):
-            remark = ""
         else:
-            remark = "no proof within the time limit"
-        self.truth = dataclasses.replace(self.truth, remark=remark)
+            is_proven = self.proof.proven and all(self.proof.proven)
+            remark = "" if is_proven else "no proof within the time limit"
+        self.proof = dataclasses.replace(self.proof, remark=remark)
         self.is_done = True
         self._on_news()
 
-    def _converse(self) -> int:
+    def _follow(self) -> None:
         with self._lock:
             if self.is_done:
-                return 0
-            # Not multiprocessing, which would run the user's script again.
-            process = self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.solver_child"],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env={**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            )
-        with process:
-            assert process.stdin
-            assert process.stdout
-            pickle.dump(self._question, process.stdin)
-            process.stdin.flush()
-            for line in process.stdout:
-                news = json.loads(line)
-                remark = "solving the hull…" if all(news["proven"]) else "solving exactly…"
-                truth = Truth(**news, remark="" if news["is_whole_hull"] else remark)
-                if truth != self.truth:
-                    self.truth = truth
+                return
+            child = self._child = Child(is_silent=True)
+        with contextlib.closing(child):
+            for proof in child.results(_proofs, *self._question):
+                if proof != self.proof:
+                    self.proof = proof
                     self._on_news()
-            return process.wait()
+
+
+def _proofs(
+    instance: Instance, betas: Sequence[float], risk: str, seconds: float
+) -> Iterator[Proof]:
+    """Runs in the child."""
+    if sys.platform == "linux":
+        # The kernel ends it with its parent, even while the solver holds the interpreter's lock.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if hasattr(os, "nice"):
+        os.nice(_LOWEST_PRIORITY)
+    for optimum in solving(instance, betas, hull=True, seconds=seconds, risk=risk):
+        answers, is_whole = optimum.solutions, optimum.hull_proven
+        known = optimum.hull if is_whole else [answer for answer in answers if answer.proven]
+        remark = "solving the hull…" if optimum.proven else "solving exactly…"
+        yield Proof(
+            bounds=[answer.lower_bound for answer in answers],
+            proven=[answer.proven for answer in answers],
+            corners=sorted({(each.mean, each.variance) for each in known}),
+            is_whole_hull=is_whole,
+            remark="" if is_whole else remark,
+        )

@@ -2,8 +2,8 @@
 
 import dataclasses
 import threading
-from collections.abc import Callable
-from typing import ClassVar
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -14,17 +14,15 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
-from ....engine.search.algorithms import ALGORITHMS
-from ....instances.model.instance import CARDINALITY, DOMINATING_SET, SPANNING_TREE
+from ....engine.search.algorithms import ALGORITHMS, algorithm_options
+from ....instances.base.spelling import dashed
+from ....instances.model.problems import LOADABLE
 from ...output.console import shown
 from ..launch.recipe import Recipe
 from ..launch.request import FieldErrors, Request, request_of
 from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, Rows, SomeOf
 
-_PROBLEMS = {"": "automatic"} | {
-    name: name.replace("-", " ") for name in (DOMINATING_SET, SPANNING_TREE, CARDINALITY)
-}
 _PLACEHOLDERS = {
     "instance": "a file, or karate, c-fat200-1, trap-N, items-N, random-N",
     "k": "how many items; only for cardinality",
@@ -55,8 +53,11 @@ class RunForm(ModalScreen[Recipe]):
     def compose(self) -> ComposeResult:
         request = request_of(self._current)
         scenarios = [Content(shown(f"{each.title:<14}{each.hint}")) for each in SCENARIOS]
-        algorithms = {name: entry.title for name, entry in ALGORITHMS.items()}
-        algorithms["convex-memetic"] += " (ours, not the paper's)"
+        problems = {"": "automatic"} | {name: name.replace("-", " ") for name in LOADABLE}
+        algorithms = {
+            name: f"{each.title} ({each.credit})" if each.credit else each.title
+            for name, each in ALGORITHMS.items()
+        }
         with _Fields(classes="dialog") as dialog:
             dialog.border_title = "New run"
             dialog.border_subtitle = shown(
@@ -66,13 +67,25 @@ class RunForm(ModalScreen[Recipe]):
             yield Rows(*scenarios, id="scenarios", compact=True)
             yield Label("Or your own; several algorithms make a race", classes="section later")
             yield _row(_input("instance", request.instance))
-            yield _row(OneOf(_PROBLEMS, request.problem, id="problem"))
+            yield _row(OneOf(problems, request.problem, id="problem"))
             yield _row(_input("k", request.k))
             yield _row(_input("weights", request.weights))
             yield _row(SomeOf(algorithms, request.algorithms, id="algorithms"))
             yield _row(_input("budget", request.budget))
             yield _row(_input("seed", request.seed))
+            for name, option in algorithm_options().items():
+                yield _row(_input(name, request.options.get(name, ""), option.help))
             yield Horizontal(Label(), Button("Start", compact=True), classes="row")
+
+    def on_mount(self) -> None:
+        self.on_some_of_changed()
+
+    def on_some_of_changed(self) -> None:
+        """An option has a field only while an algorithm that reads it is ticked."""
+        ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
+        for name, option in algorithm_options().items():
+            row = self.query_one(f"#{name}").query_ancestor(".row")
+            row.display = any(option in algorithm.options for algorithm in ticked)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
@@ -85,8 +98,12 @@ class RunForm(ModalScreen[Recipe]):
         self.action_start()
 
     def action_start(self) -> None:
+        def typed(names: Iterable[str]) -> dict[str, Any]:
+            return {name: self.query_one(f"#{name}", Input).value.strip() for name in names}
+
         request = Request(
-            **{name: self.query_one(f"#{name}", Input).value.strip() for name in _PLACEHOLDERS},
+            **typed(_PLACEHOLDERS),
+            options=typed(algorithm_options()),
             problem=self.query_one(OneOf).value,
             algorithms=self.query_one(SomeOf).values,
         )
@@ -130,8 +147,8 @@ class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
     """Scrolls after the focus, and leaves the arrow keys to the form."""
 
 
-def _input(name: str, value: str) -> Input:
-    field = Input(value, placeholder=_PLACEHOLDERS[name], id=name, compact=True)
+def _input(name: str, value: str, hint: str = "") -> Input:
+    field = Input(value, placeholder=hint or _PLACEHOLDERS[name], id=name, compact=True)
     field.cursor_blink = False
     return field
 
@@ -139,4 +156,4 @@ def _input(name: str, value: str) -> Input:
 def _row(field: Widget) -> Horizontal:
     error = Label(classes="error", name=field.id, markup=False)
     error.display = False
-    return Horizontal(Label(str(field.id)), Vertical(field, error), classes="row")
+    return Horizontal(Label(dashed(str(field.id))), Vertical(field, error), classes="row")

@@ -12,8 +12,8 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Input, Label
 
-from ....engine.search.settings import parse_count
 from ....instances import InputError
+from ....instances.base.options import parse_count
 from ...output.console import shown
 
 Answer = TypeVar("Answer")

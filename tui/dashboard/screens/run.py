@@ -19,7 +19,7 @@ from ..views import exporting
 from ..views.inspection import in_full
 from ..views.scene import Scene, first_scene
 from ..widgets import bars, panels
-from ..widgets.layout import Wishes, arrange
+from ..widgets.layout import Panels, arrange
 from ..widgets.messages import Picked, Sought
 from ..widgets.space import SpacePanel
 from .actions import ACTIONS, Actions, bindings_of, key_hints
@@ -80,7 +80,7 @@ class RunScreen(PanelScreen):
         self.on_news()
 
     def on_news(self) -> None:
-        frame, truth = self.session.news()
+        frame, proof = self.session.news()
         if frame.status is Status.FAILED:
             self.app.exit()
         failure = str(self.session.player.save_failure or "")
@@ -89,7 +89,7 @@ class RunScreen(PanelScreen):
         self._save_failure = failure
         if self.is_active:
             is_flowing = not frame.is_readable and frame.status is self.scene.frame.status
-            self._show(replace(self.scene, frame=frame, truth=truth), in_turns=is_flowing)
+            self._show(replace(self.scene, frame=frame, proof=proof), in_turns=is_flowing)
         self.call_after_refresh(self.session.ask_again)
 
     def on_picked(self, event: Picked) -> None:
@@ -212,7 +212,7 @@ class RunScreen(PanelScreen):
     def _show(self, scene: Scene, *, in_turns: bool = False) -> None:
         """At speed, figures and curves take turns: nobody could read them in every frame."""
         self.scene = scene
-        wishes = Wishes(
+        wanted = Panels(
             levels=len(scene.betas),
             contenders=len(scene.frame.contenders),
             has_hint=bool(self.session.recipe.hint),
@@ -220,7 +220,7 @@ class RunScreen(PanelScreen):
             flips_curves=self._flips_curves,
             detail=self._detail,
         )
-        self.put(arrange(self.app.size, wishes))
+        self.put(arrange(self.app.size, wanted))
         self._keys.show(key_hints(scene.frame, closes=not self.is_first))
         for sheet in (*self._lively, *(next(self._turns) if in_turns else self._calm)):
             sheet.show(scene)

@@ -5,8 +5,8 @@ from functools import cached_property
 
 from ....engine.experiments.statistics.comparison import Score, Table
 from ....engine.experiments.statistics.overview import Entry, View
-from ...output.numbers import NOTHING, algorithm_title, speller, spread_text, with_infeasible
-from ...output.text import number_text
+from ...output.numbers import NOTHING, number_text, speller, spread_text, with_infeasible
+from ...output.text import algorithm_title
 from ...plotting.lines import Line, Span, cropped, span
 from ...plotting.tables import Column, first_that_fits
 

@@ -53,9 +53,9 @@ def cost_plot(scene: Scene, width: int, height: int) -> list[Line]:
     values = values[np.isfinite(values)]
     if not len(values):
         return _notice("nothing is feasible yet", width, height)
-    truth, least, largest = scene.truth, values.min(), values.max()
-    if truth.bounds and truth.proven[scene.level]:
-        optimum = truth.bounds[scene.level]
+    proof, least, largest = scene.proof, values.min(), values.max()
+    if proof.bounds and proof.proven[scene.level]:
+        optimum = proof.bounds[scene.level]
         curves.insert(0, Curve(np.array([1, 1e19]), np.full(2, optimum), "exact-line"))
         least = min(least, optimum)
     if least > 0 and largest > 5 * least:
@@ -68,12 +68,12 @@ def cost_plot(scene: Scene, width: int, height: int) -> list[Line]:
 
 def gap_plot(scene: Scene, width: int, height: int) -> list[Line]:
     """On a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
-    if not scene.truth.bounds:
-        return _notice(scene.truth.remark, width, height)
+    if not scene.proof.bounds:
+        return _notice(scene.proof.remark, width, height)
 
     def percentages(contender: Contender) -> Floats:
         costs = contender.history[:, _COSTS + scene.level].tolist()
-        return 100 * np.array([scene.truth.gap(scene.level, cost) for cost in costs], np.float64)
+        return 100 * np.array([scene.proof.gap(scene.level, cost) for cost in costs], np.float64)
 
     curves = _each_contender(scene, percentages)
     values = np.concatenate([curve.values for curve in curves])

@@ -1,7 +1,5 @@
 """What is on screen, written to a file: one solution, or the whole population."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Iterable
@@ -10,9 +8,7 @@ from typing import Any
 
 from ....engine.runs.documents import FORMAT, instance_document, population_document
 from ....engine.storage.files import replacing
-from ....instances.base.csv_writing import text_cell
-from ....instances.model.instance import SPANNING_TREE
-from .narration import element_noun
+from ....instances.base.csv_writing import csv_bytes, csv_text
 from .scene import Scene
 
 
@@ -28,9 +24,9 @@ def save_solution(scene: Scene, path: Path) -> None:
         _write_json(scene, path, {"member": _members(scene, [scene.member])[0]})
         return
     elements = list(snapshot.elements(scene.member))
-    ends = ["u", "v"] if instance.problem == SPANNING_TREE else [element_noun(instance)]
+    ends = ["u", "v"] if instance.kind.chooses_edges else [instance.kind.noun]
     rows = (
-        [*map(text_cell, [label] if isinstance(label, str) else label), mean, variance]
+        [*([label] if isinstance(label, str) else label), mean, variance]
         for label, mean, variance in zip(
             instance.labels_of(elements),
             instance.means[elements].tolist(),
@@ -83,9 +79,5 @@ def _write_json(scene: Scene, path: Path, content: dict[str, Any]) -> None:
 
 
 def _write_csv(path: Path, header: list[str], rows: Iterable[Iterable[Any]]) -> None:
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(header)
-    writer.writerows(rows)
     with replacing(path) as file:
-        file.write(text.getvalue().encode(errors="backslashreplace"))
+        file.write(csv_bytes(csv_text([header, *rows], line_end="\r\n")))

@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from ....engine import Snapshot
-from ....engine.model.confidence import beta_at, k_alpha
+from ....engine.model.confidence import RISKS
 from ....engine.model.weights import weights_of
-from ...output.text import alpha_text, counted
+from ....instances.base.errors import counted
+from ...output.numbers import alpha_text, amount_text
 from ...plotting.lines import Line, span, wrapped
 from ..playback.frame import SHOWN_LAYERS, Status
-from .narration import amount_text, element_noun, labels_text, narrate, violation_text
+from .narration import labels_text, narrate, violation_text
 from .scene import Scene
 
 _SMALLEST_BETA = 1e-300
@@ -21,7 +22,7 @@ def k_range(snapshot: Snapshot, member: int) -> tuple[float, float] | None:
     """The K_α for which no feasible member costs less than this one; None if there are none."""
     if snapshot.violations[member] > 0:
         return None
-    members, weights = snapshot._members, weights_of(snapshot.instance)
+    members, weights = snapshot.members, weights_of(snapshot.instance)
     feasible = snapshot.violations == 0
     # Differences are taken in whole units, since the sums may agree in all digits of a float.
     dearer = weights.means.amounts(members.means[feasible] - members.means[member])
@@ -43,7 +44,7 @@ def member_title(scene: Scene) -> str:
 
 def describe(scene: Scene, most_labels: int) -> list[Line]:
     snapshot, member = scene.snapshot, scene.member
-    weights, point = weights_of(scene.instance), snapshot._point(member)
+    weights, point = weights_of(scene.instance), snapshot.point(member)
     mean, variance = weights.means.amount(point[0]), weights.variances.amount(point[1])
     elements, violation = snapshot.elements(member), float(snapshot.violations[member])
     lines = [
@@ -58,13 +59,11 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
     else:
-        cost = amount_text(weights.cost(point, k_alpha(scene.beta)))
+        cost = amount_text(weights.cost(point, scene.k_alpha))
         at = span(f" at α {alpha_text(scene.beta)}", "dim")
         lines.append([span("g(x)    ", "dim"), span(cost), at])
-        lines.append(
-            [span("best member ", "dim"), span(_levels(k_range(snapshot, member)), "best")]
-        )
-    count = counted(len(elements), element_noun(scene.instance))
+        lines.append([span("best member ", "dim"), span(_levels(snapshot, member), "best")])
+    count = counted(len(elements), scene.instance.kind.noun)
     return [
         *lines,
         [span(f"{count} ", "dim"), span(labels_text(scene.instance, elements, most_labels))],
@@ -86,10 +85,10 @@ def _layer(scene: Scene) -> str:
     return f"{layer:,}" if layer else f"over {SHOWN_LAYERS}"
 
 
-def _levels(k_alphas: tuple[float, float] | None) -> str:
-    if k_alphas is None:
+def _levels(snapshot: Snapshot, member: int) -> str:
+    if (k_alphas := k_range(snapshot, member)) is None:
         return "for no α"
-    low, high = map(beta_at, k_alphas)
+    low, high = map(RISKS[snapshot.settings.risk].beta, k_alphas)
     if low < _SMALLEST_BETA:
         return f"only for α over {alpha_text(_SMALLEST_BETA)}"
     if high < _SMALLEST_BETA:

@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....engine.model.confidence import k_alpha
 from ....engine.runs.explanation import Step
-from ...output.text import alpha_text
+from ...output.numbers import alpha_text
 from ...plotting.canvas import Floats
 from ...plotting.chart import Chart
 from ...plotting.lines import Line, glyphs, span, width_of
@@ -27,7 +26,7 @@ class Scatter:
     def __init__(self, scene: Scene, viewport: Viewport, width: int, height: int) -> None:
         self._scene = scene
         self._keys: list[Line] = []
-        corners = scene.truth.corners if scene.shows_hull else ()
+        corners = scene.proof.corners if scene.shows_hull else ()
         self._corners = np.array(corners, np.float64).reshape(-1, 2).T
         snapshots = [contender.snapshot for contender in scene.frame.contenders]
         means = np.concatenate([self._corners[0], *(each.means for each in snapshots)])
@@ -100,7 +99,7 @@ class Scatter:
         deviations = heights if scene.shows_deviation else np.sqrt(heights)
         mean = scene.snapshot.means[scene.best_member]
         deviation = math.sqrt(scene.snapshot.variances[scene.best_member])
-        means = mean + k_alpha(scene.beta) * (deviation - deviations)
+        means = mean + scene.k_alpha * (deviation - deviations)
         self.chart.line(means, heights, "level", every=3)
         self._key("┄", "level", "same g(x)")
 
@@ -109,11 +108,11 @@ class Scatter:
         if not len(means):
             return
         # Between proven optima there may be corners that are not known yet.
-        if self._scene.truth.is_whole_hull:
+        if self._scene.proof.is_whole_hull:
             self._join(means, variances, "exact-line")
         if len(means) <= _CROWD:
             self.chart.marks(means, self._up(variances), "+", "exact")
-        self._key("+", "exact", "exact hull" if self._scene.truth.is_whole_hull else "optima")
+        self._key("+", "exact", "exact hull" if self._scene.proof.is_whole_hull else "optima")
 
     def _draw_population(self, contender: Contender) -> None:
         snapshot, layers = contender.snapshot, contender.layers

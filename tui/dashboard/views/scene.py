@@ -9,13 +9,13 @@ from ....engine import Snapshot
 from ....instances import Instance
 from ..playback.frame import Contender, Frame, Status
 from ..playback.playback import Attention
-from ..playback.solver import Truth
+from ..playback.solver import Proof
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Scene:
     frame: Frame
-    truth: Truth
+    proof: Proof
     focus: int = 0
     """The contender whose steps and members are shown."""
     level: int = 0
@@ -46,6 +46,10 @@ class Scene:
         return self.betas[self.level]
 
     @property
+    def k_alpha(self) -> float:
+        return self.snapshot.settings.levels[self.level].k
+
+    @property
     def attention(self) -> Attention:
         return Attention(self.focus, self.level, all_layers=self.picked is not None)
 
@@ -66,7 +70,7 @@ class Scene:
         position, solution = self.picked
         if self.contender.has_lanes:
             return position
-        rows = self.snapshot._members.bits
+        rows = self.snapshot.members.bits
         copies = np.flatnonzero((rows == np.frombuffer(solution, rows.dtype)).all(axis=1))
         return int(copies[np.abs(copies - position).argmin()]) if len(copies) else None
 
@@ -80,7 +84,7 @@ class Scene:
 
     def picking(self, focus: int, member: int) -> "Scene":
         contender = self.frame.contenders[focus]
-        solution = contender.snapshot._members.bits[member].tobytes()
+        solution = contender.snapshot.members.bits[member].tobytes()
         level = member if contender.has_lanes else self.level
         return replace(self, focus=focus, level=level, picked=(member, solution))
 
@@ -96,7 +100,7 @@ class Scene:
         return replace(self, focus=focus % len(self.frame.contenders), picked=None)
 
 
-def first_scene(frame: Frame, truth: Truth) -> Scene:
+def first_scene(frame: Frame, proof: Proof) -> Scene:
     """Starts at α = 0.99 where the run has it, since mean and variance both count there."""
     betas = frame.contenders[0].snapshot.settings.betas
-    return Scene(frame=frame, truth=truth, level=betas.index(0.01) if 0.01 in betas else 0)
+    return Scene(frame=frame, proof=proof, level=betas.index(0.01) if 0.01 in betas else 0)

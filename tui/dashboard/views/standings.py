@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from ...output.text import alpha_text, gap_text, number_text
+from ...output.numbers import alpha_text, gap_text, narrow_text, number_text
 from ...plotting.lines import Line, Span, glyphs, span
 from ...plotting.tables import Column, first_that_fits
 from ..playback.frame import Contender, Frame
@@ -44,7 +44,7 @@ def race_table(scene: Scene, width: int) -> list[Line]:
     gaps = [_gap(scene, scene.level, contender.costs[scene.level]) for contender in contenders]
     who, members = Column(names, is_text=True), Column([span("members", "dim"), *sizes])
     lead = Column([span("leads", "dim"), *leads])
-    gap = [Column([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(scene.truth.bounds)
+    gap = [Column([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(scene.proof.bounds)
     options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
     return first_that_fits(options, width)
 
@@ -52,7 +52,7 @@ def race_table(scene: Scene, width: int) -> list[Line]:
 def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
     costs, alphas = scene.contender.costs, _alphas(scene)
     best = _column(scene, "best", lambda level: _cost(costs[level]))
-    if not scene.truth.bounds:
+    if not scene.proof.bounds:
         yield [alphas, best]
         return
     gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
@@ -68,7 +68,7 @@ def _race_columns(scene: Scene) -> Iterator[list[Column]]:
     each = [_own_costs(scene, index, one) for index, one in enumerate(frame.contenders)]
     best = _column(scene, "best", lambda level: _cost(least[level]))
     gaps = [_column(scene, "gap", lambda level: _gap(scene, level, least[level]))]
-    gaps = gaps if scene.truth.bounds else []
+    gaps = gaps if scene.proof.bounds else []
     yield [alphas, *each, leader, *gaps]
     yield [alphas, leader, best, *gaps]
     yield [alphas, leader, *(gaps or [best])]
@@ -100,8 +100,8 @@ def _own_costs(scene: Scene, index: int, contender: Contender) -> Column:
 
 def _optima(scene: Scene) -> Column:
     def cell(level: int) -> Span:
-        bound = number_text(scene.truth.bounds[level])
-        return span(bound if scene.truth.proven[level] else f"≥ {bound}", "dim")
+        bound = number_text(scene.proof.bounds[level])
+        return span(bound if scene.proof.proven[level] else f"≥ {bound}", "dim")
 
     return _column(scene, "optimum", cell)
 
@@ -120,17 +120,15 @@ def _cost(cost: float) -> Span:
 
 
 def _short_cost(cost: float) -> Span:
-    if not 1000 <= cost < math.inf:
-        return _cost(cost)
-    return span(f"{cost:,.0f}" if cost < 1e7 else f"{cost:.4g}".replace("e+", "e"))
+    return span(narrow_text(cost)) if math.isfinite(cost) else _cost(cost)
 
 
 def _gap(scene: Scene, level: int, cost: float) -> Span:
-    share = scene.truth.gap(level, cost)
+    share = scene.proof.gap(level, cost)
     if share is None:
         return span("–", "dim")
     if share == 0:
         return span("optimal", "good")
     return span(
-        gap_text(share) if scene.truth.proven[level] else f"at most {gap_text(share)}", "warn"
+        gap_text(share) if scene.proof.proven[level] else f"at most {gap_text(share)}", "warn"
     )

@@ -28,9 +28,7 @@ class Heading(Sheet[Scene]):
         instance, frame = subject.instance, subject.frame
         rate = f"{short_number(frame.rate)}/s · " if frame.rate else ""
         right = [span(f" {rate}{frame.pace} ", "dim")]
-        problem = instance.problem.replace("-", " ") + (
-            f", k = {instance.k:,}" if instance.k else ""
-        )
+        problem = instance.kind.title(instance).replace("-", " ", instance.problem.count("-"))
         who = f"race of {len(frame.contenders)}" if frame.is_race else subject.contender.title
         seed = f"seed {subject.snapshot.settings.seed}"
         left: Line = []

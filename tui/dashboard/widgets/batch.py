@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
-from ...output.text import alpha_text, counted
+from ....instances.base.errors import counted
+from ...output.numbers import alpha_text
 from ...plotting.lines import Line, glyphs, paragraphs, span, spread, width_of
 from ..views.batch_tables import BatchScene, run_table, summary_table
 from .sheet import Page, Panel, Sheet, TablePanel

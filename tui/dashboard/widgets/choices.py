@@ -4,6 +4,7 @@ from typing import ClassVar
 
 from textual.binding import Binding, BindingType
 from textual.content import Content
+from textual.message import Message
 from textual.widgets import OptionList, Static
 from textual.widgets.option_list import Option
 
@@ -61,6 +62,9 @@ class SomeOf(Rows):
         Binding("enter", "screen.start", "Start"),
     ]
 
+    class Changed(Message):
+        """A box was ticked or cleared."""
+
     def __init__(self, labels: dict[str, str], values: tuple[str, ...], id: str) -> None:
         self._labels, self.values = labels, tuple(dict.fromkeys(values))
         super().__init__(
@@ -73,6 +77,7 @@ class SomeOf(Rows):
         others = tuple(other for other in self.values if other != value)
         self.values = others if value in self.values else (*others, value)
         self.replace_option_prompt(value, self._row(value))
+        self.post_message(self.Changed())
 
     def _row(self, value: str) -> Content:
         return Content(f"[{'x' if value in self.values else ' '}] {shown(self._labels[value])}")

@@ -10,7 +10,7 @@ _LEAST_DETAIL_ROWS = 7
 _FRAME_AND_HEADING = 3
 
 
-class Wishes(NamedTuple):
+class Panels(NamedTuple):
     levels: int
     contenders: int
     has_hint: bool
@@ -25,31 +25,31 @@ def is_too_small(size: Size) -> bool:
     return size.width < SMALLEST.width or size.height < SMALLEST.height
 
 
-def arrange(size: Size, wishes: Wishes) -> dict[str, Region]:
+def arrange(size: Size, wanted: Panels) -> dict[str, Region]:
     """The regions of the panels that are shown, by name."""
     if is_too_small(size):
         return {"too-small": size.region}
-    bars = ["heading", "timeline", *["hint"] * wishes.has_hint]
+    bars = ["heading", "timeline", *["hint"] * wanted.has_hint]
     places = {name: Region(0, row, size.width, 1) for row, name in enumerate(bars)}
     places["keys"] = Region(0, size.height - 1, size.width, 1)
     body = Region(0, len(bars), size.width, size.height - len(bars) - 1)
-    curves = ["sizes", "costs", *["gaps"] * wishes.has_gap]
+    curves = ["sizes", "costs", *["gaps"] * wanted.has_gap]
     is_roomy = size.height >= _ROOMY_HEIGHT
-    if is_roomy and not wishes.flips_curves:
+    if is_roomy and not wanted.flips_curves:
         body, strip = body.split_horizontal(body.height - max(body.height * 2 // 7, 9))
         places |= _side_by_side(curves, strip)
-    share, widest = (0.45, 84) if wishes.contenders > 1 else (0.4, 64)
+    share, widest = (0.45, 84) if wanted.contenders > 1 else (0.4, 64)
     side_width = min(max(int(size.width * share), SMALLEST.width // 2), widest)
     main, side = body.split_vertical(body.width - side_width)
-    table_rows = min(wishes.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
+    table_rows = min(wanted.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
     places["levels"], rest = side.split_horizontal(max(table_rows, 9))
-    if wishes.flips_curves and not is_roomy:
+    if wanted.flips_curves and not is_roomy:
         places |= _stacked(curves[:2], main)
-        if wishes.has_gap:
+        if wanted.has_gap:
             return places | {"gaps": rest}
     else:
         places["space"] = main
-    return places | _details(rest, wishes)
+    return places | _details(rest, wanted)
 
 
 def arrange_batch(size: Size, rows: int, failures: int) -> dict[str, Region]:
@@ -65,17 +65,17 @@ def arrange_batch(size: Size, rows: int, failures: int) -> dict[str, Region]:
     return places
 
 
-def _details(room: Region, wishes: Wishes) -> dict[str, Region]:
+def _details(room: Region, wanted: Panels) -> dict[str, Region]:
     places = {}
-    race_rows = wishes.contenders + _FRAME_AND_HEADING
-    if wishes.contenders > 1 and room.height >= race_rows + _LEAST_DETAIL_ROWS:
+    race_rows = wanted.contenders + _FRAME_AND_HEADING
+    if wanted.contenders > 1 and room.height >= race_rows + _LEAST_DETAIL_ROWS:
         places["race"], room = room.split_horizontal(race_rows)
-    elif wishes.detail == "race":
+    elif wanted.detail == "race":
         return {"race": room}
     if room.height >= 2 * _LEAST_DETAIL_ROWS:
         places["step"], places["member"] = room.split_horizontal(min(room.height // 2, 8))
     else:
-        places["member" if wishes.detail == "member" else "step"] = room
+        places["member" if wanted.detail == "member" else "step"] = room
     return places
 
 

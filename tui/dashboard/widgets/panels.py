@@ -6,7 +6,7 @@ from typing import ClassVar
 from textual import events
 from textual.message import Message
 
-from ...output.text import alpha_text
+from ...output.numbers import alpha_text
 from ...plotting.lines import paragraphs, span
 from ..playback.frame import Status
 from ..views.curves import cost_plot, gap_plot, population_plot, violation_plot
@@ -36,7 +36,7 @@ class LevelPanel(TablePanel[Scene]):
         heading, *lines = level_table(subject, width)
         rows = self.window(subject.level, len(lines), height)
         hidden = len(lines) - len(rows)
-        notes = [subject.truth.remark, f"{hidden} more" if hidden else ""]
+        notes = [subject.proof.remark, f"{hidden} more" if hidden else ""]
         lines = self.marked([heading, *lines[rows.start : rows.stop]], subject.level, width)
         return Page(title, lines, " · ".join(filter(None, notes)))
 
@@ -112,7 +112,7 @@ class CostPanel(CurvePanel):
 
 class GapPanel(CurvePanel):
     def page(self, subject: Scene, width: int, height: int) -> Page:
-        truth = subject.truth
-        bound = ", at most" if truth.bounds and not truth.proven[subject.level] else ""
+        proof = subject.proof
+        bound = ", at most" if proof.bounds and not proof.proven[subject.level] else ""
         title = f"Gap in % at α {alpha_text(subject.beta)}{bound}"
         return Page(title, gap_plot(subject, width - 1, height), "evaluations")

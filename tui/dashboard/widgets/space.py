@@ -5,7 +5,7 @@ from typing import ClassVar
 from textual import events
 from textual.geometry import Offset
 
-from ...output.text import counted
+from ....instances.base.errors import counted
 from ...plotting.lines import glyphs, span, spread
 from ...plotting.viewport import Viewport
 from ..views.scatter import Scatter

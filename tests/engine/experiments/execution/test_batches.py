@@ -6,7 +6,7 @@ import pytest
 
 from fractile.engine import Run
 from fractile.engine.experiments.execution import batch as batch_module
-from fractile.engine.experiments.execution.segments import run_leg
+from fractile.engine.experiments.execution.segments import run_segment
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.folder import CHECKPOINT, Folder
 from fractile.engine.experiments.store.results import read_details
@@ -127,13 +127,13 @@ def test_settings_that_differ_are_spelt_out_in_the_labels(out):
 
 
 def test_a_failed_run_is_reported_the_rest_go_on_and_the_next_start_retries(out, monkeypatch):
-    def failing(leg):
-        if leg.job.title == "karate, uniform, gsemo, repetition 1":
+    def failing(segment):
+        if segment.job.title == "karate, uniform, gsemo, repetition 1":
             raise MemoryError("no room")
-        return run_leg(leg)
+        return run_segment(segment)
 
     with monkeypatch.context() as patch:
-        patch.setattr(batch_module, "run_leg", failing)
+        patch.setattr(batch_module, "run_segment", failing)
         tally = run_batch(out, reporter := Warnings())
     assert (tally.done, list(tally.failures.values())) == (7, ["MemoryError: no room"])
     assert reporter.messages == [
@@ -147,11 +147,11 @@ def test_a_failed_run_is_reported_the_rest_go_on_and_the_next_start_retries(out,
 def test_a_run_that_keeps_killing_its_worker_is_tried_twice(out, monkeypatch):
     tries = []
 
-    def dying(leg):
-        tries.append(leg.job)
+    def dying(segment):
+        tries.append(segment.job)
         raise WorkerDied("its worker was ended by SIGSEGV")
 
-    monkeypatch.setattr(batch_module, "run_leg", dying)
+    monkeypatch.setattr(batch_module, "run_segment", dying)
     tally = run_batch(out)
     assert (len(tally.failures), len(tries)) == (8, 16)
 
@@ -159,7 +159,7 @@ def test_a_run_that_keeps_killing_its_worker_is_tried_twice(out, monkeypatch):
 def test_a_long_run_goes_on_from_its_checkpoints(out, tmp_path, monkeypatch):
     plan = {"weights": None, "algorithms": "gsemo", "repetitions": 1, "evaluations": 1_000_000}
     run_batch(tmp_path / "unbroken", **plan)
-    batch = prepared(out, leg_seconds=1e-4, **plan)
+    batch = prepared(out, segment_seconds=1e-4, **plan)
     with Threads() as workers:
         for _ in batch.work(workers, lambda: any(out.glob("runs/*/*.run"))):
             pass
@@ -167,10 +167,14 @@ def test_a_long_run_goes_on_from_its_checkpoints(out, tmp_path, monkeypatch):
     (entry,) = overview.refresh().entries
     assert entry.state == "paused"
     assert 0 < overview.open(entry.job).snapshot.evaluations < 1_000_000
-    legs = []
-    monkeypatch.setattr(batch_module, "run_leg", lambda leg: legs.append(leg) or run_leg(leg))
+    segments = []
+    monkeypatch.setattr(
+        batch_module,
+        "run_segment",
+        lambda segment: segments.append(segment) or run_segment(segment),
+    )
     run_batch(out, reporter := Warnings(), **plan)
-    assert legs[0].checkpoint and not reporter.messages
+    assert segments[0].checkpoint and not reporter.messages
     assert exported(out) == exported(tmp_path / "unbroken")
     assert read_details(first_result(out)) == read_details(first_result(tmp_path / "unbroken"))
     assert not list(out.glob("runs/*/*.run"))
@@ -216,7 +220,7 @@ def test_a_result_under_another_name_is_not_believed(out):
 def test_a_newer_format_is_refused_and_left_alone(out, pattern):
     run_batch(out)
     path = min(out.glob(pattern))
-    path.write_bytes(path.read_bytes().replace(b'"format":1', b'"format":2'))
+    path.write_bytes(path.read_bytes().replace(b'"format":1', b'"format":99'))
     before = files(out)
     for attempt in (run_batch, view_of):
         with pytest.raises(InputError, match="newer Fractile"):

@@ -10,6 +10,7 @@ from fractile.engine.experiments.paper.published import published
 from fractile.engine.experiments.paper.reproduction import Part
 from fractile.engine.experiments.statistics.comparison import Spread
 from fractile.engine.experiments.store.results import Result
+from fractile.engine.model.confidence import level_of
 from fractile.engine.model.solution import solution_of
 from fractile.instances import InputError, load
 from tests.support import DATA, needs_data
@@ -60,7 +61,7 @@ def test_the_packaged_figures_are_the_papers(name):
 )
 def test_a_run_on_the_trap_is_told_by_its_items(first, second, expected):
     chosen = np.concatenate([np.arange(1000) < first, np.arange(1000) < second])
-    found = solution_of(load("trap-2000"), chosen, 0.16)
+    found = solution_of(load("trap-2000"), chosen, level_of(0.16, "normal"))
     sums = [found.cost], [found.mean], [found.variance], [len(found.elements)]
     assert ending(Result(1, "", 2000, "", 0, 0, 1, *sums)) == expected
 

@@ -58,7 +58,9 @@ def test_a_result_from_another_instance_is_neither_replayed_nor_compared(out):
 def test_reading_results_needs_no_compiler(out):
     run_batch(out)
     program = (
-        "import sys, pathlib; from fractile.engine.experiments import overview, tidy, optima;"
+        "import sys, pathlib; from fractile.engine.experiments.statistics import overview;"
+        "import fractile.engine.experiments.export.tidy, "
+        "fractile.engine.experiments.execution.optima;"
         "assert overview.Overview(pathlib.Path(sys.argv[1])).refresh().tables;"
         "assert not {'numba', 'scipy.stats', 'rich'} & set(sys.modules)"
     )

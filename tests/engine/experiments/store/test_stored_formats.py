@@ -8,7 +8,7 @@ import pytest
 from fractile.engine.experiments.execution.batch import Batch
 from fractile.engine.experiments.execution.optima import Optima
 from fractile.engine.experiments.planning.grid import build_grid
-from fractile.engine.experiments.planning.merging import admit
+from fractile.engine.experiments.planning.merging import merge_grid
 from fractile.engine.experiments.planning.plan import read_plan
 from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import read_details, result_of
@@ -36,7 +36,7 @@ def test_the_folder_opens_whole(folder):
 def test_its_plan_takes_it_up_and_finishes_it(folder):
     warnings = Warnings()
     grid = build_grid(read_plan(SAMPLE / "plan.toml"), warnings)
-    assert admit(grid, folder, warnings) == 0
+    assert merge_grid(grid, folder, warnings) == 0
     batch = Batch(folder, grid.jobs(), warnings)
     with Threads() as workers:
         *_, tally = batch.work(workers, lambda: False)

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances import Instance
-from ..search.compiler.kernels import compiled, implements
-from ..search.core.arrays import Bits, Flags, Indices, Integers, Record, has, record
-from ..search.core.constraint import (
-    Problem,
+from ....instances import Instance
+from ...search.compiler.kernels import compiled, implements
+from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, has, record
+from ...search.core.constraint import (
+    Constraint,
     is_too_small,
     repairs,
     violation_after,
     violation_flip_by_flip,
 )
-from ..search.core.mutation import Offspring
+from ...search.core.mutation import Offspring
 
 
 class SpanningTree(NamedTuple):
@@ -29,7 +29,7 @@ class SpanningTree(NamedTuple):
     searches: Record
 
 
-def build(instance: Instance) -> Problem:
+def build(instance: Instance) -> Constraint:
     nodes = len(instance.labels)
     tails = instance.edges.ravel()
     order = np.argsort(tails, kind="stable")
@@ -46,7 +46,7 @@ def build(instance: Instance) -> Problem:
     def violation(chosen: Flags) -> float:
         return _components(nodes, instance.edges[chosen]) - 1
 
-    return Problem(data=data, violation=violation, sums_break_ties=True)
+    return Constraint(data=data, violation=violation, sums_break_ties=True)
 
 
 def _components(nodes: int, edges: Indices) -> int:

@@ -2,20 +2,20 @@
 
 from typing import NamedTuple
 
-from ...instances import Instance
-from ..search.compiler.kernels import implements
-from ..search.core.arrays import Bits
-from ..search.core.constraint import Problem, is_too_small, violation_after
-from ..search.core.mutation import Offspring
+from ....instances import Instance
+from ...search.compiler.kernels import implements
+from ...search.core.arrays import Bits
+from ...search.core.constraint import Constraint, is_too_small, violation_after
+from ...search.core.mutation import Offspring
 
 
 class Cardinality(NamedTuple):
     k: int
 
 
-def build(instance: Instance) -> Problem:
+def build(instance: Instance) -> Constraint:
     k = int(instance.k or 0)
-    return Problem(data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())))
+    return Constraint(data=Cardinality(k), violation=lambda chosen: max(0, k - int(chosen.sum())))
 
 
 @implements(is_too_small, Cardinality)

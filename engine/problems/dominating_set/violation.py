@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...instances import Instance
-from ..search.compiler.intrinsics import lowest_bit
-from ..search.compiler.kernels import implements, inlined
-from ..search.core.arrays import Bits, Flags, Indices, Integers, unsigned
-from ..search.core.constraint import (
-    Problem,
+from ....instances import Instance
+from ...search.compiler.intrinsics import lowest_bit
+from ...search.compiler.kernels import implements, inlined
+from ...search.core.arrays import Bits, Flags, Indices, Integers, unsigned
+from ...search.core.constraint import (
+    Constraint,
     is_too_small,
     repairs,
     violation_after,
     violation_flip_by_flip,
 )
-from ..search.core.mutation import Offspring, apply_flips
-from .cover.reduction import cover_of
+from ...search.core.mutation import Offspring, apply_flips
+from ..cover.reduction import cover_of
 
 
 class DominatingSet(NamedTuple):
@@ -34,7 +34,7 @@ class DominatingSet(NamedTuple):
     masks: Integers
 
 
-def build(instance: Instance) -> Problem:
+def build(instance: Instance) -> Constraint:
     cover = cover_of(instance)
     nodes, neighbours = cover.rows, cover.columns
     bounds = np.arange(instance.size + 1)
@@ -54,7 +54,7 @@ def build(instance: Instance) -> Problem:
     def violation(chosen: Flags) -> float:
         return int((~np.logical_or.reduceat(chosen[data.neighbours], data.starts[:-1])).sum())
 
-    return Problem(data=data, violation=violation)
+    return Constraint(data=data, violation=violation)
 
 
 @inlined

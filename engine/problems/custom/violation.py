@@ -14,13 +14,13 @@ import numba
 import numpy as np
 from numba.np.numpy_support import carray
 
-from ...instances import InputError, Instance
-from ...instances.model.instance import Constraint
-from ..search.compiler.intrinsics import call_address, flags_at
-from ..search.compiler.kernels import implements
-from ..search.core.arrays import Bits, Flags, Record, has, record
-from ..search.core.constraint import Problem, is_too_small, violation_after
-from ..search.core.mutation import Offspring
+from ....instances import InputError, Instance
+from ....instances.model.instance import Constraint as ConstraintFunction
+from ...search.compiler.intrinsics import call_address, flags_at
+from ...search.compiler.kernels import implements
+from ...search.core.arrays import Bits, Flags, Record, has, record
+from ...search.core.constraint import Constraint, is_too_small, violation_after
+from ...search.core.mutation import Offspring
 
 
 class Custom(NamedTuple):
@@ -30,7 +30,7 @@ class Custom(NamedTuple):
     status: Record
 
 
-def build(instance: Instance) -> Problem:
+def build(instance: Instance) -> Constraint:
     constraint = instance.constraint
     assert constraint is not None
     chosen = np.zeros(instance.size, np.bool_)
@@ -50,7 +50,7 @@ def build(instance: Instance) -> Problem:
             raise InputError("the constraint fails when compiled, though it runs as Python")
 
     address = ctypes.cast(callback, ctypes.c_void_p).value or 0
-    return Problem(data=Custom(chosen, address, status), violation=violation, check=check)
+    return Constraint(data=Custom(chosen, address, status), violation=violation, check=check)
 
 
 def _checked(result: Any) -> float:
@@ -61,7 +61,7 @@ def _checked(result: Any) -> float:
     return float(result)
 
 
-def _interpreted(constraint: Constraint, chosen: Flags, raised: list[BaseException]) -> Any:
+def _interpreted(constraint: ConstraintFunction, chosen: Flags, raised: list[BaseException]) -> Any:
     def ask() -> float:
         try:
             return _checked(constraint(chosen.copy()))
@@ -72,7 +72,7 @@ def _interpreted(constraint: Constraint, chosen: Flags, raised: list[BaseExcepti
     return ctypes.CFUNCTYPE(ctypes.c_double)(ask)
 
 
-def _compiled(constraint: Constraint, chosen: Flags) -> Any:
+def _compiled(constraint: ConstraintFunction, chosen: Flags) -> Any:
     """The constraint as machine code, or None where numba cannot compile it."""
     address, size = chosen.ctypes.data, len(chosen)
     try:

@@ -1,0 +1,13 @@
+"""Choose nodes so that each node is chosen or next to a chosen one."""
+
+from ....instances.base.errors import counted
+from ....instances.base.registry import deferred
+from .. import Problem
+
+DECLARATION = Problem(
+    constraint=deferred(__name__, ".violation:build"),
+    violation_words=lambda instance, violation: f"{counted(int(violation), 'node')} not dominated",
+    linear_optimum=deferred(__name__, "..cover.linear_optimum:minimiser"),
+    local_search=deferred(__name__, "..cover.local_search:build"),
+    is_hard=True,
+)

@@ -1,0 +1,62 @@
+"""Declarations by name. Names are wanted long before numpy and numba, so code loads late."""
+
+import functools
+import importlib
+import os
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
+
+Declared = TypeVar("Declared")
+
+
+def deferred(package: str, place: str) -> Callable[..., Any]:
+    """The function at `.module:name`, imported when it is first called."""
+    module, _, name = place.partition(":")
+    return lambda *given: getattr(importlib.import_module(module, package), name)(*given)
+
+
+class Registry(Mapping[str, Declared]):
+    """A built-in name stands for the `DECLARATION` in the package's module of that name.
+
+    The modules that `FRACTILE_PLUGINS` lists are imported first, and may `register` more. No
+    other name ever leads to an import, so a name in a stored file cannot run code.
+    """
+
+    def __init__(self, package: str, *built_in: str) -> None:
+        self._package, self.built_in = package, built_in
+        self._declared: dict[str, Declared | None] = dict.fromkeys(built_in)
+
+    def register(self, name: str, declaration: Declared) -> None:
+        if name in self._declared:
+            raise ValueError(f"{name} is registered already")
+        self._declared[name] = declaration
+
+    def __getitem__(self, name: str) -> Declared:
+        _import_plugins()
+        if (declaration := self._declared[name]) is not None:
+            return declaration
+        return importlib.import_module(f"{self._package}.{name.replace('-', '_')}").DECLARATION
+
+    def __iter__(self) -> Iterator[str]:
+        _import_plugins()
+        return iter(self._declared)
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+
+@functools.cache
+def _import_plugins() -> None:
+    for module in os.environ.get("FRACTILE_PLUGINS", "").replace(",", " ").split():
+        importlib.import_module(module)
+
+
+def public_names(package: str, homes: Mapping[str, str]) -> Callable[[str], Any]:
+    """A package's `__getattr__`, which imports each public name from its module on first use."""
+
+    def find(name: str) -> Any:
+        if name not in homes:
+            raise AttributeError(f"module {package!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(homes[name], package), name)
+
+    return find

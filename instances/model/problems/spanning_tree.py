@@ -1,0 +1,32 @@
+"""Choose edges that connect all nodes."""
+
+from typing import Any
+
+from ...base.spelling import setting
+from ..content import Content
+from ..graphs.components import component_sizes
+from ..instance import Instance
+from ..load_options import LoadOptions
+from .declaration import Fit, ProblemKind
+
+
+class SpanningTree(ProblemKind):
+    noun = "edge"
+    has_graph = chooses_edges = True
+
+    def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
+        return Fit.USUAL if content.edges is not None and costs_on_edges else Fit.NONE
+
+    def lacks(self, content: Content, options: LoadOptions) -> tuple[str, Any] | None:
+        is_split = len(component_sizes(len(content.labels), content.pairs)) > 1
+        return ("largest_component", True) if is_split and options.problem is None else None
+
+    def check(self, instance: Instance) -> None:
+        if (components := len(component_sizes(len(instance.labels), instance.edges))) > 1:
+            raise instance.error(
+                f"the graph is not connected ({components:,} components), so it has no spanning "
+                f"tree; {setting('largest_component', True)} keeps the largest"
+            )
+
+
+DECLARATION = SpanningTree()
