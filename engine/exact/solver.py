@@ -1,27 +1,13 @@
-"""`solve`: the optimum for each confidence level, or the best found and a bound.
+"""`solve`: the optimum for each confidence level, or the best found and a bound."""
 
-The work is done in threads, so that the caller can give its answer on time even while HiGHS or
-the compiler cannot be interrupted.
-"""
-
-import contextlib
-import threading
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures import Future, wait
 
-from ...instances import InputError, Instance
-from ...instances.base.options import check_seconds
+from ...instances import Instance
+from ...instances.base.options import check_choice, check_seconds
 from ..model.bounds import Bounds
-from ..model.clock import SOLVER_THREAD, Clock, OutOfTime
-from ..model.confidence import DEFAULT_RISK, Levels, chosen_betas
+from ..model.confidence import DEFAULT_RISK, RISKS, Levels, chosen_betas, level_of
 from ..model.optimum import Optimum
-from ..problems import PROBLEMS
-from .triangles import TriangleSearch
-
-_POLL_SECONDS = 0.05
-_REPORT_SECONDS = 0.25
-# Loading the memetic search takes longer than an easy instance does, so those are spared it.
-_MEMETIC_AFTER_SECONDS = 0.5
+from .proving import proving
 
 
 def solve(
@@ -31,6 +17,7 @@ def solve(
     alphas: Levels = None,
     hull: bool = False,
     seconds: float | None = 60,
+    risk: str = DEFAULT_RISK,
 ) -> Optimum:
     """The least budget for each confidence level, and with `hull` every corner of the hull.
 
@@ -44,7 +31,7 @@ def solve(
     (('c',), 14.33, True)
     """
     levels = chosen_betas(instance, betas, alphas)
-    for optimum in solving(instance, levels, hull=hull, seconds=seconds):
+    for optimum in solving(instance, levels, hull=hull, seconds=seconds, risk=risk):
         latest = optimum
     return latest  # pyright: ignore[reportPossiblyUnboundVariable]
 
@@ -60,71 +47,6 @@ def solving(
 ) -> Generator[Optimum, None, None]:
     """Ever better results, at least one. The β are proven first, and then the hull."""
     check_seconds(seconds)
-    problem = PROBLEMS[instance.problem]
-    if problem.linear_optimum is None:
-        raise InputError("there is no exact solver for a constraint of your own")
-    clock, bounds = Clock(seconds), Bounds(instance, betas, risk)
-    search = TriangleSearch(bounds, problem.linear_optimum(bounds, clock))
-
-    def prove() -> None:
-        search.settle_betas()
-        if hull:
-            search.settle_hull()
-
-    proof, memetic = _in_thread(prove), None
-    reported, next_report = 0, _REPORT_SECONDS
-    try:
-        while not wait([proof], _POLL_SECONDS).done and not clock.is_over and not cancelled():
-            is_slow = problem.is_hard and clock.elapsed > _MEMETIC_AFTER_SECONDS
-            if is_slow and memetic is None:
-                memetic = _in_thread(lambda: _improve(bounds, clock, risk))
-            if bounds.revision != reported and clock.elapsed >= next_report:
-                reported, started = bounds.revision, clock.elapsed
-                optimum = bounds.optimum(started)
-                next_report = clock.elapsed + max(_REPORT_SECONDS, 10 * (clock.elapsed - started))
-                yield optimum
-    finally:
-        clock.stop()
-    wait([proof], _REPORT_SECONDS)
-    for task in (proof, memetic):
-        if task is not None and task.done():
-            task.result()
-    yield bounds.optimum(clock.elapsed)
-
-
-def _improve(bounds: Bounds, clock: Clock, risk: str) -> None:
-    """Feed the bounds with `convex-memetic`'s solutions, which HiGHS then starts from."""
-    from ..runs.run import Run
-    from ..search.settings import MOST_EVALUATIONS
-
-    clock.check()
-    run = Run(
-        bounds.instance,
-        algorithm="convex-memetic",
-        seed=0,
-        evaluations=MOST_EVALUATIONS,
-        betas=bounds.betas,
-        risk=risk,
-    )
-    clock.check()
-    for snapshot in run:
-        for member in set(snapshot.best_members):
-            if member is not None:
-                bounds.add_solution(snapshot.chosen(member))
-        if clock.is_over or len(bounds.settled) == len(bounds.betas):
-            return
-
-
-def _in_thread(work: Callable[[], None]) -> Future[None]:
-    future: Future[None] = Future()
-
-    def carry_out() -> None:
-        try:
-            with contextlib.suppress(OutOfTime):
-                work()
-            future.set_result(None)
-        except Exception as error:
-            future.set_exception(error)
-
-    threading.Thread(target=carry_out, name=SOLVER_THREAD).start()
-    return future
+    check_choice("risk", risk, RISKS)
+    bounds = Bounds(instance, [level_of(beta, risk) for beta in betas], risk)
+    yield from proving(bounds, hull=hull, seconds=seconds, cancelled=cancelled)

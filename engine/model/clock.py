@@ -11,6 +11,10 @@ class OutOfTime(Exception):
     """Unwinds a thread whose solve is over."""
 
 
+class GaveUp(Exception):
+    """A linear solver cannot go on. The solve ends unproven, with this as its reason."""
+
+
 class Clock:
     def __init__(self, seconds: float | None) -> None:
         self._started = time.monotonic()

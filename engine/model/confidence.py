@@ -1,6 +1,7 @@
 """Confidence levels. They are held as β = 1 − α, since a float cannot tell 1 − 1e-17 from 1."""
 
 import math
+import sys
 from collections.abc import Callable, Iterable
 from decimal import Decimal, InvalidOperation
 from statistics import NormalDist
@@ -26,11 +27,30 @@ class Risk(NamedTuple):
     """Its inverse."""
 
 
+def _mean_of_tail(beta: float) -> float:
+    """φ(z) / β, in logarithms, since both are tiny far out."""
+    z = NormalDist().inv_cdf(beta)
+    return math.exp(-z * z / 2 - math.log(beta * math.sqrt(2 * math.pi)))
+
+
+def _tail_of_mean(k: float) -> float:
+    """By bisection on log β. It is above 1/2 for a K that no allowed level has."""
+    low, high = math.log(sys.float_info.min), math.log1p(-sys.float_info.epsilon)
+    if k >= _mean_of_tail(math.exp(low)):
+        return 0.0
+    for _ in range(80):
+        middle = (low + high) / 2
+        low, high = (middle, high) if _mean_of_tail(math.exp(middle)) > k else (low, middle)
+    return math.exp(high)
+
+
 DEFAULT_RISK = "normal"
 RISKS = {
     DEFAULT_RISK: Risk(
         lambda beta: abs(NormalDist().inv_cdf(beta)), lambda k: math.erfc(k / math.sqrt(2)) / 2
     ),
+    "cantelli": Risk(lambda beta: math.sqrt(1 - beta) / math.sqrt(beta), lambda k: 1 / (1 + k * k)),
+    "cvar": Risk(_mean_of_tail, _tail_of_mean),
 }
 
 
@@ -45,10 +65,15 @@ def level_of(beta: float, risk: str) -> Level:
     return Level(beta, RISKS[risk].k(beta))
 
 
+def _share(text: str) -> Decimal:
+    number, percent, rest = text.strip().partition("%")
+    return Decimal(text) if rest else Decimal(number).scaleb(-2 if percent else 0)
+
+
 def checked_beta(beta: float | str) -> float:
     try:
-        value = float(beta)
-    except (TypeError, ValueError):
+        value = float(_share(str(beta)) if isinstance(beta, str) else beta)
+    except (TypeError, ValueError, InvalidOperation):
         raise InputError(f"beta must be a number, not {beta!r}") from None
     if not 0 < value <= 0.5:
         raise InputError(f"beta must be above 0 and at most 0.5, not {beta}")
@@ -56,10 +81,10 @@ def checked_beta(beta: float | str) -> float:
 
 
 def beta_from_alpha(alpha: float | str) -> float:
-    """1 − α in decimal, so that 0.99 gives 0.01 to the last bit. Text may be `1-1e-16`."""
+    """1 − α in decimal, so that 0.99 gives 0.01 to the last bit. Text may be `1-1e-16` or `95%`."""
     text = str(alpha).strip().replace("−", "-")
     try:
-        beta = float(text[2:]) if text.startswith("1-") else float(1 - Decimal(text))
+        beta = float(_share(text[2:]) if text.startswith("1-") else 1 - _share(text))
     except (InvalidOperation, ValueError):
         raise InputError(f"alpha must be a number, not {alpha!r}") from None
     if not 0 < beta <= 0.5:

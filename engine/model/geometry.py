@@ -52,12 +52,12 @@ def crossing(left: Line, right: Line) -> Point:
     (a, b), (c, d) = left.direction, right.direction
     determinant = a * d - b * c
     mean, variance = left.least * d - b * right.least, a * right.least - c * left.least
-    return max(0, mean // determinant), max(0, variance // determinant)
+    return mean // determinant, max(0, variance // determinant)
 
 
-def outline(lines: Iterable[Line]) -> list[Point]:
-    """The vertices of the region that these lines and the two axes leave."""
-    strongest = {Fraction(0): Line(MEAN_ONLY, 0), Fraction(1): Line(VARIANCE_ONLY, 0)}
+def outline(lines: Iterable[Line], least_mean: int) -> list[Point]:
+    """The vertices of the region that these lines leave, from this mean and the variance 0 on."""
+    strongest = {Fraction(0): Line(MEAN_ONLY, least_mean), Fraction(1): Line(VARIANCE_ONLY, 0)}
     for line in lines:
         key = Fraction(line.direction.per_variance, sum(line.direction))
         known = strongest.setdefault(key, line)

@@ -26,7 +26,16 @@ class Answer(Solution):
     """
 
     lower_bound: float
+    upper_bound: float = math.inf
+    """The optimum lies between the two. One is `cost`: the upper for costs, the lower for gains."""
     proven: bool
+    values: dict[str, float] = field(default_factory=dict, repr=False, hash=False)
+    """A model's variables that are not 0/1, by name."""
+
+    @property
+    def bound(self) -> float:
+        """The bound that the solver proved: no solution is better."""
+        return self.upper_bound if self._instance.maximise else self.lower_bound
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +65,7 @@ class Corner:
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        return self._instance.labels_of(self.elements)
+        return self._instance.kind.solution_labels(self._instance, self.elements)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,8 +84,10 @@ class Optimum:
     hull: tuple[Corner, ...] = field(repr=False)
     """The hull of all solutions met, by rising mean."""
     hull_proven: bool
-    """Whether that is the whole hull: exactly, or for a dominating set to HiGHS's precision."""
+    """Whether that is the whole hull: exactly, or where HiGHS solves it, to its precision."""
     seconds: float
+    obstacle: str = ""
+    """Why something is unproven, if it is not for lack of time."""
 
     @property
     def proven(self) -> bool:
@@ -91,8 +102,9 @@ class Optimum:
         raise InputError(f"beta = {level:g} was not solved; pass it in betas or alphas")
 
 
-def gap(cost: float, lower_bound: float) -> float:
-    """By what share of the bound a cost lies above it."""
-    if cost <= lower_bound * (1 + _ROUNDING):
+def gap(cost: float, bound: float, *, maximise: bool = False) -> float:
+    """By what share of the bound a cost, or a gain, is worse than it."""
+    shortfall = bound - cost if maximise else cost - bound
+    if shortfall <= abs(bound) * _ROUNDING:
         return 0.0
-    return (cost - lower_bound) / lower_bound if lower_bound > 0 else math.inf
+    return shortfall / abs(bound) if bound and math.isfinite(bound) else math.inf

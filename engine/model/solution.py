@@ -15,6 +15,8 @@ from .weights import weights_of
 class Solution:
     """Chosen elements, and the budget `cost` that they keep with probability 1 − `beta`.
 
+    Where the instance has gains, `cost` is the gain that they reach with that probability.
+
     >>> from fractile.engine import solve
     >>> from fractile.instances import from_arrays
     >>> best = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab")).best(alpha=0.9)
@@ -37,18 +39,20 @@ class Solution:
 
     @property
     def labels(self) -> tuple[Label, ...]:
-        """The user's names of the chosen elements; an edge is a pair of names."""
-        return self._instance.labels_of(self.elements)
+        """The user's names of the chosen elements; an edge is a pair. A route is in its order."""
+        return self._instance.kind.solution_labels(self._instance, self.elements)
 
 
-def solution_of(instance: Instance, chosen: np.ndarray, level: Level) -> Solution:
+def solution_of(
+    instance: Instance, chosen: np.ndarray, level: Level, other_cost: float = 0
+) -> Solution:
     """Price the elements flagged in `chosen` from the user's own numbers."""
     weights, elements, (beta, k) = weights_of(instance), np.flatnonzero(chosen), level
-    mean, variance = weights.means.total(elements), weights.variances.total(elements)
+    mean, variance = weights.totals(elements, other_cost)
     return Solution(
         beta=beta,
         k_alpha=k,
-        cost=mean + k * math.sqrt(variance),
+        cost=mean + weights.sign * k * math.sqrt(variance),
         mean=mean,
         variance=variance,
         elements=tuple(elements.tolist()),

@@ -27,6 +27,8 @@ class Problem:
     """When it returns, the bounds hold a feasible solution."""
     local_search: Callable[[Instance, Weights], Any] | None = None
     """Builds a NamedTuple that implements `rebuild` and `vary`, for `convex-memetic`."""
+    mutation_events: Callable[[Instance, Weights], Any] | None = None
+    """Builds the events that give an offspring a chance, for the mutation `skipping`."""
     is_hard: bool = False
     """Whether a proof may take so long that local search should feed it meanwhile."""
 

@@ -4,7 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
-from ..model.optimum import Corner, Optimum, gap
+from ..model.optimum import Answer, Corner, Optimum, gap
 from ..model.solution import Solution
 from ..model.weights import weights_of
 
@@ -43,7 +43,7 @@ def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
     columns = (members.means, members.variances, members.violations, snapshot.layers())
     return [
         {
-            "mean": weights.means.amount(mean),
+            "mean": weights.shown(weights.means.amount(mean)),
             "variance": weights.variances.amount(variance),
             "violation": int(violation) if violation.is_integer() else violation,
             "layer": layer,
@@ -65,20 +65,27 @@ def run_document(snapshot: "Snapshot", optimum: Optimum | None = None) -> dict[s
         "max_population": snapshot.max_population,
         "population": population_document(snapshot),
         "best": [
-            solution_document(solution) | (_gap_document(solution, optimum) if optimum else {})
+            solution_document(solution)
+            | (_gap_document(solution, optimum, snapshot.instance.maximise) if optimum else {})
             for solution in snapshot.solutions
         ],
     }
 
 
-def _gap_document(solution: Solution, optimum: Optimum) -> dict[str, Any]:
+def _gap_document(solution: Solution, optimum: Optimum, maximise: bool) -> dict[str, Any]:
     """`proven` says that the bound is the optimum; without it, the gap is at most this."""
     answer = optimum.best(beta=solution.beta)
     return {
         "optimum": answer.cost if answer.proven else None,
-        "lower_bound": answer.lower_bound,
+        **_bound_document(answer, maximise),
+        "gap": finite(gap(solution.cost, answer.bound, maximise=maximise)),
+    }
+
+
+def _bound_document(answer: Answer, maximise: bool) -> dict[str, Any]:
+    return {
+        "upper_bound" if maximise else "lower_bound": finite(answer.bound),
         "proven": answer.proven,
-        "gap": finite(gap(solution.cost, answer.lower_bound)),
     }
 
 
@@ -88,7 +95,9 @@ def solve_document(instance: Instance, optimum: Optimum, *, hull: bool) -> dict[
         "instance": instance_document(instance),
         "seconds": optimum.seconds,
         "best": [
-            solution_document(answer) | {"lower_bound": answer.lower_bound, "proven": answer.proven}
+            solution_document(answer)
+            | _bound_document(answer, instance.maximise)
+            | ({"values": answer.values} if answer.values else {})
             for answer in optimum.solutions
         ],
     }

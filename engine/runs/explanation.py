@@ -1,5 +1,6 @@
 """Why one evaluation ended as it did, worked out from the run before and after it."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from ..problems import PROBLEMS
 from ..search.algorithms import CAP, Verdict
 from ..search.core.arrays import Flags
 from ..search.core.constraint import Constraint
+from ..search.core.state import SKIPPED
 from ..search.first_population import members_of
 from .snapshot import Snapshot
 
@@ -20,16 +22,17 @@ class Step:
     """One offspring and its fate. Members are indices into `before`, except for `member`."""
 
     before: Snapshot
-    parent: int | None
+    parent: int | None = None
     """None where local search changed its own working solution."""
-    added: tuple[int, ...]
-    removed: tuple[int, ...]
-    mean: float
-    variance: float
-    violation: float
+    added: tuple[int, ...] = ()
+    removed: tuple[int, ...] = ()
+    mean: float = math.nan
+    variance: float = math.nan
+    violation: float = math.nan
     verdict: str
     """`accepted`: it is now `member`, and `pushed_out` have left. `unchanged`: no bit flipped, or
-    local search found nothing better. Anything else is a rejection."""
+    local search found nothing better. `skipped`: it was counted but never made, so it has no sums.
+    Anything else is a rejection."""
     reason: str = ""
     """Why it was rejected or is unchanged, in words."""
     rival: int | None = None
@@ -51,6 +54,8 @@ class Evidence:
 
 def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
     before, attempt = evidence.before, evidence.attempts[lane]
+    if attempt["parent"] == SKIPPED:
+        return Step(before=before, verdict="skipped", reason="its child had no chance")
     parent = int(attempt["parent"]) if attempt["parent"] >= 0 else None
     if parent is None:
         assert evidence.working is not None
@@ -76,7 +81,7 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
         parent=parent,
         added=tuple(np.flatnonzero(child & ~start).tolist()),
         removed=tuple(np.flatnonzero(start & ~child).tolist()),
-        mean=weights.means.amount(point[0]),
+        mean=weights.sums(point)[0],
         variance=weights.variances.amount(point[1]),
         violation=violation,
         **fate,

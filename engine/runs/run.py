@@ -10,6 +10,7 @@ from ...instances import Instance
 from ...instances.base.options import checked_whole, parse_count
 from ..model.confidence import Levels, chosen_betas
 from ..problems import PROBLEMS
+from ..problems.forced import with_forced
 from ..search.checkpoint import Checkpoint
 from ..search.driver import Search
 from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
@@ -63,8 +64,10 @@ class Run(Generator[Snapshot, int | None, None]):
         )
         self._stride = stride if stride is None else _checked_stride(stride, 1)
         problem = PROBLEMS[instance.problem]
-        constraint = problem.constraint(instance)
-        self.search = Search(instance, self._settings, constraint, problem.local_search)
+        constraint = with_forced(instance, problem.constraint(instance))
+        self.search = Search(
+            instance, self._settings, constraint, problem.local_search, problem.mutation_events
+        )
         self.end = self._settings.evaluations
         """The last evaluation. A limit in seconds becomes one of these when it is reached."""
         self.furthest = 0

@@ -23,7 +23,7 @@ from .run import Run
 from .trace import trace_as_json, trace_from_json
 
 FORMAT = 2
-"""Format 2 adds a problem's own arrays and further settings. A run without them is written as 1."""
+"""Format 2 adds a problem's arrays, gains, forced elements and settings. Other runs are still 1."""
 _SETTINGS_OF_FORMAT_1 = {
     "algorithm",
     "seed",
@@ -34,6 +34,7 @@ _SETTINGS_OF_FORMAT_1 = {
     "mu",
     "max_population",
 }
+_OPTIONAL_ARRAYS = ("samples", "positions")
 _HEADER = "run.json"
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError)
 _SAVE_EVERY_SECONDS = 10.0
@@ -60,10 +61,15 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
     settings = {
         name: v for name, v in vars(run.settings).items() if (name, v) != ("risk", DEFAULT_RISK)
     }
+    asked = {
+        name: v for name in ("maximise", "included", "excluded") if (v := getattr(instance, name))
+    }
+    is_format_1 = settings.keys() <= _SETTINGS_OF_FORMAT_1 and not instance.data and not asked
     header = {
-        "format": 1 if settings.keys() <= _SETTINGS_OF_FORMAT_1 and not instance.data else FORMAT,
+        "format": 1 if is_format_1 else FORMAT,
         "fractile": version("fractile"),
-        "instance": {name: getattr(instance, name) for name in described},
+        "instance": {name: getattr(instance, name) for name in described} | asked,
+        "costs": {name: getattr(instance, name) for name in ("instance_seed", "cost_note")},
         "labels": list(instance.labels),
         "settings": settings,
         "evaluations": checkpoint.evaluations,
@@ -77,6 +83,7 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         "edges": instance.edges,
         "solutions": checkpoint.members.bits,
         "generators": checkpoint.generators,
+        **{name: a for name in _OPTIONAL_ARRAYS if (a := getattr(instance, name)) is not None},
         **prefixed("data", instance.data),
         **prefixed("memory", checkpoint.memory),
     }
@@ -117,6 +124,8 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
     instance = Instance(
         **described,
         **{name: arrays[name] for name in ("means", "variances", "edges")},
+        **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
+        **header.get("costs", {}),
         labels=header["labels"],
         betas=betas and tuple(betas),
         data=under("data", arrays),
@@ -142,7 +151,7 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
             generators=arrays["generators"].reshape(origin.generators.shape),
             memory=memory,
         ),
-        trace_from_json(header["trace"]),
+        trace_from_json(header["trace"], maximise=instance.maximise),
     )
     return run
 

@@ -55,7 +55,8 @@ class Snapshot:
 
     @property
     def means(self) -> NDArray[np.float64]:
-        return weights_of(self.instance).means.amounts(self.members.means)
+        weights = weights_of(self.instance)
+        return weights.shown(weights.means.amounts(self.members.means))
 
     @property
     def variances(self) -> NDArray[np.float64]:
@@ -92,10 +93,10 @@ class Snapshot:
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
-        """For each β of the run, the least g; infinite while nothing is feasible."""
+        """For each β of the run, the best g; infinite while nothing is feasible."""
         weights = weights_of(self.instance)
         return tuple(
-            math.inf if member is None else weights.cost(self.point(member), level.k)
+            weights.shown(math.inf if member is None else weights.cost(self.point(member), level.k))
             for level, member in zip(self.settings.levels, self.best_members, strict=True)
         )
 

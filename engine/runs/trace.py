@@ -22,14 +22,15 @@ class Sample(NamedTuple):
 
 def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
     return [
-        [*sample[:3], [cost if cost < math.inf else None for cost in sample.costs]]
+        [*sample[:3], [cost if math.isfinite(cost) else None for cost in sample.costs]]
         for sample in samples
     ]
 
 
-def trace_from_json(rows: list[list[Any]]) -> list[Sample]:
+def trace_from_json(rows: list[list[Any]], *, maximise: bool = False) -> list[Sample]:
+    worst = -math.inf if maximise else math.inf
     return [
-        Sample(at, size, violation, tuple(math.inf if cost is None else cost for cost in costs))
+        Sample(at, size, violation, tuple(worst if cost is None else cost for cost in costs))
         for at, size, violation, costs in rows
     ]
 

@@ -26,7 +26,12 @@ class Search:
     """Advances a state by evaluations, and copies it out and back in."""
 
     def __init__(
-        self, instance: Instance, settings: Settings, problem: Constraint, local_search: Any
+        self,
+        instance: Instance,
+        settings: Settings,
+        problem: Constraint,
+        local_search: Any,
+        mutation_events: Any,
     ) -> None:
         weights = weights_of(instance)
         self._elements = instance.size

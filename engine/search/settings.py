@@ -10,7 +10,7 @@ from .algorithms import ALGORITHMS, CAP, MU, Algorithm, algorithm_options
 
 DEFAULT_ALGORITHM = "convex-gsemo"
 DEFAULT_EVALUATIONS = 10_000_000
-MUTATIONS = ("standard", "nonempty")
+MUTATIONS = ("standard", "nonempty", "skipping")
 MOST_EVALUATIONS = MOST_COUNT
 
 

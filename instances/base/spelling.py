@@ -14,7 +14,8 @@ def as_keyword(name: str, value: Any) -> str:
 
 
 def as_flag(name: str, value: Any) -> str:
-    flag = f"--{'no-' * (value is False)}{dashed(name)}"
+    negation = "un" if name == "directed" else "no-"
+    flag = f"--{negation * (value is False)}{dashed(name)}"
     return flag if value is None or isinstance(value, bool) else f"{flag} {value}"
 
 

@@ -10,10 +10,13 @@ from ..base.limits import check_size
 from ..model.content import Content, Costs
 from ..model.graphs.folding import folded
 from ..model.graphs.labels import numbered
+from .families import cover, portfolio, town
 from .karate import karate
 from .random_graphs import random_graph
 
 NAMES = ("karate", "c-fatN-C", "trap-N", "items-N", "random-N", "random-N-M")
+NAMES += ("cover-N", "portfolio-N", "town-N")
+_FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town}
 _BETA_OF_ONE_SIGMA = 0.15865525393145707
 _COUNT = "([0-9]{1,30})"
 
@@ -31,6 +34,8 @@ def built_in(name: str, seed: int) -> Content | None:
         return _items(name, int(found[1]))
     if found := re.fullmatch(f"random-{_COUNT}(?:-{_COUNT})?", name):
         return random_graph(name, int(found[1]), int(found[2]) if found[2] else None, seed)
+    if found := re.fullmatch(f"({'|'.join(_FAMILIES)})-{_COUNT}", name):
+        return _FAMILIES[found[1]](name, int(found[2]), seed)
     return None
 
 

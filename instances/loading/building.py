@@ -4,18 +4,21 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import located, one_of
+from ..base.errors import located, one_of, quoted
 from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..generators import weights as settings
 from ..generators.built_in import built_in
-from ..model.content import Content, Costs
+from ..model.content import RANDOM, Content, Costs
+from ..model.decimals import squared_shares
 from ..model.graphs.folding import largest_component, simple_edges
 from ..model.instance import Instance
 from ..model.load_options import LoadOptions
+from ..model.naming import with_forced
 from ..model.problems import KINDS
 from ..model.problems.declaration import Fit, ProblemKind
 from ..reading.tables.table import Table
+from .positions import read_positions
 from .weight_tables import costs_by_label, read_weights
 
 
@@ -33,17 +36,47 @@ class Draft:
     def kind(self) -> ProblemKind:
         return KINDS[self.problem]
 
+    @property
+    def lacks(self) -> tuple[str, Any] | None:
+        """The setting, with its value if one is plain, that the user has yet to give."""
+        return (
+            ("cv", None)
+            if self.costs.variances is None
+            else self.kind.lacks(self.content, self.options)
+        )
+
+    @property
+    def instance_seed(self) -> int | None:
+        """None unless the costs are random."""
+        is_drawn = self.weights in settings.SETTINGS or self.costs.note == RANDOM
+        return self.options.instance_seed if is_drawn else None
+
     def instance(self) -> Instance:
         """The checked instance."""
-        content = self.content
+        content, costs, options = self.content, self.costs, self.options
+        if costs.variances is None:
+            advice = f"{setting('cv', 0.3)} makes each standard deviation 30 % of its cost"
+            cause = f"each {self.kind.noun} has a cost, but no variance or standard deviation"
+            raise located(content.name, None, f"{cause}; {advice}")
         common: dict[str, Any] = {
             "labels": content.labels,
             "edges": content.pairs if self.kind.has_graph else content.pairs[:0],
             "betas": content.betas,
-            **self.costs._asdict(),
+            "maximise": options.maximise,
+            "instance_seed": self.instance_seed,
+            "cost_note": costs.note,
+            "samples": costs.samples,
+            "positions": content.positions,
         }
-        fields = common | self.kind.fields(content, self.options)
-        return Instance(name=content.name, problem=self.problem, weights=self.weights, **fields)
+        instance = Instance(
+            name=content.name,
+            problem=self.problem,
+            means=costs.means,
+            variances=costs.variances,
+            weights=self.weights,
+            **common | self.kind.fields(content, options),
+        )
+        return with_forced(instance, options.include, options.exclude)
 
 
 def build(content: Content, options: LoadOptions, reporter: Reporter | None = None) -> Instance:
@@ -55,13 +88,18 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
     """Choose the problem and give every element its cost."""
     if whole.drawn_with not in (None, options.instance_seed):
         whole = built_in(whole.name, options.instance_seed) or whole
-    content = largest_component(whole) if options.largest_component else whole
+    if options.positions:
+        whole = replace(whole, positions=read_positions(options.positions, whole, reporter))
+    options = _with_defaults(options, whole)
     weights, table = options.weights, None
     if weights is not None and weights not in settings.SETTINGS:
         table = read_weights(weights, options, reporter)
-    problem = options.problem or _natural_problem(content, options, table)
-    _check_fit(content, problem, options)
-    on_edges = KINDS[problem].chooses_edges
+    problem = options.problem or _natural_problem(whole, options, table)
+    _check_fit(whole, problem, options)
+    kind = KINDS[problem]
+    whole = kind.prepared(whole, options)
+    content = largest_component(whole) if options.largest_component else whole
+    on_edges = kind.chooses_edges
     given = content.edge_costs if on_edges else content.node_costs
     if not on_edges and content.edge_costs and content.edges is not None:
         edges = simple_edges(content.edges)
@@ -69,15 +107,56 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
         content = replace(content, edges=edges, repeats=repeats)
     if table is not None:
         costs = costs_by_label(table, content, whole, on_edges=on_edges)
-        return Draft(content, problem, costs, Path(table.name).name, options)
+        return Draft(
+            content,
+            problem,
+            with_spread(costs, options, table.name),
+            Path(table.name).name,
+            options,
+        )
     if weights is None and given:
-        return Draft(content, problem, given, "given", options)
+        return Draft(content, problem, with_spread(given, options, content.name), "given", options)
     if weights is None and (content.edge_costs or content.node_costs):
         has, needs = ("nodes", "edges") if on_edges else ("edges", "nodes")
         cause = f"its costs are on the {has}, and {problem} needs them on the {needs}"
         raise located(content.name, None, f"{cause}; give some with {setting('weights')}")
+    _check_may_draw(content, options, reporter)
     weights = weights or "uniform"
     return Draft(content, problem, _drawn(content, on_edges, weights, options), weights, options)
+
+
+def with_spread(costs: Costs, options: LoadOptions, name: str) -> Costs:
+    """The costs with the variances that the option `cv` gives them."""
+    if options.cv is None:
+        return costs
+    if costs.variances is not None:
+        cause = f"the costs have their own spread, so {setting('cv')} does not apply"
+        raise located(name, None, cause)
+    return Costs(costs.means, squared_shares(costs.means, options.cv), note=f"cv {options.cv:g}")
+
+
+def _with_defaults(options: LoadOptions, content: Content) -> LoadOptions:
+    """The input's own options, as far as the problem that the user named takes them."""
+    taken = content.defaults if options.problem is None else KINDS[options.problem].options
+    own = {name: value for name, value in content.defaults.items() if name in taken}
+    return replace(options, **own | options.given()) if own else options
+
+
+def _check_may_draw(content: Content, options: LoadOptions, reporter: Reporter) -> None:
+    for name in ("cv", "samples"):
+        if getattr(options, name) is not None:
+            lack = "these are random" if options.weights else "none were found"
+            raise located(
+                content.name, None, f"{setting(name)} needs the input's own costs, and {lack}"
+            )
+    if columns := content.unused_columns:
+        named = f"the column{'s' * (len(columns) > 1)} {', '.join(map(quoted, columns))}"
+        advice = (
+            f"if it holds the costs, give {setting('cv', 0.3)} for a standard deviation of 30 %"
+            if len(columns) == 1
+            else f"if the costs are there, name them with {setting('columns')}"
+        )
+        reporter.warn(f"{content.name}: the costs are random, and {named} went unused; {advice}")
 
 
 def _natural_problem(content: Content, options: LoadOptions, table: Table | None) -> str:

@@ -37,7 +37,7 @@ def load(
     >>> load("karate", problem="spanning-tree", weights="negative").size
     78
     """
-    options = LoadOptions(
+    options = LoadOptions.of(
         problem=problem,
         k=k,
         weights=None if weights is None else os.fspath(weights),

@@ -18,7 +18,7 @@ def summarise(whole: Content, options: LoadOptions, reporter: Reporter) -> dict[
     content = drafted.content
     nodes = len(content.labels)
     sizes = component_sizes(nodes, content.pairs)
-    lacking = drafted.kind.lacks(content, options)
+    lacking = drafted.lacks
     instance = None if lacking else drafted.instance()
     return {
         "format": 1,
@@ -44,5 +44,9 @@ def summarise(whole: Content, options: LoadOptions, reporter: Reporter) -> dict[
     }
 
 
-def _extent(column: NDArray[Any]) -> dict[str, float] | None:
-    return {"min": column.min().item(), "max": column.max().item()} if len(column) else None
+def _extent(column: NDArray[Any] | None) -> dict[str, float] | None:
+    return (
+        {"min": column.min().item(), "max": column.max().item()}
+        if column is not None and len(column)
+        else None
+    )

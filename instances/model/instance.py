@@ -49,6 +49,19 @@ class Instance:
     """For a custom problem: from a solution, one bool per item, to its violation (0: feasible)."""
     data: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     """The problem's own arrays, such as the rows of a cover. Its module says which they are."""
+    maximise: bool = False
+    """Whether the numbers are gains, so that more is better."""
+    included: tuple[int, ...] = field(default=(), repr=False)
+    """The elements that every solution must have, in rising order."""
+    excluded: tuple[int, ...] = field(default=(), repr=False)
+    instance_seed: int | None = None
+    """The seed of the costs, where they are random."""
+    cost_note: str = field(default="", repr=False)
+    """How the costs were worked out from the input, such as `PERT estimates`."""
+    samples: NDArray[np.float64] | None = field(default=None, repr=False)
+    """Where the costs come from columns of observations: a row for each element."""
+    positions: NDArray[np.float64] | None = field(default=None, repr=False)
+    """An x and a y for each label, to draw the graph by."""
 
     def __post_init__(self) -> None:
         if self.problem not in KINDS:
@@ -62,6 +75,9 @@ class Instance:
         if (self.problem == CUSTOM) != (self.constraint is not None):
             raise self.error("a custom problem needs a constraint, and no other takes one")
         object.__setattr__(self, "data", {name: _frozen(v) for name, v in self.data.items()})
+        if self.maximise and "maximise" not in self.kind.options:
+            raise self.error(f"{self.problem} has costs, and cannot be maximised")
+        self._check_forced()
         self.kind.check(self)
 
     @property
@@ -80,11 +96,33 @@ class Instance:
             return tuple((self.labels[u], self.labels[v]) for u, v in ends)
         return tuple(self.labels[element] for element in elements)
 
+    def name_of(self, element: int) -> str:
+        """An element for a message: `edge 'a - b'`."""
+        (label,) = self.labels_of([element])
+        return f"{self.kind.noun} {quoted(label if isinstance(label, str) else ' - '.join(label))}"
+
+    @property
+    def allowed(self) -> NDArray[np.bool_]:
+        """For each element, whether it is not excluded."""
+        allowed = np.ones(self.size, np.bool_)
+        allowed[list(self.excluded)] = False
+        return allowed
+
+    @property
+    def costs_title(self) -> str:
+        """Where the costs come from, for a heading. Random ones say so."""
+        if self.instance_seed is not None:
+            drawn = "" if self.weights == "given" else f" {self.weights}"
+            return f"random{drawn} weights, instance seed {self.instance_seed}"
+        return f"{self.weights} weights" + (f" ({self.cost_note})" if self.cost_note else "")
+
     @cached_property
     def fingerprint(self) -> str:
         """A digest of all that decides a run and its output; names and sources do not count."""
         digest = hashlib.sha256(repr((self.problem, self.k, len(self.labels))).encode())
         digest.update("\0".join(self.labels).encode(errors="surrogatepass"))
+        if any(asked := (self.maximise, self.included, self.excluded)):
+            digest.update(repr(asked).encode())
         own = dict(sorted(self.data.items()))
         digest.update("".join(f"{name}{array.shape}" for name, array in own.items()).encode())
         for array in (
@@ -112,21 +150,28 @@ class Instance:
         if column.shape != (self.size,):
             given = f"{column.size:,}" if column.ndim == 1 else f"an array of shape {column.shape}"
             raise self.error(f"expected one {what} for each of {self.size:,} elements: {given}")
-        if len(bad := np.flatnonzero(~np.isfinite(column) | (column < 0))):
-            (label,) = self.labels_of(bad[:1].tolist())
-            name = quoted(label if isinstance(label, str) else " - ".join(label))
-            raise self.error(
-                f"the {what} of {self.kind.noun} {name} is {column[bad[0]]}, "
-                "but must be finite and not negative"
-            )
+        is_signed = what == "mean" and self.kind.has_negative_means
+        if len(bad := np.flatnonzero(~np.isfinite(column) | ((column < 0) & (not is_signed)))):
+            rule = "finite" if is_signed else "finite and not negative"
+            whose = self.name_of(int(bad[0]))
+            raise self.error(f"the {what} of {whose} is {column[bad[0]]}, but must be {rule}")
         with np.errstate(over="ignore"):
-            if not np.isfinite(2 * column.sum(dtype=np.float64)):
+            if not np.isfinite(2 * np.abs(column.astype(np.float64)).sum(dtype=np.float64)):
                 raise self.error(f"the {what}s are too large to add up; use a larger unit")
-        if not exact and (column == np.floor(column)).all() and column.max() < 2.0**63:
+        if not exact and (column == np.floor(column)).all() and np.abs(column).max() < 2.0**63:
             column = column.astype(np.int64)
         column += 0  # turns -0.0 into 0.0, which has other bytes
         column.flags.writeable = False
         return column
+
+    def _check_forced(self) -> None:
+        for name in ("included", "excluded"):
+            elements = tuple(sorted(set(map(int, getattr(self, name)))))
+            if elements and not 0 <= elements[0] <= elements[-1] < self.size:
+                raise self.error(f"the {name} elements must be from 0 to {self.size - 1}")
+            object.__setattr__(self, name, elements)
+        if both := set(self.included) & set(self.excluded):
+            raise self.error(f"the {self.name_of(min(both))} is both included and excluded")
 
     def _checked_k(self) -> int | None:
         if self.k is None:

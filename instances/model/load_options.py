@@ -1,19 +1,39 @@
 """Everything besides the source's name that decides which instance is loaded."""
 
+import contextlib
+import math
 from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
 from typing import Any
 
+from ..base.errors import InputError, quoted
 from ..base.options import Option
-from ..base.spelling import as_flag
+from ..base.spelling import as_flag, setting
 from .problems import LOADABLE
+from .rules import parsed_rule
 
 FORMATS = (
     *("matrix-market", "edge-list", "dimacs", "pace", "metis"),
     *("gml", "graphml", "pajek", "tree", "table"),
+    *("or-library", "mps", "lp"),
 )
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 PROBLEM, COSTS, READING = "The problem", "The costs", "Reading files"
 """The groups of options."""
+
+
+def _label(value: Any) -> str:
+    """A program may give a number, or an edge as a pair."""
+    return ",".join(map(str, value)) if isinstance(value, tuple | list) else str(value)
+
+
+def _share(value: Any) -> float:
+    text = str(value).strip()
+    with contextlib.suppress(ArithmeticError, ValueError):
+        share = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
+        if 0 <= share < math.inf:
+            return share
+    raise InputError(f"{setting('cv')} takes a share such as 0.3 or 30%, not {quoted(text)}")
 
 
 def _option(group: str, kind: type, metavar: str, words: str, **more: Any) -> Any:
@@ -29,6 +49,40 @@ class LoadOptions:
         PROBLEM, str, "NAME", "By default the input and the other flags tell it.", choices=LOADABLE
     )
     k: int | None = _option(PROBLEM, int, "K", "Choose at least this many items.", least=1)
+    require: tuple[str, ...] = _option(
+        PROBLEM,
+        str,
+        "RULE",
+        'A limit on a column\'s total over the chosen items, such as "load <= 995". '
+        "count is the number chosen. Repeatable.",
+        default=(),
+        repeatable=True,
+        read=lambda text: str(parsed_rule(text)),
+    )
+    maximise: bool = _option(
+        PROBLEM, bool, "", "The numbers are gains, not costs.", default=False, aliases=("maximize",)
+    )
+    from_: str | None = _option(PROBLEM, str, "NODE", "Where a route starts.", read=_label)
+    to: str | None = _option(PROBLEM, str, "NODE", "Where a route ends.", read=_label)
+    directed: bool | None = _option(PROBLEM, bool, "", "Whether a route's edges are one-way.")
+    include: tuple[str, ...] = _option(
+        PROBLEM,
+        str,
+        "LABEL",
+        "Force an element in; an edge is A,B. Repeatable.",
+        default=(),
+        repeatable=True,
+        read=_label,
+    )
+    exclude: tuple[str, ...] = _option(
+        PROBLEM,
+        str,
+        "LABEL",
+        "Force an element out. Repeatable.",
+        default=(),
+        repeatable=True,
+        read=_label,
+    )
     largest_component: bool = _option(
         PROBLEM, bool, "", "Keep only the graph's largest component.", default=False
     )
@@ -39,6 +93,20 @@ class LoadOptions:
         "Random costs (uniform, degree or negative), or a table with the columns "
         "node,mean,variance or u,v,mean,variance. By default the input's own, else uniform.",
     )
+    cv: float | None = _option(
+        COSTS,
+        str,
+        "SHARE",
+        "Where the input has one cost for each element: the standard deviation, as a share of "
+        "that, such as 0.3 or 30%.",
+        read=_share,
+    )
+    samples: str | None = _option(
+        COSTS,
+        str,
+        "FIRST:LAST|rows",
+        "The costs are observations: in these columns, or one in each row.",
+    )
     instance_seed: int = _option(
         COSTS, int, "N", "Decides random costs and graphs. Default: 1.", default=1, most=2**256
     )
@@ -48,7 +116,9 @@ class LoadOptions:
     format: str | None = _option(
         READING, str, "NAME", "The input's format, where it cannot be told.", choices=FORMATS
     )
-    member: str | None = _option(READING, str, "NAME", "The file to read from an archive.")
+    member: str | None = _option(
+        READING, str, "NAME", "The file in an archive, or the sheet in a workbook."
+    )
     encoding: str | None = _option(READING, str, "NAME", "The input's code page, such as cp1251.")
     delimiter: str | None = _option(
         READING, str, "NAME", "What separates cells.", choices=tuple(DELIMITERS)
@@ -67,6 +137,17 @@ class LoadOptions:
     totals: bool | None = _option(
         READING, bool, "", "Whether a table has rows of totals, to leave out."
     )
+    positions: str | None = _option(
+        READING, str, "FILE", "A table of node, x, y (or lng, lat), for the picture."
+    )
+
+    @classmethod
+    def of(cls, **keywords: Any) -> "LoadOptions":
+        """Also takes the other spellings: `from`, `maximize` and `undirected`."""
+        if "undirected" in keywords:
+            is_undirected = LOAD_OPTIONS["directed"].checked(keywords.pop("undirected"))
+            keywords["directed"] = None if is_undirected is None else not is_undirected
+        return cls(**{OTHER_SPELLINGS.get(name, name): value for name, value in keywords.items()})
 
     def __post_init__(self) -> None:
         for name, option in LOAD_OPTIONS.items():
@@ -89,4 +170,5 @@ class LoadOptions:
 LOAD_OPTIONS: dict[str, Option] = {
     each.name: replace(each.metadata["option"], name=each.name) for each in fields(LoadOptions)
 }
+OTHER_SPELLINGS = {"from": "from_", "maximize": "maximise"}
 GROUP_OF = {each.name: each.metadata["group"] for each in fields(LoadOptions)}

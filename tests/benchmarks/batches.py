@@ -48,3 +48,6 @@ def batches():
         speed_up(Path(scratch))
         for shape in SHAPES:
             large_report(Path(scratch), *shape)
+
+
+PARTS = [batches]

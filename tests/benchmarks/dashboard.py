@@ -149,3 +149,6 @@ def held_at(terminal, evaluations):
     terminal.listen(0.5)
     members = re.search(r"space · ([\d,]+)", terminal.text)[1]
     return megabytes("VmRSS", terminal.process.pid), members
+
+
+PARTS = [screen, seek, memory]

@@ -58,3 +58,6 @@ def loading():
             report_load("fractile", path, layout, EDGES)
         write_edge_list(path, "numbers", 10 * EDGES)
         report_load("fractile", path, "numbers", 10 * EDGES)
+
+
+PARTS = [loading]

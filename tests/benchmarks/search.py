@@ -116,3 +116,6 @@ def scaling():
         memory, ours, in_c = in_fresh_process(large_run, nodes)
         what = f"random-{nodes}: added memory; an evaluation, ours / in C"
         report(what, f"{memory:.0f} MB; {ours:.0f} / {in_c:.0f} ns")
+
+
+PARTS = [rivals, problems, scaling]

@@ -89,3 +89,6 @@ def memetic():
             for costs, optimum in zip(by_beta, optima.values(), strict=True)
         ]
         report(f"{name}, {seconds} s", f"{max(0, *gaps):.3%}", target)
+
+
+PARTS = [solver, memetic]

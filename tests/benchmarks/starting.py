@@ -36,3 +36,6 @@ def starting():
             first, *later = (wait({"NUMBA_CACHE_DIR": cache}) for _ in range(6))
         figure = f"{first:.1f} / {statistics.median(later):.1f} s"
         report(f"{what}: first start / later", figure, "at most 15 / 2.5 s")
+
+
+PARTS = [starting]

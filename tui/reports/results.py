@@ -26,7 +26,7 @@ def say_table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def instance_heading(instance: "Instance") -> str:
-    return f"{instance.name} · {instance.kind.title(instance)} · {instance.weights} weights"
+    return f"{instance.name} · {instance.kind.title(instance)} · {instance.costs_title}"
 
 
 def solution_row(solution: "Solution") -> list[str]:

@@ -92,7 +92,8 @@ def _parts(content: Content) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     if content.edges is not None:
         arrays["edges"] = content.edges.astype("<i4")
     for kind, costs in (("node", content.node_costs), ("edge", content.edge_costs)):
-        for name, column in costs._asdict().items() if costs else ():
+        for name in ("means", "variances") if costs else ():
+            column = getattr(costs, name)
             is_whole = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
             arrays[f"{kind}_{name}"] = column.astype("<i8" if is_whole else "<f8")
     return header, arrays | prefixed("data", dict(sorted(content.data.items())))

@@ -9,5 +9,6 @@ DECLARATION = Problem(
     violation_words=lambda instance, violation: f"{counted(int(violation), 'node')} not dominated",
     linear_optimum=deferred(__name__, "..cover.linear_optimum:minimiser"),
     local_search=deferred(__name__, "..cover.local_search:build"),
+    mutation_events=deferred(__name__, "..cover.events:build"),
     is_hard=True,
 )

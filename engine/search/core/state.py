@@ -78,6 +78,10 @@ def new_tally() -> Record:
     )
 
 
+SKIPPED = -2
+"""The parent of an offspring that had no chance, and so was counted but never made."""
+
+
 def new_attempts(lanes: int) -> Records:
     """`parent` is a position, or −1 for local search; `accepted` counts the lane's successes."""
     return records(

@@ -1,5 +1,7 @@
 """The user's names for nodes and items, and the one order in which nodes are kept."""
 
+import difflib
+import itertools
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -8,6 +10,8 @@ from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from ...base.errors import located, quoted
 
 PLAIN_NUMBER = r"(?:0|[1-9][0-9]{0,17})"
 _is_plain_number = re.compile(PLAIN_NUMBER).fullmatch
@@ -45,6 +49,25 @@ def labels_at(labels: Sequence[str], indices: NDArray[Any]) -> Sequence[str]:
     if isinstance(labels, NumberLabels):
         return NumberLabels(labels.numbers[indices])
     return tuple(labels[int(index)] for index in indices.tolist())
+
+
+def find_label(text: str, labels: Sequence[str]) -> int | None:
+    """The index of the label that a user typed, if there is one."""
+    label = tidy(text)
+    if isinstance(labels, NumberLabels):
+        found = np.flatnonzero(labels.numbers == int(label)) if _is_plain_number(label) else []
+        return int(found[0]) if len(found) else None
+    return next((labels.index(each) for each in (text, label) if each in labels), None)
+
+
+def place_of(text: str, labels: Sequence[str], name: str, noun: str) -> int:
+    """`find_label`, with an error that offers the nearest label."""
+    if (place := find_label(text, labels)) is not None:
+        return place
+    spellings = {label.casefold(): label for label in itertools.islice(labels, 20_000)}
+    close = [] if text.isdigit() else difflib.get_close_matches(text.casefold(), spellings, n=1)
+    advice = f"; did you mean {quoted(spellings[close[0]])}?" if close else ""
+    raise located(name, None, f"there is no {noun} {quoted(text)}{advice}")
 
 
 def tidy(label: str) -> str:

@@ -11,7 +11,14 @@ if TYPE_CHECKING:
 CUSTOM = "custom"
 """The one problem that no file can hold, since its constraint is code."""
 KINDS: "Registry[ProblemKind]" = Registry(
-    __name__, "dominating-set", "spanning-tree", "cardinality", CUSTOM
+    __name__,
+    "dominating-set",
+    "spanning-tree",
+    "cardinality",
+    "set-cover",
+    "linear",
+    "route",
+    CUSTOM,
 )
 
 

@@ -10,10 +10,18 @@ from .declaration import Fit, ProblemKind
 
 
 class Cardinality(ProblemKind):
-    options = ("k",)
+    has_negative_means = True
+    options = ("k", "maximise")
 
     def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
-        return Fit.USUAL if content.edges is None else Fit.NONE
+        if content.edges is not None:
+            return Fit.NONE
+        # A table may have a `covers` column among others; a file of a cover has nothing else.
+        return (
+            Fit.BY_OPTIONS
+            if options.k and content.format not in ("or-library", "pace")
+            else Fit.USUAL
+        )
 
     def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
         return {"k": options.k or content.k}
@@ -25,6 +33,8 @@ class Cardinality(ProblemKind):
         if instance.k is None:
             size = f"{instance.size:,}"
             raise instance.error(f"say how many of the {size} items to choose, with {setting('k')}")
+        if (left := instance.size - len(instance.excluded)) < instance.k:
+            raise instance.error(f"k is {instance.k:,}, but only {left:,} items are not excluded")
 
 
 DECLARATION = Cardinality()

@@ -1,11 +1,13 @@
 """What a problem says about itself on this side. The engine has the other half."""
 
 import enum
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar
 
 if TYPE_CHECKING:
     from ..content import Content
-    from ..instance import Instance
+    from ..instance import Instance, Label
     from ..load_options import LoadOptions
 
 
@@ -17,6 +19,8 @@ class Fit(enum.IntEnum):
     """It is what such an input means, unless something says more."""
     BY_DATA = 2
     BY_OPTIONS = 3
+    ONLY = 4
+    """Any other problem would leave out some of what the user gave."""
 
 
 class ProblemKind:
@@ -25,11 +29,19 @@ class ProblemKind:
     has_graph: ClassVar[bool] = False
     chooses_edges: ClassVar[bool] = False
     """Whether the elements are the graph's edges; otherwise each label is one."""
+    has_negative_means: ClassVar[bool] = False
     options: ClassVar[tuple[str, ...]] = ()
     """Which of the load options that belong to some problem this one takes."""
 
     def fit(self, content: "Content", options: "LoadOptions", costs_on_edges: bool) -> Fit:
         return Fit.NONE
+
+    def prepared(self, content: "Content", options: "LoadOptions") -> "Content":
+        """The content with just the data that this problem reads. A second call changes nothing.
+
+        It comes before costs are drawn or matched, and is what a batch stores.
+        """
+        return replace(content, data={})
 
     def fields(self, content: "Content", options: "LoadOptions") -> dict[str, Any]:
         """The instance's `k` and `data`, and any other field that this problem fills itself."""
@@ -41,6 +53,18 @@ class ProblemKind:
 
     def check(self, instance: "Instance") -> None:
         """Raise `instance.error(cause)` for data that is malformed, or that no choice satisfies."""
+
+    def fixed_cost(self, instance: "Instance") -> float:
+        """What every solution's mean has besides its elements'."""
+        return 0
+
+    def has_other_costs(self, instance: "Instance") -> bool:
+        """Whether a solution has variables besides its elements. Only `solve` takes those."""
+        return False
+
+    def solution_labels(self, instance: "Instance", elements: Sequence[int]) -> "tuple[Label, ...]":
+        """The labels of a solution's elements, in the order in which they are shown."""
+        return instance.labels_of(elements)
 
     def title(self, instance: "Instance") -> str:
         """The problem with its parameters, for a heading."""

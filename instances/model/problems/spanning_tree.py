@@ -27,6 +27,10 @@ class SpanningTree(ProblemKind):
                 f"the graph is not connected ({components:,} components), so it has no spanning "
                 f"tree; {setting('largest_component', True)} keeps the largest"
             )
+        if instance.excluded:
+            parts = len(component_sizes(len(instance.labels), instance.edges[instance.allowed]))
+            if parts > 1:
+                raise instance.error(f"without the excluded edges the graph is in {parts:,} parts")
 
 
 DECLARATION = SpanningTree()

@@ -82,7 +82,7 @@ def test_the_incremental_hull(added):
 
 @given(st.lists(st.tuples(points.filter(any), st.integers(0, 10**6)), max_size=8), points)
 def test_the_outline_bounds_what_a_linear_program_finds(cuts, prices):
-    vertices = outline(Line(Direction(*direction), least) for direction, least in cuts)
+    vertices = outline((Line(Direction(*direction), least) for direction, least in cuts), 0)
     rows = [(0, 0)] + [(-a, -b) for (a, b), _ in cuts]
     least = linprog(prices, rows, [0] + [-least for _, least in cuts]).fun
     assert (

@@ -33,8 +33,10 @@ def test_any_weights_fit_in_64_bits_and_are_never_overstated(values):
     column = column_of(values)
     counts = column.counts.tolist()
     assert min(counts) >= 0 and sum(counts) < 2**63
-    for count, value in zip(counts, values, strict=True):
-        if column.exact:
+    for count, value, is_capped in zip(counts, values, column.capped, strict=True):
+        if is_capped:
+            assert max(column.counts[~column.capped]) < count <= Fraction(value) / column.unit
+        elif column.exact or column.exact_below_cap:
             assert float(count * column.unit) == float(value)
         else:
             assert 0 <= Fraction(value) - count * column.unit < column.unit
@@ -54,8 +56,8 @@ def test_variances_that_overflow_in_sum_give_right_costs():
 
 
 def test_weights_lost_in_rounding_are_never_called_proven():
-    instance = from_arrays([1e30, 0.3, 0.2, 0.1], [0, 0, 0, 0], k=1)
+    instance = from_arrays([0.1 * 10**power for power in range(30, -1, -1)], [0] * 31, k=1)
     assert weights_of(instance).means.is_coarse
     optimum = solve(instance, betas=[0.1], hull=True)
     assert not optimum.proven and not optimum.hull_proven
-    assert optimum.solutions[0].lower_bound <= 0.1
+    assert optimum.solutions[0].lower_bound <= 0.1 and "64 bits" in optimum.obstacle

@@ -34,7 +34,7 @@ class Heading(Sheet[Scene]):
         left: Line = []
         # The choice leaves room for any rate, so that the heading does not change with it.
         for parts in (
-            [problem, f"{instance.weights} weights", who, seed],
+            [problem, f"{instance.costs_title}", who, seed],
             [instance.weights, who, seed],
         ):
             left = [span(f" {instance.name}", "key"), span("".join(f" · {p}" for p in parts))]

@@ -1,0 +1,104 @@
+"""Proves the optimum of each level, with ever better results on the way.
+
+The work is done in threads, so that the caller can give its answer on time even while HiGHS or
+the compiler cannot be interrupted.
+"""
+
+import contextlib
+import sys
+import threading
+from collections.abc import Callable, Generator
+from concurrent.futures import Future, wait
+
+from ...instances import InputError
+from ..model.bounds import Bounds
+from ..model.clock import SOLVER_THREAD, Clock, GaveUp, OutOfTime
+from ..model.optimum import Optimum
+from ..problems import PROBLEMS
+from .triangles import TriangleSearch
+
+_POLL_SECONDS = 0.05
+_REPORT_SECONDS = 0.25
+# Loading the memetic search takes longer than an easy instance does, so those are spared it.
+_MEMETIC_AFTER_SECONDS = 0.5
+
+
+def proving(
+    bounds: Bounds,
+    *,
+    hull: bool,
+    seconds: float | None,
+    cancelled: Callable[[], bool],
+) -> Generator[Optimum, None, None]:
+    """Ever better results, at least one. The β are proven first, and then the hull."""
+    problem = PROBLEMS[bounds.instance.problem]
+    if problem.linear_optimum is None:
+        raise InputError("there is no exact solver for a constraint of your own")
+    clock = Clock(seconds)
+    search = TriangleSearch(bounds, problem.linear_optimum(bounds, clock))
+
+    def prove() -> None:
+        try:
+            search.settle_betas()
+            if hull:
+                search.settle_hull()
+        except GaveUp as cause:
+            bounds.obstacle = str(cause)
+
+    proof, memetic = _in_thread(prove), None
+    reported, next_report = 0, _REPORT_SECONDS
+    try:
+        while not wait([proof], _POLL_SECONDS).done and not clock.is_over and not cancelled():
+            is_slow = problem.is_hard and clock.elapsed > _MEMETIC_AFTER_SECONDS
+            if is_slow and memetic is None:
+                memetic = _in_thread(lambda: _improve(bounds, clock))
+            if bounds.revision != reported and clock.elapsed >= next_report:
+                reported, started = bounds.revision, clock.elapsed
+                optimum = bounds.optimum(started)
+                next_report = clock.elapsed + max(_REPORT_SECONDS, 10 * (clock.elapsed - started))
+                yield optimum
+    finally:
+        clock.stop()
+    wait([proof], _REPORT_SECONDS)
+    for task in (proof, memetic):
+        if task is not None and task.done():
+            task.result()
+    yield bounds.optimum(clock.elapsed)
+
+
+def _improve(bounds: Bounds, clock: Clock) -> None:
+    """Feed the bounds with `convex-memetic`'s solutions, which HiGHS then starts from."""
+    from ..runs.run import Run
+    from ..search.settings import MOST_EVALUATIONS
+
+    clock.check()
+    run = Run(
+        bounds.instance,
+        algorithm="convex-memetic",
+        seed=0,
+        evaluations=MOST_EVALUATIONS,
+        betas=[min(max(beta, sys.float_info.min), 0.5) for beta in bounds.betas],
+        risk=bounds.risk,
+    )
+    clock.check()
+    for snapshot in run:
+        for member in set(snapshot.best_members):
+            if member is not None:
+                bounds.add_solution(snapshot.chosen(member))
+        if clock.is_over or len(bounds.settled) == len(bounds.betas):
+            return
+
+
+def _in_thread(work: Callable[[], None]) -> Future[None]:
+    future: Future[None] = Future()
+
+    def carry_out() -> None:
+        try:
+            with contextlib.suppress(OutOfTime):
+                work()
+            future.set_result(None)
+        except Exception as error:
+            future.set_exception(error)
+
+    threading.Thread(target=carry_out, name=SOLVER_THREAD).start()
+    return future

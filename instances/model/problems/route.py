@@ -1,0 +1,130 @@
+"""Choose the edges of a path from one node to another.
+
+A reader may put into the content's data `directed`, the file's own word, and for a graph without
+costs `arcs`, the pairs as the file lists them. An instance has `ends` and `directed`.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.errors import located, quoted
+from ...base.spelling import setting
+from ..content import Content
+from ..graphs.folding import distinct_sorted, pair_keys
+from ..graphs.labels import place_of
+from ..instance import Instance, Label
+from ..load_options import LoadOptions
+from .declaration import Fit, ProblemKind
+
+
+class Route(ProblemKind):
+    noun = "leg"
+    has_graph = chooses_edges = True
+    options = ("from_", "to", "directed")
+
+    def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
+        return Fit.NONE if options.from_ is None and options.to is None else Fit.BY_OPTIONS
+
+    def prepared(self, content: Content, options: LoadOptions) -> Content:
+        directed, arcs = options.directed, content.data.get("arcs", content.pairs)
+        if directed is None and "directed" in content.data:
+            directed = bool(content.data["directed"])
+        if directed is None and (pair := _listed_both_ways(arcs)):
+            one, other = (quoted(content.labels[node]) for node in pair)
+            raise located(
+                content.name,
+                None,
+                f"{one} to {other} is listed both ways; give {setting('directed', True)} if each "
+                f"row is one-way, or {setting('directed', False)} if they are alternatives",
+            )
+        if directed and content.edge_costs is None:
+            keys = distinct_sorted(_arc_keys(arcs[arcs[:, 0] != arcs[:, 1]]))
+            edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
+            content = replace(content, edges=edges)
+        return replace(content, data={"directed": np.array(bool(directed))})
+
+    def lacks(self, content: Content, options: LoadOptions) -> tuple[str, Any] | None:
+        return next(
+            ((name, None) for name in ("from_", "to") if getattr(options, name) is None), None
+        )
+
+    def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
+        if options.from_ is None or options.to is None:
+            cause = f"a route needs both {setting('from_')} and {setting('to')}"
+            raise located(content.name, None, cause)
+        ends = [
+            place_of(label, content.labels, content.name, "node")
+            for label in (options.from_, options.to)
+        ]
+        return {"data": {"ends": np.array(ends, np.int32), "directed": content.data["directed"]}}
+
+    def check(self, instance: Instance) -> None:
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import breadth_first_order
+
+        ends, nodes = instance.data.get("ends", np.empty(0)), len(instance.labels)
+        if (
+            ends.shape != (2,)
+            or "directed" not in instance.data
+            or not all(0 <= e < nodes for e in ends)
+        ):
+            raise instance.error("the ends of the route are missing or malformed")
+        start, end = (quoted(instance.labels[int(node)]) for node in ends.tolist())
+        if ends[0] == ends[1]:
+            raise instance.error(
+                f"the route starts and ends at {start}, so there is nothing to choose"
+            )
+        edges, directed = instance.edges[instance.allowed], bool(instance.data["directed"])
+        graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes)).tocsr()
+        if ends[1] not in breadth_first_order(graph, ends[0], directed, False):
+            how = " along the one-way edges" * directed + " without the excluded legs" * bool(
+                instance.excluded
+            )
+            raise instance.error(f"there is no path from {start} to {end}{how}")
+
+    def solution_labels(self, instance: Instance, elements: Sequence[int]) -> tuple[Label, ...]:
+        """The legs in travelling order, each from where it is entered, if they are a path."""
+        legs = travelled(instance, elements)
+        if legs is None:
+            return instance.labels_of(elements)
+        return tuple((instance.labels[start], instance.labels[end]) for _, start, end in legs)
+
+    def title(self, instance: Instance) -> str:
+        start, end = (instance.labels[node] for node in instance.data["ends"].tolist())
+        return f"{instance.problem} from {start} to {end}" + ", directed" * bool(
+            instance.data["directed"]
+        )
+
+
+def travelled(instance: Instance, elements: Sequence[int]) -> list[tuple[int, int, int]] | None:
+    """Each leg's edge, first node and second node; None unless the edges are just a path."""
+    leaving: dict[int, list[tuple[int, int]]] = {}
+    for edge, (one, other) in zip(elements, instance.edges[list(elements)].tolist(), strict=True):
+        leaving.setdefault(one, []).append((edge, other))
+        if not instance.data["directed"]:
+            leaving.setdefault(other, []).append((edge, one))
+    (node, end), legs = instance.data["ends"].tolist(), []
+    while node != end:
+        ways = [way for way in leaving.pop(node, []) if not legs or way[0] != legs[-1][0]]
+        if len(ways) != 1:
+            return None
+        legs.append((ways[0][0], node, ways[0][1]))
+        node = ways[0][1]
+    return legs if len(legs) == len(elements) else None
+
+
+def _arc_keys(arcs: NDArray[Any]) -> NDArray[np.int64]:
+    return arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1]
+
+
+def _listed_both_ways(arcs: NDArray[Any]) -> list[int] | None:
+    rising = arcs[arcs[:, 0] < arcs[:, 1]]
+    both = np.isin(pair_keys(rising), pair_keys(arcs[arcs[:, 0] > arcs[:, 1]]))
+    return rising[both.argmax()].tolist() if both.any() else None
+
+
+DECLARATION = Route()
