@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.bounds import Chosen
+from ...model.clock import GaveUp
 from .reduction import Cover
 
 Costs = NDArray[np.float64]
@@ -78,7 +79,7 @@ def best_cover(
     optimal = chosen is not None and status == highspy.HighsModelStatus.kOptimal
     stopped = (highspy.HighsModelStatus.kTimeLimit, highspy.HighsModelStatus.kInterrupt)
     if not optimal and status not in stopped:
-        raise RuntimeError(f"HiGHS failed: {highs.modelStatusToString(status)}")
+        raise GaveUp(f"HiGHS ended with the status '{highs.modelStatusToString(status)}'")
     return Outcome(chosen, highs.getInfo().mip_dual_bound / scale, optimal)
 
 

@@ -1,4 +1,4 @@
-"""Linear optima of the dominating set: reduction rules first, then an integer program."""
+"""Linear optima of a cover: reduction rules first, then an integer program."""
 
 import math
 import time
@@ -10,7 +10,7 @@ from ...model.bounds import Bounds, Chosen, Minimise
 from ...model.clock import Clock
 from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point, tangent
 from .highs import Costs, best_cover, covers, price_bound, relaxation_bound
-from .reduction import Cover, cover_of, reduced
+from .reduction import Cover, open_cover, reduced
 
 _BOUND_MARGIN = 1e-9
 _RELAXATION_ROUNDS = 4
@@ -27,7 +27,7 @@ def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
 class CoverSolver:
     def __init__(self, bounds: Bounds, clock: Clock) -> None:
         self._bounds, self._clock = bounds, clock
-        self._cover = cover_of(bounds.instance)
+        self._cover = open_cover(bounds.instance)
         self._is_reduced = False
         self._relax_at = time.monotonic() + min(_RELAX_AFTER_SECONDS, clock.left / 4)
         for direction in (MEAN_ONLY, VARIANCE_ONLY):

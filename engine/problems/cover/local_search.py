@@ -1,8 +1,8 @@
-"""Dominating set: short chains of exchanges, steered by penalties on what stays undominated.
+"""Short chains of exchanges in a cover, steered by penalties on the rows that stay uncovered.
 
-A chain starts at a random place and ends at the first dominating set that costs no more; if it
-finds none, it is undone. So the parts of a large graph improve independently, and a chain's
-cost does not grow with the graph.
+A chain starts at a random place and ends at the first cover that costs no more; if it
+finds none, it is undone. So the parts of a large cover improve independently, and a chain's
+cost does not grow with the cover.
 """
 
 from typing import Any, NamedTuple
@@ -36,7 +36,7 @@ from .coverage import (
     note_nearby,
     remove,
 )
-from .reduction import cover_of, reduced
+from .reduction import open_cover, reduced
 
 # A chain may take more than d exchanges with probability _SHORTEST / d, up to _LONGEST.
 _SHORTEST, _LONGEST = 2, 256
@@ -52,7 +52,7 @@ class Chains(NamedTuple):
 
 
 def build(instance: Instance, weights: Weights) -> Chains:
-    cover = reduced(cover_of(instance), (weights.means.counts, weights.variances.counts))
+    cover = reduced(open_cover(instance), (weights.means.counts, weights.variances.counts))
     return Chains(
         episode_length=max(_SHORTEST_EPISODE, cover.row_count),
         coverage=new_coverage(cover),

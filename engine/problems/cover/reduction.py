@@ -1,6 +1,6 @@
-"""The dominating set as a set cover, and rules that shrink it without losing an optimum.
+"""An instance as a set cover, and rules that shrink it without losing an optimum.
 
-A row is a node that must be dominated, and a column a node that may be chosen.
+A row must be covered, and a column is an element that may be chosen. In a graph each node is both.
 """
 
 from collections.abc import Sequence
@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
+from ....instances.model.problems.set_cover import CoverData
 
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
 
 _MOST_ROUNDS = 30
 # Subset tests are quadratic in dense spots. Beyond this many, what is left stays as it is.
@@ -48,14 +50,30 @@ class Cover:
             forced=self.forced if forced is None else np.r_[self.forced, self.nodes[forced]],
         )
 
+    def deciding(self, chosen: Flags, dropped: Flags) -> "Cover":
+        """What is left with some columns chosen and some dropped. No row may lose all of its."""
+        covered = np.zeros(self.row_count, np.bool_)
+        covered[self.rows[chosen[self.columns]]] = True
+        return self.keeping(~covered[self.rows] & ~dropped[self.columns], np.flatnonzero(chosen))
+
 
 def cover_of(instance: Instance) -> Cover:
-    """Each node's row holds itself and its neighbours."""
+    """All rows and elements. Where a graph gives the rows, each is a node and its neighbours."""
     nodes = np.arange(instance.size, dtype=np.int64)
+    if (given := CoverData.within(instance.data)) is not None:
+        return Cover(given.entry_rows, given.row_items.astype(np.int64), nodes, nodes[:0])
     first, second = instance.edges.astype(np.int64).T
     pairs = np.sort(np.r_[nodes, first, second] * len(nodes) + np.r_[nodes, second, first])
     rows, columns = np.divmod(pairs[np.diff(pairs, prepend=-1) != 0], len(nodes))
     return Cover(rows, columns, nodes, nodes[:0])
+
+
+def open_cover(instance: Instance) -> Cover:
+    """What is left to decide once the included and the excluded elements are settled."""
+    cover = cover_of(instance)
+    included = np.zeros(instance.size, np.bool_)
+    included[list(instance.included)] = True
+    return cover.deciding(included, ~instance.allowed)
 
 
 def reduced(cover: Cover, criteria: Sequence[NDArray[Any]]) -> Cover:
@@ -72,9 +90,7 @@ def _force_sole_columns(cover: Cover) -> Cover:
     """A row with one column needs that column."""
     sole = np.zeros(len(cover.nodes), np.bool_)
     sole[cover.columns[np.bincount(cover.rows)[cover.rows] == 1]] = True
-    covered = np.zeros(cover.row_count, np.bool_)
-    covered[cover.rows[sole[cover.columns]]] = True
-    return cover.keeping(~covered[cover.rows], np.flatnonzero(sole))
+    return cover.deciding(sole, np.zeros_like(sole))
 
 
 def _drop_implied_rows(cover: Cover) -> Cover:

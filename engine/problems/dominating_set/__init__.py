@@ -5,7 +5,7 @@ from ....instances.base.registry import deferred
 from .. import Problem
 
 DECLARATION = Problem(
-    constraint=deferred(__name__, ".violation:build"),
+    constraint=deferred(__name__, "..cover.violation:build"),
     violation_words=lambda instance, violation: f"{counted(int(violation), 'node')} not dominated",
     linear_optimum=deferred(__name__, "..cover.linear_optimum:minimiser"),
     local_search=deferred(__name__, "..cover.local_search:build"),
