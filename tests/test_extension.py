@@ -10,11 +10,7 @@ from fractile.instances import load
 from tests.support import PROGRAM, ROOT, fractile, fractile_json
 from tests.terminal import Terminal
 
-PLUGIN = {
-    "FRACTILE_PLUGINS": "tests.toy",
-    "PYTHONPATH": str(ROOT),
-    "NUMBA_CACHE_DIR": "/tmp/toy-cache",
-}
+PLUGIN = {"FRACTILE_PLUGINS": "tests.toy", "PYTHONPATH": str(ROOT)}
 TOY = ["items-12", "--problem", "pairs", "--alpha", "0.99"]
 PICKY = ["--algorithm", "picky", "--seed", "1"]
 

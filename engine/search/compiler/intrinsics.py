@@ -1,83 +1,35 @@
 """The few machine operations that numba has no spelling for."""
 
-from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
-
-_WORD, _WIDE = ir.IntType(64), ir.IntType(128)
+from .steps import Intrinsic
 
 
-def typed_intrinsic(definition: Callable[..., Any]) -> Callable[..., Any]:
-    built: Any = intrinsic(definition)
-    return built
-
-
-@typed_intrinsic
-def product_exceeds(_context: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+@Intrinsic
+def product_exceeds(a: int, b: int, c: int, d: int) -> Any:
     """a·b > c·d, exactly, in 128 bits."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        a, b, c, d = (builder.sext(value, _WIDE) for value in values)
-        return builder.icmp_signed(">", builder.mul(a, b), builder.mul(c, d))
 
-    return types.boolean(*[types.int64] * 4), generate
-
-
-@typed_intrinsic
-def share_of(_context: Any, fraction: Any, whole: Any) -> Any:
+@Intrinsic
+def share_of(fraction: int, whole: int) -> Any:
     """⌊fraction / 2⁶⁴ · whole⌋."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        product = builder.mul(*(builder.zext(value, _WIDE) for value in values))
-        return builder.trunc(builder.lshr(product, _WIDE(64)), _WORD)
 
-    return types.int64(types.uint64, types.int64), generate
-
-
-@typed_intrinsic
-def lowest_bit(_context: Any, word: Any) -> Any:
+@Intrinsic
+def lowest_bit(word: int) -> Any:
     """The place of the lowest set bit of a word that is not zero."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.cttz(values[0], cgutils.true_bit)
 
-    return types.int64(types.int64), generate
-
-
-@typed_intrinsic
-def move_items(_context: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
+@Intrinsic
+def move_items(array: Any, target: int, source: int, count: int) -> Any:
     """Move `count` items within a contiguous array; the two ranges may overlap."""
 
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        view = context.make_array(array)(context, builder, values[0])
-        to, start = (builder.gep(view.data, [offset]) for offset in values[1:3])
-        cgutils.raw_memmove(builder, to, start, values[3], view.itemsize)
-        return context.get_dummy_value()
 
-    return types.none(array, types.int64, types.int64, types.int64), generate
-
-
-@typed_intrinsic
-def call_address(_context: Any, address: Any) -> Any:
+@Intrinsic
+def call_address(address: int) -> Any:
     """Call the C function `double (void)` that lies at this address."""
 
-    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        pointer = ir.FunctionType(ir.DoubleType(), []).as_pointer()
-        return builder.call(builder.inttoptr(values[0], pointer), [])
 
-    return types.float64(types.int64), generate
-
-
-@typed_intrinsic
-def flags_at(_context: Any, address: Any) -> Any:
+@Intrinsic
+def flags_at(address: int) -> Any:
     """An address as a pointer to booleans."""
-    pointer = types.CPointer(types.boolean)
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(pointer))
-
-    return pointer(types.int64), generate

@@ -1,0 +1,106 @@
+"""Machine code on disk: one file for each key, with a checksum, and no index to fall out of step.
+
+Nothing that goes wrong here may stop a run. What cannot be read or written is compiled again.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import platformdirs
+
+from ...storage.files import replacing
+from .machine_code import MachineCode
+
+MOST_FILES = 1000
+"""About 50 MB. Beyond that, those that have gone unused for longest are deleted."""
+_FORMAT = b"fractile machine code 1\n"
+_LOCK_PATIENCE_SECONDS = 120
+_HOUR = 3600
+
+
+def read(key: str) -> MachineCode | None:
+    if (folder := cache_folder()) is None:
+        return None
+    try:
+        stored = (folder / key).read_bytes()
+    except OSError:
+        return None
+    content = stored[len(_heading(key, b"")) :]
+    if not stored.startswith(_heading(key, content)):
+        return None
+    with contextlib.suppress(OSError):
+        if (folder / key).stat().st_mtime < time.time() - _HOUR:
+            os.utime(folder / key)
+    return MachineCode(*pickle.loads(content))
+
+
+def write(key: str, code: MachineCode) -> None:
+    if (folder := cache_folder()) is None:
+        return
+    content = pickle.dumps(tuple(code))
+    with contextlib.suppress(OSError), replacing(folder / key) as file:
+        file.write(_heading(key, content) + content)
+    with contextlib.suppress(OSError):
+        by_age = sorted(folder.iterdir(), key=lambda path: path.lstat().st_mtime)
+        for path in by_age[:-MOST_FILES]:
+            with contextlib.suppress(OSError):
+                path.unlink()
+
+
+def _heading(key: str, content: bytes) -> bytes:
+    """The checksum covers the key, so that a file under another's name fails it."""
+    return _FORMAT + hashlib.sha256(key.encode() + content).digest()
+
+
+@contextlib.contextmanager
+def compiling(key: str) -> Iterator[None]:
+    """Wait for any other process that compiles this entry. The lock only saves work."""
+    from filelock import FileLock
+
+    with contextlib.ExitStack() as stack:
+        if (folder := cache_folder()) is not None:
+            path = folder / f"{key}.lock"
+            with contextlib.suppress(OSError, NotImplementedError):
+                stack.enter_context(FileLock(path, timeout=_LOCK_PATIENCE_SECONDS))
+                stack.callback(_remove, path)
+        yield
+
+
+def _remove(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.unlink()
+
+
+@functools.cache
+def cache_folder() -> Path | None:
+    """The first writable place for compiled code, or None."""
+    for find_root in (_users_cache, _private_temporary_folder):
+        with contextlib.suppress(OSError, RuntimeError):
+            folder = find_root() / "machine-code"
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            return folder
+    return None
+
+
+def _users_cache() -> Path:
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return Path(chosen, "fractile") if chosen else platformdirs.user_cache_path("fractile")
+
+
+def _private_temporary_folder() -> Path:
+    """The cache holds code that gets run, so a folder that another user could fill is refused."""
+    user = os.getuid() if hasattr(os, "getuid") else None
+    folder = Path(tempfile.gettempdir(), f"fractile-{user}")
+    folder.mkdir(mode=0o700, exist_ok=True)
+    status = folder.lstat()
+    if user is not None and (status.st_uid != user or status.st_mode & 0o077):
+        raise PermissionError(folder)
+    return folder

@@ -1,0 +1,146 @@
+"""A specialisation's name in the cache: a digest of all that its machine code can depend on.
+
+It follows the names that the kernel uses, as numba does, so it holds wherever the code lives, and
+an edit to code that the kernel cannot reach changes nothing. No path goes into it.
+"""
+
+import dis
+import enum
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Callable, Hashable, Iterator
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .machine_code import numba_folder
+from .steps import IMPLEMENTATIONS
+
+_LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "llvmlite"}
+_HARMLESS_SETTINGS = {"NUMBA_CACHE_DIR", "NUMBA_DISABLE_JIT", "NUMBA_NUM_THREADS"}
+_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
+
+
+class Reach:
+    """The functions, classes and constants that one specialisation can reach."""
+
+    def __init__(self, kernel: Callable[..., Any], signature: Hashable) -> None:
+        self.functions: dict[FunctionType, str] = {}
+        """Each with its code and the values of the names that it uses."""
+        self.modules: set[str] = set()
+        self._numbers: dict[Any, int] = {}
+        parts = [_toolchain(), self._describe(kernel), self._describe(signature)]
+        waiting = sorted(IMPLEMENTATIONS, key=lambda each: [*map(_full_name, each)])
+        while reached := [
+            each for each in waiting if {each.interface, each.kind} <= self._numbers.keys()
+        ]:
+            waiting = [each for each in waiting if each not in reached]
+            parts += [self._describe(tuple(each)) for each in reached]
+        parts += [_source_of(module) for module in sorted(self.modules)]
+        self.key = f"{kernel.__name__.strip('<>')}-{_digest(repr(parts).encode())}"
+
+    def _describe(self, value: Any) -> str:
+        if isinstance(value, tuple | list):
+            return f"{self._describe(type(value))}({','.join(map(self._describe, value))})"
+        if isinstance(value, np.ndarray | np.generic):
+            return f"{value.dtype!r}{value.shape}{value.strides}{_digest(value.tobytes())}"
+        if isinstance(value, frozenset):
+            return repr(sorted(map(self._describe, value)))
+        if isinstance(value, CodeType):
+            shape = value.co_argcount, value.co_varnames, value.co_exceptiontable
+            return self._describe((value.co_code, value.co_consts, value.co_names, *shape))
+        if isinstance(value, ModuleType):
+            return value.__name__
+        if not callable(value):
+            return repr(value)
+        if str(getattr(value, "__module__", "numpy")).partition(".")[0] in _LIBRARIES:
+            return _full_name(value)
+        if not isinstance(value, FunctionType | type):
+            inner = getattr(value, "__wrapped__", None)
+            return repr(value) if inner is None else self._describe(inner)
+        if value in self._numbers:
+            return f"#{self._numbers[value]}"
+        self._numbers[value] = len(self._numbers)
+        self.modules.add(value.__module__)
+        if isinstance(value, type):
+            members = list(value) if issubclass(value, enum.Enum) else []
+            fields = getattr(value, "_fields", ()), getattr(value, "_field_defaults", {}), members
+            return f"{_full_name(value)}{fields}"
+        cells = [cell.cell_contents for cell in value.__closure__ or ()]
+        used = [value.__code__, value.__defaults__, *cells, *_globals_of(value)]
+        self.functions[value] = repr([each for each in used if not callable(each)])
+        return _full_name(value) + self._describe(used)
+
+
+def _globals_of(function: FunctionType) -> Iterator[Any]:
+    """The values of its global names, and of what it may take from the modules among them."""
+    for code in _nested(function.__code__):
+        for name in _global_names(code):
+            yield from _with_attributes(function.__globals__.get(name), code.co_names, ())
+
+
+def _with_attributes(value: Any, names: tuple[str, ...], outer: tuple[Any, ...]) -> Iterator[Any]:
+    yield value
+    if isinstance(value, ModuleType) and value not in outer:
+        is_library = value.__name__.partition(".")[0] in _LIBRARIES
+        for attribute in (vars(value)[name] for name in names if name in vars(value)):
+            if not is_library or isinstance(attribute, int | float):
+                yield from _with_attributes(attribute, names, (*outer, value))
+
+
+def _nested(code: CodeType) -> Iterator[CodeType]:
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _nested(constant)
+
+
+def _global_names(code: CodeType) -> list[str]:
+    """`dis` would take ten times as long, on every start."""
+    if len(code.co_names) >= 128:
+        return list(code.co_names)
+    instructions = zip(code.co_code[::2], code.co_code[1::2], strict=True)
+    places = {argument >> 1 for operation, argument in instructions if operation == _LOAD_GLOBAL}
+    return [code.co_names[place] for place in sorted(places)]
+
+
+def _full_name(value: Any) -> str:
+    name = getattr(value, "__qualname__", None) or repr(value)
+    return f"{getattr(value, '__module__', '')}.{name}"
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]
+
+
+@functools.cache
+def _source_of(module: str) -> str:
+    """Code that was typed at a prompt has none, and is known by its bytecode alone."""
+    try:
+        return _digest(Path(getattr(sys.modules.get(module), "__file__", "") or "").read_bytes())
+    except OSError:
+        return ""
+
+
+@functools.cache
+def _toolchain() -> str:
+    import llvmlite
+    import llvmlite.binding as llvm
+
+    sources = [*sorted(Path(__file__).parent.rglob("*.py")), numba_folder() / "_version.py"]
+    settings = [
+        (name, value)
+        for name, value in sorted(os.environ.items())
+        if name.startswith("NUMBA_") and name not in _HARMLESS_SETTINGS
+    ]
+    try:
+        features = llvm.get_host_cpu_features().flatten()
+    except RuntimeError:
+        features = ""
+    cpu = llvm.get_process_triple(), llvm.get_host_cpu_name(), sorted(features.split(","))
+    versions = sys.version, getattr(sys, "abiflags", ""), np.__version__, llvmlite.__version__
+    return repr(([_digest(path.read_bytes()) for path in sources], settings, cpu, versions))
