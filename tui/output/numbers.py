@@ -6,6 +6,8 @@ from collections.abc import Callable, Sequence
 SIGNIFICANCE = 0.05
 NOTHING = "–"
 _MOST_DIGITS = 17
+# Beyond the paper's last level, a confidence is not worth spelling out.
+_LEAST_TOLD_BETA = 1e-17
 
 
 def alpha_text(beta: float) -> str:
@@ -16,9 +18,37 @@ def alpha_text(beta: float) -> str:
     return f"1−{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
 
 
+def percent_text(share: float) -> str:
+    """A probability. Only 0 and 1 read as 0 % and 100 %."""
+    digits = 3
+    while digits < 15 and share < 1 and f"{share * 100:.{digits}g}" == "100":
+        digits += 1
+    return f"{share * 100:.{digits}g} %"
+
+
+def alpha_range_text(low_beta: float, high_beta: float) -> str:
+    """The confidences from 1 − `low_beta` up to 1 − `high_beta`, in words that follow "best"."""
+    if low_beta < _LEAST_TOLD_BETA:
+        return "only at near certainty"
+    if high_beta > 0.5:
+        return "for no α"
+    if high_beta < _LEAST_TOLD_BETA:
+        top = "up" if high_beta == 0 else "to near certainty"
+        return (
+            "for every α"
+            if (low_beta >= 0.5 and high_beta == 0)
+            else f"from α = {_rough_alpha(low_beta)} {top}"
+        )
+    return f"from α = {_rough_alpha(low_beta)} to {_rough_alpha(high_beta)}"
+
+
+def _rough_alpha(beta: float) -> str:
+    return alpha_text(float(f"{min(beta, 0.5):.{3 if beta >= 1e-3 else 2}g}"))
+
+
 def number_text(value: float) -> str:
     """A whole sum as it is; else two decimals, or six significant digits where it is small."""
-    if isinstance(value, int) and value < 10**15:
+    if isinstance(value, int) and abs(value) < 10**15:
         return f"{value:,}"
     if value == 0 or 1000 <= abs(value) < 1e15:
         return f"{value:,.2f}"
@@ -57,7 +87,7 @@ def duration_text(seconds: float) -> str:
 
 def speller(rows: Sequence[Sequence[float]], deviations: Sequence[float]) -> Callable[[float], str]:
     """One spelling for a table, in which two means of a row that differ never look the same."""
-    means = [mean for row in rows for mean in row if mean > 0]
+    means = [abs(mean) for row in rows for mean in row if mean]
     if not means:
         return "{:g}".format
     least, most = _power(min(means)), _power(max(means))

@@ -3,7 +3,10 @@
 import enum
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from ..content import Content
@@ -21,6 +24,13 @@ class Fit(enum.IntEnum):
     BY_OPTIONS = 3
     ONLY = 4
     """Any other problem would leave out some of what the user gave."""
+
+
+class Marks(NamedTuple):
+    faulty: NDArray[np.intp] = np.empty(0, np.intp)
+    """Where the choice breaks the constraint."""
+    landmarks: NDArray[np.intp] = np.empty(0, np.intp)
+    """Those that the problem names, such as a route's ends."""
 
 
 class ProblemKind:
@@ -65,6 +75,10 @@ class ProblemKind:
     def solution_labels(self, instance: "Instance", elements: Sequence[int]) -> "tuple[Label, ...]":
         """The labels of a solution's elements, in the order in which they are shown."""
         return instance.labels_of(elements)
+
+    def marks(self, instance: "Instance", chosen: NDArray[np.bool_]) -> "Marks":
+        """The nodes that a drawing of this choice should point out."""
+        return Marks()
 
     def title(self, instance: "Instance") -> str:
         """The problem with its parameters, for a heading."""

@@ -1,9 +1,12 @@
 """Choose nodes so that each node is chosen or next to a chosen one."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..content import Content
 from ..instance import Instance
 from ..load_options import LoadOptions
-from .declaration import Fit, ProblemKind
+from .declaration import Fit, Marks, ProblemKind
 
 
 class DominatingSet(ProblemKind):
@@ -14,13 +17,14 @@ class DominatingSet(ProblemKind):
         return Fit.USUAL if content.edges is not None and not costs_on_edges else Fit.NONE
 
     def check(self, instance: Instance) -> None:
-        if instance.excluded:
-            allowed, (first, second) = instance.allowed, instance.edges.T
-            dominated = allowed.copy()
-            dominated[first[allowed[second]]] = dominated[second[allowed[first]]] = True
-            if not dominated.all():
-                node = instance.name_of(int(dominated.argmin()))
-                raise instance.error(f"the {node} is excluded, and so is each of its neighbours")
+        if instance.excluded and len(bare := self.marks(instance, instance.allowed).faulty):
+            node = instance.name_of(int(bare[0]))
+            raise instance.error(f"the {node} is excluded, and so is each of its neighbours")
+
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
+        dominated, (first, second) = chosen.copy(), instance.edges.T
+        dominated[first[chosen[second]]] = dominated[second[chosen[first]]] = True
+        return Marks(np.flatnonzero(~dominated))
 
 
 DECLARATION = DominatingSet()

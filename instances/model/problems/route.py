@@ -18,7 +18,7 @@ from ..graphs.folding import distinct_sorted, pair_keys
 from ..graphs.labels import place_of
 from ..instance import Instance, Label
 from ..load_options import LoadOptions
-from .declaration import Fit, ProblemKind
+from .declaration import Fit, Marks, ProblemKind
 
 
 class Route(ProblemKind):
@@ -92,6 +92,15 @@ class Route(ProblemKind):
         if legs is None:
             return instance.labels_of(elements)
         return tuple((instance.labels[start], instance.labels[end]) for _, start, end in legs)
+
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
+        """Faulty are the nodes where the legs fork or break off."""
+        ends, nodes = instance.data["ends"].astype(np.intp), len(instance.labels)
+        # With one more leg, from the end back to the start, a path is a ring.
+        leaving, entering = np.vstack([instance.edges[chosen], ends[::-1]]).T
+        out, into = np.bincount(leaving, minlength=nodes), np.bincount(entering, minlength=nodes)
+        is_one_sided = (out != into) & instance.data["directed"]
+        return Marks(np.flatnonzero(~np.isin(out + into, (0, 2)) | is_one_sided), ends)
 
     def title(self, instance: Instance) -> str:
         start, end = (instance.labels[node] for node in instance.data["ends"].tolist())

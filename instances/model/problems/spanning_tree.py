@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ...base.spelling import setting
 from ..content import Content
-from ..graphs.components import component_sizes
+from ..graphs.components import component_roots, component_sizes
 from ..instance import Instance
 from ..load_options import LoadOptions
-from .declaration import Fit, ProblemKind
+from .declaration import Fit, Marks, ProblemKind
 
 
 class SpanningTree(ProblemKind):
@@ -31,6 +34,10 @@ class SpanningTree(ProblemKind):
             parts = len(component_sizes(len(instance.labels), instance.edges[instance.allowed]))
             if parts > 1:
                 raise instance.error(f"without the excluded edges the graph is in {parts:,} parts")
+
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
+        roots = component_roots(len(instance.labels), instance.edges[chosen])
+        return Marks(np.flatnonzero(roots != np.bincount(roots).argmax()))
 
 
 DECLARATION = SpanningTree()

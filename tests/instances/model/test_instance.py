@@ -20,7 +20,7 @@ PATH = [(0, 1), (1, 2)]
         ([1, 2], {"k": 0}, "k is 0"),
         ([1, 2], {"k": 1.5}, "whole number"),
         ([1, 2], {"k": True}, "whole number"),
-        ([1, -2], {"k": 1, "labels": "ab"}, "mean of item 'b' is -2"),
+        ([1, -2], {"edges": [(0, 1)], "labels": "ab"}, "mean of node 'b' is -2"),
         ([1, np.nan], {"edges": PATH}, "mean of edge '1 - 2' is nan"),
         ([1, 2, np.inf], {"edges": PATH}, "mean of node '2' is inf"),
         ([1e308, 1e308], {"k": 1}, "too large to add up"),
