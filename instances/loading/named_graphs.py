@@ -11,8 +11,8 @@ from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import LoadOptions
+from ..reading.detection import read_document
 from ..reading.files.document import open_document
-from ..reading.formats.detection import read_document
 
 NODES_AND_EDGES = {
     "ca-netscience": (379, 914),

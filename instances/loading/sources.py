@@ -13,8 +13,8 @@ from ..generators.weights import SETTINGS
 from ..model.content import Content
 from ..model.instance import Instance
 from ..model.load_options import LoadOptions
+from ..reading.detection import read_document
 from ..reading.files.document import open_document
-from ..reading.formats.detection import read_document
 from .building import build
 from .named_graphs import NODES_AND_EDGES, named_graph
 

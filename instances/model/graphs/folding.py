@@ -47,13 +47,21 @@ def folded(
     *,
     node_costs: Costs | None = None,
     edge_costs: Costs | None = None,
+    directed: bool | None = None,
+    keeps_arcs: bool = False,
 ) -> Content:
-    """The graph of these pairs. Parallel edges with costs are alternatives, so they stay."""
+    """The graph of these pairs. Parallel edges with costs are alternatives, so they stay.
+
+    Edges without costs lose their direction, which `keeps_arcs` keeps beside them.
+    """
     if not labels:
         raise located(name, None, "the graph has no nodes")
     check_size(name, None, nodes=len(labels), edges=len(pairs))
     proper = pairs[:, 0] != pairs[:, 1]
     edges = simple_edges(pairs) if edge_costs is None else pairs[proper].astype(np.int32)
+    data: dict[str, NDArray[Any]] = {} if directed is None else {"directed": np.array(directed)}
+    if keeps_arcs and edge_costs is None:
+        data["arcs"] = pairs[proper].astype(np.int32)
     return Content(
         name=name,
         format=format,
@@ -63,6 +71,7 @@ def folded(
         edge_costs=edge_costs and edge_costs.take(proper),
         repeats=int(proper.sum()) - len(edges),
         self_loops=len(pairs) - int(proper.sum()),
+        data=data,
     )
 
 
@@ -74,10 +83,15 @@ def largest_component(graph: Content) -> Content:
     roots = component_roots(len(graph.labels), graph.edges)
     inside = roots == np.bincount(roots).argmax()
     kept_edges = inside[graph.edges[:, 0]]
+    places, data = np.cumsum(inside, dtype=np.int32) - 1, dict(graph.data)
+    if "arcs" in data:
+        data["arcs"] = places[data["arcs"][inside[data["arcs"][:, 0]]]]
     return replace(
         graph,
         labels=labels_at(graph.labels, np.flatnonzero(inside)),
-        edges=(np.cumsum(inside, dtype=np.int32) - 1)[graph.edges[kept_edges]],
+        edges=places[graph.edges[kept_edges]],
         node_costs=graph.node_costs and graph.node_costs.take(inside),
         edge_costs=graph.edge_costs and graph.edge_costs.take(kept_edges),
+        positions=None if graph.positions is None else graph.positions[inside],
+        data=data,
     )

@@ -1,1 +1,1 @@
-"""One reader for each format of graph file, and the choice between them."""
+"""Files in a format that has a name, each with its reader."""

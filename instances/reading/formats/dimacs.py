@@ -7,10 +7,11 @@ from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
-from .rows import GAP, INDEX, Rows, check_count
+from ..graphs.rows import GAP, INDEX, Rows, check_count
+from .covers import read_hitting_set
 
 _PROBLEM_LINE = re.compile(r"p\s+([A-Za-z][\w-]*)((?:\s+[0-9]{1,30}){2,4})")
-_NOT_GRAPHS = {"hs": "hitting set", "cnf": "satisfiability", "wcnf": "satisfiability"}
+_NOT_GRAPHS = {"cnf": "satisfiability", "wcnf": "satisfiability"}
 
 
 def problem_line(document: Document) -> tuple[int, re.Match[str]] | None:
@@ -28,6 +29,8 @@ def read_dimacs(document: Document) -> Content:
         raise document.error(None, "no line `p edge NODES EDGES` comes before the edges")
     line, found = header
     kind, counts = found[1].lower(), [int(count) for count in found[2].split()]
+    if kind == "hs":
+        return read_hitting_set(document, line, *counts[:2])
     if kind in _NOT_GRAPHS:
         raise document.error(line, f"this is a {_NOT_GRAPHS[kind]} instance, not a graph")
     # PACE's bipartite `p ocr` counts its two sides apart.

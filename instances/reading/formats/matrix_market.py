@@ -1,38 +1,13 @@
 """Matrix Market coordinate files, also with the banner broken or the size in a comment."""
 
-import re
-from typing import NamedTuple
-
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
-from .rows import GAP, INDEX, Rows, check_count
-
-BANNER = re.compile(r"%*\s*MatrixMarket\b", re.IGNORECASE)
-_THREE_COUNTS = re.compile(r"(%*)\s*([0-9]{1,30})\s+([0-9]{1,30})\s+([0-9]{1,30})")
-
-
-class SizeLine(NamedTuple):
-    """Three counts above the entries, in the order in which they stand."""
-
-    line: int
-    counts: tuple[int, int, int]
-    in_comment: bool
-
-
-def size_lines(document: Document) -> list[SizeLine]:
-    """The lines of three counts among the leading comments and the first row."""
-    sizes = []
-    for number, line in document.lines():
-        if found := _THREE_COUNTS.fullmatch(line):
-            counts = (int(found[2]), int(found[3]), int(found[4]))
-            sizes.append(SizeLine(number, counts, bool(found[1])))
-        if not line.startswith(("%", "#")) and not BANNER.match(line):
-            break
-    return sizes
+from ..graphs.declared import BANNER, SizeLine, size_lines
+from ..graphs.rows import GAP, INDEX, Rows, check_count
 
 
 def read_matrix_market(document: Document) -> Content:

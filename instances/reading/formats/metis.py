@@ -15,7 +15,7 @@ from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
-from .rows import GAP, INDEX, Rows
+from ..graphs.rows import GAP, INDEX, Rows
 
 _HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?")
 _WEIGHT = r"[0-9][0-9.eE+-]*"

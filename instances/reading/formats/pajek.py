@@ -8,9 +8,9 @@ from ...base.errors import quoted
 from ...base.limits import check_size
 from ...model.content import Content
 from ..files.document import Document
+from ..graphs.rows import INDEX, check_not_cut
 from ..tables.numbers import is_number
 from .attributed import attributed_content
-from .rows import INDEX, check_not_cut
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _is_index = re.compile(INDEX).fullmatch

@@ -13,8 +13,8 @@ from ...model.content import Content, Costs
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
+from ..graphs.rows import GAP, INDEX, Rows, check_not_cut
 from ..tables.numbers import cost_column
-from .rows import GAP, INDEX, Rows, check_not_cut
 
 _is_count = re.compile(r"\s*[0-9]{1,30}\s*").fullmatch
 # Fewer rows may follow the order of a complete graph by chance.

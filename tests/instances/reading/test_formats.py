@@ -77,7 +77,7 @@ COMPLETE = [(u, v, 1, 1) for u in range(6) for v in range(u + 1, 6)]
         ("a.mtx", f"{BANNER}3 4 1\n1 2\n", "not square"),
         ("a.mtx", f"{BANNER}1 2\n", "no line declares the size"),
         ("a.mtx", "%%MatrixMarket matrix array real general\n2 2\n", "dense array"),
-        ("a.hgr", "p hs 3 1\n1 2\n", "hitting set"),
+        ("a.hgr", "p cnf 3 1\n1 2 0\n", "satisfiability"),
         ("a.txt", "e 1 2\ne 2 3\n", "no line `p edge"),
         ("a.graph", "3 2\n2\n1 3\n1\n", "line 4: node 3 lists node 1"),
         ("a.graph", "2 1\n2\n1\n1\n", "line 4: more lines follow"),

@@ -96,10 +96,12 @@ class Rows:
             )
 
 
-def check_not_cut(document: Document, line: int, declared: int, listed: int) -> None:
+def check_not_cut(
+    document: Document, line: int, declared: int, listed: int, what: str = "edges"
+) -> None:
     """Refuse a file that lists fewer edges than this line of it declares."""
     if listed < declared:
-        cause = f"{declared:,} edges are declared, but only {listed:,} follow"
+        cause = f"{declared:,} {what} are declared, but only {listed:,} follow"
         raise document.error(line, f"{cause}; the file is cut short")
     if document.text[-1].isdigit() and listed:
         last = document.text.count("\n") + 1

@@ -4,22 +4,25 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
-from ...base.spelling import setting
-from ...model.content import Content
-from ...model.graphs.folding import folded
-from ..files.document import Document
-from ..tables.header import find_header
-from ..tables.table import read_table_content
-from .declared import declared_size, is_bipartite
-from .dimacs import problem_line, read_dimacs
-from .edge_list import read_edge_list
-from .edge_rows import plain_number_graph
-from .markup import GML_START, read_gml, read_graphml
-from .matrix_market import BANNER, read_matrix_market, size_lines
-from .metis import as_metis, read_metis
-from .pajek import read_pajek
-from .rows import Rows
-from .trees import looks_like_tree, read_tree
+from ..base.spelling import setting
+from ..model.content import Content
+from ..model.graphs.folding import folded
+from .files.document import Document
+from .formats.covers import as_or_library, read_or_library
+from .formats.dimacs import problem_line, read_dimacs
+from .formats.markup import GML_START, read_gml, read_graphml
+from .formats.matrix_market import read_matrix_market
+from .formats.metis import as_metis, read_metis
+from .formats.model_checks import looks_like_lp, looks_like_mps
+from .formats.models import read_lp, read_mps
+from .formats.pajek import read_pajek
+from .formats.trees import looks_like_tree, read_tree
+from .graphs.declared import BANNER, declared_size, is_bipartite, size_lines
+from .graphs.edge_list import read_edge_list
+from .graphs.edge_rows import plain_number_graph
+from .graphs.rows import Rows
+from .tables.header import find_header
+from .tables.table import read_table_content
 
 Reader = Callable[[Document], Content]
 
@@ -34,6 +37,9 @@ _READERS: dict[str, Reader] = {
     "pajek": read_pajek,
     "tree": read_tree,
     "table": read_table_content,
+    "or-library": read_or_library,
+    "mps": read_mps,
+    "lp": read_lp,
 }
 _BY_SUFFIX: dict[str, Reader] = {
     **dict.fromkeys((".mtx", ".mm"), read_matrix_market),
@@ -76,6 +82,10 @@ def _self_describing(document: Document) -> Reader | None:
     if first.startswith(("<?xml", "{", "[{", "[[")) or first == "[":
         cause = "of XML and JSON only GraphML is read; save the graph as GraphML or an edge list"
         raise document.error(None, cause)
+    if looks_like_mps(document) or document.suffix == ".mps":
+        return read_mps
+    if looks_like_lp(document) or document.suffix == ".lp":
+        return read_lp
     if _PAJEK_START.match(rows[0]):
         return read_pajek
     if _GML_WORD.match(rows[0]) and GML_START.search(start):
@@ -110,6 +120,8 @@ def _read_bare_numbers(document: Document) -> Content:
                 f"{cause}; give {setting('format', 'metis')} or {setting('format', 'edge-list')}",
             )
         return graph
+    if cover := as_or_library(document):
+        return cover
     widths = [len(line.split()) for _, line in islice(rows.lines(), 1, 10)]
     for size in size_lines(document):
         nodes, columns, entries = size.counts

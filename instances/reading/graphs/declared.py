@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,11 +12,32 @@ from numpy.typing import NDArray
 from ...base.limits import check_size
 from ...model.graphs.labels import NumberLabels, in_order, numbered
 from ..files.document import Document
-from .matrix_market import size_lines
 
 _SNAP_SIZE = re.compile(
     r"[#%]\s*Nodes:?\s*([0-9][0-9,]{0,30}?)[,;]?\s+Edges:?\s*([0-9][0-9,]{0,30})", re.IGNORECASE
 )
+BANNER = re.compile(r"%*\s*MatrixMarket\b", re.IGNORECASE)
+_THREE_COUNTS = re.compile(r"(%*)\s*([0-9]{1,30})\s+([0-9]{1,30})\s+([0-9]{1,30})")
+
+
+class SizeLine(NamedTuple):
+    """Three counts above the entries, in the order in which they stand."""
+
+    line: int
+    counts: tuple[int, int, int]
+    in_comment: bool
+
+
+def size_lines(document: Document) -> list[SizeLine]:
+    """The lines of three counts among the leading comments and the first row."""
+    sizes = []
+    for number, line in document.lines():
+        if found := _THREE_COUNTS.fullmatch(line):
+            counts = (int(found[2]), int(found[3]), int(found[4]))
+            sizes.append(SizeLine(number, counts, bool(found[1])))
+        if not line.startswith(("%", "#")) and not BANNER.match(line):
+            break
+    return sizes
 
 
 @dataclass(frozen=True)

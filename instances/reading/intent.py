@@ -1,0 +1,25 @@
+"""What the user's options say about the kind of input to expect."""
+
+from ..model.load_options import LoadOptions
+from ..model.problems import KINDS
+
+
+def wants_items(options: LoadOptions) -> bool:
+    if options.problem is None:
+        return bool(options.k or options.require or options.maximise)
+    return not KINDS[options.problem].has_graph
+
+
+def wants_edges(options: LoadOptions) -> bool:
+    """Whether edges are to be chosen."""
+    return KINDS[options.problem].chooses_edges if options.problem else wants_direction(options)
+
+
+def wants_direction(options: LoadOptions) -> bool:
+    """Whether it may matter which way round an edge is listed."""
+    return options.from_ is not None or options.to is not None or options.directed is not None
+
+
+def wants_one_cost(options: LoadOptions) -> bool:
+    """Whether a graph's lone further number is a cost. Unasked, it may as well be a timestamp."""
+    return options.cv is not None or options.samples == "rows"
