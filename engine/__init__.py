@@ -11,15 +11,17 @@ if TYPE_CHECKING:
     from .exact.solver import solve
     from .model.optimum import Answer, Corner, Optimum
     from .model.solution import Solution
+    from .python_algorithms.pymoo_bridge import from_pymoo
     from .runs.run import Run
     from .runs.snapshot import Snapshot
 
-__all__ = ["Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "solve"]
+__all__ = ["Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "from_pymoo", "solve"]
 
 __getattr__ = public_names(
     __name__,
     dict.fromkeys(("Answer", "Corner", "Optimum"), ".model.optimum")
     | {"Solution": ".model.solution", "solve": ".exact.solver"}
+    | {"from_pymoo": ".python_algorithms.pymoo_bridge"}
     | {"Run": ".runs.run", "Snapshot": ".runs.snapshot"},
 )
 

@@ -15,7 +15,7 @@ from tests.support import ROOT
 LAYERS = ("instances", "engine", "tui")
 PUBLIC = {
     "instances": {"InputError", "Instance", "from_arrays", "from_networkx", "load"},
-    "engine": {"Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "solve"},
+    "engine": {"Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "from_pymoo", "solve"},
     "tui": {"watch"},
 }
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -30,6 +31,13 @@ class Weights:
     def is_exact(self) -> bool:
         """Whether a point in units gives the user's own sums."""
         return self.means.exact and self.variances.exact and self.least_mean != UNKNOWN_LEAST
+
+    @cached_property
+    def is_rounded(self) -> bool:
+        """Whether a point in units may be noticeably off the user's own sums."""
+        return any(
+            column.is_coarse or column.capped.any() for column in (self.means, self.variances)
+        )
 
     def totals(self, elements: NDArray[np.int64], other_cost: float = 0) -> tuple[float, float]:
         """The mean and the variance of these elements, from the user's own numbers."""

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 from ...instances import Instance
 from ..model.optimum import Answer, Corner, Optimum, gap
 from ..model.solution import Solution
-from ..model.weights import weights_of
 
 if TYPE_CHECKING:
     from .snapshot import Snapshot
@@ -39,16 +38,15 @@ def solution_document(solution: Solution) -> dict[str, Any]:
 
 
 def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
-    weights, members = weights_of(snapshot.instance), snapshot.members
-    columns = (members.means, members.variances, members.violations, snapshot.layers())
+    columns = snapshot.sums, snapshot.violations.tolist(), snapshot.layers().tolist()
     return [
         {
-            "mean": weights.shown(weights.means.amount(mean)),
-            "variance": weights.variances.amount(variance),
+            "mean": mean,
+            "variance": variance,
             "violation": int(violation) if violation.is_integer() else violation,
             "layer": layer,
         }
-        for mean, variance, violation, layer in zip(*(c.tolist() for c in columns), strict=True)
+        for (mean, variance), violation, layer in zip(*columns, strict=True)
     ]
 
 

@@ -2,13 +2,15 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ..model.weights import weights_of
 from ..problems import PROBLEMS
+from ..python_algorithms.driver import members_of as python_members
+from ..python_algorithms.recording import Yield
 from ..search.algorithms import CAP, Verdict
 from ..search.core.arrays import Flags
 from ..search.core.constraint import Constraint
@@ -38,6 +40,20 @@ class Step:
     rival: int | None = None
     member: int | None = None
     pushed_out: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class YieldStep(Step):
+    """A Python algorithm's way from one yield to the next, with its last offspring as a `Step`.
+
+    `pushed_out` has all who left, and `parent` is None unless it came from a member of `before`.
+    """
+
+    evaluations: int
+    evaluated: tuple[tuple[float, float, float], ...]
+    """The mean, variance and violation of each; of very many, the latest."""
+    entered: tuple[int, ...]
+    """Indices into the population that was yielded."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -75,16 +91,44 @@ def explain(evidence: Evidence, after: Snapshot, lane: int) -> Step:
         fate = {"verdict": "unchanged", "reason": reason}
     else:
         fate = _rejection(before, point, violation, lane)
-    weights = weights_of(before.instance)
+    mean, variance = weights_of(before.instance).totals(np.flatnonzero(child))
     return Step(
         before=before,
         parent=parent,
         added=tuple(np.flatnonzero(child & ~start).tolist()),
         removed=tuple(np.flatnonzero(start & ~child).tolist()),
-        mean=weights.sums(point)[0],
-        variance=weights.variances.amount(point[1]),
+        mean=mean,
+        variance=variance,
         violation=violation,
         **fate,
+    )
+
+
+def explain_yield(earlier: Yield, latest: Yield, after: Snapshot) -> YieldStep:
+    members = python_members(earlier.population, after.instance.size)
+    before = replace(after, evaluations=after.evaluations - 1, members=members)
+    old, new, child = set(earlier.population), set(latest.population), latest.evaluated[-1]
+    shown = weights_of(after.instance).shown
+    parent = next(
+        (at for at, m in enumerate(earlier.population) if m.sums[3] == child.parent_key), None
+    )
+    start = child.chosen if parent is None else earlier.population[parent].chosen
+    rejection = after.settings.declared.rejection
+    return YieldStep(
+        before=before,
+        parent=parent,
+        added=tuple(np.flatnonzero(child.chosen & ~start).tolist()),
+        removed=tuple(np.flatnonzero(start & ~child.chosen).tolist()),
+        mean=shown(child.mean),
+        variance=child.variance,
+        violation=child.violation,
+        verdict="accepted" if child in new else rejection.name,
+        reason="" if child in new else rejection.words,
+        member=latest.population.index(child) if child in new else None,
+        pushed_out=tuple(at for at, m in enumerate(earlier.population) if m not in new),
+        evaluations=latest.evaluations - earlier.evaluations,
+        evaluated=tuple((shown(m.mean), m.variance, m.violation) for m in latest.evaluated),
+        entered=tuple(at for at, m in enumerate(latest.population) if m not in old),
     )
 
 

@@ -1,6 +1,7 @@
 """The generator of snapshots that the dashboard, the commands and the library all consume."""
 
 import bisect
+import functools
 import math
 import secrets
 from collections.abc import Generator
@@ -11,6 +12,10 @@ from ...instances.base.options import checked_whole, parse_count
 from ..model.confidence import Levels, chosen_betas
 from ..problems import PROBLEMS
 from ..problems.forced import with_forced
+from ..python_algorithms.code import Code, code_of, read_code, stored_code
+from ..python_algorithms.code import Search as Generate
+from ..python_algorithms.driver import PythonSearch
+from ..search.algorithms import is_own
 from ..search.checkpoint import Checkpoint
 from ..search.driver import Search
 from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
@@ -28,6 +33,8 @@ class Run(Generator[Snapshot, int | None, None]):
     budget is 10,000,000 evaluations, or has no such limit when only `seconds` is given. Further
     keywords are the algorithm's own options, such as `mu` and `max_population`.
 
+    `algorithm` is a name, a generator function `search(task, rng)`, or `"mine.py:search"`.
+
     >>> from fractile.instances import load
     >>> run = Run(load("karate"), algorithm="gsemo", seed=1, evaluations=100_000)
     >>> run.send(500).evaluations
@@ -40,7 +47,7 @@ class Run(Generator[Snapshot, int | None, None]):
         self,
         instance: Instance,
         *,
-        algorithm: str = DEFAULT_ALGORITHM,
+        algorithm: "str | Generate | Code" = DEFAULT_ALGORITHM,
         seed: int | None = None,
         evaluations: float | str | None = None,
         seconds: float | None = None,
@@ -53,8 +60,11 @@ class Run(Generator[Snapshot, int | None, None]):
         if evaluations is None and seconds is None:
             evaluations = DEFAULT_EVALUATIONS
         self._instance = instance
+        self.code = _code_of(algorithm, options.pop("digest", None))
+        """The algorithm, if it is the user's own."""
         self._settings = Settings(
-            algorithm=algorithm,
+            algorithm=self.code.name if self.code else algorithm,
+            digest=self.code and self.code.digest,
             seed=secrets.randbelow(10**9) if seed is None else seed,
             betas=chosen_betas(instance, betas, alphas),
             evaluations=None if evaluations is None else parse_count(evaluations),
@@ -63,17 +73,14 @@ class Run(Generator[Snapshot, int | None, None]):
             **options,
         )
         self._stride = stride if stride is None else _checked_stride(stride, 1)
-        problem = PROBLEMS[instance.problem]
-        constraint = with_forced(instance, problem.constraint(instance))
-        self.search = Search(
-            instance, self._settings, constraint, problem.local_search, problem.mutation_events
-        )
+        self.search = self._new_search()
         self.end = self._settings.evaluations
         """The last evaluation. A limit in seconds becomes one of these when it is reached."""
         self.furthest = 0
         self._closed = False
         self._samples: list[Sample] = []
-        self._samples.append(self.snapshot.trace[-1])
+        self._samples += self.snapshot.trace[-1:]
+        self._next_mark = next_mark(0)
 
     @property
     def instance(self) -> Instance:
@@ -127,8 +134,14 @@ class Run(Generator[Snapshot, int | None, None]):
         """Go on from where a stored run stood."""
         self.search.restore(checkpoint)
         self._samples, self.furthest = samples, checkpoint.evaluations
+        self._next_mark = next_mark(checkpoint.evaluations)
         if checkpoint.seconds >= (self._settings.seconds or math.inf):
             self.end = checkpoint.evaluations
+
+    def abandon(self) -> None:
+        """From another thread or a signal: end the present call, even in a user's code."""
+        if isinstance(self.search, PythonSearch):
+            self.search.abandon()
 
     def samples_until(self, evaluation: int) -> tuple[Sample, ...]:
         past = bisect.bisect_right(self._samples, evaluation, key=lambda s: s.evaluations)
@@ -140,7 +153,7 @@ class Run(Generator[Snapshot, int | None, None]):
         goal, deadline = search.evaluations + stride, search.seconds + seconds
         limit = self._settings.seconds or math.inf
         while search.evaluations < goal and not self.finished:
-            mark = next_mark(self._samples[-1].evaluations)
+            mark = self._next_mark
             stop = min(goal, mark, self.end or goal)
             if search.evaluations < self.furthest:
                 # A replay must get as far as the run did, however long it takes this time.
@@ -153,9 +166,55 @@ class Run(Generator[Snapshot, int | None, None]):
                 if search.seconds >= limit:
                     self.end = search.evaluations
             if search.evaluations == mark:
-                self._samples.append(self.snapshot.trace[-1])
+                self._samples += self.snapshot.trace[len(self._samples) :]
+                self._next_mark = next_mark(mark)
+            if isinstance(search, PythonSearch):
+                self.end = self.end if search.end is None else search.end
+                if search.was_abandoned or (search.evaluations < stop and seconds < math.inf):
+                    break
             if search.rang or search.seconds >= deadline:
                 break
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Kernels' addresses mean nothing in another process, so a pickle holds a checkpoint."""
+        keywords = vars(self._settings) | {"algorithm": self.code or self._settings.algorithm}
+        start = functools.partial(Run, self._instance, **keywords, stride=self._stride)
+        return (
+            start,
+            (),
+            (self.search.checkpoint(), self._samples, self.end, self.furthest, self._closed),
+        )
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        checkpoint, samples, *rest = state
+        self.take_up(checkpoint, list(samples))
+        self.end, self.furthest, self._closed = rest
+        self._next_mark = next_mark(self.furthest)
+
+    def _new_search(self) -> Search | PythonSearch:
+        instance, settings, problem = (
+            self._instance,
+            self._settings,
+            PROBLEMS[self._instance.problem],
+        )
+        constraint = with_forced(instance, problem.constraint(instance))
+        if self.code:
+            return PythonSearch(
+                instance, settings, constraint, self.code.loaded, has_code=self.code.is_present
+            )
+        if generator := settings.declared.generator:
+            load = functools.partial(generator, settings.options)
+            return PythonSearch(instance, settings, constraint, load, has_code=True)
+        return Search(instance, settings, constraint, problem.local_search, problem.mutation_events)
+
+
+def _code_of(algorithm: "str | Generate | Code", digest: str | None) -> Code | None:
+    if isinstance(algorithm, Code):
+        return algorithm
+    if not (callable(algorithm) or is_own(algorithm)):
+        return None
+    code = read_code(algorithm) if isinstance(algorithm, str) else code_of(algorithm)
+    return code if digest is None else stored_code(code.name, digest, code)
 
 
 def _checked_stride(stride: int, least: int) -> int:

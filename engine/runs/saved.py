@@ -12,8 +12,12 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError, Instance
+from ...instances.base.errors import quoted
 from ...instances.base.spelling import setting
 from ..model.confidence import DEFAULT_RISK
+from ..python_algorithms.code import Code, stored_code
+from ..python_algorithms.mistakes import users_traceback
+from ..search.algorithms import is_own
 from ..search.checkpoint import Checkpoint
 from ..search.core.arrays import unpack
 from ..search.first_population import members_of
@@ -34,6 +38,7 @@ _SETTINGS_OF_FORMAT_1 = {
     "mu",
     "max_population",
 }
+_UNSET = (("risk", DEFAULT_RISK), ("digest", None))
 _OPTIONAL_ARRAYS = ("samples", "positions")
 _HEADER = "run.json"
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError)
@@ -58,13 +63,12 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
     if instance.constraint is not None:
         raise InputError("a run with a constraint of your own cannot be saved: that is code")
     described = ("name", "problem", "k", "weights", "betas", "fingerprint")
-    settings = {
-        name: v for name, v in vars(run.settings).items() if (name, v) != ("risk", DEFAULT_RISK)
-    }
+    settings = {name: v for name, v in vars(run.settings).items() if (name, v) not in _UNSET}
     asked = {
         name: v for name in ("maximise", "included", "excluded") if (v := getattr(instance, name))
     }
     is_format_1 = settings.keys() <= _SETTINGS_OF_FORMAT_1 and not instance.data and not asked
+    is_format_1 &= run.settings.declared.build is not None and run.settings.mutation != "skipping"
     header = {
         "format": 1 if is_format_1 else FORMAT,
         "fractile": version("fractile"),
@@ -91,8 +95,17 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         write_bundle(file, _HEADER, header, arrays)
 
 
-def open_run(path: Path, *, evaluations: int | None = None, seconds: float | None = None) -> Run:
-    """The saved run, ready to go on. A budget that is given is the new total."""
+def open_run(
+    path: Path,
+    *,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    code: Code | None = None,
+) -> Run:
+    """The saved run, ready to go on. A budget that is given is the new total.
+
+    A user's own algorithm goes on only with its `code`. Nothing that the file names is executed.
+    """
 
     def parse(text: bytes) -> dict[str, Any]:
         header = json.loads(text)
@@ -108,17 +121,19 @@ def open_run(path: Path, *, evaluations: int | None = None, seconds: float | Non
             )
         if evaluations is not None or seconds is not None:
             header["settings"] |= {"evaluations": evaluations, "seconds": seconds}
-        return _restored(header, arrays)
+        return _restored(header, arrays, code)
     except InputError:
         raise
     except _DAMAGE as error:
+        if users_traceback(error):
+            raise
         cause = "is cut off or damaged" if is_saved_run(path) else "is not a saved run"
         raise InputError(f"{path}: the file {cause}") from error
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or 'the file is damaged'}") from error
 
 
-def _restored(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
+def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None) -> Run:
     described = dict(header["instance"])
     fingerprint, betas = described.pop("fingerprint"), described.pop("betas")
     instance = Instance(
@@ -130,7 +145,12 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any]) -> Run:
         betas=betas and tuple(betas),
         data=under("data", arrays),
     )
-    run = Run(instance, **header["settings"])
+    settings = dict(header["settings"])
+    if is_own(name := settings["algorithm"]):
+        settings["algorithm"] = stored_code(name, str(settings.pop("digest")), code)
+    elif code:
+        raise InputError(f"the run was made by {quoted(str(name))}, not by {quoted(code.name)}")
+    run = Run(instance, **settings)
     search, origin = run.search, run.search.origin
     memory = {name: arrays[f"memory/{name}"] for name in origin.memory}
     solutions = [unpack(bits.astype(np.int64), instance.size) for bits in arrays["solutions"]]

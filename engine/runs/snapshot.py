@@ -56,11 +56,26 @@ class Snapshot:
     @property
     def means(self) -> NDArray[np.float64]:
         weights = weights_of(self.instance)
+        if weights.is_rounded:
+            return np.array([mean for mean, _ in self.sums], np.float64)
         return weights.shown(weights.means.amounts(self.members.means))
 
     @property
     def variances(self) -> NDArray[np.float64]:
-        return weights_of(self.instance).variances.amounts(self.members.variances)
+        weights = weights_of(self.instance)
+        if weights.is_rounded:
+            return np.array([variance for _, variance in self.sums], np.float64)
+        return weights.variances.amounts(self.members.variances)
+
+    @cached_property
+    def sums(self) -> list[tuple[float, float]]:
+        """Each member's mean and variance, as whole numbers where the user's are."""
+        weights, members = weights_of(self.instance), self.members
+        if weights.is_rounded:
+            return [weights.totals(np.flatnonzero(self.chosen(m))) for m in range(len(members))]
+        return list(
+            map(weights.sums, zip(members.means.tolist(), members.variances.tolist(), strict=True))
+        )
 
     @property
     def violations(self) -> NDArray[np.float64]:
@@ -70,7 +85,10 @@ class Snapshot:
     @property
     def trace(self) -> tuple[Sample, ...]:
         """Convergence so far: twenty samples for each power of ten, and one for this moment."""
-        if self._samples and self._samples[-1].evaluations == self.evaluations:
+        # A Python algorithm has no population before its first yield.
+        if not self.population_size or (
+            self._samples and self._samples[-1].evaluations == self.evaluations
+        ):
             return self._samples
         violation = float(self.violations.min())
         now = Sample(self.evaluations, self.population_size, violation, self.costs)
@@ -95,6 +113,9 @@ class Snapshot:
     def costs(self) -> tuple[float, ...]:
         """For each β of the run, the best g; infinite while nothing is feasible."""
         weights = weights_of(self.instance)
+        if weights.is_rounded:
+            found = (self.best(beta=beta) for beta in self.settings.betas)
+            return tuple(best.cost if best else weights.shown(math.inf) for best in found)
         return tuple(
             weights.shown(math.inf if member is None else weights.cost(self.point(member), level.k))
             for level, member in zip(self.settings.levels, self.best_members, strict=True)
@@ -125,6 +146,12 @@ class Snapshot:
         if len(feasible) == 0:
             return (None,) * len(betas)
         k_alphas = np.array([level_of(beta, self.settings.risk).k for beta in betas])
+        if (weights := weights_of(self.instance)).is_rounded:
+            means, deviations = (
+                weights.shown(self.means[feasible]),
+                np.sqrt(self.variances[feasible]),
+            )
+            return tuple(int(feasible[(means + k * deviations).argmin()]) for k in k_alphas)
         points = members.means[feasible], members.variances[feasible]
         return tuple(feasible[weights_of(self.instance).cheapest(*points, k_alphas)].tolist())
 

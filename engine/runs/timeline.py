@@ -5,8 +5,9 @@ import time
 from dataclasses import dataclass
 
 from ..search.checkpoint import Checkpoint
+from ..search.driver import Search
 from ..search.settings import MOST_EVALUATIONS
-from .explanation import Evidence, Step, explain
+from .explanation import Evidence, Step, YieldStep, explain
 from .history import History
 from .run import Run
 from .snapshot import Snapshot
@@ -23,12 +24,12 @@ class Moment:
     """A snapshot, and the evaluation that led to it."""
 
     snapshot: Snapshot
-    evidence: Evidence | None = None
+    evidence: Evidence | YieldStep | None = None
 
     def step(self, beta_index: int = 0) -> Step | None:
         """The latest offspring, for the (1+1) EA that of one β's run; None at evaluation 0."""
-        if self.evidence is None:
-            return None
+        if not isinstance(self.evidence, Evidence):
+            return self.evidence
         lane = beta_index if self.snapshot.search_per_beta else 0
         return explain(self.evidence, self.snapshot, lane)
 
@@ -37,8 +38,8 @@ class Timeline:
     """Takes over a run. One thread drives it; the moments that it gives may go to any."""
 
     def __init__(self, run: Run) -> None:
-        self.run = run
-        self._search = run.search
+        assert isinstance(run.search, Search)
+        self.run, self._search = run, run.search
         self._history = History(self._search.origin)
         self._history.add(self._search.checkpoint())
         self._near: Checkpoint | None = None
@@ -72,6 +73,14 @@ class Timeline:
     def end(self) -> int | None:
         """The last evaluation; None while a limit in seconds has yet to decide it."""
         return self.run.end
+
+    @property
+    def first_members(self) -> int:
+        return self._search.algorithm.first_members
+
+    def neighbour(self, evaluation: int, steps: int) -> int:
+        """Where so many steps from this evaluation lead."""
+        return evaluation + steps
 
     def compile(self) -> None:
         """Compile, or load from the cache, what the first step would otherwise wait for."""

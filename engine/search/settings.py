@@ -6,7 +6,7 @@ from typing import Any
 
 from ...instances.base.options import MOST_COUNT, check_choice, check_seconds, checked_whole
 from ..model.confidence import DEFAULT_RISK, RISKS, Level, level_of
-from .algorithms import ALGORITHMS, CAP, MU, Algorithm, algorithm_options
+from .algorithms import ALGORITHMS, CAP, MU, Algorithm, algorithm_options, declared_as, is_own
 
 DEFAULT_ALGORITHM = "convex-gsemo"
 DEFAULT_EVALUATIONS = 10_000_000
@@ -31,6 +31,8 @@ class Settings:
     mu: int = MU.default
     max_population: int | None = CAP.default
     risk: str = DEFAULT_RISK
+    digest: str | None = None
+    """Of the file, where the algorithm is the user's own."""
 
     def __init__(self, **given: Any) -> None:
         options = algorithm_options()
@@ -40,7 +42,8 @@ class Settings:
         values |= {
             name: given.get(name, each.default) for name, each in self.__dataclass_fields__.items()
         }
-        check_choice("algorithm", self.algorithm, ALGORITHMS)
+        if not is_own(self.algorithm):
+            check_choice("algorithm", self.algorithm, ALGORITHMS)
         check_choice("mutation", self.mutation, MUTATIONS)
         check_choice("risk", self.risk, RISKS)
         check_seconds(self.seconds)
@@ -60,7 +63,7 @@ class Settings:
 
     @property
     def declared(self) -> Algorithm:
-        return ALGORITHMS[self.algorithm]
+        return declared_as(self.algorithm)
 
     @property
     def options(self) -> dict[str, Any]:

@@ -80,6 +80,12 @@ class Instance:
         self._check_forced()
         self.kind.check(self)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Arrays come out of a pickle writable."""
+        vars(self).update(state)
+        for array in (self.means, self.variances, self.edges, *self.data.values()):
+            array.flags.writeable = False
+
     @property
     def kind(self) -> ProblemKind:
         return KINDS[self.problem]

@@ -5,7 +5,7 @@ The kernels are in the other files here, and load when a run starts.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances.base.options import Option
 from ....instances.base.registry import Registry, deferred
@@ -21,11 +21,16 @@ class Verdict(NamedTuple):
     words: str
 
 
+_NOT_KEPT = Verdict("not-kept", "it is not in the population that was yielded")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Algorithm:
     title: str
-    build: "Callable[[Setup], Stepper]"
-    rejection: Verdict
+    build: "Callable[[Setup], Stepper] | None" = None
+    generator: Callable[[dict[str, Any]], Any] | None = None
+    """In place of `build`: from its options to a Python generator, of the kind that users write."""
+    rejection: Verdict = _NOT_KEPT
     """On a feasible offspring that is refused though no member dominates it."""
     options: tuple[Option, ...] = ()
     search_per_beta: bool = False
@@ -39,6 +44,7 @@ class Algorithm:
 MU = Option("mu", int, "The population size. Default: 50.", 50, least=1, most=100_000)
 CAP = Option("max_population", int, "The cap on the population. Default: n^2.", least=1)
 _INSIDE_HULL = Verdict("inside-hull", "inside the hull, so best for no α")
+_PYMOO = "...python_algorithms.pymoo_bridge"
 
 _BUILT_IN = {
     "one-plus-one": Algorithm(
@@ -72,10 +78,32 @@ _BUILT_IN = {
         options=(CAP,),
         credit="ours, not the paper's",
     ),
+    "nsga2": Algorithm(
+        title="NSGA-II",
+        generator=deferred(__name__, f"{_PYMOO}:nsga2"),
+        options=(MU,),
+        credit="pymoo's",
+    ),
+    "sms-emoa": Algorithm(
+        title="SMS-EMOA",
+        generator=deferred(__name__, f"{_PYMOO}:sms_emoa"),
+        options=(MU,),
+        credit="pymoo's",
+    ),
 }
 ALGORITHMS: Registry[Algorithm] = Registry(__name__)
 for _name, _algorithm in _BUILT_IN.items():
     ALGORITHMS.register(_name, _algorithm)
+
+
+def is_own(name: object) -> bool:
+    """Whether this names a user's own algorithm, as `mine.py:search` does."""
+    return isinstance(name, str) and (":" in name or name.endswith(".py"))
+
+
+def declared_as(name: str) -> Algorithm:
+    """The declaration of any algorithm. It never loads a user's code."""
+    return Algorithm(title=name) if is_own(name) else ALGORITHMS[name]
 
 
 def algorithm_options() -> dict[str, Option]:

@@ -1,0 +1,1 @@
+"""Algorithms that are Python generators: the user's own, and pymoo's."""

@@ -1,0 +1,131 @@
+"""Where a user's algorithm comes from. Code runs only when the user has named it."""
+
+import contextlib
+import hashlib
+import importlib.util
+import inspect
+import linecache
+import os
+import sys
+import types
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError
+from ...instances.base.errors import one_of, quoted
+from ...instances.base.spelling import setting
+from .mistakes import blamed_on_user
+
+Search = Callable[[Any, Any], Iterator[Any]]
+"""From a task and a random generator to populations."""
+
+_MOST_BYTES = 2**24
+
+
+@dataclass(frozen=True)
+class Code:
+    """A user's algorithm. With neither `source` nor `function`, it is just what a file stores."""
+
+    name: str
+    """`mine.py:search`."""
+    digest: str
+    path: str = field(default="", compare=False)
+    """The file as the user named it."""
+    source: bytes | None = field(default=None, repr=False, compare=False)
+    function: Search | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def is_present(self) -> bool:
+        return self.source is not None or self.function is not None
+
+    @property
+    def reference(self) -> str:
+        """What to give as the algorithm, to read the file again."""
+        return f"{self.path}:{self.name.rpartition(':')[2]}" if self.path else self.name
+
+    def loaded(self) -> Search:
+        """The function. A file is executed anew, so that no global carries over into a replay."""
+        if self.function is not None:
+            return self.function
+        if self.source is None:
+            raise InputError(
+                f"{quoted(self.name)} is a user's own algorithm, and a stored run holds no code; "
+                f"name it with {setting('algorithm', self.name)}"
+            )
+        names = _executed(self.source, self.path, self.digest)
+        wanted = self.name.rpartition(":")[2]
+        if not callable(function := names.get(wanted)):
+            found = [name for name, value in names.items() if inspect.isgeneratorfunction(value)]
+            advice = f"; it has {one_of(found)}" if found else ""
+            raise InputError(f"{self.path} has no function {quoted(wanted)}{advice}")
+        own: Any = function
+        return own
+
+
+def read_code(reference: str) -> Code:
+    """The code that `mine.py:search` names, read but not yet run. `mine.py` means its `search`."""
+    file, _, function = (
+        (reference, "", "search") if reference.endswith(".py") else reference.rpartition(":")
+    )
+    path = Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises on an unknown user)
+    if not function.isidentifier() or not os.path.isfile(path):  # noqa: PTH113 (Path's may raise)
+        cause = (
+            f"there is no file {quoted(file)}"
+            if function.isidentifier()
+            else "that names no function"
+        )
+        raise InputError(
+            f"{quoted(reference)}: {cause}; an algorithm of your own is FILE.py:FUNCTION"
+        )
+    try:
+        with path.open("rb") as stream:
+            source = stream.read(_MOST_BYTES)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    return Code(f"{path.name}:{function}", _digest(source), str(path), source)
+
+
+def code_of(function: Search) -> Code:
+    """For a function that a program hands over. It is named after its file, where it has one."""
+    name = getattr(function, "__name__", type(function).__name__)
+    with contextlib.suppress(AttributeError, OSError):
+        if function.__qualname__ == name:
+            path = Path(function.__code__.co_filename)
+            return Code(
+                f"{path.name}:{name}", _digest(path.read_bytes()), str(path), None, function
+            )
+    return Code(f"{getattr(function, '__module__', 'python')}:{name}", "", function=function)
+
+
+def stored_code(name: str, digest: str, given: Code | None) -> Code:
+    """What a stored run may execute: the code that the user named, if it is the same, or none."""
+    if given is None:
+        return Code(name, digest)
+    if given.name.rpartition(":")[2] != name.rpartition(":")[2]:
+        raise InputError(f"the run was made by {quoted(name)}, not by {quoted(given.name)}")
+    if given.digest != digest:
+        raise InputError(
+            f"{given.path} has changed since the run was made (its digest is {given.digest}, and "
+            f"was {quoted(digest)}), so it cannot replay that run"
+        )
+    return Code(name, digest, given.path, given.source, given.function)
+
+
+def _digest(source: bytes) -> str:
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _executed(source: bytes, path: str, digest: str) -> dict[str, Any]:
+    module = types.ModuleType(f"fractile_algorithm_{digest}")
+    module.__file__, sys.modules[module.__name__] = path, module
+    # As under `python mine.py`, the file may import its neighbours.
+    if (folder := str(Path(path).absolute().parent)) not in sys.path:
+        sys.path.append(folder)
+    with blamed_on_user():
+        # A traceback must show these lines, though the file has changed or is on another machine.
+        lines = importlib.util.decode_source(source).splitlines(keepends=True)
+        linecache.cache[path] = len(source), None, lines, path
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return vars(module)

@@ -1,0 +1,202 @@
+"""Drives a Python generator as `Search` drives a kernel.
+
+A generator cannot be copied, so a checkpoint only shows a population. To go on from one that the
+recording has left behind, the code is run again from its seed.
+"""
+
+import math
+import time
+from array import array
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from ...instances import InputError, Instance
+from ..search.checkpoint import Checkpoint, Members
+from ..search.core.arrays import words_for
+from ..search.core.constraint import Constraint
+from ..search.settings import Settings
+from .code import Search
+from .mistakes import Abandoned, Escape
+from .recording import Recording, ReplayDiffers, Yield
+from .task import Member
+
+
+class PythonSearch:
+    """At an evaluation between two yields, the population is that of the earlier one."""
+
+    skips = False
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        problem: Constraint,
+        load: Callable[[], Search],
+        *,
+        has_code: bool,
+    ) -> None:
+        self._instance, self._settings, self.problem = instance, settings, problem
+        self._load, self.has_code = load, has_code
+        self._loaded = load() if has_code else None
+        self._signatures = array("H")
+        self._recording: Recording | None = None
+        self._escape = Escape()
+        self._is_armed = self.rang = self.was_abandoned = False
+        self._shown: tuple[Member, ...] | None = ()
+        self._members = self._members_of(())
+        self.evaluations = self.peak = self._signature = self._furthest = 0
+        self.seconds = 0.0
+        self.end: int | None = None
+        """Where the code ended by itself, once the run has got there."""
+        self.origin = self.checkpoint()
+
+    def compile(self) -> None:
+        """Replay and check a stored run's past, before any of it is shown."""
+        if self.has_code and self.evaluations:
+            self.advance(0)
+
+    def abandon(self) -> None:
+        """End the call under way though the code never yields. Any thread or signal may ask."""
+        self._escape.abandon()
+
+    def set_alarm(self, corners: Sequence[tuple[int, int]] | None) -> None:
+        """Halt at each yield whose points differ from those before."""
+        self._is_armed = corners is not None
+
+    def advance(self, evaluations: int, seconds: float = math.inf) -> None:
+        self.rang = self.was_abandoned = False
+        try:
+            self._advance(self.evaluations + evaluations, time.perf_counter() + seconds)
+        except Abandoned:
+            self._recording, self.was_abandoned = None, True
+        except BaseException:
+            self._recording = None
+            raise
+
+    def members(self) -> Members:
+        return self._members
+
+    def checkpoint(self) -> Checkpoint:
+        return Checkpoint(
+            evaluations=self.evaluations,
+            seconds=self.seconds,
+            peak=self.peak,
+            members=self._members,
+            generators=np.zeros((0, 4), np.uint64),
+            memory={"signature": np.array([self._signature], np.int64)},
+        )
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        self.evaluations, self.seconds, self.peak = (
+            checkpoint.evaluations,
+            checkpoint.seconds,
+            checkpoint.peak,
+        )
+        self._members, self._shown = checkpoint.members, None
+        self._signature = int(checkpoint.memory["signature"][0])
+        self._furthest = max(self._furthest, self.evaluations)
+
+    def rewind(self, evaluation: int) -> None:
+        """Go back to this evaluation if it is still recorded, and else to the start."""
+        recording = self._recording
+        if recording and recording.place_of(evaluation) >= (recording.yields[0].evaluations > 0):
+            self._show(recording, min(evaluation, max(recording.known_until, 0)))
+        else:
+            self.restore(self.origin)
+
+    def around(self) -> tuple[Yield | None, Yield | None, Yield | None]:
+        """The yield before the one on show, that one, and the next, as far as they are recorded."""
+        if self._recording is None or (place := self._recording.place_of(self.evaluations)) < 0:
+            return None, None, None
+        yields = self._recording.yields
+        before, after = (
+            yields[at] if 0 <= at < len(yields) else None for at in (place - 1, place + 1)
+        )
+        return before, yields[place], after
+
+    def _advance(self, goal: int, deadline: float) -> None:
+        recording = self._caught_up()
+        while True:
+            self._move_towards(recording, min(goal, recording.known_until))
+            if self.evaluations >= goal or self.rang or recording.end is not None:
+                break
+            with self._escape:
+                recording.record(goal, deadline, self._is_armed)
+            if time.perf_counter() >= deadline:
+                self._move_towards(recording, min(goal, recording.known_until))
+                break
+        if recording.end is not None and self.evaluations == recording.end and not self.rang:
+            if recording.error and self.evaluations < goal:
+                raise recording.error
+            if not len(self._members) and not recording.error:
+                name = self._settings.algorithm
+                raise InputError(
+                    f"{name} yielded no population in its {recording.end:,} evaluations"
+                )
+            self.end = None if recording.error else recording.end
+
+    def _caught_up(self) -> Recording:
+        """A recording that has reached the present evaluation, and agrees with what is shown."""
+        if self._recording is None or self._recording.place_of(self.evaluations) < 0:
+            search, self._loaded = self._loaded or self._load(), None
+            self._recording = Recording(
+                search,
+                self._instance,
+                self._settings,
+                self.problem,
+                self._signatures,
+                self._furthest,
+            )
+        recording = self._recording
+        if self.evaluations and recording.known_until < self.evaluations:
+            with self._escape:
+                recording.record(self.evaluations, math.inf, False)
+            if recording.known_until < self.evaluations:
+                raise recording.error or ReplayDiffers(self._settings.algorithm, self.evaluations)
+        if (
+            self.evaluations
+            and recording.yields[recording.place_of(self.evaluations)].signature != self._signature
+        ):
+            raise ReplayDiffers(self._settings.algorithm, self.evaluations)
+        return recording
+
+    def _move_towards(self, recording: Recording, target: int) -> None:
+        if self._is_armed:
+            yields, first = recording.yields, max(recording.place_of(self.evaluations) + 1, 0)
+            shown = self._shown
+            for place in range(first, recording.place_of(target) + 1):
+                if (population := yields[place].population) is not shown:
+                    shown = population
+                    if _points(self._members_of(population)) != _points(self._members):
+                        target, self.rang = yields[place].evaluations, True
+                        break
+        if target > self.evaluations:
+            self._show(recording, target)
+
+    def _show(self, recording: Recording, evaluation: int) -> None:
+        latest = recording.yields[recording.place_of(evaluation)]
+        if latest.population is not self._shown:
+            self._members, self._shown = self._members_of(latest.population), latest.population
+        self.evaluations, self.peak, self._signature = evaluation, latest.peak, latest.signature
+        self.seconds, self._furthest = latest.seconds, max(self._furthest, evaluation)
+
+    def _members_of(self, population: Sequence[Member]) -> Members:
+        return members_of(population, self._instance.size)
+
+
+def members_of(population: Sequence[Member], elements: int) -> Members:
+    sums = [member.sums for member in population]
+    bits = np.array([member.bits for member in population], np.int64)
+    return Members(
+        means=np.array([each[0] for each in sums], np.int64),
+        variances=np.array([each[1] for each in sums], np.int64),
+        violations=np.array([each[4] for each in sums], np.float64),
+        sizes=np.array([each[2] for each in sums], np.int64),
+        bits=bits.reshape(len(sums), words_for(elements)),
+    )
+
+
+def _points(members: Members) -> list[tuple[int, int, float]]:
+    columns = members.means, members.variances, members.violations
+    return sorted(zip(*(column.tolist() for column in columns), strict=True))

@@ -1,0 +1,70 @@
+"""When a user's code goes wrong: their own traceback, and a way out of code that never returns."""
+
+import contextlib
+import ctypes
+import threading
+import traceback
+from collections.abc import Iterator
+from pathlib import Path
+
+_MARK = "fractile_traceback"
+_OURS = str(Path(__file__).parent)
+_CONTEXTLIB = contextlib.__file__
+
+
+class Abandoned(BaseException):
+    """Raised inside a user's code to end it. Their `except Exception` does not catch it."""
+
+
+@contextlib.contextmanager
+def blamed_on_user() -> Iterator[None]:
+    """An error in here keeps its type, and gains the text that `users_traceback` gives."""
+    try:
+        try:
+            yield
+        except SystemExit as ending:
+            error = RuntimeError(f"the algorithm called exit({ending.code!r}); return instead")
+            raise error.with_traceback(ending.__traceback__) from None
+    except Exception as error:
+        vars(error).setdefault(_MARK, _without_our_frames(error))
+        raise
+
+
+def users_traceback(error: BaseException) -> str | None:
+    """The traceback to show, if this error came from a user's algorithm."""
+    return vars(error).get(_MARK)
+
+
+def _without_our_frames(error: Exception) -> str:
+    report = link = traceback.TracebackException.from_exception(error)
+    while link is not None:
+        theirs = [f for f in link.stack if not f.filename.startswith((_OURS, _CONTEXTLIB))]
+        link.stack = traceback.StackSummary.from_list(theirs)
+        link = link.__cause__ or link.__context__
+    return "".join(report.format()).rstrip()
+
+
+class Escape:
+    """While a thread is inside, `abandon` raises `Abandoned` in it, from any thread or signal."""
+
+    def __init__(self) -> None:
+        self._thread: int | None = None
+        self._lock = threading.RLock()
+
+    def __enter__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            thread, self._thread = self._thread, None
+            # One that was asked for at the last moment must not strike outside.
+            _raise_in(thread, None)
+
+    def abandon(self) -> None:
+        with self._lock:
+            _raise_in(self._thread, ctypes.py_object(Abandoned))
+
+
+def _raise_in(thread: int | None, error: object) -> None:
+    if thread is not None:
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), error)

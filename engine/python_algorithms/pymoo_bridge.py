@@ -1,0 +1,119 @@
+"""pymoo's algorithms, as generators of the kind that users write."""
+
+import copy
+import importlib.util
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...instances import InputError
+
+if TYPE_CHECKING:
+    from .code import Search
+    from .task import Member, Task
+
+
+def from_pymoo(algorithm: Any) -> "Search":
+    """Any pymoo algorithm, to be given as a run's `algorithm`.
+
+    It minimises the mean and the variance, or if it takes one objective, g at the run's first β.
+    Variables that are real numbers count as chosen above 1/2. The object is copied for each run.
+
+    >>> from pymoo.algorithms.moo.nsga2 import NSGA2
+    >>> from fractile.engine import Run
+    >>> from fractile.instances import load
+    >>> search = from_pymoo(NSGA2(pop_size=20))
+    >>> Run(load("karate"), algorithm=search, seed=1, evaluations=200).finish().population_size
+    20
+    """
+    _check_installed()
+    from pymoo.core.algorithm import Algorithm
+
+    if not isinstance(algorithm, Algorithm):
+        raise InputError(f"from_pymoo takes an algorithm such as NSGA2(), not {algorithm!r}")
+    return _Bridge(algorithm)
+
+
+def nsga2(options: dict[str, Any]) -> "Search":
+    _check_installed()
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    return _Bridge(NSGA2(pop_size=options["mu"], **_on_bits()))
+
+
+def sms_emoa(options: dict[str, Any]) -> "Search":
+    _check_installed()
+    from pymoo.algorithms.moo.sms import SMSEMOA
+
+    return _Bridge(SMSEMOA(pop_size=options["mu"], **_on_bits()))
+
+
+def _check_installed() -> None:
+    if not importlib.util.find_spec("pymoo"):
+        raise InputError(
+            "this algorithm needs pymoo; install it with: pip install 'fractile[pymoo]'"
+        )
+
+
+def _on_bits() -> dict[str, Any]:
+    """pymoo's usual operators for binary variables."""
+    from pymoo.operators.crossover.pntx import TwoPointCrossover
+    from pymoo.operators.mutation.bitflip import BitflipMutation
+    from pymoo.operators.sampling.rnd import BinaryRandomSampling
+
+    return {
+        "sampling": BinaryRandomSampling(),
+        "crossover": TwoPointCrossover(),
+        "mutation": BitflipMutation(),
+        "eliminate_duplicates": False,
+    }
+
+
+class _Bridge:
+    def __init__(self, algorithm: Any) -> None:
+        self._algorithm = algorithm
+        self.__name__, self.__module__ = type(algorithm).__name__, "pymoo"
+
+    def __call__(self, task: "Task", rng: np.random.Generator) -> Iterator[list["Member"]]:
+        from pymoo.core.termination import NoTermination
+
+        seed = int(rng.integers(2**32))
+        for has_constraint in (True, False):
+            algorithm = copy.deepcopy(self._algorithm)
+            is_single = ".soo." in type(algorithm).__module__
+            problem = _problem(task, is_single, has_constraint)
+            try:
+                algorithm.setup(problem, termination=NoTermination(), seed=seed, verbose=False)
+                break
+            except AssertionError:
+                # MOEA/D, for one, takes no constraint. It gets the paper's penalties instead.
+                if not has_constraint:
+                    raise
+        while algorithm.has_next():
+            algorithm.next()
+            yield [individual.get("member") for individual in algorithm.pop]
+
+
+def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
+    from pymoo.core.problem import Problem
+
+    worst = 1 + 2 * np.array([np.abs(task.means).sum(dtype=float), task.variances.sum(dtype=float)])
+
+    class Wrapped(Problem):
+        def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
+            members = [task.evaluate(row > 0.5) for row in x]
+            out["member"] = np.array(members, object)
+            violations = np.array([[member.violation] for member in members])
+            if is_single:
+                objectives = np.array([[member.cost(beta=task.betas[0])] for member in members])
+            else:
+                objectives = np.array([(member.mean, member.variance) for member in members], float)
+            if has_constraint:
+                out["F"], out["G"] = objectives, violations
+            else:
+                out["F"] = objectives + violations * (worst.sum() if is_single else worst)
+
+    return Wrapped(
+        n_var=task.size, n_obj=1 if is_single else 2, n_ieq_constr=int(has_constraint), xl=0, xu=1
+    )

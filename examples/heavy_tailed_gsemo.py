@@ -1,0 +1,31 @@
+"""GSEMO whose mutation rate follows a power law, so that it sometimes flips many bits at once.
+
+fractile watch karate --algorithm examples/heavy_tailed_gsemo.py --algorithm gsemo
+"""
+
+import numpy as np
+
+EXPONENT = 1.5
+
+
+def search(task, rng):
+    strengths = np.arange(1, max(task.size // 2, 1) + 1)
+    chances = strengths**-EXPONENT
+    population = [task.evaluate(rng.random(task.size) < 0.5)]
+    while True:
+        # Drawing a thousand at a time spares most of numpy's overhead.
+        rates = rng.choice(strengths, 1000, p=chances / chances.sum()) / task.size
+        counts = rng.binomial(task.size, rates)
+        for count, place in zip(counts[counts > 0], rng.random(1000), strict=False):
+            yield population
+            parent = population[int(place * len(population))]
+            child = task.flip(parent, rng.choice(task.size, count, replace=False))
+            if not any(covers(each, child) and not covers(child, each) for each in population):
+                population = [each for each in population if not covers(child, each)] + [child]
+
+
+def covers(one, other):
+    """Weak dominance, with the violation first, as in the paper."""
+    if one.violation or other.violation:
+        return one.violation <= other.violation
+    return one.mean <= other.mean and one.variance <= other.variance
