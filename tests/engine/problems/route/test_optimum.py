@@ -33,7 +33,7 @@ def least_cost(instance, routes, k):
 def check_against_all_paths(instance, risk="normal", *, exact_hull=True):
     routes = routes_of(instance)
     if not routes:
-        with pytest.raises(InputError, match="no route from '0' to .* without visiting a node"):
+        with pytest.raises(InputError, match=r"no route from '0' to .* without visiting a node"):
             solve(instance)
         return
     optimum = solve(instance, betas=BETAS, hull=True, risk=risk)
