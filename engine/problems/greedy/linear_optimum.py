@@ -1,5 +1,6 @@
 """Linear optima by selection and by Kruskal's algorithm, exact in every comparison."""
 
+import bisect
 from collections.abc import Callable
 
 import numpy as np
@@ -18,7 +19,12 @@ def exact_order(weights: Weights, direction: Direction) -> NDArray[np.int64]:
     costs = direction.costs(weights)
     order = np.argsort(costs)
     costs, means, variances = costs[order], weights.means.counts, weights.variances.counts
-    close = np.flatnonzero(np.diff(costs) <= _FLOAT_DOUBT * costs[1:])
+    # A negative mean may cancel a variance, so the doubt goes by the terms and not by their sum.
+    gains = direction.per_mean / direction.scale * means[order].clip(max=0)
+    doubt = _FLOAT_DOUBT * (costs - 2 * gains)
+    highest = np.maximum.accumulate(costs + doubt)
+    lowest = np.minimum.accumulate((costs - doubt)[::-1])[::-1]
+    close = np.flatnonzero(highest[:-1] >= lowest[1:])
     run_of = np.cumsum(np.diff(close, prepend=-2) > 1)
     one, other = order[close], order[close + 1]
     differs = (means[one] != means[other]) & bool(direction.per_mean)
@@ -36,6 +42,13 @@ def exact_order(weights: Weights, direction: Direction) -> NDArray[np.int64]:
     return order
 
 
+def _forced_order(bounds: Bounds, direction: Direction) -> NDArray[np.int64]:
+    """The included elements, then the free ones by rising cost, then the excluded."""
+    order, instance = exact_order(bounds.weights, direction), bounds.instance
+    included, excluded = (np.array(own, np.int64) for own in (instance.included, instance.excluded))
+    return np.r_[included, order[~np.isin(order, np.r_[included, excluded])], excluded]
+
+
 def _minimiser(bounds: Bounds, clock: Clock, choose: Callable[[Direction], Chosen]) -> Minimise:
     def minimise(direction: Direction) -> Point:
         clock.check()
@@ -46,11 +59,17 @@ def _minimiser(bounds: Bounds, clock: Clock, choose: Callable[[Direction], Chose
 
 
 def selection(bounds: Bounds, clock: Clock) -> Minimise:
-    instance = bounds.instance
+    instance, means, variances = bounds.instance, bounds.weights.means, bounds.weights.variances
+    fewest = max(instance.k or 0, len(instance.included))
+    most = instance.size - len(instance.excluded)
 
     def choose(direction: Direction) -> Chosen:
-        chosen = np.zeros(instance.size, np.bool_)
-        chosen[exact_order(bounds.weights, direction)[: instance.k]] = True
+        def cost(item: int) -> int:
+            return direction.value((int(means.counts[item]), int(variances.counts[item])))
+
+        order, chosen = _forced_order(bounds, direction), np.zeros(instance.size, np.bool_)
+        # Beyond k, each item of negative cost is taken too.
+        chosen[order[: bisect.bisect_left(order, 0, fewest, most, key=cost)]] = True
         return chosen
 
     return _minimiser(bounds, clock, choose)
@@ -68,11 +87,12 @@ def kruskal(bounds: Bounds, clock: Clock) -> Minimise:
     starts = (2 * np.arange(size + 1).clip(max=edges)).astype(np.int32)
 
     def choose(direction: Direction) -> Chosen:
-        order = exact_order(bounds.weights, direction)
+        order = _forced_order(bounds, direction)
         halves = np.arange(1.0, 2 * edges + 1), ends.take(order, axis=0).ravel(), starts
         tree = minimum_spanning_tree(csr_array(halves, (size, size)))
         chosen = np.zeros(edges, np.bool_)
         chosen[order] = np.diff(tree.indptr[: edges + 1]) == 2
+        chosen[list(instance.included)] = True
         return chosen
 
     return _minimiser(bounds, clock, choose)

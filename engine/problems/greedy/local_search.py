@@ -20,6 +20,10 @@ from ...search.core.state import State
 class Greedy(NamedTuple):
     episode_length: int
     wanted: int
+    """How many items, or how many edges that join two parts."""
+    included: Integers
+    free: Integers
+    """The elements that are neither included nor excluded."""
     ends: Integers
     """Empty for items, of which any may be taken."""
     costs: Floats
@@ -29,18 +33,22 @@ class Greedy(NamedTuple):
 
 
 def for_items(instance: Instance, weights: Weights) -> Greedy:
-    return _greedy(instance.size, instance.k or 0, instance.edges, 0)
+    return _greedy(instance, instance.k or 0, 0)
 
 
 def for_tree(instance: Instance, weights: Weights) -> Greedy:
-    return _greedy(instance.size, len(instance.labels) - 1, instance.edges, len(instance.labels))
+    return _greedy(instance, len(instance.labels) - 1, len(instance.labels))
 
 
-def _greedy(size: int, wanted: int, ends: Any, nodes: int) -> Greedy:
+def _greedy(instance: Instance, wanted: int, nodes: int) -> Greedy:
+    size, is_free = instance.size, instance.allowed
+    is_free[list(instance.included)] = False
     return Greedy(
         episode_length=2 * size,
         wanted=wanted,
-        ends=ends[: None if nodes else 0].astype(np.int64),
+        included=np.array(instance.included, np.int64),
+        free=np.flatnonzero(is_free),
+        ends=instance.edges[: None if nodes else 0].astype(np.int64),
         costs=np.zeros(size),
         heap=np.zeros(size, np.int64),
         leaders=np.zeros(nodes, np.int64),
@@ -49,22 +57,27 @@ def _greedy(size: int, wanted: int, ends: Any, nodes: int) -> Greedy:
 
 @implements(rebuild, Greedy)
 def _rebuild(searcher: Greedy, working: Working, state: State, parent: Bits) -> None:
-    heap, left = searcher.heap, len(searcher.heap)
-    for element in range(left):
+    heap, left = searcher.heap, len(searcher.free)
+    for place, element in enumerate(searcher.free):
         searcher.costs[element] = element_cost(working, state, element)
-        heap[element] = element
+        heap[place] = element
     for place in range(left // 2, -1, -1):
         _sink(heap, searcher.costs, place, left)
     for node in range(len(searcher.leaders)):
         searcher.leaders[node] = node
     clear(working)
-    while working.sums.size < searcher.wanted:
+    missing = searcher.wanted
+    for element in searcher.included:
+        toggle(working, state, element)
+        missing -= int(_counts(searcher, element))
+    while left > 0 and (missing > 0 or searcher.costs[heap[0]] < 0):
         cheapest = heap[0]
         left -= 1
         heap[0] = heap[left]
         _sink(heap, searcher.costs, 0, left)
-        if len(searcher.ends) == 0 or _joins(searcher, cheapest):
+        if _counts(searcher, cheapest):
             toggle(working, state, cheapest)
+            missing -= 1
 
 
 @implements(vary, Greedy)
@@ -82,6 +95,11 @@ def _sink(heap: Integers, costs: Floats, place: int, size: int) -> None:
             break
         heap[place], heap[child] = heap[child], heap[place]
         place = child
+
+
+@inlined
+def _counts(searcher: Greedy, element: int) -> bool:
+    return len(searcher.ends) == 0 or _joins(searcher, element)
 
 
 @inlined
