@@ -12,6 +12,8 @@ import time
 
 import pyte
 
+from tests.forking import forked
+
 PATIENCE_SECONDS = 120
 _SETTINGS = ("NO_COLOR", "COLORTERM", "COLORFGBG", "COLUMNS", "LINES", "LC_", "TEXTUAL", "PYTHONIO")
 # A session leader takes the first terminal that it opens for its own, and gets its hang-up.
@@ -29,14 +31,12 @@ class Terminal:
         self.output = bytearray()
         self.resize(*size)
         kept = {name: value for name, value in os.environ.items() if not name.startswith(_SETTINGS)}
-        self.process = subprocess.Popen(
-            [sys.executable, "-S", "-c", _IN_TERMINAL, *map(str, command)],
-            stdin=stdin or slave,
-            stdout=slave,
-            stderr=slave,
-            env={**kept, "TERM": "xterm-256color", "LANG": "C.UTF-8", **(env or {})},
-            cwd=cwd,
-            start_new_session=True,
+        env = {**kept, "TERM": "xterm-256color", "LANG": "C.UTF-8", **(env or {})}
+        command = [*map(str, command)]
+        options = {"stdin": stdin or slave, "stdout": slave, "stderr": slave}
+        options |= {"env": env, "cwd": cwd}
+        self.process = forked(command, in_terminal=True, **options) or subprocess.Popen(
+            [sys.executable, "-S", "-c", _IN_TERMINAL, *command], start_new_session=True, **options
         )
         os.close(slave)
 

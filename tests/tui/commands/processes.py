@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.forking import forked
 from tests.support import PROGRAM
 
 needs_proc = pytest.mark.skipif(not Path("/proc/self/task").is_dir(), reason="needs Linux's /proc")
@@ -20,9 +21,10 @@ def _hear_hang_ups():
 
 @contextlib.contextmanager
 def started(*words, program=PROGRAM, **options):
-    usual = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "preexec_fn": _hear_hang_ups}
-    options = usual | options
-    with subprocess.Popen([*program, *map(str, words)], text=True, **options) as process:
+    command = [*program, *map(str, words)]
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+    cold = {"preexec_fn": _hear_hang_ups} | options
+    with forked(command, **options) or subprocess.Popen(command, **cold) as process:
         try:
             yield process
         finally:
