@@ -34,7 +34,7 @@ class Checkpoint:
     generators: NDArray[np.uint64]
     """Four words for each lane."""
     memory: dict[str, NDArray[Any]]
-    """What the algorithm remembers besides the population."""
+    """What the algorithm and the mutation remember besides the population."""
 
     @property
     def nbytes(self) -> int:

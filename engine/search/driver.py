@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import numpy as np
 from ...instances import Instance
 from ..model.weights import weights_of
 from .algorithms.interface import Setup, advance
+from .algorithms.skipping_loop import advance_skipping
 from .checkpoint import Checkpoint, Members
 from .core.arrays import records
 from .core.constraint import Constraint
 from .core.randomness import flip_thresholds, new_generators
+from .core.skipping.lottery import Lottery, new_lottery
 from .core.state import Alarm, State, new_attempts, new_population, new_tally
 from .first_population import first_checkpoint
 from .settings import Settings
@@ -49,11 +52,20 @@ class Search:
         element_weights["mean"] = weights.means.counts
         element_weights["variance"] = weights.variances.counts
         lanes = len(self.origin.generators)
+        self._lottery: Lottery | None = None
+        self._memory = self.algorithm.memory
+        serves = self.algorithm.selects and not settings.declared.keeps_worse
+        if settings.mutation == "skipping" and serves and mutation_events is not None:
+            self._lottery = new_lottery(mutation_events(instance, weights), lanes, instance.size)
+            self._memory = self._memory | self._lottery.memory
+            self.origin = replace(self.origin, memory=self._copied_memory())
+        self.skips = self._lottery is not None
+        """Whether the evaluations may include offspring that were counted but never made."""
         self._state = State(
             population=new_population(0, instance.size),
             tally=new_tally(),
             weights=element_weights,
-            thresholds=flip_thresholds(instance.size, nonempty=settings.mutation == "nonempty"),
+            thresholds=flip_thresholds(instance.size, nonempty=settings.mutation != "standard"),
             sums_break_ties=self.problem.sums_break_ties,
             generators=new_generators(lanes),
             attempts=new_attempts(lanes),
@@ -85,9 +97,11 @@ class Search:
 
     def compile(self) -> Callable[..., Any]:
         if self._kernel is None:
-            self._kernel = advance.specialise(
-                self.algorithm.data, self.problem.data, self._state, 0
-            )
+            data = self.algorithm.data, self.problem.data, self._state
+            if self._lottery is None:
+                self._kernel = advance.specialise(*data, 0)
+            else:
+                self._kernel = advance_skipping.specialise(*data, self._lottery, 0, 0)
         return self._kernel
 
     def set_alarm(self, corners: Sequence[tuple[int, int]] | None) -> None:
@@ -105,9 +119,14 @@ class Search:
             if tally["members"] == len(self._state.population.slots):
                 self._move_in(self.members())
             tally["halt"] = False
-            size = min(left, self._call_size)
+            data = self.algorithm.data, self.problem.data, self._state
             started = time.perf_counter()
-            kernel(self.algorithm.data, self.problem.data, self._state, size)
+            if self._lottery is None:
+                size = min(left, self._call_size)
+                kernel(*data, size)
+            else:
+                # Evaluations are no measure of time here, so a call is sized by its effort.
+                size = kernel(*data, self._lottery, left, self._call_size)
             taken = time.perf_counter() - started
             self.seconds += taken
             self.problem.check()
@@ -140,7 +159,7 @@ class Search:
             peak=self.peak,
             members=self.members(),
             generators=self._state.generators.view(np.uint64).reshape(-1, 4).copy(),
-            memory={name: array.copy() for name, array in self.algorithm.memory.items()},
+            memory=self._copied_memory(),
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
@@ -148,12 +167,17 @@ class Search:
         self._state.tally["evaluations"] = checkpoint.evaluations
         self._state.tally["peak"] = checkpoint.peak
         self._state.generators.view(np.uint64)[:] = checkpoint.generators.ravel()
-        for name, array in self.algorithm.memory.items():
+        for name, array in self._memory.items():
             array[...] = checkpoint.memory[name]
         self.algorithm.forget()
+        if self._lottery is not None:
+            self._lottery.forget()
         self.seconds = checkpoint.seconds
         self._members = None
         self._call_size = min(self._call_size, 4096)
+
+    def _copied_memory(self) -> dict[str, Any]:
+        return {name: array.copy() for name, array in self._memory.items()}
 
     def _move_in(self, members: Members) -> None:
         """Move these members into a population with room to grow."""

@@ -35,7 +35,11 @@ def dominated_by(state: State, point: Point) -> tuple[int, int]:
 
 @inlined
 def archive_step(algorithm: Any, problem: Any, state: State, cap: int) -> None:
-    child = mutate(state, 0, choose_parent(state))
+    archive_select(algorithm, problem, state, mutate(state, 0, choose_parent(state)), cap)
+
+
+@inlined
+def archive_select(algorithm: Any, problem: Any, state: State, child: Offspring, cap: int) -> None:
     if is_hopeless(problem, child) or len(child.flips) == 0:
         return
     before = child.parent_violation

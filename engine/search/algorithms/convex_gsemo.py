@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 from ..compiler.kernels import implements
 from ..core.hull import Point, bends_at, is_corner
+from ..core.mutation import Offspring
 from ..core.population import member_point
 from ..core.state import State
-from .archive import archive_step, dominated_by, pushed_out, would_keep
-from .interface import Setup, Stepper, step
+from .archive import archive_select, archive_step, dominated_by, pushed_out, would_keep
+from .interface import Setup, Stepper, select, step
 
 
 class ConvexGsemo(NamedTuple):
@@ -17,7 +18,7 @@ class ConvexGsemo(NamedTuple):
 
 def build(setup: Setup) -> Stepper:
     cap = setup.options["max_population"] or setup.instance.size**2
-    return Stepper(data=ConvexGsemo(min(cap, sys.maxsize)))
+    return Stepper(data=ConvexGsemo(min(cap, sys.maxsize)), selects=True)
 
 
 @implements(would_keep, ConvexGsemo)
@@ -45,3 +46,10 @@ def _pushed_out(algorithm: ConvexGsemo, state: State, point: Point) -> tuple[int
 @implements(step, ConvexGsemo)
 def _step(algorithm: ConvexGsemo, problem: Any, state: State, lane: int) -> None:
     archive_step(algorithm, problem, state, algorithm.cap)
+
+
+@implements(select, ConvexGsemo)
+def _select(
+    algorithm: ConvexGsemo, problem: Any, state: State, lane: int, child: Offspring
+) -> None:
+    archive_select(algorithm, problem, state, child, algorithm.cap)

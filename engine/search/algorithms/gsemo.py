@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from ..compiler.kernels import implements
 from ..core.hull import Point, is_undominated
+from ..core.mutation import Offspring
 from ..core.state import State
-from .archive import archive_step, dominated_by, pushed_out, would_keep
-from .interface import Setup, Stepper, step
+from .archive import archive_select, archive_step, dominated_by, pushed_out, would_keep
+from .interface import Setup, Stepper, select, step
 
 
 class Gsemo(NamedTuple):
@@ -15,7 +16,7 @@ class Gsemo(NamedTuple):
 
 
 def build(setup: Setup) -> Stepper:
-    return Stepper(data=Gsemo(cap=sys.maxsize))
+    return Stepper(data=Gsemo(cap=sys.maxsize), selects=True)
 
 
 @implements(would_keep, Gsemo)
@@ -32,3 +33,8 @@ def _pushed_out(algorithm: Gsemo, state: State, point: Point) -> tuple[int, int]
 @implements(step, Gsemo)
 def _step(algorithm: Gsemo, problem: Any, state: State, lane: int) -> None:
     archive_step(algorithm, problem, state, algorithm.cap)
+
+
+@implements(select, Gsemo)
+def _select(algorithm: Gsemo, problem: Any, state: State, lane: int, child: Offspring) -> None:
+    archive_select(algorithm, problem, state, child, algorithm.cap)

@@ -44,10 +44,17 @@ class Stepper:
     """Clears what `data` has worked out from the population, when that is replaced."""
     working_solution: Callable[[], Flags] | None = None
     """The solution that a local search is changing."""
+    selects: bool = False
+    """Whether `step` does nothing but mutate a uniformly drawn member of the lane and `select`."""
 
 
 def step(algorithm: Any, problem: Any, state: State, lane: int) -> None:
     """One pass through the algorithm's repeat loop: one evaluation."""
+    raise NotImplementedError
+
+
+def select(algorithm: Any, problem: Any, state: State, lane: int, child: Offspring) -> None:
+    """The half of `step` that follows the mutation: admit the offspring, or do nothing."""
     raise NotImplementedError
 
 
@@ -66,7 +73,7 @@ def is_hopeless(problem: Any, child: Offspring) -> bool:
 
 
 @compiled
-def _repeat(algorithm: Any, problem: Any, state: State, lane: int, evaluations: int) -> int:
+def repeat(algorithm: Any, problem: Any, state: State, lane: int, evaluations: int) -> int:
     """The one compiled loop. It ends early when a step asks it to halt."""
     done, tally = 0, state.tally
     while True:
@@ -85,5 +92,5 @@ def advance(algorithm: Any, problem: Any, state: State, evaluations: int) -> Non
         # Lanes are independent and run one after another, unless an alarm must stop all at once.
         turn = 1 if lanes > 1 and tally.armed else goal - tally.evaluations
         for lane in range(lanes):
-            turn = _repeat(algorithm_at, problem_at, state_at, lane, turn)
+            turn = repeat(algorithm_at, problem_at, state_at, lane, turn)
         tally.evaluations += turn

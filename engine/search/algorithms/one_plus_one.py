@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 from ..compiler.kernels import implements, inlined
 from ..core.arrays import Floats, unsigned
 from ..core.hull import Point
-from ..core.mutation import mutate
+from ..core.mutation import Offspring, mutate
 from ..core.population import admit, announce, member_point
 from ..core.state import State
-from .interface import Setup, Stepper, is_hopeless, step, violation_of
+from .interface import Setup, Stepper, is_hopeless, select, step, violation_of
 
 
 class OnePlusOne(NamedTuple):
@@ -23,7 +23,8 @@ class OnePlusOne(NamedTuple):
 
 def build(setup: Setup) -> Stepper:
     means, variances = setup.weights.means, setup.weights.variances
-    return Stepper(data=OnePlusOne(setup.k_alphas, means.float_unit, variances.float_unit))
+    data = OnePlusOne(setup.k_alphas, means.float_unit, variances.float_unit)
+    return Stepper(data=data, selects=True)
 
 
 @inlined
@@ -39,7 +40,11 @@ def _is_no_worse(algorithm: OnePlusOne, lane: int, child: Point, parent: Point) 
 
 @implements(step, OnePlusOne)
 def _step(algorithm: OnePlusOne, problem: Any, state: State, lane: int) -> None:
-    child = mutate(state, lane, lane)
+    select(algorithm, problem, state, lane, mutate(state, lane, lane))
+
+
+@implements(select, OnePlusOne)
+def _select(algorithm: OnePlusOne, problem: Any, state: State, lane: int, child: Offspring) -> None:
     before = child.parent_violation
     # At K = 0 the variance is free, so more of it alone is no loss.
     if is_hopeless(problem, child) and algorithm.k_alphas[unsigned(lane)] > 0:

@@ -44,7 +44,7 @@ def mutate(state: State, lane: int, parent: int) -> Offspring:
     while index < count:
         element = draw_below(generator, elements)
         # `seen` is a one-word sieve, so that the search for a repeat is rarely made.
-        if (seen >> (element & 63)) & 1 and _is_among(flips, index, element):
+        if (seen >> (element & 63)) & 1 and is_among(flips, index, element):
             continue
         seen |= 1 << (element & 63)
         flips[unsigned(index)] = element
@@ -70,7 +70,7 @@ def mutate(state: State, lane: int, parent: int) -> Offspring:
 
 
 @inlined
-def _is_among(flips: Integers, count: int, element: int) -> bool:
+def is_among(flips: Integers, count: int, element: int) -> bool:
     index = 0
     while index < count and flips[index] != element:
         index += 1

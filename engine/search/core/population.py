@@ -34,6 +34,7 @@ def admit(state: State, child: Offspring, violation: float, first: int, stop: in
         population.stamps[slot, element // (64 * BLOCK_WORDS)] = state.tally.latest_stamp
     population.violations[slot] = violation
     population.sizes[slot] = child.size
+    state.tally.latest_slot = slot
 
 
 @inlined

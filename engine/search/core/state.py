@@ -72,6 +72,7 @@ def new_tally() -> Record:
         members=np.int64,
         peak=np.int64,
         latest_stamp=np.int64,
+        latest_slot=np.int64,
         armed=np.bool_,
         rang=np.bool_,
         halt=np.bool_,
