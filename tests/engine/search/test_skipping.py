@@ -117,7 +117,7 @@ def test_a_lane_does_not_depend_on_the_other_lanes():
     together = start("one-plus-one", evaluations=3000).finish()
     for lane, beta in enumerate(together.settings.betas):
         alone = start("one-plus-one", betas=[beta], evaluations=3000).finish()
-        assert alone.elements(0) == pytest.approx(together.elements(lane))
+        assert (alone.chosen(0) == together.chosen(lane)).all()
 
 
 @SERVED
@@ -164,7 +164,9 @@ def test_a_hub_takes_room_for_its_edges_and_none_for_pairs():
 
 
 def test_a_run_with_no_event_left_still_counts_to_its_budget():
-    lonely = from_arrays([1, 2, 3], [1, 2, 3], edges=np.zeros((0, 2), int))
+    lonely = from_arrays(
+        [1, 2, 3], [1, 2, 3], edges=np.zeros((0, 2), int), problem="dominating-set"
+    )
     end = start("gsemo", lonely, evaluations=10**10).finish()
     assert (end.evaluations, end.means.tolist()) == (10**10, [6])
 
