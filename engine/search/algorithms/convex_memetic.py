@@ -111,8 +111,10 @@ def _normal_of_an_edge(state: State) -> tuple[float, float]:
 
 @compiled
 def _offer(algorithm: ConvexMemetic, state: State) -> None:
-    """Convex GSEMO's survival, for the working solution, which is always feasible."""
+    """Convex GSEMO's survival, for the working solution, if that is feasible."""
     archive, sums = algorithm.archive, algorithm.working.sums
+    if sums.infeasible:
+        return
     point = sums.mean, sums.variance
     if member_violation(state.population, 0) > 0:
         first, stop = 0, state.tally.members

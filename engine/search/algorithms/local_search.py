@@ -14,14 +14,16 @@ class Working(NamedTuple):
     episode: Records
     """One record: the episode's linear weights, and how many of its evaluations are left."""
     sums: Record
-    """Worked out from `bits`; `stale` until that is done."""
+    """Worked out from `bits`; `stale` until that is done. An `infeasible` one is not offered."""
 
 
 def new_working(elements: int) -> Working:
     return Working(
         bits=np.zeros(words_for(elements), np.int64),
         episode=records(1, per_mean=np.float64, per_variance=np.float64, left=np.int64),
-        sums=record(mean=np.int64, variance=np.int64, size=np.int64, stale=np.bool_),
+        sums=record(
+            mean=np.int64, variance=np.int64, size=np.int64, stale=np.bool_, infeasible=np.bool_
+        ),
     )
 
 

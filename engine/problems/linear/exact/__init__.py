@@ -1,0 +1,1 @@
+"""Proofs: HiGHS proposes, and the user's own numbers decide."""

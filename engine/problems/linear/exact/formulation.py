@@ -1,0 +1,100 @@
+"""The rules in forms that HiGHS's tolerances cannot blur.
+
+HiGHS first gets a long number rounded, and the sides loosened to match, so that it loses no
+feasible choice. A rule that a solution then breaks is added digit by digit, which is exact.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .....instances import Instance
+from .....instances.base.errors import quoted
+from .....instances.model.problems.linear import Others
+from ....model.clock import GaveUp
+from ..whole_rules import WholeRules, per_rule, whole_rules
+from .program import Floats, Program
+
+_MOST_DIGITS = 6
+_BASE = 1000
+# HiGHS drops a smaller coefficient, refuses a larger one, and takes a larger side for infinite.
+_SMALLEST, _LARGEST, _LARGEST_SIDE = 1e-12, 1e15, 1e20
+
+
+def program_of(instance: Instance) -> Program:
+    rules, others = whole_rules(instance), Others.within(instance.data)
+    lower, upper = np.zeros(instance.size), instance.allowed.astype(np.float64)
+    lower[list(instance.included)] = 1
+    is_whole = np.ones(instance.size, np.bool_)
+    coefficients, row_lower, row_upper = _rounded(rules)
+    if others is not None:
+        lower, upper = np.append(lower, others.other_lower), np.append(upper, others.other_upper)
+        is_whole = np.append(is_whole, others.other_is_whole)
+        is_mixed = rules.sums((rules.given.variables >= instance.size).astype(np.int64)) > 0
+        mixed = _balanced(instance, rules, is_mixed)
+        coefficients = np.where(is_mixed[rules.rows], mixed[0], coefficients)
+        row_lower = np.where(is_mixed, mixed[1], row_lower)
+        row_upper = np.where(is_mixed, mixed[2], row_upper)
+    return Program(
+        starts=rules.given.starts,
+        variables=rules.given.variables,
+        coefficients=coefficients,
+        row_lower=row_lower,
+        row_upper=row_upper,
+        lower=lower,
+        upper=upper,
+        is_whole=is_whole,
+    )
+
+
+def _rounded(rules: WholeRules) -> tuple[Floats, Floats, Floats]:
+    """Short whole numbers that every choice of elements keeps if it keeps the rule itself."""
+    sizes = [10 ** max(0, len(str(largest)) - _MOST_DIGITS) for largest in rules.largest]
+    steps, reach = np.array(sizes, object), rules.spans + 1
+    # Rounded away from the side that binds, an error counts only where its element is chosen.
+    signs = np.where(rules.upper == math.inf, -1, 1).astype(object)[rules.rows]
+    short = signs * (signs * rules.coefficients // steps[rules.rows])
+    errors = rules.coefficients - short * steps[rules.rows]
+    lower, upper = (np.minimum(np.maximum(s, -reach), reach) for s in (rules.lower, rules.upper))
+    lower = -((rules.sums(np.maximum(errors, 0)) - lower) // steps)
+    upper = (upper - rules.sums(np.minimum(errors, 0))) // steps
+    return (
+        short.astype(np.float64),
+        np.where(rules.lower < -rules.spans, -math.inf, lower.astype(np.float64)),
+        np.where(rules.upper > rules.spans, math.inf, upper.astype(np.float64)),
+    )
+
+
+def _balanced(instance: Instance, rules: WholeRules, wanted: Any) -> tuple[Floats, Floats, Floats]:
+    """The user's floats, each rule times the power of two that brings its numbers nearest to 1."""
+    given, sizes = rules.given, np.abs(rules.given.coefficients)
+    least, most = (per_rule(pick, given.starts, sizes) for pick in (np.minimum, np.maximum))
+    scales = np.ldexp(1.0, -((np.frexp(least)[1] + np.frexp(most)[1]) // 2).clip(-1000, 1000))
+    sides = np.array([given.lower, given.upper]) * scales
+    is_extreme = (least * scales <= _SMALLEST) | (most * scales >= _LARGEST)
+    is_extreme |= (np.isfinite(sides) & (np.abs(sides) >= _LARGEST_SIDE)).any(axis=0)
+    if len(extreme := np.flatnonzero(wanted & is_extreme)):
+        label = quoted(str(given.rule_labels[extreme[0]]))
+        raise instance.error(f"the numbers of the rule {label} span too wide a range for HiGHS")
+    return given.coefficients * scales[rules.rows], sides[0], sides[1]
+
+
+def with_digit_rows(program: Program, rules: WholeRules, rule: int, is_over: bool) -> Program:
+    """One side of a rule as in written addition: a row for each digit, and whole carries."""
+    entries, sign = rules.entries(rule), 1 if is_over else -1
+    variables, rest = rules.given.variables[entries], sign * rules.coefficients[entries]
+    side = sign * (rules.upper if is_over else rules.lower)[rule]
+    sizes = np.maximum(-program.lower, program.upper)[variables]
+    if abs(side) == math.inf:
+        raise GaveUp("HiGHS's solution breaks a rule")
+    carry: list[int] = []
+    while abs(rest).max(initial=0) > _BASE:
+        digits = (rest + _BASE // 2) % _BASE - _BASE // 2
+        program = program.with_whole_variable(float(sizes.sum()) + 2)
+        row = np.concatenate([digits.astype(np.float64), [1] * len(carry), [-_BASE]])
+        carry.append(program.size - 1)
+        program = program.with_row([*variables, *carry], row, -math.inf, side % _BASE)
+        rest, side, carry = (rest - digits) // _BASE, side // _BASE, carry[-1:]
+    row = np.append(rest.astype(np.float64), [1] * len(carry))
+    return program.with_row([*variables, *carry], row, -math.inf, float(side))

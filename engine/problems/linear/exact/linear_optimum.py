@@ -1,0 +1,206 @@
+"""Linear optima under rules: prices settle most elements, and an integer program the rest."""
+
+import math
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from ....model.bounds import TOO_WIDE, Bounds, Minimise
+from ....model.clock import Clock, GaveUp
+from ....model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Point, tangent
+from .checked import Checked
+from .feasibility import first_solution
+from .highs import PRECISION, Listener, Relaxation, Status
+from .knapsack import knapsack_of, packed
+from .lagrange import Priced, priced
+from .objective import Objective, Solutions
+from .program import Program
+
+Part = Callable[[Program], Program]
+
+_LEAST_CORE = 60
+_CORE_NODES = 200
+_MOST_TIES = 50
+_SURVEY_AFTER_SECONDS = 3.0
+_REPORT_EVERY_SECONDS = 0.5
+
+
+def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
+    return RuleSolver(bounds, clock).minimise
+
+
+class RuleSolver:
+    def __init__(self, bounds: Bounds, clock: Clock) -> None:
+        self._bounds, self._clock, self._size = bounds, clock, bounds.instance.size
+        model = self._model = Checked(bounds.instance)
+        self._solutions = Solutions(bounds, model)
+        self._solutions.add(first_solution(model, clock))
+        self._plain = model.program
+        self._knapsack = None if model.others else knapsack_of(model.rules, model.program)
+        self._relaxation: Relaxation | None = None
+        self._patience = min(_SURVEY_AFTER_SECONDS, clock.left / 5)
+
+    def minimise(self, direction: Direction) -> Point:
+        objective = Objective(self._solutions, direction)
+        self._clock.check()
+        if not self._is_packed(objective):
+            while not self._prove(objective):
+                self._clock.check()
+        return objective.best[0]
+
+    def _is_packed(self, objective: Objective) -> bool:
+        if self._knapsack is None:
+            return False
+        packing = packed(self._knapsack, objective.costs, objective.least_saving, self._clock)
+        self._solutions.add(self._model.as_it_is(packing.chosen))
+        if packing.doubt == math.inf:
+            self._knapsack = None
+        return packing.doubt <= objective.tolerance(objective.best[0])
+
+    def _prove(self, objective: Objective) -> bool:
+        """True once the best known solution in this direction is optimal."""
+        program = self._narrowed(objective, self._patience)
+        if program is None:
+            return True
+        point, best = objective.best
+        fixed = np.flatnonzero(~program.is_free[: self._size])
+        sizes = np.abs(objective.costs[: self._size]) * program.is_free[: self._size]
+        # Beside a huge cost HiGHS cannot tell the others apart, so the two get a program each.
+        huge = np.flatnonzero(sizes * PRECISION > objective.tolerance(point) / 2)
+        if len(huge) and not self._has_nothing_better(
+            objective,
+            point,
+            lambda whole: whole.with_fixed(fixed, best.chosen).differing_from(best.chosen, huge),
+            is_all=False,
+        ):
+            return False
+        fixed = np.union1d(fixed, huge)
+        return self._has_nothing_better(
+            objective, point, lambda whole: whole.with_fixed(fixed, best.chosen), not len(huge)
+        )
+
+    def _narrowed(self, objective: Objective, seconds: float) -> Program | None:
+        """Without the elements that prices settle. None if they leave nothing to gain."""
+        program = self._plain
+        costs = np.append(objective.costs, np.zeros(program.size - len(objective.costs)))
+        prices = np.zeros(len(program.row_lower))
+        for stage in ("unpriced", "relaxed", "core"):
+            if stage == "relaxed":
+                self._relaxation = self._relaxation or Relaxation(self._plain)
+                values, prices = self._relaxation.solution(
+                    program, costs * program.is_free, self._clock.left
+                )
+                if np.abs(values - np.rint(values))[: self._size].max() < 1e-6:
+                    self._solutions.add(self._model.found(values, self._clock))
+            elif stage == "core":
+                self._search_core(objective, program, bound, seconds)
+            point, best = objective.best
+            bound = priced(program, costs * program.is_free, prices, best.values)
+            if bound.saving <= min(
+                objective.tolerance(point), max(3 * bound.doubt, 0.9 * objective.least_saving)
+            ):
+                return None
+            objective.add_bound(point, bound.saving)
+            program = program.with_fixed(bound.settled(program, self._size), best.chosen)
+        return program
+
+    def _search_core(
+        self, objective: Objective, program: Program, bound: Priced, seconds: float
+    ) -> None:
+        """A good solution settles many elements. Look for one among those of least reduced cost."""
+        free = np.flatnonzero(program.is_free[: self._size])
+        size = _LEAST_CORE + 2 * len(program.row_lower)
+        if len(free) > 2 * size:
+            outside = free[np.argsort(np.abs(bound.reduced_costs[free]), kind="stable")[size:]]
+            core = program.with_fixed(outside, bound.reduced_costs < 0)
+            fixed = np.flatnonzero(~core.is_free[: self._size])
+            _, found = self._model.minimum(
+                lambda whole: whole.with_fixed(fixed, core.lower),
+                objective.costs * core.is_free[: len(objective.costs)],
+                self._clock,
+                seconds=seconds,
+                mip_max_nodes=_CORE_NODES,
+            )
+            self._solutions.add(found)
+
+    def _has_nothing_better(
+        self, objective: Objective, point: Point, part: Part, is_all: bool
+    ) -> bool:
+        """Whether HiGHS shows that of this part. False if the parts must be drawn anew."""
+        known = objective.best[1].values
+        costs = objective.costs * part(self._model.program).is_free[: len(known)]
+        # What HiGHS calls the cost of `point`, and how far its word may be off.
+        origin, tolerance = float(costs @ known), objective.tolerance(point)
+        largest = float(np.abs(costs).max())
+        if self._model.others is not None:
+            largest = max(min(largest, tolerance / 2 / PRECISION), largest * 1e-6)
+            largest = max(largest, float(np.abs(costs[: self._size]).max()))
+        doubt, ties = largest * PRECISION, []
+        next_report = time.monotonic() + _REPORT_EVERY_SECONDS
+
+        def report(bound: float) -> None:
+            nonlocal next_report
+            if is_all and not ties and time.monotonic() >= next_report:
+                next_report = time.monotonic() + _REPORT_EVERY_SECONDS
+                objective.add_bound(point, origin - bound + doubt)
+
+        def hear(values: np.ndarray) -> None:
+            if self._model.others is None:
+                self._solutions.add(self._model.found(values, self._clock))
+
+        def untied(whole: Program) -> Program:
+            program = part(whole)
+            for chosen in ties:
+                program = program.differing_from(chosen, np.arange(self._size))
+            return program
+
+        while len(ties) < _MOST_TIES:
+            outcome, found = self._model.minimum(
+                untied,
+                costs,
+                self._clock,
+                seconds=self._patience,
+                largest=largest,
+                start=known if is_all and not ties else None,
+                listener=Listener(hear, report),
+            )
+            self._solutions.add(found)
+            if outcome.status is Status.STOPPED:
+                next_report = 0
+                report(outcome.bound)
+                self._survey()
+                return False
+            if outcome.status is Status.UNBOUNDED:
+                raise GaveUp("HiGHS calls a part of the model infeasible or unbounded")
+            if found is None and is_all and not ties:
+                raise GaveUp("HiGHS calls the model infeasible, though it has a solution")
+            best = objective.best[0]
+            saving = origin + objective.difference(best, point) - outcome.bound + doubt
+            allowed = objective.tolerance(best)
+            if self._model.others is None:
+                allowed = min(allowed, max(3 * doubt, 0.9 * objective.least_saving))
+            if saving <= allowed and (is_all or best == point):
+                return True
+            if best != point or found is None:
+                return False
+            # HiGHS counts this solution cheaper than it is, and so may have passed over others.
+            ties.append(found.chosen)
+        raise GaveUp(TOO_WIDE)
+
+    def _survey(self) -> None:
+        """On a hard model, give every level a bound and a good solution before time runs out."""
+        self._clock.check()
+        bounds, seconds, self._patience = self._bounds, self._patience, math.inf
+        directions = {MEAN_ONLY}
+        for index in [None, *range(len(bounds.betas))]:
+            self._clock.check()
+            direction = VARIANCE_ONLY
+            if index is not None:
+                vertex = bounds.weakest_vertices()[index]
+                direction = tangent(bounds.weights, vertex, bounds.k_alphas[index])
+            if direction not in directions and index not in bounds.settled:
+                directions.add(direction)
+                objective = Objective(self._solutions, direction)
+                if self._narrowed(objective, seconds / len(bounds.betas)) is None:
+                    objective.add_bound(point := objective.best[0], objective.tolerance(point))

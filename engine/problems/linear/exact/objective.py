@@ -1,0 +1,75 @@
+"""One direction's costs, and what the bounds know in that direction."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from ....model.bounds import NO_OTHERS, Bounds, Others
+from ....model.geometry import Direction, Line, Point
+from .checked import Checked, Found
+from .program import Floats
+
+_PROOF_TOLERANCE = 1e-9
+
+
+class Solutions:
+    """The bounds, with each corner's other variables as numbers."""
+
+    def __init__(self, bounds: Bounds, model: Checked) -> None:
+        self.bounds, self.model = bounds, model
+        self._others: dict[bytes, Floats] = {}
+
+    def add(self, found: Found | None) -> None:
+        if found is None:
+            return
+        others = NO_OTHERS
+        if (declared := self.model.others) is not None:
+            values = dict(zip(declared.other_labels.tolist(), found.others.tolist(), strict=True))
+            others = Others(values, math.fsum(declared.other_costs * found.others))
+            self._others[np.packbits(found.chosen).tobytes()] = found.others
+        self.bounds.add_solution(found.chosen, others)
+
+    def cheapest_in(self, direction: Direction) -> tuple[Point, Found]:
+        point, chosen = self.bounds.cheapest_in(direction)
+        return point, Found(chosen, self._others.get(np.packbits(chosen).tobytes(), np.zeros(0)))
+
+
+class Objective:
+    """Amounts are floats, in the scale of `costs`."""
+
+    def __init__(self, solutions: Solutions, direction: Direction) -> None:
+        self.direction, self._solutions = direction, solutions
+        weights, others = solutions.bounds.weights, solutions.model.others
+        per_mean, per_variance = (part / direction.scale for part in direction)
+        self.costs = direction.costs(weights)
+        """Of the elements, and then of the other variables."""
+        if others is not None:
+            per_unit = weights.sign * per_mean / weights.means.float_unit
+            self.costs = np.append(self.costs, per_unit * others.other_costs)
+        self.least_saving = 0.0 if others else math.gcd(*direction) / direction.scale
+        """Two solutions cost the same, or differ by this much."""
+        sizes = per_mean * np.abs(weights.means.counts) + per_variance * weights.variances.counts
+        sizes = np.append(sizes, np.abs(self.costs[len(sizes) :]))
+        self._smallest = float(sizes[sizes > 0].min(initial=sizes.max()))
+
+    @property
+    def best(self) -> tuple[Point, Found]:
+        return self._solutions.cheapest_in(self.direction)
+
+    def tolerance(self, point: Point) -> float:
+        """By how much the optimum may be cheaper than this point, and it still be called proven."""
+        (per_mean, per_variance), scale = self.direction, self.direction.scale
+        size = max(abs(per_mean * point[0]), per_variance * point[1]) / scale
+        return max(_PROOF_TOLERANCE * size or 1e-6 * self._smallest, 0.9 * self.least_saving)
+
+    def difference(self, point: Point, other: Point) -> float:
+        return (self.direction.value(point) - self.direction.value(other)) / self.direction.scale
+
+    def add_bound(self, point: Point, saving: float) -> None:
+        """No solution is cheaper than this point by more than `saving`."""
+        if saving < math.inf:
+            below = math.ceil(Fraction(max(saving, 0)) * self.direction.scale)
+            self._solutions.bounds.add_line(
+                Line(self.direction, self.direction.value(point) - below)
+            )

@@ -1,0 +1,1 @@
+"""The compiled side: the violation of an offspring, and the local search."""

@@ -1,0 +1,120 @@
+"""The rules as kernels read them: by rule, and by element.
+
+Numbers of 17 digits add up to more than a word holds. So each number has two parts,
+`high · 2**shift + low`, which are summed apart. Most rules have a shift of 0 and no low parts.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .....instances import Instance
+from .....instances.base.errors import quoted
+from ....search.compiler.kernels import inlined
+from ....search.core.arrays import Bits, Flags, Indices, Record, Records, has, records, unsigned
+from ..measure import STEPS
+from ..whole_rules import MOST_BITS, WholeRules, per_rule, whole_rules
+
+
+class RuleTable(NamedTuple):
+    rules: Records
+    row_starts: Indices
+    row_entries: Records
+    """The `index` of an entry is its element here, and its rule in `column_entries`."""
+    column_starts: Indices
+    column_entries: Records
+
+
+def rule_table(instance: Instance) -> RuleTable:
+    whole = whole_rules(instance)
+    starts, elements = whole.given.starts, whole.given.variables
+    shifts = _shifts(instance, whole)
+    rules = records(
+        len(whole),
+        lower=np.int64,
+        lower_low=np.int64,
+        upper=np.int64,
+        upper_low=np.int64,
+        shift=np.int64,
+        steps_per_unit=np.float64,
+        rise_is_harmless=np.bool_,
+        fall_is_harmless=np.bool_,
+    )
+    reach = whole.spans + 1
+    for name, side in (("lower", whole.lower), ("upper", whole.upper)):
+        within_reach = np.minimum(np.maximum(side, -reach), reach)
+        rules[name], rules[f"{name}_low"] = _parts(within_reach, shifts)
+    rules["shift"] = shifts
+    rules["steps_per_unit"] = STEPS / np.maximum(whole.largest >> shifts, 1).astype(np.float64)
+    rules["rise_is_harmless"] = (whole.upper >= whole.spans) & (shifts == 0)
+    rules["fall_is_harmless"] = (whole.lower <= -whole.spans) & (shifts == 0)
+    by_row = records(len(elements), high=np.int64, low=np.int64, index=np.uint32)
+    by_row["high"], by_row["low"] = _parts(whole.coefficients, shifts[whole.rows])
+    by_row["index"] = elements
+    order = np.argsort(elements, kind="stable")
+    by_column = by_row[order]
+    by_column["index"] = whole.rows[order]
+    column_starts = np.searchsorted(elements[order], np.arange(instance.size + 1))
+    return RuleTable(
+        rules, starts.astype(np.uint32), by_row, column_starts.astype(np.uint32), by_column
+    )
+
+
+def _shifts(instance: Instance, whole: WholeRules) -> Any:
+    lengths = np.diff(whole.given.starts).tolist()
+    shifts = [max(0, int(span).bit_length() - MOST_BITS) for span in whole.spans]
+    for label, shift, length in zip(whole.given.rule_labels, shifts, lengths, strict=True):
+        if shift + length.bit_length() > MOST_BITS:
+            raise instance.error(
+                f"the numbers of the rule {quoted(str(label))} span too many digits for a search "
+                "to add them exactly; round them, or use solve"
+            )
+    return np.array(shifts, object)
+
+
+def _parts(values: Any, shifts: Any) -> tuple[Any, Any]:
+    high = values >> shifts
+    return high, values - (high << shifts)
+
+
+def violation_of(table: RuleTable, chosen: Flags) -> float:
+    """From scratch."""
+    rules, entries, starts = table.rules, table.row_entries, table.row_starts.astype(np.int64)
+    present = chosen[entries["index"]]
+    high, low = (per_rule(np.add, starts, entries[part] * present) for part in ("high", "low"))
+    high, low = high + (low >> rules["shift"]), low & ((1 << rules["shift"]) - 1)
+    over = high - rules["upper"] + (low > rules["upper_low"])
+    under = rules["lower"] - high + (low < rules["lower_low"])
+    return (
+        float(np.ceil(np.maximum(over, under).clip(min=0) * rules["steps_per_unit"]).sum()) / STEPS
+    )
+
+
+@inlined
+def over_and_under(rule: Record, high: int, low: int) -> tuple[int, int]:
+    """How far this total lies above the rule and below it, in units of the high part."""
+    high += low >> rule.shift
+    low &= (1 << rule.shift) - 1
+    return (
+        high - rule.upper + int(low > rule.upper_low),
+        rule.lower - high + int(low < rule.lower_low),
+    )
+
+
+@inlined
+def steps_missed(rule: Record, high: int, low: int) -> int:
+    """The rule's share of the violation at this total, which is 0 just where the rule is kept."""
+    over, under = over_and_under(rule, high, low)
+    return math.ceil(max(over, under, 0) * rule.steps_per_unit)
+
+
+@inlined
+def total_of(table: RuleTable, bits: Bits, rule: int) -> tuple[int, int]:
+    high = low = 0
+    for index in range(table.row_starts[unsigned(rule)], table.row_starts[unsigned(rule + 1)]):
+        entry = table.row_entries[unsigned(index)]
+        present = has(bits, entry.index)
+        high += present * entry.high
+        low += present * entry.low
+    return high, low
