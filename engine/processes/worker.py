@@ -8,7 +8,6 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from typing import BinaryIO
@@ -23,12 +22,15 @@ def serve() -> None:
     replies = os.fdopen(os.dup(1), "wb")
     # Whatever a library prints must not get among the replies.
     os.dup2(2, 1)
+    # And a user's code that reads its input must not get the calls.
+    requests = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     # A job scheduler signals every process; the parent decides what is saved, and when to stop.
     for name in ("SIGINT", "SIGTERM", "SIGHUP"):
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     calls: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(sys.stdin.buffer, calls), daemon=True).start()
+    threading.Thread(target=_listen, args=(requests, calls), daemon=True).start()
     while True:
         for reply in _replies(calls.get()):
             try:

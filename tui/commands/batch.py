@@ -1,14 +1,21 @@
 """`fractile batch`: a plan's runs, into a folder that loses none."""
 
 import contextlib
+import functools
+import os
+import platform
 import re
 import shlex
+import signal
+import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...engine.processes.detaching import Background
 from ...instances import InputError
 from ...instances.base.errors import counted
 from ...instances.base.options import checked_whole
@@ -78,6 +85,9 @@ def batch(
     *,
     out: Annotated[Path, flag("--out", "DIR", "The folder of results; it may hold earlier ones.")],
     work: WorkOptions,
+    detach: Annotated[
+        bool, flag("--detach", None, "Once the plan is checked, go on in the background.")
+    ] = False,
     json: Json = False,
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
@@ -86,6 +96,7 @@ def batch(
     from ...engine.experiments.planning.plan import read_plan
     from ...engine.experiments.store.folder import Folder
 
+    background = Background() if detach else None
     blocks = read_plan(plan)
     try:
         with spelt(as_plan_key):
@@ -94,10 +105,12 @@ def batch(
         raise InputError(f"{plan}: {error}") from None
     if extra := merge_grid(grid, Folder(out), TerminalReporter()):
         warn(f"{out} also has {counted(extra, 'run')} outside this plan; reports include those.")
-    tally = carry_out(grid, out, work)
+    tally = carry_out(
+        grid, out, work, background and functools.partial(_leave, background, out, json)
+    )
     if json:
         counts = {"runs": tally.total, "earlier": tally.earlier, "done": tally.done}
-        failed = [{"run": job.title, "error": error} for job, error in tally.failures.items()]
+        failed = [{"run": job.title, **tally.failure_record(job)} for job in tally.failures]
         say_json({"format": 1, "folder": str(out), **counts, "failed": failed})
     else:
         say(summary(tally))
@@ -105,31 +118,77 @@ def batch(
     exit_if_failed(tally)
 
 
-def carry_out(grid: "Grid", out: Path, work: WorkOptions) -> "Tally":
-    """Do what the folder lacks of an admitted grid. An interruption saves, and exits."""
+def _leave(background: Background, out: Path, json: bool, tally: "Tally") -> None:
+    from ...engine.experiments.store.presence import LOG
+
+    try:
+        log = (out / LOG).open("ab")
+    except OSError as error:
+        raise OSError(f"cannot write {out / LOG}: {error.strerror}") from error
+    if json:
+        counts = {"runs": tally.total, "earlier": tally.earlier}
+        say_json({"format": 1, "folder": str(out), **counts, "pid": os.getpid(), "log": log.name})
+    else:
+        say(f"Doing {counted(tally.left, 'run')} in the background; the log is {log.name}.")
+        say(f"To look in: fractile watch {shlex.quote(str(out))}")
+        say(f"To end it:  fractile stop {shlex.quote(str(out))}")
+    with log:
+        background.detach(log)
+    warn(f"{time.strftime('%Y-%m-%d %H:%M:%S')} Process {os.getpid()} on {platform.node()} starts.")
+
+
+def carry_out(
+    grid: "Grid", out: Path, work: WorkOptions, on_start: "Callable[[Tally], None] | None" = None
+) -> "Tally":
+    """Do what the folder lacks of an admitted grid. An interruption or `stop` saves, and exits."""
     from ...engine.experiments.execution.batch import Batch
     from ...engine.experiments.store.folder import Folder
+    from ...engine.experiments.store.presence import Presence
 
-    runs = Batch(Folder(out), grid.jobs(work.part()), TerminalReporter())
+    jobs = grid.jobs(work.part())
+    runs = Batch(
+        Folder(out),
+        jobs,
+        TerminalReporter(),
+        solve_seconds=grid.solve_seconds,
+        codes=grid.codes.values(),
+    )
     tally = runs.tally
     if not tally.left:
         return tally
-    workers = work.workers()
-    with Interruption() as interruption:
+    workers, shown = work.workers(), set()
+    with Presence(out) as presence, Interruption() as interruption:
+
+        def should_stop() -> bool:
+            return interruption.happened() or presence.is_asked_to_stop()
+
         try:
+            if on_start:
+                on_start(tally)
             with paced("Batch") as report:
-                for _ in runs.work(workers, interruption.happened):
+                for _ in runs.work(workers, should_stop):
+                    _show_new_tracebacks(tally, shown)
                     failed = f", {len(tally.failures):,} failed" if tally.failures else ""
                     done = f"{tally.earlier + tally.done:,} of {counted(tally.total, 'run')}"
                     report(tally.share, done + failed)
         finally:
             workers.shutdown(cancel_futures=True)
-    if interruption.happened():
-        # After a hang-up there is no terminal to write to.
-        with contextlib.suppress(OSError):
-            warn(f"Interrupted. {summary(tally)} The same command goes on from here.")
-    interruption.exit_if_happened()
+        if interruption.happened() or tally.left:
+            cause = "Interrupted" if interruption.happened() else "Stopped on request"
+            # After a hang-up there is no terminal to write to.
+            with contextlib.suppress(OSError):
+                warn(f"{cause}. {summary(tally)} The same command goes on from here.")
+            raise SystemExit(128 + (interruption.signal or signal.SIGTERM))
     return tally
+
+
+def _show_new_tracebacks(tally: "Tally", shown: set[str]) -> None:
+    """Each once, since every run of a cell tends to meet the same mistake."""
+    for text in set(tally.tracebacks.values()) - shown:
+        shown.add(text)
+        with contextlib.suppress(OSError):
+            for line in text.splitlines():
+                warn(line)
 
 
 def summary(tally: "Tally") -> str:

@@ -1,7 +1,10 @@
 """`fractile export`: raw results for other tools."""
 
+import itertools
+from collections import deque
+from concurrent.futures import Future
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,12 +13,17 @@ from ...instances.base.csv_writing import csv_bytes
 from ...instances.base.errors import counted
 from ...instances.base.options import check_choice
 from ..output.console import warn
+from ..output.progress import paced
 from ..reports.formats import say_csv
+from .batch import Jobs, job_count
 from .flags.groups import flag
 from .flags.instance import TerminalReporter
 
 if TYPE_CHECKING:
     from ...engine.experiments.export.tidy import RawRun
+
+# Below this, starting workers takes longer than replaying does.
+_SECONDS_WORTH_WORKERS = 3
 
 
 def export(
@@ -28,9 +36,13 @@ def export(
         Path | None,
         flag("--out", "PATH", "A file for csv (default: standard output); a new folder otherwise."),
     ] = None,
+    algorithm: Annotated[
+        list[str] | None,
+        flag("--algorithm", "FILE.py:NAME", "Your own, to replay it for iohprofiler. Repeatable."),
+    ] = None,
+    jobs: Jobs = None,
 ) -> None:
     """Write raw results as tidy CSV, or for IOHanalyzer."""
-    from ...engine.experiments.export.iohprofiler import write_iohprofiler
     from ...engine.experiments.export.tidy import tidy_csv
     from ...engine.storage.files import replacing
 
@@ -39,26 +51,58 @@ def export(
     if out is None:
         if format != "csv":
             raise InputError("IOHprofiler's format is a folder of files; name one with --out")
-        say_csv(tidy_csv(_runs(path)))
+        say_csv(tidy_csv(_runs(path, algorithm or [])))
         return
     if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
         raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
-    runs = _runs(path)
+    runs = _runs(path, algorithm or [])
     if format == "csv":
         with replacing(out) as file:
             file.writelines(map(csv_bytes, tidy_csv(runs)))
     else:
-        write_iohprofiler(runs, out, TerminalReporter())
+        _write_replayed(runs, out, job_count(jobs))
     warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
 
 
-def _runs(path: Path) -> list["RawRun"]:
+def _write_replayed(runs: list["RawRun"], out: Path, jobs: int) -> None:
+    from ...engine.experiments.export.improvements import replayed_changes
+    from ...engine.experiments.export.iohprofiler import write_iohprofiler
+    from ...engine.processes.pool import LocalPool
+
+    seconds = sum(run.result.seconds for run in runs)
+    is_long = jobs > 1 and len(runs) > 1 and seconds > _SECONDS_WORTH_WORKERS
+    pool, waiting, done = LocalPool(jobs), iter(runs), itertools.count(1)
+    ahead: deque[Future[Any]] = deque()
+
+    def replay(run: "RawRun") -> Any:
+        if is_long:
+            for later in itertools.islice(waiting, 4 * jobs - len(ahead)):
+                ahead.append(pool.submit(replayed_changes, later.start, later.result))
+        try:
+            found = ahead.popleft().result() if is_long else replayed_changes(run.start, run.result)
+        except RuntimeError as error:
+            found = str(error)
+        number = next(done)
+        if seconds > _SECONDS_WORTH_WORKERS:
+            show(number / len(runs), f"{number:,} of {counted(len(runs), 'run')}")
+        return found
+
+    try:
+        with paced("Replaying") as show:
+            write_iohprofiler(runs, out, TerminalReporter(), replay)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _runs(path: Path, algorithms: list[str]) -> list["RawRun"]:
     from ...engine.experiments.export.tidy import run_of_file, runs_of_batch
     from ...engine.experiments.statistics.caveats import caveats
     from ...engine.experiments.statistics.overview import Overview
+    from ...engine.python_algorithms.code import read_code
 
+    codes = list(map(read_code, algorithms))
     if not path.is_dir():
-        run, is_finished = run_of_file(path)
+        run, is_finished = run_of_file(path, codes)
         if not is_finished:
             warn("fractile: warning: the run has not used its budget; fractile resume goes on")
         return [run]
@@ -66,4 +110,4 @@ def _runs(path: Path) -> list["RawRun"]:
     series = overview.refresh().series
     for note in caveats(series):
         warn(f"fractile: warning: {note}")
-    return runs_of_batch(overview.folder, series)
+    return runs_of_batch(overview.folder, series, codes)

@@ -23,6 +23,7 @@ from .flags.run import Json
 
 if TYPE_CHECKING:
     from ...engine.experiments.statistics.comparison import Bounds, Table
+    from ...engine.experiments.statistics.overview import View
     from ...engine.experiments.store.folder import Folder
     from ...engine.experiments.store.series import Series
 
@@ -72,6 +73,9 @@ def report(
     ] = False,
     beta: Annotated[list[str] | None, flag("--beta", "B", "Only this beta. Repeatable.")] = None,
     alpha: Annotated[list[str] | None, flag("--alpha", "A", "Only this alpha. Repeatable.")] = None,
+    scaling: Annotated[
+        bool, flag("--scaling", None, "Show how the time to the optimum grows with the size.")
+    ] = False,
     gaps: GapOptions,
     jobs: Jobs = None,
     figures: Annotated[
@@ -93,6 +97,11 @@ def report(
     _check_figures(figures, figure_format)
     overview = Overview(path)
     view = overview.refresh()
+    if scaling:
+        if holm or beta or alpha or gaps.gap:
+            raise InputError("--scaling shows times; it takes no --gap, --holm, --beta or --alpha")
+        _report_scaling(view, format, figures, figure_format)
+        return
     betas = _betas(view.series, beta or [], alpha or [])
     bounds = gaps.bounds(overview.folder, view.series, work)
     tables = _only(compare(view.series, corrected=holm, bounds=bounds), betas)
@@ -111,6 +120,36 @@ def report(
             overview.folder, tables, figures, figure_format, every_row=bool(betas)
         )
         warn(f"Drew {counted(len(list(drawn)), 'figure')} in {figures}.")
+
+
+def _report_scaling(view: "View", format: str, figures: Path | None, figure_format: str) -> None:
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.statistics.scaling import scaling
+    from ..reports.data import comparison_json
+    from ..reports.scaling import scaling_csv, scaling_document, scaling_json, scaling_notes
+    from .scaling_plot import say_scaling
+
+    if not any(one.cell.until_optimal for one in view.series):
+        raise InputError(
+            "--scaling needs times to the optimum; add until-optimal = true to the plan, "
+            "and give it a new --out"
+        )
+    growths, notes = scaling(view.series), caveats(view.series)
+    if format == "json":
+        usual = comparison_json(view, view.tables, [*notes, *scaling_notes(growths)], holm=False)
+        say_json(usual | {"scaling": scaling_json(growths)})
+    elif format == "csv":
+        say_csv(scaling_csv(growths))
+    elif format == "terminal":
+        say_scaling(growths, notes)
+    else:
+        say_document(scaling_document(growths, notes), format)
+    warn_unless_seen(notes, format)
+    if figures:
+        from ..reports.figures import write_scaling_figures
+
+        drawn = list(write_scaling_figures(growths, figures, figure_format))
+        warn(f"Drew {counted(len(drawn), 'figure')} in {figures}.")
 
 
 def warn_unless_seen(notes: Sequence[str], format: str) -> None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from ...instances import InputError
 from ...instances.base.csv_writing import csv_text
 from ...instances.base.options import parse_count
 from ..output.console import say_json, warn
@@ -16,12 +17,18 @@ from .flags.run import Json
 from .report import Format, GapOptions, warn_unless_seen
 
 if TYPE_CHECKING:
+    from ...engine.experiments.execution.batch import Tally
     from ...engine.experiments.paper.agreement import Finding
     from ...engine.experiments.paper.reproduction import Part
+    from ...engine.experiments.planning.plan import Block
+    from ...engine.experiments.store.series import Series
 
 
 @dataclass(frozen=True)
 class PartOptions:
+    theorems: Annotated[
+        bool, flag("--theorems", None, "Measure running times beside the theorems' bounds instead.")
+    ] = False
     quick: Annotated[
         bool, flag("--quick", None, "A part that needs no download, and about a minute.")
     ] = False
@@ -35,22 +42,32 @@ class PartOptions:
         int | None, flag("--repetitions", "N", "Runs for each figure. Default: the paper's 30.")
     ] = None
     evaluations: Annotated[
-        str, flag("--evaluations", "N", "The budget of a run. Default: the paper's 10M.")
-    ] = "10M"
+        str | None, flag("--evaluations", "N", "The budget of a run. Default: the paper's 10M.")
+    ] = None
+    mutation: Annotated[
+        str | None,
+        flag(
+            "--mutation",
+            "NAME",
+            "nonempty (the default), skipping (the same process, faster) or standard "
+            "(the default with --theorems).",
+        ),
+    ] = None
     seed: Annotated[int, flag("--seed", "N", "Decides every instance and run. Default: 1.")] = 1
     graphs: Annotated[
         str | None, flag("--graphs", "DIR", "Where named graphs lie. Default: $FRACTILE_GRAPHS.")
     ] = None
 
     def checked(self) -> "Part":
-        from ...engine.experiments.paper.reproduction import Part
+        from ...engine.experiments.paper.reproduction import MUTATION, Part
 
         return Part(
             tables=self.table or (),
             instances=self.instance or (),
             quick=self.quick,
             repetitions=self.repetitions,
-            evaluations=parse_count(self.evaluations),
+            evaluations=parse_count("10M" if self.evaluations is None else self.evaluations),
+            mutation=MUTATION if self.mutation is None else self.mutation,
             seed=self.seed,
             graphs=self.graphs,
         )
@@ -59,8 +76,8 @@ class PartOptions:
 def reproduce(
     *,
     out: Annotated[
-        Path, flag("--out", "DIR", "The folder of the batch. Default: reproduction.")
-    ] = Path("reproduction"),
+        Path | None, flag("--out", "DIR", "The batch's folder. Default: reproduction, or theorems.")
+    ] = None,
     part_options: PartOptions,
     work: WorkOptions,
     gaps: GapOptions,
@@ -68,24 +85,71 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Run the paper's experiments, and show ours beside theirs."""
-    from ...engine.experiments.paper.agreement import findings, is_trap, series_of
-    from ...engine.experiments.paper.published import EVALUATIONS
+    format = chosen_format(format, json)
+    if not part_options.theorems:
+        _tables(out or Path("reproduction"), part_options.checked(), work, gaps, format)
+        return
+    given = vars(part_options) | {"gap": gaps.gap or None}
+    for name in ("table", "instance", "evaluations", "graphs", "gap"):
+        if given[name] is not None:
+            raise InputError(f"--{name} is for the paper's tables; leave it out with --theorems")
+    _theorems(out or Path("theorems"), part_options, work, format)
+
+
+def _carried_out(
+    blocks: "list[Block]", out: Path, work: WorkOptions
+) -> "tuple[Tally, list[Series]]":
+    from ...engine.experiments.paper.agreement import series_of
     from ...engine.experiments.planning.grid import build_grid
     from ...engine.experiments.planning.merging import merge_grid
-    from ...engine.experiments.statistics.caveats import caveats
     from ...engine.experiments.statistics.overview import Overview
     from ...engine.experiments.store.folder import Folder
 
-    format, part, folder = chosen_format(format, json), part_options.checked(), Folder(out)
-    grid = build_grid(part.blocks(), TerminalReporter())
-    merge_grid(grid, folder, TerminalReporter())
+    grid = build_grid(blocks, TerminalReporter())
+    merge_grid(grid, Folder(out), TerminalReporter())
     tally = carry_out(grid, out, work)
     warn(f"{summary(tally)} The results are in {out}.")
-    series = series_of(grid, Overview(out).refresh().series)
+    return tally, series_of(grid, Overview(out).refresh().series)
+
+
+def _theorems(out: Path, options: PartOptions, work: WorkOptions, format: str) -> None:
+    from ...engine.experiments.paper.published import SOURCE
+    from ...engine.experiments.paper.theorems import studies, theorem_blocks, trap_failures
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.store.folder import Folder
+    from ...engine.runs.documents import FORMAT
+    from ..reports.theorems import theorem_document, theorem_json, theorem_notes, theorem_rows
+
+    blocks = theorem_blocks(
+        quick=options.quick,
+        repetitions=options.repetitions,
+        seed=options.seed,
+        mutation="standard" if options.mutation is None else options.mutation,
+    )
+    tally, series = _carried_out(blocks, out, work)
+    failures, found = trap_failures(series), studies(Folder(out), series)
+    notes, records = [*theorem_notes(found), *caveats(series)], theorem_json(failures, found)
+    if format == "json":
+        say_json({"format": FORMAT, "paper": SOURCE, "notes": notes, "theorems": records})
+    elif format == "csv":
+        say_csv([csv_text(theorem_rows(records))])
+    else:
+        say_document(theorem_document(failures, found, notes), format)
+    warn_unless_seen(notes if format == "csv" else caveats(series), format)
+    exit_if_failed(tally)
+
+
+def _tables(out: Path, part: "Part", work: WorkOptions, gaps: GapOptions, format: str) -> None:
+    from ...engine.experiments.paper.agreement import findings, is_trap
+    from ...engine.experiments.paper.published import EVALUATIONS
+    from ...engine.experiments.statistics.caveats import caveats
+    from ...engine.experiments.store.folder import Folder
+
+    tally, series = _carried_out(part.blocks(), out, work)
     graphs = [one for one in series if not is_trap(one)]
     # Each shard would solve the same instances.
     wants_gaps = work.part()[1] == 1 and any(part.has(table) for table in (3, 4, 5))
-    bounds = gaps.bounds(folder, graphs, work) if wants_gaps else None
+    bounds = gaps.bounds(Folder(out), graphs, work) if wants_gaps else None
     notes = caveats(series, bounds)
     if gaps.gap and not wants_gaps:
         notes.append("Gaps are given for Tables 3 to 5 only, and without --shard.")
@@ -94,11 +158,18 @@ def reproduce(
             f"These runs had {part.evaluations:,} evaluations and the paper's had "
             f"{EVALUATIONS:,}, so the figures need not agree."
         )
-    _say(findings(part, series, bounds), notes, format)
+    if part.mutation == "skipping":
+        notes.append("With skipping mutation, evaluations count the skipped offspring too.")
+    if part.mutation == "standard":
+        notes.append(
+            "Standard mutation counts offspring in which no bit flips, and the paper's runs appear "
+            "not to, so the figures need not agree."
+        )
+    _say(findings(part, series, bounds), notes, format, part.seed)
     exit_if_failed(tally)
 
 
-def _say(findings: Sequence["Finding"], notes: list[str], format: str) -> None:
+def _say(findings: Sequence["Finding"], notes: list[str], format: str, seed: int) -> None:
     from ...engine.experiments.paper.agreement import Finding
     from ...engine.experiments.paper.published import SOURCE
     from ...engine.runs.documents import FORMAT, finite
@@ -111,5 +182,5 @@ def _say(findings: Sequence["Finding"], notes: list[str], format: str) -> None:
     elif format == "csv":
         say_csv([csv_text([Finding._fields, *findings])])
     else:
-        say_document(agreement_document(findings, notes), format)
+        say_document(agreement_document(findings, notes, seed), format)
     warn_unless_seen(notes, format)

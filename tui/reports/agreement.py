@@ -22,15 +22,15 @@ NOTABLE_Z = 3
 _SHORT_NAMES = {"one-plus-one": "EA", "gsemo": "GSEMO", "convex-gsemo": "Convex"}
 
 
-def agreement_document(findings: Sequence[Finding], caveats: Sequence[str]) -> Document:
+def agreement_document(findings: Sequence[Finding], caveats: Sequence[str], seed: int) -> Document:
     sheets = []
     for number, group in _grouped(findings, lambda finding: finding.table):
         if number == 1:
             sheets.append(_successes(group))
         elif number == 2:
-            sheets.append(_populations(group))
+            sheets.append(_populations(group, seed))
         else:
-            sheets += [_costs(rows) for _, rows in _grouped(group, lambda one: one.instance)]
+            sheets += [_costs(rows, seed) for _, rows in _grouped(group, lambda one: one.instance)]
     notes = [
         f"Paper: {SOURCE}, with {RUNS} runs to a figure. Figures are mean ± standard deviation.",
         "z is ours minus the paper's, in standard errors of that difference. The ten β of an "
@@ -87,17 +87,17 @@ def _successes(findings: list[Finding]) -> Sheet:
     return Sheet(title, [_names("instance", [finding.instance for finding in findings])], [columns])
 
 
-def _populations(findings: list[Finding]) -> Sheet:
+def _populations(findings: list[Finding], seed: int) -> Sheet:
     groups = [group for _, group in _by_algorithm(findings)]
     keys = [
         _names("instance", [finding.instance for finding in groups[0]]),
         _names("weights", [finding.weights for finding in groups[0]]),
     ]
-    title = f"Table 2: peak population size, {_runs(findings)}"
+    title = f"Table 2: peak population size, {_runs(findings)}{_drawn(seed)}"
     return Sheet(title, keys, [_beside(group, "{:,.1f}".format) for group in groups])
 
 
-def _costs(findings: list[Finding]) -> Sheet:
+def _costs(findings: list[Finding], seed: int) -> Sheet:
     costs = [group for _, group in _by_algorithm([f for f in findings if f.quantity == "cost"])]
     groups = [_beside(group, "{:,.0f}".format) for group in costs]
     for pair, tests in _by_algorithm([f for f in findings if f.quantity == "p"]):
@@ -107,7 +107,7 @@ def _costs(findings: list[Finding]) -> Sheet:
     first = findings[0]
     keys = [_names("β", [beta_text(finding.beta or 0) for finding in costs[0]])]
     title = f"Table {first.table}: {first.instance}, {first.weights} weights, {_runs(findings)}"
-    return Sheet(title, keys, groups)
+    return Sheet(title + _drawn(seed), keys, groups)
 
 
 def _beside(findings: list[Finding], spell: Callable[[float], str]) -> list[Column]:
@@ -126,6 +126,10 @@ def _z_column(findings: list[Finding]) -> Column:
 
 def _names(header: str, cells: list[str]) -> Column:
     return Column(header, cells, is_text=True)
+
+
+def _drawn(seed: int) -> str:
+    return f" (random costs, seed {seed})"
 
 
 def _runs(findings: list[Finding]) -> str:

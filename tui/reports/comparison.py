@@ -1,8 +1,12 @@
 """A batch's statistics as sheets for people."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 
-from ...engine.experiments.statistics.comparison import Table
+from ...engine.experiments.statistics.comparison import Bound, Table
+from ...engine.experiments.statistics.times import is_timed, time_tests, times_of
+from ...engine.experiments.store.labels import costs_title, setting_text
+from ...instances.model.problems import KINDS
 from ..output.numbers import (
     NOTHING,
     beta_text,
@@ -14,6 +18,7 @@ from ..output.numbers import (
 )
 from ..output.tables import Column, Document, Sheet
 from ..output.text import algorithm_title
+from .scaling import mean_time_text, time_label, time_notes
 
 _FOOT = ("peak size", "runs")
 _BLANK_FOOT = ("",) * len(_FOOT)
@@ -21,23 +26,43 @@ _BLANK_FOOT = ("",) * len(_FOOT)
 
 def comparison_document(tables: Sequence[Table], caveats: Sequence[str], holm: bool) -> Document:
     rows = [row for table in tables for row in table.rows]
+    has_gains = any(table.cell.maximise for table in tables)
+    has_costs = not tables or not all(table.cell.maximise for table in tables)
+
+    def either(for_costs: str, for_gains: str) -> str:
+        both = f"{for_costs} (when maximising: {for_gains.lower()})"
+        return both if has_costs and has_gains else for_gains if has_gains else for_costs
+
     notes = [
-        "Cost at confidence 1 − β, as mean ± sample standard deviation. "
+        f"{either('Cost', 'Gain')} at confidence 1 − β, as mean ± sample standard deviation. "
         "Peak size is the largest population of a run."
     ]
     if any(table.pairs for table in tables):
         corrected = "Holm-corrected within each row" if holm else "not corrected"
-        notes.append(f"The least mean is marked. p: two-sided Mann-Whitney test, {corrected}.")
+        notes.append(
+            f"The {either('least', 'greatest')} mean is marked. "
+            f"p: two-sided Mann-Whitney test, {corrected}."
+        )
     if any(score.infeasible for row in rows for score in row.scores):
         notes.append(
             "Infeasible runs found no solution: they are in no mean or gap, and rank last in the "
             "tests. The mark goes to the least share of them first."
         )
     if any(row.optimum for row in rows):
-        notes.append("Gap: the mean share by which a run lies above the optimum of its instance.")
+        side = either("above", "below")
+        notes.append(f"Gap: the mean share by which a run lies {side} the optimum of its instance.")
     if any(row.optimum and not row.optimum.proven for row in rows):
-        notes.append("Where the optimum is not proven, the gap is to a lower bound.")
-    return Document([comparison_sheet(table) for table in tables], [*notes, *caveats])
+        bound = either("a lower bound", "an upper bound")
+        notes.append(f"Where the optimum is not proven, the gap is to {bound}.")
+    timed = [one for table in tables for one in table.series if one.cell.until_optimal]
+    notes += time_notes((one.cell for one in timed), map(times_of, timed))
+    sheets = []
+    for table in tables:
+        sheets += [
+            comparison_sheet(table),
+            *([_time_sheet(table, holm)] if is_timed(table) else []),
+        ]
+    return Document(sheets, [*notes, *caveats])
 
 
 def comparison_sheet(table: Table) -> Sheet:
@@ -56,9 +81,8 @@ def comparison_sheet(table: Table) -> Sheet:
         done, planned = len(series.results), series.repetitions
         cells.append(spread_text(*(peak or (None, None)), "{:,.1f}".format))
         cells.append(f"{done:,}" if done == planned else f"{done:,} of {planned:,}")
-        title = algorithm_title(table.algorithms[index])
         best = frozenset(row for row, score in enumerate(scores) if score.is_best)
-        costs.append(Column(f"{_letter(index)}: {title}" if table.pairs else title, cells, best))
+        costs.append(Column(_heading(table, index), cells, best))
     tests = [
         _column(
             f"p {_letter(one)}–{_letter(other)}",
@@ -68,17 +92,61 @@ def comparison_sheet(table: Table) -> Sheet:
     ]
     gaps = []
     if any(row.optimum for row in table.rows):
-        optima = [
-            ("" if best.proven else "≥ ") + spell(best.cost) if (best := row.optimum) else NOTHING
-            for row in table.rows
-        ]
+        optima = [_optimum_text(row.optimum, table.cell.maximise, spell) for row in table.rows]
         gaps = [_column("optimum", optima), *(_gaps(table, index) for index in range(len(costs)))]
     betas = Column("β", [*(beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True)
     return Sheet(table_title(table), [betas], [costs, tests, gaps])
 
 
 def table_title(table: Table) -> str:
-    return f"{table.instance}, {table.series[0].cell.problem}, {table.weights} weights"
+    """The whole question: the instance, the problem, its rules, the risk and the costs."""
+    cell = table.cell
+    asked = [
+        setting_text(name, value).removesuffix("=true")
+        for name, value in cell.question.items()
+        if setting_text(name, value) not in table.instance
+    ]
+    return ", ".join([table.instance, _problem_text(table), *asked, costs_title(cell)])
+
+
+def _problem_text(table: Table) -> str:
+    """With the input's own constraint, where no setting of the cell spells it out."""
+    cell = table.cell
+    found = {
+        n: r.constraint for one in table.series for n, r in one.results.items() if r.constraint
+    }
+    spelt_out = set(KINDS[cell.problem].options if cell.problem in KINDS else ()) - {"maximise"}
+    if not found or spelt_out & cell.question.keys():
+        return cell.problem
+    varies = f" in repetition {min(found)} (each has its own)" * (len(set(found.values())) > 1)
+    return found[min(found)] + varies
+
+
+def _time_sheet(table: Table, holm: bool) -> Sheet:
+    columns = []
+    for index, series in enumerate(table.series):
+        if series.cell.until_optimal:
+            times = times_of(series)
+            median = NOTHING if times.median is None else f"{times.median:,.0f}"
+            cells = [mean_time_text(times), median, f"{times.unfinished:,} of {times.runs:,}"]
+            columns.append(Column(_heading(table, index), cells))
+    tests = [
+        Column(f"p {_letter(one)}–{_letter(other)}", [p_text(p_value), "", ""])
+        for (one, other), p_value in time_tests(table, corrected=holm).items()
+    ]
+    keys = Column("", ["mean", "median", "never there"], is_text=True)
+    return Sheet(f"{table.instance}: {time_label(table.cell)}", [keys], [columns, tests])
+
+
+def _heading(table: Table, index: int) -> str:
+    title = algorithm_title(table.algorithms[index])
+    return f"{_letter(index)}: {title}" if table.pairs else title
+
+
+def _optimum_text(best: Bound | None, maximise: bool, spell: Callable[[float], str]) -> str:
+    if best is None or not math.isfinite(best.cost):
+        return NOTHING
+    return ("" if best.proven else "≤ " if maximise else "≥ ") + spell(best.cost)
 
 
 def _gaps(table: Table, index: int) -> Column:

@@ -5,8 +5,11 @@ from typing import Any
 
 from ...engine.experiments.statistics.comparison import Row, Table
 from ...engine.experiments.statistics.overview import View
+from ...engine.experiments.statistics.times import is_timed, time_tests, times_of
+from ...engine.experiments.store.labels import extra_value, question_columns
 from ...engine.runs.documents import FORMAT, finite
 from ...instances.base.csv_writing import csv_text
+from .comparison import table_title
 
 _SCORE_FIELDS = (
     *("algorithm", "runs", "infeasible", "mean", "std", "best"),
@@ -21,7 +24,9 @@ def comparison_csv(tables: Sequence[Table], holm: bool) -> Iterator[str]:
     has_gaps = any(row.optimum for table in tables for row in table.rows)
     fields = (*_SCORE_FIELDS, *(_GAP_FIELDS if has_gaps else ()))
     prefix = "p_holm_vs_" if holm else "p_vs_"
-    yield csv_text([("instance", "weights", "beta", *fields, *(prefix + name for name in rivals))])
+    asked = question_columns([table.cell for table in tables])
+    ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
+    yield csv_text([("instance", "weights", "beta", *fields, *ends)])
     for table in tables:
         for row in table.rows:
             tests = {
@@ -34,6 +39,7 @@ def comparison_csv(tables: Sequence[Table], holm: bool) -> Iterator[str]:
                     *(table.instance, table.weights, row.beta),
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
+                    *(extra_value(table.cell, name) for name in asked),
                 )
                 for score in _scores(table, row)
             )
@@ -53,22 +59,39 @@ def comparison_json(
             {
                 "instance": table.instance,
                 "weights": table.weights,
-                "problem": table.series[0].cell.problem,
+                "problem": table.cell.problem,
+                "title": table_title(table),
+                **{name.rstrip("_"): value for name, value in table.cell.question.items()},
                 "rows": [_row(table, row) for row in table.rows],
+                **({"optimal_at": _times(table, holm)} if is_timed(table) else {}),
             }
             for table in tables
         ],
     }
 
 
-def _row(table: Table, row: Row) -> dict[str, Any]:
-    tests = [
+def _tests(table: Table, p_values: dict[tuple[int, int], float]) -> list[dict[str, Any]]:
+    return [
         {"algorithms": [table.algorithms[index] for index in pair], "p": p_value}
-        for pair, p_value in row.p_values.items()
+        for pair, p_value in p_values.items()
     ]
+
+
+def _times(table: Table, holm: bool) -> dict[str, Any]:
+    algorithms = [
+        {"algorithm": name, **times_of(series)._asdict()}
+        for name, series in zip(table.algorithms, table.series, strict=True)
+        if series.cell.until_optimal
+    ]
+    return {"algorithms": algorithms, "tests": _tests(table, time_tests(table, corrected=holm))}
+
+
+def _row(table: Table, row: Row) -> dict[str, Any]:
+    tests = _tests(table, row.p_values)
     record = {"beta": row.beta, "algorithms": _scores(table, row), "tests": tests}
     if row.optimum:
-        record["optimum"] = {"lower_bound": row.optimum.cost, "proven": row.optimum.proven}
+        side = "upper_bound" if table.cell.maximise else "lower_bound"
+        record["optimum"] = {side: finite(row.optimum.cost), "proven": row.optimum.proven}
     return record
 
 

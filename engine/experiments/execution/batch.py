@@ -3,23 +3,28 @@
 import contextlib
 import time
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
 from ...processes.child import WorkerDied
 from ..statistics.overview import Overview
-from ..store.cell import Job
+from ..store.cell import Cell, Job
 from ..store.folder import CHECKPOINT, FAILURE, RESULT, Folder
 from ..store.locks import Locks
+from ..store.own_code import code_for
 from ..store.records import Damaged, write_file, write_record
 from ..store.results import read_result
-from .segments import Outcome, Segment, run_segment
+from .segments import Mistake, Outcome, Segment, run_segment
+
+if TYPE_CHECKING:
+    from ...python_algorithms.code import Code
 
 SEGMENT_SECONDS = 15.0
+_SOLVE_SECONDS = 60.0
 _TICK_SECONDS = 0.25
 _FAREWELL_SECONDS = 10.0
 
@@ -32,6 +37,13 @@ class Workers(Protocol):
     def hurry(self) -> bool: ...
 
 
+def ended(under_way: Collection[Future[Any]]) -> set[Future[Any]]:
+    """The calls that end within a moment. With none under way, that moment passes too."""
+    if not under_way:
+        time.sleep(_TICK_SECONDS)
+    return wait(under_way, _TICK_SECONDS, FIRST_COMPLETED).done
+
+
 @dataclass
 class Tally:
     total: int
@@ -41,6 +53,8 @@ class Tally:
     """Of the runs that it lacked."""
     done: int = 0
     failures: dict[Job, str] = field(default_factory=dict)
+    tracebacks: dict[Job, str] = field(default_factory=dict)
+    """Of those failures that are mistakes in a user's own algorithm."""
     effort_done: float = 0.0
 
     @property
@@ -52,6 +66,10 @@ class Tally:
     def left(self) -> int:
         return self.total - self.earlier - self.done - len(self.failures)
 
+    def failure_record(self, job: Job) -> dict[str, str]:
+        details = {"traceback": self.tracebacks[job]} if job in self.tracebacks else {}
+        return {"error": self.failures[job], **details}
+
 
 class Batch:
     def __init__(
@@ -61,7 +79,10 @@ class Batch:
         reporter: Reporter,
         *,
         segment_seconds: float = SEGMENT_SECONDS,
+        solve_seconds: Mapping[Cell, float] | None = None,
+        codes: "Collection[Code]" = (),
     ) -> None:
+        self._solve_seconds, self._codes = solve_seconds or {}, list(codes)
         self._folder, self._reporter, self._segment_seconds = folder, reporter, segment_seconds
         found = {series.cell: series for series in Overview(folder.path).refresh().series}
         missing = [job for job in jobs if job.repetition not in found[job.cell].results]
@@ -71,7 +92,7 @@ class Batch:
         # By repetition, so that an early table has every cell; short runs last, to end together.
         self._waiting = deque(sorted(missing, key=lambda job: (job.repetition, -job.cell.effort)))
         self._elsewhere: list[Job] = []
-        self._under_way: dict[Future[Outcome], Job] = {}
+        self._under_way: dict[Future[Outcome | Mistake], Job] = {}
         self._shares: dict[Job, float] = {}
         self._retried: set[Job] = set()
         self._sources: dict[str, bytes] = {}
@@ -83,22 +104,21 @@ class Batch:
         with Locks(self._folder.path) as locks:
             while self.tally.left and not should_stop():
                 self._hand_out(workers, locks)
-                ended = self._ended()
+                done = ended(self._under_way) if self.tally.left else ()
                 # First, so that no worker waits for the disk.
-                self._hand_out(workers, locks, spare=sum(map(_has_result, ended)))
-                for future in ended:
+                self._hand_out(workers, locks, spare=sum(map(_has_result, done)))
+                for future in done:
                     self._collect(future, locks)
                 yield self.tally
             deadline = time.monotonic() + _FAREWELL_SECONDS
             if self._under_way and workers.hurry():
-                while self._under_way and time.monotonic() < deadline:
-                    for future in self._ended():
+                while self._awaits_checkpoint() and time.monotonic() < deadline:
+                    for future in ended(self._under_way):
                         self._collect(future, locks)
 
-    def _ended(self) -> set[Future[Outcome]]:
-        if not self._under_way:
-            time.sleep(_TICK_SECONDS if self.tally.left else 0)
-        return wait(self._under_way, _TICK_SECONDS, FIRST_COMPLETED).done
+    def _awaits_checkpoint(self) -> bool:
+        """A Python algorithm has none to give, and may never return."""
+        return any(job.cell.is_compiled for job in self._under_way.values())
 
     def _hand_out(self, workers: Workers, locks: Locks, spare: int = 0) -> None:
         if not self._waiting:
@@ -123,19 +143,26 @@ class Batch:
         if job.cell.source not in self._sources:
             self._sources[job.cell.source] = self._folder.source_file(job.cell).read_bytes()
         checkpoint = None
-        with contextlib.suppress(FileNotFoundError):
-            checkpoint = self._folder.file(job, CHECKPOINT).read_bytes()
-        return Segment(job, self._sources[job.cell.source], checkpoint, self._segment_seconds)
+        if job.cell.is_compiled:
+            with contextlib.suppress(FileNotFoundError):
+                checkpoint = self._folder.file(job, CHECKPOINT).read_bytes()
+        code = code_for(job.cell, self._codes)
+        limits = self._segment_seconds, self._solve_seconds.get(job.cell, _SOLVE_SECONDS)
+        return Segment(job, self._sources[job.cell.source], checkpoint, *limits, code)
 
-    def _collect(self, future: Future[Outcome], locks: Locks) -> None:
+    def _collect(self, future: Future[Outcome | Mistake], locks: Locks) -> None:
         job = self._under_way.pop(future)
-        if future.cancelled():
+        if future.cancelled() or isinstance(future.exception(), CancelledError):
             self._waiting.appendleft(job)
             return
         if error := future.exception():
             self._fail(job, error, locks)
             return
         outcome = future.result()
+        if isinstance(outcome, Mistake):
+            self.tally.tracebacks[job] = outcome.traceback
+            self._give_up(job, outcome.message, locks)
+            return
         if outcome.warning:
             self._reporter.warn(outcome.warning)
         if outcome.result:
@@ -161,10 +188,12 @@ class Batch:
             self._waiting.appendleft(job)
             return
         is_plain = isinstance(error, InputError | RuntimeError)
-        message = str(error) if is_plain else f"{type(error).__name__}: {error}"
-        write_record(self._folder.file(job, FAILURE), {"error": message})
-        self._reporter.warn(f"{job.title} failed: {message}")
+        self._give_up(job, str(error) if is_plain else f"{type(error).__name__}: {error}", locks)
+
+    def _give_up(self, job: Job, message: str, locks: Locks) -> None:
         self.tally.failures[job] = message
+        write_record(self._folder.file(job, FAILURE), self.tally.failure_record(job))
+        self._reporter.warn(f"{job.title} failed: {message}")
         self._let_go(job, locks)
 
     def _let_go(self, job: Job, locks: Locks) -> None:
@@ -177,5 +206,6 @@ class Batch:
         self._shares[job] = share
 
 
-def _has_result(future: Future[Outcome]) -> bool:
-    return not (future.cancelled() or future.exception()) and future.result().result is not None
+def _has_result(future: Future[Outcome | Mistake]) -> bool:
+    outcome = None if future.cancelled() or future.exception() else future.result()
+    return isinstance(outcome, Outcome) and outcome.result is not None

@@ -1,9 +1,10 @@
 """The optimum of each distinct instance of a batch: solved once, and kept in the folder."""
 
 import contextlib
+import math
 from collections.abc import Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import NamedTuple
+from concurrent.futures import CancelledError, Future
+from typing import Any, NamedTuple
 
 from ....instances.base.reporter import Reporter
 from ..statistics.comparison import Bound
@@ -12,37 +13,40 @@ from ..store.folder import Folder, check_fingerprint
 from ..store.records import Damaged, read_record, reading, write_record
 from ..store.series import Series
 from ..store.sources import instance_of
-from .batch import Workers
+from .batch import Workers, ended
 from .segments import source_content
-
-_TICK_SECONDS = 0.25
 
 
 class Solved(NamedTuple):
     beta: float
     cost: float
-    lower_bound: float
+    bound: float
     proven: bool
     seconds: float
     """The solver's limit. What it left open is tried again only with a longer one."""
 
 
 class Optima:
+    """Instances are known by `Cell.optimum_key`."""
+
     def __init__(
         self, folder: Folder, series: Sequence[Series], seconds: float, reporter: Reporter
     ) -> None:
         self._folder, self._seconds, self._reporter = folder, seconds, reporter
         self._jobs: dict[str, Job] = {}
+        self._fingerprints: dict[str, str] = {}
         wanted: dict[str, set[float]] = {}
         for one in series:
             for repetition, result in one.results.items():
-                self._jobs.setdefault(result.fingerprint, Job(one.cell, repetition))
-                wanted.setdefault(result.fingerprint, set()).update(one.cell.betas)
-        self._known = {fingerprint: self._cached(fingerprint) for fingerprint in wanted}
+                key = one.cell.optimum_key(result.fingerprint)
+                self._jobs.setdefault(key, Job(one.cell, repetition))
+                self._fingerprints[key] = result.fingerprint
+                wanted.setdefault(key, set()).update(one.cell.betas)
+        self._known = {key: self._cached(key) for key in wanted}
         self._open = {
-            fingerprint: levels
-            for fingerprint, betas in wanted.items()
-            if (levels := [b for b in sorted(betas, reverse=True) if self._is_open(fingerprint, b)])
+            key: levels
+            for key, betas in wanted.items()
+            if (levels := [b for b in sorted(betas, reverse=True) if self._is_open(key, b)])
         }
         self._can_keep = True
 
@@ -53,8 +57,8 @@ class Optima:
     @property
     def bounds(self) -> dict[tuple[str, float], Bound]:
         return {
-            (fingerprint, beta): Bound(solved.lower_bound, solved.proven)
-            for fingerprint, levels in self._known.items()
+            (key, beta): Bound(solved.bound, solved.proven)
+            for key, levels in self._known.items()
             for beta, solved in levels.items()
         }
 
@@ -64,43 +68,49 @@ class Optima:
         waiting = sorted(self._open, key=lambda key: self._jobs[key].repetition, reverse=True)
         under_way: dict[Future[list[Solved]], str] = {}
         while self._open:
-            while waiting and len(under_way) < workers.room():
-                fingerprint = waiting.pop()
-                job = self._jobs[fingerprint]
-                # Reading it names a damaged source before a worker meets it.
-                self._folder.content(job.cell)
-                source = self._folder.source_file(job.cell).read_bytes()
-                task = job, source, fingerprint, self._open[fingerprint], self._seconds
-                under_way[workers.submit(solve_instance, *task)] = fingerprint
-            for future in wait(under_way, _TICK_SECONDS, FIRST_COMPLETED).done:
-                fingerprint = under_way.pop(future)
+            room = workers.room()
+            while waiting and len(under_way) < room:
+                key = waiting.pop()
+                under_way[workers.submit(solve_instance, *self._task(key))] = key
+            for future in ended(under_way):
+                key = under_way.pop(future)
                 try:
-                    self._keep(fingerprint, future.result())
+                    self._keep(key, future.result())
+                except CancelledError:
+                    waiting.append(key)
                 except RuntimeError as error:
-                    title = self._jobs[fingerprint].title
+                    title = self._jobs[key].title
                     raise OSError(f"the solver failed on {title}: {error}") from error
             yield
 
-    def _is_open(self, fingerprint: str, beta: float) -> bool:
-        solved = self._known[fingerprint].get(beta)
+    def _task(self, key: str) -> tuple[Job, bytes, str, list[float], float]:
+        job = self._jobs[key]
+        # Reading it names a damaged source before a worker meets it.
+        self._folder.content(job.cell)
+        source = self._folder.source_file(job.cell).read_bytes()
+        return job, source, self._fingerprints[key], self._open[key], self._seconds
+
+    def _is_open(self, key: str, beta: float) -> bool:
+        solved = self._known[key].get(beta)
         return solved is None or (not solved.proven and solved.seconds < self._seconds)
 
-    def _cached(self, fingerprint: str) -> dict[float, Solved]:
-        path = self._folder.optimum_file(fingerprint)
+    def _cached(self, key: str) -> dict[float, Solved]:
+        path, maximise = self._folder.optimum_file(key), self._jobs[key].cell.maximise
         try:
             with contextlib.suppress(FileNotFoundError, NotADirectoryError), reading(path):
-                return {level["beta"]: Solved(**level) for level in read_record(path)["levels"]}
+                return {one["beta"]: _read(one, maximise) for one in read_record(path)["levels"]}
         except Damaged as error:
             self._reporter.warn(f"{error}; the instance is solved again")
         return {}
 
-    def _keep(self, fingerprint: str, found: list[Solved]) -> None:
-        known = self._known[fingerprint]
+    def _keep(self, key: str, found: list[Solved]) -> None:
+        known, maximise = self._known[key], self._jobs[key].cell.maximise
         known.update({solved.beta: solved for solved in found})
-        del self._open[fingerprint]
+        del self._open[key]
+        levels = [_written(solved, maximise) for solved in known.values()]
+        format = 2 if maximise or any(None in level.values() for level in levels) else 1
         try:
-            levels = [solved._asdict() for solved in known.values()]
-            write_record(self._folder.optimum_file(fingerprint), {"levels": levels})
+            write_record(self._folder.optimum_file(key), {"levels": levels}, format=format)
         except OSError as error:
             if self._can_keep:
                 self._reporter.warn(f"{error}; the optima are not kept")
@@ -114,7 +124,26 @@ def solve_instance(
 
     instance = instance_of(job, source_content(source))
     check_fingerprint(job, instance, fingerprint)
-    return [
-        Solved(answer.beta, answer.cost, answer.lower_bound, answer.proven, seconds)
-        for answer in solve(instance, betas=betas, seconds=seconds).solutions
-    ]
+    optimum = solve(instance, betas=betas, seconds=seconds, risk=job.cell.risk)
+    worst = _worst(instance.maximise)
+    found = {a.beta: (a.cost, a.bound, a.proven) for a in optimum.solutions}
+    return [Solved(beta, *found.get(beta, (worst, -worst, False)), seconds) for beta in betas]
+
+
+def _written(solved: Solved, maximise: bool) -> dict[str, Any]:
+    values = (value if math.isfinite(value) else None for value in solved)
+    return dict(zip(_stored_names(maximise), values, strict=True))
+
+
+def _read(level: dict[str, Any], maximise: bool) -> Solved:
+    beta, cost, bound, proven, seconds = (level[name] for name in _stored_names(maximise))
+    cost = _worst(maximise) if cost is None else cost
+    return Solved(beta, cost, -_worst(maximise) if bound is None else bound, proven, seconds)
+
+
+def _stored_names(maximise: bool) -> tuple[str, ...]:
+    return "beta", "cost", "upper_bound" if maximise else "lower_bound", "proven", "seconds"
+
+
+def _worst(maximise: bool) -> float:
+    return -math.inf if maximise else math.inf

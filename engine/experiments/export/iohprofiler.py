@@ -6,21 +6,27 @@ Each instance, weights and β is a function, each algorithm a folder, each repet
 import itertools
 import json
 import math
-from collections.abc import Sequence
+import re
+import shutil
+from collections import Counter
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ....instances import InputError
+from ....instances.base.errors import counted
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import setting
 from ..store.cell import slug
+from ..store.labels import setting_text
 from ..store.records import write_file
-from ..store.results import Details
+from .improvements import Changes
 from .tidy import RawRun
 
 _FORMAT_VERSION = "0.3.15"
 # iohinspector holds function ids, dimensions and instances in 16 bits.
 _MOST = 2**16 - 1
+_ROUNDED = "the evaluations of improvements are rounded up, by as much as 14 %"
 
 
 class Curve(NamedTuple):
@@ -29,7 +35,14 @@ class Curve(NamedTuple):
     elements: list[int] | None
 
 
-def write_iohprofiler(runs: Sequence[RawRun], out: Path, reporter: Reporter) -> None:
+Replay = Callable[[RawRun], list[Changes] | str]
+"""Gives a run's exact changes, or why they cannot be had. It is asked in the order of the runs."""
+
+
+def write_iohprofiler(
+    runs: Sequence[RawRun], out: Path, reporter: Reporter, replay: Replay
+) -> None:
+    """All of it, or nothing."""
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(
             f"{setting('out', str(out))}: that exists; the export needs a new or an empty folder"
@@ -40,39 +53,56 @@ def write_iohprofiler(runs: Sequence[RawRun], out: Path, reporter: Reporter) -> 
         raise InputError(f"the format has room for {_MOST:,} pairs of an instance and a beta")
     if any(run.result.dimension > _MOST or run.repetition > _MOST for run in runs):
         reporter.warn(f"dimensions and instance numbers above {_MOST:,} are written as {_MOST:,}")
-    for labels, group in itertools.groupby(runs, key=lambda run: run.labels):
-        members = list(group)
-        details = [run.details() for run in members]
-        folder = out / f"{algorithms[labels.algorithm]}-{slug(labels.algorithm)}"
-        for level, beta in enumerate(members[0].cell.betas):
-            curves = [_curve(*pair, level) for pair in zip(members, details, strict=True)]
-            number = functions[labels.instance, labels.weights, beta]
-            _write_function(folder, number, beta, list(zip(members, curves, strict=True)))
+    folders = {name: out / f"{number}-{slug(name)}" for name, number in algorithms.items()}
+    obstacles: Counter[str] = Counter()
+    try:
+        for labels, group in itertools.groupby(runs, key=lambda run: run.labels):
+            members = list(group)
+            replays = [replay(run) for run in members]
+            obstacles.update(causes := [each for each in replays if isinstance(each, str)])
+            curves = [_curves(*pair) for pair in zip(members, replays, strict=True)]
+            for level, beta in enumerate(members[0].cell.betas):
+                number = functions[labels.instance, labels.weights, beta]
+                pairs = [(run, found[level]) for run, found in zip(members, curves, strict=True)]
+                _write_function(folders[labels.algorithm], number, beta, pairs, is_exact=not causes)
+    except BaseException:
+        for folder in folders.values():
+            shutil.rmtree(folder, ignore_errors=True)
+        raise
+    for cause, count in obstacles.items():
+        reporter.warn(f"{counted(count, 'run')} could not be replayed ({cause}), so {_ROUNDED}")
 
 
 def _numbered(keys: Any) -> dict[Any, int]:
     return {key: number for number, key in enumerate(dict.fromkeys(keys), 1)}
 
 
-def _curve(run: RawRun, details: Details, level: int) -> Curve:
-    final, last = run.result.costs[level], details.trace[-1].costs[level]
-    values: dict[int, float] = {}
-    for sample in details.trace:
-        # The final cost is from the user's own numbers, and may differ in its last bits.
-        cost = sample.costs[level]
+def _curves(run: RawRun, replayed: list[Changes] | str) -> list[Curve]:
+    """One for each β. Without a replay, from the run's samples."""
+    details, curves = run.details(), []
+    nothing = 0, -math.inf if run.cell.maximise else math.inf
+    for level, final in enumerate(run.result.costs):
+        sampled = [(sample.evaluations, sample.costs[level]) for sample in details.trace]
+        changes = [nothing, *(sampled if isinstance(replayed, str) else replayed[level])]
+        changes.append((run.result.evaluations, last := changes[-1][1]))
         # Readers begin a run at each row for evaluation 1, so it stands for evaluation 0 too.
-        values[max(sample.evaluations, 1)] = final if cost == last and final is not None else cost
-    rows = list(values.items())
-    kept = [
-        row
-        for index, row in enumerate(rows)
-        if index in (0, len(rows) - 1) or row[1] != rows[index - 1][1]
-    ]
-    return Curve(kept, details.elements[level])
+        # The final cost is from the user's own numbers, and may differ in its last bits.
+        values = {
+            max(at, 1): final if cost == last and final is not None else cost
+            for at, cost in changes
+        }
+        rows = list(values.items())
+        kept = [
+            row
+            for index, row in enumerate(rows)
+            if index in (0, len(rows) - 1) or row[1] != rows[index - 1][1]
+        ]
+        curves.append(Curve(kept, details.elements[level]))
+    return curves
 
 
 def _write_function(
-    folder: Path, number: int, beta: float, runs: list[tuple[RawRun, Curve]]
+    folder: Path, number: int, beta: float, runs: list[tuple[RawRun, Curve]], *, is_exact: bool
 ) -> None:
     labels, cell = runs[0][0].labels, runs[0][0].cell
     stem = f"f{number}_{slug(labels.instance)}"
@@ -90,24 +120,31 @@ def _write_function(
         write_file(folder / path, "".join(lines).encode())
         described = [_run_record(run, curve) for run, curve in members]
         scenarios.append({"dimension": dimension, "path": path, "runs": described})
+    asked = (setting_text(*pair) for pair in cell.question.items())
+    name = [labels.instance, labels.weights, *(t for t in asked if t not in labels.instance)]
+    info = f"{cell.mutation} mutation"
+    info += ", which counts skipped offspring" * (cell.mutation == "skipping")
     record = {
         "version": _FORMAT_VERSION,
         "suite": "fractile",
         "function_id": number,
-        "function_name": f"{labels.instance}, {labels.weights}, beta={beta!r}",
-        "maximization": False,
-        "algorithm": {"name": labels.algorithm, "info": f"{cell.mutation} mutation"},
+        "function_name": ", ".join([*name, f"beta={beta!r}"]),
+        "maximization": cell.maximise,
+        "algorithm": {
+            "name": labels.algorithm,
+            "info": info if is_exact else f"{info}; {_ROUNDED}",
+        },
         "attributes": ["evaluations", "raw_y"],
         "scenarios": scenarios,
     }
     # JSON has no infinity, but its readers take a number that overflows as one.
-    text = json.dumps(record).replace('"y": Infinity', '"y": 1e999')
+    text = re.sub(r'("y": -?)Infinity', r"\g<1>1e999", json.dumps(record))
     write_file(folder / f"IOHprofiler_{stem}.json", text.encode() + b"\n")
 
 
 def _run_record(run: RawRun, curve: Curve) -> dict[str, Any]:
     end, final = curve.rows[-1]
-    bits = [0] * (run.result.dimension if final < math.inf else 0)
+    bits = [0] * (run.result.dimension if math.isfinite(final) else 0)
     for element in curve.elements or ():
         bits[element] = 1
     reached = next(at for at, cost in curve.rows if cost == final)

@@ -2,16 +2,22 @@
 
 import functools
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ....instances import Instance
 from ....instances.base.csv_writing import csv_text
 from ..store.cell import Cell, Job, search_fields
 from ..store.folder import RESULT, Folder
-from ..store.labels import Labels, labels_of
+from ..store.labels import Labels, extra_value, labels_of
+from ..store.own_code import check_named, code_for
 from ..store.results import Details, Result, read_details, result_of
 from ..store.series import Series
+
+if TYPE_CHECKING:
+    from ...python_algorithms.code import Code
+    from ...runs.run import Run
 
 COLUMNS = (
     *("instance", "weights", "algorithm", "repetition", "seed", "beta", "cost"),
@@ -27,20 +33,28 @@ class RawRun(NamedTuple):
     instance_seed: int | None
     result: Result
     details: Callable[[], Details]
+    start: "Callable[[], Run]"
+    """Gives the run at evaluation 0, to end where it ended. It can be sent to a worker."""
 
 
-def runs_of_batch(folder: Folder, series: Sequence[Series]) -> list[RawRun]:
+def runs_of_batch(
+    folder: Folder, series: Sequence[Series], codes: "Sequence[Code]" = ()
+) -> list[RawRun]:
+    check_named(codes, [one.cell for one in series])
     labelled = zip(series, labels_of([one.cell for one in series]), strict=True)
     runs = []
     for one, labels in sorted(labelled, key=lambda pair: (*map(_natural, pair[1]), pair[1])):
+        code = code_for(one.cell, codes)
         for repetition, result in one.results.items():
             job = Job(one.cell, repetition)
             details = functools.partial(_details, folder, job)
-            runs.append(RawRun(one.cell, labels, repetition, job.instance_seed, result, details))
+            start = functools.partial(_started, folder.path.absolute(), job, result, code)
+            seed = job.instance_seed
+            runs.append(RawRun(one.cell, labels, repetition, seed, result, details, start))
     return runs
 
 
-def run_of_file(path: Path) -> tuple[RawRun, bool]:
+def run_of_file(path: Path, codes: "Sequence[Code]" = ()) -> tuple[RawRun, bool]:
     """A saved run as a batch of one, and whether it has used its budget."""
     from ...runs.saved import open_run
 
@@ -52,23 +66,37 @@ def run_of_file(path: Path) -> tuple[RawRun, bool]:
         problem=instance.problem,
         k=instance.k,
         largest_component=False,
-        instance_seed=None,
+        instance_seed=instance.instance_seed,
         source=instance.fingerprint,
-        draws_weights=False,
+        draws_weights=instance.instance_seed is not None,
         betas=settings.betas,
-        **search_fields(settings),
+        **search_fields(settings, **_asked(instance)),
     )
+    check_named(codes, [cell])
     result, details = result_of(run.snapshot)
-    return RawRun(cell, labels_of([cell])[0], 1, None, result, lambda: details), run.finished
+    start = functools.partial(
+        _restarted, path.absolute(), result.evaluations, code_for(cell, codes)
+    )
+    raw = RawRun(cell, labels_of([cell])[0], 1, cell.instance_seed, result, lambda: details, start)
+    return raw, run.finished
 
 
-def tidy_csv(runs: Iterable[RawRun]) -> Iterator[str]:
-    """A row for each run and β, in pieces. Times are left out, so that the bytes repeat."""
-    yield csv_text([COLUMNS])
-    for cell, labels, repetition, instance_seed, result, _ in runs:
+def tidy_csv(runs: Sequence[RawRun]) -> Iterator[str]:
+    """A row for each run and β, in pieces. Seconds are left out, so that the bytes repeat.
+
+    After `COLUMNS` come those that only some batches need, each if one of the runs does.
+    """
+    names = {name for run in runs for name, _ in run.cell.extras}
+    extras = sorted(names - {"until_optimal"})
+    outcomes = ["constraint"] * any(run.result.constraint for run in runs)
+    outcomes += ["optimal_at"] * ("until_optimal" in names)
+    yield csv_text([(*COLUMNS, *(name.rstrip("_") for name in extras), *outcomes)])
+    for cell, labels, repetition, instance_seed, result, *_ in runs:
         start = (*labels, repetition, result.seed)
         end = (result.evaluations, result.peak_population, cell.problem, cell.k, instance_seed)
         end += (result.fingerprint, cell.mutation, cell.mu, cell.max_population)
+        end += tuple(extra_value(cell, name) for name in extras)
+        end += tuple(getattr(result, name) for name in outcomes)
         columns = (cell.betas, result.costs, result.means, result.variances, result.sizes)
         yield csv_text(
             (*start, beta, cost, cost is not None, *sums, *end)
@@ -77,7 +105,32 @@ def tidy_csv(runs: Iterable[RawRun]) -> Iterator[str]:
 
 
 def _details(folder: Folder, job: Job) -> Details:
-    return read_details(folder.file(job, RESULT))
+    return read_details(folder.file(job, RESULT), maximise=job.cell.maximise)
+
+
+_folder = functools.lru_cache(maxsize=1)(Folder)
+
+
+def _started(path: Path, job: Job, result: Result, code: "Code | None") -> "Run":
+    return job.start(_folder(path).instance(job, result.fingerprint), result.evaluations, code)
+
+
+def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":
+    from ...runs.saved import open_run
+
+    run = open_run(path, evaluations=evaluations, code=code)
+    run.search.restore(run.search.origin)
+    return run
+
+
+def _asked(instance: Instance) -> dict[str, Any]:
+    """A saved run's gains and forced elements, as a cell has them."""
+    forced = {"include": instance.included, "exclude": instance.excluded}
+    return {"maximise": instance.maximise or None} | {
+        name: tuple(one if isinstance(one, str) else ",".join(one) for one in labels)
+        for name, elements in forced.items()
+        if (labels := instance.labels_of(elements))
+    }
 
 
 def _natural(text: str) -> list[Any]:

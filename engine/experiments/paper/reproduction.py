@@ -9,6 +9,7 @@ from ..planning.grid import DEFAULT_SEED
 from ..planning.plan import Block
 from .published import COLUMNS, EVALUATIONS, RUNS, published
 
+MUTATION = "nonempty"
 TABLES = (1, 2, 3, 4, 5)
 WEIGHTS_OF_TABLE = {3: "uniform", 4: "degree", 5: "negative"}
 # The paper's budget on fewer instances, so that the figures can still be compared.
@@ -27,6 +28,7 @@ class Part:
     evaluations: int = EVALUATIONS
     seed: int = DEFAULT_SEED
     graphs: str | None = None
+    mutation: str = MUTATION
 
     def __post_init__(self) -> None:
         for table in self.tables:
@@ -64,7 +66,7 @@ class Part:
             "instance": instance,
             "repetitions": repetitions if self.repetitions is None else self.repetitions,
             "evaluations": [self.evaluations],
-            "mutation": ["nonempty"],
+            "mutation": [self.mutation],
             "seed": self.seed,
             "graphs": self.graphs,
             **axes,

@@ -1,25 +1,31 @@
 """From a plan's blocks to its cells. Every input is read and every cell is checked here."""
 
+import contextlib
 import itertools
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....instances import InputError
-from ....instances.base.options import checked_whole, parse_count
+from ....instances.base.options import check_seconds, checked_whole, parse_count
 from ....instances.base.reporter import Reporter
-from ....instances.base.spelling import dashed
-from ....instances.generators.weights import SETTINGS
-from ....instances.loading.building import Draft, draft
+from ....instances.base.spelling import dashed, setting
+from ....instances.loading.building import draft
+from ....instances.loading.positions import read_positions
 from ....instances.loading.sources import read_source
 from ....instances.model.content import Content
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ...model.confidence import chosen_betas
-from ...search.algorithms import algorithm_options
+from ...search.algorithms import algorithm_options, is_own
 from ...search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, Settings
-from ..store.cell import Cell, Job, search_fields
+from ..store.cell import GOAL_EXTRAS, Cell, Job, search_fields
 from ..store.sources import instance_of, source_digest
 from .plan import INSTANCE_AXES, Block, search_axes
+from .questions import has_table, question_extras, stored_source
+
+if TYPE_CHECKING:
+    from ...python_algorithms.code import Code
 
 DEFAULT_SEED = 1
 MOST_RUNS = 2_000_000
@@ -30,6 +36,10 @@ class Grid:
     cells: dict[Cell, int] = field(default_factory=dict)
     """Each with its number of repetitions, in the plan's order."""
     sources: dict[str, Content] = field(default_factory=dict)
+    solve_seconds: dict[Cell, float] = field(default_factory=dict)
+    """Where the plan gives the solver a limit. It changes no result, so it is in no cell."""
+    codes: "dict[str, Code]" = field(default_factory=dict)
+    """The users' own algorithms, by the plan's word for each. The folder never holds them."""
 
     def jobs(self, shard: tuple[int, int] = (1, 1)) -> list[Job]:
         """Shard I of N gets every Nth run, and so a fair part of each cell."""
@@ -44,11 +54,17 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
     for block in blocks:
         count = parse_count(block.get("repetitions", 1), "repetitions")
         repetitions = checked_whole("repetitions", count, 1, MOST_RUNS)
-        for cells, content in _settings(block, reporter):
+        check_seconds(block.get("solve_seconds"))
+        for name in block.get("algorithm", ()):
+            if is_own(name) and name not in grid.codes:
+                grid.codes[name] = _checked_code(name)
+        for cells, content in _settings(block, grid.codes, reporter):
             first = cells[0]
-            _check_distinct(origins.setdefault(first.setting, first), first)
             grid.sources[first.source] = content
             for cell in cells:
+                _check_distinct(origins.setdefault(cell.setting, cell), cell)
+                if "solve_seconds" in block:
+                    grid.solve_seconds[cell] = block["solve_seconds"]
                 grid.cells[cell] = max(repetitions, grid.cells.get(cell, 0))
             if sum(grid.cells.values()) > MOST_RUNS:
                 raise InputError(f"the plan has more than {MOST_RUNS:,} runs")
@@ -63,37 +79,58 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
     return grid
 
 
-def _settings(block: Block, reporter: Reporter) -> Iterator[tuple[list[Cell], Content]]:
+def _settings(
+    block: Block, codes: "dict[str, Code]", reporter: Reporter
+) -> Iterator[tuple[list[Cell], Content]]:
     """For each instance and weights of the block: its cells, and the source to store."""
-    searches = [_search(chosen, block) for chosen in _product(block, search_axes())]
+    searches = [_search(chosen, block, codes) for chosen in _product(block, search_axes())]
+    goal = _goal(block)
     fixed = {key: block[key] for key in LOAD_OPTIONS if key in block and key not in INSTANCE_AXES}
     read: dict[bool, Content] = {}
     for chosen in _product(block, INSTANCE_AXES):
         options = LoadOptions(**fixed, **chosen)
         # With a table of weights, `columns` describes that table, and the source reads otherwise.
-        has_table = options.weights not in (None, *SETTINGS)
-        if has_table not in read:
-            first_draw = replace(options, instance_seed=1)
-            read[has_table] = read_source(block["instance"], first_draw, reporter)
-        content = read[has_table]
-        drafted = draft(content, options, reporter)
-        instance_seed = chosen.get("instance_seed")
-        if has_table:
-            if content.drawn_with is not None:
-                instance_seed = options.instance_seed
-            content = _with_costs(drafted)
+        if has_table(options) not in read:
+            read[has_table(options)] = _read(block["instance"], options, reporter)
+        content = read[has_table(options)]
+        drafted = draft(content, replace(options, positions=None), reporter)
+        instance = drafted.instance()
+        if instance.kind.has_other_costs(instance):
+            raise instance.error(
+                "the model has variables that are not 0/1, so it is for solve alone"
+            )
+        source = stored_source(content, drafted)
+        is_fixed = "instance_seed" in chosen or source.drawn_with != content.drawn_with
+        is_redrawn = source.drawn_with is not None and not is_fixed
+        extras = question_extras(options, drafted, is_redrawn=is_redrawn) | goal
         common = {
             "instance": block.get("name", content.name),
             "weights": drafted.weights,
             "problem": drafted.problem,
-            "k": options.k,
+            "k": drafted.options.k,
             "largest_component": bool(options.largest_component),
-            "instance_seed": instance_seed,
-            "source": source_digest(content),
-            "draws_weights": not has_table and drafted.weights in SETTINGS,
-            "betas": _betas(block, drafted),
+            "instance_seed": options.instance_seed if is_fixed else None,
+            "source": source_digest(source),
+            "draws_weights": not has_table(options) and drafted.instance_seed is not None,
+            # Falling, so that their order in the plan changes nothing.
+            "betas": tuple(
+                sorted(chosen_betas(instance, block.get("beta"), block.get("alpha")), reverse=True)
+            ),
         }
-        yield [Cell(**common, **search) for search in searches], content
+        yield [Cell(**common, **search_fields(search, **extras)) for search in searches], source
+
+
+def _read(name: str, options: LoadOptions, reporter: Reporter) -> Content:
+    content = read_source(name, replace(options, instance_seed=1), reporter)
+    if options.positions:
+        return replace(content, positions=read_positions(options.positions, content, reporter))
+    return content
+
+
+def _goal(block: Block) -> dict[str, bool]:
+    if block.get("hull") and not block.get("until_optimal"):
+        raise InputError(f"{setting('hull')} goes with {setting('until_optimal', True)}")
+    return {name: True for name in GOAL_EXTRAS if block.get(name)}
 
 
 def _product(block: Block, axes: Iterable[str]) -> list[dict[str, Any]]:
@@ -102,28 +139,26 @@ def _product(block: Block, axes: Iterable[str]) -> list[dict[str, Any]]:
     return [dict(zip(given, values, strict=True)) for values in choices]
 
 
-def _search(chosen: dict[str, Any], block: Block) -> dict[str, Any]:
+def _search(chosen: dict[str, Any], block: Block, codes: "dict[str, Code]") -> Settings:
     budget = chosen.get("evaluations", None if "seconds" in chosen else DEFAULT_EVALUATIONS)
     given = {"algorithm": DEFAULT_ALGORITHM, **chosen}
     given["evaluations"] = None if budget is None else parse_count(budget)
-    return search_fields(Settings(seed=block.get("seed", DEFAULT_SEED), betas=(), **given))
+    if code := codes.get(given["algorithm"]):
+        given |= {"algorithm": code.name, "digest": code.digest}
+    settings = Settings(seed=block.get("seed", DEFAULT_SEED), betas=(), **given)
+    if generator := settings.declared.generator:
+        # It names a package that is missing.
+        generator(settings.options)
+    return settings
 
 
-def _betas(block: Block, drafted: Draft) -> tuple[float, ...]:
-    """Falling, so that their order in the plan changes nothing."""
-    betas = chosen_betas(drafted.instance(), block.get("beta"), block.get("alpha"))
-    return tuple(sorted(betas, reverse=True))
+def _checked_code(reference: str) -> "Code":
+    from ...python_algorithms.code import read_code
 
-
-def _with_costs(drafted: Draft) -> Content:
-    """The source with a table's costs as its own, so that the batch needs the table no more."""
-    on_edges = drafted.kind.chooses_edges
-    return replace(
-        drafted.content,
-        node_costs=None if on_edges else drafted.costs,
-        edge_costs=drafted.costs if on_edges else None,
-        drawn_with=None,
-    )
+    code = read_code(reference)
+    with contextlib.redirect_stdout(sys.stderr):
+        code.loaded()
+    return code
 
 
 def _check_distinct(one: Cell, other: Cell) -> None:

@@ -35,8 +35,9 @@ def merge_grid(grid: Grid, folder: Folder, reporter: Reporter) -> int:
         is_busy = locks.any_held()
     for cell, text in changes.items():
         if is_busy or _has_work(folder, cell):
+            redo = f"remove {folder.runs / cell.key} to redo its runs, " * bool(cell.digest)
             raise InputError(
-                f"{folder.path} holds another batch: {text}. Undo the change, or use a new "
+                f"{folder.path} holds another batch: {text}. Undo the change, {redo}or use a new "
                 f"{setting('out')}"
             )
     for cell in changes:

@@ -8,28 +8,32 @@ from typing import Any
 
 from ....instances import InputError
 from ....instances.base.errors import quoted
-from ....instances.base.spelling import as_flag
+from ....instances.base.spelling import as_flag, dashed
 from ....instances.generators.weights import SETTINGS
-from ....instances.model.load_options import LOAD_OPTIONS
-from ...search.algorithms import algorithm_options
+from ....instances.model.load_options import LOAD_OPTIONS, OTHER_SPELLINGS
+from ...search.algorithms import algorithm_options, is_own
 from ...storage.files import check_format
+from ..store.cell import GOAL_EXTRAS
 
 PLAN_FORMAT = 1
-INSTANCE_AXES = ("weights", "problem", "k", "instance_seed")
-_COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm")
+INSTANCE_AXES = ("weights", "problem", "k", "instance_seed", "cv")
+_COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm", "detach")
 
 
 def search_axes() -> tuple[str, ...]:
     """The keys that decide a search, each of which may have several values."""
-    return "algorithm", "mutation", *algorithm_options(), "evaluations", "seconds"
+    return "risk", "algorithm", "mutation", *algorithm_options(), "evaluations", "seconds"
 
 
 def _lists() -> tuple[str, ...]:
-    return "instance", "beta", "alpha", *INSTANCE_AXES, *search_axes()
+    """Besides the axes, the keys whose several values belong to one instance or one run."""
+    repeatable = (name for name, option in LOAD_OPTIONS.items() if option.repeatable)
+    return "instance", "beta", "alpha", *repeatable, *INSTANCE_AXES, *search_axes()
 
 
 def _keys() -> tuple[str, ...]:
-    return *_lists(), *LOAD_OPTIONS, "seed", "repetitions", "format_version"
+    own = "seed", "repetitions", "solve_seconds", "format_version"
+    return *_lists(), *LOAD_OPTIONS, *OTHER_SPELLINGS, "undirected", *GOAL_EXTRAS, *own
 
 
 Block = dict[str, Any]
@@ -81,12 +85,19 @@ def _checked(written: dict[str, Any], keys: tuple[str, ...]) -> Block:
     spellings: dict[str, str] = {}
     for spelling, value in written.items():
         key = _key(spelling, keys)
+        if key in (*GOAL_EXTRAS, "undirected") and not isinstance(value, bool):
+            raise InputError(f"{spelling} must be true or false")
+        if key == "undirected":
+            key, value = "directed", not value
         if key in spellings:
             raise InputError(f"{spellings[key]} and {spelling} are the same key; keep one")
         spellings[key] = spelling
         values = value if isinstance(value, list) else [value]
         if not values:
             raise InputError(f"{spelling} is an empty list")
+        if key in ("include", "exclude"):
+            # An edge may be a pair, as it is in JSON.
+            values = [",".join(map(str, one)) if isinstance(one, list) else one for one in values]
         if key != "instance" and not all(isinstance(one, str | int | float) for one in values):
             raise InputError(f"{spelling} must be text or a number, or a list of those")
         if key not in _lists() and len(values) > 1:
@@ -102,14 +113,14 @@ def _key(spelling: str, keys: tuple[str, ...]) -> str:
     word = spelling.replace("-", "_")
     for key in (word, word.removesuffix("s"), f"{word}s"):
         if key in keys:
-            return key
+            return OTHER_SPELLINGS.get(key, key)
     if word in _COMMAND_FLAGS:
         raise InputError(
             f"{spelling} decides no run, so give it to the command, as {as_flag(word, None)}"
         )
     if close := difflib.get_close_matches(word.lower(), keys, n=1):
         plural = word.endswith("s") and close[0] in _lists() and not close[0].endswith("s")
-        advice = f"did you mean {close[0].replace('_', '-')}{'s' * plural}?"
+        advice = f"did you mean {dashed(close[0])}{'s' * plural}?"
     else:
         advice = "the keys are instances, repetitions and the flags of fractile run"
     raise InputError(f"there is no key {quoted(spelling)}; {advice}")
@@ -130,8 +141,11 @@ def _placed(block: Block, base: Path) -> Block:
         placed["instance"] = beside(source)
     elif os.path.isfile(source):  # noqa: PTH113
         raise InputError(f"{source} is a file in the current folder, but not beside the plan")
-    if isinstance(block.get("graphs"), str):
-        placed["graphs"] = beside(block["graphs"])
+    for key in ("graphs", "positions"):
+        if isinstance(block.get(key), str):
+            placed[key] = beside(block[key])
+    if "algorithm" in block:
+        placed["algorithm"] = [beside(one) if is_own(one) else one for one in block["algorithm"]]
     if "weights" in block:
         placed["weights"] = [
             beside(one) if isinstance(one, str) and one not in SETTINGS else one

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from ...model.optimum import gap
 from ..store.cell import Job
 from ..store.series import Series
 from .comparison import Bounds
@@ -28,18 +29,20 @@ def caveats(series: Sequence[Series], bounds: Bounds | None = None) -> list[str]
     versions = sorted({result.fractile for one in series for result in one.results.values()})
     if len(versions) > 1:
         notes.append(f"The runs come from several versions of Fractile: {', '.join(versions)}.")
-    if bounds and (below := _below_bounds(series, bounds)):
-        notes.append(f"{below[0].title} costs less than its lower bound, so the gaps are wrong.")
+    if bounds and (beyond := _beyond_bounds(series, bounds)):
+        job = beyond[0]
+        how = "gains more than its upper" if job.cell.maximise else "costs less than its lower"
+        notes.append(f"{job.title} {how} bound, so the gaps are wrong.")
     return notes
 
 
-def _below_bounds(series: Sequence[Series], bounds: Bounds) -> list[Job]:
+def _beyond_bounds(series: Sequence[Series], bounds: Bounds) -> list[Job]:
     return [
         Job(one.cell, repetition)
         for one in series
         for repetition, result in one.results.items()
         for beta, cost in zip(one.cell.betas, result.costs, strict=True)
-        if (bound := bounds.get((result.fingerprint, beta)))
+        if (bound := bounds.get((one.cell.optimum_key(result.fingerprint), beta)))
         and cost is not None
-        and cost < bound.cost * (1 - _ROUNDING)
+        and gap(cost, bound.cost, maximise=not one.cell.maximise) > _ROUNDING
     ]

@@ -7,20 +7,21 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...model.optimum import gap
+from ..store.cell import Cell
 from ..store.labels import Labels, labels_of
 from ..store.series import Series
-from .significance import holm, mann_whitney
+from .significance import pairwise_tests
 
 
 class Bound(NamedTuple):
-    """No solution costs less. Where `proven`, one costs just this."""
+    """No solution costs less, or for gains, gains more. Where `proven`, one has just this."""
 
     cost: float
     proven: bool
 
 
 Bounds = Mapping[tuple[str, float], Bound]
-"""By an instance's fingerprint and β."""
+"""By `Cell.optimum_key` and β."""
 
 
 class Spread(NamedTuple):
@@ -37,11 +38,11 @@ class Score(NamedTuple):
     """Runs that found nothing feasible. They are in no mean, and rank last in the tests."""
     cost: Spread | None
     is_best: bool = False
-    """It has the least share of infeasible runs, and among those the least mean."""
+    """It has the least share of infeasible runs, and among those the best mean."""
     gap: float | None = None
-    """The mean share by which a run lies above its own instance's optimum."""
+    """The mean share by which a run is worse than its own instance's optimum."""
     gap_proven: bool = False
-    """If not, the gap is to a lower bound, and the true one is at most that."""
+    """If not, the gap is to a bound, and the true one is at most that."""
 
 
 class Row(NamedTuple):
@@ -63,6 +64,11 @@ class Table:
     series: tuple[Series, ...]
     peak_populations: tuple[Spread | None, ...]
     rows: tuple[Row, ...]
+
+    @property
+    def cell(self) -> Cell:
+        """One of the cells, which all ask the same question."""
+        return self.series[0].cell
 
     @property
     def pairs(self) -> list[tuple[int, int]]:
@@ -108,34 +114,33 @@ def _table(group: list[tuple[Series, Labels]], corrected: bool, bounds: Bounds |
 
 
 def _row(series: Sequence[Series], level: int, corrected: bool, bounds: Bounds | None) -> Row:
-    samples = [
-        [math.inf if (cost := r.costs[level]) is None else cost for r in one.results.values()]
-        for one in series
-    ]
-    scores = _marked([_score(sample) for sample in samples])
+    sign = -1 if series[0].cell.maximise else 1
+    costs = [[result.costs[level] for result in one.results.values()] for one in series]
+    scores = _marked([_score(sample) for sample in costs], sign)
     if bounds is not None:
         scores = [_with_gap(*pair, level, bounds) for pair in zip(scores, series, strict=True)]
-    pairs = list(itertools.combinations([i for i, sample in enumerate(samples) if sample], 2))
-    p_values = [mann_whitney(samples[one], samples[other]) for one, other in pairs]
-    tests = dict(zip(pairs, holm(p_values) if corrected else p_values, strict=True))
+    samples = [[math.inf if cost is None else sign * cost for cost in one] for one in costs]
+    tests = pairwise_tests(samples, corrected=corrected)
     beta = series[0].cell.betas[level]
     return Row(beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None)
 
 
 def _optimum(series: Sequence[Series], beta: float, bounds: Bounds) -> Bound | None:
     seen = {number: r.fingerprint for one in series for number, r in one.results.items()}
-    found = [bounds[fingerprint, beta] for fingerprint in seen.values()]
+    found = [bounds[series[0].cell.optimum_key(fingerprint), beta] for fingerprint in seen.values()]
+    if endless := [bound for bound in found if not math.isfinite(bound.cost)]:
+        return endless[0]
     costs = spread([bound.cost for bound in found])
     return costs and Bound(costs.mean, all(bound.proven for bound in found))
 
 
-def _score(sample: list[float]) -> Score:
-    feasible = [cost for cost in sample if cost < math.inf]
+def _score(sample: list[float | None]) -> Score:
+    feasible = [cost for cost in sample if cost is not None]
     return Score(len(sample), len(sample) - len(feasible), spread(feasible))
 
 
-def _marked(scores: list[Score]) -> list[Score]:
-    ranks = [score.cost and (score.infeasible / score.runs, score.cost.mean) for score in scores]
+def _marked(scores: list[Score], sign: int) -> list[Score]:
+    ranks = [one.cost and (one.infeasible / one.runs, sign * one.cost.mean) for one in scores]
     best = min(filter(None, ranks), default=None)
     if best is None or sum(score.runs > 0 for score in scores) < 2:
         return scores
@@ -146,15 +151,16 @@ def _marked(scores: list[Score]) -> list[Score]:
 
 
 def _with_gap(score: Score, series: Series, level: int, bounds: Bounds) -> Score:
-    beta = series.cell.betas[level]
+    cell = series.cell
     found = [
-        (cost, bounds[result.fingerprint, beta])
+        (cost, bounds[cell.optimum_key(result.fingerprint), cell.betas[level]])
         for result in series.results.values()
         if (cost := result.costs[level]) is not None
     ]
     if not found:
         return score
+    gaps = [gap(cost, bound.cost, maximise=cell.maximise) for cost, bound in found]
     return score._replace(
-        gap=math.fsum([gap(cost, bound.cost) for cost, bound in found]) / len(found),
+        gap=math.fsum(gaps) / len(found),
         gap_proven=all(bound.proven for _, bound in found),
     )

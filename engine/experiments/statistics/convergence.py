@@ -13,7 +13,7 @@ from ..store.series import Series
 
 
 class Band(NamedTuple):
-    """A run that is not yet feasible counts as infinite, so a quartile may be infinite too."""
+    """A run that is not yet feasible counts as infinitely bad, so a quartile may be infinite too."""
 
     evaluations: NDArray[np.int64]
     low: NDArray[np.float64]
@@ -22,19 +22,23 @@ class Band(NamedTuple):
 
 
 def bands(folder: Folder, series: Series, betas: Sequence[float]) -> list[Band]:
-    """One for each β, from evaluation 1 to the end of the shortest run."""
+    """One for each β, from evaluation 1 to the first end of a run that was not yet optimal."""
     files = [folder.file(Job(series.cell, repetition), RESULT) for repetition in series.results]
-    traces = [read_details(file).trace for file in files]
+    traces = [read_details(file, maximise=series.cell.maximise).trace for file in files]
     if not traces:
         return [Band(np.empty(0, np.int64), *np.empty((3, 0))) for _ in betas]
-    end = min(trace[-1].evaluations for trace in traces)
+    results = series.results.values()
+    longest = max(result.evaluations for result in results)
+    end = min((r.evaluations for r in results if r.optimal_at is None), default=longest)
     sampled = {1, *(sample.evaluations for trace in traces for sample in trace)}
     marks = np.array(sorted(mark for mark in sampled if 1 <= mark <= end), np.int64)
     levels = [series.cell.betas.index(beta) for beta in betas]
+    nothing = [-np.inf if series.cell.maximise else np.inf] * len(series.cell.betas)
     costs = np.empty((len(traces), len(marks), len(levels)))
     for run, trace in enumerate(traces):
-        latest = np.searchsorted([sample.evaluations for sample in trace], marks, side="right") - 1
-        costs[run] = np.array([sample.costs for sample in trace])[latest][:, levels]
+        # A Python algorithm has no population until its first yield.
+        latest = np.searchsorted([sample.evaluations for sample in trace], marks, side="right")
+        costs[run] = np.array([nothing, *(sample.costs for sample in trace)])[latest][:, levels]
     costs.sort(axis=0)
     quartiles = [_quantile(costs, share) for share in (0.25, 0.5, 0.75)]
     return [Band(marks, *(q[:, place] for q in quartiles)) for place in range(len(levels))]

@@ -7,23 +7,28 @@ run = overview.open(view.entries[0].job)
 """
 
 import contextlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ....instances import InputError
+from ....instances.base.spelling import setting
+from ...search.algorithms import is_own
 from ..store.cell import Job
 from ..store.consistency import check_agreement, check_instances
 from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
 from ..store.labels import Labels, labels_of
 from ..store.locks import Locks
+from ..store.own_code import check_named, code_for
 from ..store.records import Damaged
 from ..store.results import Result, read_result
 from ..store.series import Series, SeriesReader
 from .comparison import Table, compare
 
 if TYPE_CHECKING:
+    from ...python_algorithms.code import Code
     from ...runs.run import Run
 
 State = Literal["done", "running", "failed", "paused", "waiting"]
@@ -104,8 +109,9 @@ class View:
 class Overview:
     """Reads a batch folder and never writes to it. Raises `InputError` if it is none."""
 
-    def __init__(self, path: Path) -> None:
-        self.folder = Folder(path)
+    def __init__(self, path: Path, *, codes: "Sequence[Code]" = ()) -> None:
+        """`codes` are the own algorithms that the user has named. Only they can be replayed."""
+        self.folder, self._codes = Folder(path), codes
         self.folder.order()
         self._readers: dict[str, SeriesReader] = {}
         self._view = View(())
@@ -138,13 +144,19 @@ class Overview:
         """
         from ...runs.saved import open_run
 
+        code = code_for(job.cell, self._codes)
+        if code is None and is_own(name := job.cell.algorithm):
+            check_named([each for each in self._codes if each.name == name], [job.cell])
+            advice = f"name it with {setting('algorithm', name)}"
+            raise InputError(f"a batch folder holds no code, so to replay this run, {advice}")
         with contextlib.suppress(FileNotFoundError, Damaged):
             result = read_result(self.folder.file(job, RESULT))
-            return job.start(self.folder.instance(job, result.fingerprint), result.evaluations)
+            instance = self.folder.instance(job, result.fingerprint)
+            return job.start(instance, result.evaluations, code)
         instance = self.folder.instance(job)
         try:
             run = open_run(self.folder.file(job, CHECKPOINT))
         except InputError:
-            return job.start(instance)
+            return job.start(instance, code=code)
         check_fingerprint(job, instance, run.instance.fingerprint)
         return run

@@ -29,6 +29,15 @@ def mann_whitney(first: Sequence[float], second: Sequence[float]) -> float:
     return min(1.0, math.erfc((m * n / 2 - lesser - 0.5) / math.sqrt(2 * variance)))
 
 
+def pairwise_tests(
+    samples: Sequence[Sequence[float]], *, corrected: bool
+) -> dict[tuple[int, int], float]:
+    """By the indices of two samples that are not empty. With `corrected`, they are one family."""
+    pairs = list(itertools.combinations([i for i, sample in enumerate(samples) if sample], 2))
+    p_values = [mann_whitney(samples[one], samples[other]) for one, other in pairs]
+    return dict(zip(pairs, holm(p_values) if corrected else p_values, strict=True))
+
+
 def holm(p_values: Sequence[float]) -> list[float]:
     """The adjusted p-values of one family of tests, in the order given."""
     adjusted, floor = list(p_values), 0.0

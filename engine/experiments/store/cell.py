@@ -7,19 +7,25 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...model.confidence import DEFAULT_RISK
-from ...search.algorithms import ALGORITHMS, algorithm_options
+from ...search.algorithms import ALGORITHMS, algorithm_options, is_own
 from ...search.settings import Settings
 from .records import digest
 
 if TYPE_CHECKING:
     from ....instances import Instance
+    from ...python_algorithms.code import Code
     from ...runs.run import Run
 
 # Seeds and folder names are digests of these fields in this order, so neither tuple may change.
 SETTING_FIELDS = ("instance", "weights", "problem", "k", "largest_component", "instance_seed")
 SEARCH_FIELDS = ("algorithm", "mutation", "mu", "max_population")
 QUESTION_EXTRAS = (*LOAD_OPTIONS, "risk")
-"""The extras that change what is asked. The others are an algorithm's options."""
+"""The extras that change what is asked."""
+GOAL_EXTRAS = ("until_optimal", "hull")
+"""Those that say where a run ends."""
+_UNSEEDED_EXTRAS = (*GOAL_EXTRAS, "digest")
+"""These change a cell's name, and leave its seeds alone. The rest belong to the search."""
+_EVALUATIONS_PER_SECOND = {"compiled": 3e7, "python": 5e4}
 # 48 bits: a spreadsheet keeps fifteen digits.
 _SEED_DIGITS = 12
 
@@ -38,6 +44,7 @@ class Cell:
     source: str
     """The digest of the stored graph or table."""
     draws_weights: bool
+    """Whether the costs are random: by the setting `weights`, or as a built-in family's own."""
     algorithm: str
     mutation: str
     mu: int | None
@@ -58,32 +65,70 @@ class Cell:
         return own | dict(self.extras)
 
     @cached_property
+    def question(self) -> dict[str, Any]:
+        """The extras that change what is asked, such as the rules and the risk."""
+        return {name: value for name, value in self.extras if name in QUESTION_EXTRAS}
+
+    @property
+    def maximise(self) -> bool:
+        """Whether the numbers are gains, by the plan's word or by the input's own."""
+        return bool(self.question.get("maximise"))
+
+    @property
+    def risk(self) -> str:
+        return self.question.get("risk", DEFAULT_RISK)
+
+    @property
+    def until_optimal(self) -> bool:
+        return bool(self.values.get("until_optimal"))
+
+    @property
+    def hull(self) -> bool:
+        """Whether a run is optimal only once it holds every corner of the hull."""
+        return bool(self.values.get("hull"))
+
+    @cached_property
     def setting(self) -> tuple[Any, ...]:
         """Cells that agree in this answer the same question, and so can be compared."""
-        extras = (pair for pair in self.extras if pair[0] in QUESTION_EXTRAS)
-        return *(getattr(self, name) for name in SETTING_FIELDS), *extras
+        return *(getattr(self, name) for name in SETTING_FIELDS), *self.question.items()
 
     @cached_property
     def search(self) -> tuple[Any, ...]:
-        extras = (pair for pair in self.extras if pair[0] not in QUESTION_EXTRAS)
+        extras = (pair for pair in self.extras if pair[0] not in QUESTION_EXTRAS + _UNSEEDED_EXTRAS)
         return *(getattr(self, name) for name in SEARCH_FIELDS), *extras
 
     @property
     def search_per_beta(self) -> bool:
         return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].search_per_beta
 
+    @property
+    def digest(self) -> str | None:
+        """Of the file, where the algorithm is the user's own."""
+        return self.values.get("digest")
+
+    @property
+    def is_compiled(self) -> bool:
+        """If not, it is a Python generator, which cannot go on from a checkpoint."""
+        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].build is not None
+
     @cached_property
     def key(self) -> str:
         """The name of the cell's folder. Any change to the cell changes it."""
         rest = (self.source, self.evaluations, self.seconds, self.betas, self.seed)
+        rest += tuple(pair for pair in self.extras if pair[0] in _UNSEEDED_EXTRAS)
         words = map(slug, (self.instance, self.weights, self.algorithm))
         return "_".join([*words, digest(self.setting, self.search, rest)[:12]])
+
+    def optimum_key(self, fingerprint: str) -> str:
+        """Names the optimum of one of the cell's instances, which depends on the risk too."""
+        return slug(fingerprint if self.risk == DEFAULT_RISK else f"{fingerprint}-{self.risk}")
 
     @property
     def effort(self) -> float:
         """A rough time for one run, in seconds; good for an order and a share, and no more."""
         lanes = len(self.betas) if self.search_per_beta else 1
-        counted = None if self.evaluations is None else 0.01 + self.evaluations * lanes / 3e7
+        rate = _EVALUATIONS_PER_SECOND["compiled" if self.is_compiled else "python"]
+        counted = None if self.evaluations is None else 0.01 + self.evaluations * lanes / rate
         return min(limit for limit in (counted, self.seconds) if limit is not None)
 
 
@@ -110,14 +155,21 @@ class Job(NamedTuple):
         cell = self.cell
         return f"{cell.instance}, {cell.weights}, {cell.algorithm}, repetition {self.repetition}"
 
-    def start(self, instance: "Instance", evaluations: int | None = None) -> "Run":
-        """The run at evaluation 0. `evaluations` takes the place of both of the cell's budgets."""
+    def start(
+        self, instance: "Instance", evaluations: int | None = None, code: "Code | None" = None
+    ) -> "Run":
+        """The run at evaluation 0. `evaluations` takes the place of both of the cell's budgets.
+
+        A user's own algorithm runs only as the `code` that they named, never by the cell's word.
+        """
+        from ...python_algorithms.code import stored_code
         from ...runs.run import Run
 
         cell, settable = self.cell, {*algorithm_options(), "risk"}
+        own = is_own(cell.algorithm) and stored_code(cell.algorithm, str(cell.digest), code)
         return Run(
             instance,
-            algorithm=cell.algorithm,
+            algorithm=own or cell.algorithm,
             seed=self.seed,
             evaluations=cell.evaluations if evaluations is None else evaluations,
             seconds=cell.seconds if evaluations is None else None,
@@ -127,9 +179,9 @@ class Job(NamedTuple):
         )
 
 
-def search_fields(settings: Settings) -> dict[str, Any]:
-    """The fields of a cell that a run's settings decide, but for its β."""
-    options = dict(settings.options)
+def search_fields(settings: Settings, **extras: Any) -> dict[str, Any]:
+    """The fields of a cell that a run's settings decide, but for its β; with further extras."""
+    options = settings.options | {"digest": settings.digest} | extras
     if settings.risk != DEFAULT_RISK:
         options["risk"] = settings.risk
     return {

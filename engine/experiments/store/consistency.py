@@ -62,6 +62,8 @@ def _differing(one: Cell, other: Cell, names: Iterable[str]) -> list[str]:
 def _difference(one: Cell, other: Cell, name: str, here: str, there: str) -> str:
     if name == "source":
         return f"the input of {one.instance} ({one.weights} weights) differs in {here} and {there}"
+    if name == "digest":
+        return f"the code of {one.algorithm} differs in {here} and {there}"
     before, after = (_spelt(cell.values.get(name)) for cell in (one, other))
     return f"{dashed(name)} is {before} in {here}, but {after} in {there}"
 

@@ -4,7 +4,7 @@ batch.json                 the order of the cells in the plan
 sources/DIGEST.zip         each graph or table, once
 runs/CELL/cell.json        what the cell is, and how many repetitions it has
 runs/CELL/7.jsonl          a result; 7.run is a checkpoint, 7.failed a failure
-optima/FINGERPRINT.json    what the exact solver found
+optima/FINGERPRINT.json    what the exact solver found; FINGERPRINT-RISK.json for another risk
 """
 
 import contextlib
@@ -40,8 +40,8 @@ class Folder:
     def source_file(self, cell: Cell) -> Path:
         return self.path / "sources" / f"{cell.source}.zip"
 
-    def optimum_file(self, fingerprint: str) -> Path:
-        return self.path / "optima" / f"{fingerprint}.json"
+    def optimum_file(self, key: str) -> Path:
+        return self.path / "optima" / f"{key}.json"
 
     def order(self) -> list[str]:
         """The cells' keys as the plans listed them."""

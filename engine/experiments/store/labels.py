@@ -34,9 +34,33 @@ def labels_of(cells: Sequence[Cell]) -> list[Labels]:
 
 def setting_text(name: str, value: Any) -> str:
     """`max-population=20`."""
-    text = str(value).lower() if isinstance(value, bool) or value is None else str(value)
-    text = "; ".join(map(str, value)) if isinstance(value, tuple) else text
+    text = str(value).lower() if isinstance(value, bool) or value is None else str(flat(value))
     return f"{dashed(name)}={text}"
+
+
+def flat(value: Any) -> Any:
+    """A setting's value for one cell of a table."""
+    return "; ".join(map(str, value)) if isinstance(value, tuple) else value
+
+
+def question_columns(cells: Sequence[Cell]) -> list[str]:
+    """The extras that change what is asked, as far as any of these cells has them."""
+    return sorted({name for cell in cells for name in cell.question})
+
+
+def extra_value(cell: Cell, name: str) -> Any:
+    """For a table's cell: also where the setting is left at a default that has a name."""
+    return getattr(cell, name) if name in ("risk", "maximise") else flat(cell.values.get(name))
+
+
+def costs_title(cell: Cell) -> str:
+    """Where the costs come from. Random ones say so, with the seed that decides them."""
+    if not cell.draws_weights:
+        return f"{cell.weights} weights"
+    drawn = "random weights" if cell.weights == "given" else f"random {cell.weights} weights"
+    if cell.instance_seed is None:
+        return f"{drawn}, plan seed {cell.seed}"
+    return f"{drawn}, instance seed {cell.instance_seed}"
 
 
 def _differences(

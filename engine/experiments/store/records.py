@@ -11,7 +11,10 @@ from ....instances import InputError
 from ...storage.files import check_format, replacing
 
 FORMAT = 2
-"""Format 2 adds a cell's extras and a source's own arrays. A file without them is written as 1."""
+"""Format 2 adds a cell's extras, a source's own arrays, a result's further fields and upper bounds.
+
+A file without them is written as 1.
+"""
 
 
 class Damaged(InputError):

@@ -35,6 +35,10 @@ class Result(NamedTuple):
     means: list[float | None]
     variances: list[float | None]
     sizes: list[int | None]
+    optimal_at: int | None = None
+    """The evaluation at which a run that was to end at the optimum first held it."""
+    constraint: str | None = None
+    """In words, for a problem with data of its own, such as rules."""
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,13 @@ class Details:
     elements: list[list[int] | None]
 
 
-def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
+def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Result, Details]:
+    instance = snapshot.instance
     found = [snapshot.best(beta=beta) for beta in snapshot.settings.betas]
     result = Result(
         seed=snapshot.settings.seed,
-        fingerprint=snapshot.instance.fingerprint,
-        dimension=snapshot.instance.size,
+        fingerprint=instance.fingerprint,
+        dimension=instance.size,
         fractile=_versions()["fractile"],
         evaluations=snapshot.evaluations,
         seconds=snapshot.seconds,
@@ -59,6 +64,8 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
         means=[best and best.mean for best in found],
         variances=[best and best.variance for best in found],
         sizes=[best and len(best.elements) for best in found],
+        optimal_at=optimal_at,
+        constraint=instance.kind.title(instance) if instance.data else None,
     )
     trace = snapshot.trace
     changes = [
@@ -72,7 +79,9 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
 def packed_result(result: Result, details: Details) -> bytes:
     trace = trace_as_json(details.trace)
     rest = encoded({"versions": _versions(), "trace": trace, "elements": details.elements})
-    return encoded({"format": 1, **result._asdict(), "rest_bytes": len(rest)}) + rest
+    fields = {name: value for name, value in result._asdict().items() if value is not None}
+    format = 2 if fields.keys() & Result._field_defaults.keys() else 1
+    return encoded({"format": format, **fields, "rest_bytes": len(rest)}) + rest
 
 
 def read_result(path: Path | str) -> Result:
@@ -81,13 +90,14 @@ def read_result(path: Path | str) -> Result:
         record = parsed(path, line)
         if os.fstat(file.fileno()).st_size != len(line) + record["rest_bytes"]:
             raise ValueError("cut off")
-        return Result._make([record[name] for name in Result._fields])
+        return Result(**{name: record[name] for name in Result._fields if name in record})
 
 
-def read_details(path: Path) -> Details:
+def read_details(path: Path, *, maximise: bool = False) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        return Details(tuple(trace_from_json(record["trace"])), record["elements"])
+        trace = trace_from_json(record["trace"], maximise=maximise)
+        return Details(tuple(trace), record["elements"])
 
 
 @functools.cache

@@ -11,6 +11,8 @@ import numpy as np
 
 from ....instances import Instance
 from ....instances.base.reporter import Reporter
+from ....instances.generators.built_in import built_in
+from ....instances.generators.weights import SETTINGS
 from ....instances.loading.building import draft
 from ....instances.model.content import Content, Costs
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
@@ -19,6 +21,8 @@ from .cell import Job
 from .records import parsed, reading
 
 _HEADER = "source.json"
+_APPLIED = ("cv", "samples")
+"""A stored source has the costs that these options gave."""
 
 
 def source_digest(content: Content) -> str:
@@ -33,8 +37,15 @@ def source_digest(content: Content) -> str:
 
 def packed_source(content: Content) -> bytes:
     header, arrays = _parts(content)
+    costs = [each for each in (content.node_costs, content.edge_costs) if each]
+    is_format_1 = not content.data and all(each.variances is not None for each in costs)
+    # These serve headings and pictures. They decide no run, so they are not in the digest.
+    if notes := [each.note for each in costs if each.note]:
+        header["cost_note"] = notes[0]
+    if content.positions is not None:
+        arrays["positions"] = content.positions
     packed = io.BytesIO()
-    write_bundle(packed, _HEADER, {"format": 2 if content.data else 1, **header}, arrays)
+    write_bundle(packed, _HEADER, {"format": 1 if is_format_1 else 2, **header}, arrays)
     return packed.getvalue()
 
 
@@ -45,7 +56,8 @@ def unpacked_source(packed: bytes, path: Path | str) -> Content:
         def costs(kind: str) -> Costs | None:
             if f"{kind}_means" not in arrays:
                 return None
-            return Costs(arrays[f"{kind}_means"], arrays[f"{kind}_variances"])
+            variances, note = arrays.get(f"{kind}_variances"), header.get("cost_note", "")
+            return Costs(arrays[f"{kind}_means"], variances, note=note)
 
         return Content(
             name=header["generator"] or "source",
@@ -58,22 +70,27 @@ def unpacked_source(packed: bytes, path: Path | str) -> Content:
             betas=header["betas"] and tuple(header["betas"]),
             drawn_with=header["drawn_with"],
             data=under("data", arrays),
+            positions=arrays.get("positions"),
         )
 
 
 def instance_of(job: Job, content: Content) -> Instance:
     """The instance that this run sees."""
     cell = job.cell
+    asked = {n: v for n, v in cell.extras if n in LOAD_OPTIONS and n not in _APPLIED}
     options = LoadOptions(
         problem=cell.problem,
         k=cell.k,
-        weights=cell.weights if cell.draws_weights else None,
+        weights=cell.weights if cell.draws_weights and cell.weights in SETTINGS else None,
         instance_seed=job.instance_seed,
         largest_component=cell.largest_component,
-        **{name: value for name, value in cell.extras if name in LOAD_OPTIONS},
+        **asked,
     )
     if content.drawn_with is None:
         content = replace(content, name=cell.instance)
+    else:
+        # Also for the seed that is stored, since a family draws its own defaults too.
+        content = built_in(content.name, job.instance_seed) or content
     drafted = draft(content, options, Reporter())
     named = replace(drafted.content, name=cell.instance)
     return replace(drafted, content=named, weights=cell.weights).instance()
@@ -93,7 +110,8 @@ def _parts(content: Content) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
         arrays["edges"] = content.edges.astype("<i4")
     for kind, costs in (("node", content.node_costs), ("edge", content.edge_costs)):
         for name in ("means", "variances") if costs else ():
-            column = getattr(costs, name)
+            if (column := getattr(costs, name)) is None:
+                continue
             is_whole = column.dtype.kind in "iu" and int(column.max(initial=0)) < 2**63
             arrays[f"{kind}_{name}"] = column.astype("<i8" if is_whole else "<f8")
     return header, arrays | prefixed("data", dict(sorted(content.data.items())))

@@ -15,6 +15,7 @@ from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import Details, Result, packed_result
 from fractile.engine.runs.trace import Sample
 from fractile.instances.base.reporter import Reporter
+from fractile.instances.base.spelling import as_plan_key, spelt
 
 PLAN = {
     "instances": ["karate"],
@@ -62,7 +63,8 @@ def write_plan(folder, name="plan.toml", **changes):
 
 
 def grid_of(folder, reporter=None, **changes):
-    return build_grid(read_plan(write_plan(folder, **changes)), reporter or Warnings())
+    with spelt(as_plan_key):
+        return build_grid(read_plan(write_plan(folder, **changes)), reporter or Warnings())
 
 
 def prepared(out, reporter=None, *, shard=(1, 1), segment_seconds=15.0, **changes):
@@ -70,7 +72,8 @@ def prepared(out, reporter=None, *, shard=(1, 1), segment_seconds=15.0, **change
     reporter = reporter or Warnings()
     grid = grid_of(out.parent, reporter, **changes)
     merge_grid(grid, Folder(out), reporter)
-    return Batch(Folder(out), grid.jobs(shard), reporter, segment_seconds=segment_seconds)
+    options = {"segment_seconds": segment_seconds, "codes": grid.codes.values()}
+    return Batch(Folder(out), grid.jobs(shard), reporter, **options)
 
 
 def run_batch(out, reporter=None, **changes):
@@ -89,16 +92,16 @@ def exported(out):
     return "".join(tidy_csv(runs_of_batch(Folder(out), view_of(out).series)))
 
 
-def invent(out, costs_of, **changes):
+def invent(out, costs_of, fields_of=lambda job: {}, **changes):
     """A folder in which each run has the costs `costs_of(job)`, or no result for None."""
     grid, folder = grid_of(out.parent, **changes), Folder(out)
     merge_grid(grid, folder, Warnings())
     for job in grid.jobs():
         if (costs := costs_of(job)) is not None:
-            folder.file(job, RESULT).write_bytes(invented_result(job, costs))
+            folder.file(job, RESULT).write_bytes(invented_result(job, costs, **fields_of(job)))
 
 
-def invented_result(job: Job, costs):
+def invented_result(job: Job, costs, **fields):
     sizes = [cost and 1 for cost in costs]
     result = Result(
         seed=job.seed,
@@ -112,7 +115,7 @@ def invented_result(job: Job, costs):
         means=costs,
         variances=sizes,
         sizes=sizes,
-    )
+    )._replace(**fields)
     finite = tuple(float("inf") if cost is None else cost for cost in costs)
     trace = tuple(Sample(at, 1, 0.0, finite) for at in (0, 2000))
     return packed_result(result, Details(trace, [cost and [0] for cost in costs]))

@@ -1,0 +1,146 @@
+"""Times to the optimum and their growth: as sheets for people, and as data for programs."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ...engine.experiments.statistics.scaling import CONFIDENCE, Growth, Point
+from ...engine.experiments.statistics.times import Times
+from ...engine.experiments.store.cell import Cell
+from ...engine.experiments.store.labels import costs_title
+from ...instances.base.csv_writing import csv_text
+from ...instances.base.errors import counted
+from ..output.numbers import NOTHING, spread_text
+from ..output.tables import Column, Document, Sheet
+from ..output.text import algorithm_title
+
+
+def by_question(growths: Sequence[Growth]) -> list[list[Growth]]:
+    groups: dict[tuple[Any, ...], list[Growth]] = {}
+    for growth in growths:
+        groups.setdefault(growth.question, []).append(growth)
+    return list(groups.values())
+
+
+def family_title(growth: Growth) -> str:
+    cell = growth.cell
+    asked = ["maximise"] * cell.maximise + [f"risk={cell.risk}"] * ("risk" in cell.question)
+    return ", ".join([growth.family, cell.problem, *asked, costs_title(cell)])
+
+
+def time_label(cell: Cell) -> str:
+    return f"evaluations to the {'whole hull' if cell.hull else 'optimum'}"
+
+
+def mean_time_text(times: Times) -> str:
+    if times.mean_at_least is not None:
+        return f"more than {times.mean_at_least:,.0f}"
+    return spread_text(times.mean, times.std, "{:,.0f}".format)
+
+
+def exponent_text(growth: Growth) -> str:
+    if growth.exponent is None:
+        return NOTHING
+    interval = "" if growth.low is None else f" ({growth.low:.2f} to {growth.high:.2f})"
+    return f"{growth.exponent:.2f}{interval}"
+
+
+def time_notes(cells: Iterable[Cell], times: Iterable[Times]) -> list[str]:
+    """What must stand beside any time to the optimum."""
+    notes = []
+    if any(each.unfinished for each in times):
+        notes.append(
+            "A run that never got there used up its budget first, so its time is unknown. "
+            'With such runs there is no mean: "more than" counts each at its budget.'
+        )
+    if any(cell.mutation == "skipping" for cell in cells):
+        notes.append("With skipping mutation, evaluations count the skipped offspring too.")
+    return notes
+
+
+def scaling_sheets(group: Sequence[Growth]) -> list[Sheet]:
+    """The times on one family, and the exponent of each algorithm."""
+    rows = [(growth, point) for growth in group for point in growth.points]
+    points = [point for _, point in rows]
+    keys = [
+        Column("algorithm", [algorithm_title(one.algorithm) for one, _ in rows], is_text=True),
+        Column("size", [f"{point.size:,.0f}" for point in points]),
+    ]
+    medians = [NOTHING if p.times.median is None else f"{p.times.median:,.0f}" for p in points]
+    times = [
+        Column("runs", [_runs(point) for point in points]),
+        Column("never there", [f"{point.times.unfinished:,}" for point in points]),
+        Column("mean", [mean_time_text(point.times) for point in points]),
+        Column("median", medians),
+    ]
+    names = Column("algorithm", [algorithm_title(one.algorithm) for one in group], is_text=True)
+    fits = [
+        Column(f"exponent ({CONFIDENCE * 100:.0f} % interval)", list(map(exponent_text, group))),
+        Column("fitted to", list(map(_fitted_text, group)), is_text=True),
+    ]
+    title = f"{family_title(group[0])}: {time_label(group[0].cell)}"
+    return [Sheet(title, keys, [times]), Sheet(f"Growth on {group[0].family}", [names], [fits])]
+
+
+def scaling_notes(growths: Sequence[Growth]) -> list[str]:
+    points = [point for growth in growths for point in growth.points]
+    notes = [
+        "Size is the number of elements. The exponent is the least-squares slope of log mean time "
+        "on log size, with a bootstrap interval over the runs. It describes these sizes only."
+    ]
+    notes += time_notes((growth.cell for growth in growths), (point.times for point in points))
+    if any(point.times.unfinished for point in points):
+        notes.append(
+            "A size without a mean is not in the fit, and time may grow much faster there. "
+            "A larger budget would tell."
+        )
+    return notes
+
+
+def scaling_document(growths: Sequence[Growth], caveats: Sequence[str]) -> Document:
+    sheets = [sheet for group in by_question(growths) for sheet in scaling_sheets(group)]
+    return Document(sheets, [*scaling_notes(growths), *caveats])
+
+
+def scaling_json(growths: Sequence[Growth]) -> list[dict[str, Any]]:
+    return [
+        {
+            **_head(growth),
+            "runs": sum(point.times.runs for point in growth.points),
+            "unfinished": sum(point.times.unfinished for point in growth.points),
+            "sizes": list(map(_record, growth.points)),
+        }
+        for growth in growths
+    ]
+
+
+def scaling_csv(growths: Sequence[Growth]) -> Iterator[str]:
+    """A row for each algorithm and size."""
+    rows = [_head(growth) | _record(point) for growth in growths for point in growth.points]
+    yield csv_text([*rows[:1], *(row.values() for row in rows)])
+
+
+def _head(growth: Growth) -> dict[str, Any]:
+    shared = ("weights", "problem", "risk", "maximise", "hull", "mutation")
+    return {
+        "family": growth.family,
+        "algorithm": growth.algorithm,
+        **{name: getattr(growth.cell, name) for name in shared},
+        **{name: getattr(growth, name) for name in ("exponent", "low", "high")},
+    }
+
+
+def _record(point: Point) -> dict[str, Any]:
+    place = {"instance": point.series.cell.instance, "size": point.size}
+    return place | point.times._asdict() | {"fitted": point.is_fitted}
+
+
+def _runs(point: Point) -> str:
+    done, planned = point.times.runs, point.series.repetitions
+    return f"{done:,}" if done == planned else f"{done:,} of {planned:,}"
+
+
+def _fitted_text(growth: Growth) -> str:
+    if growth.exponent is None:
+        return "nothing: it needs means at two sizes"
+    fitted, sizes = sum(point.is_fitted for point in growth.points), len(growth.points)
+    return counted(sizes, "size") if fitted == sizes else f"only {fitted} of {sizes} sizes"
