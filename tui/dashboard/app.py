@@ -1,12 +1,14 @@
 """The Textual application: themes, the palette, and which screen is up."""
 
+import os
 import signal
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import ClassVar
 
-from textual.app import App, SystemCommand
+from textual.app import SystemCommand
 from textual.binding import Binding, BindingType
+from textual.driver import Driver
 from textual.filter import LineFilter, NoColor
 from textual.screen import Screen
 
@@ -15,6 +17,7 @@ from .launch.recipe import Recipe
 from .playback.session import Session
 from .screens.actions import each_action
 from .screens.base import PanelScreen
+from .screens.key_order import KeysInOrder
 from .screens.run import RunScreen
 from .widgets.themes import AsciiFilter, terminal_theme, theme_named
 
@@ -25,10 +28,13 @@ Opening = Recipe | Callable[[Callable[[Recipe], None]], PanelScreen]
 """A recipe, or what makes a first screen from the function with which it may open runs."""
 
 
-class Dashboard(App[None]):
+class Dashboard(KeysInOrder):
     TITLE = "Fractile"
     CSS_PATH = "app.tcss"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("ctrl+c", "interrupt", priority=True)]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("ctrl+c", "interrupt", priority=True),
+        Binding("ctrl+z", "suspend_process", priority=True),
+    ]
 
     def __init__(
         self,
@@ -36,8 +42,9 @@ class Dashboard(App[None]):
         *,
         theme: str | None = None,
         stop_signal: Callable[[], int | None] = lambda: None,
+        driver: type[Driver] | None = None,
     ) -> None:
-        super().__init__()
+        super().__init__(driver)
         self._opening, self._stop_signal = opening, stop_signal
         self.sessions: list[Session] = []
         """The first that was opened and the latest; of those between, nothing is kept."""
@@ -52,11 +59,15 @@ class Dashboard(App[None]):
             self._filters[-1] = NoColor()
 
     def on_mount(self) -> None:
+        self.app_resume_signal.subscribe(self, lambda _: self._repaint())
         self.set_interval(_SIGNAL_POLL_SECONDS, self._heed_signals)
         if isinstance(self._opening, Recipe):
             self.open_run(self._opening)
         else:
             self.push_screen(self._opening(self.open_run))
+
+    def on_resize(self) -> None:
+        self._repaint()
 
     def open_run(self, recipe: Recipe) -> None:
         self.sessions[1:] = []
@@ -83,7 +94,23 @@ class Dashboard(App[None]):
         self.signal = signal.SIGINT
         self.exit()
 
+    def action_suspend_process(self) -> None:
+        # Under `ssh -t` or as a container's one process, nothing could bring it back.
+        if os.name != "posix" or os.getpid() == 1 or _leads_ssh_session():
+            self.notify("There is no shell to go back to; q quits")
+        else:
+            super().action_suspend_process()
+
+    def _repaint(self) -> None:
+        if forget_screen := getattr(self._driver, "forget_screen", None):
+            forget_screen()
+            self.refresh(layout=True)
+
     def _heed_signals(self) -> None:
         if number := self._stop_signal():
             self.signal = number
             self.exit()
+
+
+def _leads_ssh_session() -> bool:
+    return "SSH_TTY" in os.environ and os.getsid(0) == os.getpgrp()

@@ -2,11 +2,12 @@
 
 import contextlib
 import gc
-import io
 import os
 import signal
 import sys
 from collections.abc import Iterator
+
+from textual.driver import Driver
 
 from ...instances import InputError
 from ..interruption import Interruption
@@ -36,7 +37,7 @@ def show(opening: Opening, theme: str | None = None) -> Dashboard:
         def stop_signal() -> int | None:
             return interruption.signal or (None if os.isatty(2) else _HANG_UP)
 
-        app = Dashboard(opening, theme=theme, stop_signal=stop_signal)
+        app = Dashboard(opening, theme=theme, stop_signal=stop_signal, driver=_driver())
         try:
             app.run()
         finally:
@@ -50,14 +51,12 @@ def show(opening: Opening, theme: str | None = None) -> Dashboard:
     return app
 
 
-class _Forgiving(io.FileIO):
-    """Textual's writer dies on a closed terminal, and the application then waits for it."""
+def _driver() -> type[Driver] | None:
+    if os.name != "posix":
+        return None
+    from .link.driver import LinkDriver
 
-    def write(self, data: object, /) -> int:
-        view = memoryview(data)  # pyright: ignore[reportArgumentType]
-        with contextlib.suppress(OSError):
-            return super().write(view)
-        return len(view)
+    return LinkDriver
 
 
 @contextlib.contextmanager
@@ -65,11 +64,8 @@ def _borrowed_process() -> Iterator[None]:
     """Set the process up for the dashboard, and leave it to a user's script as it was."""
     numbers = [getattr(signal, name) for name in _TEXTUALS_SIGNALS if hasattr(signal, name)]
     handlers = {number: signal.getsignal(number) for number in numbers}
-    interval, terminal = sys.getswitchinterval(), sys.__stderr__
+    interval = sys.getswitchinterval()
     sys.setswitchinterval(_SWITCH_SECONDS)
-    if os.name == "posix":
-        raw = io.BufferedWriter(_Forgiving(2, "w", closefd=False))
-        sys.__dict__["__stderr__"] = io.TextIOWrapper(raw, encoding="utf-8", errors="replace")
     # Looking through all that the imports made would hold up a frame by a tenth of a second.
     gc.freeze()
     try:
@@ -77,6 +73,5 @@ def _borrowed_process() -> Iterator[None]:
     finally:
         gc.unfreeze()
         sys.setswitchinterval(interval)
-        sys.__dict__["__stderr__"] = terminal
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -27,6 +27,8 @@ class Axis:
     log: bool = False
     whole: bool = False
     """Whether only whole numbers get a tick."""
+    signed: bool = False
+    """Whether negative numbers get ticks."""
 
     def place(self, values: ArrayLike) -> Floats:
         """0 at the low end and 1 at the high end."""
@@ -48,12 +50,14 @@ class Axis:
         step = _round_step((self.high - self.low) / most)
         step = max(step, Decimal(1)) if self.whole else step
         first, last = math.ceil(Decimal(self.low) / step), math.floor(Decimal(self.high) / step)
-        values = [index * step for index in range(max(first, 0), last + 1)]
+        values = [
+            index * step for index in range(first if self.signed else max(first, 0), last + 1)
+        ]
         labels = _labels(values, step)
         if max(map(len, labels), default=0) <= LABEL_WIDTH:
             return Ticks(dict(zip(map(float, values), labels, strict=True)))
         unit = Decimal(1).scaleb(step.adjusted() + 2)
-        base = values[0] // unit * unit
+        base = math.floor(values[0] / unit) * unit
         labels = [f"+{label}" for label in _labels([value - base for value in values], step)]
         spelt = f"{base:,f}" if -9 < base.adjusted() < 18 else f"{base.normalize():e}"
         return Ticks(dict(zip(map(float, values), labels, strict=True)), spelt)
@@ -83,7 +87,7 @@ def _round_step(least: float) -> Decimal:
 
 def _labels(values: list[Decimal], step: Decimal) -> list[str]:
     """All in one unit, with as many decimals as the step needs."""
-    size = max(values, default=step).adjusted() if any(values) else 0
+    size = max(map(abs, values)).adjusted() if any(values) else 0
     power = 0 if -3 <= size < 3 else size // 3 * 3 if 0 < size < 15 else size
     suffix, decimals = _SUFFIXES.get(power, f"e{power}"), max(power - step.adjusted(), 0)
     if power == 3 and decimals >= (1 if size == 3 else 3):

@@ -1,9 +1,12 @@
 """A grid of cells to draw on: braille dots for lines and crowds, glyphs for single points."""
 
+import copy
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from rich.cells import cell_len
 
-from ..output.console import is_ascii
+from ..output.console import is_ascii, shown
 from .lines import Line, glyphs
 
 Floats = NDArray[np.float64]
@@ -16,6 +19,15 @@ _ASCII_CELLS = np.array(
     [ord(" '.."[bool(dots & _UPPER_DOTS) + 2 * bool(dots & _LOWER_DOTS)]) for dots in range(256)],
     "<u4",
 )
+_QUARTERS = (0b00000011, 0b00011000, 0b01000100, 0b10100000)
+_SOLID_CELLS = np.array(
+    [
+        ord(" ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"[sum(bool(dots & own) << bit for bit, own in enumerate(_QUARTERS))])
+        for dots in range(256)
+    ],
+    "<u4",
+)
+_LONGEST_LABEL = 12
 
 
 class Canvas:
@@ -26,14 +38,23 @@ class Canvas:
         self._dots = np.zeros((height, width), np.uint8)
         self._glyphs = np.zeros((height, width), "<u4")
         self._inks = np.zeros((height, width), np.uint8)
+        self._is_solid = np.zeros((height, width), np.bool_)
         self._ink_names = ["text"]
+
+    @property
+    def cell_count(self) -> int:
+        return self.width * self.height
+
+    def copy(self) -> "Canvas":
+        return copy.deepcopy(self)
 
     def cells(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         """The columns and rows of those places that lie on the canvas."""
         across, down = self._pixels(x, y)
         return across // 2, down // 4
 
-    def dots(self, x: ArrayLike, y: ArrayLike, ink: str) -> None:
+    def dots(self, x: ArrayLike, y: ArrayLike, ink: str, *, is_solid: bool = False) -> None:
+        """Solid ones are blocks, which stand out from other dots where there is no colour."""
         across, down = self._pixels(x, y)
         # A crowd comes in order along its front, so most points repeat the pixel before.
         is_new = np.ones(len(across), np.bool_)
@@ -44,13 +65,30 @@ class Canvas:
         self._dots[cells] *= self._inks[cells] == number
         np.bitwise_or.at(self._dots, cells, _DOT_BITS[down % 4, across % 2])
         self._inks[cells] = np.where(self._glyphs[cells], self._inks[cells], number)
+        self._is_solid[cells] = is_solid
 
     def line(self, x: ArrayLike, y: ArrayLike, ink: str, *, every: int = 1) -> None:
         """Join the places in turn, with a dot at every so many pixels."""
         places = np.array([x, y], np.float64)
-        starts, moves = _clipped(places[:, :-1], places[:, 1:])
+        self.segments(places[:, :-1], places[:, 1:], ink, every=every)
+
+    def segments(
+        self,
+        starts: Floats,
+        stops: Floats,
+        ink: str,
+        *,
+        every: int = 1,
+        most_dots: int | None = None,
+        is_solid: bool = False,
+    ) -> None:
+        """Each from a column of x and y to another. Beyond `most_dots`, all are thinned out."""
+        starts, moves = _clipped(starts, stops)
         pixels = np.abs(moves) * [[2 * self.width], [4 * self.height]]
-        counts = np.ceil(pixels.max(axis=0)).astype(np.intp) + 1
+        lengths = pixels.max(axis=0)
+        if most_dots and lengths.sum() > most_dots:
+            lengths *= most_dots / lengths.sum()
+        counts = np.ceil(lengths).astype(np.intp) + 1
         segment = np.repeat(np.arange(len(counts)), counts)
         along = np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts)
         share = along / np.maximum(counts - 1, 1)[segment]
@@ -60,15 +98,31 @@ class Canvas:
             points = points[
                 :, np.where((pixels[0] >= pixels[1])[segment], across, down) % every == 0
             ]
-        self.dots(*points, ink=ink)
+        self.dots(*points, ink=ink, is_solid=is_solid)
 
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
         columns, rows = self.cells(x, y)
         self._glyphs[rows, columns] = ord(glyphs(glyph))
         self._inks[rows, columns] = self._ink(ink)
 
+    def label(self, x: float, y: float, text: str, ink: str) -> None:
+        """Write beside a place, if there is room between the glyphs and the text is plain."""
+        text = shown(text)
+        if len(text) > _LONGEST_LABEL or any(cell_len(character) != 1 for character in text):
+            return
+        for column, row in zip(*self.cells(x, y), strict=True):
+            for start in (column + 1, column - len(text)):
+                cells = row, slice(start, start + len(text))
+                # With a cell to spare, so that two labels do not read as one.
+                taken = np.count_nonzero(self._glyphs[row, max(start - 1, 0) : cells[1].stop + 1])
+                is_free = taken <= 1 and not self._is_solid[cells].any()
+                if 0 <= start <= self.width - len(text) and is_free:
+                    self._glyphs[cells], self._inks[cells] = list(map(ord, text)), self._ink(ink)
+                    return
+
     def lines(self) -> list[Line]:
         dots = (_ASCII_CELLS if is_ascii() else _BRAILLE_CELLS)[self._dots]
+        dots[self._is_solid] = ord("#") if is_ascii() else _SOLID_CELLS[self._dots[self._is_solid]]
         codes = np.where(self._glyphs, self._glyphs, dots).astype("<u4")
         text = codes.tobytes().decode("utf-32-le")
         # Blank cells take the ink on their left, which makes for few spans.

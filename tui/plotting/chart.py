@@ -2,7 +2,7 @@
 
 from numpy.typing import ArrayLike
 
-from .axes import LABEL_WIDTH, Axis
+from .axes import LABEL_WIDTH, Axis, Ticks
 from .canvas import Canvas
 from .lines import Line, glyphs
 
@@ -23,8 +23,8 @@ class Chart:
         self.canvas = Canvas(max(width - self.margin, 1), rows)
         self.x_ticks = x.ticks(self.canvas.width // (5 if x.log else 8))
 
-    def dots(self, x: ArrayLike, y: ArrayLike, ink: str) -> None:
-        self.canvas.dots(self.x.place(x), self.y.place(y), ink)
+    def dots(self, x: ArrayLike, y: ArrayLike, ink: str, *, is_solid: bool = False) -> None:
+        self.canvas.dots(self.x.place(x), self.y.place(y), ink, is_solid=is_solid)
 
     def line(self, x: ArrayLike, y: ArrayLike, ink: str, *, every: int = 1) -> None:
         self.canvas.line(self.x.place(x), self.y.place(y), ink, every=every)
@@ -32,10 +32,10 @@ class Chart:
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
         self.canvas.marks(self.x.place(x), self.y.place(y), glyph, ink)
 
-    def place_at(self, column: int, row: int) -> tuple[float, float]:
-        """The place on the canvas of a cell of the chart."""
-        canvas = self.canvas
-        return (column - self.margin + 0.5) / canvas.width, 1 - (row + 0.5) / canvas.height
+    def count(self, x: ArrayLike, y: ArrayLike) -> int:
+        """How many of these points are in view."""
+        across, up = self.x.place(x), self.y.place(y)
+        return int(((across >= 0) & (across <= 1) & (up >= 0) & (up <= 1)).sum())
 
     def lines(self) -> list[Line]:
         beside = {}
@@ -51,14 +51,17 @@ class Chart:
             ]
             for row, line in enumerate(self.canvas.lines())
         ]
-        return [*lines, *self._x_axis()]
+        return [*lines, *x_axis(self.x, self.x_ticks, self.canvas.width, self.margin)]
 
-    def _x_axis(self) -> list[Line]:
-        rule, labels = ["─"] * self.canvas.width, ""
-        for value, label in self.x_ticks.labels.items():
-            for column in self.canvas.cells(self.x.place(value), 0)[0].tolist():
-                start = self.margin + min(column - len(label) // 2, len(rule) - len(label))
-                if start > len(labels):
-                    rule[column], labels = "┬", labels.ljust(start) + label
-        corner = "└".rjust(self.margin)
-        return [[(glyphs(corner + "".join(rule)), "faint")], [(labels, "dim")]]
+
+def x_axis(x: Axis, ticks: Ticks, width: int, margin: int = 0) -> list[Line]:
+    """The rule under a canvas of this width, and its labels."""
+    rule, labels = ["─"] * width, ""
+    for value, label in ticks.labels.items():
+        if 0 <= (place := float(x.place(value))) <= 1:
+            column = min(int(place * width), width - 1)
+            start = margin + min(column - len(label) // 2, width - len(label))
+            if start > len(labels):
+                rule[column], labels = "┬", labels.ljust(start) + label
+    corner = "└".rjust(margin) if margin else ""
+    return [[(glyphs(corner + "".join(rule)), "faint")], [(labels, "dim")]]

@@ -77,6 +77,12 @@ def wrapped(line: Line, width: int) -> list[Line]:
     return lines
 
 
+def notice(words: str, width: int, height: int) -> list[Line]:
+    """Words in the middle of an empty plot."""
+    lines = [centred(line, width) for line in wrapped([span(words, "dim")], max(width - 2, 1))]
+    return [*([] for _ in range((height - len(lines)) // 2)), *lines]
+
+
 def paragraphs(lines: Iterable[Line], width: int, height: int) -> list[Line]:
     """The lines wrapped. Where they do not fit, the longest is cut short first."""
     blocks = [wrapped(line, width) for line in lines]

@@ -1,5 +1,7 @@
 """The limits of a plot: they follow the data without jitter, until the viewer takes over."""
 
+from dataclasses import replace
+
 from .axes import Axis
 from .canvas import Floats
 
@@ -11,9 +13,12 @@ _NARROWEST, _WIDEST = 1e-300, 1e300
 
 
 def around(low: float, high: float) -> Axis:
-    """Limits with a margin. Neither means nor variances are ever negative."""
-    reach = high - low if high - low > _FINEST * high + _NARROWEST else (high / 10 or 1.0)
-    return Axis(max(low - _MARGIN * reach, -0.02 * reach), high + _MARGIN * reach)
+    """Limits with a margin. Where no value is negative, it ends just below 0."""
+    size = max(-low, high)
+    reach = high - low if high - low > _FINEST * size + _NARROWEST else (size / 10 or 1.0)
+    start = low - _MARGIN * reach
+    start = start if low < 0 else max(start, -0.02 * reach)
+    return Axis(start, high + _MARGIN * reach, signed=low < 0)
 
 
 class Viewport:
@@ -28,6 +33,11 @@ class Viewport:
             earlier = self._axes if self._axes and era == self._era else (None, None)
             self._era = era
             self._axes = _following(earlier[0], x), _following(earlier[1], y)
+        return self._axes
+
+    def whole(self) -> tuple[Axis, Axis]:
+        """The limits for a picture that fills the unit square."""
+        self._axes = self._axes or (Axis(0, 1), Axis(0, 1))
         return self._axes
 
     def reset(self) -> None:
@@ -45,7 +55,7 @@ class Viewport:
         if self._axes is None:
             return
         x, y = (
-            Axis(axis.value(low), axis.value(high))
+            replace(axis, low=axis.value(low), high=axis.value(high))
             for axis, (low, high) in zip(self._axes, ends, strict=True)
         )
         if all(_FINEST * abs(a.high) + _NARROWEST < a.high - a.low < _WIDEST for a in (x, y)):
@@ -55,6 +65,6 @@ class Viewport:
 def _following(axis: Axis | None, values: Floats) -> Axis:
     low, high = float(values.min()), float(values.max())
     wanted = around(low, high)
-    if axis is None or low < axis.low or high > axis.high:
+    if axis is None or low < axis.low or high > axis.high or wanted.signed != axis.signed:
         return wanted
     return axis if wanted.high - wanted.low >= _LEAST_FILL * (axis.high - axis.low) else wanted

@@ -6,14 +6,32 @@ import dataclasses
 import functools
 import time
 
+import pytest
+from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
+
 from fractile.instances.base.reporter import Reporter
 from fractile.instances.model.load_options import LoadOptions
 from fractile.tui.dashboard.app import Dashboard
 from fractile.tui.dashboard.launch.recipe import Origin, Recipe, race
+from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from fractile.tui.dashboard.screens.run import RunScreen
 from tests.terminal import PATIENCE_SECONDS
 
 SMALL, LARGE = (80, 24), (160, 48)
+both_sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
+
+
+class Screens(SingleFileSnapshotExtension):
+    file_extension = "txt"
+    _write_mode = WriteMode.TEXT
+
+
+def paused(*runs):
+    return Recipe(runs=runs, paused=True, solve_seconds=0)
+
+
+def scenario(title):
+    return solved(next(each for each in SCENARIOS if each.title == title).recipe())
 
 
 def piloted(test):
@@ -115,6 +133,8 @@ class Viewer:
         await self.settle()
 
     def _is_settled(self):
+        if self.app.has_keys_under_way:
+            return False
         if self.run_screen is None or not self.run_screen.is_active:
             return True
         session = self.run_screen.session
@@ -122,4 +142,6 @@ class Viewer:
             session.player.frame,
             session.solver.proof,
         )
+        if self.run_screen.solution.display and "Laying out" in self.text:
+            return False
         return session.player.is_idle and session.solver.is_done and is_shown

@@ -1,12 +1,13 @@
 import pytest
 
 from fractile.instances import load
-from fractile.tui.dashboard.launch.request import FieldErrors, Request
+from fractile.instances.model.problems import KINDS, LOADABLE
+from fractile.tui.dashboard.launch.request import FieldErrors, Request, problem_fields
 from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 
 from .driving import SMALL, piloted, recipe_of, watching
 
-FIELDS = {"instance": "karate", "problem": "", "k": "", "weights": "", "budget": "", "seed": ""}
+FIELDS = {"instance": "karate", "problem": "", "weights": "", "budget": "", "seed": ""}
 
 
 async def start(viewer):
@@ -21,9 +22,9 @@ async def test_a_race_is_started_from_the_form():
     async with watching(recipe_of(), SMALL) as viewer:
         await viewer.press("o", "tab")
         await viewer.type("c-fat200-1")
-        await viewer.press("down", "right", "right", "down", "down")
+        await viewer.press("down", "right", "right", "down")
         await viewer.type("negative")
-        await viewer.press("down", "space", "tab")
+        await viewer.press("down", "down", "space", "tab", "tab")
         await viewer.type("soon")
         await viewer.press("enter")
         await viewer.until_shown("budget must be a whole number")
@@ -54,6 +55,23 @@ async def test_a_scenario_says_what_to_look_for_and_escape_changes_nothing():
         assert "trap-1000" in viewer.text
 
 
+@piloted
+async def test_the_fields_are_those_of_the_chosen_problem():
+    options = {"require": ["spend <= 300", "count >= 2"], "exclude": "3"}
+    async with watching(recipe_of("portfolio-20", options=options, risk="cvar"), SMALL) as viewer:
+        await viewer.press("o", "tab", "tab")
+        assert all(name.replace("-", " ") in viewer.text for name in LOADABLE)
+        for name in LOADABLE:
+            await viewer.press("right")
+            rows = {field: viewer.app.screen._row_of(field) for field in problem_fields()}
+            assert {field for field, row in rows.items() if row.display} == {*KINDS[name].options}
+        await viewer.press("right")
+        before, recipe = viewer.run_screen.session.recipe, await start(viewer)
+    assert recipe.command() == before.command()
+    assert "--require 'count >= 2' --exclude 3" in recipe.command()
+    assert "--risk cvar" in recipe.command()
+
+
 @pytest.mark.parametrize(
     ("typed", "field", "cause"),
     [
@@ -61,8 +79,14 @@ async def test_a_scenario_says_what_to_look_for_and_escape_changes_nothing():
         ({"instance": ""}, "instance", "empty"),
         ({"instance": "-"}, "instance", "keyboard"),
         ({"instance": "items-9", "problem": "spanning-tree"}, "problem", "items-9"),
-        ({"instance": "items-9", "k": "10"}, "k", "from 1 to the 9 items"),
-        ({"k": "3", "problem": "dominating-set"}, "k", "problem has no k"),
+        ({"instance": "items-9", "load_options": {"k": "10"}}, "k", "from 1 to the 9 items"),
+        ({"load_options": {"k": "3"}, "problem": "dominating-set"}, "k", "problem has no k"),
+        ({"problem": "route"}, "from_", "needs both"),
+        ({"problem": "route", "load_options": {"from_": "1"}}, "to", "needs both"),
+        ({"load_options": {"cv": "0.3"}}, "cv", "own costs"),
+        ({"load_options": {"cv": "much"}}, "cv", "a share"),
+        ({"instance": "portfolio-9", "load_options": {"require": "x <= 1"}}, "require", "'x'"),
+        ({"own_algorithm": "absent.py:search"}, "own_algorithm", "no file"),
         ({"weights": "absent.csv"}, "weights", "absent.csv"),
         ({"algorithms": ()}, "algorithms", "at least one"),
         ({"budget": "0"}, "budget", "at least 1"),

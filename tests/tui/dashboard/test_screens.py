@@ -5,38 +5,15 @@ import re
 from functools import partial
 
 import pytest
-from syrupy.extensions.single_file import SingleFileSnapshotExtension, WriteMode
 
 from fractile.engine import Run
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.instances import from_arrays
-from fractile.tui.dashboard.launch.recipe import Recipe
-from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from fractile.tui.dashboard.screens.batch import BatchScreen
 from tests.engine.cases import ALGORITHMS, PROBLEMS, instance_of
 from tests.engine.experiments.support import prepared, run_batch, view_of
 
-from .driving import LARGE, SMALL, piloted, recipe_of, solved, watching
-
-both_sizes = pytest.mark.parametrize("size", [SMALL, LARGE], ids=["80x24", "160x48"])
-
-
-class Screens(SingleFileSnapshotExtension):
-    file_extension = "txt"
-    _write_mode = WriteMode.TEXT
-
-
-@pytest.fixture
-def picture(snapshot):
-    return snapshot.use_extension(Screens)
-
-
-def scenario(title):
-    return solved(next(each for each in SCENARIOS if each.title == title).recipe())
-
-
-def paused(*runs):
-    return Recipe(runs=runs, paused=True, solve_seconds=0)
+from .driving import SMALL, both_sizes, paused, piloted, recipe_of, scenario, watching
 
 
 @both_sizes

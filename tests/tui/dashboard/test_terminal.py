@@ -94,6 +94,37 @@ def test_when_the_terminal_closes_the_run_is_saved_and_all_ends(tmp_path):
         terminal.wait_for("eval 2 ")
 
 
+def test_keys_that_come_in_one_burst_keep_their_order(tmp_path):
+    with Terminal(PAUSED, cwd=tmp_path) as terminal:
+        terminal.wait_for("PAUSED")
+        terminal.send("p")
+        terminal.wait_for("Save the population")
+        terminal.send("\x7fthird.json\r")
+        terminal.wait_for("Saved the population in third.json")
+        terminal.send("g129\x7f\x1b[D4\r")
+        terminal.wait_for("eval 142 ")
+        terminal.send("o\t\x7fitems-99\x7f\r")
+        terminal.wait_for("items-9 ", "RUNNING")
+    assert [file.name for file in tmp_path.iterdir()] == ["third.json"]
+
+
+@pytest.mark.parametrize("start", ["{}", "sh -c '{}; true'"], ids=["itself", "from a script"])
+def test_ctrl_z_suspends_and_fg_comes_back(start):
+    with Terminal(["/bin/bash", "--norc", "-i"], env={"HISTFILE": ""}) as terminal:
+        terminal.send(start.format(shlex.join(map(str, PAUSED))) + "\r")
+        terminal.wait_for("PAUSED")
+        terminal.send("\x1a")
+        terminal.wait_for_bytes(b"Stopped")
+        terminal.send("clear; echo $((6 * 7))here\r")
+        terminal.wait_until(lambda: "42here" in terminal.text and "PAUSED" not in terminal.text)
+        terminal.send("fg\r")
+        terminal.wait_for("PAUSED", "Objective space", "Last step")
+        terminal.send(".")
+        terminal.wait_for("eval 1 ")
+        terminal.send("q")
+        terminal.wait_for_bytes(b"To repeat it")
+
+
 def test_a_script_opens_the_dashboard_on_its_own_constraint():
     with Terminal([sys.executable, "-c", OWN_CONSTRAINT]) as terminal:
         terminal.wait_for("PAUSED")

@@ -3,12 +3,12 @@
 import secrets
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ....engine import Run
-from ....engine.model.confidence import chosen_betas
+from ....engine.model.confidence import DEFAULT_RISK, chosen_betas
 from ....engine.search.settings import DEFAULT_EVALUATIONS
 from ....instances import InputError, Instance
 from ....instances.base.reporter import Reporter
@@ -41,6 +41,8 @@ class Recipe:
     solve_seconds: float = SOLVE_SECONDS
     hint: str = ""
     """What to look for."""
+    picture: str = "space"
+    """What the large panel shows first: `space`, `solution` or `distribution`."""
     warnings: Sequence[str] = ()
 
     def __post_init__(self) -> None:
@@ -53,26 +55,42 @@ class Recipe:
             if (
                 run.instance.fingerprint != first.instance.fingerprint
                 or run.instance.constraint != first.instance.constraint
-                or run.settings.betas != first.settings.betas
+                or run.settings.levels != first.settings.levels
             ):
                 raise InputError("the runs of a race need the same instance and the same alphas")
+
+    @property
+    def own_files(self) -> list[str]:
+        """The algorithms that the user named as files. A name that was only stored is not one."""
+        return [reference for run in self.runs if (reference := _own_file(run))]
+
+    def reloaded(self) -> "Recipe":
+        """The same runs from their start, with those files read again."""
+        runs = []
+        for run in self.runs:
+            algorithm = _own_file(run) or run.code or run.settings.algorithm
+            settings = vars(run.settings) | {"algorithm": algorithm, "digest": None}
+            runs.append(Run(run.instance, **settings))
+        return replace(self, runs=runs, file=None, warnings=())
 
     def command(self) -> str | None:
         """The command line that repeats the runs, where their instance has a name or a file."""
         if self.origin is None:
-            return shlex.join(["fractile", "watch", str(self.file)]) if self.file else None
+            code = [word for each in self.own_files for word in ("--algorithm", each)]
+            return shlex.join(["fractile", "watch", str(self.file), *code]) if self.file else None
         run, source = self.runs[0], self.origin.source
         settings = run.settings
         words = [f"./{source}" if source.startswith("-") and source != "-" else source]
         words += self.origin.options.flags()
         for each in self.runs:
-            words += ["--algorithm", each.settings.algorithm]
+            words += ["--algorithm", each.code.reference if each.code else each.settings.algorithm]
         if settings.betas != chosen_betas(run.instance):
             words += [word for beta in settings.betas for word in ("--beta", repr(beta))]
         # A limit in seconds never ends at the same evaluation twice.
         end = run.end if len(self.runs) == 1 else settings.evaluations
         seconds = None if end != settings.evaluations else settings.seconds
         flags = {
+            "risk": (settings.risk, DEFAULT_RISK),
             "mutation": (settings.mutation, "standard"),
             **{
                 option.name: (each.settings.options[option.name], option.default)
@@ -86,6 +104,10 @@ class Recipe:
         for name, (value, default) in flags.items():
             words += as_flag(name, value).split(" ", 1) if value != default else []
         return shlex.join(["fractile", "watch", *words])
+
+
+def _own_file(run: Run) -> str | None:
+    return run.code.reference if run.code and run.code.source is not None else None
 
 
 class Warnings(Reporter):

@@ -7,12 +7,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from ....engine.search.algorithms import algorithm_options
+from ....engine import Run
+from ....engine.python_algorithms.mistakes import users_traceback
+from ....engine.search.algorithms import algorithm_options, is_own
 from ....instances import InputError, Instance
-from ....instances.base.options import parse_count
+from ....instances.base.options import Option, parse_count
+from ....instances.base.spelling import dashed, setting
 from ....instances.loading.building import draft
 from ....instances.loading.sources import read_source
-from ....instances.model.load_options import LoadOptions
+from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
+from ....instances.model.problems import KINDS
 from .recipe import Origin, Recipe, Warnings, race
 
 
@@ -28,27 +32,35 @@ class Request:
 
     instance: str
     problem: str
-    k: str
     weights: str
     algorithms: tuple[str, ...]
+    own_algorithm: str = ""
     budget: str
     seed: str
     options: dict[str, str] = dataclasses.field(default_factory=dict)
     """The algorithms' own, by name."""
+    load_options: dict[str, str] = dataclasses.field(default_factory=dict)
+    """Those of `load_fields`, by name."""
 
     def recipe(self, current: Recipe) -> Recipe:
         """What the form has no field for stays as it is, so long as the instance does."""
         causes: dict[str, str] = {}
         numbers: dict[str, Any] = {}
-        for field, least in (("k", 1), ("budget", 1), ("seed", 0)):
+        for field, least in (("budget", 1), ("seed", 0)):
             with _blaming(field, causes):
                 numbers[field] = _whole(getattr(self, field), field, least)
         settings: dict[str, Any] = {}
         for name, option in algorithm_options().items():
             with _blaming(name, causes):
-                text = self.options.get(name)
-                settings[name] = option.checked(option.parsed(text) if text else option.default)
-        if not self.algorithms:
+                settings[name] = _typed(option, self.options.get(name, ""))
+        loading: dict[str, Any] = {}
+        for name in load_fields():
+            with _blaming(name, causes):
+                loading[name] = _typed(LOAD_OPTIONS[name], self.load_options.get(name, ""))
+        own = _parts(self.own_algorithm)
+        if not all(map(is_own, own)):
+            causes["own_algorithm"] = "an algorithm of your own is FILE.py:FUNCTION"
+        if not self.algorithms and not own:
             causes["algorithms"] = "tick at least one"
         source = os.path.expanduser(self.instance)  # noqa: PTH111 (Path's raises on an unknown user)
         stays = current.origin is not None and current.origin.source == source
@@ -56,7 +68,7 @@ class Request:
         options = dataclasses.replace(
             kept if stays else LoadOptions(graphs=kept.graphs),
             problem=self.problem or None,
-            k=numbers.get("k"),
+            **loading,
             weights=os.path.expanduser(self.weights) or None,  # noqa: PTH111
         )
         origin, warnings = Origin(source, options), Warnings()
@@ -66,23 +78,41 @@ class Request:
         names = ("betas", "mutation", "risk") if stays else ()
         settings |= {name: getattr(current.runs[0].settings, name) for name in names}
         settings |= {"evaluations": numbers["budget"], "seed": numbers["seed"]}
+        runs: list[Run] = []
+        for field, algorithms in (("algorithms", self.algorithms), ("own_algorithm", own)):
+            with _blaming(field, causes):
+                runs += race(instance, algorithms, **settings)
+                settings["seed"] = runs[0].settings.seed if runs else settings["seed"]
+        if causes:
+            raise FieldErrors(causes)
         return Recipe(
-            runs=race(instance, self.algorithms, **settings),
+            runs=runs,
             origin=origin,
             solve_seconds=current.solve_seconds,
             warnings=warnings.messages,
         )
 
 
+def problem_fields() -> list[str]:
+    """The load options that only some problems take."""
+    return [name for name in LOAD_OPTIONS if any(name in kind.options for kind in KINDS.values())]
+
+
+def load_fields() -> list[str]:
+    return [*problem_fields(), "cv"]
+
+
 def request_of(recipe: Recipe) -> Request:
     """The fields that would start this recipe again."""
     origin, settings = recipe.origin or Origin("", LoadOptions()), recipe.runs[0].settings
+    given = origin.options.given()
     return Request(
         instance=origin.source,
         problem=origin.options.problem or "",
-        k=str(origin.options.k or ""),
+        load_options={name: _spelt(given[name]) for name in load_fields() if name in given},
         weights=origin.options.weights or "",
-        algorithms=tuple(run.settings.algorithm for run in recipe.runs),
+        algorithms=tuple(run.settings.algorithm for run in recipe.runs if not run.code),
+        own_algorithm="; ".join(recipe.own_files),
         budget=f"{settings.evaluations:,}" if settings.evaluations else "",
         seed=str(settings.seed),
         options={
@@ -95,11 +125,17 @@ def request_of(recipe: Recipe) -> Request:
 
 
 @contextlib.contextmanager
-def _blaming(field: str, causes: dict[str, str]) -> Iterator[None]:
+def _blaming(suspects: str | list[str], causes: dict[str, str]) -> Iterator[None]:
+    """Of several fields, the first that the message names; else the first."""
     try:
         yield
-    except (InputError, OSError, MemoryError) as error:
-        causes.setdefault(field, str(error) or "out of memory")
+    except Exception as error:
+        traceback = users_traceback(error)
+        if not (traceback or isinstance(error, InputError | OSError | MemoryError)):
+            raise
+        fields = [suspects] if isinstance(suspects, str) else suspects
+        field = next((each for each in fields if setting(each) in str(error)), fields[0])
+        causes.setdefault(field, " ".join((traceback or str(error)).split()) or "out of memory")
 
 
 def _whole(text: str, what: str, least: int) -> int | None:
@@ -109,12 +145,35 @@ def _whole(text: str, what: str, least: int) -> int | None:
     return number
 
 
+def _parts(text: str) -> list[str]:
+    return [part.strip() for part in text.split(";") if part.strip()]
+
+
+def _typed(option: Option, text: str) -> Any:
+    if option.repeatable:
+        return option.checked(_parts(text))
+    if option.kind is bool:
+        text = {"yes": "true", "no": "false"}.get(text.lower(), text)
+    return option.checked(option.parsed(text) if text else option.default)
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "; ".join(value) if isinstance(value, tuple) else str(value)
+
+
 def _loaded(origin: Origin, warnings: Warnings, causes: dict[str, str]) -> Instance | None:
-    """Loads in stages, each with one field more, so that the first to fail names the field."""
+    """Loads in stages, so that the first to fail names the field."""
     options, content, drafted = origin.options, None, None
     for field, text in (("instance", origin.source), ("weights", options.weights)):
         if text == "-":
             causes[field] = "standard input is the keyboard here; give a file or a name"
+            return None
+    given = [name for name in problem_fields() if name in options.given()]
+    for name in given:
+        if options.problem and name not in KINDS[options.problem].options:
+            causes[name] = f"the {options.problem} problem has no {dashed(name)}"
             return None
     with _blaming("instance", causes):
         content = read_source(origin.source, options, warnings)
@@ -122,16 +181,13 @@ def _loaded(origin: Origin, warnings: Warnings, causes: dict[str, str]) -> Insta
         return None
     with _blaming("problem", causes):
         if options.problem:
-            plain = dataclasses.replace(options, k=None, weights="uniform")
-            draft(content, plain, Warnings())
-    with _blaming("weights" if options.weights else "problem", causes):
-        if "problem" not in causes:
-            drafted = draft(content, dataclasses.replace(options, k=None), warnings)
+            draft(content, dataclasses.replace(options, weights="uniform", cv=None), Warnings())
+    suspects = ["weights"] * bool(options.weights) + ["cv"] * (options.cv is not None)
+    with _blaming([*suspects, *given, "problem"], causes):
+        drafted = None if "problem" in causes else draft(content, options, warnings)
     if drafted is None:
         return None
-    has_k = "k" in drafted.kind.options
-    if options.k and not has_k:
-        causes["k"] = f"the {drafted.problem} problem has no k"
-    with _blaming("k" if has_k else "instance", causes):
-        return None if "k" in causes else dataclasses.replace(drafted, options=options).instance()
+    lacking = [drafted.lacks[0]] if drafted.lacks and drafted.lacks[0] in load_fields() else []
+    with _blaming(lacking or [*given, "instance"], causes):
+        return drafted.instance()
     return None

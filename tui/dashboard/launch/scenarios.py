@@ -13,10 +13,11 @@ class Scenario(NamedTuple):
     origin: Origin
     algorithms: tuple[str, ...]
     settings: dict[str, Any]
+    picture: str = "space"
 
     def recipe(self) -> Recipe:
         runs = race(self.origin.load(Reporter()), self.algorithms, **self.settings)
-        return Recipe(runs=runs, origin=self.origin, hint=self.hint)
+        return Recipe(runs=runs, origin=self.origin, hint=self.hint, picture=self.picture)
 
 
 SCENARIOS = (
@@ -54,5 +55,21 @@ SCENARIOS = (
         Origin("random-400", LoadOptions()),
         ("convex-gsemo", "convex-memetic"),
         {"seed": 1, "evaluations": 1_000_000},
+    ),
+    Scenario(
+        "Across town",
+        "press down: a higher α leaves the fast, risky avenues",
+        Origin("town-100", LoadOptions()),
+        ("convex-memetic",),
+        {"seed": 1, "evaluations": 100_000},
+        "solution",
+    ),
+    Scenario(
+        "A portfolio",
+        "press down for safer projects, and b for what they gain",
+        Origin("portfolio-60", LoadOptions()),
+        ("convex-memetic",),
+        {"seed": 1, "evaluations": 100_000},
+        "solution",
     ),
 )

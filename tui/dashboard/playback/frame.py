@@ -39,6 +39,8 @@ class Contender:
     depth: int
     """How many hull layers are told apart."""
     is_priced_exactly: bool = False
+    lacks_code: bool = False
+    """Whether it is a stored run of a user's algorithm, which nobody has named."""
 
     @cached_property
     def layers(self) -> NDArray[np.int64]:
@@ -48,14 +50,22 @@ class Contender:
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
+        """For each β, with the user's sign; infinite while nothing is feasible."""
+        snapshot, weights = self.snapshot, weights_of(self.snapshot.instance)
+        if weights.is_exact or not self.is_priced_exactly:
+            return snapshot.costs
+        priced = {solution.beta: solution.cost for solution in snapshot.solutions}
+        return tuple(priced.get(beta, weights.shown(math.inf)) for beta in snapshot.settings.betas)
+
+    def sums(self, member: int) -> tuple[float, float]:
+        """A member's mean and variance, from the user's own numbers."""
         weights = weights_of(self.snapshot.instance)
-        if not self.is_priced_exactly or (weights.means.exact and weights.variances.exact):
-            return self.snapshot.costs
-        priced = {solution.beta: solution.cost for solution in self.snapshot.solutions}
-        return tuple(priced.get(beta, math.inf) for beta in self.snapshot.settings.betas)
+        if weights.is_exact:
+            return weights.sums(self.snapshot.point(member))
+        return weights.totals(np.flatnonzero(self.snapshot.chosen(member)))
 
     def in_detail(self, *, all_layers: bool) -> "Contender":
-        """With costs from the user's own numbers, as `run` prints them. Both can take a while."""
+        """With costs to the last digit, as `run` prints them. Both can take a while."""
         depth = self.snapshot.population_size if all_layers else self.depth
         detailed = replace(self, depth=depth, is_priced_exactly=True)
         _ = detailed.layers, detailed.costs
@@ -89,8 +99,17 @@ class Frame:
     pace: str
     rate: float
     """Evaluations a second, as measured."""
+    counts_skipped: bool
+    """Whether those include offspring that had no chance, and were never made."""
     is_readable: bool
     """Whether it goes slowly enough for every evaluation to be seen."""
+    trouble: str = ""
+    """Why a Python algorithm stopped, such as its traceback. The past can still be visited."""
+
+    @property
+    def has_members(self) -> bool:
+        """A Python algorithm has none before its first yield."""
+        return all(each.snapshot.population_size for each in self.contenders)
 
     @property
     def is_race(self) -> bool:

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 
 from ....engine import Run
-from ....engine.runs.timeline import Timeline
+from ....engine.runs.python_timeline import PythonTimeline, timeline_of
 
 # The slowest run sets the pace. One that has become slower than it gets this much longer.
 _FOLLOWER_PATIENCE = 4
@@ -14,7 +14,7 @@ class Lockstep:
     """A run whose budget ends before the others' stays at its end."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self.timelines = [Timeline(run) for run in runs]
+        self.timelines = [timeline_of(run) for run in runs]
         self._seconds_each = dict.fromkeys(self.timelines, 0.0)
 
     @property
@@ -38,19 +38,31 @@ class Lockstep:
     def is_explained(self) -> bool:
         return all(timeline.is_explained for timeline in self.timelines)
 
+    @property
+    def python_runs(self) -> list[Run]:
+        return [each.run for each in self.timelines if isinstance(each, PythonTimeline)]
+
+    def realign(self) -> None:
+        """After a Python algorithm has failed, bring the compiled ones to where it stands."""
+        position = min(run.search.evaluations for run in self.python_runs)
+        for timeline in self.timelines:
+            if not isinstance(timeline, PythonTimeline):
+                timeline.seek(position)
+
     def approach(self, target: int, seconds: float, *, explains: bool = True) -> bool:
         """Go to `target`, or together as far as about `seconds` allow. True on arrival."""
         reached, allowed = target, seconds / len(self.timelines)
-        go = Timeline.seek if explains else Timeline.skim
         slowest_first = sorted(self.timelines, key=lambda timeline: -self._seconds_each[timeline])
         for index, timeline in enumerate(slowest_first):
             before, started = timeline.position, time.perf_counter()
-            go(timeline, reached, allowed * (_FOLLOWER_PATIENCE if index else 1))
+            go = timeline.seek if explains else timeline.skim
+            go(reached, allowed * (_FOLLOWER_PATIENCE if index else 1))
             if timeline.position > before:
                 taken = time.perf_counter() - started
                 self._seconds_each[timeline] = taken / (timeline.position - before)
             if not timeline.run.finished:
-                reached = timeline.position
+                # Nothing comes before a Python algorithm's first yield.
+                reached, target = timeline.position, max(target, timeline.position)
         for timeline in self.timelines:
-            go(timeline, reached)
+            (timeline.seek if explains else timeline.skim)(reached)
         return reached == target

@@ -14,10 +14,12 @@ from .frame import SHOWN_LAYERS, Contender, Frame, Status, titles_of
 from .lockstep import Lockstep
 from .pace import Pace
 
-FRAME_SECONDS = 0.055
+FRAME_SECONDS = 0.03
+_READABLE_RATE = 18
+_LONGEST_CATCH_UP_SECONDS = 0.22
 _SLICE_SECONDS = 0.015
 _READING_SECONDS = 0.5
-_LONGEST_STRIDE = 2**24
+_REPLAY_STRIDE = 2**24
 
 
 class Attention(NamedTuple):
@@ -34,9 +36,10 @@ class Playback:
 
     def __init__(self, runs: Sequence[Run], *, paused: bool) -> None:
         self.lockstep = Lockstep(runs)
-        self.pace = Pace(max(run.search.algorithm.first_members for run in runs))
+        self.pace = Pace(max(each.first_members for each in self.lockstep.timelines))
         self.attention = Attention()
         self._is_compiled = False
+        self._trouble = ""
         self._is_playing = not paused
         self._goal: int | None = self.lockstep.position
         self._is_jumping, self._jumps = False, 0
@@ -47,9 +50,12 @@ class Playback:
         self._rate, self._measured = 0.0, (time.monotonic(), self.lockstep.position)
         self._steps: list[Step | None] = [None] * len(runs)
         self._explained_at = -math.inf
+        self._lacks_code = [bool(run.code and not run.code.is_present) for run in runs]
 
     @property
     def status(self) -> Status:
+        if self._trouble:
+            return Status.FAILED
         if not self._is_compiled:
             return Status.COMPILING
         if self._goal is not None or self._changes_wanted:
@@ -59,11 +65,17 @@ class Playback:
         return Status.RUNNING if self._is_playing else Status.PAUSED
 
     def compile(self) -> None:
-        for timeline in self.lockstep.timelines:
-            timeline.compile()
         # Layers have a kernel of their own, which a first population of one would not load.
         peeled(np.zeros(1, np.int64), np.zeros(1, np.int64), 1)
+        for timeline in self.lockstep.timelines:
+            timeline.compile()
         self._is_compiled = True
+
+    def halt(self, trouble: str) -> None:
+        """Stop after a Python algorithm's failure. The next move tries again."""
+        self._trouble, self._is_playing, self._is_compiled = trouble, False, True
+        self._goal, self._changes_wanted = None, 0
+        self.lockstep.realign()
 
     def attend(self, attention: Attention) -> None:
         self.attention = attention
@@ -71,20 +83,20 @@ class Playback:
     def toggle(self) -> None:
         """Pause or play. During a long seek, stop where it has got to."""
         self._is_playing = not self._is_playing and self.status is not Status.SEEKING
-        self._goal, self._changes_wanted = None, 0
+        self._goal, self._changes_wanted, self._trouble = None, 0, ""
         if not self.lockstep.is_explained:
             # One more evaluation is far cheaper than replaying up to the latest.
             self._goal = self.lockstep.position + 1
         self._start_clock()
 
     def seek(self, evaluation: int) -> None:
-        self._is_playing, self._changes_wanted = False, 0
+        self._is_playing, self._changes_wanted, self._trouble = False, 0, ""
         end = self.lockstep.end
         self._goal = max(0, evaluation if end is None else min(evaluation, end))
         self._is_jumping = True
 
-    def step(self, evaluations: int) -> None:
-        self.seek(self._heading + evaluations)
+    def step(self, steps: int) -> None:
+        self.seek(self.lockstep.timelines[self.attention.contender].neighbour(self._heading, steps))
         self._is_jumping = False
 
     def leap(self, factor: float) -> None:
@@ -102,7 +114,7 @@ class Playback:
         self._is_playing = plays
 
     def next_change(self) -> None:
-        self._is_playing = False
+        self._is_playing, self._trouble = False, ""
         self._changes_wanted += 1
 
     def slower(self) -> None:
@@ -131,9 +143,9 @@ class Playback:
         snapshots = [timeline.moment.snapshot for timeline in lockstep.timelines]
         depth = SHOWN_LAYERS if self._is_compiled else 0
         contenders = tuple(
-            Contender(title=title, snapshot=snapshot, step=step, depth=depth)
-            for title, snapshot, step in zip(
-                titles_of(snapshots), snapshots, self._steps, strict=True
+            Contender(title=title, snapshot=snapshot, step=step, depth=depth, lacks_code=lacks)
+            for title, snapshot, step, lacks in zip(
+                titles_of(snapshots), snapshots, self._steps, self._lacks_code, strict=True
             )
         )
         if status.is_at_rest and self._is_compiled:
@@ -150,6 +162,8 @@ class Playback:
             jumps=self._jumps,
             pace=str(self.pace),
             rate=self._rate if status is Status.RUNNING else 0.0,
+            counts_skipped=any(each.run.search.skips for each in lockstep.timelines),
+            trouble=self._trouble,
             is_readable=status.is_at_rest or self._is_readable,
         )
 
@@ -159,7 +173,7 @@ class Playback:
 
     @property
     def _is_readable(self) -> bool:
-        is_slow = self.pace.rate(self.lockstep.position) <= 1 / FRAME_SECONDS
+        is_slow = self.pace.rate(self.lockstep.position) <= _READABLE_RATE
         return is_slow and self.status is Status.RUNNING
 
     def _explain(self) -> None:
@@ -174,10 +188,13 @@ class Playback:
     def _play(self) -> float:
         position, now = self.lockstep.position, time.monotonic()
         rate = self.pace.rate(position)
-        elapsed, self._played_at = min(now - self._played_at, 4 * FRAME_SECONDS), now
+        elapsed, self._played_at = min(now - self._played_at, _LONGEST_CATCH_UP_SECONDS), now
         self._owed = math.inf if rate == math.inf else self._owed + rate * elapsed
         # The past is reached by jumps, so a stride without a limit would skip all of it.
-        stride = int(min(self._owed, 2 * self._stride + 1024, _LONGEST_STRIDE))
+        longest = math.inf
+        if position < self.lockstep.furthest:
+            longest = max(_REPLAY_STRIDE, position // 64)
+        stride = int(min(self._owed, 2 * self._stride + 1024, longest))
         samples = stride > 0 and now - self._explained_at >= _READING_SECONDS
         explains = samples or self._is_readable
         arrived = self.lockstep.approach(position + stride, _SLICE_SECONDS, explains=explains)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ..launch.recipe import Recipe
 from .frame import Frame, Status
 from .player import Player
+from .positions import Positions
 from .solver import BackgroundSolver, Proof
 
 
@@ -15,6 +16,7 @@ class Session:
         run = recipe.runs[0]
         self.player = Player(recipe.runs, self._tell, paused=recipe.paused, save=recipe.save)
         self.solver = BackgroundSolver(run.instance, run.settings, recipe.solve_seconds, self._tell)
+        self.positions = Positions(run.instance, self._tell)
         self._listener: Callable[[], object] = lambda: None
         self._lock = threading.Lock()
         self._is_awaited, self._has_more = True, False

@@ -27,18 +27,25 @@ class Proof:
     """What has been proved so far."""
 
     bounds: Sequence[float] = ()
-    """For each β, a cost below which there is none; empty until the solver's first answer."""
+    """For each β, a g that no choice betters; empty until the solver's first answer."""
     proven: Sequence[bool] = ()
     """For each β, whether the bound is the optimum."""
     corners: Sequence[Sequence[float]] = ()
     """Means and variances that are known to be on the exact hull."""
     is_whole_hull: bool = False
+    best_mean: tuple[float, float] | None = None
+    """The sums of the choice with the best mean that the solver has met."""
+    maximise: bool = False
     remark: str = ""
     """What the solver is doing, or why it knows no more."""
+    obstacle: str = ""
+    """What stands in the way of a proof, if it is not time."""
 
     def gap(self, level: int, cost: float) -> float | None:
         """None where there is no cost or no bound to compare."""
-        share = gap(cost, self.bounds[level]) if self.bounds else math.inf
+        if not self.bounds or not math.isfinite(self.bounds[level]):
+            return None
+        share = gap(cost, self.bounds[level], maximise=self.maximise)
         return share if share < math.inf else None
 
 
@@ -80,7 +87,7 @@ class BackgroundSolver:
             remark = "the exact solver failed"
         else:
             is_proven = self.proof.proven and all(self.proof.proven)
-            remark = "" if is_proven else "no proof within the time limit"
+            remark = "" if is_proven else self.proof.obstacle or "no proof within the time limit"
         self.proof = dataclasses.replace(self.proof, remark=remark)
         self.is_done = True
         self._on_news()
@@ -111,9 +118,12 @@ def _proofs(
         known = optimum.hull if is_whole else [answer for answer in answers if answer.proven]
         remark = "solving the hull…" if optimum.proven else "solving exactly…"
         yield Proof(
-            bounds=[answer.lower_bound for answer in answers],
+            bounds=[answer.bound for answer in answers],
             proven=[answer.proven for answer in answers],
             corners=sorted({(each.mean, each.variance) for each in known}),
             is_whole_hull=is_whole,
+            best_mean=(optimum.hull[0].mean, optimum.hull[0].variance),
+            maximise=instance.maximise,
             remark="" if is_whole else remark,
+            obstacle=optimum.obstacle,
         )

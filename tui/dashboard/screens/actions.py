@@ -21,6 +21,7 @@ _PROGRAM = [
     Action("t", "t", "app.switch_theme", "Light or dark theme"),
     Action("question_mark,f1", "?", "help", "Help"),
     Action("ctrl+p", "ctrl+p", "app.command_palette", "Command palette"),
+    Action("ctrl+z", "ctrl+z", "app.suspend_process", "Suspend; fg comes back"),
     Action("q", "q", "leave", "Quit"),
 ]
 
@@ -34,6 +35,7 @@ ACTIONS = {
         Action("minus", "-", "slower", "Slow down"),
         Action("f", "f", "full_speed", "Full speed, on or off"),
         Action("r", "r", "restart", "Restart, with the same seed"),
+        Action("R", "R", "reload", "Reload your file, and restart"),
     ],
     "Seek": [
         Action("left_square_bracket", "[", "leap(0.5)", "Seek back to half"),
@@ -54,6 +56,8 @@ ACTIONS = {
         Action("p", "p", "save_population", "Save the population"),
     ],
     "Plot": [
+        Action("d", "d", "picture('solution')", "Draw the solution, on or off"),
+        Action("b", "b", "picture('distribution')", "Budget and tail, on or off"),
         Action("z", "z", "zoom(1.6)", "Zoom in"),
         Action("x", "x", "zoom(0.625)", "Zoom out"),
         Action("H,shift+left", "H", "pan(-1, 0)", "Pan left"),
@@ -105,18 +109,19 @@ def batch_key_hints() -> list[tuple[str, str]]:
     ]
 
 
-def key_hints(frame: Frame, *, closes: bool) -> list[tuple[str, str]]:
+def key_hints(frame: Frame, *, closes: bool, reloads: bool) -> list[tuple[str, str]]:
     """The keys for the bottom line, most wanted first."""
     if frame.status is Status.FINISHED:
-        playing = [("r", "restart"), (",", "back"), ("o", "new run"), ("g", "go to")]
+        playing = [("r", "restart"), (",", "back"), ("o", "new run"), ("d", "draw")]
     else:
         playing = [
-            ("space", "play" if frame.status is Status.PAUSED else "pause"),
-            *((".", "step"), (",", "back"), ("n", "next change"), ("+/-", "speed")),
+            ("space", "play" if frame.status.is_at_rest else "pause"),
+            *((".", "step"), (",", "back"), ("n", "next"), ("d", "draw"), ("+/-", "speed")),
         ]
-    looking = [("c", "curves"), (glyphs("↑↓"), "α"), (glyphs("←→"), "member"), ("z/x", "zoom")]
+    looking = [("b", "budget"), ("c", "curves"), (glyphs("↑↓"), "α"), (glyphs("←→"), "member")]
+    looking.append(("z/x", "zoom"))
     others = [("f", "full speed"), ("g", "go to"), ("o", "new run"), ("s", "save")]
-    hints = dict([*playing, *looking, *others])
+    hints = dict([*[("R", "reload")] * reloads, *playing, *looking, *others])
     if frame.status is Status.FINISHED:
         del hints["f"]
     return [*hints.items(), ("?", "help"), ("q", "close" if closes else "quit")]

@@ -1,7 +1,6 @@
 """The form that starts a run from inside: a ready scenario, or the viewer's own choices."""
 
 import dataclasses
-import threading
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
@@ -9,32 +8,35 @@ from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
-from textual.message import Message
+from textual.dom import DOMNode
 from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
 from ....engine.search.algorithms import ALGORITHMS, algorithm_options
 from ....instances.base.spelling import dashed
-from ....instances.model.problems import LOADABLE
+from ....instances.model.load_options import LOAD_OPTIONS
+from ....instances.model.problems import KINDS, LOADABLE
 from ...output.console import shown
 from ..launch.recipe import Recipe
-from ..launch.request import FieldErrors, Request, request_of
+from ..launch.request import FieldErrors, Request, load_fields, problem_fields, request_of
 from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, Rows, SomeOf
+from ..widgets.messages import Loaded, load_for
 
 _PLACEHOLDERS = {
-    "instance": "a file, or karate, c-fat200-1, trap-N, items-N, random-N",
-    "k": "how many items; only for cardinality",
+    "instance": "a file, or karate, items-N, cover-N, portfolio-N, town-N",
     "weights": "uniform, degree, negative, or a file; empty: its own",
+    "own_algorithm": "yours, such as mine.py:search",
     "budget": "evaluations, such as 1e6; empty: 10M",
     "seed": "empty: a new one is drawn",
 }
-
-
-@dataclasses.dataclass
-class Loaded(Message):
-    outcome: Recipe | Exception
+_SHORT_HELPS = {
+    "require": "rules such as load <= 995, with ; between them",
+    "maximise": "yes if the numbers are gains",
+    "directed": "yes or no; empty: as the file says",
+    "cv": "deviation as a share of a lone cost, such as 30%",
+}
 
 
 class RunForm(ModalScreen[Recipe]):
@@ -68,9 +70,11 @@ class RunForm(ModalScreen[Recipe]):
             yield Label("Or your own; several algorithms make a race", classes="section later")
             yield _row(_input("instance", request.instance))
             yield _row(OneOf(problems, request.problem, id="problem"))
-            yield _row(_input("k", request.k))
+            yield from (_load_row(name, request) for name in problem_fields())
             yield _row(_input("weights", request.weights))
+            yield _load_row("cv", request)
             yield _row(SomeOf(algorithms, request.algorithms, id="algorithms"))
+            yield _row(_input("own_algorithm", request.own_algorithm))
             yield _row(_input("budget", request.budget))
             yield _row(_input("seed", request.seed))
             for name, option in algorithm_options().items():
@@ -79,13 +83,19 @@ class RunForm(ModalScreen[Recipe]):
 
     def on_mount(self) -> None:
         self.on_some_of_changed()
+        self.on_one_of_changed()
+
+    def on_one_of_changed(self) -> None:
+        """Left automatic, the problem has the present one's fields. An error shows others."""
+        kind = KINDS[self.query_one(OneOf).value or self._current.runs[0].instance.problem]
+        for name in problem_fields():
+            self._row_of(name).display = name in kind.options
 
     def on_some_of_changed(self) -> None:
         """An option has a field only while an algorithm that reads it is ticked."""
         ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
         for name, option in algorithm_options().items():
-            row = self.query_one(f"#{name}").query_ancestor(".row")
-            row.display = any(option in algorithm.options for algorithm in ticked)
+            self._row_of(name).display = any(option in each.options for each in ticked)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
@@ -104,6 +114,7 @@ class RunForm(ModalScreen[Recipe]):
         request = Request(
             **typed(_PLACEHOLDERS),
             options=typed(algorithm_options()),
+            load_options=typed(name for name in load_fields() if self._row_of(name).display),
             problem=self.query_one(OneOf).value,
             algorithms=self.query_one(SomeOf).values,
         )
@@ -118,25 +129,22 @@ class RunForm(ModalScreen[Recipe]):
         else:
             raise event.outcome
 
+    def _row_of(self, field: str) -> DOMNode:
+        return self.query_one(f"#{field}").query_ancestor(".row")
+
     def _show_errors(self, causes: dict[str, str]) -> None:
         for label in reversed(list(self.query(".error").results(Label))):
             field = str(label.name)
             label.update(shown(causes.get(field, "")))
             label.display = field in causes
             if field in causes:
+                self._row_of(field).display = True
                 self.query_one(f"#{field}").focus()
 
     def _load(self, make: Callable[[], Recipe]) -> None:
-        def work() -> None:
-            try:
-                self.post_message(Loaded(make()))
-            except Exception as error:
-                self.post_message(Loaded(error))
-
         if not self.is_loading:
             self._set_loading(True)
-            # Not a Textual worker: quitting would wait for that to finish reading a large file.
-            threading.Thread(target=work, name="fractile-loader", daemon=True).start()
+            load_for(self, make)
 
     def _set_loading(self, is_loading: bool) -> None:
         self.is_loading = is_loading
@@ -151,6 +159,11 @@ def _input(name: str, value: str, hint: str = "") -> Input:
     field = Input(value, placeholder=hint or _PLACEHOLDERS[name], id=name, compact=True)
     field.cursor_blink = False
     return field
+
+
+def _load_row(name: str, request: Request) -> Horizontal:
+    hint = _SHORT_HELPS.get(name) or LOAD_OPTIONS[name].help
+    return _row(_input(name, request.load_options.get(name, ""), hint))
 
 
 def _row(field: Widget) -> Horizontal:

@@ -9,7 +9,8 @@ GUIDE = [
     (
         "g(x), α",
         "g(x) = μ + K σ is the budget that a choice x stays within with probability α. "
-        "Lower is better, and a higher α makes variance count for more.",
+        "Lower is better, and a higher α makes variance count for more. With gains, "
+        "g(x) = μ − K σ is the floor that it reaches, and higher is better.",
     ),
     (
         "member",
@@ -18,8 +19,9 @@ GUIDE = [
     ),
     (
         "hull, layer",
-        "The plot has a point for each member; down and left is better. Only the corners of the "
-        "lower left hull (layer 1) can be best for some α. Layer 2 is the hull of the rest.",
+        "The plot has a point for each member; down and left is better (right, for gains). "
+        "Only the corners of the "
+        "lower hull (layer 1) can be best for some α. Layer 2 is the hull of the rest.",
     ),
     (
         "exact hull",
@@ -29,10 +31,15 @@ GUIDE = [
     ("same g(x)", "Points on this curve cost as much as the best at the selected α."),
     (
         "gap",
-        'How far the best lies above the optimum. "At most" means that only a lower bound is '
+        'How far the best lies from the optimum. "At most" means that only a bound is '
         "proved so far.",
     ),
     ("violation", "How far a choice is from meeting the constraint. At 0 it is feasible."),
+    (
+        "the line",
+        "Among the items, it has the chosen on one side and the rest on the other, at the rate at "
+        "which this α trades mean for variance. Rules and covers often allow no such line.",
+    ),
     (
         "race",
         "Several algorithms at the same evaluation. The (1+1) EA runs one search for each α, each "

@@ -14,14 +14,15 @@ from ...output.console import shown
 from ..launch.recipe import Recipe
 from ..playback.frame import Status
 from ..playback.playback import Playback
+from ..playback.player import trouble_of
 from ..playback.session import Session
 from ..views import exporting
 from ..views.inspection import in_full
 from ..views.scene import Scene, first_scene
 from ..widgets import bars, panels
 from ..widgets.layout import Panels, arrange
-from ..widgets.messages import Picked, Sought
-from ..widgets.space import SpacePanel
+from ..widgets.messages import Loaded, Picked, Sought, load_for
+from ..widgets.plots import PlotPanel, SolutionPanel, SpacePanel
 from .actions import ACTIONS, Actions, bindings_of, key_hints
 from .base import PanelScreen
 from .form import RunForm
@@ -45,10 +46,15 @@ class RunScreen(PanelScreen):
         self.scene = first_scene(*session.news())
         self._detail = "race" if self.scene.frame.is_race else "step"
         self._flips_curves = False
-        self._save_failure = ""
+        self._main = session.recipe.picture
+        self._save_failure = self._reload_trouble = ""
+        self._is_reloading = False
+        self._notice = panels.NoticePanel("notice")
         self.space = SpacePanel("space")
+        self.solution = SolutionPanel("solution", session.positions)
         self._keys = bars.Keys("keys")
-        self._lively = [bars.TimelineBar("timeline"), self.space]
+        self._lively = [bars.TimelineBar("timeline"), self.space, self.solution]
+        self._lively.append(panels.DistributionPanel("distribution"))
         groups = [
             [panels.LevelPanel("levels"), panels.RacePanel("race"), panels.MemberPanel("member")],
             [panels.SizePanel("sizes"), panels.CostPanel("costs")],
@@ -59,7 +65,7 @@ class RunScreen(PanelScreen):
         self._turns = itertools.cycle(groups)
 
     def compose(self) -> ComposeResult:
-        yield from (*self._lively, *self._calm, self._keys)
+        yield from (*self._lively, *self._calm, self._notice, self._keys)
         yield bars.Hint("hint", self.session.recipe.hint)
         yield bars.TooSmall("too-small", ())
 
@@ -81,7 +87,7 @@ class RunScreen(PanelScreen):
 
     def on_news(self) -> None:
         frame, proof = self.session.news()
-        if frame.status is Status.FAILED:
+        if frame.status is Status.FAILED and not frame.trouble:
             self.app.exit()
         failure = str(self.session.player.save_failure or "")
         if failure and failure != self._save_failure:
@@ -100,6 +106,28 @@ class RunScreen(PanelScreen):
 
     def on_sought(self, event: Sought) -> None:
         self.action_seek(event.evaluation)
+
+    def on_loaded(self, event: Loaded) -> None:
+        self._is_reloading = False
+        if isinstance(event.outcome, Recipe):
+            self.session.stop()
+            self.session.player.failure = None
+            self._open_run(event.outcome)
+        else:
+            self._reload_trouble = trouble_of(event.outcome)
+            self._show(self.scene)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        return self.scene.frame.has_members or action in ("reload", "new_run", "help", "leave")
+
+    def action_reload(self) -> None:
+        is_paused = self.scene.frame.status is Status.PAUSED
+        recipe = replace(self.session.recipe, paused=is_paused, picture=self._main)
+        if not recipe.own_files:
+            self.notify("Only an algorithm that was named as a file can be reloaded; r restarts")
+        elif not self._is_reloading:
+            self._is_reloading = True
+            load_for(self, recipe.reloaded)
 
     def action_toggle_pause(self) -> None:
         if self.scene.frame.is_race and self._detail == "step":
@@ -131,7 +159,7 @@ class RunScreen(PanelScreen):
         self.session.player.order(lambda playback: playback.leap(factor))
 
     def action_seek(self, evaluation: int | None) -> None:
-        if evaluation is not None:
+        if evaluation is not None and self.scene.frame.has_members:
             self.session.player.order(lambda playback: playback.seek(evaluation))
 
     def action_seek_end(self) -> None:
@@ -150,6 +178,7 @@ class RunScreen(PanelScreen):
         self._select(self.scene.focused_on(self.scene.focus + 1))
 
     def action_deselect(self) -> None:
+        self._reload_trouble = ""
         self._select(replace(self.scene, picked=None))
 
     def action_details(self) -> None:
@@ -164,14 +193,21 @@ class RunScreen(PanelScreen):
         self._save("the population", "population", exporting.save_population)
 
     def action_zoom(self, factor: float) -> None:
-        self.space.zoom(factor)
+        self._plot.zoom(factor)
 
     def action_pan(self, right: int, up: int) -> None:
-        self.space.pan(right, up)
+        self._plot.pan(right, up)
 
     def action_automatic_limits(self) -> None:
-        self.space.viewport.reset()
-        self.space.redraw()
+        self._plot.viewport.reset()
+        self._plot.redraw()
+
+    def action_picture(self, name: str) -> None:
+        is_hidden = not self.query_one(f"#{name}").display
+        if self._flips_curves and not self.query_one(f"#{self._main}").display:
+            self._flips_curves = False
+        self._main = name if is_hidden else "space"
+        self._show(self.scene)
 
     def action_toggle_axis(self) -> None:
         self.space.viewport.reset()
@@ -187,6 +223,10 @@ class RunScreen(PanelScreen):
     def action_new_run(self) -> None:
         form = RunForm(self.session.recipe)
         self.app.push_screen(form, lambda recipe: self._open_run(recipe) if recipe else None)
+
+    @property
+    def _plot(self) -> PlotPanel:
+        return self.solution if self._main == "solution" else self.space
 
     def _save(self, what: str, kind: str, write: Callable[[Scene, Path], None]) -> None:
         def tell(path: Path | None) -> None:
@@ -212,6 +252,7 @@ class RunScreen(PanelScreen):
     def _show(self, scene: Scene, *, in_turns: bool = False) -> None:
         """At speed, figures and curves take turns: nobody could read them in every frame."""
         self.scene = scene
+        trouble = self._reload_trouble or scene.frame.trouble
         wanted = Panels(
             levels=len(scene.betas),
             contenders=len(scene.frame.contenders),
@@ -219,8 +260,14 @@ class RunScreen(PanelScreen):
             has_gap=self.session.solver.is_wanted,
             flips_curves=self._flips_curves,
             detail=self._detail,
+            main="notice" if trouble or not scene.frame.has_members else self._main,
         )
         self.put(arrange(self.app.size, wanted))
-        self._keys.show(key_hints(scene.frame, closes=not self.is_first))
+        reloads = bool(self.session.recipe.own_files)
+        self._keys.show(key_hints(scene.frame, closes=not self.is_first, reloads=reloads))
+        back = [
+            "esc goes back" if self._reload_trouble else ", goes back"
+        ] * scene.frame.has_members
+        self._notice.show((trouble, " · ".join(["R reloads"] * reloads + back)))
         for sheet in (*self._lively, *(next(self._turns) if in_turns else self._calm)):
             sheet.show(scene)

@@ -9,10 +9,10 @@ import numpy as np
 from ...plotting.axes import Axis
 from ...plotting.canvas import Floats
 from ...plotting.chart import Chart
-from ...plotting.lines import Line, centred, span
+from ...plotting.lines import Line, notice, span
 from ..playback.frame import Contender
 from .scene import Scene
-from .standings import series_mark
+from .standings import best_cost, series_mark
 
 _EVALUATIONS, _SIZE, _VIOLATION, _COSTS = range(4)
 
@@ -38,7 +38,11 @@ def population_plot(scene: Scene, width: int, height: int) -> list[Line]:
 def violation_plot(scene: Scene, width: int, height: int) -> list[Line]:
     curves = _each_contender(scene, lambda contender: contender.history[:, _VIOLATION])
     largest = max(curve.values.max() for curve in curves)
-    y = Axis(0, _round_up(largest) if largest else 1, whole=scene.instance.constraint is None)
+    y = Axis(
+        0,
+        _round_up(largest) if largest else 1,
+        whole=all((curve.values % 1 == 0).all() for curve in curves),
+    )
     return _lines(scene, curves, y, width, height)
 
 
@@ -52,24 +56,26 @@ def cost_plot(scene: Scene, width: int, height: int) -> list[Line]:
     values = np.concatenate([curve.values for curve in curves])
     values = values[np.isfinite(values)]
     if not len(values):
-        return _notice("nothing is feasible yet", width, height)
+        return notice("nothing is feasible yet", width, height)
     proof, least, largest = scene.proof, values.min(), values.max()
     if proof.bounds and proof.proven[scene.level]:
         optimum = proof.bounds[scene.level]
         curves.insert(0, Curve(np.array([1, 1e19]), np.full(2, optimum), "exact-line"))
-        least = min(least, optimum)
+        least, largest = min(least, optimum), max(largest, optimum)
     if least > 0 and largest > 5 * least:
         y = Axis(least / 1.1, largest * 1.1, log=True)
     else:
-        margin = (largest - least if largest - least > 1e-14 * largest else largest or 1) / 20
-        y = Axis(max(least - margin, 0), largest + margin)
+        size = max(-least, largest)
+        margin = (largest - least if largest - least > 1e-14 * size else size or 1) / 20
+        low = least - margin if least < 0 else max(least - margin, 0)
+        y = Axis(low, largest + margin, signed=True)
     return _lines(scene, curves, y, width, height)
 
 
 def gap_plot(scene: Scene, width: int, height: int) -> list[Line]:
     """On a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
     if not scene.proof.bounds:
-        return _notice(scene.proof.remark, width, height)
+        return notice(scene.proof.remark, width, height)
 
     def percentages(contender: Contender) -> Floats:
         costs = contender.history[:, _COSTS + scene.level].tolist()
@@ -78,8 +84,9 @@ def gap_plot(scene: Scene, width: int, height: int) -> list[Line]:
     curves = _each_contender(scene, percentages)
     values = np.concatenate([curve.values for curve in curves])
     if np.isnan(values).all():
-        has_cost = any(each.costs[scene.level] < math.inf for each in scene.frame.contenders)
-        return _notice("the bound is 0" if has_cost else "nothing is feasible yet", width, height)
+        has_cost = math.isfinite(best_cost(scene.frame, scene.level))
+        cause = "no bound yet" if scene.proof.bounds[scene.level] else "the bound is 0"
+        return notice(cause if has_cost else "nothing is feasible yet", width, height)
     values = values[values > 0] if (values > 0).any() else np.ones(1)
     low, high = 10.0 ** math.floor(math.log10(values.min())), _round_up(values.max())
     high = max(high, 10 * low)
@@ -131,7 +138,3 @@ def _round_up(value: float) -> float:
     """A limit that moves in a few steps, not with every frame."""
     power = 10.0 ** math.floor(math.log10(value))
     return next(lead * power for lead in (1, 1.5, 2, 3, 4, 6, 8, 10, 15) if lead * power >= value)
-
-
-def _notice(words: str, width: int, height: int) -> list[Line]:
-    return [*([] for _ in range((height - 1) // 2)), centred([span(words, "dim")], width)]

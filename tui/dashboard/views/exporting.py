@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from ....engine.runs.documents import FORMAT, instance_document, population_document
 from ....engine.storage.files import replacing
+from ....instances import Instance
 from ....instances.base.csv_writing import csv_bytes, csv_text
+from ....instances.model.instance import Label
 from .scene import Scene
 
 
@@ -23,12 +25,12 @@ def save_solution(scene: Scene, path: Path) -> None:
     if _is_json(path):
         _write_json(scene, path, {"member": _members(scene, [scene.member])[0]})
         return
-    elements = list(snapshot.elements(scene.member))
+    labels, elements = _in_order(instance, snapshot.elements(scene.member))
     ends = ["u", "v"] if instance.kind.chooses_edges else [instance.kind.noun]
     rows = (
         [*([label] if isinstance(label, str) else label), mean, variance]
         for label, mean, variance in zip(
-            instance.labels_of(elements),
+            labels,
             instance.means[elements].tolist(),
             instance.variances[elements].tolist(),
             strict=True,
@@ -49,15 +51,25 @@ def save_population(scene: Scene, path: Path) -> None:
 
 
 def _members(scene: Scene, members: Iterable[int]) -> list[dict[str, Any]]:
-    snapshot, points = scene.snapshot, population_document(scene.snapshot)
+    instance, snapshot = scene.instance, scene.snapshot
+    points = population_document(scene.snapshot)
     return [
         {
             "member": member + 1,
             **points[member],
-            "solution": scene.instance.labels_of(snapshot.elements(member)),
+            "solution": instance.kind.solution_labels(instance, snapshot.elements(member)),
         }
         for member in members
     ]
+
+
+def _in_order(instance: Instance, elements: Sequence[int]) -> tuple[Sequence[Label], list[int]]:
+    """The labels as the problem lists them, where a leg may be turned round, and their elements."""
+    own, listed = instance.labels_of(elements), instance.kind.solution_labels(instance, elements)
+    if own == listed:
+        return listed, list(elements)
+    element_of = dict(zip(own, elements, strict=True))
+    return listed, [element_of[label if label in element_of else label[::-1]] for label in listed]
 
 
 def _is_json(path: Path) -> bool:

@@ -8,13 +8,12 @@ from ....engine import Snapshot
 from ....engine.model.confidence import RISKS
 from ....engine.model.weights import weights_of
 from ....instances.base.errors import counted
-from ...output.numbers import alpha_text, amount_text
+from ...output.numbers import alpha_range_text, alpha_text, amount_text
 from ...plotting.lines import Line, span, wrapped
 from ..playback.frame import SHOWN_LAYERS, Status
-from .narration import labels_text, narrate, violation_text
+from .narration import narrate, solution_text, violation_text
 from .scene import Scene
 
-_SMALLEST_BETA = 1e-300
 _MOST_LISTED = 20_000
 
 
@@ -44,8 +43,7 @@ def member_title(scene: Scene) -> str:
 
 def describe(scene: Scene, most_labels: int) -> list[Line]:
     snapshot, member = scene.snapshot, scene.member
-    weights, point = weights_of(scene.instance), snapshot.point(member)
-    mean, variance = weights.means.amount(point[0]), weights.variances.amount(point[1])
+    mean, variance = scene.sums(member)
     elements, violation = snapshot.elements(member), float(snapshot.violations[member])
     lines = [
         [span("mean μ  ", "dim"), span(amount_text(mean))],
@@ -59,14 +57,14 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
     else:
-        cost = amount_text(weights.cost(point, scene.k_alpha))
+        cost = amount_text(mean + scene.sign * scene.k_alpha * math.sqrt(variance))
         at = span(f" at α {alpha_text(scene.beta)}", "dim")
         lines.append([span("g(x)    ", "dim"), span(cost), at])
-        lines.append([span("best member ", "dim"), span(_levels(snapshot, member), "best")])
+        lines.append([span("best ", "dim"), span(_levels(snapshot, member), "best")])
     count = counted(len(elements), scene.instance.kind.noun)
     return [
         *lines,
-        [span(f"{count} ", "dim"), span(labels_text(scene.instance, elements, most_labels))],
+        [span(f"{count} ", "dim"), span(solution_text(scene.instance, elements, most_labels))],
     ]
 
 
@@ -88,11 +86,4 @@ def _layer(scene: Scene) -> str:
 def _levels(snapshot: Snapshot, member: int) -> str:
     if (k_alphas := k_range(snapshot, member)) is None:
         return "for no α"
-    low, high = map(RISKS[snapshot.settings.risk].beta, k_alphas)
-    if low < _SMALLEST_BETA:
-        return f"only for α over {alpha_text(_SMALLEST_BETA)}"
-    if high < _SMALLEST_BETA:
-        every = k_alphas == (0, math.inf)
-        top = "up" if k_alphas[1] == math.inf else f"to over {alpha_text(_SMALLEST_BETA)}"
-        return "for every α" if every else f"for α {alpha_text(low)} {top}"
-    return f"for α {alpha_text(low)} to {alpha_text(high)}"
+    return alpha_range_text(*map(RISKS[snapshot.settings.risk].beta, k_alphas))

@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 
 from ....engine.problems import PROBLEMS
-from ....engine.runs.explanation import Step
+from ....engine.runs.explanation import Step, YieldStep
 from ....instances import Instance
 from ....instances.base.errors import counted
+from ....instances.model.instance import Label
 from ...output.numbers import amount_text
 from ...output.text import listed
 from ...plotting.lines import Line, span
+
+_MOST_ORDERED = 20_000
 
 
 def violation_text(instance: Instance, violation: float) -> str:
@@ -18,18 +21,73 @@ def violation_text(instance: Instance, violation: float) -> str:
 
 
 def labels_text(instance: Instance, elements: Sequence[int], most: int) -> str:
-    named = listed(instance.labels_of(elements[:most]))
-    return named + (f" and {len(elements) - most:,} more" if len(elements) > most else "")
+    return _first_of(instance.labels_of(elements[:most]), len(elements))
+
+
+def solution_text(instance: Instance, elements: Sequence[int], most: int) -> str:
+    """A whole solution in its own order, such as that of a route's legs."""
+    if len(elements) > _MOST_ORDERED:
+        return labels_text(instance, elements, most)
+    return _first_of(instance.kind.solution_labels(instance, elements)[:most], len(elements))
+
+
+def _first_of(labels: Sequence[Label], count: int) -> str:
+    return listed(labels) + (f" and {count - len(labels):,} more" if count > len(labels) else "")
 
 
 def narrate(step: Step, most_labels: int) -> list[Line]:
-    deviation = amount_text(math.sqrt(step.variance))
+    if step.verdict == "skipped":
+        aside = "It was counted, but never made. n goes to the next change."
+        return [[span("skipped: ", "title"), span(step.reason)], [span(aside, "dim")]]
+    if isinstance(step, YieldStep):
+        return _between_yields(step, most_labels)
+    return [*_offspring(step, most_labels), _verdict(step)]
+
+
+def _sums(mean: float, variance: float) -> str:
+    return f"μ {amount_text(mean)}  σ {amount_text(math.sqrt(variance))}"
+
+
+def _offspring(step: Step, most_labels: int) -> list[Line]:
     return [
         [span("parent ", "dim"), span(_parent(step))],
         [span("flips  ", "dim"), *_flips(step, most_labels)],
-        [span("child  ", "dim"), span(f"μ {amount_text(step.mean)}  σ {deviation}")],
-        _verdict(step),
+        [span("child  ", "dim"), span(_sums(step.mean, step.variance))],
     ]
+
+
+def _between_yields(step: YieldStep, most: int) -> list[Line]:
+    """What a Python algorithm evaluated, and then who entered and who left."""
+    instance = step.before.instance
+    if step.evaluations == 1 and step.parent is not None:
+        lines = _offspring(step, most)
+        if step.violation > 0:
+            lines[-1].append(span(f"  {violation_text(instance, step.violation)}", "bad"))
+    else:
+        lines = [[span("evaluated ", "dim"), span(counted(step.evaluations, "solution"))]]
+        latest = step.evaluated[-max(most // 4, 1) :]
+        if len(latest) < step.evaluations:
+            lines[0].append(span(", last:", "dim"))
+        for mean, variance, violation in latest:
+            lines.append(
+                [span(_sums(mean, variance)), span(" infeasible" * (violation > 0), "bad")]
+            )
+    entered, left = (
+        _members(step.entered, "member", most),
+        _members(step.pushed_out, "old member", most),
+    )
+    return [
+        *lines,
+        [span("entered ", "good-bold" if step.entered else "dim"), span(entered)],
+        [span("left    ", "bad-bold" if step.pushed_out else "dim"), span(left)],
+    ]
+
+
+def _members(members: Sequence[int], noun: str, most: int) -> str:
+    if len(members) > most:
+        return counted(len(members), "member")
+    numbers = ", ".join(f"{member + 1:,}" for member in members)
+    return f"{noun}{'s' * (len(members) > 1)} {numbers}" if members else "nobody"
 
 
 def _parent(step: Step) -> str:
@@ -63,12 +121,8 @@ def _welcome(step: Step) -> str:
     if step.before.search_per_beta:
         words = "it replaces its parent"
     else:
-        numbers = [f"{member + 1:,}" for member in step.pushed_out]
-        if len(numbers) > 4:
-            gone = counted(len(numbers), "member")
-        else:
-            gone = f"old member{'s' * (len(numbers) > 1)} {', '.join(numbers)}"
-        words = f"now member {step.member + 1:,}; pushed out {gone if numbers else 'nobody'}"
+        gone = _members(step.pushed_out, "old member", 4)
+        words = f"now member {step.member + 1:,}; pushed out {gone}"
     if step.violation > 0:
         words += f"; still {violation_text(step.before.instance, step.violation)}"
     return words

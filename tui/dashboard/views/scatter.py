@@ -9,7 +9,8 @@ from ....engine.runs.explanation import Step
 from ...output.numbers import alpha_text
 from ...plotting.canvas import Floats
 from ...plotting.chart import Chart
-from ...plotting.lines import Line, glyphs, span, width_of
+from ...plotting.legend import key
+from ...plotting.lines import Line
 from ...plotting.viewport import Viewport
 from ..playback.frame import Contender
 from .scene import Scene
@@ -25,7 +26,7 @@ _ARROWS = ("↙↓↘", "←✱→", "↖↑↗")
 class Scatter:
     def __init__(self, scene: Scene, viewport: Viewport, width: int, height: int) -> None:
         self._scene = scene
-        self._keys: list[Line] = []
+        self.keys: list[Line] = []
         corners = scene.proof.corners if scene.shows_hull else ()
         self._corners = np.array(corners, np.float64).reshape(-1, 2).T
         snapshots = [contender.snapshot for contender in scene.frame.contenders]
@@ -35,31 +36,22 @@ class Scatter:
         self.chart = Chart(width, height, x, y, steady_margin=True)
         self._draw_level_curve()
         self._draw_exact_hull()
-        behind, self._keys = self._keys, []
+        behind, self.keys = self.keys, []
         if scene.frame.is_race:
             self._draw_race()
         else:
             self._draw_population(scene.contender)
         self._draw_highlights()
-        self._keys += reversed(behind)
-
-    def legend(self, width: int, height: int) -> list[Line]:
-        lines: list[Line] = [[]]
-        for key in self._keys:
-            if lines[-1] and width_of(lines[-1]) + 2 + width_of(key) > width:
-                lines.append([])
-            lines[-1] += [span("  "), *key] if lines[-1] else key
-        return lines[:height]
+        self.keys += reversed(behind)
 
     def place_of(self, member: int) -> tuple[float, float]:
         snapshot = self._scene.snapshot
         across = self.chart.x.place(snapshot.means[member])
         return float(across), float(self.chart.y.place(self._up(snapshot.variances[member])))
 
-    def member_near(self, column: int, row: int) -> tuple[int, int] | None:
-        """The contender and the member that a click on this cell of the chart means."""
+    def member_near(self, across: float, up: float) -> tuple[int, int] | None:
+        """The contender and the member that a click on this place of the canvas means."""
         chart, scene, nearest = self.chart, self._scene, []
-        across, up = chart.place_at(column, row)
         for index, contender in enumerate(scene.frame.contenders):
             snapshot = contender.snapshot
             columns = (chart.x.place(snapshot.means) - across) * chart.canvas.width
@@ -80,7 +72,7 @@ class Scatter:
         return np.sqrt(variances) if self._scene.shows_deviation else variances
 
     def _key(self, glyph: str, ink: str, words: str) -> None:
-        self._keys.append([(glyphs(glyph), ink), span(f" {words}", "dim")])
+        self.keys.append(key(glyph, ink, words))
 
     def _join(self, means: Floats, variances: Floats, ink: str, every: int = 1) -> None:
         """A hull's edges are straight in the variance, and so bend in the deviation."""
@@ -99,7 +91,7 @@ class Scatter:
         deviations = heights if scene.shows_deviation else np.sqrt(heights)
         mean = scene.snapshot.means[scene.best_member]
         deviation = math.sqrt(scene.snapshot.variances[scene.best_member])
-        means = mean + scene.k_alpha * (deviation - deviations)
+        means = mean + scene.sign * scene.k_alpha * (deviation - deviations)
         self.chart.line(means, heights, "level", every=3)
         self._key("┄", "level", "same g(x)")
 
@@ -153,10 +145,7 @@ class Scatter:
 
     def _draw_points(self, means: Floats, variances: Floats, glyph: str, ink: str) -> None:
         heights = self._up(variances)
-        if (
-            len(self.chart.canvas.cells(self.chart.x.place(means), self.chart.y.place(heights))[0])
-            > _CROWD
-        ):
+        if self.chart.count(means, heights) > _CROWD:
             self.chart.dots(means, heights, ink)
         else:
             self.chart.marks(means, heights, glyph, ink)
@@ -175,7 +164,7 @@ class Scatter:
             self._key("◉", "picked", "selected")
 
     def _draw_step(self, step: Step) -> None:
-        if step.verdict == "unchanged":
+        if step.verdict in ("unchanged", "skipped"):
             return
         chart, before = self.chart, step.before
         ink = "good-bold" if step.verdict == "accepted" else "bad-bold"

@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ....engine import Snapshot
+from ....engine.model.weights import weights_of
 from ....instances import Instance
 from ..playback.frame import Contender, Frame, Status
 from ..playback.playback import Attention
@@ -36,6 +38,11 @@ class Scene:
     @property
     def instance(self) -> Instance:
         return self.snapshot.instance
+
+    @property
+    def sign(self) -> int:
+        """1 for costs and -1 for gains, so that less of anything times this is better."""
+        return weights_of(self.instance).sign
 
     @property
     def betas(self) -> tuple[float, ...]:
@@ -81,6 +88,15 @@ class Scene:
             if member is not None:
                 return member
         return self.level if self.contender.has_lanes else int(self.snapshot.violations.argmin())
+
+    @cached_property
+    def chosen(self) -> NDArray[np.bool_]:
+        """The elements of the member on show."""
+        return self.snapshot.chosen(self.member)
+
+    def sums(self, member: int) -> tuple[float, float]:
+        """A member's mean and variance, from the user's own numbers."""
+        return self.contender.sums(member)
 
     def picking(self, focus: int, member: int) -> "Scene":
         contender = self.frame.contenders[focus]

@@ -20,9 +20,15 @@ def series_mark(index: int) -> Span:
 
 
 def leaders(frame: Frame, level: int) -> list[int]:
-    """The contenders that share the least cost; none while nothing is feasible."""
+    """The contenders that share the best g; none while nothing is feasible."""
     costs = [contender.costs[level] for contender in frame.contenders]
-    return [index for index, cost in enumerate(costs) if cost == min(costs) < math.inf]
+    best = best_cost(frame, level)
+    return [index for index, cost in enumerate(costs) if cost == best and math.isfinite(cost)]
+
+
+def best_cost(frame: Frame, level: int) -> float:
+    best = max if frame.contenders[0].snapshot.instance.maximise else min
+    return best(contender.costs[level] for contender in frame.contenders)
 
 
 def level_table(scene: Scene, width: int) -> list[Line]:
@@ -52,18 +58,20 @@ def race_table(scene: Scene, width: int) -> list[Line]:
 def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
     costs, alphas = scene.contender.costs, _alphas(scene)
     best = _column(scene, "best", lambda level: _cost(costs[level]))
-    if not scene.proof.bounds:
-        yield [alphas, best]
-        return
-    gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
-    yield [alphas, best, _optima(scene), gaps]
-    yield [alphas, best, gaps]
-    yield [alphas, _column(scene, "best", lambda level: _short_cost(costs[level])), gaps]
+    short = _column(scene, "best", lambda level: _short_cost(costs[level]))
+    if scene.proof.bounds:
+        gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
+        yield [alphas, best, _optima(scene), gaps]
+        yield [alphas, best, gaps]
+        yield [alphas, short, gaps]
+        yield [alphas, short, _column(scene, "gap", lambda at: _gap(scene, at, costs[at], "≤"))]
+    yield [alphas, best]
+    yield [alphas, short]
 
 
 def _race_columns(scene: Scene) -> Iterator[list[Column]]:
     frame, alphas = scene.frame, _alphas(scene)
-    least = [min(costs) for costs in zip(*(each.costs for each in frame.contenders), strict=True)]
+    least = [best_cost(frame, level) for level in range(len(scene.betas))]
     leader = _column(scene, "leader", lambda level: _leader(frame, level))
     each = [_own_costs(scene, index, one) for index, one in enumerate(frame.contenders)]
     best = _column(scene, "best", lambda level: _cost(least[level]))
@@ -74,6 +82,7 @@ def _race_columns(scene: Scene) -> Iterator[list[Column]]:
     yield [alphas, leader, *(gaps or [best])]
     marks = _column(scene, "leader", lambda level: _leader(frame, level, named=False))
     yield [alphas, marks, *(gaps or [best])]
+    yield [alphas, marks]
 
 
 def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> Column:
@@ -100,8 +109,10 @@ def _own_costs(scene: Scene, index: int, contender: Contender) -> Column:
 
 def _optima(scene: Scene) -> Column:
     def cell(level: int) -> Span:
-        bound = number_text(scene.proof.bounds[level])
-        return span(bound if scene.proof.proven[level] else f"≥ {bound}", "dim")
+        if not math.isfinite(bound := scene.proof.bounds[level]):
+            return span("–", "dim")
+        side = "" if scene.proof.proven[level] else "≥ " if scene.sign > 0 else "≤ "
+        return span(side + number_text(bound), "dim")
 
     return _column(scene, "optimum", cell)
 
@@ -116,19 +127,19 @@ def _leader(frame: Frame, level: int, *, named: bool = True) -> Span:
 
 
 def _cost(cost: float) -> Span:
-    return span(number_text(cost)) if cost < math.inf else span("infeasible", "bad")
+    return span(number_text(cost)) if math.isfinite(cost) else span("infeasible", "bad")
 
 
 def _short_cost(cost: float) -> Span:
     return span(narrow_text(cost)) if math.isfinite(cost) else _cost(cost)
 
 
-def _gap(scene: Scene, level: int, cost: float) -> Span:
+def _gap(scene: Scene, level: int, cost: float, at_most: str = "at most") -> Span:
     share = scene.proof.gap(level, cost)
     if share is None:
         return span("–", "dim")
     if share == 0:
         return span("optimal", "good")
     return span(
-        gap_text(share) if scene.proof.proven[level] else f"at most {gap_text(share)}", "warn"
+        gap_text(share) if scene.proof.proven[level] else f"{at_most} {gap_text(share)}", "warn"
     )

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from textual import events
 
 from ...plotting.axes import short_number
-from ...plotting.lines import Line, centred, glyphs, span, spread, width_of, wrapped
+from ...plotting.lines import Line, centred, glyphs, span, width_of, wrapped
 from ..playback.frame import Frame, Status
+from ..views.heading import heading
 from ..views.scene import Scene
 from .layout import SMALLEST
 from .messages import Sought
@@ -25,22 +26,7 @@ _STATUS_INKS = {
 
 class Heading(Sheet[Scene]):
     def draw(self, subject: Scene, width: int, height: int) -> list[Line]:
-        instance, frame = subject.instance, subject.frame
-        rate = f"{short_number(frame.rate)}/s · " if frame.rate else ""
-        right = [span(f" {rate}{frame.pace} ", "dim")]
-        problem = instance.kind.title(instance).replace("-", " ", instance.problem.count("-"))
-        who = f"race of {len(frame.contenders)}" if frame.is_race else subject.contender.title
-        seed = f"seed {subject.snapshot.settings.seed}"
-        left: Line = []
-        # The choice leaves room for any rate, so that the heading does not change with it.
-        for parts in (
-            [problem, f"{instance.costs_title}", who, seed],
-            [instance.weights, who, seed],
-        ):
-            left = [span(f" {instance.name}", "key"), span("".join(f" · {p}" for p in parts))]
-            if width_of(left) + len(" 1.23M/s · full speed ") <= width:
-                return [spread(left, right, width)]
-        return [spread(left, [span(f" {frame.pace} ", "dim")], width)]
+        return [heading(subject, width)]
 
 
 class TimelineBar(Sheet[Scene]):

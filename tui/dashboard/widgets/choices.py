@@ -10,6 +10,8 @@ from textual.widgets.option_list import Option
 
 from ...output.console import shown
 
+_PER_ROW = 4
+
 
 class OneOf(Static, can_focus=True):
     """One of a few values, side by side."""
@@ -19,20 +21,26 @@ class OneOf(Static, can_focus=True):
         Binding("right,space", "move(1)", "Next"),
     ]
 
+    class Changed(Message):
+        """Another value was chosen."""
+
     def __init__(self, labels: dict[str, str], value: str, id: str) -> None:
         super().__init__(id=id)
         self._labels, self.value = labels, value
 
     def render(self) -> Content:
-        return Content(" ").join(
+        cells = [
             Content.styled(f"[{label}]", "bold") if value == self.value else Content(f" {label} ")
             for value, label in self._labels.items()
-        )
+        ]
+        rows = (cells[start : start + _PER_ROW] for start in range(0, len(cells), _PER_ROW))
+        return Content("\n").join(Content(" ").join(row) for row in rows)
 
     def action_move(self, offset: int) -> None:
         values = list(self._labels)
         self.value = values[(values.index(self.value) + offset) % len(values)]
         self.refresh()
+        self.post_message(self.Changed())
 
     def on_click(self) -> None:
         self.action_move(1)

@@ -8,6 +8,7 @@ SMALLEST = Size(80, 24)
 _ROOMY_HEIGHT = 36
 _LEAST_DETAIL_ROWS = 7
 _FRAME_AND_HEADING = 3
+_NARROWEST_SIDE = 27
 
 
 class Panels(NamedTuple):
@@ -19,6 +20,8 @@ class Panels(NamedTuple):
     """The viewer wants curves where there is no room for both, or none where there is."""
     detail: str
     """Which of `step`, `member` and `race` to show where only one fits."""
+    main: str
+    """Which of `space`, `solution` and `distribution` is large. A `notice` hides all others."""
 
 
 def is_too_small(size: Size) -> bool:
@@ -33,6 +36,8 @@ def arrange(size: Size, wanted: Panels) -> dict[str, Region]:
     places = {name: Region(0, row, size.width, 1) for row, name in enumerate(bars)}
     places["keys"] = Region(0, size.height - 1, size.width, 1)
     body = Region(0, len(bars), size.width, size.height - len(bars) - 1)
+    if wanted.main == "notice":
+        return places | {"notice": body}
     curves = ["sizes", "costs", *["gaps"] * wanted.has_gap]
     is_roomy = size.height >= _ROOMY_HEIGHT
     if is_roomy and not wanted.flips_curves:
@@ -40,15 +45,18 @@ def arrange(size: Size, wanted: Panels) -> dict[str, Region]:
         places |= _side_by_side(curves, strip)
     share, widest = (0.45, 84) if wanted.contenders > 1 else (0.4, 64)
     side_width = min(max(int(size.width * share), SMALLEST.width // 2), widest)
+    shows_curves = wanted.flips_curves and not is_roomy
+    if wanted.main != "space" and not shows_curves:
+        side_width = min(side_width, max(size.width // 3, _NARROWEST_SIDE))
     main, side = body.split_vertical(body.width - side_width)
     table_rows = min(wanted.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
     places["levels"], rest = side.split_horizontal(max(table_rows, 9))
-    if wanted.flips_curves and not is_roomy:
+    if shows_curves:
         places |= _stacked(curves[:2], main)
         if wanted.has_gap:
             return places | {"gaps": rest}
     else:
-        places["space"] = main
+        places[wanted.main] = main
     return places | _details(rest, wanted)
 
 

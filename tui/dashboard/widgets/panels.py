@@ -6,12 +6,15 @@ from typing import ClassVar
 from textual import events
 from textual.message import Message
 
+from ....engine.model.confidence import DEFAULT_RISK
+from ....instances.base.spelling import as_flag
 from ...output.numbers import alpha_text
-from ...plotting.lines import paragraphs, span
+from ...plotting.lines import notice, paragraphs, span, wrapped
 from ..playback.frame import Status
 from ..views.curves import cost_plot, gap_plot, population_plot, violation_plot
 from ..views.inspection import describe, member_title
 from ..views.narration import narrate, violation_text
+from ..views.pictures.distribution import distribution_plot
 from ..views.scene import Scene
 from ..views.standings import level_table, race_table
 from .messages import Picked
@@ -23,7 +26,9 @@ class LevelPanel(TablePanel[Scene]):
 
     def page(self, subject: Scene, width: int, height: int) -> Page:
         title, contenders = "Best g(x) per α", subject.frame.contenders
-        if all(min(contender.costs) == math.inf for contender in contenders):
+        if (risk := subject.snapshot.settings.risk) != DEFAULT_RISK:
+            title += f" · {risk}"
+        if not any(math.isfinite(cost) for contender in contenders for cost in contender.costs):
             self.window(0, 0, height)
             least = min(contender.snapshot.violations.min() for contender in contenders)
             cause = violation_text(subject.instance, least).removeprefix("violation ")
@@ -64,10 +69,14 @@ class StepPanel(Panel[Scene]):
                 "A first start takes some seconds; later ones skip this."
             )
             return Page(title, paragraphs([[span(words, "warn")]], width, height))
+        if subject.contender.lacks_code:
+            flag = as_flag("algorithm", subject.snapshot.settings.algorithm)
+            words = f"A stored run holds no code, so it stands still. {flag} replays it."
+            return Page(title, paragraphs([[span(words, "warn")]], width, height))
         if step is None:
-            words = (
-                "The first population is drawn at random. Press . for one step, or space to play."
-            )
+            is_ours = subject.snapshot.settings.declared.build is not None
+            first = "The first population is drawn at random. " * is_ours
+            words = f"{first}Press . for one step, or space to play."
             return Page(title, paragraphs([[span(words, "dim")]], width, height))
         if subject.frame.is_race:
             title += f" · {subject.contender.title}"
@@ -89,6 +98,26 @@ class MemberPanel(Panel[Scene]):
         else:
             note = "enter shows all"
         return Page(member_title(subject), lines, note)
+
+
+class DistributionPanel(Panel[Scene]):
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        what = "gain" if subject.instance.maximise else "cost"
+        title = f"Distribution of the {what} · α {alpha_text(subject.beta)}"
+        note = "if the elements are independent"
+        return Page(title, distribution_plot(subject, width, height), note)
+
+
+class NoticePanel(Panel[tuple[str, str]]):
+    """In place of all others: a Python algorithm's trouble with what to do, or the wait for it."""
+
+    def page(self, subject: tuple[str, str], width: int, height: int) -> Page:
+        trouble, advice = subject
+        if not trouble:
+            return Page("Starting", notice("Waiting for the first population…", width, height))
+        lines = [row for line in trouble.splitlines() for row in wrapped([span(line)], width)]
+        # The end of a traceback says most.
+        return Page("The algorithm has stopped", lines[-height:], advice)
 
 
 class CurvePanel(Panel[Scene]):

@@ -1,0 +1,49 @@
+"""Where the nodes of a graph are drawn: at their own positions, or by a layout from a thread."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from ....instances import Instance
+from ....instances.base.spelling import setting
+from ...plotting.canvas import Floats
+from ...plotting.graph_layout import laid_out
+
+MOST_LAID_OUT = 10_000
+MOST_NODES, MOST_EDGES = 100_000, 200_000
+
+
+class Positions:
+    def __init__(self, instance: Instance, on_news: Callable[[], None]) -> None:
+        self._instance, self._on_news = instance, on_news
+        self._thread: threading.Thread | None = None
+        own = instance.positions
+        has_own = own is not None and bool(np.isfinite(own).all(axis=1).any())
+        self.obstacle = _obstacle(instance, has_own=has_own)
+        """Why there will never be any."""
+        self._points = own if has_own and not self.obstacle else None
+
+    def points(self) -> Floats | None:
+        """None until there are some. The first call starts the layout."""
+        if self._points is None and self._thread is None and not self.obstacle:
+            self._thread = threading.Thread(target=self._work, name="fractile-layout", daemon=True)
+            self._thread.start()
+        return self._points
+
+    def _work(self) -> None:
+        try:
+            self._points = laid_out(len(self._instance.labels), self._instance.edges)
+        except MemoryError:
+            self.obstacle = "There is not enough memory to lay this graph out."
+        self._on_news()
+
+
+def _obstacle(instance: Instance, *, has_own: bool) -> str:
+    nodes, edges = len(instance.labels), len(instance.edges)
+    words = f"This graph is too large to draw: it has {nodes:,} nodes and {edges:,} edges"
+    if nodes > MOST_NODES or edges > MOST_EDGES:
+        return f"{words}, and the limits are {MOST_NODES:,} and {MOST_EDGES:,}."
+    if nodes > MOST_LAID_OUT and not has_own:
+        return f"{words}, and above {MOST_LAID_OUT:,} nodes it needs {setting('positions')}."
+    return ""

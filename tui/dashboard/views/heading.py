@@ -1,0 +1,38 @@
+"""The top line: what is being solved, by whom, and how fast."""
+
+from ...plotting.axes import short_number
+from ...plotting.lines import Line, cropped, span, spread, width_of
+from .scene import Scene
+
+_WIDEST_RATE = "1.23M"
+_SHORTEST_NAME = 12
+
+
+def heading(scene: Scene, width: int) -> Line:
+    """As much as fits. That costs are random is said at every width."""
+    instance, frame = scene.instance, scene.frame
+    problem = instance.kind.title(instance).replace("-", " ", instance.problem.count("-"))
+    who = f"race of {len(frame.contenders)}" if frame.is_race else scene.contender.title
+    seed = f"seed {scene.snapshot.settings.seed}"
+    is_random = instance.instance_seed is not None
+    costs = f"random weights (seed {instance.instance_seed})" if is_random else instance.weights
+    unit = "/s, counting skipped · " if frame.counts_skipped else "/s · "
+    rate = short_number(frame.rate) + unit if frame.rate else ""
+    # The choice leaves room for any rate, so that the heading does not change with it.
+    least_room = width - width_of([span(f" {_WIDEST_RATE}{unit}full speed ")])
+    room = least_room if rate else width - width_of([span(f" {frame.pace} ")])
+    choices = [
+        ([problem, instance.costs_title, who, seed], least_room),
+        ([instance.costs_title, who, seed], least_room),
+        ([costs, who, seed], room),
+        ([costs, who], room),
+        ([costs], room),
+    ]
+    name, rest = [span(f" {instance.name}", "key")], []
+    for parts, limit in choices:
+        rest = [span("".join(f" · {part}" for part in parts))]
+        if width_of(name + rest) <= limit:
+            break
+    name = cropped(name, max(room - width_of(rest), _SHORTEST_NAME))
+    rate = rate if width_of(name + rest) <= room or not is_random else ""
+    return spread(name + rest, [span(f" {rate}{frame.pace} ", "dim")], width)

@@ -1,0 +1,154 @@
+"""The member's cost as a bell with its budget and tail, above that of the least mean."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .....engine.model.confidence import DEFAULT_RISK, RISKS
+from ....output.numbers import amount_text, narrow_text
+from ....plotting.axes import Axis
+from ....plotting.canvas import Canvas
+from ....plotting.chart import x_axis
+from ....plotting.lines import Line, glyphs, span, wrapped
+from ..scene import Scene
+
+_REACH = 3.5
+_TALLEST_BELL = 14
+
+
+class Wording(NamedTuple):
+    """How a risk measure reads on a Normal bell."""
+
+    sentence: str
+    bounds_chance: bool = False
+    """Whether its chances hold for any distribution, and so are upper bounds."""
+    averages_tail: bool = False
+
+
+_WORDINGS = {
+    "normal": Wording("The {sum} is {beyond} the {limit} with a chance of {chance}."),
+    "cantelli": Wording(
+        "Whatever its shape, the {sum} is {beyond} the {limit} with a chance of {chance}.",
+        bounds_chance=True,
+    ),
+    "cvar": Wording(
+        "The {limit} is the mean {sum} in the tail, the worst {chance}.", averages_tail=True
+    ),
+}
+
+
+class Bell(NamedTuple):
+    name: str
+    ink: str
+    mean: float
+    deviation: float
+    budget: float
+    tail: float
+    """Where its tail begins."""
+
+
+def bells_of(scene: Scene) -> list[Bell]:
+    """The member's, and that of the best mean where one is known."""
+    sign, k = scene.sign, scene.k_alpha
+    averages = _WORDINGS[scene.snapshot.settings.risk].averages_tail
+    tail_k = RISKS[DEFAULT_RISK].k(scene.beta) if averages else k
+
+    def bell(name: str, ink: str, mean: float, variance: float) -> Bell:
+        deviation = math.sqrt(variance)
+        ends = (mean + sign * factor * deviation for factor in (k, tail_k))
+        return Bell(name, ink, mean, deviation, *ends)
+
+    infeasible = " (infeasible)" * bool(scene.snapshot.violations[scene.member] > 0)
+    bells = [bell(f"Member {scene.member + 1:,}{infeasible}", "accent", *scene.sums(scene.member))]
+    if known := _best_mean(scene):
+        name = "Least mean" if sign > 0 else "Highest mean"
+        bells.append(bell(name + " so far" * (not scene.proof.is_whole_hull), "series-1", *known))
+    return bells
+
+
+def distribution_plot(scene: Scene, width: int, height: int) -> list[Line]:
+    bells = bells_of(scene)
+    ends = [b.mean + side * _REACH * b.deviation for b in bells for side in (-1, 1)]
+    ends += [bell.budget for bell in bells]
+    low, high = min(ends), max(ends)
+    margin = max((high - low) / 14, 1e-12 * max(-low, high)) or 1
+    x = Axis(low - margin, high + margin, signed=True)
+    words = [row for line in _sentences(scene, bells) for row in wrapped(line, width)]
+    heads = [wrapped(_heading(scene, bell), width) for bell in bells]
+    ticks = x.ticks(width // 10)
+    base = [[span(f"above {ticks.base}", "dim")]] if ticks.base else []
+    spare = height - len(words) - sum(map(len, heads)) - len(base)
+    rows = min(max(spare // len(bells) - 2, 1), _TALLEST_BELL)
+    lines: list[Line] = []
+    for head, bell in zip(heads, bells, strict=True):
+        lines += head + _bell_lines(scene, bell, x, Canvas(width, rows)) + x_axis(x, ticks, width)
+    return lines + base + words
+
+
+def chance_text(chance: float) -> str:
+    if chance >= 1e-6:
+        return "over 99.9 %" if 0.999 < chance < 1 else f"{100 * chance:.3g} %"
+    return f"{chance:.2g}".replace("e-0", "e-") if chance >= 1e-300 else "next to nothing"
+
+
+def _best_mean(scene: Scene) -> tuple[float, float] | None:
+    """Of all that the solver and the contenders have."""
+    known = [scene.proof.best_mean] if scene.proof.best_mean else []
+    for index, contender in enumerate(scene.frame.contenders):
+        members = contender.snapshot.members
+        if len(feasible := np.flatnonzero(members.violations == 0)):
+            least = feasible[members.means[feasible] == members.means[feasible].min()]
+            member = int(least[members.variances[least].argmin()])
+            known.append(scene.focused_on(index).sums(member))
+    return min(known, key=lambda sums: (scene.sign * sums[0], sums[1]), default=None)
+
+
+def _limit(scene: Scene) -> str:
+    return "budget" if scene.sign > 0 else "floor"
+
+
+def _heading(scene: Scene, bell: Bell) -> Line:
+    sums = f" μ {narrow_text(bell.mean)} σ {narrow_text(bell.deviation)} "
+    budget = f" {_limit(scene)} {amount_text(bell.budget)}"
+    return [span(bell.name, f"{bell.ink}-bold"), span(sums, "dim"), span(budget, "best")]
+
+
+def _sentences(scene: Scene, bells: list[Bell]) -> list[Line]:
+    risk, limit = scene.snapshot.settings.risk, _limit(scene)
+    wording, (mine, *others) = _WORDINGS[risk], bells
+    what, beyond = ("cost", "over") if scene.sign > 0 else ("gain", "under")
+    at_most = "at most " * wording.bounds_chance
+    chance = at_most + chance_text(scene.beta)
+    sentence = wording.sentence.format(sum=what, beyond=beyond, limit=limit, chance=chance)
+    words = sentence if mine.deviation else f"This {what} is certain."
+    for other in others:
+        room = scene.sign * (mine.budget - other.mean)
+        if (other.mean, other.deviation) == (mine.mean, mine.deviation):
+            words += f" This member has the {other.name.lower()} too."
+        elif other.deviation and room > 0:
+            breach = RISKS[risk if wording.bounds_chance else DEFAULT_RISK].beta(
+                room / other.deviation
+            )
+            words += (
+                f" The choice of {other.name.lower()} is {beyond} the member's {limit} "
+                f"with a chance of {at_most}{chance_text(breach)}."
+            )
+    return [[(glyphs("█ "), "bad"), span("tail. " + words, "dim")]]
+
+
+def _bell_lines(scene: Scene, bell: Bell, x: Axis, canvas: Canvas) -> list[Line]:
+    across = (np.arange(2 * canvas.width) + 0.5) / (2 * canvas.width)
+    # The peak is always among the points, however narrow the bell.
+    values = np.sort(np.append(x.low + across * (x.high - x.low), bell.mean))
+    with np.errstate(all="ignore"):
+        heights = np.exp(-(((values - bell.mean) / bell.deviation) ** 2) / 2)
+    heights[values == bell.mean] = 1
+    canvas.line(x.place(values), heights, bell.ink)
+    if bell.deviation:
+        in_tail = scene.sign * (values - bell.tail) > 0
+        tops = np.array([x.place(values[in_tail]), heights[in_tail]])
+        canvas.segments(tops * [[1], [0]], tops, "bad", is_solid=True)
+    rows = (np.arange(canvas.height) + 0.5) / canvas.height
+    canvas.marks(np.full(canvas.height, x.place(bell.budget)), rows, "│", "best")
+    return canvas.lines()

@@ -1,0 +1,97 @@
+"""Items by mean and deviation, the chosen ones lit, and the line that parts them from the rest."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .....instances import Instance
+from ....plotting.canvas import Floats
+from ....plotting.chart import Chart
+from ....plotting.legend import key
+from ....plotting.lines import Line, span
+from ....plotting.viewport import Viewport
+from ..narration import violation_text
+from ..scene import Scene
+from .flips import flips_of
+
+_CELLS_PER_GLYPH = 4
+_CURVE_SAMPLES = 96
+# An item this many times as large as nine in ten would squeeze them all into one cell.
+_FAR_OUT = 1000
+
+
+class Divide(NamedTuple):
+    """The items with mean + `price` · variance = `height`."""
+
+    price: float
+    height: float
+
+
+def divide_of(instance: Instance, chosen: NDArray[np.bool_], k_alpha: float) -> Divide | None:
+    """The line with the chosen items on its better side, and the others on its worse.
+
+    Its slope is what a little more variance adds to this choice's g. Forced items do not count.
+    """
+    sign, free = -1 if instance.maximise else 1, instance.allowed
+    free[list(instance.included)] = False
+    variance = instance.variances[chosen].sum(dtype=np.float64)
+    if not (variance and (chosen & free).any() and (~chosen & free).any()):
+        return None
+    price = k_alpha / (2 * math.sqrt(variance))
+    scores = sign * instance.means + price * instance.variances
+    worst_in, best_out = scores[chosen & free].max(), scores[~chosen & free].min()
+    if worst_in > best_out:
+        return None
+    # Midway, unless the best of the others is prohibitive.
+    room = min((best_out - worst_in) / 2, abs(worst_in) or math.inf)
+    return Divide(sign * price, float(sign * (worst_in + room)))
+
+
+def item_picture(
+    scene: Scene, viewport: Viewport, width: int, height: int
+) -> tuple[Chart, list[Line]]:
+    """The picture, and the keys to it."""
+    instance, chosen = scene.instance, scene.chosen
+    points = np.array([instance.means, np.sqrt(instance.variances)], np.float64)
+    usual = np.quantile(np.abs(points), 0.9, axis=1, method="lower", keepdims=True)
+    is_near = ((np.abs(points) <= _FAR_OUT * usual) | (usual == 0)).all(axis=0)
+    is_near |= not is_near.any()
+    chart = Chart(width, height, *viewport.follow(*points[:, is_near]))
+    divide_keys = _draw_divide(chart, divide_of(instance, chosen, scene.k_alpha))
+    is_crowd = _CELLS_PER_GLYPH * chart.count(*points) > chart.canvas.cell_count
+    if is_crowd:
+        chart.dots(*points[:, ~chosen], ink="dim")
+        chart.dots(*points[:, chosen], ink="accent", is_solid=True)
+    else:
+        chart.marks(*points[:, ~chosen], glyph="○", ink="dim")
+        chart.marks(*points[:, chosen], glyph="●", ink="accent")
+    keys = [
+        key("█" if is_crowd else "●", "accent", f"{chosen.sum():,} chosen"),
+        key("•" if is_crowd else "○", "dim", "others"),
+    ]
+    if (violation := float(scene.snapshot.violations[scene.member])) > 0:
+        keys.append([span(violation_text(instance, violation), "bad")])
+    keys += divide_keys
+    for elements, glyph, ink, words in [*_forced(instance), *flips_of(scene)]:
+        chart.marks(*points[:, elements], glyph=glyph, ink=ink)
+        keys.append(key(glyph, ink, words))
+    if far := int((~is_near).sum()):
+        keys.append([span(f"{far:,} far off the chart", "warn")])
+    return chart, keys
+
+
+def _forced(instance: Instance) -> list[tuple[NDArray[np.intp], str, str, str]]:
+    groups = (instance.included, "■", "accent", "in"), (instance.excluded, "□", "dim", "out")
+    return [
+        (np.array(some), glyph, ink, f"forced {way}") for some, glyph, ink, way in groups if some
+    ]
+
+
+def _draw_divide(chart: Chart, divide: Divide | None) -> list[Line]:
+    if divide is None:
+        return [[span("no line parts them at this α", "dim")]]
+    deviations: Floats = np.linspace(max(chart.y.low, 0), max(chart.y.high, 0), _CURVE_SAMPLES)
+    chart.line(divide.height - divide.price * deviations**2, deviations, "best")
+    return [key("┄", "best", "parts them at this α")]
