@@ -15,7 +15,20 @@ from tests.support import ROOT
 LAYERS = ("instances", "engine", "tui")
 PUBLIC = {
     "instances": {"InputError", "Instance", "from_arrays", "from_networkx", "load"},
-    "engine": {"Answer", "Corner", "Optimum", "Run", "Snapshot", "Solution", "from_pymoo", "solve"},
+    "engine": {
+        "Assessment",
+        "Chance",
+        "assess",
+        "write_sheet",
+        "Answer",
+        "Corner",
+        "Optimum",
+        "Run",
+        "Snapshot",
+        "Solution",
+        "from_pymoo",
+        "solve",
+    },
     "tui": {"watch"},
 }
 

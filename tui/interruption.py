@@ -1,6 +1,7 @@
 """Signals that ask a command to stop at its next safe point."""
 
 import signal
+from collections.abc import Callable
 from types import FrameType
 from typing import Any, Self
 
@@ -12,7 +13,8 @@ STOP_SIGNALS = [
 class Interruption:
     """While entered, notes the first signal and lets the work go on. A second Ctrl-C ends it."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_signal: Callable[[], None] = lambda: None) -> None:
+        self._on_signal = on_signal
         self.signal: int | None = None
         self._earlier: dict[int, Any] = {}
 
@@ -38,3 +40,4 @@ class Interruption:
         if self.signal == number == signal.SIGINT:
             raise KeyboardInterrupt
         self.signal = self.signal or number
+        self._on_signal()

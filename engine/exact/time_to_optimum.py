@@ -47,6 +47,8 @@ class UntilOptimal:
             run.search.set_alarm(None)
 
     def _is_met(self, snapshot: Snapshot) -> bool:
+        if not snapshot.population_size:
+            return False
         if self.hull:
             members, feasible = snapshot.members, snapshot.violations == 0
             means, variances = members.means[feasible], members.variances[feasible]

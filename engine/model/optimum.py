@@ -69,6 +69,34 @@ class Corner:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Chance:
+    """The choice that is most likely to stay within a budget, or for gains to reach it.
+
+    >>> from fractile.engine import solve
+    >>> from fractile.instances import from_arrays
+    >>> chance = solve(from_arrays([10, 12], [25, 1], k=1, labels="ab"), budget=14).budget
+    >>> chance.solution.labels, round(chance.alpha, 3), chance.proven
+    (('b',), 0.977, True)
+    """
+
+    budget: float
+    best_mean: float
+    """Of all choices."""
+    proven: bool
+    solution: Solution | None = None
+    """None if even the best mean misses the budget, so that no choice has a chance of 1/2."""
+    values: dict[str, float] = field(default_factory=dict, repr=False, hash=False)
+
+    @property
+    def beta(self) -> float | None:
+        return self.solution and self.solution.beta
+
+    @property
+    def alpha(self) -> float | None:
+        return self.solution and 1 - self.solution.beta
+
+
+@dataclass(frozen=True, kw_only=True)
 class Optimum:
     """The result of `solve`.
 
@@ -88,6 +116,8 @@ class Optimum:
     seconds: float
     obstacle: str = ""
     """Why something is unproven, if it is not for lack of time."""
+    budget: Chance | None = None
+    """If a budget was given."""
 
     @property
     def proven(self) -> bool:
@@ -105,6 +135,6 @@ class Optimum:
 def gap(cost: float, bound: float, *, maximise: bool = False) -> float:
     """By what share of the bound a cost, or a gain, is worse than it."""
     shortfall = bound - cost if maximise else cost - bound
-    if shortfall <= abs(bound) * _ROUNDING:
+    if shortfall <= abs(bound) * _ROUNDING and shortfall < math.inf:
         return 0.0
     return shortfall / abs(bound) if bound and math.isfinite(bound) else math.inf

@@ -8,6 +8,7 @@ import numpy as np
 from ...instances import Instance
 from ...instances.model.instance import Label
 from .confidence import Level
+from .observations import Observed, observed
 from .weights import weights_of
 
 
@@ -36,6 +37,16 @@ class Solution:
     @property
     def deviation(self) -> float:
         return math.sqrt(self.variance)
+
+    @property
+    def observed(self) -> Observed | None:
+        """How it fared in the observations, where the instance's costs come from such columns."""
+        if (samples := self._instance.samples) is None:
+            return None
+        sign = weights_of(self._instance).sign
+        return observed(
+            samples[list(self.elements)], self.mean, self.variance, self.beta, self.k_alpha, sign
+        )
 
     @property
     def labels(self) -> tuple[Label, ...]:

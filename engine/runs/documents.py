@@ -4,7 +4,8 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
-from ..model.optimum import Answer, Corner, Optimum, gap
+from ..model.confidence import DEFAULT_RISK
+from ..model.optimum import Answer, Chance, Corner, Optimum, gap
 from ..model.solution import Solution
 
 if TYPE_CHECKING:
@@ -23,6 +24,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         "k": instance.k,
         "weights": instance.weights,
         "fingerprint": instance.fingerprint,
+        **({"maximise": True} if instance.maximise else {}),
     }
 
 
@@ -34,6 +36,7 @@ def solution_document(solution: Solution) -> dict[str, Any]:
         "mean": solution.mean,
         "variance": solution.variance,
         "solution": list(solution.labels),
+        **({"held": seen.held, "observed_cost": seen.cost} if (seen := solution.observed) else {}),
     }
 
 
@@ -56,7 +59,12 @@ def run_document(snapshot: "Snapshot", optimum: Optimum | None = None) -> dict[s
         "format": FORMAT,
         "instance": instance_document(snapshot.instance),
         "algorithm": settings.algorithm,
-        "settings": {"mutation": settings.mutation, **settings.options},
+        "settings": {
+            "mutation": settings.mutation,
+            **settings.options,
+            **_risk(settings.risk),
+            **({"digest": settings.digest} if settings.digest else {}),
+        },
         "seed": settings.seed,
         "evaluations": snapshot.evaluations,
         "seconds": snapshot.seconds,
@@ -87,10 +95,13 @@ def _bound_document(answer: Answer, maximise: bool) -> dict[str, Any]:
     }
 
 
-def solve_document(instance: Instance, optimum: Optimum, *, hull: bool) -> dict[str, Any]:
+def solve_document(
+    instance: Instance, optimum: Optimum, *, hull: bool, risk: str = DEFAULT_RISK
+) -> dict[str, Any]:
     document = {
         "format": FORMAT,
         "instance": instance_document(instance),
+        **_risk(risk),
         "seconds": optimum.seconds,
         "best": [
             solution_document(answer)
@@ -102,7 +113,30 @@ def solve_document(instance: Instance, optimum: Optimum, *, hull: bool) -> dict[
     if hull:
         document["hull"] = [_corner_document(corner) for corner in optimum.hull]
         document["hull_proven"] = optimum.hull_proven
+    if optimum.obstacle:
+        document["unproven_because"] = optimum.obstacle
+    if optimum.budget:
+        document["budget"] = _chance_document(optimum.budget)
     return document
+
+
+def _risk(risk: str) -> dict[str, str]:
+    return {} if risk == DEFAULT_RISK else {"risk": risk}
+
+
+def _chance_document(chance: Chance) -> dict[str, Any]:
+    solution = chance.solution
+    return {
+        "budget": chance.budget,
+        "alpha": chance.alpha,
+        "beta": chance.beta,
+        "mean": solution and solution.mean,
+        "variance": solution and solution.variance,
+        "solution": solution and list(solution.labels),
+        "proven": chance.proven,
+        **({"held": seen.held} if solution and (seen := solution.observed) else {}),
+        **({"values": chance.values} if chance.values else {}),
+    }
 
 
 def _corner_document(corner: Corner) -> dict[str, Any]:

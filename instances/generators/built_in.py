@@ -10,12 +10,11 @@ from ..base.limits import check_size
 from ..model.content import Content, Costs
 from ..model.graphs.folding import folded
 from ..model.graphs.labels import numbered
+from . import NAMES as NAMES
 from .families import cover, portfolio, town
 from .karate import karate
 from .random_graphs import random_graph
 
-NAMES = ("karate", "c-fatN-C", "trap-N", "items-N", "random-N", "random-N-M")
-NAMES += ("cover-N", "portfolio-N", "town-N")
 _FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town}
 _BETA_OF_ONE_SIGMA = 0.15865525393145707
 _COUNT = "([0-9]{1,30})"

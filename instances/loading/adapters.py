@@ -2,7 +2,8 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,16 +11,20 @@ from numpy.typing import ArrayLike
 
 from ..base.errors import located, quoted
 from ..base.limits import MAX_NODES
+from ..model.content import Content, Costs
 from ..model.graphs.folding import simple_edges
 from ..model.graphs.labels import numbered
 from ..model.instance import Constraint, Instance, checked_edges
 from ..model.load_options import LoadOptions
+from ..model.naming import with_forced
 from ..model.problems import CUSTOM
 from ..reading.formats.attributed import networkx_content
 from .building import build
+from .matrices import matrix_data
 
 CARDINALITY, DOMINATING_SET, SPANNING_TREE = "cardinality", "dominating-set", "spanning-tree"
 """The problems that the keywords `k` and `edges` stand for."""
+_OPTIONS_OF_ARRAYS = {"require", "maximise", "from_", "to", "directed", "include", "exclude"}
 
 
 def from_arrays(
@@ -32,27 +37,61 @@ def from_arrays(
     labels: Iterable[object] | None = None,
     constraint: Constraint | None = None,
     name: str = "arrays",
+    covers: Any = None,
+    rules: Any = None,
+    columns: Mapping[str, ArrayLike] | None = None,
+    **options: Any,
 ) -> Instance:
     """An instance whose element `i` costs N(means[i], variances[i]). Give one of:
 
     - `k`, to choose at least k items;
     - `edges`, pairs of node indices from 0: a dominating set if there is one cost for each node,
-      a spanning tree if there is one for each edge, and `problem` says which where both fit;
+      a spanning tree if there is one for each edge, and `problem` says which where both fit.
+      With `from_` and `to`, and perhaps `directed`, it is a route;
+    - `covers`, a dense or sparse matrix that is not zero where an item (a column) covers a row;
+    - `require`, rules such as `"load <= 995"` on the arrays in `columns`; or `rules`, which is
+      `(matrix, lower, upper)` or a scipy `LinearConstraint`. `k` and `covers` may join them;
     - `constraint`, from a solution (one bool for each item) to its violation, 0 if feasible.
 
     `labels` names the items or the nodes, which are otherwise called by their indices.
+    `maximise`, `include` and `exclude` are as for `load`.
 
     >>> from_arrays([4, 5, 6], [9, 4, 1], k=2).problem
     'cardinality'
+    >>> from_arrays([4, 5], [9, 4], columns={"load": [2, 3]}, require="load <= 4").problem
+    'linear'
     """
-    if sum(given is not None for given in (k, edges, constraint)) != 1:
-        raise located(name, None, "give exactly one of k, edges and constraint")
+    asked = LoadOptions.of(**options)
+    if unknown := asked.given().keys() - _OPTIONS_OF_ARRAYS:
+        raise TypeError(f"from_arrays() has no keyword {min(unknown)!r}")
+    is_route = asked.from_ is not None or asked.to is not None
+    has_rows = covers is not None or rules is not None or bool(asked.require)
+    if sum([k is not None or has_rows, edges is not None, constraint is not None]) != 1:
+        raise located(
+            name, None, "give exactly one of k, edges, covers, require, rules and constraint"
+        )
     count = np.asarray(means, dtype=None if isinstance(means, np.ndarray) else object).size
     names = None if labels is None else tuple(map(str, labels))
     if names and len(set(names)) < len(names):
         ((repeated, _),) = Counter(names).most_common(1)
         raise located(name, None, f"the label {quoted(repeated)} is repeated")
     nodes, pairs = count, np.empty((0, 2), np.int32)
+    costs: dict[str, Any] = {"means": means, "variances": variances}
+    if has_rows or is_route or asked.directed is not None:
+        if edges is not None:
+            pairs = checked_edges(name, edges, MAX_NODES if names is None else len(names))
+            nodes = int(pairs.max(initial=-1)) + 1
+        content = Content(
+            name=name,
+            format="arrays",
+            labels=numbered(nodes, first=0) if names is None else names,
+            edges=None if edges is None else pairs,
+            node_costs=Costs(**costs) if edges is None else None,
+            edge_costs=None if edges is None else Costs(**costs),
+            data=matrix_data(name, count, covers, rules, columns or {}),
+        )
+        problem = problem or ("linear" if covers is not None and k else None)
+        return build(content, replace(asked, problem=problem, k=k))
     if edges is None:
         implied = CUSTOM if k is None else CARDINALITY
         if problem not in (None, implied):
@@ -68,16 +107,17 @@ def from_arrays(
             raise located(name, None, f"edges give {DOMINATING_SET} or {SPANNING_TREE}")
         elif len(loops := np.flatnonzero(pairs[:, 0] == pairs[:, 1])):
             raise located(name, None, f"edge {loops[0]} is a self-loop, which no tree can use")
-    columns: dict[str, Any] = {"means": means, "variances": variances}
-    return Instance(
+    instance = Instance(
         name=name,
         problem=problem,
         labels=numbered(nodes, first=0) if names is None else names,
         edges=pairs,
         k=k,
         constraint=constraint,
-        **columns,
+        maximise=asked.maximise,
+        **costs,
     )
+    return with_forced(instance, asked.include, asked.exclude)
 
 
 def _graph_problem(name: str, costs: int, nodes: int, edges: int) -> str:
@@ -100,21 +140,24 @@ def from_networkx(
     instance_seed: int = 1,
     largest_component: bool = False,
     name: str | None = None,
+    **more: Any,
 ) -> Instance:
     """An instance from any networkx graph, read as `load` reads a file.
 
     The attributes `mean` and `variance` (or `std`) of the nodes or the edges are their costs.
     Nodes are labelled `str(node)` and sorted by label, so use `Instance.labels` to map back.
+    Further keywords, such as `from_` and `to` for a route, are those of `load`.
 
     >>> import networkx
     >>> from_networkx(networkx.petersen_graph(), weights="degree").size
     10
     """
-    options = LoadOptions(
+    options = LoadOptions.of(
         problem=problem,
         k=k,
         weights=None if weights is None else os.fspath(weights),
         instance_seed=instance_seed,
         largest_component=largest_component,
+        **more,
     )
     return build(networkx_content(graph, name or str(graph.name or "graph"), "networkx"), options)

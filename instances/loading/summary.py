@@ -4,22 +4,19 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ..base.reporter import Reporter
 from ..base.spelling import as_flag
 from ..model.content import Content
 from ..model.graphs.components import component_sizes
-from ..model.load_options import LoadOptions
-from .building import draft
+from ..model.instance import Instance
+from .building import Draft
 
 
-def summarise(whole: Content, options: LoadOptions, reporter: Reporter) -> dict[str, Any]:
+def summarise(whole: Content, drafted: Draft, instance: Instance | None) -> dict[str, Any]:
     """The fields that `fractile info` prints as JSON. Items count as nodes without edges."""
-    drafted = draft(whole, options, reporter)
     content = drafted.content
     nodes = len(content.labels)
     sizes = component_sizes(nodes, content.pairs)
     lacking = drafted.lacks
-    instance = None if lacking else drafted.instance()
     return {
         "format": 1,
         "name": content.name,

@@ -1,4 +1,4 @@
-"""An instance as CSV tables that load as the same instance."""
+"""An instance as CSV tables, or as a model and a table, that load as the same instance."""
 
 import itertools
 import os
@@ -17,6 +17,7 @@ from ..base.spelling import setting
 from ..model.instance import Instance
 from ..model.load_options import LoadOptions
 from .building import build
+from .mps_writing import mps_lines
 from .sources import read_source
 
 Columns = dict[str, Iterable[object]]
@@ -37,8 +38,8 @@ class _Quiet(Reporter):
 
 def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -> Written:
     """Write the tables. They appear only once they have been read back to the same fingerprint."""
-    tables = {f"{instance.name}-{kind}.csv": table for kind, table in _tables(instance).items()}
-    files = tuple(folder / name for name in tables)
+    texts, options = _texts(instance)
+    files = tuple(folder / f"{instance.name}{end}" for end in texts)
     for file in files:
         if os.path.lexists(file) and not overwrite:
             advice = f"give another {setting('out')}, or {setting('force', True)}"
@@ -48,34 +49,51 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
     except (FileExistsError, NotADirectoryError):
         raise located(str(folder), None, "this is not a folder") from None
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
-        drafts = [Path(scratch, name) for name in tables]
-        for path, table in zip(drafts, tables.values(), strict=True):
-            rows = zip(*table.values(), strict=True)
-            path.write_text(csv_text(itertools.chain([table], rows)), "utf-8", newline="")
-        options = _options_that_read_back(instance, drafts)
+        drafts = [Path(scratch, file.name) for file in files]
+        for path, text in zip(drafts, texts.values(), strict=True):
+            path.write_text(text, "utf-8", newline="")
+        options = _options_that_read_back(instance, drafts, options)
         for path, file in zip(drafts, files, strict=True):
             path.replace(file)
     return Written(files, replace(options, weights=str(files[1]) if files[1:] else None))
 
 
-def _tables(instance: Instance) -> dict[str, Columns]:
-    cells = list(instance.labels)
+def _texts(instance: Instance) -> tuple[dict[str, str], LoadOptions]:
+    """Each file by the end of its name, and the options that the files do not hold themselves."""
+    labels, kind = list(instance.labels), instance.kind
     costs: Columns = {"mean": instance.means.tolist(), "variance": instance.variances.tolist()}
-    if not instance.kind.has_graph:
-        return {"items": {"item": cells, **costs}}
+    forced = {
+        "include": instance.labels_of(instance.included),
+        "exclude": instance.labels_of(instance.excluded),
+    }
+    if (own := kind.as_columns(instance)) is None:
+        model = "".join(f"{line}\n" for line in mps_lines(instance))
+        return {".mps": model, "-costs.csv": _csv({"item": labels, **costs})}, LoadOptions.of(
+            **forced
+        )
+    costs, options = costs | own[0], LoadOptions.of(**own[1], **forced, maximise=instance.maximise)
+    if not kind.has_graph:
+        return {"-items.csv": _csv({"item": labels, **costs})}, options
     # A list of edges can name an isolated node only in a self-loop.
-    isolated = np.flatnonzero(np.bincount(instance.edges.ravel(), minlength=len(cells)) == 0)
+    isolated = np.flatnonzero(np.bincount(instance.edges.ravel(), minlength=len(labels)) == 0)
     ends: Columns = {
-        name: map(cells.__getitem__, np.concatenate([column, isolated]).tolist())
+        name: map(labels.__getitem__, np.concatenate([column, isolated]).tolist())
         for name, column in zip("uv", instance.edges.T, strict=True)
     }
-    if not instance.kind.chooses_edges:
-        return {"edges": ends, "nodes": {"node": cells, **costs}}
-    return {"edges": ends | costs}
+    if kind.chooses_edges:
+        padded = {name: [*column, *[0] * len(isolated)] for name, column in costs.items()}
+        return {"-edges.csv": _csv(ends | padded)}, options
+    return {"-edges.csv": _csv(ends), "-nodes.csv": _csv({"node": labels, **costs})}, options
 
 
-def _options_that_read_back(instance: Instance, files: list[Path]) -> LoadOptions:
-    usual = LoadOptions(k=instance.k, weights=str(files[1]) if files[1:] else None)
+def _csv(table: Columns) -> str:
+    return csv_text(itertools.chain([table], zip(*table.values(), strict=True)))
+
+
+def _options_that_read_back(
+    instance: Instance, files: list[Path], options: LoadOptions
+) -> LoadOptions:
+    usual = replace(options, weights=str(files[1]) if files[1:] else None)
     # For an item called Total, or a node called u.
     explicit = replace(usual, format="table", header=True, totals=False)
     for options in (usual, explicit):

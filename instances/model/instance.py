@@ -116,11 +116,7 @@ class Instance:
 
     @property
     def costs_title(self) -> str:
-        """Where the costs come from, for a heading. Random ones say so."""
-        if self.instance_seed is not None:
-            drawn = "" if self.weights == "given" else f" {self.weights}"
-            return f"random{drawn} weights, instance seed {self.instance_seed}"
-        return f"{self.weights} weights" + (f" ({self.cost_note})" if self.cost_note else "")
+        return costs_title(self.weights, self.instance_seed, self.cost_note)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -129,7 +125,7 @@ class Instance:
         digest.update("\0".join(self.labels).encode(errors="surrogatepass"))
         if any(asked := (self.maximise, self.included, self.excluded)):
             digest.update(repr(asked).encode())
-        own = dict(sorted(self.data.items()))
+        own = {n: a for n, a in sorted(self.data.items()) if not n.endswith("_labels")}
         digest.update("".join(f"{name}{array.shape}" for name, array in own.items()).encode())
         for array in (
             self.edges,
@@ -189,6 +185,15 @@ class Instance:
         if not 1 <= self.k <= self.size:
             raise self.error(f"k is {self.k}, but must be from 1 to the {self.size:,} items")
         return int(self.k)
+
+
+def costs_title(weights: str, instance_seed: int | None, note: str) -> str:
+    """Where the costs come from, for a heading. Random ones say so."""
+    # A run that an earlier release saved does not know its seed.
+    if instance_seed is not None or weights in ("uniform", "degree", "negative"):
+        seed = "" if instance_seed is None else f", instance seed {instance_seed}"
+        return f"random {weights} weights{seed}".replace(" given", "")
+    return f"{weights} weights" + (f" ({note})" if note else "")
 
 
 def _frozen(values: Any) -> NDArray[Any]:

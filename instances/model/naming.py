@@ -1,61 +1,91 @@
 """From the labels that a user types to an instance's elements."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.errors import quoted
-from .graphs.labels import find_label, place_of
+from .graphs.folding import pair_keys
+from .graphs.labels import place_of, tidy
 from .instance import Instance
 
 _BETWEEN_ENDS = re.compile(r"->|[,;:–→>-]|\s")
 
 
-def elements_named(instance: Instance, text: str) -> list[int]:
-    """The element of this label. An edge is `A,B` or `A-B`, and may have parallel ones."""
-    if not instance.kind.chooses_edges:
-        return [place_of(text, instance.labels, instance.name, instance.kind.noun)]
-    readings = {
-        (
-            find_label(text[: mark.start()], instance.labels),
-            find_label(text[mark.end() :], instance.labels),
-        )
-        for mark in _BETWEEN_ENDS.finditer(text)
-    }
-    found = {tuple(edges) for ends in readings if (edges := edges_between(instance, *ends))}
-    if len(found) > 1:
-        raise instance.error(f"{quoted(text)} could be several edges; put a comma between its ends")
-    if not found:
-        raise instance.error(
-            f"there is no {instance.kind.noun} {quoted(text)}; name its ends, as in A,B"
-        )
-    return list(found.pop())
+class Names:
+    """An edge is a pair of labels, or one text such as `A,B` or `A-B`."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def is_label(self, text: str) -> bool:
+        return self._place(text) is not None
+
+    def every(self, name: str | Sequence[Any]) -> list[int]:
+        """The element of this name, with any parallel edges."""
+        instance = self._instance
+        text = name if isinstance(name, str) else ",".join(map(str, name))
+        if not instance.kind.chooses_edges:
+            place = self._place(text)
+            return [
+                place_of(text, instance.labels, instance.name, instance.kind.noun)
+                if place is None
+                else place
+            ]
+        splits = [(text[: m.start()], text[m.end() :]) for m in _BETWEEN_ENDS.finditer(text)]
+        readings = splits if isinstance(name, str) or len(name) != 2 else [tuple(map(str, name))]
+        found = {edges for ends in readings if (edges := self._between(*map(self._place, ends)))}
+        if len(found) > 1:
+            raise instance.error(
+                f"{quoted(text)} could be several edges; put a comma between its ends"
+            )
+        if not found:
+            raise instance.error(
+                f"there is no {instance.kind.noun} {quoted(text)}; name its ends, as in A,B"
+            )
+        return list(found.pop())
+
+    def one(self, name: str | Sequence[Any]) -> int:
+        element, *others = self.every(name)
+        if others:
+            cause = (
+                f"the {self._instance.name_of(element)} is one of {len(others) + 1} parallel ones"
+            )
+            raise self._instance.error(f"{cause}, and a name cannot tell them apart")
+        return element
+
+    @cached_property
+    def _places(self) -> dict[str, int]:
+        return {label: place for place, label in enumerate(self._instance.labels)}
+
+    @cached_property
+    def _sorted_edges(self) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
+        keys = self._keys(self._instance.edges.astype(np.int64))
+        order = np.argsort(keys, kind="stable")
+        return keys[order], order
+
+    def _place(self, text: str) -> int | None:
+        return self._places.get(text, self._places.get(tidy(text)))
+
+    def _keys(self, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
+        is_directed = self._instance.data.get("directed")
+        return pairs[:, 0] << 32 | pairs[:, 1] if is_directed else pair_keys(pairs)
+
+    def _between(self, one: int | None, other: int | None) -> tuple[int, ...]:
+        if one is None or other is None:
+            return ()
+        (keys, order), (key,) = self._sorted_edges, self._keys(np.array([[one, other]], np.int64))
+        return tuple(order[keys.searchsorted(key) : keys.searchsorted(key, "right")].tolist())
 
 
-def edges_between(instance: Instance, one: int | None, other: int | None) -> list[int]:
-    if one is None or other is None:
-        return []
-    first, second = instance.edges.T
-    matches = (first == one) & (second == other)
-    if not instance.data.get("directed"):
-        matches |= (first == other) & (second == one)
-    return np.flatnonzero(matches).tolist()
-
-
-def one_element(instance: Instance, text: str) -> int:
-    element, *others = elements_named(instance, text)
-    if others:
-        raise instance.error(f"{quoted(text)} names {len(others) + 1} parallel edges, not one")
-    return element
-
-
-def with_forced(instance: Instance, include: Iterable[str], exclude: Iterable[str]) -> Instance:
-    included = tuple(one_element(instance, text) for text in include)
-    excluded = tuple(each for text in exclude for each in elements_named(instance, text))
-    return (
-        replace(instance, included=included, excluded=excluded)
-        if included or excluded
-        else instance
-    )
+def with_forced(instance: Instance, include: Sequence[Any], exclude: Sequence[Any]) -> Instance:
+    if not include and not exclude:
+        return instance
+    names = Names(instance)
+    excluded = tuple(element for name in exclude for element in names.every(name))
+    return replace(instance, included=tuple(map(names.one, include)), excluded=excluded)

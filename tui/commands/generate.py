@@ -20,7 +20,7 @@ def generate(
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     as_json: Json = False,
 ) -> None:
-    """Write an instance out as CSV tables that read back the same."""
+    """Write an instance out as files that read back the same."""
     from ...instances.loading.writing import write_tables
 
     instance = load_instance(source, options)

@@ -15,22 +15,26 @@ def info(
     as_json: Json = False,
 ) -> None:
     """Show what was read: format, counts, weights and fingerprint."""
-    from ...instances.generators.weights import SETTINGS
+    from ...instances.loading.building import draft
     from ...instances.loading.sources import read_source
     from ...instances.loading.summary import summarise
+    from ...instances.model.instance import costs_title
 
     reporter = TerminalReporter()
-    summary = summarise(read_source(source, options, reporter), options, reporter)
+    whole = read_source(source, options, reporter)
+    drafted = draft(whole, options, reporter)
+    instance = None if drafted.lacks else drafted.instance()
+    summary = summarise(whole, drafted, instance)
     if as_json:
         say_json(summary)
         return
-    drawn = f", instance seed {options.instance_seed}" if summary["weights"] in SETTINGS else ""
+    title = instance.kind.title(instance) if instance else summary["problem"]
     lines = {
         "name": summary["name"],
         "format": summary["source_format"],
         **(_graph_lines(summary) if summary["is_graph"] else {"items": f"{summary['size']:,}"}),
-        "problem": summary["problem"] + (f", k = {summary['k']:,}" if summary["k"] else ""),
-        "weights": summary["weights"] + drawn,
+        "problem": title + ", maximised" * drafted.options.maximise,
+        "weights": costs_title(drafted.weights, drafted.instance_seed, drafted.costs.note),
         "means": _extent_text(summary["mean"]),
         "variances": _extent_text(summary["variance"]),
         "fingerprint": summary["fingerprint"] or f"none yet; a run needs {summary['needs']}",

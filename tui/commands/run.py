@@ -1,5 +1,6 @@
 """`fractile run` and `fractile resume`: one run, headless."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -19,12 +20,16 @@ from .flags.run import (
     Elements,
     Json,
     LevelOptions,
+    OwnCode,
     Save,
     SearchOptions,
+    Sheet,
     algorithm_help,
     check_save_target,
+    check_sheet_target,
 )
-from .solve import solve_with_progress, warn_if_coarse
+from .own_code import named_code, prints_aside, showing_mistakes
+from .solve import conclude, solve_with_progress, warn_of_surprises
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
@@ -37,10 +42,12 @@ class OutputOptions:
     solve_seconds: Annotated[
         float, flag("--solve-seconds", "S", "The exact solver's time limit. Default: 60.")
     ] = 60.0
+    out: Sheet = None
     elements: Elements = False
     json: Json = False
 
 
+@showing_mistakes()
 def run(
     source: Source,
     instance_options: InstanceOptions,
@@ -64,7 +71,9 @@ def run(
         raise InputError("--hull goes with --until-optimal; for the hull itself, use solve --hull")
     if save:
         check_save_target(save)
-    started = search.start(load_instance(source, instance_options), algorithm, levels)
+    check_sheet_target(output.out, source, instance_options.weights, save)
+    with prints_aside():
+        started = search.start(load_instance(source, instance_options), algorithm, levels)
     for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:
@@ -78,6 +87,7 @@ def run(
     _carry_out(started, save, output, until)
 
 
+@showing_mistakes()
 def resume(
     file: Annotated[Path, typer.Argument(metavar="RUN", help="A file written by --save.")],
     *,
@@ -90,6 +100,7 @@ def resume(
     save: Annotated[
         Path | None, flag("--save", "FILE", "Save here, and leave RUN as it is.")
     ] = None,
+    algorithm: OwnCode = None,
     output: OutputOptions,
 ) -> None:
     """Go on with a saved run, or extend a finished one."""
@@ -98,14 +109,26 @@ def resume(
     if save:
         check_save_target(save)
     total = None if evaluations is None else parse_count(evaluations)
-    resumed = open_run(file, evaluations=total, seconds=seconds)
+    check_sheet_target(output.out, file)
+    with prints_aside():
+        code = None if algorithm is None else named_code(algorithm)
+        resumed = open_run(file, evaluations=total, seconds=seconds, code=code)
+    if resumed.code and not code and not resumed.finished:
+        resumed.code.loaded()  # refuses, and says what to give
     if resumed.finished:
         warn("The run has used its budget; a larger --evaluations extends it.")
     _carry_out(resumed, save or (None if resumed.finished else file), output, None)
 
 
 def _optimum(run: "Run", output: OutputOptions, stop: Interruption, *, hull: bool) -> "Optimum":
-    return solve_with_progress(run.instance, run.settings.betas, hull, output.solve_seconds, stop)
+    return solve_with_progress(
+        run.instance,
+        run.settings.betas,
+        output.solve_seconds,
+        stop,
+        hull=hull,
+        risk=run.settings.risk,
+    )
 
 
 def _carry_out(
@@ -113,18 +136,21 @@ def _carry_out(
 ) -> None:
 
     check_seconds(output.solve_seconds)
-    warn_if_coarse(run.instance)
-    with compile_notice():
-        run.search.compile()
-    with Interruption() as interruption:
+    warn_of_surprises(run.instance)
+    if run.settings.declared.build:
+        with compile_notice():
+            run.search.compile()
+    with Interruption(run.abandon) as interruption, prints_aside():
         unsaved = _search(run, save, until, interruption)
         optimum = until.optimum if until else None
         if output.gap and not optimum and not interruption.happened():
             optimum = _optimum(run, output, interruption, hull=False)
     try:
         _report(run, output, optimum, until, interruption.happened())
+        conclude(run.instance, run.snapshot.solutions, output.out)
         if interruption.happened() and save and not unsaved:
-            warn(f"To go on: fractile resume {save}")
+            own = ["--algorithm", run.code.reference] if run.code else []
+            warn(f"To go on: {shlex.join(['fractile', 'resume', str(save), *own])}")
     except OSError:
         # After a hang-up there is no terminal to write to.
         if not interruption.happened():

@@ -10,15 +10,17 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from ...engine.search.algorithms import is_own
 from ...instances import InputError
 from ...instances.base.options import check_choice, check_seconds, parse_count
 from ...instances.model.load_options import LoadOptions
 from ..output.console import say, warn
 from ..reports.results import infeasible_notice, say_run
 from .flags.groups import flag
-from .flags.instance import InstanceOptions, TerminalReporter
+from .flags.instance import DrawnInstanceOptions, TerminalReporter
 from .flags.run import LevelOptions, Save, SearchOptions, algorithm_help, check_save_target
-from .solve import warn_if_coarse
+from .own_code import named_code, showing_mistakes
+from .solve import warn_of_surprises
 
 if TYPE_CHECKING:
     from ..dashboard.app import Dashboard
@@ -47,9 +49,10 @@ class ScreenOptions:
     ] = 60.0
 
 
+@showing_mistakes()
 def watch(
     source: Watched,
-    instance_options: InstanceOptions,
+    instance_options: DrawnInstanceOptions,
     *,
     algorithm: Annotated[
         list[str] | None, flag("--algorithm", "NAME", f"{algorithm_help()} Repeat it for a race.")
@@ -65,11 +68,16 @@ def watch(
 
     check_seconds(screen.solve_seconds or None)
     check_choice("theme", screen.theme or "dark", ("dark", "light"))
-    chooses_run = algorithm or (instance_options, levels) != (LoadOptions(), LevelOptions())
+    # Of all that decides a run, a stored one takes only the files of the user's own algorithms.
+    own = [name for name in algorithm or [] if is_own(name)]
+    chooses_run = own != (algorithm or []) or (instance_options, levels) != (
+        LoadOptions(),
+        LevelOptions(),
+    )
     if _is_folder(source):
         if chooses_run or save or search != SearchOptions():
             raise InputError(f"{source} is a folder; a batch has its own instances and settings")
-        _watch_batch(Path(source), screen)
+        _watch_batch(Path(source), screen, own)
     if save:
         check_save_target(save)
         if algorithm and len(algorithm) > 1:
@@ -80,12 +88,12 @@ def watch(
                 f"{source} is a saved run, which has its instance and settings; of those, only "
                 "--evaluations and --seconds can be changed"
             )
-        recipe = _saved_run(Path(source), search)
+        recipe = _saved_run(Path(source), search, own)
         check_terminal(f"fractile resume {source}")
     else:
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         check_terminal("fractile run")
-    warn_if_coarse(recipe.runs[0].instance)
+    warn_of_surprises(recipe.runs[0].instance)
     if save:
         save_run(recipe.runs[0], save)
     paused = screen.paused or recipe.paused
@@ -93,6 +101,7 @@ def watch(
     _conclude(show(recipe, screen.theme))
 
 
+@showing_mistakes()
 def demo(*, paused: bool) -> None:
     """The dashboard on the first of its ready scenarios."""
     from ..dashboard.launch.scenarios import SCENARIOS
@@ -113,7 +122,7 @@ def _is_folder(source: str) -> bool:
     return is_batch(Path(source)) or not (source in NODES_AND_EDGES or built_in(source, 1))
 
 
-def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
+def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
     from ...engine.experiments.statistics.overview import Overview
     from ..dashboard.screens.batch import BatchScreen
     from ..dashboard.terminal import check_terminal, show
@@ -128,18 +137,20 @@ def _watch_batch(folder: Path, screen: ScreenOptions) -> NoReturn:
     _leave(app)
 
 
-def _saved_run(file: Path, search: SearchOptions) -> "Recipe":
+def _saved_run(file: Path, search: SearchOptions, own: list[str]) -> "Recipe":
     from ...engine.runs.saved import open_run
     from ..dashboard.launch.recipe import Recipe
 
     total = None if search.evaluations is None else parse_count(search.evaluations)
-    run = open_run(file, evaluations=total, seconds=search.seconds)
+    run = open_run(
+        file, evaluations=total, seconds=search.seconds, code=named_code(own[0]) if own else None
+    )
     return Recipe(runs=[run], file=file, paused=True)
 
 
 def _new_runs(
     source: str,
-    instance_options: InstanceOptions,
+    instance_options: LoadOptions,
     algorithms: list[str] | None,
     search: SearchOptions,
     levels: LevelOptions,
@@ -150,7 +161,7 @@ def _new_runs(
     instance = origin.load(warnings)
     first, *others = algorithms or [None]
     runs = [search.start(instance, first, levels)]
-    same_seed = replace(search, seed=runs[0].settings.seed)
+    same_seed = replace(search, seed=str(runs[0].settings.seed))
     runs += [same_seed.start(instance, other, levels) for other in others]
     for warning in search.unused_by(runs):
         warn(warning)

@@ -51,19 +51,14 @@ def labels_at(labels: Sequence[str], indices: NDArray[Any]) -> Sequence[str]:
     return tuple(labels[int(index)] for index in indices.tolist())
 
 
-def find_label(text: str, labels: Sequence[str]) -> int | None:
-    """The index of the label that a user typed, if there is one."""
-    label = tidy(text)
-    if isinstance(labels, NumberLabels):
-        found = np.flatnonzero(labels.numbers == int(label)) if _is_plain_number(label) else []
-        return int(found[0]) if len(found) else None
-    return next((labels.index(each) for each in (text, label) if each in labels), None)
-
-
 def place_of(text: str, labels: Sequence[str], name: str, noun: str) -> int:
-    """`find_label`, with an error that offers the nearest label."""
-    if (place := find_label(text, labels)) is not None:
-        return place
+    """The index of a label that the user typed. An error offers the nearest one."""
+    if isinstance(labels, NumberLabels):
+        is_number = _is_plain_number(text.strip())
+        for place in np.flatnonzero(labels.numbers == int(text)) if is_number else ():
+            return int(place)
+    elif found := [label for label in (text, tidy(text)) if label in labels]:
+        return labels.index(found[0])
     spellings = {label.casefold(): label for label in itertools.islice(labels, 20_000)}
     close = [] if text.isdigit() else difflib.get_close_matches(text.casefold(), spellings, n=1)
     advice = f"; did you mean {quoted(spellings[close[0]])}?" if close else ""

@@ -36,6 +36,8 @@ class Marks(NamedTuple):
 class ProblemKind:
     noun: ClassVar[str] = "item"
     """What an element is called."""
+    example: ClassVar[str] = "items-8"
+    """A built-in instance of at most a dozen elements, on which the contract tests try it."""
     has_graph: ClassVar[bool] = False
     chooses_edges: ClassVar[bool] = False
     """Whether the elements are the graph's edges; otherwise each label is one."""
@@ -72,9 +74,20 @@ class ProblemKind:
         """Whether a solution has variables besides its elements. Only `solve` takes those."""
         return False
 
+    def in_order(self, instance: "Instance", elements: Sequence[int]) -> list[int]:
+        """A solution's elements, in the order of `solution_labels`."""
+        return list(elements)
+
     def solution_labels(self, instance: "Instance", elements: Sequence[int]) -> "tuple[Label, ...]":
         """The labels of a solution's elements, in the order in which they are shown."""
         return instance.labels_of(elements)
+
+    def as_columns(self, instance: "Instance") -> "tuple[dict[str, Any], dict[str, Any]] | None":
+        """Further columns for the table of elements, and load options, that give the same data.
+
+        None if no table can hold it.
+        """
+        return {}, {"k": instance.k}
 
     def marks(self, instance: "Instance", chosen: NDArray[np.bool_]) -> "Marks":
         """The nodes that a drawing of this choice should point out."""

@@ -10,7 +10,7 @@ from .declaration import Fit, Marks, ProblemKind
 
 
 class DominatingSet(ProblemKind):
-    noun = "node"
+    noun, example = "node", "random-9-10"
     has_graph = True
 
     def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:

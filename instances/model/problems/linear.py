@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import counted, located, quoted
+from ...base.errors import InputError, counted, located, quoted
 from ...base.spelling import setting
 from ..content import Content
 from ..instance import Instance
@@ -73,6 +73,7 @@ def rules_of(labels: Sequence[str], matrix: Any, lower: Any, upper: Any) -> Rule
 
 
 class Linear(ProblemKind):
+    example = "portfolio-9"
     has_negative_means = True
     options = ("k", "require", "maximise")
 
@@ -125,6 +126,23 @@ class Linear(ProblemKind):
 
     def has_other_costs(self, instance: Instance) -> bool:
         return Others.within(instance.data) is not None
+
+    def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]] | None:
+        rules = Rules.within(instance.data)
+        if rules is None or len(instance.data) > len(rules) or not len(rules.lower):
+            return None
+        try:
+            asked = [parsed_rule(label) for label in rules.rule_labels.tolist()]
+        except InputError:
+            return None
+        columns = {}
+        for rule, start, stop in zip(asked, rules.starts, rules.starts[1:], strict=False):
+            column = np.zeros(instance.size)
+            column[rules.variables[start:stop]] = rules.coefficients[start:stop]
+            is_known = rule.column.lower() == COUNT and (column == 1).all()
+            if not is_known and not (rule.column == "mean" and (column == instance.means).all()):
+                columns[rule.column] = column.tolist()
+        return columns, {"require": tuple(map(str, asked))}
 
     def title(self, instance: Instance) -> str:
         labels = instance.data["rule_labels"]

@@ -22,7 +22,7 @@ from .declaration import Fit, Marks, ProblemKind
 
 
 class Route(ProblemKind):
-    noun = "leg"
+    noun, example = "leg", "town-8"
     has_graph = chooses_edges = True
     options = ("from_", "to", "directed")
 
@@ -85,6 +85,14 @@ class Route(ProblemKind):
                 instance.excluded
             )
             raise instance.error(f"there is no path from {start} to {end}{how}")
+
+    def in_order(self, instance: Instance, elements: Sequence[int]) -> list[int]:
+        legs = travelled(instance, elements)
+        return list(elements) if legs is None else [edge for edge, _, _ in legs]
+
+    def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
+        start, end = (instance.labels[int(node)] for node in instance.data["ends"])
+        return {}, {"from_": start, "to": end, "directed": bool(instance.data["directed"])}
 
     def solution_labels(self, instance: Instance, elements: Sequence[int]) -> tuple[Label, ...]:
         """The legs in travelling order, each from where it is entered, if they are a path."""

@@ -54,6 +54,8 @@ def cover_data(
 
 
 class SetCover(ProblemKind):
+    example = "cover-10"
+
     def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
         return Fit.BY_DATA if CoverData.within(content.data) else Fit.NONE
 
@@ -84,6 +86,16 @@ class SetCover(ProblemKind):
             )
             whom = "no item" if is_empty else "only excluded items"
             raise instance.error(f"the row {row} is covered by {whom}, so there is no cover")
+
+    def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
+        cover = CoverData(**instance.data)
+        rows: list[list[str]] = [[] for _ in range(instance.size)]
+        for row, item in zip(
+            cover.row_labels[cover.entry_rows].tolist(), cover.row_items.tolist(), strict=True
+        ):
+            rows[item].append(str(row))
+        # The last semicolon keeps a single name with spaces whole.
+        return {"covers": ["".join(f"{row};" for row in own) for own in rows]}, {}
 
     def title(self, instance: Instance) -> str:
         return f"{instance.problem}, {counted(len(instance.data['row_labels']), 'row')}"

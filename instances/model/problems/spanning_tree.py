@@ -14,7 +14,7 @@ from .declaration import Fit, Marks, ProblemKind
 
 
 class SpanningTree(ProblemKind):
-    noun = "edge"
+    noun, example = "edge", "random-6-9"
     has_graph = chooses_edges = True
 
     def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:

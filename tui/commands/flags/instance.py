@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ....instances.base.reporter import Reporter
+from ....instances.generators import NAMES
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ...output.console import shown, warn
 from .groups import Declared
@@ -17,14 +18,18 @@ Source = Annotated[
     str,
     typer.Argument(
         metavar="INSTANCE",
-        help="A graph file, a table, - for standard input, or a name: karate, c-fat200-1, "
-        "ca-GrQc, trap-N, items-N, random-N, random-N-M.",
+        help=(
+            "A table, a spreadsheet, a graph, a model, - for standard input, or a name: "
+            f"{', '.join(NAMES)}, ca-GrQc."
+        ),
         show_default=False,
     ),
 ]
 
 
-InstanceOptions = Annotated[LoadOptions, Declared(lambda: LOAD_OPTIONS, LoadOptions)]
+_UNDRAWN = {name: option for name, option in LOAD_OPTIONS.items() if name != "positions"}
+InstanceOptions = Annotated[LoadOptions, Declared(lambda: _UNDRAWN, LoadOptions)]
+DrawnInstanceOptions = Annotated[LoadOptions, Declared(lambda: LOAD_OPTIONS, LoadOptions)]
 
 
 def load_instance(source: str, options: LoadOptions) -> "Instance":

@@ -1,14 +1,16 @@
 """The flags that several commands share: confidence levels, the search, the output."""
 
+import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
+from ....engine.model.confidence import DEFAULT_RISK
 from ....engine.search.algorithms import ALGORITHMS, algorithm_options
 from ....engine.search.settings import DEFAULT_ALGORITHM
 from ....instances import InputError
 from ....instances.base.errors import one_of
-from ....instances.base.options import Option
+from ....instances.base.options import Option, parse_count
 from ....instances.base.spelling import setting
 from .groups import Declared, flag
 
@@ -20,7 +22,8 @@ if TYPE_CHECKING:
 def algorithm_help() -> str:
     notes = {name: algorithm.credit for name, algorithm in ALGORITHMS.items()}
     notes[DEFAULT_ALGORITHM] = "the default"
-    return one_of(f"{name} ({note})" if note else name for name, note in notes.items()) + "."
+    names = [f"{name} ({note})" if note else name for name, note in notes.items()]
+    return one_of([*names, "your own, as mine.py:search."])
 
 
 def _options_with_readers() -> dict[str, Option]:
@@ -38,34 +41,66 @@ Elements = Annotated[bool, flag("--elements", None, "List the chosen elements fo
 Save = Annotated[
     Path | None, flag("--save", "FILE", "Keep the run in this file, for resume and watch.")
 ]
+Sheet = Annotated[
+    Path | None, flag("--out", "FILE", "Write the choice for each alpha as .csv or .xlsx.")
+]
+OwnCode = Annotated[
+    str | None,
+    flag(
+        "--algorithm",
+        "FILE:NAME",
+        "Your own algorithm, if it made the run; it is never loaded unasked.",
+    ),
+]
 Evaluations = Annotated[
     str | None,
-    flag("--evaluations", "N", "The budget, such as 1e7 or 10M. Default: 10M, unless --seconds."),
+    flag(
+        "--evaluations",
+        "N",
+        "How many evaluations, such as 1e7 or 10M. Default: 10M, unless --seconds.",
+    ),
 ]
 Seconds = Annotated[float | None, flag("--seconds", "S", "A limit on the time spent searching.")]
 
 
 @dataclass(frozen=True)
 class LevelOptions:
-    beta: Annotated[
+    alpha: Annotated[
         list[str] | None,
         flag(
-            "--beta", "B", "The risk 1 - alpha, in (0, 0.5]. Repeatable. Default: the paper's ten."
+            "--alpha",
+            "A",
+            "How sure the budget must be, such as 0.95 or 95%. Repeatable. Default: ten "
+            "levels from 0.8 up.",
         ),
     ] = None
-    alpha: Annotated[
-        list[str] | None, flag("--alpha", "A", "The confidence, in [0.5, 1). Repeatable.")
-    ] = None
+    beta: Annotated[list[str] | None, flag("--beta", "B", "The same as 1 - alpha. Repeatable.")] = (
+        None
+    )
+    risk: Annotated[
+        str,
+        flag(
+            "--risk",
+            "NAME",
+            "normal (the default); cantelli, which holds for any distribution; or cvar, the "
+            "mean of the worst beta.",
+        ),
+    ] = DEFAULT_RISK
 
 
 @dataclass(frozen=True)
 class SearchOptions:
     evaluations: Evaluations = None
     seconds: Seconds = None
-    seed: Annotated[int | None, flag("--seed", "N", "Decides the run. Default: drawn.")] = None
+    seed: Annotated[str | None, flag("--seed", "N", "Decides the run. Default: drawn.")] = None
     mutation: Annotated[
         str,
-        flag("--mutation", "MODE", "standard (the default), or nonempty: at least one bit flips."),
+        flag(
+            "--mutation",
+            "MODE",
+            "standard (the default); nonempty: at least one bit flips; or skipping: as "
+            "nonempty, but hopeless offspring are counted and not made.",
+        ),
     ] = "standard"
     options: Annotated[dict[str, Any], Declared(_options_with_readers, dict)] = field(
         default_factory=dict
@@ -80,17 +115,27 @@ class SearchOptions:
             "algorithm": algorithm,
             "options": None,
         }
+        given["seed"] = self.seed and parse_count(self.seed, "seed", 2**64)
         settings = {name: value for name, value in given.items() if value is not None}
-        return Run(instance, betas=levels.beta, alphas=levels.alpha, **settings)
+        return Run(instance, betas=levels.beta, alphas=levels.alpha, risk=levels.risk, **settings)
 
     def unused_by(self, runs: "list[Run]") -> list[str]:
         """A warning for each option that was given and that none of these runs reads."""
         listed = ", ".join(run.settings.algorithm for run in runs)
-        return [
-            f"fractile: warning: {setting(name)} has no effect on {listed}"
-            for name in self.options
-            if not any(name in run.settings.options for run in runs)
-        ]
+        unused = [n for n in self.options if not any(n in run.settings.options for run in runs)]
+        if self.mutation != "standard" and not any(run.settings.declared.build for run in runs):
+            unused.append("mutation")
+        return [f"fractile: warning: {setting(name)} has no effect on {listed}" for name in unused]
+
+
+def check_sheet_target(path: Path | None, *inputs: object) -> None:
+    """Refuse, before any work, a sheet that cannot be written or that would replace an input."""
+    if path is not None:
+        from ....engine.decisions.sheets import check_sheet_path
+
+        check_sheet_path(path)
+        if os.path.realpath(path) in {os.path.realpath(str(one)) for one in inputs if one}:
+            raise InputError(f"--out {path}: that is an input; choose another name")
 
 
 def check_save_target(path: Path) -> None:

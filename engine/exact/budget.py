@@ -1,0 +1,72 @@
+"""The choice that is most likely to stay within a given budget.
+
+That is the one with the most standard deviations between its mean and the budget. If the best
+choice so far has z of them, only a choice whose g at K = z is below the budget has more. So each
+round solves at the latest z, as Dinkelbach's method does, and a few rounds end at the optimum.
+"""
+
+import math
+import numbers
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from ...instances import InputError, Instance
+from ...instances.base.spelling import setting
+from ..model.bounds import Bounds
+from ..model.clock import Clock
+from ..model.confidence import RISKS, Level
+from ..model.optimum import Answer, Chance
+from ..model.solution import Solution
+from .proving import proving
+
+_LEAST_SECONDS = 0.01
+_NO_GAIN = 1e-12
+
+
+def checked_budget(budget: Any) -> float:
+    is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
+    if not is_number or not math.isfinite(budget):
+        raise InputError(f"{setting('budget')} must be a finite number, not {budget!r}")
+    return float(budget)
+
+
+def best_chance(
+    instance: Instance,
+    budget: float,
+    risk: str,
+    seconds: float | None,
+    cancelled: Callable[[], bool],
+) -> Chance:
+    clock, sign = Clock(seconds), -1 if instance.maximise else 1
+
+    def solved(*factors: float) -> tuple[Answer, ...]:
+        bounds = Bounds(instance, [Level(RISKS[risk].beta(k), k) for k in factors], risk)
+        left = None if seconds is None else max(clock.left, _LEAST_SECONDS)
+        *_, optimum = proving(bounds, hull=False, seconds=left, cancelled=cancelled)
+        return optimum.solutions
+
+    def margin(answer: Answer) -> float:
+        room = sign * (budget - answer.mean)
+        return room / answer.deviation if answer.variance else math.copysign(math.inf, room + 0.0)
+
+    (best,) = solved(0.0)
+    if margin(best) < 0:
+        is_sure = best.proven or sign * (best.bound - budget) > 0
+        return Chance(budget=budget, best_mean=best.mean, proven=is_sure)
+    best_mean, proven = best.mean, True
+    while (z := margin(best)) < math.inf:
+        # The second level finds a certain choice that costs just the budget, which ties at z.
+        answers = solved(z, 2 * z + 1)
+        found, proven = max(answers, key=margin), all(answer.proven for answer in answers)
+        if margin(found) <= z * (1 + _NO_GAIN):
+            break
+        best, proven = found, margin(found) == math.inf
+        if clock.is_over or cancelled():
+            break
+    beta = RISKS[risk].beta(margin(best))
+    level = {"beta": beta, "k_alpha": margin(best), "cost": budget}
+    solution = Solution(**{f.name: getattr(best, f.name) for f in fields(Solution)} | level)
+    return Chance(
+        budget=budget, best_mean=best_mean, proven=proven, solution=solution, values=best.values
+    )

@@ -1,0 +1,54 @@
+"""A command's `--help`: examples first, then its flags in groups, with the common ones on top."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+from ...engine.search.algorithms import algorithm_options
+from ...instances.model.load_options import COSTS, GROUP_OF, PROBLEM, READING
+
+EXAMPLES = {
+    "watch": [
+        "town-400 --algorithm convex-memetic",
+        "karate --algorithm gsemo --algorithm one-plus-one",
+    ],
+    "run": ["karate --algorithm gsemo --seed 1 --gap"],
+    "resume": ["long.run --evaluations 100M"],
+    "solve": ["bids.xlsx --k 3 --alpha 95% --out choice.xlsx", "town-400 --budget 2400"],
+    "info": ["roads.csv"],
+    "generate": ["portfolio-30 --out tables"],
+    "batch": ["plan.toml --out results --detach"],
+    "stop": ["results"],
+    "report": ["results --gap --format latex"],
+    "export": ["results --out results.csv"],
+    "reproduce": ["--quick"],
+}
+_COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
+_ORDER = (_COMMON, _OUTPUT, PROBLEM, COSTS, _SEARCH, READING)
+_OF_OUTPUT = ("json", "as_json", "elements", "save", "figures", "figure_format")
+
+
+class GroupedHelp(TyperCommand):
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        examples = EXAMPLES.get(str(self.name), [])
+        with formatter.section("Examples" if len(examples) > 1 else "Example"):
+            for example in examples:
+                formatter.write(f"  fractile {self.name} {example}\n")
+        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *_ORDER)}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                sections[self._section_of(parameter)].append(record)
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records, col_max=22)
+
+    def _section_of(self, parameter: Any) -> str:
+        if parameter.param_type_name == "argument":
+            return "Arguments"
+        names = {each.name for each in self.params}
+        if parameter.name in GROUP_OF and "problem" in names:
+            return GROUP_OF[parameter.name]
+        if parameter.name in ("mutation", *algorithm_options()) and "algorithm" in names:
+            return _SEARCH
+        return _OUTPUT if parameter.name in _OF_OUTPUT else _COMMON

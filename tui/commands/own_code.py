@@ -1,0 +1,45 @@
+"""For commands that run a user's own algorithm: its prints, its mistakes and its file."""
+
+import contextlib
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from ...instances import InputError
+from ..output.console import warn
+
+if TYPE_CHECKING:
+    from ...engine.python_algorithms.code import Code
+
+
+@contextlib.contextmanager
+def showing_mistakes() -> Iterator[None]:
+    """An error in the user's code ends the command with their own traceback."""
+    try:
+        yield
+    except Exception as error:
+        from ...engine.python_algorithms.mistakes import users_traceback
+
+        if (text := users_traceback(error)) is None:
+            raise
+        for line in ("fractile: your algorithm failed:", *text.splitlines()):
+            warn(line)
+        raise SystemExit(1) from None
+
+
+def prints_aside() -> contextlib.AbstractContextManager[object]:
+    """What the user's code prints goes to standard error, so that a result stands alone."""
+    return contextlib.redirect_stdout(sys.stderr)
+
+
+def named_code(reference: str) -> "Code":
+    """The file that the user names for a stored run."""
+    from ...engine.python_algorithms.code import read_code
+    from ...engine.search.algorithms import is_own
+
+    if not is_own(reference):
+        raise InputError(
+            "a stored run has its algorithm; --algorithm is only for your own file, as in "
+            "mine.py:search"
+        )
+    return read_code(reference)

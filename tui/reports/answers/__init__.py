@@ -1,0 +1,1 @@
+"""What `solve` found, in tables and plain sentences."""
