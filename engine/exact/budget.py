@@ -65,7 +65,7 @@ def best_chance(
         if clock.is_over or cancelled():
             break
     beta = RISKS[risk].beta(margin(best))
-    level = {"beta": beta, "k_alpha": margin(best), "cost": budget}
+    level: dict[str, Any] = {"beta": beta, "k_alpha": margin(best), "cost": budget}
     solution = Solution(**{f.name: getattr(best, f.name) for f in fields(Solution)} | level)
     return Chance(
         budget=budget, best_mean=best_mean, proven=proven, solution=solution, values=best.values

@@ -20,7 +20,7 @@ TRIANGLE = [(0, 1), (2, 1), (0, 2)]
     [
         ({"covers": COVERS}, "set-cover", ("0",)),
         ({"covers": csc_array(COVERS), "exclude": 0}, "set-cover", ("1", "2")),
-        ({"covers": COVERS, "k": 2}, "linear", ("0", "2")),
+        ({"covers": COVERS, "k": 2}, "linear", ("1", "2")),
         (
             {"require": "w <= 0.3", "columns": {"w": [0.3, 0.1, 0.2]}, "maximise": True},
             "linear",
