@@ -70,6 +70,6 @@ def read_source(
             names = one_of([*NAMES, *NODES_AND_EDGES])
             raise located(source, None, f"no such file, and not one of the names {names}")
     if options.weights not in (None, *SETTINGS):
-        options = replace(options, columns=None)  # they describe the table of weights
+        options = replace(options, columns=None, cv=None, samples=None)  # those of the table
     document = open_document(source, options, reporter)
     return replace(read_document(document), name=document.stem)

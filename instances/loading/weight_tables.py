@@ -1,18 +1,21 @@
 """A table of costs, matched by label to the nodes, items or edges of something else."""
 
 import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from ..base.errors import located, one_of, quoted
+from ..base.errors import InputError, counted, located, one_of, quoted
 from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..generators.weights import SETTINGS
 from ..model.content import Content, Costs
 from ..model.load_options import LoadOptions
-from ..reading.files.document import open_document
+from ..model.problems.linear import Others, Rules
+from ..reading.detection import table_header
+from ..reading.files.document import Document, open_document
+from ..reading.tables.layout import layout_of
 from ..reading.tables.table import Table, read_table
 
 
@@ -22,55 +25,111 @@ def read_weights(path: str, options: LoadOptions, reporter: Reporter) -> Table:
         choices = one_of([*SETTINGS, "a table"])
         raise located(path, None, f"no such file; {setting('weights')} takes {choices}")
     # These options describe the graph's file; the table's header shows its own layout.
-    options = replace(options, member=None, header=None, delimiter=None)
-    return read_table(open_document(path, options, reporter))
+    document = _opened(path, replace(options, header=None, delimiter=None), reporter)
+    return read_table(document, layout_of(document, table_header(document), is_weights=True))
+
+
+def _opened(path: str, options: LoadOptions, reporter: Reporter) -> Document:
+    """The option `member` is for the instance's file, unless this one needs a choice too."""
+    try:
+        return open_document(path, replace(options, member=None), reporter)
+    except InputError:
+        if options.member is None or path == "-":
+            raise
+        return open_document(path, options, reporter)
 
 
 def costs_by_label(table: Table, content: Content, whole: Content, *, on_edges: bool) -> Costs:
-    """One row for each element of `content`. Rows for the rest of `whole` may be there or not."""
-    noun = "edge" if on_edges else "item" if content.edges is None else "node"
-    if table.costs is None or len(table.labels) != 1 + on_edges:
+    """One row for each element of `content`. Rows for the rest of `whole` may be there or not.
+
+    A table without means adds its spread to the content's own.
+    """
+    is_model = Rules.within(content.data) is not None
+    noun = "variable" if is_model else "item" if content.edges is None else "node"
+    noun = "edge" if on_edges else noun
+    own = content.edge_costs if on_edges else content.node_costs
+    if (table.costs is None and own is None) or len(table.labels) != 1 + on_edges:
         needed = "u, v" if on_edges else noun
         cause = f"costs for {noun}s need the columns {needed}, mean and variance"
         raise located(table.name, None, cause)
-    if on_edges:
-        rows = [(min(u, v), max(u, v)) for u, v in zip(*table.labels, strict=True)]
-        keys = _edge_keys
-    else:
+    if not on_edges:
         table.check_distinct(noun)
-        rows, keys = table.labels[0], _node_keys
-    return table.costs.take(np.array(_matched(table, rows, keys, content, whole, noun), np.int64))
+    if is_model and own:
+        return _of_model(table, content, own)
+    rows = np.array(_matched(table, content, whole, noun), np.int64)
+    if table.costs is not None:
+        return table.costs.take(rows)
+    return table.rows(rows.tolist()).estimates().costs(own and own.means)
 
 
-def _node_keys(content: Content) -> Iterable[Hashable]:
-    return content.labels
+def _of_model(table: Table, model: Content, own: Costs) -> Costs:
+    places = {label: place for place, label in enumerate(model.labels)}
+    others = Others.within(model.data)
+    for row, label in enumerate(table.labels[0]):
+        if label in places:
+            continue
+        if others is not None and label in others.other_labels:
+            cause = "is not a 0/1 variable, and only for those is the variance of a cost linear"
+            raise table.refuse(row, f"{quoted(label)} {cause}; leave its row out")
+        raise _unknown(table, row, f"variable {quoted(label)}", model)
+    given = np.array([places[label] for label in table.labels[0]])
+    costs = table.costs or table.estimates().costs(own.means[given])
+
+    def among(rest: np.ndarray, values: np.ndarray) -> np.ndarray:
+        merged = rest.astype(values.dtype if len(given) == len(rest) else np.float64)
+        merged[given] = values
+        return merged
+
+    if left_out := len(places) - len(given):
+        first = quoted(model.labels[int(np.setdiff1d(np.arange(len(places)), given)[0])])
+        table.document.warn(
+            None,
+            f"no row for {counted(left_out, '0/1 variable')}, such as {first}; each keeps the "
+            "objective's cost" + ", as a certain one" * (costs.variances is not None),
+        )
+    constant = np.repeat(
+        own.means[:, None], 0 if costs.samples is None else len(costs.samples.T), 1
+    )
+    return Costs(
+        among(own.means, costs.means),
+        None if costs.variances is None else among(np.zeros(len(places)), costs.variances),
+        None if costs.samples is None else among(constant, costs.samples),
+        costs.note,
+    )
 
 
-def _edge_keys(content: Content) -> Iterable[Hashable]:
-    labels = list(content.labels)
-    for u, v in [] if content.edges is None else content.edges.tolist():
-        yield min(labels[u], labels[v]), max(labels[u], labels[v])
+def _unknown(table: Table, row: int, element: str, content: Content) -> InputError:
+    return table.refuse(
+        row, f"a weight for the unknown {element}, which {content.name} does not have"
+    )
 
 
-def _matched(
-    table: Table,
-    rows: Sequence[Hashable],
-    keys: Callable[[Content], Iterable[Hashable]],
-    content: Content,
-    whole: Content,
-    noun: str,
-) -> list[int]:
+def _matched(table: Table, content: Content, whole: Content, noun: str) -> list[int]:
+    is_directed = bool(content.data.get("directed", False))
+
+    def edge(u: str, v: str) -> tuple[str, str]:
+        return (u, v) if is_directed or u <= v else (v, u)
+
+    def keys(graph: Content) -> Iterable[Hashable]:
+        if not table.has_edges:
+            return graph.labels
+        labels = list(graph.labels)
+        return (edge(labels[u], labels[v]) for u, v in graph.pairs.tolist())
+
     def named(key: Hashable) -> str:
-        return f"{noun} {quoted(' - '.join(key) if isinstance(key, tuple) else str(key))}"
+        text = (" -> " if is_directed else " - ").join(key) if isinstance(key, tuple) else str(key)
+        return f"{noun} {quoted(text)}"
 
+    rows: Sequence[Hashable] = (
+        list(map(edge, *table.labels)) if table.has_edges else table.labels[0]
+    )
     known = set(keys(whole))
     unused: dict[Hashable, list[int]] = {}
     for row, key in enumerate(rows):
         if key in known:
             unused.setdefault(key, []).append(row)
         elif not (isinstance(key, tuple) and key[0] == key[1]):  # self-loops fold away
-            cause = f"a weight for the unknown {named(key)}, which {content.name} does not have"
-            raise located(table.name, table.lines[row], cause)
+            raise _unknown(table, row, named(key), content)
     matched = []
     for key in keys(content):
         # Parallel edges take their rows in order.
@@ -80,5 +139,5 @@ def _matched(
     for key in keys(content):
         if unused[key]:
             cause = f"the {named(key)} is repeated; for alternatives, load this table as the graph"
-            raise located(table.name, table.lines[unused[key][0]], cause)
+            raise table.refuse(unused[key][0], cause)
     return matched

@@ -4,10 +4,11 @@ import re
 from collections.abc import Callable
 from itertools import islice
 
+from ..base.errors import quoted
 from ..base.spelling import setting
 from ..model.content import Content
-from ..model.graphs.folding import folded
 from .files.document import Document
+from .formats.adjacency import as_trivial_graph, looks_like_adjacency_list, read_adjacency_list
 from .formats.covers import as_or_library, read_or_library
 from .formats.dimacs import problem_line, read_dimacs
 from .formats.markup import GML_START, read_gml, read_graphml
@@ -18,11 +19,15 @@ from .formats.models import read_lp, read_mps
 from .formats.pajek import read_pajek
 from .formats.trees import looks_like_tree, read_tree
 from .graphs.declared import BANNER, declared_size, is_bipartite, size_lines
+from .graphs.dictionaries import DICTIONARY
 from .graphs.edge_list import read_edge_list
 from .graphs.edge_rows import plain_number_graph
+from .graphs.graph import graph_content
 from .graphs.rows import Rows
-from .tables.header import find_header
-from .tables.table import read_table_content
+from .intent import says_items, wants_items
+from .tables.contents import table_content
+from .tables.header import Header, find_header
+from .tables.layout import layout_of
 
 Reader = Callable[[Document], Content]
 
@@ -36,7 +41,7 @@ _READERS: dict[str, Reader] = {
     "graphml": read_graphml,
     "pajek": read_pajek,
     "tree": read_tree,
-    "table": read_table_content,
+    "table": lambda document: _read_table(document),
     "or-library": read_or_library,
     "mps": read_mps,
     "lp": read_lp,
@@ -55,12 +60,15 @@ _DIMACS_EDGE = re.compile(r"e\s+[0-9]+\s+[0-9]+")
 
 def read_document(document: Document) -> Content:
     """The graph or the items that the document holds."""
-    if document.options.format:
-        return _READERS[document.options.format](document)
-    if reader := _self_describing(document):
+    options = document.options
+    if options.format:
+        return _READERS[options.format](document)
+    if not document.is_sheet and (reader := _self_describing(document)):
         return reader(document)
-    if find_header(document):
-        return _read_headed(document)
+    if header := find_header(document):
+        return _read_headed(document, header)
+    if says_items(options) and document.suffix not in _BY_SUFFIX and not declared_size(document):
+        return as_or_library(document) or _read_table(document)
     if declared_size(document) and document.suffix not in (".graph", ".metis"):
         sizes = size_lines(document)
         # `% n n n` reads both ways, and a real size line may follow a comment like KONECT's.
@@ -68,7 +76,7 @@ def read_document(document: Document) -> Content:
         return (read_matrix_market if is_matrix else read_edge_list)(document)
     if reader := _BY_SUFFIX.get(document.suffix):
         return reader(document)
-    return _read_bare_numbers(document)
+    return as_trivial_graph(document) or _read_bare_numbers(document)
 
 
 def _self_describing(document: Document) -> Reader | None:
@@ -92,19 +100,44 @@ def _self_describing(document: Document) -> Reader | None:
         return read_gml
     if problem_line(document) or all(map(_DIMACS_EDGE.fullmatch, rows)):
         return read_dimacs
+    if looks_like_adjacency_list(document):
+        return read_adjacency_list
+    if all(map(DICTIONARY.search, rows)) and not says_items(document.options):
+        return read_edge_list
+    if says_items(document.options):
+        return None
     return read_tree if looks_like_tree(document) else None
 
 
-def _read_headed(document: Document) -> Content:
+def table_header(document: Document) -> Header:
+    """Of a document that must be a table."""
+    if header := find_header(document, is_table=True):
+        return header
+    line, first = next(Rows(document, 0, "#%").lines(), (None, ""))
+    names = "item" if wants_items(document.options) else "node (or u,v)"
+    roles = f"{names.split()[0]}=NUMBER,mean=NUMBER,std=NUMBER"
+    raise document.error(
+        line,
+        f"expected a table under a header such as {names},mean,std, found {quoted(first.strip())}; "
+        f"add a header, or number the columns with {setting('columns', roles)} (or variance, or "
+        "min, likely and max)",
+    )
+
+
+def _read_table(document: Document) -> Content:
+    return table_content(document, layout_of(document, table_header(document)))
+
+
+def _read_headed(document: Document, header: Header) -> Content:
     """A table; but a long list of numbered edges under `source,target` deserves numpy's speed."""
-    header = find_header(document)
-    if header and header.columns == {"u": 0, "v": 1}:
+    layout = layout_of(document, header)
+    if layout.labels == [0, 1] and not layout.numbers:
         rows = Rows(document, header.line, "#%")
         if (graph := plain_number_graph(rows, header.delimiter, len(header.names))) and graph[0]:
             if declared_size(document):
                 return read_edge_list(document)
-            return folded(document.name, "table", *graph)
-    return read_table_content(document)
+            return graph_content(document, "table", *graph, unused=layout.unused)
+    return table_content(document, layout)
 
 
 def _read_bare_numbers(document: Document) -> Content:

@@ -23,3 +23,8 @@ def wants_direction(options: LoadOptions) -> bool:
 def wants_one_cost(options: LoadOptions) -> bool:
     """Whether a graph's lone further number is a cost. Unasked, it may as well be a timestamp."""
     return options.cv is not None or options.samples == "rows"
+
+
+def says_items(options: LoadOptions) -> bool:
+    """Whether the input must be items. A problem that is named may choose among nodes too."""
+    return options.problem is None and wants_items(options)

@@ -33,6 +33,11 @@ def stranger_among(labels: Sequence[str]) -> str | None:
 
 def lookalike_remark(labels: Sequence[str]) -> str | None:
     """A warning about two of these distinct labels that may be meant as one: Bonn and BONN."""
+    text = "\n".join(labels)
+    if text.isascii() and not re.search(r"[^!-~\n]|\.\n|\n0[0-9]", f"\n{text}\n"):
+        lower = text.lower()
+        if text in (lower, text.upper()) or len(set(lower.split("\n"))) == len(labels):
+            return None
     first_spellings: dict[str, str] = {}
     for label in labels:
         key = label if label.isascii() else unicodedata.normalize("NFKC", label)

@@ -31,6 +31,8 @@ _COMPANION = re.compile(
     r"|\.(html?|md|pdf|png|bib|nodes|node_labels|node_attrs|graph_idx|graph_labels|types)$",
     re.IGNORECASE,
 )
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
 _DAMAGE = (
     *(EOFError, OSError, ValueError, OverflowError, RuntimeError),
     *(zlib.error, lzma.LZMAError, zipfile.BadZipFile, tarfile.TarError),
@@ -49,6 +51,11 @@ def read_bytes(source: str, shown: str, member: str | None) -> tuple[bytes, str]
         raise located(shown, None, "this is a folder; name a file in it") from None
     except OSError as error:
         raise located(shown, None, f"cannot be read: {error.strerror or error}") from None
+
+
+def unpacked_limit(packed: int) -> int:
+    """The most bytes that so many may unpack to."""
+    return min(limits.MAX_BYTES, max(limits.SMALL_BYTES, limits.MAX_PACKING_RATIO * packed))
 
 
 def _seekable(source: str, shown: str, stack: ExitStack) -> IO[bytes]:
@@ -81,17 +88,10 @@ def _unpacked(
     stream: IO[bytes], name: str, shown: str, member: str | None, stack: ExitStack
 ) -> tuple[bytes, str]:
     packed = stream.seek(0, io.SEEK_END)
-    endless = located(
-        shown,
-        None,
-        f"unpacks to more than the limit of {limits.MAX_PACKING_RATIO} times its size, "
-        f"or of {limits.MAX_BYTES:,} bytes",
-    )
 
     def limit() -> int:
         """Grows with what has been consumed, so that a long bomb is stopped at its start."""
-        earned = limits.MAX_PACKING_RATIO * min(packed, stream.tell())
-        return min(limits.MAX_BYTES, max(limits.SMALL_BYTES, earned))
+        return unpacked_limit(min(packed, stream.tell()))
 
     for _ in range(limits.MAX_NESTED_ARCHIVES + 1):
         try:
@@ -99,7 +99,7 @@ def _unpacked(
             if inner is None:
                 stream.seek(0)
                 return stream.read(), name
-            stream, name = _spooled(inner[0], limit, endless, stack), inner[1]
+            stream, name = _spooled(inner[0], limit, _too_large(shown), stack), inner[1]
         except InputError:
             raise
         except _DAMAGE as error:
@@ -121,8 +121,11 @@ def _inner_file(
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         archive = stack.enter_context(zipfile.ZipFile(stream))
         names = [entry.filename for entry in archive.infolist() if entry.filename[-1:] != "/"]
-        if {"[Content_Types].xml", "content.xml"} & set(names):
-            raise located(shown, None, "this is a spreadsheet's own file; save the sheet as CSV")
+        if _WORKBOOK_PARTS.intersection(names):
+            _check_workbook(archive, stream.seek(0, io.SEEK_END), shown)
+            return None
+        if "[Content_Types].xml" in names:
+            raise located(shown, None, "this is an Office document, but no workbook")
         chosen = _chosen(names, shown, member)
         return stack.enter_context(archive.open(chosen)), PurePosixPath(chosen).name
     if start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
@@ -133,6 +136,23 @@ def _inner_file(
     return None
 
 
+def _check_workbook(archive: zipfile.ZipFile, packed: int, shown: str) -> None:
+    """A workbook stays packed, but is held to the limits of an archive."""
+    if sum(entry.file_size for entry in archive.infolist()) > unpacked_limit(packed):
+        raise _too_large(shown)
+    if damaged := archive.testzip():  # also where a part is larger than it declares
+        raise zipfile.BadZipFile(damaged)
+
+
+def _too_large(shown: str) -> InputError:
+    return located(
+        shown,
+        None,
+        f"unpacks to more than the limit of {limits.MAX_PACKING_RATIO} times its size, "
+        f"or of {limits.MAX_BYTES:,} bytes",
+    )
+
+
 def _chosen(names: list[str], shown: str, member: str | None) -> str:
     candidates = [name for name in names if not _COMPANION.search(name)]
     asked = [name for name in names if member in (name, PurePosixPath(name).name)]
@@ -140,7 +160,8 @@ def _chosen(names: list[str], shown: str, member: str | None) -> str:
         return asked[0]
     if not candidates:
         raise located(shown, None, "the archive holds no graph or table")
-    if member is None and len(candidates) == 1:
+    # In a lone workbook, the member is a sheet.
+    if len(candidates) == 1 and (member is None or candidates[0].endswith(_WORKBOOK_SUFFIXES)):
         return candidates[0]
     listed = one_of([*map(quoted, candidates[:8]), *["another"] * (len(candidates) > 8)])
     raise located(shown, None, f"choose a file of the archive with {setting('member')}: {listed}")

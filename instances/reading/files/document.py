@@ -10,6 +10,7 @@ from ...base.reporter import Reporter
 from ...model.load_options import DELIMITERS, LoadOptions
 from .archives import read_bytes
 from .decoding import decoded
+from .workbooks import is_workbook, sheet_text
 
 _WEB_PAGE = re.compile(
     r"\s*(<\?xml[^>]*>\s*)?(<!--.{0,2000}?-->\s*)?<(!doctype\s+html|html|head|body|title|script|meta|div)\b",
@@ -31,6 +32,8 @@ class Document:
     text: str
     options: LoadOptions
     reporter: Reporter
+    is_sheet: bool = False
+    """Whether the text was made from a workbook's cells."""
 
     @property
     def suffix(self) -> str:
@@ -67,8 +70,10 @@ def open_document(source: str, options: LoadOptions, reporter: Reporter) -> Docu
     """Read, unpack and decode a file, or standard input for `-`."""
     name = "standard input" if source == "-" else source
     data, file_name = read_bytes(source, name, options.member)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise located(name, None, "this is a spreadsheet's own file; save the sheet as CSV")
+    if is_workbook(data):
+        is_file_name = options.member and PurePath(options.member).name == file_name
+        text = sheet_text(data, name, None if is_file_name else options.member, options.decimal)
+        return Document(name, file_name, text, replace(options, delimiter="comma"), reporter, True)
     # Before decoding, so that a page in any code page is called a page.
     if _WEB_PAGE.match(data[:4096].replace(b"\0", b"").decode("ascii", "ignore")):
         raise located(name, None, "this is a web page (HTML), not data; download the raw file")

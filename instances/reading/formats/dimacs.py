@@ -4,9 +4,9 @@ import re
 
 from ...base.limits import check_size
 from ...model.content import Content
-from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
+from ..graphs.graph import edge_values, graph_content
 from ..graphs.rows import GAP, INDEX, Rows, check_count
 from .covers import read_hitting_set
 
@@ -45,6 +45,15 @@ def read_dimacs(document: Document) -> Content:
         rows.require(f"{INDEX}{GAP}{INDEX}", "two node numbers")
     pairs = rows.pairs(column=int(tagged))
     rows.check_range(pairs, 1, nodes)
-    graph = folded(document.name, "dimacs" if tagged else "pace", numbered(nodes), pairs - 1)
+    costs, unused = edge_values(rows, 3, "weight")
+    graph = graph_content(
+        document,
+        "dimacs" if tagged else "pace",
+        numbered(nodes),
+        pairs - 1,
+        directed=first.lstrip().startswith("a"),
+        costs=costs,
+        unused=unused,
+    )
     check_count(document, line, edges, len(pairs), graph)
     return graph

@@ -4,11 +4,13 @@ import re
 import warnings
 from collections.abc import Callable
 from typing import Any
+from xml.etree import ElementTree
 
 from ...base.errors import quoted
 from ...model.content import Content
 from ..files.document import Document
-from .attributed import networkx_content
+from ..intent import wants_direction, wants_edges
+from .attributed import parsed_content
 
 GML_START = re.compile(r"(?<![\w\"])graph\s*\[")
 _GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])([0-9]+)(?=[eE][+-]?[0-9])')
@@ -22,14 +24,18 @@ def read_gml(document: Document) -> Content:
     # networkx refuses a repeated edge outside a multigraph, and reads 1e+20 as 1 and a key `e`.
     text = GML_START.sub(r"\g<0> multigraph 1 ", document.text, count=1)
     text = _GML_STRING_OR_EXPONENT.sub(lambda found: found[0] + ".0" * bool(found[1]), text)
+    directed = bool(re.search(r"\bdirected\s+1\b", _GML_STRING_OR_EXPONENT.sub("", text)))
+    if wants_direction(document.options):  # else networkx may turn an edge round
+        text = re.sub(r"\bdirected\s+0\b", "", text)
+        text = text if directed else GML_START.sub(r"\g<0> directed 1 ", text, count=1)
     parse: Any = networkx.parse_gml
     graph = _parsed(document, "GML", lambda: parse(text.split("\n"), label=None))
     labels = [str(data.get("label", "")) for _, data in graph.nodes(data=True)]
     if "" not in labels and len(set(labels)) == len(labels):
-        return networkx_content(graph, document.name, "gml", labels)
+        return parsed_content(document, "gml", graph, directed=directed, labels=labels)
     if any(labels):
         document.warn(None, "the nodes' labels are not distinct, so their ids are used")
-    return networkx_content(graph, document.name, "gml")
+    return parsed_content(document, "gml", graph, directed=directed)
 
 
 def read_graphml(document: Document) -> Content:
@@ -42,6 +48,10 @@ def read_graphml(document: Document) -> Content:
         raise document.error(None, "the file holds several or nested graphs; keep one")
     # Direction folds away, and networkx refuses a mixture of directed and undirected edges.
     text = re.sub(r"(<edge\s[^<>]*?)\bdirected=[\"']\w+[\"']", r"\1", document.text)
+    directed = _is_directed(document)
+    if wants_direction(document.options):  # else networkx may turn an edge round
+        text = re.sub(r"\sedgedefault=[\"']\w*[\"']", "", text)
+        text = re.sub(r"<(?:\w+:)?graph(?=[\s>])", r'\g<0> edgedefault="directed"', text)
     graph = _parsed(
         document, "GraphML", lambda: networkx.parse_graphml(text, _node_id, force_multigraph=True)
     )
@@ -49,7 +59,40 @@ def read_graphml(document: Document) -> Content:
     if declared != len(graph):
         cause = f"{declared:,} nodes are declared, but there are {len(graph):,} different ids"
         raise document.error(None, f"{cause}: one is repeated, or an edge names an unknown node")
-    return networkx_content(graph, document.name, "graphml")
+    if "default>" in text:
+        _add_shared_defaults(document, graph)
+    return parsed_content(document, "graphml", graph, directed=directed)
+
+
+def _is_directed(document: Document) -> bool:
+    by_default = bool(re.search(r"edgedefault=[\"']directed", document.text))
+    own = re.findall(r"<(?:\w+:)?edge\s(?:[^<>]*?\bdirected=[\"'](\w+))?", document.text)
+    kinds = {word in ("true", "1") if word else by_default for word in own}
+    if (
+        len(kinds) > 1
+        and wants_direction(document.options)
+        and document.options.directed is not False
+    ):
+        cause = "one-way and two-way edges are mixed; list each two-way edge as two one-way ones"
+        raise document.error(None, cause)
+    return any(kinds)
+
+
+def _add_shared_defaults(document: Document, graph: Any) -> None:
+    """The defaults of keys for all, which networkx drops, go to where the costs are expected."""
+    shared = {
+        key.get("attr.name"): (default.text or "").strip()
+        for key in ElementTree.fromstring(document.text).iterfind("{*}key")
+        if key.get("for", "all") == "all" and (default := key.find("{*}default")) is not None
+    }
+    on_nodes = any(shared.keys() & data.keys() for _, data in graph.nodes(data=True))
+    on_edges = any(shared.keys() & data.keys() for _, _, data in graph.edges(data=True))
+    if document.options.problem or wants_edges(document.options):
+        on_nodes = on_nodes or not wants_edges(document.options)
+        on_edges = on_edges or wants_edges(document.options)
+    for kind, applies in (("node", on_nodes or not on_edges), ("edge", on_edges)):
+        if applies:
+            graph.graph[f"{kind}_default"] = shared | graph.graph.get(f"{kind}_default", {})
 
 
 def _graphml_id(value: str | None) -> str:

@@ -3,10 +3,10 @@
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
 from ..graphs.declared import BANNER, SizeLine, size_lines
+from ..graphs.graph import edge_values, graph_content
 from ..graphs.rows import GAP, INDEX, Rows, check_count
 
 
@@ -25,7 +25,18 @@ def read_matrix_market(document: Document) -> Content:
     rows.require(rf"{INDEX}{GAP}{INDEX}(?:{GAP}[!-~]+){{0,2}}", "two node numbers")
     pairs = rows.pairs()
     rows.check_range(pairs, 1, nodes)
-    graph = folded(document.name, "matrix-market", numbered(nodes), pairs - 1)
+    costs, unused = edge_values(rows, 2, "value")
+    # A general matrix may be an undirected graph's triangle, so it says nothing.
+    directed = False if BANNER.match(first) and "symmetric" in first.lower() else None
+    graph = graph_content(
+        document,
+        "matrix-market",
+        numbered(nodes),
+        pairs - 1,
+        directed=directed,
+        costs=costs,
+        unused=unused,
+    )
     check_count(document, size.line, entries, len(pairs), graph)
     return graph
 
@@ -44,7 +55,9 @@ def _size(document: Document) -> SizeLine:
         return square_comments[-1] if square_comments else last
     # Under a size in a comment, a row of three numbers is the size again or an entry with a value.
     comment = square_comments[-1]
-    if last.counts[0] != last.counts[1]:
-        return comment
     following = sum(1 for _ in Rows(document, last.line, "%#").lines())
-    return last if last.counts == comment.counts or following == last.counts[2] else comment
+    if last.counts[0] == last.counts[1]:
+        return last if last.counts == comment.counts or following == last.counts[2] else comment
+    _, entry = next(Rows(document, last.line, "%#").lines(), (0, "1 1 1"))
+    is_no_entry = len(entry.split()) != 3 or following == last.counts[2] != comment.counts[2] - 1
+    return last if is_no_entry else comment

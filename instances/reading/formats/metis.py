@@ -15,7 +15,9 @@ from ...model.content import Content
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
 from ..files.document import Document
+from ..graphs.graph import single_costs
 from ..graphs.rows import GAP, INDEX, Rows
+from ..intent import wants_one_cost
 
 _HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?")
 _WEIGHT = r"[0-9][0-9.eE+-]*"
@@ -37,7 +39,7 @@ def as_metis(document: Document) -> Content | None:
 
 
 def read_metis(document: Document) -> Content:
-    """An empty line is an isolated node. Sizes and weights are skipped."""
+    """An empty line is an isolated node. Weights are costs only on request."""
     line, first = next(Rows(document, 0, "%").lines(), (1, ""))
     if not (header := _HEADER.fullmatch(first.strip())):
         cause = (
@@ -47,7 +49,7 @@ def read_metis(document: Document) -> Content:
     nodes, edges = int(header[1]), int(header[2])
     check_size(document.name, line, nodes=nodes, edges=edges)
     has_size, has_weights, has_edge_weights = (digit == "1" for digit in (header[3] or "").zfill(3))
-    skipped = has_size + has_weights * int(header[4] or 1)
+    skipped = has_size + has_weights * max(1, int(header[4] or 1))
     neighbour = f"{INDEX}{GAP}{_WEIGHT}" if has_edge_weights else INDEX
     Rows(document, line, "%").require(
         f"(?:{_WEIGHT}(?:{GAP}|(?=\n))){{{skipped}}}(?:{neighbour}(?:{GAP}{neighbour})*)?",
@@ -59,7 +61,7 @@ def read_metis(document: Document) -> Content:
         cause = f"node {other + 1} is outside the declared nodes, 1 to {nodes}"
         raise document.error(lines[node], cause)
     # Editors trim the empty lines of isolated nodes from the end; the edges tell that from a cut.
-    graph = folded(document.name, "metis", numbered(nodes), pairs)
+    graph = folded(document.name, "metis", numbered(nodes), pairs, directed=False)
     proper = len(pairs) - graph.self_loops
     if len(lines) < nodes and proper < 2 * edges:
         cause = f"{nodes:,} nodes are declared, but only {len(lines):,} follow"
@@ -67,7 +69,25 @@ def read_metis(document: Document) -> Content:
     _check_symmetric(document, lines, pairs)
     if 2 * edges not in (proper, len(pairs), len(pairs) + graph.self_loops):
         raise document.error(line, f"{edges:,} edges are declared, but {proper // 2:,} follow")
-    return replace(graph, repeats=graph.repeats - proper // 2)
+    graph = replace(graph, repeats=graph.repeats - proper // 2)
+    if not (has_weights or has_edge_weights):
+        return graph
+    if not wants_one_cost(document.options):
+        unused = ["node weight"] * has_weights + ["edge weight"] * has_edge_weights
+        return replace(graph, unused_columns=(" and ".join(unused),))
+    texts = document.text.split("\n")
+    rows = [(number, texts[number - 1].split()) for number in lines]
+    if has_weights:
+        if skipped > has_size + 1 or len(rows) < nodes:
+            raise document.error(line, "to be its cost, each node must have just one weight")
+        cells = [(number, "".join(words[has_size:skipped])) for number, words in rows]
+        graph = replace(graph, node_costs=single_costs(document, " ", cells))
+    if has_edge_weights:
+        cells = [(number, word) for number, words in rows for word in words[skipped + 1 :: 2]]
+        once = pairs[:, 0] < pairs[:, 1]
+        costs = single_costs(document, " ", cells).take(once)
+        graph = replace(graph, edges=pairs[once].astype(np.int32), edge_costs=costs)
+    return graph
 
 
 def _arcs(

@@ -2,19 +2,20 @@
 
 import re
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from ...base.errors import quoted
 from ...base.limits import check_size
 from ...model.content import Content
+from ..costs.cells import is_number
+from ..costs.titles import COST_ROLES, title_of
 from ..files.document import Document
 from ..graphs.rows import INDEX, check_not_cut
-from ..tables.numbers import is_number
+from ..intent import wants_direction
 from .attributed import attributed_content
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _is_index = re.compile(INDEX).fullmatch
-_COSTS = ("mean", "variance", "std")
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
 Row = tuple[int, list[str]]
@@ -40,13 +41,23 @@ def read_pajek(document: Document) -> Content:
             raise document.error(number, f"vertex {node + 1} is repeated")
         described.add(node)
         labels[node] = words[1] if len(words) > 1 else labels[node]
-        node_data[node] = _attributes(words)
+        node_data[node] = _attributes(words, ("x", "y"))
     if len(set(labels)) < nodes or "" in labels:
         document.warn(None, "the vertices' names are not distinct, so their numbers are used")
         labels = [str(node + 1) for node in range(nodes)]
-    edges = [edge for section in edge_sections for edge in _edges(document, *section, nodes)]
+    listed = [
+        (section[0][1][0].startswith("*edges"), edge)
+        for section in edge_sections
+        for edge in _edges(document, *section, nodes)
+    ]
+    edges = [edge for _, edge in listed]
+    directed = not all(is_two_way for is_two_way, _ in listed)
+    if directed and wants_direction(document.options) and document.options.directed is not False:
+        edges += [((v, u), data) for is_two_way, ((u, v), data) in listed if is_two_way]
     ends, edge_data = [edge[0] for edge in edges], [edge[1] for edge in edges]
-    return attributed_content(document.name, "pajek", labels, node_data, ends, edge_data)
+    return attributed_content(
+        document, "pajek", labels, node_data, ends, edge_data, directed=directed
+    )
 
 
 def _sections(document: Document) -> list[tuple[Row, list[Row]]]:
@@ -66,8 +77,15 @@ def _node(document: Document, line: int, word: str, nodes: int) -> int:
     return int(word) - 1
 
 
-def _attributes(words: list[str]) -> dict[str, str]:
-    return {key.lower(): value for key, value in pairwise(words[2:]) if key.lower() in _COSTS}
+def _attributes(words: list[str], leading: tuple[str, ...]) -> dict[str, str]:
+    """The `leading` numbers have no names in the file; a name follows them, and then its value."""
+    numbers = dict(zip(leading, takewhile(is_number, words[2:]), strict=False))
+    named = {key.lower(): value for key, value in pairwise(words[2:]) if _may_be_a_cost(key)}
+    return numbers | named
+
+
+def _may_be_a_cost(word: str) -> bool:
+    return len(word) > 1 and word[0].isalpha() and title_of(word).role in (*COST_ROLES, "cost")
 
 
 def _edges(
@@ -77,7 +95,7 @@ def _edges(
     if kind not in _EDGE_SECTIONS:
         raise document.error(line, f"the section {quoted(kind)} is not read; keep one network only")
     if kind == "*matrix":
-        yield from ((pair, {}) for pair in _matrix_entries(document, line, rows, nodes))
+        yield from _matrix_entries(document, line, rows, nodes)
         return
     is_list = kind.endswith("list")
     if len(rest) == 1 and _is_index(rest[0]) and not is_list:
@@ -87,13 +105,19 @@ def _edges(
             raise document.error(number, "expected two vertices; the file may be cut short")
         tail = _node(document, number, words[0], nodes)
         for word in words[1:] if is_list else words[1:2]:
-            yield (tail, _node(document, number, word, nodes)), _attributes(words)
+            yield (
+                (tail, _node(document, number, word, nodes)),
+                {} if is_list else _attributes(words, ("weight",)),
+            )
 
 
 def _matrix_entries(
     document: Document, line: int, rows: list[Row], nodes: int
-) -> Iterator[tuple[int, int]]:
+) -> Iterator[tuple[tuple[int, int], dict[str, str]]]:
     entries = [word for _, words in rows for word in words]
     if len(entries) != nodes**2 or not all(map(is_number, entries)):
         raise document.error(line, f"expected {nodes:,} rows of {nodes:,} numbers")
-    return (divmod(place, nodes) for place, entry in enumerate(entries) if float(entry))
+    is_weighted = any(float(entry) not in (0, 1) for entry in entries)
+    for place, entry in enumerate(entries):
+        if float(entry):
+            yield divmod(place, nodes), {"weight": entry} if is_weighted else {}

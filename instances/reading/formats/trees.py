@@ -12,9 +12,10 @@ from ...base.spelling import setting
 from ...model.content import Content, Costs
 from ...model.graphs.folding import folded
 from ...model.graphs.labels import numbered
+from ..costs.cells import Cells
+from ..costs.numbers import cost_column
 from ..files.document import Document
 from ..graphs.rows import GAP, INDEX, Rows, check_not_cut
-from ..tables.numbers import cost_column
 
 _is_count = re.compile(r"\s*[0-9]{1,30}\s*").fullmatch
 # Fewer rows may follow the order of a complete graph by chance.
@@ -48,7 +49,8 @@ def read_tree(document: Document) -> Content:
 
     cells = [cell for _, block in rows.blocks() for cell in block.split()]
     costs = Costs(
-        cost_column(cells[2::4], "mean", refuse), cost_column(cells[3::4], "variance", refuse)
+        cost_column(Cells.of(cells[2::4]), "mean", refuse),
+        cost_column(Cells.of(cells[3::4]), "variance", refuse),
     )
     labels = numbered(nodes, first=first_node)
     return folded(document.name, "tree", labels, pairs, edge_costs=costs)

@@ -58,6 +58,14 @@ def is_bipartite(document: Document) -> bool:
     return any(re.match(r"%\s*bip\b", line) for _, line in _comments(document))
 
 
+def declared_direction(document: Document) -> bool | None:
+    """KONECT's `% asym` or `% sym`, and SNAP's `# Directed graph` or `# Undirected graph`."""
+    for _, line in _comments(document):
+        if found := re.match(r"%\s*(a?sym)\b|#\s*((?:un)?directed) graph", line.lower()):
+            return (found[1] or found[2]) in ("asym", "directed")
+    return None
+
+
 def declared_size(document: Document) -> Declared | None:
     """`# Nodes: n Edges: m`, or `% m n n`."""
     declared = None

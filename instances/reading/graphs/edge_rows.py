@@ -2,37 +2,39 @@
 
 import re
 from array import array
-from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...base.errors import quoted
 from ...base.spelling import setting
-from ...model.graphs.folding import distinct_sorted
 from ...model.graphs.labels import PLAIN_NUMBER, NumberLabels, in_order, tidy, without_points
 from ...model.load_options import DELIMITERS
+from ..costs.cells import is_number
+from ..costs.numbers import readings
 from ..tables.header import split_line
+from ..tables.labels import Graph, ranked
 from .rows import GAP, Rows
 
 SAMPLE_ROWS = 50
 # A remark after the data, or the dictionary of attributes that networkx writes.
-_TAIL = re.compile(r"[ \t]+[#%](?:[ \t].*)?$|[ \t,;]+\{.*\}[ \t]*$")
+_TAIL = re.compile(r"[ \t]+[#%](?:[ \t].*)?$|[ \t,;|]+\{.*\}[ \t]*$")
+# networkx names the nodes of a grid `(0, 1)`, and those of a product `((0, 1), 2)`.
+_INNER = r"[^()]|\((?:[^()]|\([^()]*\))*+\)"
+_TUPLE = re.compile(rf"(?<![^\s,;|])\((?=[^\t)]*,)(?:{_INNER})*+\)(?![^\s,;|])")
 _NUMBERS_THEN_SPACE = re.compile(r"[0-9]+[ \t]+[0-9]+(?:[ \t]|$)")
 _THREE_TABBED_CELLS = re.compile(r"\S+\t\S+\t\S")
 _DECIMAL_COMMA_LAST = re.compile(r"[^ ,]+ +[^ ,]+ +[0-9]+,[0-9]+")
-
-Graph = tuple[Sequence[str], NDArray[Any]]
-"""Labels in canonical order, and pairs of indices into them."""
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:
     """The cells of a row, without a remark or empty cells at its end."""
     if "#" in line or "%" in line or "{" in line:
         line = _TAIL.sub("", line)
-    if '"' in line:
+    if "(" in line and '"' not in line and _TUPLE.search(line):
+        masked = _TUPLE.sub(lambda found: found[0].replace(delimiter, "\n"), line)
+        cells = [cell.replace("\n", delimiter) for cell in _split(masked, delimiter)]
+    elif '"' in line:
         cells = split_line(line, delimiter)
     else:
         cells = line.split() if delimiter == " " and line.isascii() else _split(line, delimiter)
@@ -50,7 +52,8 @@ def delimiter_of(rows: Rows) -> str:
     if chosen := rows.document.options.delimiter:
         return DELIMITERS[chosen]
     numbered = list(islice(rows.lines(), SAMPLE_ROWS))
-    sample = [re.sub(r'"[^"]*"', "x", _TAIL.sub("", line)).strip() for _, line in numbered]
+    bare = (_TUPLE.sub("x", _TAIL.sub("", line)) for _, line in numbered)
+    sample = [re.sub(r'"[^"]*"', "x", line).strip() for line in bare]
     if all(map(_NUMBERS_THEN_SPACE.match, sample)):
         # Among three or more cells between tabs, an empty one must not let the next move up.
         is_tabbed = sample and _THREE_TABBED_CELLS.match(numbered[0][1])
@@ -74,18 +77,7 @@ def plain_number_graph(rows: Rows, delimiter: str, width: int) -> Graph | None:
     indent = " " if delimiter == "\t" else " \t"  # between tabs, a leading one is an empty cell
     if rows.first_unlike(f"{PLAIN_NUMBER}{between}{PLAIN_NUMBER}{extra}{tail}", indent=indent):
         return None
-    return _ranked(rows.pairs(delimiter=delimiter))
-
-
-def _ranked(pairs: NDArray[np.int64]) -> Graph:
-    highest = int(pairs.max(initial=0))
-    if highest > 4 * pairs.size:
-        numbers = distinct_sorted(pairs)
-        return NumberLabels(numbers), np.searchsorted(numbers, pairs).astype(np.int32)
-    is_used = np.zeros(highest + 1, np.bool_)
-    is_used[pairs] = True
-    ranks = np.cumsum(is_used, dtype=np.int32) - 1
-    return NumberLabels(np.flatnonzero(is_used)), ranks[pairs]
+    return ranked(rows.pairs(delimiter=delimiter))
 
 
 def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
@@ -97,7 +89,7 @@ def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
         if len(cells) != width:
             if not cells and not line.replace(delimiter, "").strip(' "'):
                 continue
-            _check_width(rows, number, line, len(cells), width)
+            _check_width(rows, number, line, cells, width)
         ends.append(seen.setdefault(cells[0], len(seen)))
         ends.append(seen.setdefault(cells[1], len(seen)))
     labels, places = in_order(without_points([tidy(label) for label in seen]))
@@ -107,18 +99,29 @@ def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
     return labels, pairs
 
 
-def _check_width(rows: Rows, number: int, line: str, cells: int, width: int | None) -> None:
-    if cells < 2:
+def _check_width(rows: Rows, number: int, line: str, cells: list[str], width: int | None) -> None:
+    if len(cells) < 2:
         cause = f"expected two nodes, found {quoted(line.strip())}"
-        raise rows.document.error(
-            number, f"{cause}; is the file cut short, or {setting('format', 'metis')}?"
+        advice = (
+            f"the file is cut short, or in a format that must be named with {setting('format')}"
         )
-    if width is not None:
-        raise rows.document.error(
-            number,
-            f"this row has {cells} cells and the first has {width}; "
-            f"{setting('format', 'edge-list')} reads the "
-            f"first two of every row, {setting('format', 'metis')} reads lists of neighbours, "
-            "and names with "
-            f"spaces need quotes or a {setting('delimiter')}",
+        raise rows.document.error(number, f"{cause}; {advice}")
+    if width is None:
+        return
+    cause = (
+        f"this row has {len(cells)} cells and the first has {width}, so these are no plain edges"
+    )
+    advice = f"names with spaces need quotes or a {setting('delimiter')}"
+    sample = [text.split() for _, text in islice(rows.lines(), 1000)]
+    further = {cell for words in sample for cell in words[2:]}
+    nodes = {cell for words in sample for cell in words[:2]}
+    sizes = [float(cell) for cell in nodes | further if is_number(cell)]
+    has_size = width == 2 and is_number(sample[0][0]) and float(sample[0][0]) == max(sizes)
+    if has_size or max(len(cells), width) > 4 or (further and further <= nodes):
+        advice = (
+            "lists of neighbours are read from a file that ends in .adjlist, or under a line of "
+            f"the size with {setting('format', 'metis')}; or the file is cut short"
         )
+    elif all(map(readings, further)) and further:
+        advice = f"{setting('format', 'edge-list')} reads just the first two of every row"
+    raise rows.document.error(number, f"{cause}; {advice}")

@@ -6,10 +6,14 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from ...base.errors import InputError
 from ...model.content import Content, Costs
 from ...model.graphs.folding import folded
+from ..costs.cells import Cells
+from ..costs.numbers import cost_column, plain_numbers
 from ..files.document import Document
-from ..intent import wants_direction
+from ..intent import wants_direction, wants_one_cost
+from .rows import Rows
 
 
 def graph_content(
@@ -21,6 +25,7 @@ def graph_content(
     directed: bool | None = None,
     costs: Costs | None = None,
     unused: Sequence[str] = (),
+    keeps_arcs: bool = False,
 ) -> Content:
     """`directed` is the file's own word; `unused` names the number columns that are no costs."""
     graph = folded(
@@ -30,6 +35,28 @@ def graph_content(
         pairs,
         edge_costs=costs,
         directed=directed,
-        keeps_arcs=wants_direction(document.options),
+        keeps_arcs=keeps_arcs or wants_direction(document.options),
     )
     return replace(graph, unused_columns=tuple(unused))
+
+
+def single_costs(document: Document, delimiter: str, cells: list[tuple[int, str]]) -> Costs:
+    """One cost for each edge, from its cell and the number of its line."""
+
+    def refuse(row: int, cause: str) -> InputError:
+        return document.error(cells[row][0], cause)
+
+    column = Cells.of([cell.strip() for _, cell in cells])
+    (plain,) = plain_numbers(document, delimiter, [column], refuse)
+    return Costs(cost_column(plain, "cost", refuse), None)
+
+
+def edge_values(rows: Rows, column: int, title: str) -> tuple[Costs | None, list[str]]:
+    """Where the rows end in a value: that as the cost if one is asked for, or else its title."""
+    _, first = next(rows.lines(), (0, ""))
+    if len(first.split()) != column + 1:
+        return None, []
+    if not wants_one_cost(rows.document.options):
+        return None, [title]
+    cells = [(n, "".join(line.split()[column : column + 1])) for n, line in rows.lines()]
+    return single_costs(rows.document, " ", cells), []

@@ -4,30 +4,40 @@ import csv
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
 from ...base.errors import quoted
 from ...base.spelling import setting
-from ...model.load_options import DELIMITERS
+from ...model.load_options import DELIMITERS, LoadOptions
+from ..costs.columns import asked_columns
+from ..costs.numbers import readings
+from ..costs.samples import ROWS, named_samples
+from ..costs.titles import (
+    COST_ROLES,
+    LABEL_NAMES,
+    SPREADS,
+    THREE_POINTS,
+    columns_called,
+    key_of,
+    title_of,
+    words_of,
+)
 from ..files.document import Document
-from .columns import COST_ROLES, asked_columns, column_roles
-from .numbers import readings
-from .synonyms import end_columns, key_of, role_of
+from ..intent import says_items, wants_items, wants_one_cost
+from .ends import end_columns, paired_columns
 
 _LINES_SEARCHED = 100
 _NAMES_ENDS, _NAMES_COSTS = 2, 3
 _has_letter = re.compile(r"[^\W\d]").search
+_is_size = re.compile(r"[0-9]+([\s,;|]+[0-9]+)?[\s,;|]*").fullmatch
 
 
 @dataclass(frozen=True)
 class Header:
-    """Where a table starts, and which column holds what."""
-
     line: int
     """The rows follow this line."""
     delimiter: str
     names: list[str]
-    columns: dict[str, int]
-    """By role: `label` or `u` and `v`; `mean`; `variance` or `std` or both."""
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -41,36 +51,52 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def find_header(document: Document) -> Header | None:
-    """The first row that names costs or the ends of edges, if one does."""
-    asked = asked_columns(document.options.columns)
+def find_header(document: Document, *, is_table: bool = False) -> Header | None:
+    """The first row that names costs or the ends of edges, if one does.
+
+    Where the document `is_table` for sure, any titles above numbers will do.
+    """
+    options = document.options
+    asked = asked_columns(options.columns)
     if asked and all(column.isdecimal() for column in asked.values()):
         return _header_by_numbers(document, asked)
-    if document.options.header is False:
+    if options.header is False:
         return None
+    is_table = is_table or says_items(options) or options.samples not in (None, ROWS)
     best, best_score = None, 0
     lines = _first_lines(document)
     for number, line, delimiter, names in _candidates(document, lines):
-        is_below_best = best is not None and number > best[0]
-        if best and is_below_best and (document.options.header or _is_data(line, best[1])):
+        is_below_best = best is not None and number > best.line
+        if best and is_below_best and (options.header or _is_data(line, best.delimiter)):
             break
-        score = _score(names, asked) if _has_letter(line) else 0
+        if len(names) < 2 or not (_has_letter(line) or options.samples):
+            continue
+        below = next((text for text in lines[number:] if _has_data(text, delimiter)), "")
+        score = _score(names, split_line(below, delimiter), options, is_table)
         # A title may mention mean and variance too, so the last such row above the data wins.
         is_better = score > best_score or (score >= _NAMES_COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, score):
-            best, best_score = (number, delimiter, names), score
-    if best is None:
-        if asked:
-            wanted = ", ".join(map(quoted, asked.values()))
-            raise document.error(
-                None, f"no row has the columns {wanted} that {setting('columns')} names"
-            )
-        return None
-    return Header(*best, column_roles(document, best[0], best[2], asked))
+            best, best_score = Header(number, delimiter, names), score
+    if best is None and asked:
+        wanted = ", ".join(map(quoted, asked.values()))
+        cause = f"no row has the columns {wanted} that {setting('columns')} names"
+        raise document.error(None, cause)
+    return best
 
 
-def _first_lines(document: Document) -> list[str]:
-    return document.text[: 2**17].split("\n")[:_LINES_SEARCHED]
+def number_columns(document: Document, header: Header) -> set[int]:
+    """The columns that have more numbers than text in the first rows."""
+    lines = (line for line in _first_lines(document, 200)[header.line :] if line.strip())
+    balance = [0] * len(header.names)
+    for line in islice(lines, 50):
+        if len(cells := split_line(line, header.delimiter)) > 1:
+            for at, cell in enumerate(cells[: len(balance)]):
+                balance[at] += 3 if readings(cell) else -2 if cell else 0
+    return {at for at, surplus in enumerate(balance) if surplus > 0}
+
+
+def _first_lines(document: Document, count: int = _LINES_SEARCHED) -> list[str]:
+    return document.text[: 2**17].split("\n")[:count]
 
 
 def _candidates(document: Document, lines: list[str]) -> Iterator[tuple[int, str, str, list[str]]]:
@@ -81,23 +107,55 @@ def _candidates(document: Document, lines: list[str]) -> Iterator[tuple[int, str
             yield number, line.lstrip(), delimiter, split_line(line.lstrip("#%"), delimiter)
 
 
+def _has_data(line: str, delimiter: str) -> bool:
+    is_comment = line.lstrip().startswith(("#", "%")) and (
+        delimiter == " " or delimiter not in line
+    )
+    return bool(line.strip(f' \t"{delimiter}')) and not is_comment
+
+
 def _is_data(line: str, delimiter: str) -> bool:
     return sum(bool(readings(cell)) for cell in split_line(line, delimiter)) >= 2
 
 
-def _score(names: list[str], asked: dict[str, str]) -> int:
+def _score(names: list[str], below: list[str], options: LoadOptions, is_table: bool) -> int:
     """How much of a header the row is: 0 for one that names nothing."""
-    keys = {key_of(name) for name in names}
-    if len(names) < 2 or any(key_of(c) not in keys for c in asked.values() if not c.isdecimal()):
+    asked = asked_columns(options.columns)
+    if not all(c.isdecimal() or columns_called(c, names) for c in asked.values()):
         return 0
-    roles = {role_of(name) for name in names} | set(asked)
+    titles = list(map(title_of, names))
+    roles = {title.role for title in titles if title.is_exact} | set(asked)
     has_ends = end_columns(names) is not None or {"u", "v"} <= roles
-    has_mean, has_spread = "mean" in roles, bool(roles & {"variance", "std"})
-    if has_spread and (has_mean or "cost" in roles):
+    has_label = "label" in roles or any(key_of(name) in LABEL_NAMES for name in names)
+    has_samples = options.samples not in (None, ROWS) and named_samples(
+        str(options.samples), names, by_number=False
+    )
+    if has_samples or _has_pair(roles):
         return _NAMES_COSTS + has_ends
-    if any(readings(name) for name in names):
+    if any(map(readings, names)):
         return 0
-    return _NAMES_ENDS if has_ends else int(has_mean or has_spread or {"label", "cost"} <= roles)
+    # Prose has such words too, so a title that is not exact must stand above a number.
+    is_aligned = not any(below[len(names) :]) and 2 * len(below) > len(names)
+    above_numbers = [at for at, cell in enumerate(below) if is_aligned and readings(cell)]
+    loose = {titles[at].role for at in above_numbers if at < len(titles)}
+    has_covers = "covers" in roles or any(words_of(name)[:1] == ["covers"] for name in names)
+    if _has_pair(roles | loose) or (has_covers and is_aligned):
+        return _NAMES_COSTS + has_ends
+    has_cost = bool(loose & {"mean", "cost", "gain", "amount"})
+    is_titled = bool(above_numbers) and all(names[at] for at in above_numbers if at)
+    is_of_items = is_table or has_label or wants_items(options) or len(names) == 2
+    if has_cost and is_titled and (has_ends or is_of_items or paired_columns(names)):
+        return _NAMES_COSTS + has_ends
+    if has_ends:
+        return _NAMES_ENDS
+    is_enough = is_table or (wants_one_cost(options) and is_of_items)
+    is_named = roles & {"mean", *SPREADS} or (has_label and roles & {"cost", "gain"})
+    return int(bool(is_named) or (is_titled and is_enough))
+
+
+def _has_pair(roles: set[str | None]) -> bool:
+    has_mean = bool(roles & {"mean", "cost", "gain", "amount"})
+    return (has_mean and bool(roles & set(SPREADS))) or roles >= set(THREE_POINTS)
 
 
 def _fits_its_place(
@@ -134,30 +192,24 @@ def _shape(cells: list[str]) -> list[str]:
 
 def _header_by_numbers(document: Document, asked: dict[str, str]) -> Header:
     widest = max(map(int, asked.values()))
-    lines = _first_lines(document)
-    for number, line, delimiter, cells in _candidates(document, lines):
+    is_header = document.options.header
+    for number, line, delimiter, cells in _candidates(document, _first_lines(document)):
+        if is_header and widest > 2 and _is_size(line):
+            is_header = None  # that was the header: the numbers of nodes and edges
         if len(cells) < widest or line.startswith(("#", "%")):
             continue
         costs = [cells[int(asked[role]) - 1] for role in COST_ROLES if role in asked]
-        is_header = document.options.header
-        if is_header is None and not costs:
-            raise document.error(
-                number,
-                f"say what this row is, with {setting('header', True)} or "
-                f"{setting('header', False)}",
-            )
+        if is_header is None and not costs and not document.options.samples:
+            either = f"{setting('header', True)} or {setting('header', False)}"
+            raise document.error(number, f"say what this row is, with {either}")
+        if not costs and (text := document.options.samples):
+            by_title = named_samples(text, cells, by_number=False)
+            costs = [] if by_title else [cells[at] for at in named_samples(text, cells) or [-1]]
         if is_header or (is_header is None and not any(map(readings, costs))):
-            return Header(number, delimiter, cells, column_roles(document, number, cells, asked))
-        unnamed = [""] * len(cells)
+            return Header(number, delimiter, cells)
         if not {"label", "u", "v"} & set(asked) and min(map(int, asked.values())) > 2:
-            cause = (
-                "say which columns are the names too: item=1, node=1 or u=1,v=2 in "
-                f"{setting('columns')}"
-            )
-            raise document.error(number, cause)
-        return Header(
-            number - 1, delimiter, unnamed, column_roles(document, number, unnamed, asked)
-        )
-    raise document.error(
-        None, f"no row has the {widest} columns that {setting('columns')} asks for"
-    )
+            cause = "say which columns are the names too: item=1, node=1 or u=1,v=2"
+            raise document.error(number, f"{cause} in {setting('columns')}")
+        return Header(number - 1, delimiter, [""] * len(cells))
+    cause = f"no row has the {widest} columns that {setting('columns')} asks for"
+    raise document.error(None, cause)

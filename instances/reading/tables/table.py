@@ -1,168 +1,163 @@
 """The rows under a header, as labels and costs."""
 
-from dataclasses import dataclass
-from itertools import chain
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...base.csv_writing import cell_text
-from ...base.errors import InputError, located, quoted
-from ...base.limits import check_size
+from ...base.errors import InputError, quoted
 from ...base.spelling import setting
-from ...model.content import Content, Costs
-from ...model.graphs.folding import folded
-from ...model.graphs.labels import in_order, numbered, tidy, without_points
+from ...model.content import Costs
+from ..costs.cells import Cells
+from ..costs.estimates import Estimates
+from ..costs.numbers import finite, plain_numbers, without_percent_signs
+from ..costs.samples import ROWS, from_columns, from_rows
+from ..costs.titles import SPREADS
 from ..files.document import Document
-from ..label_checks import lookalike_remark, placeholder_among, stranger_among
-from .columns import COST_ROLES, columns_advice, naming
-from .header import Header, find_header
-from .numbers import Refusal, cost_column, plain_numbers
-from .records import read_columns
-from .synonyms import key_of
+from ..intent import wants_direction
+from .labels import labels_in, tidied
+from .layout import Layout
+from .records import check_split_numbers, read_columns
 from .totals import total_rows
 
 
 @dataclass(frozen=True)
 class Table:
-    """Checked rows."""
+    """Checked rows, one for each element."""
 
-    name: str
-    lines: list[int]
-    labels: list[list[str]]
-    """Two columns for edges, one for nodes or items, none where the rows have no names."""
-    costs: Costs | None
+    document: Document
+    layout: Layout
+    lines: NDArray[np.int64]
+    cells: dict[int, Cells]
+    """The columns in use, with tidy labels and plain numbers."""
+    had_percent_signs: frozenset[int] = frozenset()
+    costs: Costs | None = None
+
+    @property
+    def name(self) -> str:
+        return self.document.name
 
     @property
     def has_edges(self) -> bool:
         """Whether each row is an edge."""
-        return len(self.labels) == 2
+        return len(self.layout.labels) == 2
+
+    @cached_property
+    def labels(self) -> list[list[str]]:
+        """Two columns for edges, one for nodes or items, none where the rows have no names."""
+        return [labels_in(self.cells[at]) for at in self.layout.labels]
+
+    def refuse(self, row: int, cause: str) -> InputError:
+        return self.document.error(int(self.lines[row]), cause)
+
+    def rows(self, kept: list[int]) -> "Table":
+        cells = {at: column.at(kept) for at, column in self.cells.items()}
+        return replace(self, lines=self.lines[kept], cells=cells)
+
+    def estimates(self) -> Estimates:
+        layout = self.layout
+        return Estimates(
+            layout.columns,
+            layout.costs,
+            self.cells,
+            self.refuse,
+            not self.has_edges,
+            self.had_percent_signs,
+        )
 
     def check_distinct(self, noun: str) -> None:
         """Refuse a node or an item that has two rows."""
-        first_lines: dict[str, int] = {}
-        for label, line in zip(self.labels[0], self.lines, strict=True):
-            if (first := first_lines.setdefault(label, line)) != line:
-                cause = f"the {noun} {quoted(label)} is repeated; it is also on line {first}"
-                raise located(self.name, line, cause)
+        if len(set(self.labels[0])) == len(self.lines):
+            return
+        first_rows: dict[str, int] = {}
+        for row, label in enumerate(self.labels[0]):
+            if (first := first_rows.setdefault(label, row)) != row:
+                line = self.lines[first]
+                cause = f"the {noun} {quoted(label)} is repeated; it is also on line {line}"
+                if self.layout.costs.keys() == {"mean"}:
+                    cause += f". If each row is an observation, give {setting('samples', ROWS)}"
+                raise self.refuse(row, cause)
 
 
-def read_table_content(document: Document) -> Content:
-    """The items or the graph in a table."""
-    table = read_table(document)
-    if table.has_edges:
-        labels, places = in_order([*table.labels[0], *table.labels[1]])
-        if remark := lookalike_remark(labels):
-            document.warn(None, remark)
-        elif stranger := stranger_among(labels):
-            document.warn(None, f"{quoted(stranger)} is read as a node, though most are numbers")
-        return folded(table.name, "table", labels, places.reshape(2, -1).T, edge_costs=table.costs)
-    check_size(table.name, None, nodes=len(table.lines))
-    if table.labels:
-        table.check_distinct("item")
-        if remark := lookalike_remark(table.labels[0]):
-            document.warn(None, remark)
-    labels = tuple(table.labels[0]) if table.labels else numbered(len(table.lines))
-    return Content(name=table.name, format="table", labels=labels, node_costs=table.costs)
+def read_table(document: Document, layout: Layout) -> Table:
+    """Leave out what is not data, and check every cell that is used."""
+    table = _with_plain_numbers(_read(document, layout))
+    if layout.costs or layout.samples:
+        names = [table.cells[at] for at in {0, *layout.labels}]
+        numbers = [table.cells[at] for at in layout.numbers]
+        if totals := total_rows(document, table.lines, names, numbers):
+            table = table.rows([row for row in range(len(table.lines)) if row not in totals])
+    if not len(table.lines):
+        raise document.error(layout.header.line or None, "the table has a header but no rows")
+    titles = [layout.header.names[at] or f"column {at + 1}" for at in layout.labels]
+    is_sure = document.options.format is not None
+    labels = tidied(
+        [table.cells[at] for at in layout.labels], titles, table.refuse, is_sure=is_sure
+    )
+    table = replace(table, cells=table.cells | dict(zip(layout.labels, labels, strict=True)))
+    if layout.samples:
+        cells = [table.cells[at] for at in layout.samples]
+        if 0 < len(table.had_percent_signs & set(layout.samples)) < len(cells):
+            raise layout.columns.error("only some of the observations are in percent")
+        costs = from_columns(layout.columns, cells, table.refuse, signed=not table.has_edges)
+        return replace(table, costs=costs)
+    if document.options.samples == ROWS and layout.costs:
+        return _grouped(table)
+    has_means = bool(layout.costs.keys() - set(SPREADS))
+    return replace(table, costs=table.estimates().costs()) if has_means else table
 
 
-def read_table(document: Document) -> Table:
-    """Find the header, leave out what is not data, and check every cell that is used."""
-    header = find_header(document)
-    if header is None:
-        cause = "no row names the columns, as `item,mean,variance` or `u,v,mean,variance` would"
-        raise document.error(None, f"{cause}; add one, or {columns_advice()}")
-    label_columns = _label_columns(document, header)
-    roles = [role for role in COST_ROLES if role in header.columns]
-    cost_columns = [header.columns[role] for role in roles]
-    lines, cells = read_columns(document, header, {0, *label_columns, *cost_columns})
-
-    def refuse(row: int, cause: str) -> InputError:
-        return document.error(lines[row], cause)
-
-    labels = [cells[at] for at in label_columns]
-    costs = [cells[at] for at in cost_columns]
-    if roles:
-        costs = plain_numbers(document, header.delimiter, costs, refuse)
-        names = [cells[at] for at in {0, *label_columns}]
-        if totals := total_rows(document, lines, names, costs):
-            kept = [row for row in range(len(lines)) if row not in totals]
-            lines = [lines[row] for row in kept]
-            labels, costs = ([[c[row] for row in kept] for c in part] for part in (labels, costs))
-    if not lines:
-        raise document.error(header.line or None, "the table has a header but no rows")
-    checked = _costs(dict(zip(roles, costs, strict=True)), refuse) if roles else None
-    titles = [header.names[at] or f"column {at + 1}" for at in label_columns]
-    labels = _labels(labels, titles, refuse, is_sure=document.options.format is not None)
-    if not roles and document.options.header is None:
-        _check_header_is_no_edge(document, header, titles, labels)
-    return Table(document.name, lines, labels, checked)
+def _read(document: Document, layout: Layout) -> Table:
+    header = layout.header
+    wanted = {0, *layout.labels, *layout.numbers, *{layout.covers} - {None}}
+    after = max(layout.numbers, default=len(header.names)) + 1
+    may_be_pushed_into = (
+        header.delimiter == "," and after < len(header.names) and after not in wanted
+    )
+    lines, cells = read_columns(
+        document, header, wanted, spare=after if may_be_pushed_into else None
+    )
+    if may_be_pushed_into and not document.is_sheet:
+        check_split_numbers(document, header, lines, cells[after], after)
+    return Table(document, layout, lines, {at: cells[at] for at in wanted})
 
 
-def _check_header_is_no_edge(
-    document: Document, header: Header, titles: list[str], labels: list[list[str]]
-) -> None:
-    if title := next((title for title in titles for column in labels if title in column), None):
-        cause = f"{quoted(title)} is also a node below, so this row may be an edge"
-        raise document.error(
-            header.line,
-            f"{cause}; say which with {setting('header', True)} or {setting('header', False)}",
-        )
+def _with_plain_numbers(table: Table) -> Table:
+    places = table.layout.numbers
+    bare = [without_percent_signs(table.cells[at], table.refuse) for at in places]
+    delimiter = table.layout.header.delimiter
+    plain = plain_numbers(table.document, delimiter, [cells for cells, _ in bare], table.refuse)
+    return replace(
+        table,
+        cells=table.cells | dict(zip(places, plain, strict=True)),
+        had_percent_signs=frozenset(at for at, (_, had) in zip(places, bare, strict=True) if had),
+    )
 
 
-def _label_columns(document: Document, header: Header) -> list[int]:
-    columns, options = header.columns, document.options
-    wants_items = options.problem == "cardinality" or (options.k and options.problem is None)
-    could_be_items = {"label", "mean"} <= set(columns)
-    if "u" in columns and not (wants_items and could_be_items):
-        is_item = could_be_items and key_of(header.names[columns["label"]]).startswith("item")
-        if is_item and options.problem is None:
-            cause = (
-                f"these rows could be items or edges; give {setting('k')}, or "
-                f"{setting('problem', 'spanning-tree')}"
-            )
-            raise document.error(header.line, cause)
-        return [columns["u"], columns["v"]]
-    if "label" in columns:
-        return [columns["label"]]
-    # A name that we do not know, such as `Project`, or else the nameless index that pandas writes.
-    others = [at for at in range(len(header.names)) if at not in columns.values()]
-    named = [at for at in others if header.names[at]]
-    if len(named) > 1:
-        document.warn(
-            header.line,
-            f"took the names from {quoted(header.names[named[0]])}; choose with "
-            f"{naming({'item': named[1]})}, or for edges {naming({'u': named[0], 'v': named[1]})}",
-        )
-    return named[:1] or [at for at in others if at == 0]
-
-
-def _labels(
-    columns: list[list[str]], titles: list[str], refuse: Refusal, *, is_sure: bool
-) -> list[list[str]]:
-    cells = list(dict.fromkeys(chain(*columns)))
-    labels = without_points([cell_text(tidy(cell)) for cell in cells])
-    missing = "" if "" in labels else None if is_sure else placeholder_among(labels)
-    if missing is not None:
-        cell = cells[labels.index(missing)]
-        at = next(at for at, column in enumerate(columns) if cell in column)
-        fault = f"holds {quoted(cell)}; if that is a name, give {setting('format', 'table')}"
-        cause = f"the {quoted(titles[at])} cell {fault if missing else 'is empty'}"
-        raise refuse(columns[at].index(cell), cause)
-    if labels == cells:
-        return columns
-    label_of = dict(zip(cells, labels, strict=True))
-    return [list(map(label_of.__getitem__, column)) for column in columns]
-
-
-def _costs(cells: dict[str, list[str]], refuse: Refusal) -> Costs:
-    means, *spreads = (cost_column(column, role, refuse) for role, column in cells.items())
-    if len(spreads) == 2:
-        exact, rounded = np.sqrt(spreads[0]), np.sqrt(spreads[1])
-        if len(apart := np.flatnonzero(abs(exact - rounded) > 0.05 * exact)):
-            cause = "the variance is not the square of the std; choose one with"
-            raise refuse(
-                int(apart[0]),
-                f"{cause} {setting('columns', 'variance=NAME')} or "
-                f"{setting('columns', 'std=NAME')}",
-            )
-    return Costs(means, spreads[0])
+def _grouped(table: Table) -> Table:
+    """From a row for each observation to a row for each element, in the order of their first."""
+    layout, options = table.layout, table.document.options
+    if not layout.labels:
+        raise layout.columns.error(f"{setting('samples', ROWS)} needs a column of names")
+    # Until the user says which, a route keeps the two directions apart, so that it can ask.
+    is_ordered = wants_direction(options) and options.directed is not False
+    key: Callable[[Any], Any] = tuple if is_ordered else frozenset
+    seen: dict[Any, int] = {}
+    rows = zip(*table.labels, strict=True)
+    elements = np.array([seen.setdefault(key(labels), len(seen)) for labels in rows])
+    _, firsts, counts = np.unique(elements, return_index=True, return_counts=True)
+    values = finite(
+        table.cells[layout.costs["mean"]], "observation", table.refuse, signed=not table.has_edges
+    )
+    if len(lonely := firsts[counts < 2]):
+        name = quoted(" - ".join(column[lonely[0]] for column in table.labels))
+        raise table.refuse(int(lonely[0]), f"{name} has one observation, and a variance needs two")
+    for at in {*layout.ruled.values(), *{layout.covers} - {None}}:
+        cells = np.array(table.cells[at].split(), object)
+        if len(odd := np.flatnonzero(cells != cells[firsts[elements]])):
+            cause = f"{quoted(layout.header.names[at])} differs between the rows of one item"
+            raise table.refuse(int(odd[0]), cause)
+    return replace(table.rows(firsts.tolist()), costs=from_rows(values, elements))

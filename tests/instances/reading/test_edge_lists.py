@@ -10,7 +10,7 @@ from tests.instances.samples import edge_set, graphs, labelled, rows
 TRIANGLE = labelled([(1, 2), (2, 3), (1, 3)])
 
 
-@pytest.mark.filterwarnings("ignore:.*only the first two columns")
+@pytest.mark.filterwarnings("ignore:.*went unused")
 @settings(max_examples=100)
 @given(
     graph=graphs(),
@@ -41,6 +41,7 @@ def test_edge_lists_round_trip(read, graph, label, delimiter, extra, end):
         "sep=;\n1;2\n2;3\n3;1\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*went unused")
 @pytest.mark.filterwarnings("error")
 def test_ordinary_lists_need_no_flag(read, text):
     assert edge_set(read(text)) == TRIANGLE

@@ -28,7 +28,7 @@ def test_an_archive_of_several_files_needs_a_choice(read):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (zipped({"[Content_Types].xml": b"<a/>"}), "save the sheet as CSV"),
+        (zipped({"[Content_Types].xml": b"<a/>"}), "no workbook"),
         (zipped({}), "holds no graph"),
         (bytes(range(256)), "binary file"),
         ("<html><title>404".encode("utf-16"), "web page"),

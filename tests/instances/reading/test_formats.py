@@ -12,7 +12,7 @@ from fractile.instances.model.load_options import LoadOptions
 from tests.instances.samples import BANNER, WRITERS, costs, edge_set, graphs, labelled, rows
 from tests.support import DATA, needs_data
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*only the first two columns")
+pytestmark = pytest.mark.filterwarnings("ignore:.*went unused")
 LADDER = 7, [(1, 2), (1, 3), (2, 4), (3, 4), (3, 5), (4, 6)]
 
 

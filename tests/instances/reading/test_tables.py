@@ -68,7 +68,7 @@ def test_ordinary_tables_need_no_flag(read, text):
         (HEADER + 'a,"1,200",4\n', "line 2: .*--decimal", {"decimal": "point"}, (1200, 4)),
         ("item,mean,mu,var\na,1,2,3\n", "--columns mean=2", {"columns": "mean=2"}, (1, 3)),
         ("item,mean,var,std\na,1,4,3\n", "line 2: .*--columns", {"columns": "std=std"}, (1, 9)),
-        ("item,mean,std (%)\na,1,3\n", "different units", {"columns": "std=3"}, (1, 9)),
+        ("item,mean (net),std (est.)\na,1,3\n", "different units", {"columns": "std=3"}, (1, 9)),
         ("part,p,q\na,1,3\n", "--columns", {"columns": "mean=q,variance=p"}, (3, 1)),
         (THREE + "Yhteensä,65,7\n", "line 5: .*--totals", {"totals": True}, (10, 1)),
         (THREE + "Total,5,5\n", "line 5: .*--no-totals", {"totals": False}, (10, 1)),
@@ -98,8 +98,8 @@ def test_two_readings_name_the_flag_that_decides(read, text, message, flag, firs
         (HEADER + '"a,1,2\nb,3,4\nc",5,6\n', "line 2: a quote opens here"),
         (HEADER + "a,$1,2\nb,€1,2\n", "line 3: '€1' is not in"),
         ("item;mean;var\na;1,5;2\nb;2.5;2\n", "line 3: '2.5' does not fit the decimal comma"),
-        ("item,mean\na,1\n", "line 1: there is no variance or std column"),
-        ("u,v,mean\n1,2,3\n", "line 1: there is no variance or std column"),
+        ("item,mean,risk\na,1,2\n", "line 1: there is no variance or std column"),
+        ("u,v,mean\n1,2,3\n", "line 1: items were asked for"),
         (HEADER, "no rows"),
     ],
 )
@@ -138,7 +138,7 @@ def test_whole_numbers_above_two_to_the_53_stay_exact(read):
 
 
 def test_a_choice_among_unknown_columns_is_remarked_on(read):
-    with pytest.warns(UserWarning, match="took the names from 'x'.*u=1,v=2"):
+    with pytest.warns(UserWarning, match="took the names from 'x'.*item=2"):
         assert list(read("x,y,mu,sigma\nA,B,3,4\n", k=1).labels) == ["A"]
 
 

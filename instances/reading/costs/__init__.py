@@ -1,0 +1,1 @@
+"""From named columns or attributes to means and variances."""

@@ -1,0 +1,79 @@
+"""Titled columns, and the option with which a user names them."""
+
+import re
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+from ...base.errors import InputError, one_of, quoted
+from ...base.spelling import setting
+from ...model.load_options import LoadOptions
+from .titles import COST_ROLES, Title, columns_called, title_of
+
+_FLAG_ROLES = {"item": "label", "node": "label"} | {
+    role: role for role in ("u", "v", *COST_ROLES, "covers")
+}
+
+
+def asked_columns(flag: str | None) -> dict[str, str]:
+    """The value of the option `columns`: a name or a number for each role."""
+    asked = {}
+    for entry in re.split(r",(?=\s*\w+\s*=)", flag) if flag else ():
+        role, _, column = (part.strip() for part in entry.partition("="))
+        is_valid = column and not (column.isdecimal() and (len(column) > 6 or int(column) < 1))
+        if role.lower() not in _FLAG_ROLES or not is_valid:
+            raise InputError(
+                f"{setting('columns')} takes ROLE=NAME or ROLE=NUMBER, where ROLE is "
+                f"{one_of(_FLAG_ROLES)}, not {quoted(entry)}"
+            )
+        asked[_FLAG_ROLES[role.lower()]] = column
+    return asked
+
+
+def listed(names: list[str]) -> str:
+    named = [quoted(name) for name in names if name]
+    return ", ".join(named[:12]) + ", ..." * (len(named) > 12)
+
+
+@dataclass(frozen=True)
+class Columns:
+    """The columns of a table, or the attributes of a graph's nodes or edges."""
+
+    names: list[str]
+    numeric: Collection[int]
+    options: LoadOptions
+    error: Callable[[str], InputError]
+    warn: Callable[[str], None]
+    has_order: bool = True
+    """Whether a user can name them by number."""
+
+    @cached_property
+    def titles(self) -> list[Title]:
+        return list(map(title_of, self.names))
+
+    def naming(self, places: dict[str, int]) -> str:
+        """The setting that gives these roles to the columns at these indices."""
+        parts = (f"{r}={at + 1 if self.has_order else self.names[at]}" for r, at in places.items())
+        return setting("columns", ",".join(parts))
+
+    def asked(self) -> dict[str, int]:
+        """The column of each role that the user named."""
+        places: dict[str, int] = {}
+        for role, column in asked_columns(self.options.columns).items():
+            if column.isdecimal():
+                found = [int(column) - 1] if int(column) <= len(self.names) else []
+            else:
+                found = columns_called(column, self.names)
+            if len(found) != 1 or found[0] in places.values():
+                cause = f"{quoted(column)} in {setting('columns')} is not a column of its own"
+                raise self.error(cause)
+            places[role] = found[0]
+        return places
+
+
+def columns_advice() -> str:
+    """With no example that would load, since a guess at the roles may be wrong."""
+    return (
+        f"name the columns with {setting('columns', 'mean=NAME,std=NAME')} (or variance, or min, "
+        f"likely and max), or observations with {setting('samples', 'FIRST:LAST')}"
+    )

@@ -1,0 +1,152 @@
+"""Means and variances from the columns that were chosen: units, percentages and PERT."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...base.errors import quoted
+from ...base.spelling import setting
+from ...model.content import Costs
+from .cells import Cells, Refusal
+from .columns import Columns, asked_columns
+from .numbers import cost_column, finite
+from .titles import SPREADS, THREE_POINTS, Title
+from .units import conversion, is_known
+
+# A deviation of more than thrice the mean is rarer than a percentage without its sign.
+_LARGEST_LIKELY_SHARE = 3
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """The cells of the cost columns, as plain numbers."""
+
+    columns: Columns
+    roles: dict[str, int]
+    cells: dict[int, Cells]
+    refuse: Refusal
+    signed: bool = False
+    """Whether a mean may be negative."""
+    had_percent_signs: Collection[int] = ()
+
+    def costs(self, means: NDArray[Any] | None = None) -> Costs:
+        """`means` stand in where there is no such column."""
+        if "likely" in self.roles:
+            return self._by_pert()
+        if means is None:
+            means = cost_column(self._cells("mean"), "mean", self.refuse, signed=self.signed)
+        spreads = [self._variances(role, means) for role in SPREADS if role in self.roles]
+        if len(spreads) > 1:
+            exact, rounded = np.sqrt(spreads[0][0]), np.sqrt(spreads[1][0])
+            if len(apart := np.flatnonzero(abs(exact - rounded) > 0.05 * exact)):
+                raise self.refuse(
+                    int(apart[0]),
+                    "the variance is not the square of the std; choose one with "
+                    f"{setting('columns', 'variance=NAME')} or {setting('columns', 'std=NAME')}",
+                )
+        variances, note = spreads[0] if spreads else (None, "")
+        return Costs(means, variances, note=note)
+
+    def _cells(self, role: str) -> Cells:
+        return self.cells[self.roles[role]]
+
+    def _title(self, role: str) -> Title:
+        return self.columns.titles[self.roles[role]]
+
+    def _name(self, role: str) -> str:
+        return quoted(self.columns.names[self.roles[role]] or f"column {self.roles[role] + 1}")
+
+    def _is_percent(self, role: str) -> bool:
+        return role in self.roles and (
+            self._title(role).is_percent or self.roles[role] in self.had_percent_signs
+        )
+
+    def _by_pert(self) -> Costs:
+        if len({self._is_percent(role) for role in THREE_POINTS}) > 1:
+            raise self.columns.error(
+                "only some of the three estimates are in percent; convert them"
+            )
+        low, likely, high = (
+            finite(self._cells(role), role, self.refuse, signed=self.signed)
+            * float(self._factor(role, "likely"))
+            for role in THREE_POINTS
+        )
+        # Of gains, the optimistic estimate is the higher one.
+        is_outside = (likely < np.minimum(low, high)) | (likely > np.maximum(low, high))
+        if is_outside.any():
+            between = f"{self._name('min')} and {self._name('max')}"
+            cause = f"{self._name('likely')} is not between {between}"
+            raise self.refuse(int(is_outside.argmax()), cause)
+        with np.errstate(over="ignore", invalid="ignore"):
+            means, variances = (low + high + 4 * likely) / 6, (high - low) ** 2 / 36
+        return Costs(_without_noise(means), _without_noise(variances), note="PERT estimates")
+
+    def _variances(self, role: str, means: NDArray[Any]) -> tuple[NDArray[Any], str]:
+        cells, is_percent = self._cells(role), self._is_percent(role)
+        is_own_unit = role in ("variance", "std") and is_percent == self._is_percent("mean")
+        if (
+            role == "std"
+            and not is_percent
+            and self.roles.get("mean") not in self.had_percent_signs
+        ):
+            is_own_unit = True
+        if is_own_unit or (role == "variance" and not is_percent):
+            variances = cost_column(cells, role, self.refuse)
+            if (factor := self._factor(role, "mean")) == 1:
+                return variances, ""
+            with np.errstate(over="ignore"):
+                return _without_noise(variances * float(factor**2)), f"{self._name(role)} converted"
+        if role == "variance" or (role == "std" and not is_percent):
+            cause = f"{self._name(role)} and the mean have different units, as one is in percent"
+            raise self.columns.error(f"{cause}; convert one")
+        values = finite(cells, role, self.refuse, signed=False)
+        whole = self._whole(role, values)
+        if role == "std" and self._title(role).role != "cv":
+            remark = f"read {self._name(role)} as a percentage of the mean"
+            self.columns.warn(f"{remark}; if the mean is in percent too, put % in its title")
+        with np.errstate(over="ignore", invalid="ignore"):
+            variances = _without_noise((means * values / whole) ** 2)
+        return variances, f"deviations {'in percent' if whole == 100 else 'as shares'} of the mean"
+
+    def _whole(self, role: str, values: NDArray[np.float64]) -> int:
+        """The number that stands for a deviation as large as the mean: 1 or 100."""
+        at, largest = self.roles[role], values.max(initial=0)
+        if at in self.had_percent_signs or role == "percent":
+            return 100
+        if role == "cv" and "cv" in asked_columns(self.columns.options.columns):
+            return 1
+        # A spreadsheet keeps 20 % as 0.2, and may export it so.
+        is_percent = self._title(role).is_percent
+        if (0 < largest <= 1) if is_percent else largest > _LARGEST_LIKELY_SHARE:
+            mean = {"mean": self.roles["mean"]} if "mean" in self.roles else {}
+            raise self.columns.error(
+                f"{largest:g} in {self._name(role)} is {largest:g} % of the mean with "
+                f"{self.columns.naming(mean | {'percent': at})}, and {100 * largest:g} % with "
+                f"{self.columns.naming(mean | {'cv': at})}; say which"
+            )
+        return 100 if is_percent else 1
+
+    def _factor(self, role: str, reference: str) -> Fraction:
+        if reference not in self.roles:
+            return Fraction(1)
+        units = self._title(role).unit, self._title(reference).unit
+        if (factor := conversion(*units)) is not None:
+            return factor
+        if role in asked_columns(self.columns.options.columns):
+            return Fraction(1)
+        cause = f"{self._name(reference)} and {self._name(role)} have different units; convert one"
+        if not all(map(is_known, units)):
+            cause += f", or if they are the same, give {self.columns.naming(self.roles)}"
+        raise self.columns.error(cause)
+
+
+def _without_noise(values: NDArray[Any]) -> NDArray[np.float64]:
+    """To 14 digits, so that 7 % of 12.3 is the same number however it was spelt."""
+    with np.errstate(all="ignore"):
+        places = 13 - np.floor(np.log10(np.abs(values)))
+        scale = 10.0 ** np.clip(places, 0, 22)
+        return np.where((places >= 0) & (places <= 22), np.rint(values * scale) / scale, values)

@@ -1,0 +1,81 @@
+"""Formats that list the nodes: networkx's adjacency lists, and the Trivial Graph Format."""
+
+import re
+from itertools import islice
+
+from ...base.errors import quoted
+from ...model.content import Content
+from ..files.document import Document
+from ..graphs.dictionaries import attributes_in
+from ..graphs.edge_rows import cells_of
+from ..graphs.rows import Rows
+from .attributed import attributed_content
+
+_NETWORKX_STAMP = re.compile(r"#.*\n# GMT \w{3} \w{3} .*\n#")
+_TGF_DIVIDER = re.compile(r"\n#[ \t]*\n")
+
+
+def looks_like_adjacency_list(document: Document) -> bool:
+    return document.suffix == ".adjlist" or bool(_NETWORKX_STAMP.match(document.text))
+
+
+def read_adjacency_list(document: Document) -> Content:
+    """A node and its neighbours on a line; or a node and their number, then a line for each."""
+    lines = Rows(document, 0, "#").lines()
+    is_multiline = bool(re.search(r" \{.*\}$", document.text, re.MULTILINE))
+    places: dict[str, int] = {}
+    ends, edge_data = [], []
+    for number, line in lines:
+        node, *others = cells_of(line, " ") or [""]
+        rows = [(other, "") for other in others]
+        if is_multiline:
+            degree = int(others[0]) if re.fullmatch("[0-9]{1,9}", " ".join(others)) else -1
+            below = [(cells_of(text, " "), text) for _, text in islice(lines, max(degree, 0))]
+            rows = [(cells[0], text) for cells, text in below if len(cells) == 1]
+            if len(rows) != degree:
+                cause = "expected a node and its number of neighbours, then a line for each of them"
+                raise document.error(number, f"{cause}, at {quoted(line)}")
+        tail = places.setdefault(node, len(places))
+        for other, text in rows:
+            ends.append((tail, places.setdefault(other, len(places))))
+            edge_data.append(attributes_in(text))
+    node_data = [{}] * len(places)
+    return attributed_content(
+        document, "adjacency-list", list(places), node_data, ends, edge_data, directed=None
+    )
+
+
+def as_trivial_graph(document: Document) -> Content | None:
+    """The graph, if a lone `#` parts a list of nodes from edges between just those."""
+    if not (divider := _TGF_DIVIDER.search(document.text)):
+        return None
+    line = document.text.count("\n", 0, divider.end())
+    above = (text.split(maxsplit=1) for text in document.text[: divider.start()].split("\n"))
+    nodes = [words for words in above if words and words[0][0] not in "#%"]
+    places = {words[0]: place for place, words in enumerate(nodes)}
+    names = [words[-1].strip() for words in nodes]
+    is_named = document.suffix == ".tgf"
+    # An edge list may have such a comment too, but then its second column names nodes.
+    if not is_named and (
+        not nodes or len(places) < len(nodes) or any(n in places for w in nodes for n in w[1:])
+    ):
+        return None
+    edges = [(number, text.split(maxsplit=2)) for number, text in Rows(document, line, "#").lines()]
+    for number, words in edges:
+        if len(words) < 2 or not {*words[:2]} <= places.keys():
+            if not is_named:
+                return None
+            raise document.error(number, "expected two of the nodes that are listed above the `#`")
+    if len(places) < len(nodes):
+        raise document.error(None, "two nodes have the same id")
+    if not edges and not is_named:
+        return None
+    return attributed_content(
+        document,
+        "tgf",
+        names if len(set(names)) == len(names) else list(places),
+        [{}] * len(nodes),
+        [(places[words[0]], places[words[1]]) for _, words in edges],
+        [{"edge label": words[2]} if words[2:] else {} for _, words in edges],
+        directed=None,
+    )
