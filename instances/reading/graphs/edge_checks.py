@@ -1,5 +1,6 @@
 """What rows must look like to pass for edges. Nearly any text has two cells to a row."""
 
+import functools
 import re
 from collections.abc import Sequence
 from itertools import islice
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, counted, quoted
 from ...base.spelling import setting
-from ...model.graphs.labels import NumberLabels, find_label
+from ...model.graphs.labels import NumberLabels
 from ..costs.cells import is_number
 from ..costs.columns import columns_advice
 from ..costs.numbers import readings
@@ -142,10 +143,11 @@ def check_comments(document: Document, delimiter: str, width: int, labels: Seque
     text, suspects = document.text, []
     if "#" not in text and "%" not in text:
         return
+    known = functools.cache(lambda: set(labels))
     for found in islice(_TIGHT_COMMENT.finditer("\n" + text), 100):
         cells = cells_of(found[1], delimiter)
         if len(cells) == width and (
-            cells[1].startswith(found[1][0]) or find_label(cells[1], labels) is not None
+            cells[1].startswith(found[1][0]) or cells[1].strip() in known()
         ):
             suspects.append(found)
     if suspects:
