@@ -71,6 +71,8 @@ class Search:
             attempts=new_attempts(lanes),
             alarm=Alarm(np.zeros(0, np.int64), np.zeros(0, np.int64)),
         )
+        # A plain view, as a record's field is slow to read and this one is read all the time.
+        self._evaluations = np.asarray(self._state.tally)["evaluations"]
         self._kernel: Callable[..., Any] | None = None
         self._call_size = 16
         self._members: tuple[int, Members] | None = None
@@ -79,7 +81,7 @@ class Search:
 
     @property
     def evaluations(self) -> int:
-        return int(self._state.tally["evaluations"])
+        return self._evaluations.item()
 
     @property
     def peak(self) -> int:
@@ -113,7 +115,8 @@ class Search:
     def advance(self, evaluations: int, seconds: float = math.inf) -> None:
         """Go on for this many evaluations, or until the alarm rings or the time is used."""
         kernel, tally = self.compile(), self._state.tally
-        goal, deadline = self.evaluations + evaluations, self.seconds + seconds
+        start = self.evaluations
+        goal, deadline = start + evaluations, self.seconds + seconds
         tally["rang"] = False
         while (left := goal - self.evaluations) > 0:
             if tally["members"] == len(self._state.population.slots):
@@ -133,7 +136,7 @@ class Search:
             if taken > _CALL_SECONDS or not tally["halt"]:
                 fitting = int(size * _CALL_SECONDS / max(taken, 1e-9))
                 self._call_size = max(1, min(fitting, max(self._call_size, 2 * size)))
-            if self.rang or self.seconds >= deadline:
+            if self.rang or (self.seconds >= deadline and self.evaluations > start):
                 break
 
     def members(self) -> Members:

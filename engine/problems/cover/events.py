@@ -82,7 +82,7 @@ def _partners_of_chosen(events: CoverEvents, bits: Bits, column: int) -> tuple[i
             partners = events.row_starts[row + 1] - events.row_starts[row] - 1
             if partners >= ALONE:
                 break
-            return partners, int(row)
+            return int(partners), int(row)
     return ALONE, _ANY_FLIP
 
 

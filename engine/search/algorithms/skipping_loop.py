@@ -8,7 +8,7 @@ from typing import Any
 
 from ..compiler.kernels import Kernel, compiled, inlined
 from ..compiler.references import reference_to
-from ..core.skipping.bounds import members_of_lane, raise_bounds, survey
+from ..core.skipping.bounds import PAYS, UNFINISHED, members_of_lane, raise_bounds, survey
 from ..core.skipping.lottery import STALE, Lottery, count_tickets, rate_of
 from ..core.skipping.proposal import propose, proposed_offspring
 from ..core.skipping.waiting import HIGHEST_RATE, draw_wait
@@ -23,23 +23,6 @@ _LONGEST_TURN = 2**16
 _EVALUATIONS_PER_LOOK = 8
 
 
-@inlined
-def take_turns(
-    algorithm: Any, problem: Any, state: State, lottery: Lottery, evaluations: int, effort: int
-) -> int:
-    tally, lanes, spent = state.tally, len(state.generators), 0
-    goal = tally.evaluations + evaluations
-    while tally.evaluations < goal and spent < effort and not tally.halt:
-        turn = min(goal - tally.evaluations, _LONGEST_TURN)
-        for lane in range(lanes):
-            turn = min(turn, _longest_turn(lottery, state, lane))
-        for lane in range(lanes):
-            turn, used = _take_turn(algorithm, problem, state, lottery, lane, turn)
-            spent += used
-        tally.evaluations += turn
-    return spent
-
-
 @Kernel
 def advance_skipping(
     algorithm: Any, problem: Any, state: State, lottery: Lottery, evaluations: int, effort: int
@@ -47,7 +30,29 @@ def advance_skipping(
     """Go on until the evaluations or the effort are used, and return the effort."""
     algorithm_at, problem_at = reference_to(algorithm), reference_to(problem)
     state_at, lottery_at = reference_to(state), reference_to(lottery)
-    return take_turns(algorithm_at, problem_at, state_at, lottery_at, evaluations, effort)
+    return _take_turns(algorithm_at, problem_at, state_at, lottery_at, evaluations, effort)
+
+
+@inlined
+def _take_turns(
+    algorithm: Any, problem: Any, state: State, lottery: Lottery, evaluations: int, effort: int
+) -> int:
+    tally, lanes, spent = state.tally, len(state.generators), 0
+    goal = tally.evaluations + evaluations
+    while tally.evaluations < goal and spent < effort and not tally.halt:
+        turn = min(goal - tally.evaluations, _LONGEST_TURN)
+        for lane in range(lanes):
+            # A long survey comes between turns, where the call can end and the next one go on.
+            while not lottery.paces[lane].skips and lottery.paces[lane].wait <= 0:
+                spent += _choose_pace(lottery, state, lane)
+                if spent >= effort:
+                    return spent
+            turn = min(turn, _longest_turn(lottery, state, lane))
+        for lane in range(lanes):
+            turn, used = _take_turn(algorithm, problem, state, lottery, lane, turn)
+            spent += used
+        tally.evaluations += turn
+    return spent
 
 
 @inlined
@@ -59,7 +64,7 @@ def _longest_turn(lottery: Lottery, state: State, lane: int) -> int:
         # An alarm must stop all lanes at once, so only a turn's last evaluation may be made.
         return max(pace.wait, 0) + 1 if pace.skips else 1
     if not pace.skips:
-        return _TURN_EFFORT
+        return min(pace.wait, _TURN_EFFORT)
     effort_each = max(rate_of(lottery, lane) * _PROPOSAL_EFFORT, _TURN_EFFORT / _LONGEST_TURN)
     return max(int(_TURN_EFFORT / effort_each), 1)
 
@@ -87,6 +92,7 @@ def _take_turn(
             done += stretch
             effort += stretch
         else:
+            # The whole stretch lay within this turn, so the survey is a short one.
             effort += _choose_pace(lottery, state, lane)
             continue
         if state.tally.halt:
@@ -96,15 +102,19 @@ def _take_turn(
 
 @compiled
 def _choose_pace(lottery: Lottery, state: State, lane: int) -> int:
-    """Start to skip if that pays, or else another plain stretch. Returns the effort."""
-    pace = lottery.paces[lane]
-    pays, looks = survey(lottery, state, lane)
-    if pays:
-        pace.skips, pace.credit = 1, 0
-        pace.wait = draw_wait(state.generators[lane], rate_of(lottery, lane))
-    else:
-        pace.wait = max(_EVALUATIONS_PER_LOOK * looks, len(state.weights))
-    return looks
+    """Survey a little further. At the end, start to skip or a plain stretch. Returns the effort."""
+    pace, progress = lottery.paces[lane], lottery.survey
+    before = progress.looks
+    verdict = survey(lottery, state, lane, _TURN_EFFORT)
+    looks = progress.looks
+    if verdict != UNFINISHED:
+        progress.looks = progress.tickets = 0
+        if verdict == PAYS:
+            pace.skips, pace.credit = 1, 0
+            pace.wait = draw_wait(state.generators[lane], rate_of(lottery, lane))
+        else:
+            pace.wait = max(_EVALUATIONS_PER_LOOK * looks, len(state.weights))
+    return looks - before
 
 
 @inlined

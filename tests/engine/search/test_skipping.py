@@ -182,3 +182,32 @@ def test_a_call_ends_with_its_effort_whether_it_skips_or_not():
         lengths.append(search.evaluations - before)
     assert lengths[0] < 10_000
     assert lengths[-1] > 100 * lengths[0]
+
+
+def test_a_survey_of_a_large_graph_may_be_cut_short_and_saved_anywhere():
+    whole, cut = (start("one-plus-one", load("random-3000"), evaluations=10**5) for _ in range(2))
+    whole.finish()
+    search, restored_at = cut.search, set()
+    kernel = search.compile()
+    while left := 10**5 - search.evaluations:
+        kernel(search.algorithm.data, search.problem.data, search._state, search._lottery, left, 1)
+        if search._lottery.survey["looks"] and search.evaluations not in restored_at:
+            restored_at.add(search.evaluations)
+            search.restore(search.checkpoint())
+    assert restored_at
+    assert (search.members().bits == whole.search.members().bits).all()
+    assert all_of(cut)[1] == all_of(whole)[1]
+
+
+def test_strides_do_not_matter_where_lanes_often_start_and_stop_skipping():
+    def run():
+        instance = cases.instance_of("dominating-set", "ties", seed=22)
+        return start("one-plus-one", instance, evaluations=5000)
+
+    whole, single, paces = run(), run(), []
+    whole.finish()
+    while not single.finished:
+        single.advance(1)
+        paces.append(single.search._lottery.paces["skips"].tolist())
+    assert np.count_nonzero(np.diff(paces, axis=0)) > 10
+    assert all_of(single) == all_of(whole)

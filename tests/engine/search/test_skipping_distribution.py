@@ -11,10 +11,7 @@ from scipy.stats import mannwhitneyu
 from fractile.engine import Run
 from fractile.engine.model.weights import weights_of
 from fractile.engine.problems.cover import events as cover_events
-from fractile.engine.search import driver
-from fractile.engine.search.algorithms.skipping_loop import take_turns
-from fractile.engine.search.compiler.kernels import Kernel, implements
-from fractile.engine.search.compiler.references import reference_to
+from fractile.engine.search.compiler.kernels import implements
 from fractile.engine.search.core.skipping.events import (
     affected_by,
     events_holding,
@@ -23,6 +20,7 @@ from fractile.engine.search.core.skipping.events import (
 )
 from fractile.engine.search.first_population import members_of
 from fractile.instances import from_arrays
+from tests.engine import cases
 
 RUNS, BUDGET, BETA = 600, 4000, 0.4
 LEAST_P = 0.001
@@ -112,18 +110,25 @@ def _affected_by(events, bits, flips, found):
     return affected_by(events.inner, bits, flips, found)
 
 
-@Kernel
-def _advance(algorithm, problem, state, lottery, evaluations, effort):
-    """A kernel of its own, so that the program's cache never holds a class of the tests."""
-    at = reference_to(state), reference_to(lottery)
-    return take_turns(reference_to(algorithm), reference_to(problem), *at, evaluations, effort)
-
-
-def test_each_comparison_fails_if_children_of_several_events_are_not_thinned(monkeypatch):
-    monkeypatch.setattr(driver, "advance_skipping", _advance)
+def test_each_comparison_fails_if_children_of_several_events_are_not_thinned():
     search = search_of("gsemo", "skipping")
     events = Uncounted(cover_events.build(paths(), weights_of(paths())))
     search._lottery = search._lottery._replace(events=events)
     found = p_values(search, "gsemo")
     assert found.keys() == {"cost", "population", "time"}
     assert max(found.values()) < LEAST_P**2, found
+
+
+@pytest.mark.parametrize("algorithm", ["one-plus-one", "gsemo"])
+def test_acceptances_are_as_frequent_where_a_run_often_starts_and_stops_skipping(algorithm):
+    """Ties and zero costs keep this one moving for ever, with R on both sides of the limit."""
+    instance, counts = cases.instance_of("dominating-set", "ties", seed=22), []
+    for mutation in ("nonempty", "skipping"):
+        search = Run(instance, algorithm=algorithm, mutation=mutation, seed=1, betas=[0.5]).search
+        totals = []
+        for _ in range(200):
+            search.advance(5000)
+            totals.append(search.attempts["accepted"][0])
+        counts.append(np.diff(totals))
+    assert counts[0].mean() > 50
+    assert mannwhitneyu(*counts).pvalue > LEAST_P

@@ -16,9 +16,8 @@ from fractile.engine import Run
 from fractile.engine.model.weights import weights_of
 from fractile.engine.problems.cover import events as cover_events
 from fractile.engine.search.algorithms.interface import select, step
-from fractile.engine.search.algorithms.skipping_loop import take_turns
+from fractile.engine.search.algorithms.skipping_loop import advance_skipping
 from fractile.engine.search.compiler.kernels import Kernel, implements
-from fractile.engine.search.compiler.references import reference_to
 from fractile.engine.search.core.arrays import pack
 from fractile.engine.search.core.randomness import draw, new_generators
 from fractile.engine.search.core.skipping.events import (
@@ -202,12 +201,6 @@ def _ignore(algorithm, problem, state, lane):
     pass
 
 
-@Kernel
-def _watch(recorder, problem, state, lottery, evaluations):
-    at = reference_to(state), reference_to(lottery)
-    take_turns(reference_to(recorder), reference_to(problem), *at, evaluations, 2**62)
-
-
 def test_the_compiled_loop_draws_children_at_those_probabilities():
     """From three fixed members: one with a redundant node, and two that need exchanges."""
     n, evaluations = 12, 6_000_000
@@ -218,7 +211,8 @@ def test_the_compiled_loop_draws_children_at_those_probabilities():
     flags = [np.isin(np.arange(n), list(parent)) for parent in parents]
     search.restore(replace(search.origin, members=members_of(instance, search.problem, flags)))
     seen = np.zeros((len(parents), 2**n), np.int64)
-    _watch(Recorder(seen), search.problem.data, search._state, search._lottery, evaluations)
+    data = search.problem.data, search._state, search._lottery
+    advance_skipping(Recorder(seen), *data, evaluations, 2**62)
 
     observed, expected = Counter(), Counter()
     for (index, parent), flips in itertools.product(enumerate(parents), range(1, 2**n)):

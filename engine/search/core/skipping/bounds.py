@@ -12,6 +12,8 @@ from .events import affected_by, partners_of
 from .lottery import Lottery, count_tickets, set_bound, tickets_for
 from .waiting import HIGHEST_RATE
 
+UNFINISHED, PAYS, DOES_NOT_PAY = range(3)
+"""What a survey may say of skipping."""
 _MEMBERS_PER_BLANK = 4
 
 
@@ -27,27 +29,27 @@ def bits_at(state: State, position: int) -> Bits:
 
 
 @compiled
-def survey(lottery: Lottery, state: State, lane: int) -> tuple[bool, int]:
-    """Set all bounds anew. Returns whether skipping pays, and how many looks it took to tell."""
+def survey(lottery: Lottery, state: State, lane: int, looks: int) -> int:
+    """Go on with setting all bounds anew, for at most so many looks at a member's element."""
     first, stop = members_of_lane(state, lane)
     # The last member is the least feasible.
     if member_violation(state.population, stop - 1) > 0:
-        return False, 0
-    bounds, tickets, looks = lottery.bounds[lane], 0, 0
-    for element in range(len(bounds)):
-        bounds[element] = 0
-    for member in range(first, stop):
-        bits = bits_at(state, member)
-        for element in range(len(bounds)):
-            partners, known = partners_of(lottery.events, bits, element)[0], int(bounds[element])
-            looks += 1
-            if partners > known:
-                bounds[element] = partners
-                tickets += tickets_for(lottery, partners) - tickets_for(lottery, known)
-                if tickets * lottery.ticket_chance > HIGHEST_RATE:
-                    return False, looks
+        return DOES_NOT_PAY
+    bounds, progress = lottery.bounds[lane], lottery.survey
+    member, start = first + progress.looks // len(bounds), progress.looks % len(bounds)
+    bits = bits_at(state, member)
+    for element in range(start, min(start + looks, len(bounds))):
+        progress.looks += 1
+        known = 0 if member == first else int(bounds[element])
+        partners = max(known, partners_of(lottery.events, bits, element)[0])
+        bounds[element] = partners
+        progress.tickets += tickets_for(lottery, partners) - tickets_for(lottery, known)
+        if progress.tickets * lottery.ticket_chance > HIGHEST_RATE:
+            return DOES_NOT_PAY
+    if progress.looks < (stop - first) * len(bounds):
+        return UNFINISHED
     count_tickets(lottery, lane)
-    return True, looks
+    return PAYS
 
 
 @compiled

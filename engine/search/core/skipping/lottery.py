@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...compiler.kernels import compiled, inlined
-from ..arrays import Integers, Records, records, unsigned
+from ..arrays import Integers, Record, Records, record, records, unsigned
 from ..randomness import flip_thresholds
 from .events import ALONE
 
@@ -34,6 +34,8 @@ class Lottery(NamedTuple):
     """The probability that two given bits flip in a mutation that is not empty."""
     thresholds: NDArray[np.uint64]
     """For the flips besides the event's, of which there may be none."""
+    survey: Record
+    """How far a survey has come. It takes no evaluation, so a restored run may begin it anew."""
     affected: Integers
     """Scratch."""
 
@@ -44,6 +46,7 @@ class Lottery(NamedTuple):
 
     def forget(self) -> None:
         self.totals.fill(STALE)
+        self.survey["looks"] = self.survey["tickets"] = 0
 
 
 def new_lottery(events: Any, lanes: int, elements: int) -> Lottery:
@@ -59,6 +62,7 @@ def new_lottery(events: Any, lanes: int, elements: int) -> Lottery:
         widest_step=1 << (elements.bit_length() - 1),
         ticket_chance=ticket_chance,
         thresholds=flip_thresholds(elements, nonempty=False),
+        survey=record(looks=np.int64, tickets=np.int64),
         affected=np.zeros(elements, np.int64),
     )
 
