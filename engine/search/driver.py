@@ -46,6 +46,7 @@ class Search:
             options=settings.options,
             local_search=local_search,
         )
+        assert settings.declared.build is not None, "a Python algorithm has a driver of its own"
         self.algorithm = settings.declared.build(setup)
         self.origin = first_checkpoint(instance, settings, self.problem, self.algorithm)
         element_weights = records(instance.size, mean=np.int64, variance=np.int64)
