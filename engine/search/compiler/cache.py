@@ -28,16 +28,17 @@ _HOUR = 3600
 def read(key: str) -> MachineCode | None:
     if (folder := cache_folder()) is None:
         return None
+    path = folder / f"{key}.nbc"
     try:
-        stored = (folder / key).read_bytes()
+        stored = path.read_bytes()
     except OSError:
         return None
     content = stored[len(_heading(key, b"")) :]
     if not stored.startswith(_heading(key, content)):
         return None
     with contextlib.suppress(OSError):
-        if (folder / key).stat().st_mtime < time.time() - _HOUR:
-            os.utime(folder / key)
+        if path.stat().st_mtime < time.time() - _HOUR:
+            os.utime(path)
     return MachineCode(*pickle.loads(content))
 
 
@@ -45,7 +46,7 @@ def write(key: str, code: MachineCode) -> None:
     if (folder := cache_folder()) is None:
         return
     content = pickle.dumps(tuple(code))
-    with contextlib.suppress(OSError), replacing(folder / key) as file:
+    with contextlib.suppress(OSError), replacing(folder / f"{key}.nbc") as file:
         file.write(_heading(key, content) + content)
     with contextlib.suppress(OSError):
         by_age = sorted(folder.iterdir(), key=lambda path: path.lstat().st_mtime)

@@ -48,7 +48,8 @@ def _provide(symbols: list[str]) -> None:
     if not all(map(find, symbols)):
         from numba.core.registry import cpu_target
 
-        cpu_target.target_context.refresh()
+        context: Any = cpu_target.target_context
+        context.refresh()
     if missing := [symbol for symbol in symbols if not find(symbol)]:
         raise RuntimeError(f"a kernel needs {', '.join(missing)}, which this process lacks")
 

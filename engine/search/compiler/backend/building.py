@@ -1,59 +1,20 @@
 """From a kernel and its arguments to machine code: numba's options and LLVM's passes."""
 
 import contextlib
-import copy
 from collections.abc import Callable, Iterator
 from typing import Any
 
 import numba
 from numba.core import config
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import overload, register_jitable
 
 from ..machine_code import MachineCode
 from ..steps import IMPLEMENTATIONS, STEPS, Implementation, Step
-
-
-class _StepLibrary(JITCodeLibrary):
-    """Code that is only ever linked into a kernel, and so is optimised there, once.
-
-    numba would optimise and assemble each step with all that it calls, at every level of nesting.
-    """
-
-    @property
-    def codegen(self) -> Any:
-        """With no machine code, there is no place to store a Python environment in."""
-        codegen: Any = copy.copy(self._codegen)
-        codegen.set_env = lambda name, environment: None
-        return codegen
-
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
-        for function in ll_module.functions:
-            if not function.is_declaration:
-                # Our loops make one to three passes, so unrolling them only adds branches to miss.
-                function.add_function_attribute("optsize")
-                if b"alwaysinline" not in b" ".join(function.attributes):
-                    function.add_function_attribute("noinline")
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-class _StepCompiler(Compiler):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        state: Any = self.state
-        state.library = _StepLibrary(state.targetctx.codegen(), "step")
-
+from .step_library import StepCompiler
 
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_STEP_OPTIONS = {**_OPTIONS, "pipeline_class": _StepCompiler}
+_STEP_OPTIONS = {**_OPTIONS, "pipeline_class": StepCompiler}
 _INLINE_OPTIONS: Any = {**_STEP_OPTIONS, "forceinline": True}
 _registered: set[Step | Implementation] = set()
 

@@ -48,10 +48,10 @@ def test_a_damaged_entry_is_rebuilt_in_silence(plugin, folder, builds, damage, c
 
 def test_a_change_to_any_byte_is_noticed(folder):
     cache.write("key", CODE)
-    stored = (folder / "key").read_bytes()
+    stored = (folder / "key.nbc").read_bytes()
     assert cache.read("key") == CODE
     for place in (*range(100), *range(100, len(stored), 97), len(stored) - 1):
-        (folder / "key").write_bytes(
+        (folder / "key.nbc").write_bytes(
             stored[:place] + bytes([stored[place] ^ 1]) + stored[place + 1 :]
         )
         assert cache.read("key") is None
@@ -87,7 +87,7 @@ def test_loading_takes_no_lock_and_compiling_only_its_own(plugin, folder, monkey
     assert plugin.answer() == plugin.answer() == 250
     tiny = plugin.afresh()
     tiny.loop.kernel(tiny.shapes.Square(5))
-    assert sorted(locked) == sorted(f"{entry}.lock" for entry in folder.iterdir())
+    assert sorted(locked) == sorted(str(entry.with_suffix(".lock")) for entry in folder.iterdir())
 
 
 def test_whoever_waited_for_a_compile_takes_its_result(plugin, folder, builds, monkeypatch):
@@ -97,7 +97,7 @@ def test_whoever_waited_for_a_compile_takes_its_result(plugin, folder, builds, m
     entry.unlink()
     monkeypatch.setattr(cache, "read", lambda key: read(key) or missed.set())
     waiter = threading.Thread(target=lambda: answers.append(plugin.answer()))
-    with cache.compiling(entry.name):
+    with cache.compiling(entry.stem):
         waiter.start()
         assert missed.wait(120)
         waiter.join(0.3)
@@ -110,10 +110,10 @@ def test_the_entries_unused_for_longest_are_pruned(folder, monkeypatch):
     monkeypatch.setattr(cache, "MOST_FILES", 3)
     for age, key in enumerate("abc"):
         cache.write(key, CODE)
-        os.utime(folder / key, (age, age))
+        os.utime(folder / f"{key}.nbc", (age, age))
     cache.read("a")
     cache.write("d", CODE)
-    assert {entry.name for entry in folder.iterdir()} == set("acd")
+    assert {entry.stem for entry in folder.iterdir()} == set("acd")
 
 
 def test_loading_imports_neither_numba_nor_what_other_entries_name(plugin, folder):
