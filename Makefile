@@ -1,6 +1,8 @@
 # Each target sets up what it needs in .venv. For another Python: make PYTHON=python3.13 test
 PYTHON ?= python3
 BIN := .venv/bin
+# pip leaves an editable install without bytecode, and Python may be set never to write any.
+BYTECODE := $(BIN)/python -m compileall -q instances engine tui
 
 .PHONY: dashboard test lint benchmark screenshot
 
@@ -24,10 +26,12 @@ screenshot: .venv/has-test
 
 .venv/has-program: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BYTECODE)
 	@touch $@
 
 .venv/has-%: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(BYTECODE)
 	@touch $@
 
 $(BIN)/pip:

@@ -1,4 +1,5 @@
 import compileall
+import gc
 import os
 from pathlib import Path
 
@@ -6,6 +7,8 @@ from hypothesis import HealthCheck, settings
 
 # BLAS starts a thread for each core in every process, and they spin for longer than a start takes.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As in the program. Compiling makes millions of objects that outlive each collection.
+gc.set_threshold(10_000)
 
 # Seeded, and untimed because a first example may compile a kernel.
 settings.register_profile(

@@ -1,5 +1,7 @@
 """The `fractile` program: its table of commands, and what each way of failing looks like."""
 
+import errno
+import gc
 import os
 import signal
 import sys
@@ -16,6 +18,8 @@ from . import batch, export, generate, info, report, reproduce, run, solve, watc
 from .flags.groups import flag, with_groups
 
 _SIGPIPE = 13
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+_OUT_OF_MEMORY = "out of memory; try a smaller instance or population, or allow it more memory"
 
 app = typer.Typer(
     help="Least budgets for choices whose costs are Normally distributed. "
@@ -64,12 +68,16 @@ def root(
 
 def main() -> None:
     """Run the command line. Exits with 2 on bad input, 1 on failure, 128 + a signal."""
+    # By default the collector runs hundreds of times during the imports, and finds nothing.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     spell_always(as_flag)
     prepare_streams(ascii_only="--ascii" in sys.argv)
     code = _exit_code([word for word in sys.argv[1:] if word != "--ascii"])
     if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
         # HiGHS or the compiler is still busy with what is no longer wanted.
         os._exit(code)
+    # Spares the search for cycles among objects that end with the process anyway.
+    gc.freeze()
     sys.exit(code)
 
 
@@ -89,6 +97,7 @@ def _exit_code(words: list[str]) -> int:
     except Exception as error:
         if not isinstance(error, InputError | OSError | MemoryError):
             raise
-        warn(f"fractile: {str(error) or 'out of memory'}")
+        lacks_memory = isinstance(error, MemoryError) or getattr(error, "errno", 0) == errno.ENOMEM
+        warn(f"fractile: {_OUT_OF_MEMORY if lacks_memory else error}")
         return 2 if isinstance(error, InputError) else 1
     return 0
