@@ -14,8 +14,9 @@ from ...engine.model.clock import SOLVER_THREAD
 from ...instances import InputError
 from ...instances.base.spelling import as_flag, spell_always
 from ..output.console import prepare_streams, say, warn
-from . import batch, export, generate, info, report, reproduce, run, solve, watch
+from . import batch, export, generate, info, report, reproduce, run, solve, stop, watch
 from .flags.groups import flag, with_groups
+from .help import GroupedHelp
 
 _SIGPIPE = 13
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
@@ -38,12 +39,13 @@ COMMANDS = [
     info.info,
     generate.generate,
     batch.batch,
+    stop.stop,
     report.report,
     export.export,
     reproduce.reproduce,
 ]
 for command in COMMANDS:
-    app.command()(with_groups(command))
+    app.command(cls=GroupedHelp)(with_groups(command))
 
 
 @app.callback(invoke_without_command=True)
