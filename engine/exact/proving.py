@@ -5,6 +5,7 @@ the compiler cannot be interrupted.
 """
 
 import contextlib
+import os
 import sys
 import threading
 from collections.abc import Callable, Generator
@@ -15,6 +16,7 @@ from ..model.bounds import Bounds
 from ..model.clock import SOLVER_THREAD, Clock, GaveUp, OutOfTime
 from ..model.optimum import Optimum
 from ..problems import PROBLEMS
+from ..processes.cores import usable_cores
 from .triangles import TriangleSearch
 
 _POLL_SECONDS = 0.05
@@ -32,13 +34,16 @@ def proving(
 ) -> Generator[Optimum, None, None]:
     """Ever better results, at least one. The β are proven first, and then the hull."""
     problem = PROBLEMS[bounds.instance.problem]
-    if problem.linear_optimum is None:
+    if (linear_optimum := problem.linear_optimum) is None:
         raise InputError("there is no exact solver for a constraint of your own")
-    clock = Clock(seconds)
-    search = TriangleSearch(bounds, problem.linear_optimum(bounds, clock))
+    clock = Clock(seconds, _granted_cores())
+    has_answer = threading.Event()
 
     def prove() -> None:
         try:
+            # A first solution may take long to find, and Ctrl-C must be heard meanwhile.
+            search = TriangleSearch(bounds, linear_optimum(bounds, clock))
+            has_answer.set()
             search.settle_betas()
             if hull:
                 search.settle_hull()
@@ -49,6 +54,8 @@ def proving(
     reported, next_report = 0, _REPORT_SECONDS
     try:
         while not wait([proof], _POLL_SECONDS).done and not clock.is_over and not cancelled():
+            if not has_answer.is_set():
+                continue
             is_slow = problem.is_hard and clock.elapsed > _MEMETIC_AFTER_SECONDS
             if is_slow and memetic is None:
                 memetic = _in_thread(lambda: _improve(bounds, clock))
@@ -59,15 +66,21 @@ def proving(
                 yield optimum
     finally:
         clock.stop()
-    wait([proof], _REPORT_SECONDS)
+    while not wait([proof], _REPORT_SECONDS).done and not has_answer.is_set():
+        pass
     for task in (proof, memetic):
         if task is not None and task.done():
             task.result()
+    if not bounds.best:
+        raise bounds.instance.error(bounds.obstacle or "no feasible choice was found in time")
     yield bounds.optimum(clock.elapsed)
 
 
 def _improve(bounds: Bounds, clock: Clock) -> None:
     """Feed the bounds with `convex-memetic`'s solutions, which HiGHS then starts from."""
+    # A solver that keeps all cores busy has no use for it yet.
+    with clock.cores.held():
+        clock.check()
     from ..runs.run import Run
     from ..search.settings import MOST_EVALUATIONS
 
@@ -81,12 +94,20 @@ def _improve(bounds: Bounds, clock: Clock) -> None:
         risk=bounds.risk,
     )
     clock.check()
-    for snapshot in run:
+    run.send(1)  # This may compile, and the proof should not wait for that.
+    while not clock.is_over and len(bounds.settled) < len(bounds.betas):
+        with clock.cores.held():
+            clock.check()
+            snapshot = next(run)
         for member in set(snapshot.best_members):
             if member is not None:
                 bounds.add_solution(snapshot.chosen(member))
-        if clock.is_over or len(bounds.settled) == len(bounds.betas):
-            return
+
+
+def _granted_cores() -> int:
+    """A batch tells its workers to keep to one core, in the way that numerical libraries read."""
+    asked = os.environ.get("OMP_NUM_THREADS", "")
+    return min(usable_cores(), int(asked)) if asked.isdecimal() and int(asked) else usable_cores()
 
 
 def _in_thread(work: Callable[[], None]) -> Future[None]:

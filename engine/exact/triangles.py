@@ -5,6 +5,7 @@ form. g is concave, so a triangle whose apex is no better than the best solution
 better, and is never opened unless the whole hull is wanted.
 """
 
+import math
 from collections import deque
 from typing import NamedTuple
 
@@ -18,8 +19,15 @@ from ..model.geometry import (
     crossing,
     excess,
     normal,
-    tangent,
 )
+
+Gains = dict[int, float]
+"""By the index of a β, how much better than the best so far a triangle's apex is."""
+
+_FALSE_POSITIONS = 3
+_STEPS = 4096
+# An apex rounded down to whole units would keep many a triangle open that holds nothing.
+_PARTS = 2**32
 
 
 class Support(NamedTuple):
@@ -31,6 +39,7 @@ class Triangle(NamedTuple):
     left: Support
     right: Support
     apex: Point
+    """In parts of a unit."""
     stalled: bool
     """Whether the direction that made this triangle found no new point."""
 
@@ -38,22 +47,29 @@ class Triangle(NamedTuple):
 class TriangleSearch:
     def __init__(self, bounds: Bounds, minimise: Minimise) -> None:
         self._bounds, self._minimise = bounds, minimise
+        self._least_mean: Support | None = None
         self._promising: list[Triangle] = []
         self._shelved: deque[Triangle] = deque()
 
     def settle_betas(self) -> None:
         bounds = self._bounds
-        self._promising = _between(self._support(MEAN_ONLY), self._support(VARIANCE_ONLY), False)
+        self._least_mean = self._support(MEAN_ONLY)
+        bounds.settled = bounds.settled | {i for i, k in enumerate(bounds.k_alphas) if k == 0}
+        if len(bounds.settled) == len(bounds.betas):
+            return
+        self._promising = self._first_triangle()
         while (choice := self._most_promising()) is not None:
-            triangle, index = choice
-            direction = tangent(bounds.weights, triangle.apex, bounds.k_alphas[index])
-            # g's own tangent closes in far faster than the chord does, but only a chord can end it.
+            triangle, gains = choice
+            direction = self._closing_direction(triangle, gains)
+            # Rounding can spoil that direction, and a chord always ends the search.
             if triangle.stalled or not _is_inside(triangle.left, direction, triangle.right):
                 direction = normal(triangle.left.point, triangle.right.point)
             self._promising.remove(triangle)
             self._promising += self._split(triangle, direction)
 
     def settle_hull(self) -> None:
+        """To be called after `settle_betas`."""
+        self._shelved += self._first_triangle()
         while self._shelved:
             triangle = self._shelved.popleft()
             self._shelved += self._split(
@@ -61,25 +77,62 @@ class TriangleSearch:
             )
         self._bounds.hull_settled = True
 
-    def _most_promising(self) -> tuple[Triangle, int] | None:
-        """The triangle and the β with the most to gain. Settles each β that has nothing."""
+    def _first_triangle(self) -> list[Triangle]:
+        """The one between the least mean and the least variance, unless it was made already."""
+        left, self._least_mean = self._least_mean, None
+        return [] if left is None else _between(left, self._support(VARIANCE_ONLY), False)
+
+    def _most_promising(self) -> tuple[Triangle, Gains] | None:
+        """The triangle with the most to gain. Settles each β that has nothing."""
         bounds = self._bounds
         choice, most = None, 0.0
         promising, open_betas = [], set()
+        levels = list(enumerate(zip(map(_in_parts, bounds.best), bounds.k_alphas, strict=True)))
         for triangle in self._promising:
             gains = {
                 index: gain
-                for index, (best, k) in enumerate(zip(bounds.best, bounds.k_alphas, strict=True))
-                if (gain := excess(bounds.weights, best, triangle.apex, k)) > 0
+                for index, (best, k) in levels
+                if index not in bounds.settled
+                and (gain := excess(bounds.weights, best, triangle.apex, k, _PARTS)) > 0
             }
             (promising if gains else self._shelved).append(triangle)
             open_betas.update(gains)
-            for index, gain in gains.items():
-                if gain > most:
-                    choice, most = (triangle, index), gain
+            if (gain := max(gains.values(), default=0)) > most:
+                choice, most = (triangle, gains), gain
         self._promising = promising
         bounds.settled = bounds.settled | set(range(len(bounds.betas))) - open_betas
         return choice
+
+    def _closing_direction(self, triangle: Triangle, gains: Gains) -> Direction:
+        """Across the triangle's tip, where g is below the best so far at some level.
+
+        If that direction finds nothing in the tip, the triangle is closed for all levels at once.
+        """
+        ends = []
+        for end in map(_in_parts, (triangle.left.point, triangle.right.point)):
+            part = max(self._part_below(triangle.apex, end, *level) for level in gains.items())
+            steps = min(math.ceil(part * _STEPS) + 1, _STEPS)
+            ends.append(
+                [a * (_STEPS - steps) + b * steps for a, b in zip(triangle.apex, end, strict=True)]
+            )
+        # Each direction goes into the next apex, so its digits must not pile up.
+        per_mean, per_variance = normal(*ends)
+        spare = max(0, min(per_mean.bit_length(), per_variance.bit_length()) - 64)
+        return Direction(per_mean >> spare, per_variance >> spare)
+
+    def _part_below(self, apex: Point, end: Point, index: int, gain: float) -> float:
+        """On at most this part of the way from the apex to the end, g is below the best.
+
+        g is concave, so each step of the false position stays on the safe side.
+        """
+        weights, k, part = self._bounds.weights, self._bounds.k_alphas[index], 1.0
+        to_mean, to_variance = end[0] - apex[0], end[1] - apex[1]
+        for _ in range(_FALSE_POSITIONS):
+            point = apex[0] + int(part * to_mean), apex[1] + int(part * to_variance)
+            if (rise := excess(weights, point, apex, k, _PARTS)) <= gain:
+                break
+            part *= gain / rise
+        return part
 
     def _support(self, direction: Direction) -> Support:
         point = self._minimise(direction)
@@ -102,4 +155,9 @@ def _between(left: Support, right: Support, stalled: bool) -> list[Triangle]:
     chord = normal(left.point, right.point)
     if min(chord) <= 0 or not _is_inside(left, chord, right):
         return []
-    return [Triangle(left, right, crossing(left.line, right.line), stalled)]
+    lines = (Line(line.direction, line.least * _PARTS) for line in (left.line, right.line))
+    return [Triangle(left, right, crossing(*lines), stalled)]
+
+
+def _in_parts(point: Point) -> Point:
+    return point[0] * _PARTS, point[1] * _PARTS

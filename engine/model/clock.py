@@ -1,7 +1,14 @@
-"""A solve's time limit, shared by its threads."""
+"""A solve's time limit and its cores, shared by its threads."""
 
+import contextlib
 import math
+import threading
 import time
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+Job = TypeVar("Job")
+Result = TypeVar("Result")
 
 SOLVER_THREAD = "fractile-solver"
 """The name of each such thread. One may outlast its solve by a few seconds."""
@@ -15,8 +22,35 @@ class GaveUp(Exception):
     """A linear solver cannot go on. The solve ends unproven, with this as its reason."""
 
 
+class Cores:
+    """Threads hold cores while they work, and get them in the order in which they asked."""
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._free, self._turnstile = threading.Semaphore(count), threading.Lock()
+
+    @contextlib.contextmanager
+    def held(self, count: int = 1) -> Iterator[None]:
+        self._take(count)
+        try:
+            yield
+        finally:
+            self._free.release(count)
+
+    def give_way(self) -> None:
+        """Lend the core that this thread holds to one that waits, if any does."""
+        self._free.release()
+        self._take(1)
+
+    def _take(self, count: int) -> None:
+        with self._turnstile:
+            for _ in range(count):
+                self._free.acquire()
+
+
 class Clock:
-    def __init__(self, seconds: float | None) -> None:
+    def __init__(self, seconds: float | None, cores: int = 1) -> None:
+        self.cores = Cores(cores)
         self._started = time.monotonic()
         self._deadline = self._started + (math.inf if seconds is None else seconds)
 
@@ -38,3 +72,27 @@ class Clock:
     def check(self) -> None:
         if self.is_over:
             raise OutOfTime
+
+    def in_parallel(self, work: Callable[[Job], Result], jobs: Sequence[Job]) -> list[Result]:
+        """The jobs' results, from a thread for each core. An error ends the solve."""
+        results: list[Any] = [None] * len(jobs)
+        waiting, errors = iter(range(len(jobs))), list[Exception]()
+
+        def serve() -> None:
+            try:
+                for index in waiting:
+                    results[index] = work(jobs[index])
+            except Exception as error:
+                errors.append(error)
+                self.stop()
+
+        others = min(self.cores.count, len(jobs)) - 1
+        threads = [threading.Thread(target=serve, name=SOLVER_THREAD) for _ in range(others)]
+        for thread in threads:
+            thread.start()
+        serve()
+        for thread in threads:
+            thread.join()
+        if errors:
+            raise errors[0]
+        return results

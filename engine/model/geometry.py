@@ -94,13 +94,16 @@ def tangent(weights: Weights, point: Point, k_alpha: float) -> Direction:
     return Direction(ratio.denominator, ratio.numerator)
 
 
-def excess(weights: Weights, point: Point, other: Point, k_alpha: float) -> float:
-    """g(point) − g(other), with the digits that g itself would lose."""
+def excess(weights: Weights, point: Point, other: Point, k_alpha: float, parts: int = 1) -> float:
+    """g(point) − g(other), with the digits that g itself would lose.
+
+    The points are counted in this many parts of a unit.
+    """
     mean_unit, unit = weights.means.float_unit, weights.variances.float_unit
-    rise = (point[0] - other[0]) * mean_unit
+    rise = (point[0] - other[0]) / parts * mean_unit
     if point[1] != other[1]:
-        deviations = math.sqrt(point[1] * unit) + math.sqrt(other[1] * unit)
-        rise += k_alpha * ((point[1] - other[1]) * unit / deviations)
+        deviations = math.sqrt(point[1] / parts * unit) + math.sqrt(other[1] / parts * unit)
+        rise += k_alpha * ((point[1] - other[1]) / parts * unit / (deviations or 1))
     return rise
 
 

@@ -26,8 +26,6 @@ class Coverage(NamedTuple):
 
 def new_coverage(cover: Cover) -> Coverage:
     row_count, column_count = cover.row_count, len(cover.nodes)
-    order = np.argsort(cover.columns, kind="stable")
-    column_starts = np.searchsorted(cover.columns[order], np.arange(column_count + 1))
     columns = records(
         column_count,
         score=np.int64,
@@ -41,8 +39,8 @@ def new_coverage(cover: Cover) -> Coverage:
     return Coverage(
         row_starts=cover.row_starts.astype(np.uint32),
         row_columns=cover.columns.astype(np.uint32),
-        column_starts=column_starts.astype(np.uint32),
-        column_rows=cover.rows[order].astype(np.uint32),
+        column_starts=cover.incidence.column_starts,
+        column_rows=cover.incidence.column_rows,
         rows=records(
             row_count, coverers=np.int32, owner=np.uint32, penalty=np.int32, place=np.uint32
         ),

@@ -1,23 +1,38 @@
-"""Linear optima of a cover: reduction rules first, then an integer program."""
+"""Linear optima of a cover.
+
+The relaxation comes first, and often is whole. Otherwise its prices rule out most columns, the
+reduction rules shrink the rest, and that is solved component by component. A cover that is large,
+or turns out hard, has every level bounded closely before a proof is tried again.
+"""
 
 import math
 import time
-from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
-from ...model.bounds import Bounds, Chosen, Minimise
+from ...model.bounds import Bounds, Minimise
 from ...model.clock import Clock
-from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point, tangent
-from .highs import Costs, best_cover, covers, price_bound, relaxation_bound
+from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Point
+from .components import Shortcut, solve_apart
+from .directions import covering_directions, steepest_direction
+from .estimates import least_shares, price_bound, rounded
+from .highs import LinearProgram, Vertex, best_cover
+from .program import BOUND_MARGIN, Program
 from .reduction import Cover, open_cover, reduced
 
-_BOUND_MARGIN = 1e-9
-_RELAXATION_ROUNDS = 4
-_RELAX_AFTER_SECONDS = 2.0
-_REPORT_EVERY_SECONDS = 0.5
-# When the optimum proves this much cheaper than the scale assumed, the tolerances were too wide.
-_RESCALE_BELOW = 1e-2
+_LARGE_ROWS, _LARGE_ENTRIES = 15_000, 1_000_000
+_HARD_AFTER_SECONDS = 1.5
+# For a cover that HiGHS might yet prove.
+_MOST_TIGHTENING_SECONDS = 10.0
+# The simplex method cannot be interrupted cheaply, so it is run in slices.
+_SLICE_SECONDS = 0.25
+_WHOLE = 1e-9
+# With fewer columns left than this, a better solution would not pay for its search.
+_FEW_COLUMNS = 300
+_ROUNDING_NODES = 10
+# What may be lost between two directions, as a part of the cost.
+_TOLERANCE = 2e-4
 
 
 def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
@@ -27,88 +42,125 @@ def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
 class CoverSolver:
     def __init__(self, bounds: Bounds, clock: Clock) -> None:
         self._bounds, self._clock = bounds, clock
-        self._cover = open_cover(bounds.instance)
-        self._is_reduced = False
-        self._relax_at = time.monotonic() + min(_RELAX_AFTER_SECONDS, clock.left / 4)
+        self._whole = open_cover(bounds.instance)
+        self._may_be_large, self._is_tightened = _is_large(self._whole), False
+        self._shortcut: Shortcut | None = None
+        self._patience = min(_HARD_AFTER_SECONDS, clock.left / 8)
+        self._tighten_by = time.monotonic() + clock.left / 3
         for direction in (MEAN_ONLY, VARIANCE_ONLY):
-            self._estimate(self._cover, direction)
+            Program(bounds, self._whole, direction).estimate()
 
     def minimise(self, direction: Direction) -> Point:
-        bounds, weights = self._bounds, self._bounds.weights
-        if not self._is_reduced:
-            self._cover = reduced(self._cover, (weights.means.counts, weights.variances.counts))
-            self._is_reduced = True
-        self._clock.check()
-        cover = reduced(self._cover, (direction.costs(weights),))
-        self._estimate(cover, direction)
-        while not self._prove(cover, direction):
+        if self._may_be_large:
+            self._may_be_large = False
+            with self._clock.cores.held(self._clock.cores.count):
+                if _is_large(self._for_levels):
+                    self._tighten(math.inf)
+        program = Program(self._bounds, self._for_all, direction)
+        while not self._prove(program):
             self._clock.check()
-            if time.monotonic() >= self._relax_at:
-                self._relax_at = math.inf
+            if not self._is_tightened:
                 self._bound_by_relaxation()
-        return bounds.cheapest_in(direction)[0]
+                with self._clock.cores.held(self._clock.cores.count):
+                    self._tighten(min(_MOST_TIGHTENING_SECONDS, self._clock.left / 4))
+        return self._bounds.cheapest_in(direction)[0]
 
-    def _estimate(self, cover: Cover, direction: Direction) -> None:
-        """A first solution and bound: each row takes its column of least cost per row."""
-        costs = direction.costs(self._bounds.weights)[cover.nodes]
-        shares = (costs / np.bincount(cover.columns))[cover.columns]
-        prices = np.minimum.reduceat(shares, cover.row_starts[:-1])
-        cheapest = np.flatnonzero(shares == prices[cover.rows])
-        chosen = np.zeros(len(costs), np.bool_)
-        chosen[cover.columns[cheapest[np.diff(cover.rows[cheapest], prepend=-1) > 0]]] = True
-        self._add_solution(cover, chosen)
-        self._add_bound(cover, direction, price_bound(cover, costs, prices))
+    @cached_property
+    def _for_all(self) -> Cover:
+        """It has an optimum of each direction."""
+        weights = self._bounds.weights
+        return reduced(self._whole, (weights.means.counts, weights.variances.counts), self._clock)
 
-    def _prove(self, cover: Cover, direction: Direction) -> bool:
-        """True once the best known solution in this direction is optimal."""
-        costs, ceiling, start = self._program(cover, direction)
-        if ceiling <= 0 or cover.row_count == 0:
+    @cached_property
+    def _for_levels(self) -> Cover:
+        """It has an optimum of each direction that g takes at some level."""
+        ends = {MEAN_ONLY, steepest_direction(self._bounds, self._least_variance)}
+        return reduced(self._whole, [end.costs(self._bounds.weights) for end in ends], self._clock)
+
+    @cached_property
+    def _least_variance(self) -> int:
+        cover, counts = self._whole, self._bounds.weights.variances.counts
+        least = least_shares(cover, counts[cover.nodes].astype(np.float64)).sum()
+        return int(least * (1 - BOUND_MARGIN)) + int(counts[cover.forced].sum())
+
+    @cached_property
+    def _relaxation(self) -> LinearProgram:
+        return LinearProgram(self._for_all)
+
+    def _prove(self, program: Program) -> bool:
+        """Whether the bounds now hold an optimum. Gives up early while they are not tightened."""
+        cover, until = program.cover, math.inf
+        if cover.row_count == 0:
+            program.estimate()
             return True
-        next_report = time.monotonic() + _REPORT_EVERY_SECONDS
+        if not self._is_tightened:
+            until = min(time.monotonic() + self._patience, self._tighten_by)
+        vertex = self._relax(program, until)
+        if not vertex.optimal:
+            return False
+        is_split = np.abs(vertex.amounts - 0.5) < 0.5 - _WHOLE
+        if not is_split.any():
+            return True
+        rest = _undecided(program, vertex)
+        if len(rest.nodes) > _FEW_COLUMNS:
+            self._round(program, vertex, until)
+            rest = _undecided(program, vertex)
+        rest = reduced(rest, (program.direction.costs(self._bounds.weights),), self._clock)
+        return solve_apart(program.on(rest), self._clock, until, self._shortcut)
 
-        def report(bound: float) -> bool:
-            nonlocal next_report
-            if time.monotonic() >= next_report:
-                next_report = time.monotonic() + _REPORT_EVERY_SECONDS
-                self._add_bound(cover, direction, bound)
-            return self._clock.is_over
+    def _relax(self, program: Program, until: float) -> Vertex:
+        self._relaxation.set_costs(program.costs)
+        while True:
+            with self._clock.cores.held():
+                self._clock.check()
+                vertex = self._relaxation.solve(min(_SLICE_SECONDS, self._clock.left))
+            program.add_bound(price_bound(program.cover, program.costs, vertex.prices))
+            if vertex.optimal:
+                program.add_solution(rounded(program.cover, vertex.amounts))
+            if vertex.optimal or time.monotonic() >= until:
+                return vertex
 
-        seconds = min(self._clock.left, self._relax_at - time.monotonic())
-        outcome = best_cover(cover, costs, ceiling, start, seconds, report)
-        if outcome.chosen is not None:
-            self._add_solution(cover, outcome.chosen)
-        if not outcome.optimal:
-            self._add_bound(cover, direction, outcome.bound)
-        return outcome.optimal and self._program(cover, direction)[1] >= ceiling * _RESCALE_BELOW
-
-    def _program(self, cover: Cover, direction: Direction) -> tuple[Costs, float, Chosen | None]:
-        """The columns' costs, the best known total, and that solution if it fits this cover."""
-        point, chosen = self._bounds.cheapest_in(direction)
-        costs, start = direction.costs(self._bounds.weights)[cover.nodes], chosen[cover.nodes]
-        fits = cover.row_count > 0 and covers(cover, start)
-        return costs, direction.value(point) / direction.scale, start if fits else None
+    def _round(self, program: Program, vertex: Vertex, until: float) -> None:
+        """Look briefly for the best solution that keeps what the relaxation decided."""
+        rest = program.cover.deciding(vertex.amounts > 1 - _WHOLE, vertex.amounts < _WHOLE)
+        program, clock = program.on(rest), self._clock
+        if rest.row_count == 0:
+            return
+        seconds = min(clock.left, until - time.monotonic(), _SLICE_SECONDS)
+        with clock.cores.held():
+            outcome = best_cover(
+                rest, program.costs, program.best_known(), seconds, lambda _: False, _ROUNDING_NODES
+            )
+        program.add_solution(outcome.chosen)
 
     def _bound_by_relaxation(self) -> None:
-        """On a hard instance, bound every β by linear programs before the time runs out."""
-        bounds, seen = self._bounds, set()
-        for index in list(range(len(bounds.betas))) * _RELAXATION_ROUNDS:
-            self._clock.check()
-            vertex, k = bounds.weakest_vertices()[index], bounds.k_alphas[index]
-            direction = tangent(bounds.weights, vertex, k)
-            if index in bounds.settled or direction in seen:
-                continue
-            seen.add(direction)
-            costs, ceiling, _ = self._program(self._cover, direction)
-            if ceiling > 0 and self._cover.row_count > 0:
-                bound = relaxation_bound(self._cover, costs, ceiling, self._clock.left)
-                self._add_bound(self._cover, direction, bound)
+        """Bound every level before any kernel is loaded."""
+        directions = covering_directions(self._bounds, self._least_variance, _TOLERANCE)
+        seconds = self._clock.left / 4 / len(directions)
+        for direction in directions:
+            until = time.monotonic() + min(seconds, _HARD_AFTER_SECONDS)
+            self._relax(Program(self._bounds, self._for_all, direction), until)
 
-    def _add_solution(self, cover: Cover, columns: Chosen) -> None:
-        chosen = np.zeros(self._bounds.instance.size, np.bool_)
-        chosen[cover.forced] = chosen[cover.nodes[columns]] = True
-        self._bounds.add_solution(chosen)
+    def _tighten(self, seconds: float) -> None:
+        self._clock.check()
+        from .tightening.elimination import narrow_optimum
+        from .tightening.schedule import tighten
 
-    def _add_bound(self, cover: Cover, direction: Direction, bound: float) -> None:
-        forced = float(direction.costs(self._bounds.weights)[cover.forced].sum())
-        total = (forced + (bound if 0 < bound < math.inf else 0)) * (1 - _BOUND_MARGIN)
-        self._bounds.add_line(Line(direction, int(Fraction(total) * direction.scale)))
+        self._is_tightened, self._shortcut = True, narrow_optimum
+        cover = self._for_levels
+        if cover.row_count:
+            directions = covering_directions(self._bounds, self._least_variance, _TOLERANCE)
+            programs = [Program(self._bounds, cover, direction) for direction in directions]
+            tighten(programs, self._clock, time.monotonic() + seconds)
+
+
+def _is_large(cover: Cover) -> bool:
+    return cover.row_count > _LARGE_ROWS or len(cover.rows) > _LARGE_ENTRIES
+
+
+def _undecided(program: Program, vertex: Vertex) -> Cover:
+    """Without the columns whose price shows that no solution as good as the best differs in them."""
+    cover, costs = program.cover, program.costs
+    surplus = costs - np.bincount(cover.columns, vertex.prices[cover.rows])
+    room = program.ceiling() - price_bound(cover, costs, vertex.prices)
+    return cover.deciding(surplus < -room, surplus > room)

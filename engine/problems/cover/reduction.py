@@ -5,13 +5,15 @@ A row must be covered, and a column is an element that may be chosen. In a graph
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
 from ....instances.model.problems.set_cover import CoverData
+from ...model.clock import Clock
 
 Integers = NDArray[np.int64]
 Flags = NDArray[np.bool_]
@@ -19,6 +21,13 @@ Flags = NDArray[np.bool_]
 _MOST_ROUNDS = 30
 # Subset tests are quadratic in dense spots. Beyond this many, what is left stays as it is.
 _MOST_COMPARISONS = 20_000_000
+
+
+class Incidence(NamedTuple):
+    """The rows of each column, as kernels read them."""
+
+    column_starts: NDArray[np.uint32]
+    column_rows: NDArray[np.uint32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +45,23 @@ class Cover:
     def row_count(self) -> int:
         return int(self.rows[-1]) + 1 if len(self.rows) else 0
 
-    @property
+    @cached_property
     def row_starts(self) -> Integers:
-        return np.searchsorted(self.rows, np.arange(self.row_count + 1))
+        return np.r_[0, np.bincount(self.rows).cumsum()]
+
+    @cached_property
+    def column_sizes(self) -> Integers:
+        return np.bincount(self.columns, minlength=len(self.nodes))
+
+    @cached_property
+    def incidence(self) -> Incidence:
+        rows = self.rows[np.argsort(self.columns, kind="stable")]
+        return Incidence(
+            np.r_[0, self.column_sizes.cumsum()].astype(np.uint32), rows.astype(np.uint32)
+        )
+
+    def covered_by(self, chosen: Flags) -> Flags:
+        return np.logical_or.reduceat(chosen[self.columns], self.row_starts[:-1])
 
     def keeping(self, entries: NDArray[np.bool_], forced: Integers | None = None) -> "Cover":
         rows, columns = self.rows[entries], self.columns[entries]
@@ -52,9 +75,8 @@ class Cover:
 
     def deciding(self, chosen: Flags, dropped: Flags) -> "Cover":
         """What is left with some columns chosen and some dropped. No row may lose all of its."""
-        covered = np.zeros(self.row_count, np.bool_)
-        covered[self.rows[chosen[self.columns]]] = True
-        return self.keeping(~covered[self.rows] & ~dropped[self.columns], np.flatnonzero(chosen))
+        entries = ~self.covered_by(chosen)[self.rows] & ~dropped[self.columns]
+        return self.keeping(entries, np.flatnonzero(chosen))
 
 
 def cover_of(instance: Instance) -> Cover:
@@ -76,9 +98,11 @@ def open_cover(instance: Instance) -> Cover:
     return cover.deciding(included, ~instance.allowed)
 
 
-def reduced(cover: Cover, criteria: Sequence[NDArray[Any]]) -> Cover:
+def reduced(cover: Cover, criteria: Sequence[NDArray[Any]], clock: Clock | None = None) -> Cover:
     """A smaller cover with an optimum for every cost that rises with all of these node weights."""
     for _ in range(_MOST_ROUNDS):
+        if clock is not None:
+            clock.check()
         entries = len(cover.rows)
         cover = _force_sole_columns(_drop_outdone_columns(_drop_implied_rows(cover), criteria))
         if len(cover.rows) >= entries * 0.995:

@@ -101,7 +101,7 @@ def test_bounds_hold_at_every_stage_of_an_unfinished_solve(seed, monkeypatch):
         stages.append(knowledge.optimum(0))
 
     monkeypatch.setattr(domination.Bounds, "add_line", watch)
-    monkeypatch.setattr(domination, "_RELAX_AFTER_SECONDS", 0)
+    monkeypatch.setattr(domination, "_HARD_AFTER_SECONDS", 0)
     solve(instance, betas=BETAS)
     assert not stages[0].proven
     for stage in stages:

@@ -12,6 +12,7 @@ from fractile.instances import Instance, from_arrays
 from fractile.instances.model.problems.set_cover import cover_data
 
 BETAS = [0.5, 0.2, 0.01, 1e-9]
+SMALL_COSTS = st.integers(0, 3) | st.integers(0, 100)
 K_OF = {
     "normal": norm.isf,
     "cantelli": lambda beta: math.sqrt((1 - beta) / beta),
@@ -32,7 +33,7 @@ def set_cover(rows, means, variances):
 
 
 @st.composite
-def small_covers(draw, costs=st.integers(0, 3) | st.integers(0, 100)):
+def small_covers(draw, costs=SMALL_COSTS):
     """A set cover or a dominating set with some forced elements, and its rows as sets."""
     size = draw(st.integers(2, 9))
     items = st.integers(0, size - 1)

@@ -1,0 +1,102 @@
+"""Ever better bounds and solutions in one direction."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....model.clock import Clock
+from ....search.core.arrays import Floats
+from ..estimates import crossed, price_bound, rounded
+from ..program import Program
+from .elimination import MOST_WIDTH, MOST_WORK, Elimination
+from .prices import new_relaxation, sweep
+from .shares import Ascent, Shares
+from .tree import Plan, plan_of
+
+_SWEEPS, _SWEEPS_AT_ONCE = 100, 10
+_FIRST_WIDTH = 10
+_CHEAP_WORK = 3_000_000
+_FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 16, 6, 40
+# A column's importance is measured in fractions of its cost. Below this, it is set aside at once.
+_UNIMPORTANT = -0.25
+_PER_DISPUTE, _PER_DOUBT, _PER_DIFFERENCE, _NOISE = 0.2, 0.1, 0.5, 0.2
+
+
+class Lane:
+    def __init__(self, program: Program, clock: Clock, seed: int, head_start: int) -> None:
+        """Lanes that share a direction differ in their seed, and in the width they start with."""
+        self._program, self._clock = program, clock
+        self._random = np.random.default_rng(seed)
+        self._width = min(_FIRST_WIDTH + head_start, MOST_WIDTH)
+        self._chosen = program.best_known()
+        self._bound = 0.0
+
+    def rounds(self) -> Iterator[float]:
+        """After each round, what is left between this direction's bound and its best solution."""
+        program = self._program
+        amounts, shares = self._relax()
+        merit = -shares.surplus.clip(min=0) / program.costs.clip(min=1e-300)
+        importance = merit - _PER_DOUBT * np.abs(amounts - 0.5)
+        self._improve(amounts, merit)
+        steps = _FIRST_STEPS
+        while True:
+            yield float(program.costs @ self._chosen) - self._bound
+            plan = self._plan(importance)
+            amounts, disputes = self._ascend(Ascent(shares, plan), steps)
+            importance += _PER_DISPUTE * disputes
+            work, steps = plan.work, min(steps + _MORE_STEPS, _MOST_STEPS)
+            del plan
+            self._improve(amounts, merit)
+            self._improve(amounts, merit)
+            wider = 2 if work < _CHEAP_WORK else int(2 * work < MOST_WORK)
+            self._width = min(self._width + wider, MOST_WIDTH)
+
+    def _relax(self) -> tuple[Floats, Shares]:
+        cover, costs = self._program.cover, self._program.costs
+        relaxation = new_relaxation(cover, costs)
+        for _ in range(_SWEEPS // _SWEEPS_AT_ONCE):
+            self._clock.check()
+            sweep(relaxation, _SWEEPS_AT_ONCE)
+            self._add_bound(price_bound(cover, costs, relaxation.prices))
+        return relaxation.amounts, Shares(cover, costs, relaxation.prices)
+
+    def _ascend(self, ascent: Ascent, steps: int) -> tuple[Floats, Floats]:
+        """How often, in the later steps, each column was chosen, and how often disputed."""
+        chosen, disputed = np.zeros((2, len(self._chosen)))
+        for step in range(steps):
+            self._clock.check()
+            self._add_bound(ascent.step())
+            if 2 * step >= steps:
+                choice = ascent.choice
+                chosen += choice
+                disputed += (choice > 0) & (choice < 1)
+        ascent.finish()
+        return chosen / (steps // 2), disputed / (steps // 2)
+
+    def _improve(self, amounts: Floats, merit: Floats) -> None:
+        """Solve the blocks with all else held fixed, above all where the relaxation disagrees."""
+        program = self._program
+        cover, costs = program.cover, program.costs
+        chosen = crossed(cover, costs, self._chosen, program.best_known())
+        chosen = crossed(cover, costs, chosen, rounded(cover, amounts))
+        importance = np.where(chosen, 0, merit) + _PER_DIFFERENCE * np.abs(amounts - chosen)
+        plan = self._plan(importance + _NOISE * (self._random.random(len(chosen)) - 0.5))
+        fixed, blocks = chosen & plan.is_aside, Elimination(plan, costs)
+        blocks.solve(np.where(cover.covered_by(fixed), 0, np.inf))
+        self._chosen = blocks.chosen | fixed
+        program.add_solution(self._chosen)
+
+    def _plan(self, importance: Floats) -> Plan:
+        candidates = np.flatnonzero(importance > _UNIMPORTANT)
+        candidates = candidates[np.argsort(-importance[candidates])]
+        while True:
+            self._clock.check()
+            plan = plan_of(self._program.cover, candidates, self._width)
+            if plan.work <= MOST_WORK:
+                return plan
+            self._width -= 1
+
+    def _add_bound(self, bound: float) -> None:
+        if bound > self._bound:
+            self._bound = bound
+            self._program.add_bound(bound)
