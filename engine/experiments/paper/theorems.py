@@ -87,7 +87,7 @@ class Theorem(NamedTuple):
 _LOGS = "ℓ (log n + log v_max)"
 _CONVEX = "convex-mu-plus-one"
 THEOREMS = (
-    Theorem(2, "gsemo", "cardinality", "trap", (50, 100, 200, 400), "n^3 log n", _on_the_trap),
+    Theorem(2, "gsemo", "cardinality", "trap", (50, 100, 200, 300), "n^3 log n", _on_the_trap),
     Theorem(3, "gsemo", "cardinality", "items", (16, 24, 32, 48, 64), f"P_max n² {_LOGS}"),
     Theorem(4, "gsemo", "spanning-tree", "random", (8, 12, 16, 24, 32), f"P_max m² {_LOGS}"),
     Theorem(5, _CONVEX, "cardinality", "items", (8, 12, 16, 20, 24), f"μ n² {_LOGS}"),

@@ -22,7 +22,7 @@ class Band(NamedTuple):
 
 
 def bands(folder: Folder, series: Series, betas: Sequence[float]) -> list[Band]:
-    """One for each β, from evaluation 1 to the first end of a run that was not yet optimal."""
+    """One for each β, from evaluation 1 to the first end of a run that was not optimal."""
     files = [folder.file(Job(series.cell, repetition), RESULT) for repetition in series.results]
     traces = [read_details(file, maximise=series.cell.maximise).trace for file in files]
     if not traces:

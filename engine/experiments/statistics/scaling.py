@@ -117,7 +117,8 @@ def _growth(points: list[Point], axes: list[str | int]) -> Growth:
 def _family(names: list[str]) -> str:
     """`c-fatN-1` for `c-fat200-1` and `c-fat500-1`."""
     places = zip(*map(_NUMBER.findall, names), strict=False)
-    numbers = (found[0] if len(set(found)) == 1 else "N" for found in places)
+    letters = iter("NM")
+    numbers = (found[0] if len(set(found)) == 1 else next(letters, "N") for found in places)
     return _NUMBER.sub(lambda _: next(numbers, "N"), names[0])
 
 

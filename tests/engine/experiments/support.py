@@ -5,6 +5,7 @@ import json
 from concurrent.futures import ThreadPoolExecutor
 
 from fractile.engine.experiments.execution.batch import Batch
+from fractile.engine.experiments.execution.optima import Optima
 from fractile.engine.experiments.export.tidy import runs_of_batch, tidy_csv
 from fractile.engine.experiments.planning.grid import build_grid
 from fractile.engine.experiments.planning.merging import merge_grid
@@ -25,6 +26,37 @@ PLAN = {
     "evaluations": 2000,
     "betas": [0.1, 1e-6],
 }
+OWN_CODE = """
+import os
+import pathlib
+
+print("this must not get into any output")
+
+
+def search(task, rng):
+    best = task.evaluate(rng.random(task.size) < 0.5)
+    while True:
+        yield [best]
+        child = task.flip(best, rng.choice(task.size, 2, replace=False))
+        if (child.violation, child.cost(beta=0.1)) <= (best.violation, best.cost(beta=0.1)):
+            best = child
+
+
+def slip(task, rng):
+    yield [task.evaluate(rng.random(task.size) < 0.5)]
+    1 / 0
+
+
+def crash(task, rng):
+    yield os._exit(3)
+
+
+def spin(task, rng):
+    pathlib.Path(__file__).with_name("spinning").write_text(str(os.getpid()))
+    while True:
+        pass
+    yield
+"""
 
 
 @dataclasses.dataclass
@@ -88,6 +120,15 @@ def view_of(out):
     return Overview(out).refresh()
 
 
+def solved(out, seconds=60, reporter=None):
+    overview = Overview(out)
+    optima = Optima(overview.folder, overview.refresh().series, seconds, reporter or Warnings())
+    with Threads() as workers:
+        for _ in optima.solve(workers):
+            pass
+    return optima.bounds
+
+
 def exported(out):
     return "".join(tidy_csv(runs_of_batch(Folder(out), view_of(out).series)))
 
@@ -116,6 +157,7 @@ def invented_result(job: Job, costs, **fields):
         variances=sizes,
         sizes=sizes,
     )._replace(**fields)
-    finite = tuple(float("inf") if cost is None else cost for cost in costs)
+    worst = float("-inf" if job.cell.maximise else "inf")
+    finite = tuple(worst if cost is None else cost for cost in costs)
     trace = tuple(Sample(at, 1, 0.0, finite) for at in (0, 2000))
     return packed_result(result, Details(trace, [cost and [0] for cost in costs]))

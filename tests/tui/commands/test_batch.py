@@ -1,18 +1,16 @@
 """Whatever befalls a batch, it exports the bytes of an undisturbed one."""
 
-import contextlib
 import json
 import os
 import random
 import resource
 import signal
-import subprocess
-import sys
 import time
 
 import pytest
 
-from tests.engine.experiments.support import exported, run_batch, view_of, write_plan
+from tests.engine.experiments.cluster import dask_cluster
+from tests.engine.experiments.support import OWN_CODE, exported, run_batch, view_of, write_plan
 from tests.support import fractile, fractile_json
 from tests.tui.commands.processes import children, is_alive, needs_proc, results, started, until
 
@@ -117,30 +115,70 @@ def test_several_workers_on_a_cold_cache_with_no_home(tmp_path, out):
     assert exported(out) == exported(tmp_path / "warm")
 
 
-def test_a_dask_cluster_with_a_worker_killed_midway(command, out, tmp_path, undisturbed):
-    pytest.importorskip("distributed")
-    (tmp_path / "far").mkdir()
-    address_file = tmp_path / "scheduler.json"
-    loopback = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
-    options = {"program": [sys.executable, "-m", "dask"], "cwd": tmp_path / "far"}
-    options |= {"stderr": subprocess.DEVNULL, "env": os.environ | {"TMPDIR": str(tmp_path / "far")}}
-    with contextlib.ExitStack() as stack:
+@pytest.fixture
+def cluster(tmp_path):
+    with dask_cluster(tmp_path / "far") as started_cluster:
+        yield started_cluster
 
-        def dask(*words):
-            return stack.enter_context(started(*words, *loopback, **options))
 
-        dask("scheduler", "--port", 0, "--scheduler-file", address_file)
-        until(lambda: address_file.exists() and address_file.read_text().endswith("}"))
-        address = json.loads(address_file.read_text())["address"]
-        doomed = dask("worker", address, "--no-nanny", "--nthreads", 1)
-        batch = stack.enter_context(started(*command, "--scheduler", address))
+def test_a_dask_cluster_with_an_unfit_worker_and_one_killed_midway(
+    command, out, tmp_path, cluster, undisturbed
+):
+    (metadata := tmp_path / "old" / "fractile-0.1.dist-info").mkdir(parents=True)
+    (metadata / "METADATA").write_text("Name: fractile\nVersion: 0.1\n")
+    cluster.worker(PYTHONPATH=str(metadata.parent))
+    with started(*command, "--scheduler", cluster.address) as batch:
+        named = next(line for line in batch.stderr if "has Fractile 0.1" in line)
+        assert "the worker at tcp://127.0.0.1:" in named
+        doomed = cluster.worker()
         until(lambda: results(out) >= 5)
         doomed.kill()
         assert results(out) < RUNS
-        dask("worker", address, "--no-nanny", "--nthreads", 2)
+        cluster.worker(threads=2)
+        errors = batch.stderr.read()
+        assert batch.wait() == 0, errors
+    assert "Fractile 0.1" not in errors and exported(out) == undisturbed
+
+
+def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    plan = {"weights": None, "algorithms": ["mine.py:search", "mine.py:crash"], "evaluations": 300}
+    run_batch(tmp_path / "here", **plan | {"algorithms": "mine.py:search"})
+    words = "batch", write_plan(tmp_path, **plan), "--scheduler", cluster.address, "--out"
+    with started(*words, out) as batch:
+        until(lambda: (out / ".running").exists())
+        (tmp_path / "mine.py").unlink()
+        worker = cluster.worker()
         errors = batch.communicate(timeout=200)[1]
-    assert batch.returncode == 0, errors
-    assert exported(out) == undisturbed
+    assert batch.returncode == 1 and errors.count("failed: its worker exited with 3") == 2
+    assert exported(out) == exported(tmp_path / "here")
+
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    write_plan(tmp_path, **plan | {"algorithms": "mine.py:spin", "repetitions": 1})
+    spinning = tmp_path / "spinning"
+    with started(*words, tmp_path / "stopped"):
+        pid = int(until(lambda: spinning.exists() and spinning.read_text()))
+        assert fractile("stop", tmp_path / "stopped").returncode == 0
+        until(lambda: not is_alive(pid))
+    assert worker.poll() is None
+    spinning.unlink()
+    with started(*words, tmp_path / "stopped") as batch:
+        until(spinning.exists)
+        cluster.scheduler.kill()
+        errors = batch.communicate(timeout=200)[1]
+    (line,) = (line for line in errors.splitlines() if "Batch: " not in line)
+    assert batch.returncode == 1 and line.startswith("fractile: lost the scheduler at")
+    assert not view_of(tmp_path / "stopped").failures
+
+
+def test_a_mistake_shows_the_users_traceback_once_and_two_jobs_change_nothing(tmp_path, out):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    plan = {"weights": None, "algorithms": ["mine.py:search", "mine.py:slip"], "evaluations": 300}
+    run_batch(tmp_path / "here", **plan)
+    done = fractile("batch", tmp_path / "plan.toml", "--out", out, "--jobs", 2, "--json")
+    assert done.returncode == 1 and len(json.loads(done.stdout)["failed"]) == 2
+    assert done.stderr.count("Traceback") == done.stderr.count('File "') == 1
+    assert "1 / 0" in done.stderr and exported(out) == exported(tmp_path / "here")
 
 
 @pytest.mark.parametrize(

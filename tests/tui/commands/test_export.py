@@ -1,15 +1,17 @@
 import csv
 import io
+import json
 import math
 
 import pytest
 
 from fractile.engine import Run
 from fractile.engine.experiments.statistics.overview import Overview
-from fractile.engine.runs.saved import save_run
+from fractile.engine.python_algorithms.code import read_code
+from fractile.engine.runs.saved import open_run, save_run
 from fractile.instances import load
-from tests.engine.experiments.support import exported, run_batch
-from tests.support import fractile
+from tests.engine.experiments.support import OWN_CODE, exported, run_batch
+from tests.support import ROOT, fractile
 
 
 def loaded(folder):
@@ -42,6 +44,76 @@ def test_iohinspector_loads_the_right_runs_and_values(tmp_path):
         replay = overview.open(entry.job)
         for at, cost in zip(rows["evaluations"], rows["raw_y"], strict=True):
             assert replay.send(at - replay.snapshot.evaluations).costs[level] == cost
+
+
+def written(folder):
+    """By algorithm and β: the description, and the rows of the first run."""
+    found = {}
+    for path in folder.glob("*/*.json"):
+        record = json.loads(path.read_text())
+        text = (path.parent / record["scenarios"][0]["path"]).read_text()
+        pairs = map(str.split, text.split("evaluations raw_y\n")[1].splitlines())
+        beta = float(record["function_name"].partition("beta=")[2])
+        found[record["algorithm"]["name"], beta] = record, [(int(a), float(c)) for a, c in pairs]
+    return found
+
+
+def stepped(run):
+    """For each β, the rows that looking at every single evaluation gives."""
+    costs = [run.send(1).costs for _ in range(run.end)]
+    return {
+        beta: [
+            (index + 1, now[level])
+            for index, now in enumerate(costs)
+            if index in (0, len(costs) - 1) or now[level] != costs[index - 1][level]
+        ]
+        for level, beta in enumerate(run.settings.betas)
+    }
+
+
+@pytest.mark.parametrize(
+    "plan",
+    [
+        {"algorithms": ["gsemo", "one-plus-one", "convex-gsemo"], "max_population": 2},
+        {"algorithms": ["convex-mu-plus-one", "mine.py:search"], "mu": 3},
+        {"algorithms": "gsemo", "instances": "items-30", "maximise": True, "k": 29},
+    ],
+)
+def test_each_improvement_has_its_exact_evaluation(tmp_path, plan):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    run_batch(out := tmp_path / "out", weights=None, repetitions=1, evaluations=1000, **plan)
+    named = ["--algorithm", tmp_path / "mine.py"] * ("mu" in plan)
+    done = fractile("export", out, "--format", "iohprofiler", "--out", tmp_path / "ioh", *named)
+    assert done.returncode == 0 and "warning" not in done.stderr
+    found = written(tmp_path / "ioh")
+    overview = Overview(out, codes=[read_code(str(tmp_path / "mine.py"))])
+    for entry in overview.refresh().entries:
+        for beta, rows in stepped(overview.open(entry.job)).items():
+            record, exported_rows = found[entry.labels.algorithm, beta]
+            assert exported_rows == rows and record["maximization"] == ("maximise" in plan)
+
+
+def test_a_released_run_is_exact_too(tmp_path):
+    path = ROOT / "tests" / "samples" / "runs-1" / "gsemo.run"
+    fractile("export", path, "--format", "iohprofiler", "--out", tmp_path)
+    saved = open_run(path)
+    settings = vars(saved.settings) | {"evaluations": saved.search.evaluations}
+    found = {beta: rows for (_, beta), (_, rows) in written(tmp_path).items()}
+    assert found == stepped(Run(saved.instance, **settings))
+
+
+def test_what_cannot_be_replayed_is_said_to_be_rounded(tmp_path):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    run_batch(out := tmp_path / "out", weights=None, algorithms="mine.py", evaluations=300)
+    words = "export", out, "--format", "iohprofiler", "--out"
+    done = fractile(*words, tmp_path / "ioh", cwd=tmp_path)
+    assert "2 runs could not be replayed" in done.stderr and not done.stdout
+    assert "--algorithm mine.py:search" in done.stderr
+    record, rows = written(tmp_path / "ioh")["mine.py:search", 0.1]
+    assert "rounded up" in record["algorithm"]["info"] and (rows[0][0], rows[-1][0]) == (1, 300)
+    (tmp_path / "mine.py").write_text(OWN_CODE + "# edited")
+    done = fractile(*words, tmp_path / "other", "--algorithm", tmp_path / "mine.py")
+    assert done.returncode == 2 and "has changed" in done.stderr
 
 
 def test_a_saved_run_is_exported_like_a_batch(tmp_path):

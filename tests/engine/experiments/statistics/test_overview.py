@@ -5,14 +5,14 @@ import sys
 import pytest
 
 from fractile.engine.experiments.execution import optima as optima_module
-from fractile.engine.experiments.execution.optima import Optima, Solved, solve_instance
+from fractile.engine.experiments.execution.optima import Solved, solve_instance
 from fractile.engine.experiments.statistics.caveats import caveats
 from fractile.engine.experiments.statistics.comparison import compare
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store import series as series_module
 from fractile.engine.experiments.store.results import read_result
 from fractile.instances import InputError
-from tests.engine.experiments.support import Threads, Warnings, run_batch, view_of
+from tests.engine.experiments.support import Warnings, run_batch, solved, view_of
 
 
 @pytest.fixture
@@ -65,15 +65,6 @@ def test_reading_results_needs_no_compiler(out):
         "assert not {'numba', 'scipy.stats', 'rich'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program, out], check=False).returncode == 0
-
-
-def solved(out, seconds=60, reporter=None):
-    overview = Overview(out)
-    optima = Optima(overview.folder, overview.refresh().series, seconds, reporter or Warnings())
-    with Threads() as workers:
-        for _ in optima.solve(workers):
-            pass
-    return optima.bounds
 
 
 def test_each_distinct_instance_is_solved_once_and_kept(out, monkeypatch):

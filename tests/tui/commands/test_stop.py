@@ -1,0 +1,107 @@
+"""`batch --detach` and `stop`."""
+
+import contextlib
+import json
+import os
+import platform
+import signal
+import sys
+import threading
+
+import pytest
+
+from tests.engine.experiments.support import OWN_CODE, prepared, view_of, write_plan
+from tests.support import fractile, fractile_json
+from tests.tui.commands.processes import is_alive, needs_proc, started, until
+
+ENDLESS = {"weights": None, "algorithms": "gsemo", "evaluations": 1e13, "repetitions": 1}
+
+
+@pytest.fixture
+def out(tmp_path):
+    return tmp_path / "out"
+
+
+@contextlib.contextmanager
+def detached(plan, out):
+    """Its process id. The pipes have closed by then, as SSH needs them to."""
+    pid = fractile_json("batch", plan, "--out", out, "--jobs", 1, "--detach")["pid"]
+    try:
+        yield pid
+    finally:
+        if is_alive(pid):
+            os.kill(pid, signal.SIGKILL)
+
+
+def leave_file(out, host, pid):
+    (out / ".running").mkdir(exist_ok=True)
+    (path := out / ".running" / "1.json").write_text(
+        json.dumps({"format": 1, "host": host, "pid": pid})
+    )
+    return path
+
+
+@needs_proc
+def test_a_detached_batch_has_its_own_session_and_stops_with_a_checkpoint(tmp_path, out):
+    with detached(write_plan(tmp_path, **ENDLESS), out) as pid:
+        assert os.getsid(pid) == pid
+        until(lambda: view_of(out).running)
+        assert fractile("stop", out).stdout.startswith("Stopped. 0 of 1 runs are done.")
+        assert [entry.state for entry in view_of(out).entries] == ["paused"]
+        until(lambda: not is_alive(pid))
+    assert "Stopped on request." in (out / "batch.log").read_text()
+    assert fractile_json("stop", out)["stopped"] == 0
+
+
+@needs_proc
+def test_a_detached_batch_ends_by_itself(tmp_path, out):
+    with detached(write_plan(tmp_path), out) as pid:
+        until(lambda: not is_alive(pid))
+    assert "8 of 8 runs done" in (out / "batch.log").read_text()
+    assert view_of(out).done == 8 and not list(out.glob(".running/*"))
+
+
+def test_a_bad_plan_is_refused_before_detaching(tmp_path, out):
+    done = fractile("batch", write_plan(tmp_path, repetitions=0), "--out", out, "--detach")
+    assert (done.returncode, len(done.stderr.splitlines())) == (2, 1) and not out.exists()
+    assert fractile("stop", out).returncode == 2
+
+
+@needs_proc
+@pytest.mark.parametrize("how", ["stop", "ctrl-c"])
+def test_code_that_never_yields_is_ended(tmp_path, out, how):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    plan, mark = (
+        write_plan(tmp_path, **ENDLESS | {"algorithms": "mine.py:spin"}),
+        tmp_path / "spinning",
+    )
+    with started("batch", plan, "--out", out) as batch:
+        worker = int(until(lambda: mark.exists() and mark.read_text()))
+        if how == "stop":
+            assert fractile_json("stop", out)["stopped"] == 1
+        else:
+            batch.send_signal(signal.SIGINT)
+        assert batch.wait() == 128 + (signal.SIGTERM if how == "stop" else signal.SIGINT)
+    assert not is_alive(worker) and not view_of(out).failures
+
+
+def test_a_process_that_has_inherited_the_id_is_left_alone(out):
+    prepared(out)
+    with started("-c", "import time; time.sleep(600)", program=[sys.executable]) as stranger:
+        path = leave_file(out, platform.node(), stranger.pid)
+        assert fractile("stop", out).stdout.startswith("No batch is at work")
+        assert stranger.poll() is None and not path.exists()
+
+
+def test_a_batch_on_another_host_is_asked_through_the_folder(out):
+    def obey():
+        until(path.with_suffix(".stop").exists)
+        path.unlink()
+
+    prepared(out)
+    with started("-c", "import time; time.sleep(600)", program=[sys.executable]) as stranger:
+        path = leave_file(out, "elsewhere", stranger.pid)
+        threading.Thread(target=obey, daemon=True).start()
+        assert fractile_json("stop", out)["stopped"] == 1 and stranger.poll() is None
+    os.utime(leave_file(out, "elsewhere", os.getpid()), (0, 0))
+    assert fractile_json("stop", out)["stopped"] == 0
