@@ -120,7 +120,7 @@ def table_header(document: Document) -> Header:
         line,
         f"expected a table under a header such as {names},mean,std, found {quoted(first.strip())}; "
         f"add a header, or number the columns with {setting('columns', roles)} (or variance, or "
-        "min, likely and max)",
+        f"min, likely and max), or name observations with {setting('samples', 'FIRST:LAST')}",
     )
 
 

@@ -1,9 +1,11 @@
-"""How long an edge list takes to load, and in how much memory.
+"""How long an edge list or a table takes to load, and in how much memory.
 
 Each figure is one load in a fresh process: processor time without imports, and the memory that the
 load added at its peak.
 """
 
+import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,8 +16,9 @@ import numpy as np
 from fractile.instances import load
 
 from .measuring import in_fresh_process, megabytes, report
+from .release import release_env
 
-EDGES = 10**6
+EDGES = ROWS = 10**6
 LAYOUTS = {
     "numbers": ("", "{} {}\n"),
     "sparse ids": ("", "{}000003 {}000003\n"),
@@ -60,4 +63,53 @@ def loading():
         report_load("fractile", path, "numbers", 10 * EDGES)
 
 
-PARTS = [loading]
+TABLES = {
+    "items": ("item,mean,std\n", "part{0},{2:.2f},{3:.2f}\n"),
+    "items, decimal commas": ("item;mean;variance\n", "part{0};{2:.2f};{3:.2f}\n"),
+    "edges": ("u,v,mean,variance\n", "{0},{1},{2:.2f},{3:.2f}\n"),
+}
+# The peak is that of the whole process, as a user would see it.
+LOAD_A_TABLE = """
+import sys, time
+from fractile.instances import load
+start = time.process_time()
+instance = load(sys.argv[1], k=1 if sys.argv[2].startswith("items") else None)
+seconds = time.process_time() - start
+peak = open("/proc/self/status").read().partition("VmHWM:")[2].split()[0]
+print(seconds, int(peak) * 1024 / 1e6, instance.fingerprint)
+"""
+
+
+def write_table(path, layout, rows):
+    header, row = TABLES[layout]
+    random = np.random.default_rng(1)
+    numbers = np.arange(1, rows + 1)
+    columns = numbers, random.integers(0, numbers), *random.uniform(1, 1000, (2, rows))
+    text = "".join(map(row.format, *(column.tolist() for column in columns)))
+    path.write_text(header + (text.replace(".", ",") if ";" in header else text))
+
+
+def load_table(path, layout, env):
+    command = [sys.executable, "-P", "-c", LOAD_A_TABLE, str(path), layout]
+    done = subprocess.run(command, env=env, check=True, capture_output=True, text=True)
+    seconds, memory, fingerprint = done.stdout.split()
+    return float(seconds), float(memory), fingerprint
+
+
+def large_tables():
+    """Tables of a million rows, beside the last release."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        for layout in TABLES:
+            write_table(path, layout, ROWS)
+            old_seconds, old_memory, expected = load_table(path, layout, release_env())
+            seconds, memory, fingerprint = load_table(path, layout, None)
+            assert fingerprint == expected
+            what = f"{ROWS:,} rows of {layout}"
+            report(f"{what}: the release", f"{old_seconds:.2f} s, {old_memory:,.0f} MB")
+            report(f"{what}: now", f"{seconds:.2f} s, {memory:,.0f} MB")
+            shares = f"{seconds / old_seconds:.2f}, {memory / old_memory:.2f}"
+            report(f"{what}: share of time, memory", shares, "at most 0.33, 0.5")
+
+
+PARTS = [loading, large_tables]

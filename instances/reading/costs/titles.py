@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from .units import PERCENT, Unit, is_unit, unit_of
+from .units import PERCENT, Unit, is_known, is_unit, unit_of
 
 SPREADS = ("variance", "std", "cv", "percent")
 """`cv` is the deviation as a share of the mean, and `percent` is a hundred times that."""
@@ -134,7 +134,8 @@ def title_of(name: str) -> Title:
     plain = words_of(name)
     exact = _EXACT.get("".join(plain)) or _EXACT.get("".join(w for w in plain if w not in _FILLERS))
     title = Title(role, False, quantity, unit)
-    role = role or title.sense or ("amount" if unit and len(name) > 1 and not quantity else None)
+    is_bare_unit = is_known(unit) and len(name) > 1 and not quantity and not title.is_percent
+    role = role or title.sense or ("amount" if is_bare_unit else None)
     return title._replace(role=role, is_exact=exact is not None and exact == role)
 
 

@@ -24,8 +24,10 @@ _TELLING_ROWS = 10
 
 def looks_like_tree(document: Document) -> bool:
     """Whether a lone number is followed by a row of four cells."""
-    lines = [line for _, line in islice(Rows(document, 0, "#%").lines(), 2)]
-    return len(lines) == 2 and bool(_is_count(lines[0])) and len(lines[1].split()) == 4
+    lines = [line for _, line in islice(Rows(document, 0, "#%").lines(), 6)]
+    rows = [tuple(line.split()) for line in lines[1:]]
+    is_matrix = list(zip(*rows, strict=False)) == rows
+    return not is_matrix and bool(_is_count(lines[0])) and len(rows[0]) == 4
 
 
 def read_tree(document: Document) -> Content:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import InputError, quoted
+from ...base.errors import InputError
 from ...model.content import Costs
 from ..costs.cells import Cells, is_number
 from ..costs.choice import cost_roles

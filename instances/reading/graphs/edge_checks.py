@@ -25,16 +25,13 @@ Sample = list[tuple[int, list[str]]]
 """The first rows, each with the number of its line."""
 
 _is_syntax = re.compile(r"<?[-=]+>|--+|[-=:→]|[(\[{][^)\]}]*|[^(\[{]*[)\]}][,;]?|.*:").fullmatch
+_EDGES = "a graph is listed as one edge to a row, best under the header u,v"
 _TIGHT_COMMENT = re.compile(r"\n[ \t]*([#%][^\s#%].*)")
-
-
-def _edges_advice() -> str:
-    return "a list of edges has two nodes to a row, and is never doubted under the header u,v"
 
 
 def unknown_header(document: Document, sample: Sample) -> InputError:
     (line, titles), *rows = sample
-    if error := _matrix_error(document, line, [cells for _, cells in rows], len(rows)):
+    if error := matrix_error(document, line, [cells for _, cells in rows], len(rows)):
         return error
     cause = f"{quoted(' '.join(titles))} names no columns that we know"
     advice = f"For a table of costs, {columns_advice()}"
@@ -49,10 +46,13 @@ def check_shape(rows: Rows, delimiter: str, sample: Sample) -> None:
     document, (line, first) = rows.document, sample[0]
     count = sum(1 for _ in islice(rows.lines(), len(first) + 2))
     body = [cells for _, cells in sample]
-    if error := _matrix_error(document, line, body, count) or _matrix_error(
+    if error := matrix_error(document, line, body, count) or matrix_error(
         document, line, body[1:], count - 1
     ):
         raise error
+    if len(first) > 2 and _lists_neighbours(body):
+        advice = "they are read from a file whose name ends in .adjlist"
+        raise document.error(line, f"these rows look like lists of neighbours; {advice}")
     for number, text in islice(rows.lines(), len(sample)):
         if DICTIONARY.search(text) and len(cells_of(text, delimiter)) > 2:
             cause = "more than two words come before the attributes, so the nodes cannot be told"
@@ -62,9 +62,19 @@ def check_shape(rows: Rows, delimiter: str, sample: Sample) -> None:
         raise document.error(
             line,
             f"{quoted(' '.join(first))} and the rows below look like items without a header; add "
-            f"one such as item,mean,std, or give {setting('columns', roles)}. Otherwise, "
-            f"{_edges_advice()}",
+            f"one such as item,mean,std, or give {setting('columns', roles)}. If they are "
+            "edges, put the header u,v above their two ends",
         )
+
+
+def _lists_neighbours(rows: list[list[str]]) -> bool:
+    """Whether each row starts with another node, and is named in return by all that it names."""
+    lists = {row[0]: set(row[1:]) - {row[0]} for row in rows}
+    return (
+        len(lists) == len(rows)
+        and all(len(lists[row[0]]) == len(row) - 1 for row in rows)
+        and all(node in lists.get(other, ()) for node in lists for other in lists[node])
+    )
 
 
 def _are_items(sample: Sample) -> bool:
@@ -82,7 +92,7 @@ def _are_items(sample: Sample) -> bool:
     return all(is_number(amount) and float(amount) > 4 * len(names) for amount in amounts)
 
 
-def _matrix_error(
+def matrix_error(
     document: Document, line: int, rows: list[list[str]], count: int
 ) -> InputError | None:
     """For a square of numbers, with or without a column of names, or a block of 0 and 1."""
@@ -100,9 +110,7 @@ def _matrix_error(
             continue
         if width > 2 and (is_square or (is_binary and not skipped)):
             shape = "a square matrix" if is_square else "a matrix"
-            return document.error(
-                line, f"this looks like {shape}, which is not read; {_edges_advice()}"
-            )
+            return document.error(line, f"this looks like {shape}, which is not read; {_EDGES}")
     return None
 
 
@@ -174,7 +182,7 @@ def check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDArr
     elif document.options.format is not None:
         return
     elif (label := _syntax_among(labels, pairs)) is not None:
-        cause = f"{quoted(label)} looks like a piece of some other format; {_edges_advice()}"
+        cause = f"{quoted(label)} looks like a piece of some other format; {_EDGES}"
     elif (label := placeholder_among(labels) or stranger_among(labels)) is not None:
         cause = f"{quoted(label)} does not look like the other nodes; {override}"
     elif label := next((label for label in labels if "." in label and is_number(label)), None):

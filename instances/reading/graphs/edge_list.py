@@ -30,6 +30,7 @@ from .edge_checks import (
     check_first_row,
     check_labels,
     check_shape,
+    matrix_error,
     unknown_header,
 )
 from .edge_rows import SAMPLE_ROWS, any_label_graph, cells_of, delimiter_of, plain_number_graph
@@ -51,10 +52,10 @@ def read_edge_list(document: Document) -> Content:
         (line, titles), *sample = sample
         rows = replace(rows, after_line=line)
         declared = declared or _size_in_header(document, line, titles)
-        is_sure = is_sure or declared is not None
     width = max(2, len(sample[0][1])) if sample else 2
     if sample and not is_sure:
         check_shape(rows, delimiter, sample)
+    is_sure = is_sure or declared is not None
     labels, pairs = plain_number_graph(rows, delimiter, width) or any_label_graph(
         rows, delimiter, None if is_sure else width
     )
@@ -120,12 +121,10 @@ def _starts_with_header(document: Document, sample: Sample) -> bool:
     if all(map(_is_count, first)):
         is_apart = len(first) < min(widths) or not any(is_number(c[0]) for _, c in others)
         if is_apart and len(first) <= 2 and len(widths) == 1 and (are_numbered or len(others) > 1):
-            cause = f"{row} may be the graph's size, as nodes and then edges"
-            advice = (
-                f"if so, give {setting('header', True)}, and if it is an edge, "
-                f"{setting('header', False)} {setting('format', 'edge-list')}"
-            )
-            raise document.error(line, f"{cause}; {advice}")
+            cause = f"{row} looks like the graph's size, as nodes and then edges"
+            advice = f"if so, give {setting('header', True)}, and else make it like the other rows"
+            matrix = matrix_error(document, line, [cells for _, cells in others], len(others))
+            raise matrix or document.error(line, f"{cause}; {advice}")
         return False
     if any(map(is_number, first[:2])):
         return False

@@ -71,6 +71,8 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
             break
         if len(names) < 2 or not (_has_letter(line) or options.samples):
             continue
+        if best and best_score >= _NAMES_COSTS and _continues(best, number, names):
+            continue
         below = next((text for text in lines[number:] if _has_data(text, delimiter)), "")
         score = _score(names, split_line(below, delimiter), options, is_table)
         # A title may mention mean and variance too, so the last such row above the data wins.
@@ -81,7 +83,35 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
         wanted = ", ".join(map(quoted, asked.values()))
         cause = f"no row has the columns {wanted} that {setting('columns')} names"
         raise document.error(None, cause)
-    return best
+    return best and _with_further_rows(best, lines)
+
+
+def _continues(header: Header, number: int, cells: list[str]) -> bool:
+    """Whether this is a row of units, or a further row of the titles of a pivot table."""
+    return (
+        number == header.line + 1
+        and len(cells) == len(header.names)
+        and key_of(cells[0]) in ("", "unit", "units")
+        and any(cells[1:])
+        and not any(map(readings, cells))
+        and not any(title_of(cell).role in ("mean", *SPREADS) for cell in cells)
+    )
+
+
+def _with_further_rows(header: Header, lines: list[str]) -> Header:
+    def joined(name: str, cell: str) -> str:
+        is_unit = title_of(cell).unit and not title_of(cell).quantity
+        return f"{name} ({cell.strip('()[]')})" if is_unit else f"{name} {cell}".strip()
+
+    for number, line in enumerate(lines[header.line : header.line + 3], header.line + 1):
+        cells, (first, *names) = split_line(line, header.delimiter), header.names
+        if _continues(header, number, cells):
+            header = Header(number, header.delimiter, [first, *map(joined, names, cells[1:])])
+        elif not first and len(cells) == len(header.names) and cells[0] and not any(cells[1:]):
+            return Header(number, header.delimiter, [cells[0], *names])  # pandas names its index
+        else:
+            break
+    return header
 
 
 def number_columns(document: Document, header: Header) -> set[int]:

@@ -15,6 +15,12 @@ from ..intent import says_items, wants_edges, wants_items
 from .ends import end_columns, paired_columns
 from .header import Header, number_columns
 
+# What tells one observation from the next.
+_OCCASIONS = {
+    *("date", "day", "week", "month", "quarter", "year", "hour", "timestamp", "period"),
+    *("id", "run", "trial", "sample", "observation", "scenario", "datum"),
+}
+
 
 @dataclass(frozen=True)
 class Layout:
@@ -130,6 +136,9 @@ def _named_labels(
     named = sorted(
         (LABEL_NAMES.index(k), at) for at in free if (k := key_of(names[at])) in LABEL_NAMES
     )
+    texts = [at for at in free if at not in columns.numeric]
+    if options.samples == ROWS and texts and named and key_of(names[named[0][1]]) == "id":
+        named = named[1:] if named[0][1] not in texts else named  # it numbers the observations
     label = asked.get("label", named[0][1] if named else None)
     ends = (asked["u"], asked["v"]) if "u" in asked else None
     if "label" not in asked:
@@ -156,18 +165,25 @@ def _named_labels(
 
 def _other_labels(columns: Columns, others: list[int]) -> list[int]:
     """A title that we do not know, such as `Project`, or else pandas' nameless index."""
-    named = [at for at in others if columns.names[at]]
+    options = columns.options
     # A column of profits is no column of names.
-    named = [at for at in named if not (at in columns.numeric and columns.titles[at].role)]
-    if len(named) > 1 and wants_edges(columns.options):
+    named = [at for at in others if not (at in columns.numeric and columns.titles[at].role)]
+    named = [at for at in named if columns.names[at]]
+    if options.samples == ROWS:
+        named = [at for at in named if not _OCCASIONS & set(words_of(columns.names[at]))] or named
+    if len(named) > 1 and wants_edges(options):
         ends = " and ".join(quoted(columns.names[at]) for at in named[:2])
         if len(named) > 2:
             columns.warn(f"took {ends} for the ends; {setting('columns', 'u=NAME,v=NAME')} chooses")
         return named[:2]
-    if len(named) > 1:
-        advice = f"choose with {columns.naming({'item': named[1]})}"
-        if not says_items(columns.options):
-            advice += f", or for edges {columns.naming({'u': named[0], 'v': named[1]})}"
+    rivals = [at for at in named[1:] if at not in columns.numeric or named[0] in columns.numeric]
+    if rivals:
+        advice = f"choose with {columns.naming({'item': rivals[0]})}"
+        if not says_items(options):
+            advice += f", or for edges {columns.naming({'u': named[0], 'v': rivals[0]})}"
+        if options.samples == ROWS:
+            cause = f"any of {listed([columns.names[at] for at in named])} could name the items"
+            raise columns.error(f"{cause}; choose with {setting('columns', 'item=NAME')}")
         columns.warn(f"took the names from {quoted(columns.names[named[0]])}; {advice}")
     return named[:1] or [at for at in others if at == 0 and not columns.names[0]]
 

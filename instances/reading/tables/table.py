@@ -113,15 +113,13 @@ def read_table(document: Document, layout: Layout) -> Table:
 def _read(document: Document, layout: Layout) -> Table:
     header = layout.header
     wanted = {0, *layout.labels, *layout.numbers, *{layout.covers} - {None}}
-    after = max(layout.numbers, default=len(header.names)) + 1
-    may_be_pushed_into = (
-        header.delimiter == "," and after < len(header.names) and after not in wanted
-    )
-    lines, cells = read_columns(
-        document, header, wanted, spare=after if may_be_pushed_into else None
-    )
-    if may_be_pushed_into and not document.is_sheet:
-        check_split_numbers(document, header, lines, cells[after], after)
+    after = range(max(layout.numbers, default=len(header.names)) + 1, len(header.names))
+    spares = [at for at in after if at not in wanted and header.delimiter == ","]
+    texts = (at for at in spares if at not in layout.columns.numeric)
+    spare = next(texts, spares[-1]) if spares and not document.is_sheet else None
+    lines, cells = read_columns(document, header, wanted, spare=spare)
+    if spare is not None:
+        check_split_numbers(document, header, lines, cells[spare], spare)
     return Table(document, layout, lines, {at: cells[at] for at in wanted})
 
 
