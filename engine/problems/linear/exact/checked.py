@@ -95,9 +95,8 @@ class Checked:
                     return None
                 word = "gain" if self.instance.maximise else "cost"
                 raise self.instance.error(
-                    "the model is unbounded: its variables that are not 0/1 can "
-                    f"improve the {word} "
-                    "without limit"
+                    "the model is unbounded: its variables that are not 0/1 can improve "
+                    f"the {word} without limit"
                 )
             if outcome.values is None:
                 return None

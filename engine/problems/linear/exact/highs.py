@@ -74,7 +74,7 @@ def minimum(
     listener: Listener | None = None,
     **options: Any,
 ) -> Outcome:
-    """`costs` and `start` are for the first variables; `largest` is the cost that sets the scale."""
+    """`costs` and `start` are for the first variables; the cost `largest` sets the scale."""
     scale = _scale(np.abs(costs).max(initial=0) if largest is None else largest)
     options["time_limit"] = max(0.0, min(seconds, clock.left))
     highs = _loaded(

@@ -1,7 +1,7 @@
 """A single rule with one side is a knapsack, for which dynamic programming beats HiGHS by far.
 
-The greedy choice is changed item by item, outwards from the first item that does not fit (Pisinger's
-expanding core). A state is kept only while none dominates it and its bound beats the best.
+The greedy choice is changed item by item, outwards from the first item that does not fit
+(Pisinger's expanding core). A state stays while none dominates it and its bound beats the best.
 """
 
 import math

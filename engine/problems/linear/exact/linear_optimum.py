@@ -8,21 +8,20 @@ import numpy as np
 
 from ....model.bounds import TOO_WIDE, Bounds, Minimise
 from ....model.clock import Clock, GaveUp
-from ....model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Point, tangent
+from ....model.geometry import Direction, Point, tangent
 from .checked import Checked
 from .feasibility import first_solution
-from .highs import PRECISION, Listener, Relaxation, Status
+from .highs import PRECISION, Listener, Status
 from .knapsack import knapsack_of, packed
-from .lagrange import Priced, priced
+from .narrowing import Narrowing
 from .objective import Objective, Solutions
 from .program import Program
 
 Part = Callable[[Program], Program]
 
-_LEAST_CORE = 60
-_CORE_NODES = 200
 _MOST_TIES = 50
 _SURVEY_AFTER_SECONDS = 3.0
+_SURVEY_ROUNDS = 4
 _REPORT_EVERY_SECONDS = 0.5
 
 
@@ -36,9 +35,8 @@ class RuleSolver:
         model = self._model = Checked(bounds.instance)
         self._solutions = Solutions(bounds, model)
         self._solutions.add(first_solution(model, clock))
-        self._plain = model.program
         self._knapsack = None if model.others else knapsack_of(model.rules, model.program)
-        self._relaxation: Relaxation | None = None
+        self._narrowing = Narrowing(self._solutions, clock)
         self._patience = min(_SURVEY_AFTER_SECONDS, clock.left / 5)
 
     def minimise(self, direction: Direction) -> Point:
@@ -60,7 +58,7 @@ class RuleSolver:
 
     def _prove(self, objective: Objective) -> bool:
         """True once the best known solution in this direction is optimal."""
-        program = self._narrowed(objective, self._patience)
+        program = self._narrowing.narrowed(objective, self._patience)
         if program is None:
             return True
         point, best = objective.best
@@ -79,50 +77,6 @@ class RuleSolver:
         return self._has_nothing_better(
             objective, point, lambda whole: whole.with_fixed(fixed, best.chosen), not len(huge)
         )
-
-    def _narrowed(self, objective: Objective, seconds: float) -> Program | None:
-        """Without the elements that prices settle. None if they leave nothing to gain."""
-        program = self._plain
-        costs = np.append(objective.costs, np.zeros(program.size - len(objective.costs)))
-        prices = np.zeros(len(program.row_lower))
-        for stage in ("unpriced", "relaxed", "core"):
-            if stage == "relaxed":
-                self._relaxation = self._relaxation or Relaxation(self._plain)
-                values, prices = self._relaxation.solution(
-                    program, costs * program.is_free, self._clock.left
-                )
-                if np.abs(values - np.rint(values))[: self._size].max() < 1e-6:
-                    self._solutions.add(self._model.found(values, self._clock))
-            elif stage == "core":
-                self._search_core(objective, program, bound, seconds)
-            point, best = objective.best
-            bound = priced(program, costs * program.is_free, prices, best.values)
-            if bound.saving <= min(
-                objective.tolerance(point), max(3 * bound.doubt, 0.9 * objective.least_saving)
-            ):
-                return None
-            objective.add_bound(point, bound.saving)
-            program = program.with_fixed(bound.settled(program, self._size), best.chosen)
-        return program
-
-    def _search_core(
-        self, objective: Objective, program: Program, bound: Priced, seconds: float
-    ) -> None:
-        """A good solution settles many elements. Look for one among those of least reduced cost."""
-        free = np.flatnonzero(program.is_free[: self._size])
-        size = _LEAST_CORE + 2 * len(program.row_lower)
-        if len(free) > 2 * size:
-            outside = free[np.argsort(np.abs(bound.reduced_costs[free]), kind="stable")[size:]]
-            core = program.with_fixed(outside, bound.reduced_costs < 0)
-            fixed = np.flatnonzero(~core.is_free[: self._size])
-            _, found = self._model.minimum(
-                lambda whole: whole.with_fixed(fixed, core.lower),
-                objective.costs * core.is_free[: len(objective.costs)],
-                self._clock,
-                seconds=seconds,
-                mip_max_nodes=_CORE_NODES,
-            )
-            self._solutions.add(found)
 
     def _has_nothing_better(
         self, objective: Objective, point: Point, part: Part, is_all: bool
@@ -177,9 +131,7 @@ class RuleSolver:
                 raise GaveUp("HiGHS calls the model infeasible, though it has a solution")
             best = objective.best[0]
             saving = origin + objective.difference(best, point) - outcome.bound + doubt
-            allowed = objective.tolerance(best)
-            if self._model.others is None:
-                allowed = min(allowed, max(3 * doubt, 0.9 * objective.least_saving))
+            allowed = objective.negligible(best, math.inf if self._model.others else doubt)
             if saving <= allowed and (is_all or best == point):
                 return True
             if best != point or found is None:
@@ -189,18 +141,27 @@ class RuleSolver:
         raise GaveUp(TOO_WIDE)
 
     def _survey(self) -> None:
-        """On a hard model, give every level a bound and a good solution before time runs out."""
+        """On a hard model, give every level a good solution and a bound before time runs out."""
         self._clock.check()
         bounds, seconds, self._patience = self._bounds, self._patience, math.inf
-        directions = {MEAN_ONLY}
-        for index in [None, *range(len(bounds.betas))]:
+        levels = [index for index in range(len(bounds.betas)) if index not in bounds.settled]
+        seen: set[Direction] = set()
+
+        def look(index: int, variance: int, seconds: float) -> None:
             self._clock.check()
-            direction = VARIANCE_ONLY
-            if index is not None:
-                vertex = bounds.weakest_vertices()[index]
-                direction = tangent(bounds.weights, vertex, bounds.k_alphas[index])
-            if direction not in directions and index not in bounds.settled:
-                directions.add(direction)
+            direction = tangent(bounds.weights, (0, variance), bounds.k_alphas[index])
+            if direction not in seen:
+                seen.add(direction)
                 objective = Objective(self._solutions, direction)
-                if self._narrowed(objective, seconds / len(bounds.betas)) is None:
+                if self._narrowing.narrowed(objective, seconds) is None:
                     objective.add_bound(point := objective.best[0], objective.tolerance(point))
+
+        for index in levels:
+            look(index, bounds.best[index][1], seconds / len(levels))
+        # At a variance of 0 the tangent says nothing, so that end is approached step by step.
+        least = max(bounds.best[index][1] for index in levels or [0])
+        least = least or int(bounds.weights.variances.counts.sum())
+        for _ in range(_SURVEY_ROUNDS):
+            least //= 4
+            for index in levels:
+                look(index, bounds.weakest_vertices()[index][1] or least, 0)

@@ -63,6 +63,10 @@ class Objective:
         size = max(abs(per_mean * point[0]), per_variance * point[1]) / scale
         return max(_PROOF_TOLERANCE * size or 1e-6 * self._smallest, 0.9 * self.least_saving)
 
+    def negligible(self, point: Point, doubt: float) -> float:
+        """A possible saving that ends the search: too small to exist, or all but lost in doubt."""
+        return min(self.tolerance(point), max(3 * doubt, 0.9 * self.least_saving))
+
     def difference(self, point: Point, other: Point) -> float:
         return (self.direction.value(point) - self.direction.value(other)) / self.direction.scale
 

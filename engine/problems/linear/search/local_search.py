@@ -86,7 +86,7 @@ def _load(searcher: Exchanges, working: Working, state: State) -> None:
 
 @implements(vary, Exchanges)
 def _vary(searcher: Exchanges, working: Working, archive: Any, problem: Any, state: State) -> bool:
-    chain, sums, generator = searcher.chain, working.sums, state.generators[0]
+    chain, sums = searcher.chain, working.sums
     if sums.stale:
         _load(searcher, working, state)
     if sums.infeasible:

@@ -1,0 +1,111 @@
+"""Bounds from the rows' prices, and the elements that those leave in question.
+
+Lagrange's bound holds for any prices, however HiGHS came by them and however far it got.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ....model.clock import Clock
+from .highs import Relaxation
+from .objective import Objective, Solutions
+from .program import Floats, Program
+
+_ROUNDING = 1e-14
+# A variable without a bound needs a reduced cost of 0, which floats meet only to about this.
+_NEAR_ZERO = 1e-9
+_LEAST_CORE = 60
+_CORE_NODES = 200
+
+
+class Priced(NamedTuple):
+    reduced_costs: Floats
+    saving: float
+    """No solution is cheaper than the known one by more than this."""
+    doubt: float
+    """How much of that is there only to cover rounding."""
+
+
+class Narrowing:
+    def __init__(self, solutions: Solutions, clock: Clock) -> None:
+        self._solutions, self._model, self._clock = solutions, solutions.model, clock
+        self._program, self._size = self._model.program, self._model.instance.size
+        self._relaxation: Relaxation | None = None
+
+    def narrowed(self, objective: Objective, seconds: float) -> Program | None:
+        """The program with elements fixed as every solution has them that is as good as the best.
+
+        None if the best is optimal. `seconds` limits the search for a better one.
+        """
+        costs = np.append(objective.costs, np.zeros(self._program.size - len(objective.costs)))
+        # With no prices at all, prohibitive costs drop out before they can blur the others.
+        prices = np.zeros(len(self._program.row_lower))
+        if (program := self._settled(objective, self._program, costs, prices)) is None:
+            return None
+        self._relaxation = self._relaxation or Relaxation(self._program)
+        values, prices = self._relaxation.solution(
+            program, costs * program.is_free, self._clock.left
+        )
+        if np.abs(values - np.rint(values))[: self._size].max() < 1e-6:
+            self._solutions.add(self._model.found(values, self._clock))
+        if (program := self._settled(objective, program, costs, prices)) is None:
+            return None
+        self._search_core(objective, program, costs, prices, seconds)
+        return self._settled(objective, program, costs, prices)
+
+    def _settled(
+        self, objective: Objective, program: Program, costs: Floats, prices: Floats
+    ) -> Program | None:
+        point, best = objective.best
+        bound = _priced(program, costs * program.is_free, prices, best.values)
+        if bound.saving <= objective.negligible(point, bound.doubt):
+            return None
+        objective.add_bound(point, bound.saving)
+        is_settled = np.abs(bound.reduced_costs) * (1 - _ROUNDING) > bound.saving
+        return program.with_fixed(np.flatnonzero(is_settled[: self._size]), best.chosen)
+
+    def _search_core(
+        self, objective: Objective, program: Program, costs: Floats, prices: Floats, seconds: float
+    ) -> None:
+        """A good solution settles many elements. Look for one among those of least reduced cost."""
+        free = np.flatnonzero(program.is_free[: self._size])
+        size = _LEAST_CORE + 2 * len(program.row_lower)
+        if len(free) <= 2 * size or seconds <= 0:
+            return
+        reduced = _priced(program, costs, prices, np.zeros(0)).reduced_costs
+        outside = free[np.argsort(np.abs(reduced[free]), kind="stable")[size:]]
+        core = program.with_fixed(outside, reduced < 0)
+        fixed = np.flatnonzero(~core.is_free[: self._size])
+        _, found = self._model.minimum(
+            lambda whole: whole.with_fixed(fixed, core.lower),
+            costs * core.is_free,
+            self._clock,
+            seconds=seconds,
+            mip_max_nodes=_CORE_NODES,
+        )
+        self._solutions.add(found)
+
+
+def _priced(program: Program, costs: Floats, prices: Floats, known: Floats) -> Priced:
+    """`known` has the values of a feasible solution, for the variables that have costs."""
+    sides = np.where(prices > 0, program.row_lower, program.row_upper)
+    prices, sides = (np.where(np.isfinite(sides), array, 0) for array in (prices, sides))
+    paid = program.coefficients * prices[program.rows]
+    turnover = np.bincount(program.variables, np.abs(paid), program.size)
+    reduced = costs - np.bincount(program.variables, paid, program.size)
+    cheapest = np.where(reduced > 0, program.lower, program.upper)
+    is_open = np.isinf(cheapest)
+    if (is_open & (np.abs(reduced) > _NEAR_ZERO * (np.abs(costs) + turnover))).any():
+        return Priced(reduced, math.inf, 0)
+    known = np.append(known, np.zeros(program.size - len(known)))
+    cheapest = np.where(is_open, known, cheapest)
+    # Term by term, so that a huge cost that both solutions have does not swallow the others.
+    terms = [
+        reduced * (known - cheapest),
+        paid * known[program.variables],
+        -prices * sides,
+    ]
+    doubt = _ROUNDING * (sum(np.abs(part).sum() for part in terms) + turnover.sum())
+    return Priced(reduced, float(sum(part.sum() for part in terms) + doubt), float(doubt))
