@@ -1,7 +1,7 @@
 """The rules in whole numbers, so that no tolerance decides whether a choice keeps them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -74,6 +74,21 @@ class WholeRules:
     def broken(self, values: NDArray[Any]) -> NDArray[np.bool_]:
         totals = self.totals(values)
         return (totals < self.lower) | (totals > self.upper)
+
+    def tightened(self) -> "WholeRules":
+        """Rules that the same choices keep, with no coefficient larger than it needs to be.
+
+        For rules on elements alone. A big constant that switches a rule off hides how near it is.
+        """
+        most, least = (self.sums(pick(self.coefficients, 0)) for pick in (np.maximum, np.minimum))
+        over = most - np.minimum(np.maximum(self.upper, least - 1), most)
+        under = np.maximum(np.minimum(self.lower, most + 1), least) - least
+        limits = np.where((over == 0) | (under == 0), over + under, self.largest)[self.rows]
+        sizes = np.minimum(np.maximum(self.coefficients, -limits), limits)
+        most, least = (self.sums(pick(sizes, 0)) for pick in (np.maximum, np.minimum))
+        lower = np.where(under == 0, -math.inf, least + under)
+        upper = np.where(over == 0, math.inf, most - over)
+        return replace(self, coefficients=sizes, lower=lower, upper=upper)
 
 
 _known: WeakKeyDictionary[Instance, WholeRules] = WeakKeyDictionary()

@@ -15,6 +15,7 @@ from ....search.compiler.kernels import compiled, implements, inlined
 from ....search.core.arrays import Bits, flip, has
 from ....search.core.randomness import draw_below
 from ....search.core.state import State
+from ..whole_rules import whole_rules
 from .chain import (
     Chain,
     add_up_rules,
@@ -42,7 +43,7 @@ class Exchanges(NamedTuple):
 
 
 def build(instance: Instance, weights: Weights) -> Exchanges:
-    table = rule_table(instance)
+    table = rule_table(instance, whole_rules(instance).tightened())
     return Exchanges(
         episode_length=max(_SHORTEST_EPISODE, instance.size),
         fixed_mean=weights.means.base,

@@ -19,6 +19,7 @@ from ..measure import STEPS
 from .rule_table import RuleTable
 
 _FEWEST_ROUNDS, _MOST_ROUNDS, _ENTRIES_IN_ALL_ROUNDS = 40, 300, 10_000_000
+_ROUNDS_PER_BALANCE = 20
 
 
 class Prices(NamedTuple):
@@ -39,9 +40,9 @@ class Prices(NamedTuple):
 def new_prices(instance: Instance, table: RuleTable) -> Prices:
     count, entries = len(table.rules), table.row_entries
     floats = dict.fromkeys(("scale", "lower", "upper", "step", "total", "price"), np.float64)
-    rules = records(count, **floats, stop=np.int64)
+    rules = records(count, **floats, earlier=np.float64, stop=np.int64)
     floats = dict.fromkeys(("least", "most", "step", "share", "cost", "reduced"), np.float64)
-    elements = records(instance.size, **floats)
+    elements = records(instance.size, **floats, earlier=np.float64)
     elements["most"] = instance.allowed
     elements["least"][list(instance.included)] = 1
     rules["scale"] = table.rules["steps_per_unit"] / STEPS
@@ -72,15 +73,17 @@ def set_prices(prices: Prices, table: RuleTable, working: Working, state: State)
     for rule in prices.rules:
         rule.price = rule.total = 0.0
     _sort(prices)
-    typical = prices.summary.typical_cost = _median_cost(prices)
-    for _ in range(prices.rounds):
-        _move_shares(prices, table, 1 / typical)
+    balance = prices.summary.typical_cost = _median_cost(prices)
+    for done in range(prices.rounds):
+        if done % _ROUNDS_PER_BALANCE == 0:
+            balance = _rebalanced(prices, balance, done > 0)
+        _move_shares(prices, table, 1 / balance)
         for rule in prices.rules:
-            step = rule.step * typical
+            step = rule.step * balance
             raised = rule.price + step * (rule.lower - rule.total)
             lowered = rule.price + step * (rule.upper - rule.total)
             rule.price, rule.total = max(raised, 0.0) + min(lowered, 0.0), 0.0
-    _move_shares(prices, table, 1 / typical)
+    _move_shares(prices, table, 1 / balance)
     bound = 0.0
     for rule in prices.rules:
         bound += rule.price * (rule.lower if rule.price > 0 else rule.upper)
@@ -89,6 +92,22 @@ def set_prices(prices: Prices, table: RuleTable, working: Working, state: State)
     prices.summary.bound = bound
     _sort(prices)
     _order_entries(prices, table)
+
+
+@compiled
+def _rebalanced(prices: Prices, balance: float, has_moved: bool) -> float:
+    """The side that has lately moved further gets the longer steps, as in Applegate's PDLP."""
+    of_prices = of_shares = 0.0
+    for rule in prices.rules:
+        of_prices += (rule.price - rule.earlier) ** 2 / rule.step
+        rule.earlier = rule.price
+    for element in prices.elements:
+        of_shares += (element.share - element.earlier) ** 2 / element.step
+        element.earlier = element.share
+    if not has_moved or of_prices == 0:
+        return balance
+    wanted = math.sqrt(of_prices / max(of_shares, 1e-12))
+    return min(max(math.sqrt(balance * wanted), balance / 4), balance * 4)
 
 
 @compiled
@@ -130,6 +149,19 @@ def count_up_to(prices: Prices, size: float) -> int:
         else:
             high = middle
     return low
+
+
+@inlined
+def entries_up_to(prices: Prices, first: int, stop: int, size: float) -> int:
+    """The same among a rule's entries."""
+    low, high = first + 0, stop
+    while low < high:
+        middle = (low + high) // 2
+        if abs(prices.elements[prices.row_entries[middle].index].reduced) <= size:
+            low = middle + 1
+        else:
+            high = middle
+    return low - first
 
 
 @inlined

@@ -14,7 +14,7 @@ from .....instances.base.errors import quoted
 from ....search.compiler.kernels import inlined
 from ....search.core.arrays import Bits, Flags, Indices, Record, Records, has, records, unsigned
 from ..measure import STEPS
-from ..whole_rules import MOST_BITS, WholeRules, per_rule, whole_rules
+from ..whole_rules import MOST_BITS, WholeRules, per_rule
 
 
 class RuleTable(NamedTuple):
@@ -26,8 +26,7 @@ class RuleTable(NamedTuple):
     column_entries: Records
 
 
-def rule_table(instance: Instance) -> RuleTable:
-    whole = whole_rules(instance)
+def rule_table(instance: Instance, whole: WholeRules) -> RuleTable:
     starts, elements = whole.given.starts, whole.given.variables
     shifts = _shifts(instance, whole)
     rules = records(

@@ -26,6 +26,7 @@ from ....search.core.constraint import Constraint, is_too_small, violation_after
 from ....search.core.mutation import Offspring
 from ..exact.feasibility import refuse_if_plainly_infeasible
 from ..measure import STEPS
+from ..whole_rules import whole_rules
 from .rule_table import RuleTable, rule_table, steps_missed, total_of, violation_of
 
 _SHORT_RULE = 8
@@ -54,7 +55,7 @@ def build(instance: Instance) -> Constraint:
             "cannot set; use solve"
         )
     refuse_if_plainly_infeasible(instance)
-    table, words = rule_table(instance), words_for(instance.size)
+    table, words = rule_table(instance, whole_rules(instance)), words_for(instance.size)
     is_long = np.diff(table.row_starts) > max(_SHORT_RULE, words // _WORDS_PER_ENTRY)
     long_rules = int(is_long.sum())
     fitting = min(_MOST_LINES, max(16, _CACHE_BYTES // (8 * words + 16 * long_rules)))
