@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances import Instance
-from ...search.compiler.kernels import compiled, implements
-from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, has, record
+from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, record
 from ...search.core.constraint import (
     Constraint,
     is_too_small,
@@ -15,32 +15,31 @@ from ...search.core.constraint import (
     violation_flip_by_flip,
 )
 from ...search.core.mutation import Offspring
+from .forests import NO_PATH, Forests, cuts_on_path, new_forests, refresh
+from .graph import Graph, are_connected, graph_of
+
+# Where forests go stale too fast to help, refreshing them adds at most this share to the searches.
+_REFRESH_SHARE = 0.25
 
 
 class SpanningTree(NamedTuple):
-    ends: Indices
-    starts: Indices
-    """Where each node's entries begin in `neighbours` and `edges`."""
-    neighbours: Indices
-    edges: Indices
-    marks: Integers
-    """Scratch for searches, as is all below: which side of which search last saw each node."""
-    queues: Indices
-    searches: Record
+    nodes: int
+    graph: Graph
+    forests: Forests
+    budget: Record
+    """The work, in visits of a search, that may go into refreshing forests."""
+    basis: Integers
+    """Scratch for `_cycles_closed`."""
 
 
 def build(instance: Instance) -> Constraint:
     nodes = len(instance.labels)
-    tails = instance.edges.ravel()
-    order = np.argsort(tails, kind="stable")
     data = SpanningTree(
-        ends=instance.edges.astype(np.uint32),
-        starts=np.searchsorted(tails[order], np.arange(nodes + 1)).astype(np.uint32),
-        neighbours=tails[order ^ 1].astype(np.uint32),
-        edges=(order >> 1).astype(np.uint32),
-        marks=np.zeros(nodes, np.int64),
-        queues=np.zeros((2, nodes), np.uint32),
-        searches=record(latest_mark=np.int64),
+        nodes=nodes,
+        graph=graph_of(instance),
+        forests=new_forests(nodes, instance.size),
+        budget=record(visits=np.float64),
+        basis=np.zeros(64, np.int64),
     )
 
     def violation(chosen: Flags) -> float:
@@ -57,49 +56,77 @@ def _components(nodes: int, edges: Indices) -> int:
     return int(connected_components(graph, directed=False, return_labels=False))
 
 
-@compiled
-def _are_connected(problem: SpanningTree, bits: Bits, one: int, other: int) -> bool:
-    """Search from both nodes in turn, so that the cost is that of the smaller component."""
-    problem.searches.latest_mark += 2
-    mark = problem.searches.latest_mark
-    other_mark = mark + 1
-    queue, other_queue = problem.queues[0], problem.queues[1]
-    queue[0], other_queue[0] = one, other
-    problem.marks[one], problem.marks[other] = mark, other_mark
-    head, other_head, tail, other_tail = 0, 0, 1, 1
-    while head < tail and other_head < other_tail:
-        node = queue[head]
-        head += 1
-        for index in range(problem.starts[node], problem.starts[node + 1]):
-            if has(bits, problem.edges[index]):
-                neighbour = problem.neighbours[index]
-                if problem.marks[neighbour] == other_mark:
-                    return True
-                if problem.marks[neighbour] != mark:
-                    problem.marks[neighbour] = mark
-                    queue[tail] = neighbour
-                    tail += 1
-        queue, other_queue, mark, other_mark = other_queue, queue, other_mark, mark
-        head, other_head, tail, other_tail = other_head, head, other_tail, tail
-    return False
-
-
 @implements(repairs, SpanningTree)
 def _joins_components(problem: SpanningTree, bits: Bits, edge: int, enough: float) -> int:
-    one, other = problem.ends[edge, 0], problem.ends[edge, 1]
-    return int(one != other and not _are_connected(problem, bits, one, other))
+    one, other = problem.graph.ends[edge, 0], problem.graph.ends[edge, 1]
+    return int(one != other and not are_connected(problem.graph, bits, one, other))
 
 
 @implements(is_too_small, SpanningTree)
 def _is_too_small(problem: SpanningTree, size: int) -> bool:
-    return size < len(problem.marks) - 1
+    return size < problem.nodes - 1
 
 
 @implements(violation_after, SpanningTree)
 def _violation_after(
     problem: SpanningTree, bits: Bits, child: Offspring, before: float, limit: float
 ) -> float:
-    missing_edges = len(problem.marks) - 1 - child.size
+    missing_edges = problem.nodes - 1 - child.size
     if missing_edges > limit:
         return float(missing_edges)
-    return violation_flip_by_flip(problem, bits, child, before, limit)
+    if len(problem.forests.held) == 0:
+        return violation_flip_by_flip(problem, bits, child, before, limit)
+    return _with_forests(problem, bits, child, before, limit)
+
+
+@compiled
+def _with_forests(
+    problem: SpanningTree, bits: Bits, child: Offspring, before: float, limit: float
+) -> float:
+    """Components are nodes, less edges, plus independent cycles."""
+    parent_size = child.size
+    for index in range(len(child.flips)):
+        parent_size += 2 * ((child.removed >> index) & 1) - 1
+    has_cycles = parent_size + before >= problem.nodes
+    missing_edges = problem.nodes - 1 - child.size
+    cycles = 0
+    if before > 0 or not has_cycles:
+        enough = len(child.flips) if has_cycles else limit - missing_edges
+        cycles = _cycles_closed(problem, bits, child, has_cycles, enough)
+    if cycles != NO_PATH and not has_cycles:
+        return float(missing_edges + cycles)
+    # Unless a path was missing, no added edge joins anything, and only removals need a search.
+    settled, visits = 0.0 if cycles == NO_PATH else before, problem.graph.searches.visits
+    violation = violation_flip_by_flip(problem, bits, child, before - settled, limit - settled)
+    if cycles == NO_PATH:
+        earned = _REFRESH_SHARE * (problem.graph.searches.visits - visits)
+        problem.budget.visits = min(problem.budget.visits + earned, problem.nodes)
+    return settled + violation
+
+
+@inlined
+def _cycles_closed(
+    problem: SpanningTree, bits: Bits, child: Offspring, has_cycles: bool, enough: float
+) -> int:
+    """How many independent cycles the added edges close; may stop above `enough`.
+
+    Each closes one with its path in the parent, or else the answer is `NO_PATH`. Sums of these
+    cycles survive if they avoid all removed edges, which elimination modulo 2 tells.
+    """
+    forest = child.slot & (len(problem.forests.held) - 1)
+    links, cycles, rank = problem.forests.links[forest], 0, 0
+    for index in range(len(child.flips)):
+        if (child.removed >> index) & 1 or cycles > enough:
+            continue
+        cuts = cuts_on_path(problem.graph, links, bits, child, child.flips[index])
+        if cuts == NO_PATH and problem.budget.visits >= 0:
+            held = problem.forests.held[forest]
+            problem.budget.visits -= refresh(problem.graph, links, held, bits, has_cycles)
+            cuts = cuts_on_path(problem.graph, links, bits, child, child.flips[index])
+        if cuts == NO_PATH:
+            return NO_PATH
+        for row in range(rank):
+            cuts = min(cuts, cuts ^ problem.basis[row])
+        problem.basis[rank] = cuts
+        rank, cycles = rank + int(cuts != 0), cycles + int(cuts == 0)
+    return cycles

@@ -1,0 +1,146 @@
+"""Rooted forests of recent parents, in which a path is found by climbing instead of searching.
+
+A forest is only a hint. Each step of a climb is checked against the parent's own bits, so a path
+that is found is the parent's, whichever solution the forest was made for.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...search.compiler.intrinsics import lowest_bit
+from ...search.compiler.kernels import compiled, inlined
+from ...search.core.arrays import Bits, Records, flip, has, records, words_for
+from ...search.core.mutation import Offspring
+from .graph import Graph
+
+NO_PATH = -1
+# On fewer nodes, a search is as fast as a climb.
+FEWEST_NODES = 100
+_MOST_FORESTS = 256
+_MOST_BYTES = 32 << 20
+# What is as much work as a search's visit of one node.
+_WORDS_PER_VISIT = 32
+_VISITS_PER_CHANGE = 4
+
+
+class Forests(NamedTuple):
+    links: Records
+    """By forest and node: the node `above` it, and the `edge` to that plus 1, or 0 at a root."""
+    held: NDArray[np.int64]
+    """Each forest's edges, as bits."""
+
+
+def new_forests(nodes: int, edges: int) -> Forests:
+    """A power of two of them, or none. Memory is taken only as they come into use."""
+    fitting = max(1, min(_MOST_FORESTS, _MOST_BYTES // (8 * nodes + edges // 8)))
+    count = 1 << (fitting.bit_length() - 1) if nodes >= FEWEST_NODES else 0
+    return Forests(
+        links=records(count * nodes, above=np.uint32, edge=np.uint32).reshape(count, nodes),
+        held=np.zeros((count, words_for(edges)), np.int64),
+    )
+
+
+@compiled
+def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
+    """The parent's path between this edge's ends, as a mask of the flips that remove from it.
+
+    Both ends climb in turn, with rising marks: even ones for one, and odd ones for the other.
+    """
+    marks, first = graph.marks, (graph.searches.latest_mark | 1) + 1
+    node, other, mark, is_stuck = graph.ends[edge, 0], graph.ends[edge, 1], first, False
+    while marks[node] < first or (marks[node] ^ mark) & 1 == 0:
+        marks[node] = mark
+        link = links[node]
+        if link.edge and has(bits, link.edge - 1):
+            node, is_stuck = link.above, False
+        elif is_stuck:
+            graph.searches.latest_mark = mark
+            return NO_PATH
+        else:
+            is_stuck = True
+        node, other, mark = other, node, mark + 1
+    graph.searches.latest_mark = mark
+    # The end that was here first may have climbed on, beyond the path.
+    meeting, cuts = marks[node], 0
+    for index in range(len(child.flips)):
+        if (child.removed >> index) & 1:
+            removed = child.flips[index]
+            lower = _lower_end(graph, links, removed)
+            seen = marks[lower]
+            if links[lower].edge == removed + 1 and seen >= first:
+                cuts |= int(seen < meeting or (seen ^ meeting) & 1 == 1) << index
+    return cuts
+
+
+@inlined
+def _lower_end(graph: Graph, links: Records, edge: int) -> int:
+    """Of an edge that is in the forest."""
+    return graph.ends[edge, int(links[graph.ends[edge, 0]].edge != edge + 1)]
+
+
+@compiled
+def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bool) -> int:
+    """Make the forest span this solution. Returns the work that took, as visits of a search."""
+    nodes, changes = len(links), 0
+    if not has_cycles:
+        for word in range(len(bits)):
+            differing = held[word] ^ bits[word]
+            while differing:
+                differing, changes = differing & (differing - 1), changes + 1
+    if has_cycles or 2 * _VISITS_PER_CHANGE * changes > nodes:
+        _regrow(graph, links, held, bits)
+        return nodes
+    steps = 0
+    for word in range(len(bits)):
+        while held[word] & ~bits[word]:
+            edge = 64 * word + lowest_bit(held[word] & ~bits[word])
+            links[_lower_end(graph, links, edge)].edge = 0
+            flip(held, edge)
+    for word in range(len(bits)):
+        while bits[word] & ~held[word]:
+            edge = 64 * word + lowest_bit(bits[word] & ~held[word])
+            steps += _join(graph, links, edge)
+            flip(held, edge)
+    return len(bits) // _WORDS_PER_VISIT + changes + steps // _VISITS_PER_CHANGE
+
+
+@inlined
+def _join(graph: Graph, links: Records, edge: int) -> int:
+    """Hang one tree on another, by the end that is nearer to its root. Returns how near."""
+    one, other, depth = graph.ends[edge, 0], graph.ends[edge, 1], 0
+    while links[one].edge and links[other].edge:
+        one, other, depth = links[one].above, links[other].above, depth + 1
+    side = int(links[one].edge != 0)
+    node, above, by = graph.ends[edge, side], graph.ends[edge, 1 - side], edge + 1
+    while by:
+        link = links[node]
+        next_node, next_by = link.above, link.edge
+        link.above, link.edge = above, by
+        node, above, by = next_node, node, next_by
+    return depth
+
+
+@compiled
+def _regrow(graph: Graph, links: Records, held: Bits, bits: Bits) -> None:
+    """Breadth first, which keeps the climbs short."""
+    graph.searches.latest_mark += 1
+    marks, mark, queue = graph.marks, graph.searches.latest_mark, graph.queues[0]
+    for word in range(len(held)):
+        held[word] = 0
+    for root in range(len(links)):
+        if marks[root] == mark:
+            continue
+        marks[root], links[root].edge, queue[0] = mark, 0, root
+        head, tail = 0, 1
+        while head < tail:
+            node = queue[head]
+            head += 1
+            for index in range(graph.starts[node], graph.starts[node + 1]):
+                edge, neighbour = graph.edges[index], graph.neighbours[index]
+                if has(bits, edge) and marks[neighbour] != mark:
+                    marks[neighbour], queue[tail] = mark, neighbour
+                    links[neighbour].above, links[neighbour].edge = node, edge + 1
+                    flip(held, edge)
+                    tail += 1
