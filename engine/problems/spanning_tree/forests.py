@@ -20,9 +20,11 @@ NO_PATH = -1
 FEWEST_NODES = 100
 _MOST_FORESTS = 256
 _MOST_BYTES = 32 << 20
-# What is as much work as a search's visit of one node.
+# Work is measured in a search's visits of a node.
 _WORDS_PER_VISIT = 32
+_STEPS_PER_VISIT = 8
 _VISITS_PER_CHANGE = 4
+_VISITS_PER_CYCLE = 12
 
 
 class Forests(NamedTuple):
@@ -42,11 +44,11 @@ def new_forests(nodes: int, edges: int) -> Forests:
     )
 
 
-@compiled
-def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
-    """The parent's path between this edge's ends, as a mask of the flips that remove from it.
+@inlined
+def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
+    """The mark of the node where this edge's ends meet, or `NO_PATH`.
 
-    Both ends climb in turn, with rising marks: even ones for one, and odd ones for the other.
+    Both climb in turn, with rising marks: even ones for one end, and odd ones for the other.
     """
     marks, first = graph.marks, (graph.searches.latest_mark | 1) + 1
     node, other, mark, is_stuck = graph.ends[edge, 0], graph.ends[edge, 1], first, False
@@ -62,14 +64,23 @@ def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edg
             is_stuck = True
         node, other, mark = other, node, mark + 1
     graph.searches.latest_mark = mark
-    # The end that was here first may have climbed on, beyond the path.
-    meeting, cuts = marks[node], 0
+    return marks[node]
+
+
+@compiled
+def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
+    """The parent's path between this edge's ends, as a mask of the flips that remove from it."""
+    earlier, cuts = graph.searches.latest_mark, 0
+    meeting = _climb(graph, links, bits, edge)
+    if meeting == NO_PATH:
+        return NO_PATH
     for index in range(len(child.flips)):
         if (child.removed >> index) & 1:
             removed = child.flips[index]
             lower = _lower_end(graph, links, removed)
-            seen = marks[lower]
-            if links[lower].edge == removed + 1 and seen >= first:
+            seen = graph.marks[lower]
+            if links[lower].edge == removed + 1 and seen > earlier:
+                # The end that came first to the meeting may have climbed on, beyond the path.
                 cuts |= int(seen < meeting or (seen ^ meeting) & 1 == 1) << index
     return cuts
 
@@ -84,26 +95,29 @@ def _lower_end(graph: Graph, links: Records, edge: int) -> int:
 def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bool) -> int:
     """Make the forest span this solution. Returns the work that took, as visits of a search."""
     nodes, changes = len(links), 0
-    if not has_cycles:
-        for word in range(len(bits)):
-            differing = held[word] ^ bits[word]
-            while differing:
-                differing, changes = differing & (differing - 1), changes + 1
-    if has_cycles or 2 * _VISITS_PER_CHANGE * changes > nodes:
-        _regrow(graph, links, held, bits)
-        return nodes
-    steps = 0
+    most = nodes // (_VISITS_PER_CYCLE if has_cycles else _VISITS_PER_CHANGE)
+    for word in range(len(bits)):
+        differing = held[word] ^ bits[word]
+        while differing:
+            differing, changes = differing & (differing - 1), changes + 1
+        if changes > most:
+            _regrow(graph, links, held, bits)
+            return nodes
+    steps = -graph.searches.latest_mark
     for word in range(len(bits)):
         while held[word] & ~bits[word]:
             edge = 64 * word + lowest_bit(held[word] & ~bits[word])
             links[_lower_end(graph, links, edge)].edge = 0
             flip(held, edge)
     for word in range(len(bits)):
-        while bits[word] & ~held[word]:
-            edge = 64 * word + lowest_bit(bits[word] & ~held[word])
-            steps += _join(graph, links, edge)
-            flip(held, edge)
-    return len(bits) // _WORDS_PER_VISIT + changes + steps // _VISITS_PER_CHANGE
+        absent = bits[word] & ~held[word]
+        while absent:
+            edge, absent = 64 * word + lowest_bit(absent), absent & (absent - 1)
+            if not has_cycles or _climb(graph, links, held, edge) == NO_PATH:
+                steps += _join(graph, links, edge)
+                flip(held, edge)
+    steps += graph.searches.latest_mark
+    return len(bits) // _WORDS_PER_VISIT + changes + steps // _STEPS_PER_VISIT
 
 
 @inlined

@@ -19,7 +19,7 @@ from .forests import NO_PATH, Forests, cuts_on_path, new_forests, refresh
 from .graph import Graph, are_connected, graph_of
 
 # Where forests go stale too fast to help, refreshing them adds at most this share to the searches.
-_REFRESH_SHARE = 0.25
+_REFRESH_SHARE = 0.5
 
 
 class SpanningTree(NamedTuple):
