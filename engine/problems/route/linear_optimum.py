@@ -4,8 +4,9 @@ import numpy as np
 
 from ...model.bounds import Bounds, Minimise
 from ...model.clock import Clock
-from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point
+from ...model.geometry import VARIANCE_ONLY, Direction, Line, Point, tangent
 from .first_route import first_route
+from .negotiation import negotiated_route
 from .walks import Layers, Walks
 
 # However short the time limit, an answer needs one route.
@@ -13,34 +14,51 @@ _FIRST_ROUTE_SECONDS = 2.0
 
 
 def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
-    instance, layers = bounds.instance, Layers(bounds.instance)
-    chosen = np.zeros(instance.size, np.bool_)
-    chosen[first_route(instance, layers, max(clock.left, _FIRST_ROUTE_SECONDS))] = True
-    bounds.add_solution(chosen)
+    return _Minimiser(bounds, clock).minimise
 
-    def relax(direction: Direction) -> tuple[Walks, Point | None]:
-        """The shortest walk is the optimum if it is a route, and a bound in any case."""
-        walks = Walks(layers.layered, bounds.weights, direction)
-        walk = walks.shortest()
-        assert walk is not None, "the first route is a walk"
-        if layers.is_route(walk):
-            return walks, bounds.add_solution(layers.chosen(walk))
-        bounds.add_line(Line(direction, sum(walks.exact_costs(walk))))
-        return walks, None
 
-    def minimise(direction: Direction) -> Point:
-        clock.check()
-        walks, optimum = relax(direction)
+class _Minimiser:
+    def __init__(self, bounds: Bounds, clock: Clock) -> None:
+        self._bounds, self._clock, self._layers = bounds, clock, Layers(bounds.instance)
+        self._are_levels_bounded = False
+        self._add(first_route(bounds.instance, self._layers, max(clock.left, _FIRST_ROUTE_SECONDS)))
+
+    def minimise(self, direction: Direction) -> Point:
+        walks, optimum = self._bracket(direction)
         if optimum is not None:
             return optimum
         from .program import better_routes
 
-        if direction == MEAN_ONLY:
-            # The program may use all the time, and one line alone is a weak bound.
-            relax(VARIANCE_ONLY)
-        best, _ = bounds.cheapest_in(direction)
-        for route in better_routes(layers, walks, direction.value(best), clock):
-            best = bounds.add_solution(layers.chosen(route))
+        self._bound_levels()
+        best, _ = self._bounds.cheapest_in(direction)
+        for route in better_routes(self._layers, walks, direction.value(best), self._clock):
+            best = self._add(self._layers.edges_of(route))
         return best
 
-    return minimise
+    def _bracket(self, direction: Direction) -> tuple[Walks, Point | None]:
+        """The shortest walk is a bound, and the optimum if it is a route. If not, look for one."""
+        self._clock.check()
+        bounds, layers = self._bounds, self._layers
+        walks = Walks(layers.layered, bounds.weights, direction)
+        walk = walks.shortest()
+        assert walk is not None, "the first route is a walk"
+        bounds.add_line(Line(direction, sum(walks.exact_costs(walk))))
+        if layers.is_route(walk):
+            return walks, self._add(layers.edges_of(walk))
+        costs = direction.costs(bounds.weights)[layers.network.edges]
+        if edges := negotiated_route(layers.network, layers.chains, costs, self._clock):
+            self._add(edges)
+        return walks, None
+
+    def _bound_levels(self) -> None:
+        """One program may take all the time, so each level gets a route and a bound first."""
+        if not self._are_levels_bounded:
+            self._are_levels_bounded, bounds = True, self._bounds
+            for index, k_alpha in enumerate(bounds.k_alphas):
+                self._bracket(tangent(bounds.weights, bounds.best[index], k_alpha))
+            self._bracket(VARIANCE_ONLY)
+
+    def _add(self, edges: list[int]) -> Point:
+        chosen = np.zeros(self._bounds.instance.size, np.bool_)
+        chosen[edges] = True
+        return self._bounds.add_solution(chosen)

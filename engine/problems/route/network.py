@@ -35,9 +35,20 @@ class Network:
         """The arcs sorted by their heads, and where each node's begin among those."""
         return np.argsort(self.heads, kind="stable"), _firsts(self.heads, self.nodes)
 
-    def distances_from(self, node: int, costs: Numbers) -> tuple[Numbers, Numbers]:
-        """To each node, with the node before it. Arcs of infinite cost are closed."""
-        return _dijkstra(costs, self.heads, self.firsts, node)[:2]
+    def distances_from(self, node: int, costs: Numbers) -> Numbers:
+        """Arcs of infinite cost are closed."""
+        return _dijkstra(costs, self.heads, self.firsts, node)[0]
+
+    def path(self, source: int, target: int, costs: Numbers) -> list[int] | None:
+        """The arcs of a path that is shortest as far as floats can tell."""
+        before, arcs = _dijkstra(costs, self.heads, self.firsts, source)[1], []
+        while target != source:
+            if (tail := int(before[target])) < 0:
+                return None
+            leaving = range(self.firsts[tail], self.firsts[tail + 1])
+            arcs.append(min((costs[arc], arc) for arc in leaving if self.heads[arc] == target)[1])
+            target = tail
+        return arcs[::-1]
 
     def distances_to(self, node: int, costs: Numbers) -> Numbers:
         arcs, firsts = self.entering

@@ -25,19 +25,18 @@ class Layers:
 
     def __init__(self, instance: Instance) -> None:
         self.chains, self.network = chains_of(instance), network_of(instance)
-        self.included, self.size = instance.included, instance.size
+        self.included = instance.included
         fitting = (_MOST_ARCS // max(1, len(self.network.tails))).bit_length() - 1
         tracked = self.chains[: min(MOST_TRACKED, max(1, fitting))]
         self.layered = _layered(self.network, tracked) if tracked else self.network
 
     def is_route(self, walk: list[int]) -> bool:
         heads = self.layered.heads[walk] % self.network.nodes
-        return len(set(heads.tolist())) == len(walk) and self.chosen(walk)[[*self.included]].all()
+        is_simple = len(set(heads.tolist())) == len(walk)
+        return is_simple and set(self.included) <= set(self.edges_of(walk))
 
-    def chosen(self, walk: list[int]) -> Numbers:
-        chosen = np.zeros(self.size, np.bool_)
-        chosen[self.layered.edges[walk]] = True
-        return chosen
+    def edges_of(self, walk: list[int]) -> list[int]:
+        return self.layered.edges[walk].tolist()
 
 
 def _layered(network: Network, tracked: list[Chain]) -> Network:
@@ -105,7 +104,7 @@ class Walks:
     def through(self) -> Numbers:
         """For each arc, a cost that no walk with it is below."""
         network = self.network
-        from_start, _ = network.distances_from(network.start, self.costs)
+        from_start = network.distances_from(network.start, self.costs)
         return self._at_least(from_start[network.tails] + self.costs + self.to_end[network.heads])
 
     def _at_least(self, sums: Numbers) -> Numbers:

@@ -2,6 +2,7 @@
 
 import csv
 import math
+import random
 from dataclasses import replace
 from unittest.mock import patch
 
@@ -13,7 +14,7 @@ from hypothesis import strategies as st
 from fractile.engine import solve
 from fractile.engine.model.clock import OutOfTime
 from fractile.engine.model.weights import weights_of
-from fractile.engine.problems.route import first_route, program, walks
+from fractile.engine.problems.route import first_route, linear_optimum, program, walks
 from fractile.instances import InputError, load
 from tests.engine import transcription
 from tests.support import DATA, fractile_json, needs_data
@@ -63,14 +64,17 @@ def test_levels_and_hull_are_those_of_all_simple_paths(seed, style, risk, exclud
 
 @settings(max_examples=120)
 @given(seeds, styles, risks, st.integers(1, 4), st.sampled_from([0, 1, 6]), st.booleans())
-def test_included_legs_lie_on_the_best_simple_path(seed, style, risk, included, tracked, greedy):
+def test_included_legs_lie_on_the_best_simple_path(
+    seed, style, risk, included, tracked, negotiates
+):
     """With few chains tracked and few arcs at first, small maps take the ways of large ones."""
     instance = random_map(seed, style, included=included, excluded=seed % 2, nodes=8)
-    nearest_first = first_route._nearest_first if greedy else lambda *_: None
+    heuristic = first_route.negotiated_route if negotiates else lambda *_: None
     with (
         patch.object(walks, "MOST_TRACKED", tracked),
         patch.object(program, "FIRST_ARCS", 4),
-        patch.object(first_route, "_nearest_first", nearest_first),
+        patch.object(first_route, "negotiated_route", heuristic),
+        patch.object(linear_optimum, "negotiated_route", heuristic),
     ):
         check_against_all_paths(instance, risk, exact_hull=style != "huge")
 
@@ -125,7 +129,7 @@ def test_an_unexpected_status_ends_unproven_with_its_reason():
 def test_no_time_for_a_first_route_is_not_called_no_route():
     with (
         patch.object(program, "_run", side_effect=OutOfTime),
-        patch.object(first_route, "_nearest_first", return_value=None),
+        patch.object(first_route, "negotiated_route", return_value=None),
         pytest.raises(InputError, match="the time ran out"),
     ):
         solve(detour())
@@ -148,3 +152,17 @@ def test_routes_across_manhattan_cost_what_is_recorded():
         costs = {best["beta"]: best["cost"] for best in answer["best"] if best["proven"]}
         expected = {float(row["beta"]): float(row["cost"]) for row in trip}
         assert costs == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_scattered_legs_get_a_route_without_the_program(seed):
+    town = load("town-900")
+    town = replace(town, included=random.Random(seed).sample(range(town.size), 12))
+    with (
+        patch.object(program, "_run", side_effect=OutOfTime),
+        patch.object(walks, "MOST_TRACKED", 2),
+    ):
+        (answer,) = solve(town, betas=[0.1]).solutions
+    nodes, onward = zip(*answer.labels, strict=True)
+    assert ("1", *onward) == (*nodes, "900") and len(set(nodes)) == len(nodes)
+    assert set(town.included) <= set(answer.elements)

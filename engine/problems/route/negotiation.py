@@ -1,0 +1,87 @@
+"""A good route through included legs, quickly and with no promise that one is found.
+
+The chains are put in an order, and shortest paths join them. Nodes that two paths share get ever
+dearer, until one of them gives way: negotiated congestion, as in the routing of chips.
+"""
+
+import itertools
+
+import numpy as np
+
+from ...model.clock import Clock
+from .network import Chain, Network, Numbers
+
+_ROUNDS = 40
+_PRESSURE_GROWTH = 1.5
+_UNREACHABLE = 1e30
+
+
+def negotiated_route(
+    network: Network, chains: list[Chain], costs: Numbers, clock: Clock
+) -> list[int] | None:
+    """Its edges in travelling order, given each arc's cost."""
+    ways = _ordered(network, chains, costs, clock)
+    if ways is None:
+        return None
+    gaps = [(one.nodes[-1], other.nodes[0]) for one, other in itertools.pairwise(ways)]
+    is_reserved = np.isin(network.tails, [node for way in ways for node in way.nodes])
+    is_included = np.isin(network.edges, [edge for way in ways for edge in way.edges])
+    stretches: list[list[int]] = [[] for _ in gaps]
+    users, history = np.zeros((2, network.nodes))
+    toll = float(np.median(costs)) or float(costs.max()) or 1.0
+    for pressure in _PRESSURE_GROWTH ** np.arange(_ROUNDS):
+        for index, (source, target) in enumerate(gaps):
+            if stretches[index] and users[network.heads[stretches[index]]].max() == 1:
+                continue
+            clock.check()
+            users[network.heads[stretches[index]]] -= 1
+            tolls = toll * (history + pressure * users * (1 + history))
+            is_closed = is_included | (is_reserved & (network.tails != source))
+            path = network.path(
+                source, target, np.where(is_closed, np.inf, costs + tolls[network.heads])
+            )
+            if path is None:
+                return None
+            stretches[index] = path
+            users[network.heads[path]] += 1
+        if users.max() <= 1:
+            legs = [network.edges[stretch].tolist() for stretch in stretches] + [[]]
+            return [edge for way, own in zip(ways, legs, strict=True) for edge in way.edges + own]
+        history += users > 1
+    return None
+
+
+def _ordered(
+    network: Network, chains: list[Chain], costs: Numbers, clock: Clock
+) -> list[Chain] | None:
+    """From the start to the end, each chain put in where, and turned as, it adds the least."""
+    arcs = set(zip(network.edges.tolist(), network.tails.tolist(), strict=True))
+    first, last = Chain([network.start], []), Chain([network.end], [])
+    inner: list[list[Chain]] = []
+    for chain in chains:
+        turns = chain, Chain(chain.nodes[::-1], chain.edges[::-1])
+        ways = [way for way in turns if arcs >= set(zip(way.edges, way.nodes, strict=False))]
+        if not ways or {network.start, network.end} <= set(chain.nodes):
+            return None
+        if network.start in chain.nodes:
+            first = ways[0]
+        elif network.end in chain.nodes:
+            last = ways[0]
+        else:
+            inner.append(ways)
+    entries = [way.nodes[0] for way in itertools.chain([last], *inner)]
+    distances = {}
+    for way in itertools.chain([first], *inner):
+        clock.check()
+        found = network.distances_from(way.nodes[-1], costs)[entries].clip(max=_UNREACHABLE)
+        distances[way.nodes[-1]] = dict(zip(entries, found.tolist(), strict=True))
+
+    def detour(choice: tuple[int, Chain]) -> float:
+        place, way = choice
+        before, after = distances[order[place - 1].nodes[-1]], order[place].nodes[0]
+        return before[way.nodes[0]] + distances[way.nodes[-1]][after] - before[after]
+
+    order = [first, last]
+    for ways in inner:
+        order.insert(*min(itertools.product(range(1, len(order)), ways), key=detour))
+    return order
