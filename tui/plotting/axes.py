@@ -1,5 +1,6 @@
 """Axes: where a value lies, and short tick labels that still tell neighbours apart."""
 
+import functools
 import math
 from dataclasses import dataclass
 from decimal import Decimal
@@ -73,6 +74,7 @@ class Axis:
         return values[:: max(-(-len(values) // most), 1)]
 
 
+@functools.lru_cache(maxsize=256)
 def short_number(value: float) -> str:
     """Three digits at most: `950`, `1.2k`, `10M`, `1e-8`."""
     rounded = Decimal(f"{value:.3g}").normalize()

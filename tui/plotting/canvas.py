@@ -138,8 +138,10 @@ class Canvas:
     def _pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         x, y = np.atleast_1d(x), np.atleast_1d(y)
         inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
-        across = np.minimum(x[inside] * 2 * self.width, 2 * self.width - 1)
-        down = np.minimum((1 - y[inside]) * 4 * self.height, 4 * self.height - 1)
+        if not inside.all():
+            x, y = x[inside], y[inside]
+        across = np.minimum(x * (2 * self.width), 2 * self.width - 1)
+        down = np.minimum((1 - y) * (4 * self.height), 4 * self.height - 1)
         return across.astype(np.intp), down.astype(np.intp)
 
     def _ink(self, name: str) -> int:

@@ -15,6 +15,7 @@ _ASCII_GLYPHS = str.maketrans(
     "●○•◆◇■□▲△▼★✱◎◉×▸‹›←↑→↓↖↗↘↙─━┄│┤┬└╭╮╰╯█░",
     "o:.#%=_AaV*@PQx><><^>v\\/\\/-=-|+++++++#.",
 )
+_UNUSUAL = re.compile("[^ -~·×α-ω–…↑→−\u2500-\u25cf\u2800-\u28ff]")
 
 
 def glyphs(text: str) -> str:
@@ -23,11 +24,16 @@ def glyphs(text: str) -> str:
 
 
 def span(text: str, ink: str = "text") -> Span:
-    return shown(text), ink
+    return text if text.isascii() and text.isprintable() else shown(text), ink
+
+
+def cells_of(text: str) -> int:
+    """Its width, found quickly for the characters that fill a screen of plots."""
+    return cell_len(text) if _UNUSUAL.search(text) else len(text)
 
 
 def width_of(line: Line) -> int:
-    return sum(cell_len(text) for text, _ in line)
+    return cells_of("".join([text for text, _ in line]))
 
 
 def cropped(line: Line, width: int) -> Line:

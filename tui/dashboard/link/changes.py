@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from rich.cells import cell_len
+from ...plotting.lines import cells_of
 
 _MOVE = re.compile(r"\x1b\[(\d+);(\d+)H")
 _STYLED = re.compile(r"\x1b\[([\d;]+)m([^\x1b]*)\x1b\[0m|([^\x1b\n]+)")
@@ -91,7 +91,7 @@ def _stretches(column: int, content: str) -> list[Stretch]:
     stretches = []
     for style, styled, plain in _STYLED.findall(content):
         if text := styled or plain:
-            stop = column + (len(text) if text.isascii() else cell_len(text))
+            stop = column + cells_of(text)
             stretches.append(Stretch(column, stop, style, text))
             column = stop
     return stretches

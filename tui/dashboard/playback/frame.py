@@ -49,6 +49,11 @@ class Contender:
         return self.snapshot.layers(self.depth) if self.depth else np.zeros(size, np.int64)
 
     @cached_property
+    def points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The members' means and variances."""
+        return self.snapshot.means, self.snapshot.variances
+
+    @cached_property
     def costs(self) -> tuple[float, ...]:
         """For each β, with the user's sign; infinite while nothing is feasible."""
         snapshot, weights = self.snapshot, weights_of(self.snapshot.instance)

@@ -1,5 +1,6 @@
 """The dashboard of a run or a race: it passes keys to the player, and scenes to the panels."""
 
+import asyncio
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
@@ -29,6 +30,8 @@ from .form import RunForm
 from .guide import GUIDE
 from .prompts import GoToPrompt, SavePrompt
 from .reading import ReadingDialog
+
+_BREATH_SECONDS = 0.008
 
 
 class News(Message):
@@ -62,7 +65,7 @@ class RunScreen(PanelScreen):
             [panels.GapPanel("gaps")],
         ]
         self._calm = [sheet for group in groups for sheet in group]
-        self._turns = itertools.cycle(groups)
+        self._turns = itertools.cycle([turn for group in groups for turn in (group, [])])
 
     def compose(self) -> ComposeResult:
         yield from (*self._lively, *self._calm, self._notice, self._keys)
@@ -96,7 +99,8 @@ class RunScreen(PanelScreen):
         if self.is_active:
             is_flowing = not frame.is_readable and frame.status is self.scene.frame.status
             self._show(replace(self.scene, frame=frame, proof=proof), in_turns=is_flowing)
-        self.call_after_refresh(self.session.ask_again)
+        # However long drawing took, painting and keys get their turn before the next frame.
+        asyncio.get_running_loop().call_later(_BREATH_SECONDS, self.session.ask_again)
 
     def on_picked(self, event: Picked) -> None:
         chosen = event.scene
@@ -264,7 +268,9 @@ class RunScreen(PanelScreen):
         )
         self.put(arrange(self.app.size, wanted))
         reloads = bool(self.session.recipe.own_files)
-        self._keys.show(key_hints(scene.frame, closes=not self.is_first, reloads=reloads))
+        hints = key_hints(scene.frame, closes=not self.is_first, reloads=reloads)
+        if hints != self._keys.subject:
+            self._keys.show(hints)
         back = [
             "esc goes back" if self._reload_trouble else ", goes back"
         ] * scene.frame.has_members

@@ -23,15 +23,18 @@ _CLICK_REACH = 4
 _ARROWS = ("↙↓↘", "←✱→", "↖↑↗")
 
 
+def _extremes(points: tuple[Floats, Floats]) -> list[list[float]]:
+    return [[values.min(), values.max()] for values in points]
+
+
 class Scatter:
     def __init__(self, scene: Scene, viewport: Viewport, width: int, height: int) -> None:
-        self._scene = scene
+        self._scene, self._is_zoomed = scene, viewport.is_manual
         self.keys: list[Line] = []
         corners = scene.proof.corners if scene.shows_hull else ()
         self._corners = np.array(corners, np.float64).reshape(-1, 2).T
-        snapshots = [contender.snapshot for contender in scene.frame.contenders]
-        means = np.concatenate([self._corners[0], *(each.means for each in snapshots)])
-        variances = np.concatenate([self._corners[1], *(each.variances for each in snapshots)])
+        crowds = [each.points for each in scene.frame.contenders]
+        means, variances = np.hstack([self._corners, *map(_extremes, crowds)])
         x, y = viewport.follow(means, self._up(variances), scene.frame.jumps)
         self.chart = Chart(width, height, x, y, steady_margin=True)
         self._draw_level_curve()
@@ -89,9 +92,8 @@ class Scatter:
             return
         heights = np.linspace(max(y.low, 0), y.high, _CURVE_SAMPLES)
         deviations = heights if scene.shows_deviation else np.sqrt(heights)
-        mean = scene.snapshot.means[scene.best_member]
-        deviation = math.sqrt(scene.snapshot.variances[scene.best_member])
-        means = mean + scene.sign * scene.k_alpha * (deviation - deviations)
+        mean, variance = (values[scene.best_member] for values in scene.contender.points)
+        means = mean + scene.sign * scene.k_alpha * (math.sqrt(variance) - deviations)
         self.chart.line(means, heights, "level", every=3)
         self._key("┄", "level", "same g(x)")
 
@@ -120,9 +122,10 @@ class Scatter:
             group for group in [*groups, (~feasible, "×", "bad", "infeasible")] if group[0].any()
         ]
         for members, glyph, ink, words in reversed(groups):
+            means, variances = (values[members] for values in contender.points)
             if words.startswith("layer"):
-                self._join(snapshot.means[members], snapshot.variances[members], f"{ink}-line")
-            self._draw_points(snapshot.means[members], snapshot.variances[members], glyph, ink)
+                self._join(means, variances, f"{ink}-line")
+            self._draw_points(means, variances, glyph, ink)
         for _, glyph, ink, words in groups:
             self._key(glyph, ink, words)
 
@@ -134,33 +137,35 @@ class Scatter:
             snapshot, (glyph, ink) = contender.snapshot, series_mark(index)
             feasible = snapshot.violations == 0
             outer = feasible & (contender.layers == 1)
+            means, variances = contender.points
             if not contender.has_lanes:
-                self._join(snapshot.means[outer], snapshot.variances[outer], f"{ink}-line")
-            self._draw_points(snapshot.means, snapshot.variances, glyph, ink)
+                self._join(means[outer], variances[outer], f"{ink}-line")
+            self._draw_points(means, variances, glyph, ink)
             if snapshot.population_size > _CROWD:
-                self._draw_points(snapshot.means[outer], snapshot.variances[outer], glyph, ink)
+                self._draw_points(means[outer], variances[outer], glyph, ink)
         for index, contender in enumerate(contenders):
             is_infeasible = contender.snapshot.violations.min() > 0
             self._key(*series_mark(index), contender.title + " (infeasible)" * bool(is_infeasible))
 
     def _draw_points(self, means: Floats, variances: Floats, glyph: str, ink: str) -> None:
         heights = self._up(variances)
-        if self.chart.count(means, heights) > _CROWD:
+        in_view = self.chart.count(means, heights) if self._is_zoomed else len(means)
+        if in_view > _CROWD:
             self.chart.dots(means, heights, ink)
         else:
             self.chart.marks(means, heights, glyph, ink)
 
     def _draw_highlights(self) -> None:
         scene, step = self._scene, self._scene.contender.current_step
-        means, heights = scene.snapshot.means, self._up(scene.snapshot.variances)
+        means, variances = scene.contender.points
         if (best := scene.best_member) is not None:
-            self.chart.marks(means[best], heights[best], "◆", "best")
+            self.chart.marks(means[best], self._up(variances[best]), "◆", "best")
             whose = f"of {scene.contender.title}" if scene.frame.is_race else ""
             self._key("◆", "best", f"best {whose or f'at {alpha_text(scene.beta)}'}")
         if step and scene.shows_step:
             self._draw_step(step)
         if (picked := scene.picked_member) is not None:
-            self.chart.marks(means[picked], heights[picked], "◉", "picked")
+            self.chart.marks(means[picked], self._up(variances[picked]), "◉", "picked")
             self._key("◉", "picked", "selected")
 
     def _draw_step(self, step: Step) -> None:

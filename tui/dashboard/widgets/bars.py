@@ -1,6 +1,8 @@
 """The single lines around the panels: heading, timeline, hint, keys, and "too small"."""
 
+import itertools
 import math
+import operator
 from collections.abc import Sequence
 
 from textual import events
@@ -86,11 +88,8 @@ class TimelineBar(Sheet[Scene]):
             if not start <= now < start + len(label):
                 cells[start : start + len(label)] = [(character, "dim") for character in label]
         cells[now] = ("●", "key")
-        line: Line = []
-        for character, ink in cells:
-            joined = line.pop()[0] if line and line[-1][1] == ink else ""
-            line.append((joined + glyphs(character), ink))
-        return line
+        runs = itertools.groupby(cells, key=operator.itemgetter(1))
+        return [(glyphs("".join([each for each, _ in run])), ink) for ink, run in runs]
 
 
 class Hint(Sheet[str]):

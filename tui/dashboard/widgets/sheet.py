@@ -9,6 +9,7 @@ from textual.message import Message
 from textual.strip import Strip
 from textual.widget import Widget
 
+from ...output.console import is_ascii
 from ...plotting.lines import Line, cropped, fitted, glyphs, span, width_of
 from .themes import ink_style
 
@@ -24,6 +25,8 @@ class Sheet(Widget, Generic[Subject]):
         super().__init__(id=id, classes="placed")
         self.subject = subject
         self._drawn: list[Line] = []
+        self._strips: dict[int, Strip] = {}
+        self._look: tuple[bool, bool, int] | None = None
 
     def draw(self, subject: Subject, width: int, height: int) -> list[Line]:
         raise NotImplementedError
@@ -37,6 +40,8 @@ class Sheet(Widget, Generic[Subject]):
         lines += [[] for _ in range(height - len(lines))]
         earlier, self._drawn = self._drawn, lines
         changed = [y for y in range(height) if y >= len(earlier) or lines[y] != earlier[y]]
+        for y in changed:
+            self._strips.pop(y, None)
         if changed:
             self.refresh(*(Region(0, y, width, 1) for y in changed))
 
@@ -50,16 +55,21 @@ class Sheet(Widget, Generic[Subject]):
     def on_show(self) -> None:
         self.redraw()
 
-    def render_line(self, y: int) -> Strip:
+    def render_lines(self, crop: Region) -> list[Strip]:
+        """Past Textual's cache of styles, which costs much and has no border or padding to add."""
         theme, width = self.app.current_theme, self.size.width
-        line = fitted(self._drawn[y] if y < len(self._drawn) else [], width)
-        return Strip(
-            [
-                Segment(text, ink_style(ink, dark=theme.dark, few_colours=theme.ansi))
-                for text, ink in line
-            ],
-            width,
-        )
+        look = theme.dark, theme.ansi, width
+        if look != self._look:
+            self._look, self._strips = look, {}
+        filters = self.app.get_line_filters() if theme.ansi or is_ascii() else ()
+        for y in crop.line_range:
+            if y not in self._strips:
+                line = fitted(self._drawn[y] if y < len(self._drawn) else [], width)
+                segments = [Segment(text, ink_style(ink, *look[:2])) for text, ink in line]
+                for each in filters:
+                    segments = each.apply(segments, self.background_colors[1])
+                self._strips[y] = Strip(segments, width)
+        return [self._strips[y].crop(crop.x, crop.right) for y in crop.line_range]
 
 
 class Page(NamedTuple):

@@ -74,7 +74,7 @@ def terminal_theme() -> str:
 
 
 @functools.cache
-def ink_style(ink: str, *, dark: bool, few_colours: bool) -> Style:
+def ink_style(ink: str, dark: bool, few_colours: bool) -> Style:
     """An ink may end in `-bold`, `-badge` (reversed), and then `-row` (in the selected row)."""
     column = 2 if few_colours else int(not dark)
     name = ink.removesuffix("-row")
