@@ -15,6 +15,7 @@ STROKES = {
     **{"╭": "m0 9.5v-5q0 -4.5 4.5 -4.5", "╮": "m0 9.5v-5q0 -4.5 -4.5 -4.5"},
     **{"╰": "m0 -9.5v5q0 4.5 4.5 4.5", "╯": "m0 -9.5v5q0 4.5 -4.5 4.5"},
 }
+QUARTERS = " ▘▝▀▖▌▞▛▗▚▐▜▄▙▟█"
 BRAILLE_DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
 
 
@@ -53,7 +54,7 @@ def _colours(style):
 
 
 def _shapes(text, x, y, ink, *, bold):
-    strokes, dots, letters = [], [], []
+    strokes, dots, blocks, letters = [], [], [], []
     for character in text:
         if character in STROKES:
             strokes.append(f"M{x + CELL_WIDTH / 2} {y + CELL_HEIGHT / 2}{STROKES[character]}")
@@ -63,6 +64,13 @@ def _shapes(text, x, y, ink, *, bold):
                 for bit, (across, down) in enumerate(BRAILLE_DOTS)
                 if ord(character) >> bit & 1
             ]
+        elif character in QUARTERS:
+            wide, high = CELL_WIDTH / 2, CELL_HEIGHT / 2
+            blocks += [
+                f"M{x + bit % 2 * wide:g} {y + bit // 2 * high:g}h{wide}v{high}h-{wide}z"
+                for bit in range(4)
+                if QUARTERS.index(character) >> bit & 1
+            ]
         elif not character.isspace():
             letters.append(f'<tspan x="{x}">{escape(character)}</tspan>')
         x += cell_len(character) * CELL_WIDTH
@@ -71,6 +79,8 @@ def _shapes(text, x, y, ink, *, bold):
     if dots:
         pen = f'stroke="{ink}" stroke-width="2.6" stroke-linecap="round"'
         yield f'<path d="{"".join(dots)}" {pen}/>'
+    if blocks:
+        yield f'<path d="{"".join(blocks)}" fill="{ink}" shape-rendering="crispEdges"/>'
     if letters:
         weight = ' font-weight="bold"' * bold
         yield f'<text y="{y + 14.5}" fill="{ink}"{weight}>{"".join(letters)}</text>'

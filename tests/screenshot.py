@@ -3,18 +3,16 @@
 import asyncio
 import os
 
-from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from tests.picture import svg_of
 from tests.support import ROOT
-from tests.tui.dashboard.driving import solved, watching
+from tests.tui.dashboard.driving import scenario, watching
 
 FILE = ROOT / "docs" / "screenshot.svg"
 
 
 async def screenshot():
-    async with watching(solved(SCENARIOS[0].recipe()), (132, 42)) as viewer:
-        await viewer.go_to(6000)
-        await viewer.press("n")
+    async with watching(scenario("Across town"), (132, 42)) as viewer:
+        await viewer.press("end", "down")
         return svg_of(viewer.segments)
 
 

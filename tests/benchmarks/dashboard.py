@@ -5,30 +5,79 @@ evaluations, and more from there on.
 """
 
 import itertools
+import math
 import os
 import random
 import re
+import select
 import statistics
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
 from fractile.engine import Run
-from fractile.engine.runs.saved import open_run, save_run
+from fractile.engine.runs.saved import save_run
 from fractile.engine.runs.timeline import Timeline
 from fractile.instances import load
 from tests.support import DATA, PROGRAM
 from tests.terminal import Terminal
 
 from .measuring import megabytes, report, timed
+from .release import RELEASE, release_env
 
 SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
 START, STOP = 10_000_000, 50_000_000
-SEEKS, TURNS = 40, 10
+SEEKS, TURNS, SPEED_TURNS = 40, 10, 4
+QUESTION = re.compile(rb"\x1b\[(\d+;\d+)H\x1b\[6n")
+HEADLESS = """
+import pathlib, sys, time
+try:
+    from fractile.engine.runs.saved import open_run
+except ImportError:
+    from fractile.engine.saved import open_run
+run = open_run(pathlib.Path(sys.argv[1]), evaluations=int(sys.argv[2]))
+run.send(1)
+started = time.perf_counter()
+run.finish()
+print(time.perf_counter() - started)
+"""
 
 
-def watch(*words):
-    return Terminal([*PROGRAM, "watch", *words], size=SIZE, env={"COLORTERM": "truecolor"})
+class SlowTerminal(Terminal):
+    """Reads at `rate` bytes a second once that is set. Real terminals also answer questions."""
+
+    rate, answers, _ready_at, _answered = math.inf, False, 0.0, 0
+
+    def read(self, seconds):
+        time.sleep(max(self._ready_at - time.monotonic(), 0))
+        for question in QUESTION.finditer(self.output, self._answered) if self.answers else ():
+            self.send(f"\x1b[{question[1].decode()}R")
+            self._answered = question.end()
+        data = b""
+        if select.select([self._master], [], [], min(seconds, 0.01))[0]:
+            data = os.read(self._master, int(min(self.rate / 100, 1 << 20)))
+        self._ready_at = time.monotonic() + len(data) / self.rate
+        self.output += data
+        return data
+
+
+def watch(*words, env=None, kind=Terminal):
+    env = {"COLORTERM": "truecolor", **(env or {})}
+    return kind([*PROGRAM, "watch", *words], size=SIZE, env=env)
+
+
+def released():
+    return {"PYTHONPATH": release_env()["PYTHONPATH"]}
+
+
+def crowded_run(folder):
+    file, run = Path(folder, "crowded.run"), start("gsemo", "negative", START)
+    report("members at the start", f"{run.finish().population_size:,}")
+    save_run(run, file)
+    return file
 
 
 def start(algorithm, weights, evaluations):
@@ -57,21 +106,15 @@ def wait_for_solver(terminal):
 def screen():
     """Frames, keys and bytes, running and paused."""
     with tempfile.TemporaryDirectory() as folder:
-        file, run = Path(folder, "crowded.run"), start("gsemo", "negative", START)
-        report("members at the start", f"{run.finish().population_size:,}")
-        run.snapshot.layers(1)
-        save_run(run, file)
-        headless, watched, written = 0, 0, b""
-        for _ in range(TURNS):
-            headless += timed(open_run(file, evaluations=STOP).finish)
-            with watch(file, "--evaluations", STOP) as terminal:
-                seconds, output = at_full_speed(terminal)
-            watched, written = watched + seconds, written + output
-        frames = len(list(itertools.groupby(COUNTER.findall(written))))
-        report("full speed: frames a second", f"{frames / watched:.1f}", "at least 15")
-        share = f"{headless / watched:.0%}"
-        report("full speed: share of the headless rate", share, "at least 80 %")
-        report("full speed: bytes a second", f"{len(written) / watched:,.0f}")
+        file = crowded_run(folder)
+        for name, env, frames, share in (
+            ("", {}, "at least 30", "at least 90 %"),
+            (f"{RELEASE}: ", released(), "", ""),
+        ):
+            figures = full_speed(file, env)
+            report(f"{name}full speed: frames a second", f"{figures[0]:.1f}", frames)
+            report(f"{name}full speed: share of the headless rate", f"{figures[1]:.0%}", share)
+            report(f"{name}full speed: bytes a second", f"{figures[2]:,.0f}")
         with watch(file, "--evaluations", STOP) as terminal:
             first = timed(lambda: terminal.wait_for_bytes(b"Objective space"))
             report("first frame", f"{first:.2f} s", "at most 2.5 s")
@@ -81,6 +124,50 @@ def screen():
     names = ("v at full speed", "space at full speed", ".")
     for name, seconds in zip(names, zip(*turns, strict=True), strict=True):
         report(f"key to screen, median / worst: {name}", spread(seconds), "at most 100 ms")
+
+
+def full_speed(file, env):
+    """Frames a second, the share of the headless rate, and bytes a second."""
+    headless, watched, written = 0, 0, b""
+    for _ in range(SPEED_TURNS):
+        command = [sys.executable, "-P", "-c", HEADLESS, file, str(STOP)]
+        headless += float(subprocess.check_output(command, env=os.environ | env))
+        with watch(file, "--evaluations", STOP, env=env) as terminal:
+            seconds, output = at_full_speed(terminal)
+        watched, written = watched + seconds, written + output
+    frames = len(list(itertools.groupby(COUNTER.findall(written))))
+    return frames / watched, headless / watched, len(written) / watched
+
+
+def slow_link():
+    """From a key to its answer, at full speed, in a terminal that reads 20 kB a second."""
+    cases = [("", {}, True), ("", {}, False), (f"{RELEASE}: ", released(), True)]
+    with tempfile.TemporaryDirectory() as folder:
+        file = crowded_run(folder)
+        for name, env, answers in cases:
+            seconds = slow_key_seconds(file, env, answers)
+            what = f"{name}20 kB/s{'' if answers else ', silent terminal'}: key, median / worst"
+            report(what, spread(seconds), "" if env else "at most 300 ms")
+
+
+def slow_key_seconds(file, env, answers):
+    seconds = []
+    with watch(file, "--evaluations", "1e9", env=env, kind=SlowTerminal) as terminal:
+        terminal.answers = answers
+        wait_for_solver(terminal)
+        terminal.rate = 20_000
+        answer_seconds(terminal, "f ", b"RUNNING")
+        terminal.listen(3)
+        for turn in range(1 if env else 3):
+            for key, answer in (
+                ("v", "dev σ"),
+                ("v", "↑ variance"),
+                (" ", "PAUSED"),
+                (" ", "RUNNING"),
+            ):
+                terminal.listen(0.5 + turn / 30)
+                seconds.append(answer_seconds(terminal, key, answer.encode()))
+    return seconds
 
 
 def paused(terminal):
@@ -151,4 +238,4 @@ def held_at(terminal, evaluations):
     return megabytes("VmRSS", terminal.process.pid), members
 
 
-PARTS = [screen, seek, memory]
+PARTS = [screen, slow_link, seek, memory]

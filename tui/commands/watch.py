@@ -15,7 +15,7 @@ from ...instances import InputError
 from ...instances.base.options import check_choice, check_seconds, parse_count
 from ...instances.model.load_options import LoadOptions
 from ..output.console import say, warn
-from ..reports.results import infeasible_notice, say_run
+from ..reports.results import dependence_warning, infeasible_notice, say_run
 from .flags.groups import flag
 from .flags.instance import DrawnInstanceOptions, TerminalReporter
 from .flags.run import LevelOptions, Save, SearchOptions, algorithm_help, check_save_target
@@ -124,11 +124,13 @@ def _is_folder(source: str) -> bool:
 
 def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
     from ...engine.experiments.statistics.overview import Overview
+    from ...engine.experiments.store.own_code import check_named
     from ..dashboard.screens.batch import BatchScreen
     from ..dashboard.terminal import check_terminal, show
 
-    overview = Overview(folder)
-    overview.refresh()
+    codes = [named_code(reference) for reference in own]
+    overview = Overview(folder, codes=codes)
+    check_named(codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])
     check_terminal(report)
     options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}
@@ -192,6 +194,8 @@ def _report(session: "Session") -> None:
         say_run(contender.snapshot)
         if notice := infeasible_notice(contender.snapshot):
             say(notice)
+        if warning := dependence_warning(contender.snapshot.instance, contender.snapshot.solutions):
+            warn(warning)
         say()
     if command := session.recipe.command():
         say("To repeat it:")

@@ -1,6 +1,7 @@
 """A grid of cells to draw on: braille dots for lines and crowds, glyphs for single points."""
 
 import copy
+import functools
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -120,8 +121,10 @@ class Canvas:
                     self._glyphs[cells], self._inks[cells] = list(map(ord, text)), self._ink(ink)
                     return
 
-    def lines(self) -> list[Line]:
-        dots = (_ASCII_CELLS if is_ascii() else _BRAILLE_CELLS)[self._dots]
+    def lines(self, *, as_strokes: bool = False) -> list[Line]:
+        """`as_strokes` spends more of ASCII on the dots, where few glyphs need it."""
+        plain = _stroke_cells() if as_strokes else _ASCII_CELLS
+        dots = (plain if is_ascii() else _BRAILLE_CELLS)[self._dots]
         dots[self._is_solid] = ord("#") if is_ascii() else _SOLID_CELLS[self._dots[self._is_solid]]
         codes = np.where(self._glyphs, self._glyphs, dots).astype("<u4")
         text = codes.tobytes().decode("utf-32-le")
@@ -148,6 +151,20 @@ class Canvas:
         if name not in self._ink_names:
             self._ink_names.append(name)
         return self._ink_names.index(name)
+
+
+@functools.cache
+def _stroke_cells() -> NDArray[np.uint32]:
+    cells = _ASCII_CELLS.copy()
+    for dots in range(256):
+        rows = [dots & int(row.sum()) for row in _DOT_BITS]
+        if all(rows):
+            cells[dots] = ord("|" if dots.bit_count() == 4 else "+")
+        elif sum(map(bool, rows)) == 3:
+            cells[dots] = ord(":")
+        elif dots.bit_count() > 1 and (rows[1] or rows[2]):
+            cells[dots] = ord("-")
+    return cells
 
 
 def _clipped(starts: Floats, stops: Floats) -> tuple[Floats, Floats]:

@@ -19,6 +19,14 @@ class Map(NamedTuple):
     """An arrow along what was up."""
 
 
+def elongation(points: Floats) -> float:
+    """How many times as long as wide their map is."""
+    length, width = np.diff(
+        np.nanquantile(fitted_map(points, 2000, 3).places, [0, 1], axis=1), axis=0
+    )[0]
+    return float(2000 * length / max(_CELL_ASPECT * 3 * width, 1e-9))
+
+
 def fitted_map(points: Floats, width: int, height: int) -> Map:
     """For a canvas of so many cells. Points that are NaN stay so."""
     spots = points / (np.nanmax(np.abs(points)) or 1) @ [1, 1j]

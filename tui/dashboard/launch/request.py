@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ....engine import Run
+from ....engine.model.confidence import DEFAULT_RISK
 from ....engine.python_algorithms.mistakes import users_traceback
 from ....engine.search.algorithms import algorithm_options, is_own
 from ....instances import InputError, Instance
@@ -18,6 +19,8 @@ from ....instances.loading.sources import read_source
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ....instances.model.problems import KINDS
 from .recipe import Origin, Recipe, Warnings, race
+
+FORCING = ("include", "exclude")
 
 
 class FieldErrors(Exception):
@@ -35,6 +38,8 @@ class Request:
     weights: str
     algorithms: tuple[str, ...]
     own_algorithm: str = ""
+    risk: str = DEFAULT_RISK
+    mutation: str = "standard"
     budget: str
     seed: str
     options: dict[str, str] = dataclasses.field(default_factory=dict)
@@ -75,8 +80,8 @@ class Request:
         instance = _loaded(origin, warnings, causes)
         if causes or instance is None:
             raise FieldErrors(causes)
-        names = ("betas", "mutation", "risk") if stays else ()
-        settings |= {name: getattr(current.runs[0].settings, name) for name in names}
+        settings |= {"betas": current.runs[0].settings.betas} if stays else {}
+        settings |= {"risk": self.risk, "mutation": self.mutation}
         settings |= {"evaluations": numbers["budget"], "seed": numbers["seed"]}
         runs: list[Run] = []
         for field, algorithms in (("algorithms", self.algorithms), ("own_algorithm", own)):
@@ -99,7 +104,7 @@ def problem_fields() -> list[str]:
 
 
 def load_fields() -> list[str]:
-    return [*problem_fields(), "cv"]
+    return [*problem_fields(), *FORCING, "cv"]
 
 
 def request_of(recipe: Recipe) -> Request:
@@ -113,6 +118,8 @@ def request_of(recipe: Recipe) -> Request:
         weights=origin.options.weights or "",
         algorithms=tuple(run.settings.algorithm for run in recipe.runs if not run.code),
         own_algorithm="; ".join(recipe.own_files),
+        risk=settings.risk,
+        mutation=settings.mutation,
         budget=f"{settings.evaluations:,}" if settings.evaluations else "",
         seed=str(settings.seed),
         options={
@@ -181,8 +188,10 @@ def _loaded(origin: Origin, warnings: Warnings, causes: dict[str, str]) -> Insta
         return None
     with _blaming("problem", causes):
         if options.problem:
-            draft(content, dataclasses.replace(options, weights="uniform", cv=None), Warnings())
+            bare = dataclasses.replace(options, weights="uniform", cv=None, include=(), exclude=())
+            draft(content, bare, Warnings())
     suspects = ["weights"] * bool(options.weights) + ["cv"] * (options.cv is not None)
+    given += [name for name in FORCING if name in options.given()]
     with _blaming([*suspects, *given, "problem"], causes):
         drafted = None if "problem" in causes else draft(content, options, warnings)
     if drafted is None:

@@ -10,7 +10,8 @@ from typing import NamedTuple
 # A question is told by the column that it is asked in; an answer from row 1 would read as F3.
 _SERIALS, _ROW = 32, 2
 _FIRST_WINDOW, _LEAST_WINDOW, _MOST_WINDOW = 3000, 500, 16_000
-_SHORT_DELAY, _LONG_DELAY = 0.04, 0.08
+_PARTS = 3
+_SHORT_DELAY, _LONG_DELAY = 0.05, 0.09
 _LOST_SECONDS = 3.0
 
 _MEASURING_SECONDS = 0.4
@@ -42,10 +43,10 @@ class Receipts:
         return bool(self._open)
 
     def room(self, now: float) -> float:
-        if not self.is_answered or not self.is_awaited(now):
-            return self._window if self.is_answered else math.inf
-        room = self._window - sum(each.size for each in self._open)
-        return room if room >= self._window / 3 and len(self._open) < _SERIALS else 0
+        """A part of the window, so that the link is not idle while an answer is on its way."""
+        part, used = self._window / _PARTS, sum(each.size for each in self._open)
+        has_room = used <= self._window - part + 1 and len(self._open) < _SERIALS
+        return part if has_room or not self.is_awaited(now) else 0
 
     def question(self, size: int, now: float, *, has_more: bool) -> bytes:
         """What to send after so many bytes. A terminal that keeps silent is asked only once."""
@@ -65,9 +66,9 @@ class Receipts:
             seconds, self._open = now - self._open[index].asked_at, self._open[index + 1 :]
             self._quickest = min(self._quickest, seconds)
             if seconds - self._quickest > _LONG_DELAY:
-                self._window = max(self._window * 0.7, _LEAST_WINDOW)
+                self._window = max(self._window * 0.85, _LEAST_WINDOW)
             elif seconds - self._quickest < _SHORT_DELAY and self._is_window_full:
-                self._window = min(self._window * 1.25, _MOST_WINDOW)
+                self._window = min(self._window * 1.1, _MOST_WINDOW)
 
 
 class Throttle:

@@ -9,6 +9,7 @@ from ....instances import Instance
 from ....instances.base.spelling import setting
 from ...plotting.canvas import Floats
 from ...plotting.graph_layout import laid_out
+from ...plotting.maps import elongation
 
 MOST_LAID_OUT = 10_000
 MOST_NODES, MOST_EDGES = 100_000, 200_000
@@ -23,6 +24,7 @@ class Positions:
         self.obstacle = _obstacle(instance, has_own=has_own)
         """Why there will never be any."""
         self._points = own if has_own and not self.obstacle else None
+        self.elongation = 1.0 if self._points is None else elongation(self._points)
 
     def points(self) -> Floats | None:
         """None until there are some. The first call starts the layout."""

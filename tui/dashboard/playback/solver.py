@@ -16,7 +16,7 @@ from ....engine.model.optimum import gap
 from ....engine.problems import PROBLEMS
 from ....engine.processes.child import Child
 from ....engine.search.settings import Settings
-from ....instances import Instance
+from ....instances import InputError, Instance
 
 _PR_SET_PDEATHSIG = 1
 _LOWEST_PRIORITY = 19
@@ -40,6 +40,8 @@ class Proof:
     """What the solver is doing, or why it knows no more."""
     obstacle: str = ""
     """What stands in the way of a proof, if it is not time."""
+    refusal: str = ""
+    """Why the instance has no solution."""
 
     def gap(self, level: int, cost: float) -> float | None:
         """None where there is no cost or no bound to compare."""
@@ -83,7 +85,10 @@ class BackgroundSolver:
     def _listen(self) -> None:
         try:
             self._follow()
-        except (RuntimeError, OSError, ValueError):
+        except InputError as error:
+            # Such as rules that clash, which only the solver can tell.
+            self.proof, remark = Proof(refusal=str(error)), str(error)
+        except (RuntimeError, OSError, ValueError, MemoryError):
             remark = "the exact solver failed"
         else:
             is_proven = self.proof.proven and all(self.proof.proven)

@@ -13,13 +13,15 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
+from ....engine.model.confidence import RISKS
 from ....engine.search.algorithms import ALGORITHMS, algorithm_options
+from ....engine.search.settings import MUTATIONS
 from ....instances.base.spelling import dashed
 from ....instances.model.load_options import LOAD_OPTIONS
 from ....instances.model.problems import KINDS, LOADABLE
 from ...output.console import shown
 from ..launch.recipe import Recipe
-from ..launch.request import FieldErrors, Request, load_fields, problem_fields, request_of
+from ..launch.request import FORCING, FieldErrors, Request, load_fields, problem_fields, request_of
 from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, Rows, SomeOf
 from ..widgets.messages import Loaded, load_for
@@ -35,6 +37,8 @@ _SHORT_HELPS = {
     "require": "rules such as load <= 995, with ; between them",
     "maximise": "yes if the numbers are gains",
     "directed": "yes or no; empty: as the file says",
+    "include": "labels to force in, with ; between them; an edge is A,B",
+    "exclude": "labels to force out",
     "cv": "deviation as a share of a lone cost, such as 30%",
 }
 
@@ -70,11 +74,13 @@ class RunForm(ModalScreen[Recipe]):
             yield Label("Or your own; several algorithms make a race", classes="section later")
             yield _row(_input("instance", request.instance))
             yield _row(OneOf(problems, request.problem, id="problem"))
-            yield from (_load_row(name, request) for name in problem_fields())
+            yield from (_load_row(name, request) for name in (*problem_fields(), *FORCING))
             yield _row(_input("weights", request.weights))
             yield _load_row("cv", request)
+            yield _row(OneOf({name: name for name in RISKS}, request.risk, id="risk"))
             yield _row(SomeOf(algorithms, request.algorithms, id="algorithms"))
             yield _row(_input("own_algorithm", request.own_algorithm))
+            yield _row(OneOf({name: name for name in MUTATIONS}, request.mutation, id="mutation"))
             yield _row(_input("budget", request.budget))
             yield _row(_input("seed", request.seed))
             for name, option in algorithm_options().items():
@@ -83,11 +89,15 @@ class RunForm(ModalScreen[Recipe]):
 
     def on_mount(self) -> None:
         self.on_some_of_changed()
-        self.on_one_of_changed()
+        self._show_problems_fields()
 
-    def on_one_of_changed(self) -> None:
+    def on_one_of_changed(self, event: OneOf.Changed) -> None:
+        if event.field == "problem":
+            self._show_problems_fields()
+
+    def _show_problems_fields(self) -> None:
         """Left automatic, the problem has the present one's fields. An error shows others."""
-        kind = KINDS[self.query_one(OneOf).value or self._current.runs[0].instance.problem]
+        kind = KINDS[self._chosen("problem") or self._current.runs[0].instance.problem]
         for name in problem_fields():
             self._row_of(name).display = name in kind.options
 
@@ -115,7 +125,9 @@ class RunForm(ModalScreen[Recipe]):
             **typed(_PLACEHOLDERS),
             options=typed(algorithm_options()),
             load_options=typed(name for name in load_fields() if self._row_of(name).display),
-            problem=self.query_one(OneOf).value,
+            problem=self._chosen("problem"),
+            risk=self._chosen("risk"),
+            mutation=self._chosen("mutation"),
             algorithms=self.query_one(SomeOf).values,
         )
         self._load(lambda: request.recipe(self._current))
@@ -128,6 +140,9 @@ class RunForm(ModalScreen[Recipe]):
             self._show_errors(event.outcome.causes)
         else:
             raise event.outcome
+
+    def _chosen(self, field: str) -> str:
+        return self.query_one(f"#{field}", OneOf).value
 
     def _row_of(self, field: str) -> DOMNode:
         return self.query_one(f"#{field}").query_ancestor(".row")

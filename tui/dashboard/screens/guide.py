@@ -38,7 +38,7 @@ GUIDE = [
     (
         "the line",
         "Among the items, it has the chosen on one side and the rest on the other, at the rate at "
-        "which this α trades mean for variance. Rules and covers often allow no such line.",
+        "which this α trades mean for variance. Rules and covers keep some on the wrong side.",
     ),
     (
         "race",
@@ -55,6 +55,7 @@ GUIDE = [
 
 BATCH_GUIDE = [
     ("cost", "The budget that a run's best choice stays within with probability α."),
+    ("gain", "Where the numbers are gains, what that choice reaches with probability α."),
     ("table so far", "Each algorithm over its finished runs. `fractile report` adds the tests."),
     ("IDLE", "Runs are missing and no process is at work. The same batch command does them."),
     ("paused", "The run has a checkpoint, and no process is at work on it."),

@@ -264,6 +264,7 @@ class RunScreen(PanelScreen):
             has_gap=self.session.solver.is_wanted,
             flips_curves=self._flips_curves,
             detail=self._detail,
+            elongation=self.session.positions.elongation,
             main="notice" if trouble or not scene.frame.has_members else self._main,
         )
         self.put(arrange(self.app.size, wanted))

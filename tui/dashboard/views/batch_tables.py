@@ -32,6 +32,11 @@ class BatchScene:
         betas = self.entry.job.cell.betas if self.entry else (None,)
         return betas[self.level % len(betas)]
 
+    @property
+    def measure(self) -> str:
+        words = {"gain" if series.cell.maximise else "cost" for series in self.view.series}
+        return " or ".join(sorted(words)) or "cost"
+
     @cached_property
     def rows(self) -> list[tuple[Table, int]]:
         """The rows of the table so far: each a table, and an index into its algorithms."""
@@ -97,7 +102,7 @@ def run_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
         ]
         for entry in scene.view.entries[rows.start : rows.stop]
     ]
-    headings = ["instance", "weights", "algorithm", "run", "state", "cost", "seconds"]
+    headings = ["instance", "weights", "algorithm", "run", "state", scene.measure, "seconds"]
     columns = _columns(headings, cells)
     return first_that_fits([columns, columns[:-1], columns[:-2]], width)
 

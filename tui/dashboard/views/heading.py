@@ -5,7 +5,7 @@ from ...plotting.lines import Line, cropped, span, spread, width_of
 from .scene import Scene
 
 _WIDEST_RATE = "1.23M"
-_SHORTEST_NAME = 12
+_SHORTEST_NAME = 8
 
 
 def heading(scene: Scene, width: int) -> Line:
@@ -14,17 +14,23 @@ def heading(scene: Scene, width: int) -> Line:
     problem = instance.kind.title(instance).replace("-", " ", instance.problem.count("-"))
     who = f"race of {len(frame.contenders)}" if frame.is_race else scene.contender.title
     seed = f"seed {scene.snapshot.settings.seed}"
-    is_random = instance.instance_seed is not None
-    costs = f"random weights (seed {instance.instance_seed})" if is_random else instance.weights
-    unit = "/s, counting skipped · " if frame.counts_skipped else "/s · "
+    costs, is_random = instance.costs_title, instance.costs_title.startswith("random ")
+    if instance.instance_seed is not None:
+        costs = f"random weights (seed {instance.instance_seed})"
+    elif not is_random:
+        costs = instance.weights
+    forced = len(instance.included) + len(instance.excluded)
+    asked = ["maximised"] * instance.maximise + [f"{forced:,} forced"] * bool(forced)
+    unit = "/s with skipped · " if frame.counts_skipped else "/s · "
     rate = short_number(frame.rate) + unit if frame.rate else ""
     # The choice leaves room for any rate, so that the heading does not change with it.
     least_room = width - width_of([span(f" {_WIDEST_RATE}{unit}full speed ")])
     room = least_room if rate else width - width_of([span(f" {frame.pace} ")])
     choices = [
-        ([problem, instance.costs_title, who, seed], least_room),
-        ([instance.costs_title, who, seed], least_room),
-        ([costs, who, seed], room),
+        ([problem, *asked, instance.costs_title, who, seed], least_room),
+        ([*asked, instance.costs_title, who, seed], least_room),
+        ([*asked, costs, who, seed], room),
+        ([*asked, costs, who], room),
         ([costs, who], room),
         ([costs], room),
     ]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from textual import events
 from textual.message import Message
 
+from ....engine.experiments.store.labels import costs_title
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_text
 from ...plotting.lines import Line, glyphs, paragraphs, span, spread, width_of
@@ -42,14 +43,16 @@ class BatchHeading(Sheet[BatchScene]):
         name = [span(" batch ", "dim"), span(subject.name, "key")]
         if subject.remark:
             name.append(span(f"  {subject.remark}", "warn"))
-        return [spread(name, [], width), counts + bar]
+        cell = subject.entry and subject.entry.job.cell
+        costs = [span(f" {costs_title(cell)} ", "dim")] if cell and cell.draws_weights else []
+        return [spread(name, costs, width), counts + bar]
 
 
 class SummaryPanel(TablePanel[BatchScene]):
     def page(self, subject: BatchScene, width: int, height: int) -> Page:
         rows = self.window(subject.row, len(subject.rows), height)
         lines = self.marked(summary_table(subject, rows, width), subject.row, width)
-        at = f" · cost at α {alpha_text(subject.beta)}" if subject.beta else ""
+        at = f" · {subject.measure} at α {alpha_text(subject.beta)}" if subject.beta else ""
         return Page(f"Table so far{at}", lines, "* best mean")
 
     def chosen(self, subject: BatchScene, row: int, event: events.Click) -> Message:

@@ -1,5 +1,6 @@
 """Fields of the form that choose from a list, and read the same without colour or Unicode."""
 
+from dataclasses import dataclass
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -21,8 +22,11 @@ class OneOf(Static, can_focus=True):
         Binding("right,space", "move(1)", "Next"),
     ]
 
+    @dataclass
     class Changed(Message):
         """Another value was chosen."""
+
+        field: str | None
 
     def __init__(self, labels: dict[str, str], value: str, id: str) -> None:
         super().__init__(id=id)
@@ -40,7 +44,7 @@ class OneOf(Static, can_focus=True):
         values = list(self._labels)
         self.value = values[(values.index(self.value) + offset) % len(values)]
         self.refresh()
-        self.post_message(self.Changed())
+        self.post_message(self.Changed(self.id))
 
     def on_click(self) -> None:
         self.action_move(1)

@@ -9,6 +9,8 @@ _ROOMY_HEIGHT = 36
 _LEAST_DETAIL_ROWS = 7
 _FRAME_AND_HEADING = 3
 _NARROWEST_SIDE = 27
+_LEAST_TABLE_ROWS = 9
+_LONG = 3
 
 
 class Panels(NamedTuple):
@@ -22,6 +24,8 @@ class Panels(NamedTuple):
     """Which of `step`, `member` and `race` to show where only one fits."""
     main: str
     """Which of `space`, `solution` and `distribution` is large. A `notice` hides all others."""
+    elongation: float
+    """How many times as long as wide the drawing of the solution is."""
 
 
 def is_too_small(size: Size) -> bool:
@@ -43,14 +47,16 @@ def arrange(size: Size, wanted: Panels) -> dict[str, Region]:
     if is_roomy and not wanted.flips_curves:
         body, strip = body.split_horizontal(body.height - max(body.height * 2 // 7, 9))
         places |= _side_by_side(curves, strip)
+    shows_curves = wanted.flips_curves and not is_roomy
+    if wanted.main == "solution" and wanted.elongation > _LONG and not shows_curves:
+        return places | _across(body, wanted)
     share, widest = (0.45, 84) if wanted.contenders > 1 else (0.4, 64)
     side_width = min(max(int(size.width * share), SMALLEST.width // 2), widest)
-    shows_curves = wanted.flips_curves and not is_roomy
     if wanted.main != "space" and not shows_curves:
         side_width = min(side_width, max(size.width // 3, _NARROWEST_SIDE))
     main, side = body.split_vertical(body.width - side_width)
     table_rows = min(wanted.levels + _FRAME_AND_HEADING, side.height - _LEAST_DETAIL_ROWS)
-    places["levels"], rest = side.split_horizontal(max(table_rows, 9))
+    places["levels"], rest = side.split_horizontal(max(table_rows, _LEAST_TABLE_ROWS))
     if shows_curves:
         places |= _stacked(curves[:2], main)
         if wanted.has_gap:
@@ -71,6 +77,17 @@ def arrange_batch(size: Size, rows: int, failures: int) -> dict[str, Region]:
     table_rows = min(rows + _FRAME_AND_HEADING, body.height // 2)
     places["summary"], places["runs"] = body.split_horizontal(table_rows)
     return places
+
+
+def _across(room: Region, wanted: Panels) -> dict[str, Region]:
+    """A long drawing gets the whole width, and the others go below it."""
+    needed = int(room.width / 2 / wanted.elongation) + 5
+    rows = min(wanted.levels + _FRAME_AND_HEADING, room.height - needed)
+    main, below = room.split_horizontal(-max(rows, _LEAST_TABLE_ROWS - 1))
+    details = [wanted.detail]
+    if room.width >= 3 * SMALLEST.width // 2:
+        details = ["race" if wanted.detail == "race" else "step", "member"]
+    return {"solution": main} | _side_by_side(["levels", *details], below)
 
 
 def _details(room: Region, wanted: Panels) -> dict[str, Region]:

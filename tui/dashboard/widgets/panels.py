@@ -25,11 +25,14 @@ class LevelPanel(TablePanel[Scene]):
     """The best cost for each α; before there is any, the violation on its way down."""
 
     def page(self, subject: Scene, width: int, height: int) -> Page:
-        title, contenders = "Best g(x) per α", subject.frame.contenders
+        contenders = subject.frame.contenders
+        title = f"Best {'gain' if subject.instance.maximise else 'g(x)'} per α"
         if (risk := subject.snapshot.settings.risk) != DEFAULT_RISK:
             title += f" · {risk}"
         if not any(math.isfinite(cost) for contender in contenders for cost in contender.costs):
             self.window(0, 0, height)
+            if refusal := subject.proof.refusal:
+                return Page(title, paragraphs([[span(refusal, "bad")]], width, height))
             least = min(contender.snapshot.violations.min() for contender in contenders)
             cause = violation_text(subject.instance, least).removeprefix("violation ")
             lines = [

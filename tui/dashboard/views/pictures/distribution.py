@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .....engine.model.confidence import DEFAULT_RISK, RISKS
+from .....engine.model.observations import observed
 from ....output.numbers import amount_text, narrow_text
 from ....plotting.axes import Axis
-from ....plotting.canvas import Canvas
+from ....plotting.canvas import Canvas, Floats
 from ....plotting.chart import x_axis
 from ....plotting.lines import Line, glyphs, span, wrapped
 from ..scene import Scene
@@ -46,6 +47,8 @@ class Bell(NamedTuple):
     budget: float
     tail: float
     """Where its tail begins."""
+    seen: Floats | None = None
+    """Its totals in the observations, where the costs come from such columns."""
 
 
 def bells_of(scene: Scene) -> list[Bell]:
@@ -61,6 +64,8 @@ def bells_of(scene: Scene) -> list[Bell]:
 
     infeasible = " (infeasible)" * bool(scene.snapshot.violations[scene.member] > 0)
     bells = [bell(f"Member {scene.member + 1:,}{infeasible}", "accent", *scene.sums(scene.member))]
+    if (samples := scene.instance.samples) is not None:
+        bells[0] = bells[0]._replace(seen=samples[scene.chosen].sum(axis=0))
     if known := _best_mean(scene):
         name = "Least mean" if sign > 0 else "Highest mean"
         bells.append(bell(name + " so far" * (not scene.proof.is_whole_hull), "series-1", *known))
@@ -71,6 +76,7 @@ def distribution_plot(scene: Scene, width: int, height: int) -> list[Line]:
     bells = bells_of(scene)
     ends = [b.mean + side * _REACH * b.deviation for b in bells for side in (-1, 1)]
     ends += [bell.budget for bell in bells]
+    ends += [] if (seen := bells[0].seen) is None else [seen.min(), seen.max()]
     low, high = min(ends), max(ends)
     margin = max((high - low) / 14, 1e-12 * max(-low, high)) or 1
     x = Axis(low - margin, high + margin, signed=True)
@@ -134,7 +140,20 @@ def _sentences(scene: Scene, bells: list[Bell]) -> list[Line]:
                 f" The choice of {other.name.lower()} is {beyond} the member's {limit} "
                 f"with a chance of {at_most}{chance_text(breach)}."
             )
-    return [[(glyphs("█ "), "bad"), span("tail. " + words, "dim")]]
+    return [[(glyphs("█ "), "bad"), span("tail. " + words, "dim")], *_observations(scene, mine)]
+
+
+def _observations(scene: Scene, bell: Bell) -> list[Line]:
+    if (samples := scene.instance.samples) is None:
+        return []
+    sums, count = scene.sums(scene.member), samples.shape[1]
+    seen = observed(samples[scene.chosen], *sums, scene.beta, scene.k_alpha, scene.sign)
+    words = f"samples. The {_limit(scene)} held in {round(seen.held * count):,} of {count:,}"
+    if seen.contradicts_model:
+        words += f". They do not fit the bell; their spread would make it {amount_text(seen.cost)}"
+    return [
+        [(glyphs("× "), "warn"), span(f"{words}.", "warn" if seen.contradicts_model else "dim")]
+    ]
 
 
 def _bell_lines(scene: Scene, bell: Bell, x: Axis, canvas: Canvas) -> list[Line]:
@@ -149,6 +168,8 @@ def _bell_lines(scene: Scene, bell: Bell, x: Axis, canvas: Canvas) -> list[Line]
         in_tail = scene.sign * (values - bell.tail) > 0
         tops = np.array([x.place(values[in_tail]), heights[in_tail]])
         canvas.segments(tops * [[1], [0]], tops, "bad", is_solid=True)
+    if bell.seen is not None:
+        canvas.marks(x.place(bell.seen), np.zeros(len(bell.seen)), "×", "warn")
     rows = (np.arange(canvas.height) + 0.5) / canvas.height
     canvas.marks(np.full(canvas.height, x.place(bell.budget)), rows, "│", "best")
     return canvas.lines()

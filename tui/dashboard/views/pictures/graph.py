@@ -12,7 +12,7 @@ from ....plotting.lines import Line, glyphs, span
 from ....plotting.maps import fitted_map
 from ..narration import violation_text
 from ..scene import Scene
-from .flips import flips_of
+from .marks import marks_of
 
 _MOST_NAMED = 16
 # With fewer cells for each node, their glyphs would hide the graph.
@@ -47,7 +47,7 @@ class GraphPicture:
         if violation > 0:
             keys.append(key("×" * bool(len(faulty)), "bad", violation_text(instance, violation)))
         named = [] if self._on_edges else [(np.flatnonzero(chosen), "accent")]
-        for elements, glyph, ink, words in flips_of(scene):
+        for elements, glyph, ink, words in marks_of(scene):
             canvas.marks(*self._places_of(elements), glyph=glyph, ink=ink)
             keys.append(key(glyph, ink, words))
             named[:0] = [] if self._on_edges else [(elements, ink)]
@@ -55,7 +55,7 @@ class GraphPicture:
         self._name(canvas, [(landmarks, "best"), *named])
         if self._north != "↑" and instance.positions is not None:
             keys.append([span("north ", "dim"), (glyphs(self._north), "dim")])
-        return canvas.lines(), keys
+        return canvas.lines(as_strokes=self._on_edges), keys
 
     @property
     def _on_edges(self) -> bool:

@@ -14,7 +14,7 @@ from ....plotting.lines import Line, span
 from ....plotting.viewport import Viewport
 from ..narration import violation_text
 from ..scene import Scene
-from .flips import flips_of
+from .marks import marks_of
 
 _CELLS_PER_GLYPH = 4
 _CURVE_SAMPLES = 96
@@ -27,10 +27,12 @@ class Divide(NamedTuple):
 
     price: float
     height: float
+    strays: int
+    """How many items lie on its wrong side."""
 
 
 def divide_of(instance: Instance, chosen: NDArray[np.bool_], k_alpha: float) -> Divide | None:
-    """The line with the chosen items on its better side, and the others on its worse.
+    """The line with most chosen items on its better side, and most others on its worse.
 
     Its slope is what a little more variance adds to this choice's g. Forced items do not count.
     """
@@ -40,13 +42,17 @@ def divide_of(instance: Instance, chosen: NDArray[np.bool_], k_alpha: float) -> 
     if not (variance and (chosen & free).any() and (~chosen & free).any()):
         return None
     price = k_alpha / (2 * math.sqrt(variance))
-    scores = sign * instance.means + price * instance.variances
-    worst_in, best_out = scores[chosen & free].max(), scores[~chosen & free].min()
-    if worst_in > best_out:
+    scores, is_in = (sign * instance.means + price * instance.variances)[free], chosen[free]
+    ins, outs = np.sort(scores[is_in]), np.sort(scores[~is_in])
+    # The line goes just past some chosen item. An item that lies on it is on both sides.
+    outs_before = np.searchsorted(outs, ins)
+    strays = outs_before + np.arange(len(ins))[::-1]
+    last = int(strays.argmin())
+    if strays[last] >= min(len(ins), len(outs)):
         return None
-    # Midway, unless the best of the others is prohibitive.
-    room = min((best_out - worst_in) / 2, abs(worst_in) or math.inf)
-    return Divide(sign * price, float(sign * (worst_in + room)))
+    # Midway to the next, unless that is prohibitive.
+    room = min((outs[outs_before[last]] - ins[last]) / 2, abs(ins[last]) or math.inf)
+    return Divide(sign * price, float(sign * (ins[last] + room)), int(strays[last]))
 
 
 def item_picture(
@@ -74,7 +80,7 @@ def item_picture(
     if (violation := float(scene.snapshot.violations[scene.member])) > 0:
         keys.append([span(violation_text(instance, violation), "bad")])
     keys += divide_keys
-    for elements, glyph, ink, words in [*_forced(instance), *flips_of(scene)]:
+    for elements, glyph, ink, words in marks_of(scene):
         chart.marks(*points[:, elements], glyph=glyph, ink=ink)
         keys.append(key(glyph, ink, words))
     if far := int((~is_near).sum()):
@@ -82,16 +88,10 @@ def item_picture(
     return chart, keys
 
 
-def _forced(instance: Instance) -> list[tuple[NDArray[np.intp], str, str, str]]:
-    groups = (instance.included, "■", "accent", "in"), (instance.excluded, "□", "dim", "out")
-    return [
-        (np.array(some), glyph, ink, f"forced {way}") for some, glyph, ink, way in groups if some
-    ]
-
-
 def _draw_divide(chart: Chart, divide: Divide | None) -> list[Line]:
     if divide is None:
         return [[span("no line parts them at this α", "dim")]]
     deviations: Floats = np.linspace(max(chart.y.low, 0), max(chart.y.high, 0), _CURVE_SAMPLES)
     chart.line(divide.height - divide.price * deviations**2, deviations, "best")
-    return [key("┄", "best", "parts them at this α")]
+    whom = f"all but {divide.strays:,}" if divide.strays else "them"
+    return [key("┄", "best", f"parts {whom} at this α")]
