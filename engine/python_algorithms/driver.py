@@ -69,6 +69,7 @@ class PythonSearch:
         try:
             self._advance(self.evaluations + evaluations, time.perf_counter() + seconds)
         except Abandoned:
+            self._escape.leave()
             self._recording, self.was_abandoned = None, True
         except BaseException:
             self._recording = None

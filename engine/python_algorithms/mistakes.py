@@ -55,16 +55,18 @@ class Escape:
         self._thread = threading.get_ident()
 
     def __exit__(self, *_: object) -> None:
+        self.leave()
+
+    def leave(self) -> None:
+        """An error that was asked for at the last moment strikes in here, so call this again then.
+
+        It cannot be withdrawn: Python 3.11 would then hang under any debugger or tracer.
+        """
         with self._lock:
-            thread, self._thread = self._thread, None
-            # One that was asked for at the last moment must not strike outside.
-            _raise_in(thread, None)
+            self._thread = None
 
     def abandon(self) -> None:
         with self._lock:
-            _raise_in(self._thread, ctypes.py_object(Abandoned))
-
-
-def _raise_in(thread: int | None, error: object) -> None:
-    if thread is not None:
-        ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), error)
+            if self._thread is not None:
+                thread, error = ctypes.c_ulong(self._thread), ctypes.py_object(Abandoned)
+                ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)

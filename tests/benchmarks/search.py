@@ -1,15 +1,18 @@
 """The compiled search: beside other tools, on each problem, and on large instances."""
 
+import json
 import math
+import subprocess
 
 from fractile.engine import Run
 from fractile.engine.model.confidence import k_alpha
 from fractile.engine.model.weights import weights_of
 from fractile.instances import load
-from tests.support import DATA
+from tests.support import DATA, PROGRAM
 
 from .c_loop import ALGORITHMS, run_in_c
 from .measuring import in_fresh_process, megabytes, report, solved_settings
+from .release import RELEASE, release_env
 
 BETA, SECONDS, SEEDS = 0.01, 5, range(1, 11)
 
@@ -109,13 +112,37 @@ def large_run(nodes):
 
 
 def scaling():
-    """Memory and time with many members, and with many nodes."""
+    """Memory and time with many members, with many nodes, and on large trees."""
     members, memory = in_fresh_process(crowded_megabytes)
     report(f"GSEMO with {members:,} members: whole process", f"{memory:.0f} MB", "under 400 MB")
     for nodes in (10_000, 100_000, 300_000, 1_000_000):
         memory, ours, in_c = in_fresh_process(large_run, nodes)
         what = f"random-{nodes}: added memory; an evaluation, ours / in C"
         report(what, f"{memory:.0f} MB; {ours:.0f} / {in_c:.0f} ns")
+    trees()
+
+
+def million_on_a_tree(name, env):
+    words = ["run", name, "--problem", "spanning-tree", "--seed", "1", "--evaluations", "1M"]
+    done = subprocess.run([*PROGRAM, *words, "--json"], env=env, check=True, capture_output=True)
+    return json.loads(done.stdout)
+
+
+def trees():
+    """A million evaluations of spanning trees as the graph grows, beside the last release."""
+    seconds = {}
+    for name in ("random-1000", "random-10000"):
+        now, before = million_on_a_tree(name, None), million_on_a_tree(name, release_env())
+        assert now["best"] == before["best"] and now["population"] == before["population"]
+        seconds[name] = now["seconds"], before["seconds"]
+        report(f"{name}: now / {RELEASE}", "{:.2f} / {:.2f} s".format(*seconds[name]))
+    factors = (large / small for small, large in zip(*seconds.values(), strict=True))
+    report(
+        f"the factor between them: now / {RELEASE}",
+        "{:.0f} / {:.0f}".format(*factors),
+        "at most 40",
+    )
+    report("100,000 edges", f"{million_on_a_tree('random-30000-100000', None)['seconds']:.2f} s")
 
 
 PARTS = [rivals, problems, scaling]

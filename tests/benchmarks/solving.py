@@ -10,9 +10,11 @@ from scipy.sparse import csr_array
 
 from fractile.engine import Run, solve
 from fractile.engine.exact.triangles import TriangleSearch
-from fractile.engine.model.bounds import Knowledge
-from fractile.engine.problems.cover.reduction import cover_of
+from fractile.engine.model.bounds import Bounds as Known
+from fractile.engine.model.confidence import level_of
+from fractile.engine.problems.cover.reduction import open_cover
 from fractile.instances import load
+from tests.engine.problems.linear.models import knapsack
 from tests.support import DATA, fractile
 
 from .measuring import command_seconds, report, solved_settings, timed
@@ -22,7 +24,10 @@ LARGE = "ca-CondMat.uniform"
 
 def with_bare_milp(instance, betas):
     """The same search over directions, with no reductions and no warm starts."""
-    knowledge, cover = Knowledge(instance, betas), cover_of(instance)
+    knowledge, cover = (
+        Known(instance, [level_of(b, "normal") for b in betas], "normal"),
+        open_cover(instance),
+    )
     dominated = LinearConstraint(
         csr_array((np.ones(len(cover.rows)), (cover.rows, cover.columns))), 1
     )
@@ -91,4 +96,23 @@ def memetic():
         report(f"{name}, {seconds} s", f"{max(0, *gaps):.3%}", target)
 
 
-PARTS = [solver, memetic]
+def applications():
+    """Covers, knapsacks and routes: the memetic gap, GSEMO's rate, and a trip across Manhattan."""
+    cases = {n: load(DATA / "covers" / f"{n}.txt", cv=0.3) for n in ("scp41", "scp61", "scpa1")}
+    cases |= {file.name: knapsack(file.name) for file in sorted(DATA.glob("knap*/*_1000_1000_1"))}
+    for name, instance in cases.items():
+        optima = np.array([answer.cost for answer in solve(instance, seconds=None).solutions])
+        Run(instance, algorithm="convex-memetic").send(1)
+        runs = (Run(instance, algorithm="convex-memetic", seed=s, seconds=5) for s in (1, 2, 3))
+        gap = max(abs(run.finish().costs / optima - 1).max() for run in runs)
+        report(f"{name}: convex-memetic, 5 s, worst of three seeds", f"{gap:.3%}", "within 1 %")
+        end = Run(instance, algorithm="gsemo", mutation="nonempty", seed=1).finish()
+        report(f"{name}: GSEMO", f"{end.evaluations / end.seconds / 1e6:.0f}M /s", "at least 10M")
+    streets = {"samples": "h00:h23", "directed": True}
+    for start, end in ((100, 2244), (1, 4091)):
+        trip = load(DATA / "routes" / "manhattan-hourly.csv", from_=start, to=end, **streets)
+        seconds = statistics.median(timed(lambda trip=trip: solve(trip)) for _ in range(5))
+        report(f"Manhattan from {start} to {end}, ten levels", f"{seconds:.3f} s", "under 0.1 s")
+
+
+PARTS = [solver, memetic, applications]

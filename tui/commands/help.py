@@ -24,7 +24,7 @@ EXAMPLES = {
     "reproduce": ["--quick"],
 }
 _COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
-_ORDER = (_COMMON, _OUTPUT, PROBLEM, COSTS, _SEARCH, READING)
+_ORDER = (_COMMON, PROBLEM, COSTS, _SEARCH, _OUTPUT, READING)
 _OF_OUTPUT = ("json", "as_json", "elements", "save", "figures", "figure_format")
 
 

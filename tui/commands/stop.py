@@ -18,7 +18,7 @@ def stop(
     *,
     json: Json = False,
 ) -> None:
-    """End the batch that is at work on a folder. Its command goes on from there."""
+    """Stop a running batch cleanly. The same batch command resumes it."""
     from ...engine.experiments.statistics.overview import Overview
     from ...engine.experiments.store.locks import Locks
     from ...engine.experiments.store.presence import processes_at_work

@@ -4,6 +4,8 @@ Pivot MDS (Brandes and Pich) gives a start, and stress majorisation over the edg
 distances to the pivots refines it.
 """
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,7 +21,7 @@ def laid_out(nodes: int, edges: NDArray[np.int32]) -> Floats:
     """An x and a y for each node; the same graph always gives the same."""
     pivots, distances = _from_pivots(nodes, edges)
     jitter = np.random.default_rng(0).normal(scale=0.1, size=(nodes, 2))
-    places = (_projected(distances[:_MOST_START_PIVOTS]) + jitter) @ [1, 1j]
+    places: NDArray[Any] = (_projected(distances[:_MOST_START_PIVOTS]) + jitter) @ [1, 1j]
     ends, other_ends = np.r_[edges, edges[:, ::-1]].T
     # Each pivot stands for the nodes around it.
     weights = np.where(distances > 0, np.sqrt(nodes / len(pivots)) / distances.clip(1) ** 2, 0)
@@ -30,7 +32,7 @@ def laid_out(nodes: int, edges: NDArray[np.int32]) -> Floats:
         neighbours = places[other_ends]
         np.add.at(wanted, ends, neighbours + _unit(places[ends] - neighbours))
         places = (places + 2 * wanted / totals.clip(1e-9)) / 3
-    return np.column_stack([places.real, places.imag])
+    return np.column_stack([np.real(places), np.imag(places)])
 
 
 def _from_pivots(nodes: int, edges: NDArray[np.int32]) -> tuple[list[int], Floats]:
@@ -62,5 +64,5 @@ def _projected(distances: Floats) -> Floats:
     return places * distances.max() / (np.ptp(places[:, 0]) or 1)
 
 
-def _unit(moves: NDArray[np.complex128]) -> NDArray[np.complex128]:
+def _unit(moves: NDArray[Any]) -> NDArray[Any]:
     return moves / np.abs(moves).clip(1e-9)

@@ -13,7 +13,7 @@ from ..store.series import Series
 
 
 class Band(NamedTuple):
-    """A run that is not yet feasible counts as infinitely bad, so a quartile may be infinite too."""
+    """A run that is not yet feasible counts as infinitely bad, and so may a quartile."""
 
     evaluations: NDArray[np.int64]
     low: NDArray[np.float64]

@@ -10,7 +10,7 @@ Costs = NDArray[np.float64]
 
 
 def least_shares(cover: Cover, costs: Costs) -> Costs:
-    """For each row, the least cost per row among its columns. No cover costs less than their sum."""
+    """For each row, the least cost per row among its columns. No cover is below their sum."""
     return np.minimum.reduceat((costs / cover.column_sizes)[cover.columns], cover.row_starts[:-1])
 
 

@@ -43,7 +43,7 @@ class Vertex(NamedTuple):
 
 
 class LinearProgram:
-    """A cover's relaxation. Each solve starts from the last one's basis, so most take few pivots."""
+    """A cover's relaxation. Each solve starts from the last one's basis, and so is short."""
 
     def __init__(self, cover: Cover) -> None:
         self._cover, self._scale = cover, 1.0

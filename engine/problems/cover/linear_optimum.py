@@ -159,7 +159,7 @@ def _is_large(cover: Cover) -> bool:
 
 
 def _undecided(program: Program, vertex: Vertex) -> Cover:
-    """Without the columns whose price shows that no solution as good as the best differs in them."""
+    """Without the columns whose price decides them for any solution as good as the best."""
     cover, costs = program.cover, program.costs
     surplus = costs - np.bincount(cover.columns, vertex.prices[cover.rows])
     room = program.ceiling() - price_bound(cover, costs, vertex.prices)

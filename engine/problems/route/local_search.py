@@ -24,6 +24,7 @@ from .first_route import first_route
 from .network import network_of
 
 _FREE, _CLOSED = -1, -2
+_BLUR_STEPS, _MOST_SWAPS = 5, 3
 _KEEP, _START_AFRESH, _REORDER = range(3)
 
 
@@ -88,10 +89,14 @@ def _rebuild(searcher: Router, working: Working, state: State, parent: Bits) -> 
         for stretch in range(count):
             _release(searcher, stretch)
     if move == _REORDER:
-        _reorder(searcher, generator, count)
+        for _ in range(1 + draw_below(generator, _MOST_SWAPS)):
+            _reorder(searcher, generator, count)
     first, step = draw_below(generator, count), 1 + draw_below(generator, 2) * (count - 2)
-    for turn in range(count):
-        if not _connect(searcher, working, state, (first + turn * step) % count):
+    # The shortest way may block a later stretch, so at times a first pass goes by blurred costs.
+    passes = 1 + draw_below(generator, 2) if count > 1 else 1
+    for turn in range(passes * count):
+        is_blurred = turn < (passes - 1) * count
+        if not _connect(searcher, working, state, (first + turn * step) % count, is_blurred):
             _take_apart(searcher, route)
             break
     clear(working)
@@ -116,7 +121,7 @@ def _take_apart(router: Router, route: Bits) -> int:
     node, count, is_between = router.start, 0, True
     router.owners[node] = _CLOSED
     while node != router.end:
-        arc = router.firsts[node]
+        arc = int(router.firsts[node])
         while not has(route, router.edges[arc]) or router.owners[router.heads[arc]] != _FREE:
             arc += 1
         head, edge = router.heads[arc], router.edges[arc]
@@ -154,7 +159,9 @@ def _reorder(router: Router, generator: Any, count: int) -> None:
 
 
 @compiled
-def _connect(router: Router, working: Working, state: State, stretch: int) -> bool:
+def _connect(
+    router: Router, working: Working, state: State, stretch: int, is_blurred: bool
+) -> bool:
     """Make this stretch the shortest way round the others. False if there is none."""
     _release(router, stretch)
     source, target, distances = router.sources[stretch], router.targets[stretch], router.distances
@@ -170,7 +177,8 @@ def _connect(router: Router, working: Working, state: State, stretch: int) -> bo
             continue
         for arc in range(router.firsts[node], router.firsts[node + 1]):
             head, edge = router.heads[arc], router.edges[arc]
-            further = distance + element_cost(working, state, edge)
+            factor = 1 << draw_below(state.generators[0], _BLUR_STEPS) if is_blurred else 1
+            further = distance + factor * element_cost(working, state, edge)
             is_open = router.owners[head] == _FREE or head == target
             if is_open and further < distances[head] and not router.is_included[edge]:
                 distances[head], router.arrivals[head] = further, arc

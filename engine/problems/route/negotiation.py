@@ -11,7 +11,7 @@ import numpy as np
 from ...model.clock import Clock
 from .network import Chain, Network, Numbers
 
-_ROUNDS = 40
+_ORDERS, _ROUNDS = 6, 40
 _PRESSURE_GROWTH = 1.5
 _UNREACHABLE = 1e30
 
@@ -20,9 +20,17 @@ def negotiated_route(
     network: Network, chains: list[Chain], costs: Numbers, clock: Clock
 ) -> list[int] | None:
     """Its edges in travelling order, given each arc's cost."""
-    ways = _ordered(network, chains, costs, clock)
-    if ways is None:
-        return None
+    # In some orders two paths must cross, and the order depends on which chains go in first.
+    for first in range(min(len(chains), _ORDERS)):
+        ways = _ordered(network, chains[first:] + chains[:first], costs, clock)
+        if ways is None:
+            return None
+        if route := _joined(network, ways, costs, clock):
+            return route
+    return None
+
+
+def _joined(network: Network, ways: list[Chain], costs: Numbers, clock: Clock) -> list[int] | None:
     gaps = [(one.nodes[-1], other.nodes[0]) for one, other in itertools.pairwise(ways)]
     is_reserved = np.isin(network.tails, [node for way in ways for node in way.nodes])
     is_included = np.isin(network.edges, [edge for way in ways for edge in way.edges])

@@ -123,7 +123,7 @@ def chains_of(instance: Instance) -> list[Chain]:
 
 
 def no_route(instance: Instance, reason: str = "") -> InputError:
-    start, end = (quoted(instance.labels[node]) for node in instance.data["ends"].tolist())
+    start, end = (quoted(instance.labels[int(node)]) for node in instance.data["ends"].tolist())
     legs = instance.included
     which = f"the included {instance.name_of(legs[0])}" if len(legs) == 1 else "all included legs"
     return instance.error(

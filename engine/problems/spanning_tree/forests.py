@@ -64,7 +64,7 @@ def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
             is_stuck = True
         node, other, mark = other, node, mark + 1
     graph.searches.latest_mark = mark
-    return marks[node]
+    return int(marks[node])
 
 
 @compiled

@@ -1,6 +1,7 @@
 """A sheet of an `.xlsx`, `.xls` or `.ods` workbook, as CSV text."""
 
 import json
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,7 @@ from ...base.spelling import setting
 from .archives import unpacked_limit
 
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
+_TOO_LARGE = re.compile(rb"memory|limit exceeded", re.IGNORECASE)
 
 
 def is_workbook(data: bytes) -> bool:
@@ -29,7 +31,7 @@ def sheet_text(data: bytes, name: str, sheet: str | None, decimal: str | None) -
     done = subprocess.run(command, input=data, capture_output=True, check=False)
     verdict, _, text = done.stdout.decode(errors="replace").partition("\n")
     has_crashed = done.returncode != 0 or not verdict
-    answer = {"fault": "large" if b"memory" in done.stderr.lower() else "damaged"}
+    answer = {"fault": "large" if _TOO_LARGE.search(done.stderr) else "damaged"}
     answer = answer if has_crashed else json.loads(verdict)
     if "fault" not in answer:
         return text

@@ -200,7 +200,7 @@ def check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDArr
 
 def _syntax_among(labels: Sequence[str], pairs: NDArray[Any]) -> str | None:
     """An arrow, half a bracket or a key with its colon, if most of the first rows have one."""
-    first = pairs[:50].tolist()
+    first: list[list[int]] = pairs[:50].tolist()
     found = [next((labels[n] for n in pair if _is_syntax(labels[n])), None) for pair in first]
     odd = list(filter(None, found))
     return odd[0] if 2 * len(odd) > len(first) else None

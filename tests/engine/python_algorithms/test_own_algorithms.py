@@ -1,5 +1,7 @@
 import json
 import pickle
+import subprocess
+import sys
 import threading
 import zipfile
 
@@ -214,3 +216,18 @@ def test_without_pymoo_a_message_names_the_extra(monkeypatch):
     monkeypatch.setattr("importlib.util.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"fractile\[pymoo\]"):
         start("nsga2")
+
+
+def test_a_tracer_works_after_a_run():
+    """As a debugger or a coverage tool sets one. A fault here is a hang, hence the process."""
+    program = """
+import sys
+from fractile.engine import Run
+from fractile.instances import load
+def search(task, rng):
+    yield [task.evaluate([True] * task.size)]
+Run(load("karate"), algorithm=search).finish()
+sys.settrace(lambda *_: None)
+print((lambda: "traced")())
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], timeout=120) == b"traced\n"

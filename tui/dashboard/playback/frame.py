@@ -60,7 +60,8 @@ class Contender:
         if weights.is_exact or not self.is_priced_exactly:
             return snapshot.costs
         priced = {solution.beta: solution.cost for solution in snapshot.solutions}
-        return tuple(priced.get(beta, weights.shown(math.inf)) for beta in snapshot.settings.betas)
+        worst: float = weights.shown(math.inf)
+        return tuple(priced.get(beta, worst) for beta in snapshot.settings.betas)
 
     def sums(self, member: int) -> tuple[float, float]:
         """A member's mean and variance, from the user's own numbers."""

@@ -65,11 +65,8 @@ def _members(scene: Scene, members: Iterable[int]) -> list[dict[str, Any]]:
 
 def _in_order(instance: Instance, elements: Sequence[int]) -> tuple[Sequence[Label], list[int]]:
     """The labels as the problem lists them, where a leg may be turned round, and their elements."""
-    own, listed = instance.labels_of(elements), instance.kind.solution_labels(instance, elements)
-    if own == listed:
-        return listed, list(elements)
-    element_of = dict(zip(own, elements, strict=True))
-    return listed, [element_of[label if label in element_of else label[::-1]] for label in listed]
+    kind = instance.kind
+    return kind.solution_labels(instance, elements), kind.in_order(instance, elements)
 
 
 def _is_json(path: Path) -> bool:

@@ -136,4 +136,4 @@ def _say_values(when: str, values: dict[str, float], in_full: bool) -> None:
     if used := [f"{name} = {full_text(value)}" for name, value in values.items() if value]:
         shown = used if in_full else used[:MOST_LISTED]
         more = f" and {len(used) - len(shown):,} more" if len(shown) < len(used) else ""
-        say(f"{when}, the other variables are 0, but for {listed(shown)}{more}")
+        say(f"{when}, also set {listed(shown)}{more}. All other variables are 0.")

@@ -84,7 +84,7 @@ def _solve(tables: Tables, penalties: Floats) -> float:
     for row in range(len(penalties)):
         if nodes[step_count + row].size == 0:
             total += penalties[row]
-    return total
+    return float(total)
 
 
 @inlined
@@ -98,9 +98,8 @@ def _fill_table(tables: Tables, penalties: Floats, step: int) -> None:
         if child < len(tables.costs):
             _add_table(tables, child, nodes[step].size)
         else:
-            _add_penalty(
-                without, (length - 1) & ~nodes[child].mask, penalties[child - len(tables.costs)]
-            )
+            penalty = float(penalties[child - len(tables.costs)])
+            _add_penalty(without, (length - 1) & ~nodes[child].mask, penalty)
         child = nodes[child].sibling
     table, choices = nodes[step].table, nodes[step].choices
     for index in range(length):

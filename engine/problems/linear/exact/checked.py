@@ -19,7 +19,10 @@ from .highs import Outcome, Status, minimum
 from .program import Flags, Floats, Program
 
 _TOLERANCE = 1e-9
-_STRICT = {"primal_feasibility_tolerance": _TOLERANCE, "mip_feasibility_tolerance": _TOLERANCE}
+_STRICT: dict[str, Any] = {
+    "primal_feasibility_tolerance": _TOLERANCE,
+    "mip_feasibility_tolerance": _TOLERANCE,
+}
 _MOST_CUTS = 200
 
 
@@ -31,7 +34,7 @@ class Found(NamedTuple):
 
     @property
     def values(self) -> Floats:
-        return np.append(self.chosen, self.others)
+        return np.append(self.chosen.astype(np.float64), self.others)
 
 
 class Checked:

@@ -59,8 +59,8 @@ def bells_of(scene: Scene) -> list[Bell]:
 
     def bell(name: str, ink: str, mean: float, variance: float) -> Bell:
         deviation = math.sqrt(variance)
-        ends = (mean + sign * factor * deviation for factor in (k, tail_k))
-        return Bell(name, ink, mean, deviation, *ends)
+        budget, tail = (mean + sign * factor * deviation for factor in (k, tail_k))
+        return Bell(name, ink, mean, deviation, budget, tail)
 
     infeasible = " (infeasible)" * bool(scene.snapshot.violations[scene.member] > 0)
     bells = [bell(f"Member {scene.member + 1:,}{infeasible}", "accent", *scene.sums(scene.member))]

@@ -108,4 +108,5 @@ class GraphPicture:
             if len(nodes) <= _MOST_NAMED:
                 inks = dict.fromkeys(nodes.tolist(), ink) | inks
         for node, ink in inks.items():
-            canvas.label(*self._places[:, node], label_text(self._instance.labels[node]), ink)
+            x, y = self._places[:, node]
+            canvas.label(x, y, label_text(self._instance.labels[node]), ink)

@@ -1,0 +1,109 @@
+"""Small inputs that invite a wrong answer: each gives the right one, or says what is in doubt."""
+
+import re
+import shlex
+
+import pytest
+
+from fractile.engine import solve
+from fractile.instances import InputError, load
+from tests.support import ROOT, fractile, fractile_json
+
+FOLDER = ROOT / "tests" / "samples" / "misreads"
+pytestmark = pytest.mark.filterwarnings("error", "ignore:.*'node weight' went unused")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "alpha", "labels", "cost"),
+    [
+        ("edge-mean-eur.csv", {}, 0.95, (("A", "B"), ("A", "C")), 17.3262),
+        ("sd-percent.csv", {"k": 1}, 0.95, ("B",), 1118.09),
+        ("three-point.csv", {"k": 1}, 0.95, ("B",), 14.5483),
+        ("raw.csv", {"k": 1, "samples": "rows"}, 0.95, ("A",), 1366.31),
+        ("roads.edgelist", {}, 0.99, (("mill", "town"), ("port", "town")), 16.2900),
+        ("forbidden.csv", {"k": 1}, 0.9, ("cheap",), 14.3447),
+    ],
+)
+def test_the_answer(name, options, alpha, labels, cost):
+    (answer,) = solve(load(FOLDER / name, **options), alphas=alpha).solutions
+    assert (answer.labels, answer.proven) == (labels, True)
+    assert answer.cost == pytest.approx(cost, rel=5e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "edges"),
+    [("grid.edgelist", 9, 12), ("no-constraints.graph", 3, 2), ("path.tgf", 3, 2)],
+)
+def test_the_graph(name, nodes, edges):
+    instance = load(FOLDER / name)
+    assert (len(instance.labels), len(instance.edges)) == (nodes, edges)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "cause"),
+    [
+        ("size-line.txt", {}, "--header"),
+        ("unquoted-thousands.csv", {"k": 1}, "thousands"),
+        ("raw.csv", {"k": 1}, "--samples rows"),
+        ("ring-matrix.csv", {}, "matrix"),
+        ("commented.mtx", {}, "3.*4"),
+    ],
+)
+def test_the_refusal(name, options, cause):
+    with pytest.raises((InputError, UserWarning), match=cause):
+        load(FOLDER / name, **options)
+
+
+@pytest.mark.parametrize(
+    ("name", "remark"),
+    [("edge-cost.csv", "random.*'cost'.*--cv"), ("tags.txt", "2 comments that look like edges")],
+)
+def test_the_warning(name, remark):
+    with pytest.warns(UserWarning, match=remark):
+        assert load(FOLDER / name).problem == "dominating-set"
+
+
+def test_a_margin_row_is_no_item():
+    with pytest.warns(UserWarning, match="All"):
+        (answer,) = solve(load(FOLDER / "pivot.csv", k=3), alphas=0.9).solutions
+    assert (answer.labels, round(answer.cost, 4)) == (("A", "B", "C"), 57.1391)
+
+
+def test_defaults_for_all_are_costs():
+    instance = load(FOLDER / "defaults.graphml", problem="dominating-set")
+    assert (instance.means.tolist(), instance.variances.tolist()) == ([5, 5], [2, 2])
+
+
+def test_a_prohibitive_cost_leaves_the_hull_its_own_numbers():
+    answer = fractile_json("solve", FOLDER / "forbidden.csv", "--k", 1, "--alpha", 0.9, "--hull")
+    corners = [(corner["mean"], corner["variance"]) for corner in answer["hull"]]
+    assert answer["hull_proven"] and corners == [(10.5, 9), (500.5, 4), (900.5, 1), (1e30, 0)]
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "heading"),
+    [
+        ("edge-cost.csv", ["--instance-seed", 7], "random.*seed 7"),
+        ("three-point.csv", ["--k", 1], "PERT"),
+    ],
+)
+def test_the_heading_says_where_the_costs_come_from(name, words, heading):
+    assert re.search(heading, fractile("solve", FOLDER / name, *words).stdout.splitlines()[0])
+
+
+@pytest.mark.parametrize(
+    ("name", "words", "hint", "cost"),
+    [
+        ("edge-cost.csv", [], r"--cv [\d.]+", 15 + 1.644854 * 0.3 * 125**0.5),
+        ("raw.csv", ["--k", 1], "--samples rows", 1366.31),
+    ],
+)
+def test_a_hint_leads_to_the_right_answer(name, words, hint, cost):
+    command = ["solve", FOLDER / name, "--alpha", 0.95, *words]
+    flags = shlex.split(re.search(hint, fractile(*command).stderr)[0])
+    assert fractile_json(*command, *flags)["best"][0]["cost"] == pytest.approx(cost, rel=5e-6)
+
+
+def test_the_hint_on_a_line_of_sizes_leads_to_the_graph():
+    instance = load(FOLDER / "size-line.txt", header=True)
+    assert (len(instance.labels), len(instance.edges)) == (4, 5)
