@@ -131,7 +131,7 @@ class LoadOptions:
         str,
         "ROLE=COLUMN,...",
         "A table's columns by name or number, such as mean=Price,std=3. "
-        "Roles: item, node, u, v, mean, variance, std.",
+        "Roles: item, node, u, v, mean, variance, std, cv, percent, min, likely, max, covers.",
     )
     header: bool | None = _option(READING, bool, "", "Whether the first row is a header.")
     totals: bool | None = _option(

@@ -15,7 +15,7 @@ PARTS = {part.__name__: part for module in MODULES for part in getattr(module, "
 
 if __name__ == "__main__":
     if not set(sys.argv[1:]) <= set(PARTS):
-        sys.exit("\n".join([__doc__, *(f"  {n:<12}{part.__doc__}" for n, part in PARTS.items())]))
+        sys.exit("\n".join([__doc__, *(f"  {n:<14}{part.__doc__}" for n, part in PARTS.items())]))
     if sys.platform != "linux" or not DATA.is_dir():
         sys.exit("The benchmarks need Linux, and the real data in ../shared/data.")
     for name in sys.argv[1:] or PARTS:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fractile.engine.model.confidence import k_alpha
+from fractile.engine.model.confidence import level_of
 from fractile.engine.model.weights import weights_of
 
 ALGORITHMS = ["one-plus-one", "gsemo", "convex-gsemo"]
@@ -32,7 +32,11 @@ def run_in_c(run):
     graph = np.array([array.ctypes.data for array in search.problem.data], np.uintp)
     points = np.zeros((CAPACITY, 2), np.int64)
     points[0] = origin.members.means[0], origin.members.variances[0]
-    k = k_alpha(settings.betas[0]) * weights.variances.float_unit**0.5 / weights.means.float_unit
+    k = (
+        level_of(settings.betas[0], "normal").k
+        * weights.variances.float_unit**0.5
+        / weights.means.float_unit
+    )
     arguments = [
         ALGORITHMS.index(settings.algorithm),
         *(graph, run.instance.size, state.weights, state.thresholds, origin.generators),

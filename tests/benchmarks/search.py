@@ -5,7 +5,7 @@ import math
 import subprocess
 
 from fractile.engine import Run
-from fractile.engine.model.confidence import k_alpha
+from fractile.engine.model.confidence import level_of
 from fractile.engine.model.weights import weights_of
 from fractile.instances import load
 from tests.support import DATA, PROGRAM
@@ -42,7 +42,7 @@ def rates_beside_c(instance, algorithm):
 
 
 def gap_text(points, optimum):
-    costs = [mean + k_alpha(BETA) * math.sqrt(variance) for mean, variance in points]
+    costs = [mean + level_of(BETA, "normal").k * math.sqrt(variance) for mean, variance in points]
     return f"gap {max(0, min(costs) / optimum - 1):.2%}" if costs else "nothing feasible"
 
 

@@ -50,14 +50,12 @@ class WorkOptions:
     ] = None
 
     def __post_init__(self) -> None:
-
         job_count(self.jobs)
         self.part()
         if self.jobs is not None and self.scheduler is not None:
             raise InputError("--jobs counts this machine's workers; leave it out with --scheduler")
 
     def part(self) -> tuple[int, int]:
-
         found = re.fullmatch(
             r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if self.shard is None else self.shard
         )

@@ -1,5 +1,6 @@
 """A command's `--help`: examples first, then its flags in groups, with the common ones on top."""
 
+import re
 from typing import Any
 
 from typer.core import TyperCommand
@@ -24,8 +25,15 @@ EXAMPLES = {
     "reproduce": ["--quick"],
 }
 _COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
-_ORDER = (_COMMON, PROBLEM, COSTS, _SEARCH, _OUTPUT, READING)
-_OF_OUTPUT = ("json", "as_json", "elements", "save", "figures", "figure_format")
+_OPTIMUM, _WORKERS = "Beside the optimum", "Workers"
+_ORDER = (_COMMON, PROBLEM, COSTS, _SEARCH, _OPTIMUM, _WORKERS, _OUTPUT, READING)
+_SECTION_OF = {
+    **dict.fromkeys(("json", "as_json", "elements", "save", "figures", "figure_format"), _OUTPUT),
+    **dict.fromkeys(("jobs", "shard", "scheduler"), _WORKERS),
+}
+_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull")
+# Stands for a hyphen while lines are wrapped, so that no name is split.
+_JOINER = "\N{NON-BREAKING HYPHEN}"
 
 
 class GroupedHelp(TyperCommand):
@@ -37,11 +45,13 @@ class GroupedHelp(TyperCommand):
         sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *_ORDER)}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
-                sections[self._section_of(parameter)].append(record)
+                names, words = re.sub(r" <\w+>$", "", record[0]), record[1].replace("-", _JOINER)
+                sections[self._section_of(parameter)].append((names, words))
         for title, records in sections.items():
             if records:
                 with formatter.section(title):
                     formatter.write_dl(records, col_max=22)
+        formatter.buffer[:] = [text.replace(_JOINER, "-") for text in formatter.buffer]
 
     def _section_of(self, parameter: Any) -> str:
         if parameter.param_type_name == "argument":
@@ -51,4 +61,6 @@ class GroupedHelp(TyperCommand):
             return GROUP_OF[parameter.name]
         if parameter.name in ("mutation", *algorithm_options()) and "algorithm" in names:
             return _SEARCH
-        return _OUTPUT if parameter.name in _OF_OUTPUT else _COMMON
+        if parameter.name in _BESIDE_GAP and "gap" in names:
+            return _OPTIMUM
+        return _SECTION_OF.get(parameter.name, _COMMON)

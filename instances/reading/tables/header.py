@@ -91,6 +91,7 @@ def _continues(header: Header, number: int, cells: list[str]) -> bool:
     return (
         number == header.line + 1
         and len(cells) == len(header.names)
+        and any(title_of(name).role for name in header.names)
         and key_of(cells[0]) in ("", "unit", "units")
         and any(cells[1:])
         and not any(map(readings, cells))

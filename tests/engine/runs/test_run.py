@@ -171,14 +171,14 @@ def test_spellings_of_a_budget(text):
     ("options", "cause"),
     [
         *(({"betas": [beta]}, "beta") for beta in (0, 0.51, -1, math.nan, "x")),
-        *(({"alphas": [alpha]}, "alpha") for alpha in (1, 0.3, "nan", "95%")),
+        *(({"alphas": [alpha]}, "alpha") for alpha in (1, 0.3, "nan", "95", "100%")),
         *(({"evaluations": n}, "evaluations") for n in (-1, 1.5, "", "inf", "nan", "1e999999999")),
         *(({"seconds": seconds}, "seconds") for seconds in (0, math.nan, math.inf)),
         ({"algorithm": "gesmo"}, "did you mean gsemo"),
         ({"mutation": "none"}, "mutation"),
         ({"seed": -1}, "seed"),
         ({"mu": 0}, "mu"),
-        ({"max_population": 0}, "max-population"),
+        ({"max_population": 0}, "max_population"),
         ({"stride": 0}, "stride"),
     ],
 )

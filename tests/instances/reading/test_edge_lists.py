@@ -137,3 +137,8 @@ def test_the_sides_of_a_bipartite_list_are_different_nodes(read):
 def test_line_numbers_hold_beyond_the_first_block(read):
     with pytest.raises(InputError, match="line 300002: node 9 is outside"):
         read("p ds 2 200001\n" + "1 2\n2 1\nc remark\n" * 100_000 + "1 9\n")
+
+
+@pytest.mark.parametrize("node", ["unit", "-", "?"])
+def test_a_first_edge_is_never_taken_for_a_row_of_units(read, node):
+    assert len(read(f"source,target\n{node},bay\nbay,hill\n", format="table").edges) == 2

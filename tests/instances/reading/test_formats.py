@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from fractile.instances import InputError, load
 from fractile.instances.base.reporter import Reporter
+from fractile.instances.loading.building import draft
 from fractile.instances.loading.sources import read_source
 from fractile.instances.loading.summary import summarise
 from fractile.instances.model.load_options import LoadOptions
@@ -23,7 +24,7 @@ def test_every_real_graph_has_the_listed_counts():
     assert len(listed) > 20
     for row in listed:
         content = read_source(DATA / row["file"], LoadOptions())
-        summary = summarise(content, LoadOptions(), Reporter())
+        summary = summarise(content, draft(content, LoadOptions(), Reporter()), None)
         for count in ("nodes", "edges", "isolated", "components"):
             assert summary[count] == int(row[count]), (row["file"], count)
 

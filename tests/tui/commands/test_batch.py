@@ -166,8 +166,9 @@ def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
         until(spinning.exists)
         cluster.scheduler.kill()
         errors = batch.communicate(timeout=200)[1]
-    (line,) = (line for line in errors.splitlines() if "Batch: " not in line)
-    assert batch.returncode == 1 and line.startswith("fractile: lost the scheduler at")
+    printed, line = (line for line in errors.splitlines() if "Batch: " not in line)
+    assert batch.returncode == 1 and printed in OWN_CODE
+    assert line.startswith("fractile: lost the scheduler at")
     assert not view_of(tmp_path / "stopped").failures
 
 

@@ -80,7 +80,7 @@ def test_until_optimal_names_the_first_evaluation_with_an_optimum():
         (["solve", "-"], TRIANGLE + "x,y,1,1\n", "2 components"),
         (["run", "karate", "--beta", 0.6], "", "beta"),
         (["solve", "karate", "--beta", 0], "", "beta"),
-        (["run", "-", "--k", 1], ITEMS + "bad,-1,1\n", "line 5"),
+        (["run", "-", "--k", 1], ITEMS + "bad,1,-1\n", "line 5"),
         (["solve", "-", "--k", 1], ITEMS + "bad,1,inf\n", "line 5"),
         (["run", "karate", "--hull"], "", "--until-optimal"),
         (["run", "karate", "--save", "absent/x.run"], "", "no folder absent"),

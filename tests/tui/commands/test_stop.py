@@ -57,7 +57,7 @@ def test_a_detached_batch_has_its_own_session_and_stops_with_a_checkpoint(tmp_pa
 def test_a_detached_batch_ends_by_itself(tmp_path, out):
     with detached(write_plan(tmp_path), out) as pid:
         until(lambda: not is_alive(pid))
-    assert "8 of 8 runs done" in (out / "batch.log").read_text()
+    assert json.loads((out / "batch.log").read_text().splitlines()[-1])["done"] == 8
     assert view_of(out).done == 8 and not list(out.glob(".running/*"))
 
 

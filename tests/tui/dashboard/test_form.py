@@ -22,9 +22,9 @@ async def test_a_race_is_started_from_the_form():
     async with watching(recipe_of(), SMALL) as viewer:
         await viewer.press("o", "tab")
         await viewer.type("c-fat200-1")
-        await viewer.press("down", "right", "right", "down")
+        await viewer.press("down", "right", "right", "down", "down", "down")
         await viewer.type("negative")
-        await viewer.press("down", "down", "space", "tab", "tab")
+        await viewer.press("down", "down", "down", "space", "tab", "tab", "tab")
         await viewer.type("soon")
         await viewer.press("enter")
         await viewer.until_shown("budget must be a whole number")

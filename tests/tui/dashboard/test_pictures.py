@@ -124,9 +124,9 @@ def test_the_line_parts_each_optimum_from_the_rest_and_no_worse_swap(maximise):
     instance = dataclasses.replace(instance, means=means if maximise else -means)
     for answer in solve(instance).solutions:
         chosen = np.isin(range(14), answer.elements)
-        price, height = divide_of(instance, chosen, answer.k_alpha)
+        price, height, strays = divide_of(instance, chosen, answer.k_alpha)
         side = (instance.means + price * variances - height) * (-1 if maximise else 1)
-        assert (side[chosen] <= 0).all() and (side[~chosen] >= 0).all()
+        assert strays == 0 and (side[chosen] <= 0).all() and (side[~chosen] >= 0).all()
         assert divide_of(instance, ~chosen, answer.k_alpha) is None
 
 

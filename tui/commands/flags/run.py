@@ -48,7 +48,7 @@ OwnCode = Annotated[
     str | None,
     flag(
         "--algorithm",
-        "FILE:NAME",
+        "FILE.py:NAME",
         "Your own algorithm, if it made the run; it is never loaded unasked.",
     ),
 ]
