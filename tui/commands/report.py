@@ -40,7 +40,6 @@ class GapOptions:
     ] = 60.0
 
     def __post_init__(self) -> None:
-
         check_seconds(self.solve_seconds)
 
     def bounds(
@@ -160,7 +159,6 @@ def warn_unless_seen(notes: Sequence[str], format: str) -> None:
 
 
 def _check_figures(figures: Path | None, figure_format: str) -> None:
-
     check_choice("figure format", figure_format, ("pdf", "png"))
     if figures is None and figure_format != "pdf":
         raise InputError("--figure-format goes with --figures DIR")

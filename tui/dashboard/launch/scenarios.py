@@ -67,7 +67,7 @@ SCENARIOS = (
     Scenario(
         "A portfolio",
         "press down for safer projects, and b for what they gain",
-        Origin("portfolio-60", LoadOptions()),
+        Origin("portfolio-60", LoadOptions(require=("count <= 15",))),
         ("convex-memetic",),
         {"seed": 1, "evaluations": 100_000},
         "solution",

@@ -90,8 +90,8 @@ def item_picture(
 
 def _draw_divide(chart: Chart, divide: Divide | None) -> list[Line]:
     if divide is None:
-        return [[span("no line parts them at this α", "dim")]]
+        return [[span("no line divides them at this α", "dim")]]
     deviations: Floats = np.linspace(max(chart.y.low, 0), max(chart.y.high, 0), _CURVE_SAMPLES)
     chart.line(divide.height - divide.price * deviations**2, deviations, "best")
-    whom = f"all but {divide.strays:,}" if divide.strays else "them"
-    return [key("┄", "best", f"parts {whom} at this α")]
+    strays = f"; {divide.strays:,} on the wrong side" * bool(divide.strays)
+    return [key("┄", "best", f"dividing line at this α{strays}")]

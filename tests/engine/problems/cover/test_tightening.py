@@ -1,0 +1,92 @@
+"""The bounds for large covers, on covers small enough for an independent optimum."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import Bounds as Box
+from scipy.optimize import LinearConstraint, milp
+from scipy.sparse import csr_array
+
+from fractile.engine import solve
+from fractile.engine.model.bounds import Bounds
+from fractile.engine.problems.cover import linear_optimum
+from fractile.engine.problems.cover.reduction import cover_of
+from fractile.engine.problems.cover.tightening import lane
+from fractile.engine.problems.cover.tightening.elimination import narrow_optimum
+from fractile.instances import load
+from tests.support import DATA, needs_data
+
+from .cases import BETAS, least_costs, small_covers, violation
+
+
+def least_linear_cost(cover, costs):
+    covered = LinearConstraint(
+        csr_array((np.ones(len(cover.rows)), (cover.rows, cover.columns))), 1
+    )
+    options = {"mip_rel_gap": 0}
+    return milp(costs, constraints=covered, integrality=1, bounds=Box(0, 1), options=options).fun
+
+
+@pytest.fixture
+def narrow_blocks(monkeypatch):
+    """Every cover counts as large, and its blocks are so narrow that much is set aside."""
+    monkeypatch.setattr(linear_optimum, "_LARGE_ROWS", 0)
+    monkeypatch.setattr(lane, "_FIRST_WIDTH", 1)
+    monkeypatch.setattr(lane, "MOST_WIDTH", 3)
+
+
+@pytest.mark.parametrize("name", ["random-70-140", "random-90-130", "town-64", "cover-60"])
+@pytest.mark.parametrize("weights", ["uniform", "negative"])
+def test_every_bound_holds_whenever_the_solve_is_stopped(name, weights, narrow_blocks, monkeypatch):
+    problem = "set-cover" if name.startswith("cover") else "dominating-set"
+    instance, moments, ascents = load(name, problem=problem, weights=weights), [], []
+    add_line, ascend = Bounds.add_line, lane.Lane._ascend
+
+    def add_and_look(bounds, line):
+        add_line(bounds, line)
+        moments.append((line, bounds.weights, bounds.optimum(0).solutions))
+
+    monkeypatch.setattr(Bounds, "add_line", add_and_look)
+    monkeypatch.setattr(lane.Lane, "_ascend", lambda *given: ascents.append(1) or ascend(*given))
+    optimum = solve(instance, betas=BETAS)
+    assert optimum.proven and ascents
+    least = {}
+    for line, units, answers in moments:
+        if line.direction not in least:
+            least[line.direction] = least_linear_cost(
+                cover_of(instance), line.direction.costs(units)
+            )
+        assert line.least / line.direction.scale <= least[line.direction] * (1 + 1e-9)
+        for early, final in zip(answers, optimum.solutions, strict=True):
+            assert early.lower_bound <= final.cost * (1 + 1e-9) <= early.cost * (1 + 2e-9)
+
+
+def test_the_way_of_large_covers_ends_at_brute_force(narrow_blocks):
+    @settings(max_examples=60)
+    @given(small_covers())
+    def check(case):
+        optimum = solve(case[0], betas=BETAS)
+        assert optimum.proven and not any(violation(*case, a.elements) for a in optimum.solutions)
+        assert [answer.cost for answer in optimum.solutions] == pytest.approx(least_costs(*case))
+
+    check()
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6))
+def test_dynamic_programming_finds_the_cheapest_cover(seed):
+    cover = cover_of(load("random-40-60", instance_seed=seed))
+    costs = np.random.default_rng(seed).integers(0, 9, 40).astype(float)
+    chosen = narrow_optimum(cover, costs)
+    assert cover.covered_by(chosen).all()
+    assert costs @ chosen == pytest.approx(least_linear_cost(cover, costs))
+
+
+@needs_data
+@pytest.mark.parametrize("seconds", [0.01, 0.3, 1])
+def test_a_tiny_time_limit_brackets_the_published_optimum(seconds):
+    (answer,) = solve(
+        load(DATA / "covers" / "scpnre1.txt", cv=0.3), betas=0.5, seconds=seconds
+    ).solutions
+    assert answer.lower_bound <= 29 <= answer.cost
