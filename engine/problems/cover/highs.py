@@ -13,6 +13,7 @@ from .reduction import Cover, Flags
 
 # HiGHS's tolerances are absolute, about 1e-6, so a known solution's cost is scaled to this.
 _TOTAL = 1e7
+WHOLE = 1e-9
 _OPTIONS = {
     "output_flag": False,
     "threads": 1,
@@ -41,6 +42,10 @@ class Vertex(NamedTuple):
     prices: Costs
     optimal: bool
 
+    @property
+    def is_split(self) -> Flags:
+        return np.abs(self.amounts - 0.5) < 0.5 - WHOLE
+
 
 class LinearProgram:
     """A cover's relaxation. Each solve starts from the last one's basis, and so is short."""
@@ -62,6 +67,17 @@ class LinearProgram:
         if len(prices) != self._cover.row_count:
             prices = np.zeros(self._cover.row_count)
         return Vertex(np.array(solution.col_value), prices, _is_optimal(highs))
+
+    def dive(self, vertex: Vertex, seconds_left: Callable[[], float]) -> Vertex:
+        """Fix the split column that is nearest to chosen, and solve again, until none is split."""
+        fixed = []
+        while vertex.optimal and vertex.is_split.any() and seconds_left() > 0:
+            fixed.append(int((vertex.amounts * vertex.is_split).argmax()))
+            self._highs.changeColBounds(fixed[-1], 1, 1)
+            vertex = self.solve(seconds_left())
+        for column in fixed:
+            self._highs.changeColBounds(column, 0, 1)
+        return vertex
 
 
 def best_cover(

@@ -17,7 +17,7 @@ from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Point
 from .components import Shortcut, solve_apart
 from .directions import covering_directions, steepest_direction
 from .estimates import least_shares, price_bound, rounded
-from .highs import LinearProgram, Vertex, best_cover
+from .highs import WHOLE, LinearProgram, Vertex, best_cover
 from .program import BOUND_MARGIN, Program
 from .reduction import Cover, open_cover, reduced
 
@@ -27,10 +27,11 @@ _HARD_AFTER_SECONDS = 1.5
 _MOST_TIGHTENING_SECONDS = 10.0
 # The simplex method cannot be interrupted cheaply, so it is run in slices.
 _SLICE_SECONDS = 0.25
-_WHOLE = 1e-9
 # With fewer columns left than this, a better solution would not pay for its search.
 _FEW_COLUMNS = 300
 _ROUNDING_NODES = 10
+# Crew schedules have so many columns of one price that only a dive finds those that fit together.
+_COLUMNS_PER_ROW_TO_DIVE, _MOST_DIVING_SECONDS = 20, 5.0
 # What may be lost between two directions, as a part of the cost.
 _TOLERANCE = 2e-4
 
@@ -98,12 +99,14 @@ class CoverSolver:
         vertex = self._relax(program, until)
         if not vertex.optimal:
             return False
-        is_split = np.abs(vertex.amounts - 0.5) < 0.5 - _WHOLE
-        if not is_split.any():
+        if not vertex.is_split.any():
             return True
         rest = _undecided(program, vertex)
         if len(rest.nodes) > _FEW_COLUMNS:
             self._round(program, vertex, until)
+            rest = _undecided(program, vertex)
+        if len(rest.nodes) > _COLUMNS_PER_ROW_TO_DIVE * rest.row_count > 0:
+            self._dive(program, vertex, until)
             rest = _undecided(program, vertex)
         rest = reduced(rest, (program.direction.costs(self._bounds.weights),), self._clock)
         return solve_apart(program.on(rest), self._clock, until, self._shortcut)
@@ -122,7 +125,7 @@ class CoverSolver:
 
     def _round(self, program: Program, vertex: Vertex, until: float) -> None:
         """Look briefly for the best solution that keeps what the relaxation decided."""
-        rest = program.cover.deciding(vertex.amounts > 1 - _WHOLE, vertex.amounts < _WHOLE)
+        rest = program.cover.deciding(vertex.amounts > 1 - WHOLE, vertex.amounts < WHOLE)
         program, clock = program.on(rest), self._clock
         if rest.row_count == 0:
             return
@@ -132,6 +135,13 @@ class CoverSolver:
                 rest, program.costs, program.best_known(), seconds, lambda _: False, _ROUNDING_NODES
             )
         program.add_solution(outcome.chosen)
+
+    def _dive(self, program: Program, vertex: Vertex, until: float) -> None:
+        clock, until = self._clock, min(until, time.monotonic() + _MOST_DIVING_SECONDS)
+        with clock.cores.held():
+            end = self._relaxation.dive(vertex, lambda: min(clock.left, until - time.monotonic()))
+        if end.optimal:
+            program.add_solution(rounded(program.cover, end.amounts))
 
     def _bound_by_relaxation(self) -> None:
         """Bound every level before any kernel is loaded."""

@@ -21,6 +21,7 @@ Flags = NDArray[np.bool_]
 _MOST_ROUNDS = 30
 # Subset tests are quadratic in dense spots. Beyond this many, what is left stays as it is.
 _MOST_COMPARISONS = 20_000_000
+_PAIRS_AT_ONCE = 200_000
 
 
 class Incidence(NamedTuple):
@@ -152,18 +153,26 @@ def _inclusions(sets: Integers, items: Integers) -> tuple[Integers, Integers]:
     # Whatever includes a set holds its rarest item.
     rarest = np.minimum.reduceat(holders[items] * width + items, starts) % width
     counts = holders[rarest] * (np.cumsum(holders[rarest]) <= _MOST_COMPARISONS)
-    inner, places = _spread((np.cumsum(holders) - holders)[rarest], counts)
-    outer = sets[np.argsort(items, kind="stable")][places]
+    firsts, by_item = (np.cumsum(holders) - holders)[rarest], sets[np.argsort(items, kind="stable")]
     signatures = np.bitwise_or.reduceat(1 << (items & 63), starts)
-    possible = (inner != outer) & (sizes[inner] <= sizes[outer])
-    possible &= signatures[inner] & ~signatures[outer] == 0
-    possible &= np.cumsum(sizes[inner] * possible) <= _MOST_COMPARISONS
-    inner, outer = inner[possible], outer[possible]
-    pairs, places = _spread(starts[inner], sizes[inner])
-    entries, wanted = sets * width + items, outer[pairs] * width + items[places]
-    missing = entries[np.searchsorted(entries, wanted).clip(max=len(entries) - 1)] != wanted
-    included = np.bincount(pairs[missing], minlength=len(inner)) == 0
-    return inner[included], outer[included]
+    entries, comparisons, found = sets * width + items, 0, []
+    cuts = np.flatnonzero(np.diff(np.cumsum(counts) // _PAIRS_AT_ONCE)) + 1
+    for group in np.split(np.arange(len(sizes)), cuts):
+        owners, places = _spread(firsts[group], counts[group])
+        inner, outer = group[owners], by_item[places]
+        possible = (inner != outer) & (sizes[inner] <= sizes[outer])
+        possible &= signatures[inner] & ~signatures[outer] == 0
+        inner, outer = inner[possible], outer[possible]
+        is_afforded = comparisons + np.cumsum(sizes[inner]) <= _MOST_COMPARISONS
+        comparisons += int(sizes[inner].sum())
+        inner, outer = inner[is_afforded], outer[is_afforded]
+        pairs, places = _spread(starts[inner], sizes[inner])
+        wanted = outer[pairs] * width + items[places]
+        missing = entries[np.searchsorted(entries, wanted).clip(max=len(entries) - 1)] != wanted
+        included = np.bincount(pairs[missing], minlength=len(inner)) == 0
+        found.append((inner[included], outer[included]))
+    inners, outers = zip(*found, strict=True)
+    return np.concatenate(inners), np.concatenate(outers)
 
 
 def _spread(starts: Integers, counts: Integers) -> tuple[Integers, Integers]:

@@ -21,6 +21,11 @@ def lowest_bit(word: int) -> Any:
 
 
 @Intrinsic
+def either(condition: bool, if_true: int, if_false: int) -> Any:
+    """A choice that is never compiled to a branch, for a condition that cannot be predicted."""
+
+
+@Intrinsic
 def move_items(array: Any, target: int, source: int, count: int) -> Any:
     """Move `count` items within a contiguous array; the two ranges may overlap."""
 

@@ -3,7 +3,7 @@
 A front is a pair of arrays in which the mean rises and the variance falls.
 """
 
-from ..compiler.intrinsics import product_exceeds
+from ..compiler.intrinsics import either, product_exceeds
 from ..compiler.kernels import Kernel, compiled, inlined
 from .arrays import Integers, unsigned
 
@@ -30,7 +30,7 @@ def count_up_to(means: Integers, count: int, mean: int) -> int:
     first = 0
     while count > 1:
         half = count >> 1
-        first += half * int(means[unsigned(first + half)] <= mean)
+        first = either(means[unsigned(first + half)] <= mean, first + half, first)
         count -= half
     return first + int(means[unsigned(first)] <= mean)
 

@@ -156,8 +156,8 @@ def cost_column(cells: Cells, role: str, refuse: Refusal, *, signed: bool = Fals
     if role != "std" and np.abs(values).max(initial=0) < 2**53:
         return values
     # Floats would make 0.010000000000000002 of 0.1², and round whole numbers above 2^53.
-    texts, decimals = cells.split(), as_decimals(values)
-    if role == "std" and decimals and max(map(len, texts), default=0) <= 15:
+    decimals = as_decimals(values)
+    if role == "std" and decimals and not re.search("^.{16}", cells.text, re.MULTILINE):
         digits, places = decimals
         if digits.max(initial=0) < 2**26 and places <= 11:
             return digits**2 / 10.0 ** (2 * places)
@@ -165,6 +165,7 @@ def cost_column(cells: Cells, role: str, refuse: Refusal, *, signed: bool = Fals
     def exact(text: str) -> Decimal:
         return _EXACT.multiply(value := Decimal(text), value if role == "std" else 1)
 
+    texts = cells.split()
     if all(abs(value) < 2**63 and value == int(value) for value in map(exact, texts)):
         return np.array([int(exact(text)) for text in texts], np.int64)
     return np.fromiter(map(float, map(exact, texts)), np.float64) if role == "std" else values

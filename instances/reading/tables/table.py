@@ -70,7 +70,8 @@ class Table:
 
     def check_distinct(self, noun: str) -> None:
         """Refuse a node or an item that has two rows."""
-        if len(set(self.labels[0])) == len(self.lines):
+        # A set of the labels would take six times the memory.
+        if np.diff(np.sort(np.fromiter(map(hash, self.labels[0]), np.int64))).all():
             return
         first_rows: dict[str, int] = {}
         for row, label in enumerate(self.labels[0]):

@@ -47,6 +47,16 @@ def lowest_bit(_context: Any, word: Any) -> Any:
 
 
 @typed_intrinsic
+def either(_context: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        choice = builder.select(*values)
+        choice.set_metadata("unpredictable", builder.module.add_metadata([]))
+        return choice
+
+    return types.int64(types.boolean, types.int64, types.int64), generate
+
+
+@typed_intrinsic
 def move_items(_context: Any, array: Any, target: Any, source: Any, count: Any) -> Any:
     def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         view = context.make_array(array)(context, builder, values[0])
