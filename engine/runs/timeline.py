@@ -14,8 +14,8 @@ from .snapshot import Snapshot
 
 # A checkpoint is not worth taking until a replay would cost one of these.
 _LEAST_SPACING = 131_072
-_LEAST_SPACING_PER_BYTE = 0.5
-_LEAST_SPACING_SECONDS = 0.025
+_LEAST_SPACING_PER_BYTE = 2
+_LEAST_SPACING_SECONDS = 0.075
 _STEPS_BACK = 1024
 
 

@@ -16,7 +16,9 @@ def hull_layers(members: Members, sums_break_ties: bool, most: int) -> Integers:
             break
         group = np.flatnonzero(members.violations == violation)
         if len(group) > 1 and (violation == 0 or sums_break_ties):
-            group = group[np.lexsort((members.variances[group], members.means[group]))]
+            # A front comes sorted, and may have tens of thousands of members.
+            if (np.diff(members.means[group]) <= 0).any():
+                group = group[np.lexsort((members.variances[group], members.means[group]))]
             found = peeled(members.means[group], members.variances[group], most - done)
         else:
             group = group[: most - done]

@@ -30,7 +30,7 @@ from .release import RELEASE, release_env
 SIZE = (160, 48)
 COUNTER = re.compile(rb"eval ([\d,]+)")
 START, STOP = 10_000_000, 50_000_000
-SEEKS, TURNS, SPEED_TURNS = 40, 10, 4
+SEEKS, TURNS, SPEED_TURNS = 40, 10, 6
 QUESTION = re.compile(rb"\x1b\[(\d+;\d+)H\x1b\[6n")
 HEADLESS = """
 import pathlib, sys, time
@@ -115,6 +115,7 @@ def screen():
             report(f"{name}full speed: frames a second", f"{figures[0]:.1f}", frames)
             report(f"{name}full speed: share of the headless rate", f"{figures[1]:.0%}", share)
             report(f"{name}full speed: bytes a second", f"{figures[2]:,.0f}")
+        report("headless beside a busy core: share of the rate", f"{beside_a_busy_core(file):.0%}")
         with watch(file, "--evaluations", STOP) as terminal:
             first = timed(lambda: terminal.wait_for_bytes(b"Objective space"))
             report("first frame", f"{first:.2f} s", "at most 2.5 s")
@@ -126,12 +127,27 @@ def screen():
         report(f"key to screen, median / worst: {name}", spread(seconds), "at most 100 ms")
 
 
+def headless_seconds(file, env):
+    command = [sys.executable, "-P", "-c", HEADLESS, file, str(STOP)]
+    return float(subprocess.check_output(command, env=os.environ | env))
+
+
+def beside_a_busy_core(file):
+    """What the machine itself takes from a search while its other core draws, or does anything."""
+    alone = beside = 0
+    for _ in range(SPEED_TURNS):
+        alone += headless_seconds(file, {})
+        with subprocess.Popen([sys.executable, "-c", "while True: [0] * 10**5"]) as busy:
+            beside += headless_seconds(file, {})
+            busy.kill()
+    return alone / beside
+
+
 def full_speed(file, env):
     """Frames a second, the share of the headless rate, and bytes a second."""
     headless, watched, written = 0, 0, b""
     for _ in range(SPEED_TURNS):
-        command = [sys.executable, "-P", "-c", HEADLESS, file, str(STOP)]
-        headless += float(subprocess.check_output(command, env=os.environ | env))
+        headless += headless_seconds(file, env)
         with watch(file, "--evaluations", STOP, env=env) as terminal:
             seconds, output = at_full_speed(terminal)
         watched, written = watched + seconds, written + output

@@ -7,6 +7,7 @@ import signal
 import sys
 from collections.abc import Iterator
 
+import numpy as np
 from textual.driver import Driver
 
 from ...instances import InputError
@@ -15,6 +16,7 @@ from .app import Dashboard, Opening
 
 # The search asks for the interpreter's lock after every slice, and by default would wait 5 ms.
 _SWITCH_SECONDS = 0.0002
+_REUSED_BYTES = 30 * 2**20
 _TEXTUALS_SIGNALS = ("SIGTSTP", "SIGCONT", "SIGWINCH", "SIGTTOU", "SIGTTIN")
 _HANG_UP = getattr(signal, "SIGHUP", signal.SIGTERM)
 
@@ -68,6 +70,9 @@ def _borrowed_process() -> Iterator[None]:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Looking through all that the imports made would hold up a frame by a tenth of a second.
     gc.freeze()
+    # Having freed a block this large, glibc reuses smaller ones. It would otherwise ask the system
+    # for fresh pages for each frame's copy of a growing population.
+    np.empty(_REUSED_BYTES, np.uint8)
     try:
         yield
     finally:
