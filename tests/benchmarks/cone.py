@@ -34,7 +34,7 @@ def rows_of(instance):
 
 
 def cone_program(instance, k_alpha):
-    """Least mean + K · deviation, where the sum of (σ x)² is at most the deviation squared."""
+    """Least mean + K · deviation, with the cone as a norm, which SCIP solves sooner than a square."""
     model, sign = pyscipopt.Model(), -1 if instance.maximise else 1
     model.hideOutput()
     model.setParam("limits/time", LIMIT_SECONDS)
@@ -47,7 +47,7 @@ def cone_program(instance, k_alpha):
         model.addCons(pyscipopt.ExprCons(total, *sides))
     variances, means = instance.variances.tolist(), instance.means.tolist()
     squares = pyscipopt.quicksum(v * x * x for v, x in zip(variances, chosen, strict=True))
-    model.addCons(squares <= deviation * deviation)
+    model.addCons(pyscipopt.sqrt(squares) <= deviation)
     mean = pyscipopt.quicksum(sign * m * x for m, x in zip(means, chosen, strict=True))
     model.setObjective(mean + k_alpha * deviation)
     return model

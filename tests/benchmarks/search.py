@@ -129,7 +129,7 @@ def million_on_a_tree(name, env):
 
 
 def trees():
-    """A million evaluations of spanning trees as the graph grows, beside the last release."""
+    """A million evaluations as the graph grows, beside the last release."""
     seconds = {}
     for name in ("random-1000", "random-10000"):
         now, before = million_on_a_tree(name, None), million_on_a_tree(name, release_env())

@@ -2,12 +2,15 @@ import io
 import json
 import os
 import zipfile
+from pathlib import Path
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fractile.engine import Run
+from fractile.engine.python_algorithms.code import read_code
+from fractile.engine.runs.python_timeline import timeline_of
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timeline import Timeline
 from fractile.instances import InputError, load
@@ -51,6 +54,19 @@ def test_files_of_format_1_open_with_their_past_and_their_future(algorithm):
     assert state_of(past.seek(1000).snapshot) == stored
     fresh = Run(run.instance, **vars(run.settings)).finish()
     assert state_of(past.seek(3000).snapshot) == state_of(fresh)
+
+
+@pytest.mark.parametrize("name", ["cover", "portfolio", "route", "skipping", "own"])
+def test_files_of_format_2_open_with_their_past_and_their_future(name, monkeypatch):
+    monkeypatch.chdir(ROOT / "tests" / "samples" / "runs-2")
+    code = read_code("mine.py:search") if name == "own" else None
+    length = open_run(Path(f"{name}.run")).snapshot.evaluations
+    run = open_run(Path(f"{name}.run"), evaluations=2 * length, code=code)
+    stored, past = state_of(run.snapshot), timeline_of(run)
+    future = state_of(past.seek(2 * length).snapshot)
+    past.seek(0)
+    assert state_of(past.seek(length).snapshot) == stored
+    assert state_of(past.seek(2 * length).snapshot) == future
 
 
 @given(data=st.data())
