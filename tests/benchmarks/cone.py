@@ -34,7 +34,7 @@ def rows_of(instance):
 
 
 def cone_program(instance, k_alpha):
-    """Least mean + K · deviation, with the cone as a norm, which SCIP solves sooner than a square."""
+    """Least mean + K · deviation, with the cone as a norm: SCIP is slower on its square."""
     model, sign = pyscipopt.Model(), -1 if instance.maximise else 1
     model.hideOutput()
     model.setParam("limits/time", LIMIT_SECONDS)

@@ -73,8 +73,7 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
             continue
         if best and best_score >= _NAMES_COSTS and _continues(best, number, names):
             continue
-        below = next((text for text in lines[number:] if _has_data(text, delimiter)), "")
-        score = _score(names, split_line(below, delimiter), options, is_table)
+        score = _score(names, _first_row(lines[number:], delimiter), options, is_table)
         # A title may mention mean and variance too, so the last such row above the data wins.
         is_better = score > best_score or (score >= _NAMES_COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, score):
@@ -86,16 +85,33 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
     return best and _with_further_rows(best, lines)
 
 
+def _first_row(lines: list[str], delimiter: str) -> list[str]:
+    """The first cells of data in these lines, which a row of units may precede."""
+    filled = (line for line in lines if _has_data(line, delimiter))
+    first = next(filled, "")
+    if first.count('"') % 2:
+        first += " " + next(filled, "")
+    cells = split_line(first, delimiter)
+    return split_line(next(filled, first), delimiter) if _has_only_units(cells) else cells
+
+
+def _has_only_units(cells: list[str]) -> bool:
+    return (
+        any(cells[1:])
+        and key_of(cells[0]) in ("", "unit", "units")
+        and not any(map(readings, cells))
+        and not any(title_of(cell).role in ("mean", *SPREADS) for cell in cells)
+    )
+
+
 def _continues(header: Header, number: int, cells: list[str]) -> bool:
     """Whether this is a row of units, or a further row of the titles of a pivot table."""
     return (
         number == header.line + 1
         and len(cells) == len(header.names)
-        and any(title_of(name).role for name in header.names)
-        and key_of(cells[0]) in ("", "unit", "units")
-        and any(cells[1:])
-        and not any(map(readings, cells))
-        and not any(title_of(cell).role in ("mean", *SPREADS) for cell in cells)
+        and _has_only_units(cells)
+        # In a list of edges, such a row may be an edge.
+        and (not cells[0] or any(title_of(name).role for name in header.names))
     )
 
 

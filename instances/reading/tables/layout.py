@@ -178,7 +178,9 @@ def _other_labels(columns: Columns, others: list[int]) -> list[int]:
         return named[:2]
     rivals = [at for at in named[1:] if at not in columns.numeric or named[0] in columns.numeric]
     if rivals:
-        advice = f"choose with {columns.naming({'item': rivals[0]})}"
+        advice = (
+            f"for {quoted(columns.names[rivals[0]])}, give {columns.naming({'item': rivals[0]})}"
+        )
         if not says_items(options):
             advice += f", or for edges {columns.naming({'u': named[0], 'v': rivals[0]})}"
         if options.samples == ROWS:

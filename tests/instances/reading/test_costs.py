@@ -15,7 +15,9 @@ from fractile.instances import InputError
 from tests.instances.samples import costs
 from tests.support import ROOT
 
-pytestmark = pytest.mark.filterwarnings("error", "ignore:.*as a percentage of the mean")
+pytestmark = pytest.mark.filterwarnings(
+    "error", "ignore:.*as a percentage of the mean", "ignore:.*took the names from"
+)
 
 # Each table has the same costs: means of 12.5 and 20, and deviations of 2.5 and 1.
 RIGHT = [("Säge", 12.5, 6.25), ("Bohrer", 20, 1)]
@@ -97,6 +99,8 @@ FORMS = {
     "unicode.txt": lambda rows: as_text(rows, "\t").encode("utf-16"),
     "titled.csv": lambda rows: as_text([["Costs of 2026"], [], *rows, []]),
     "upper.csv": lambda rows: as_text([[title.upper() for title in rows[0]], *rows[1:]], "|"),
+    "units.csv": lambda rows: as_text([rows[0], ["", *"-" * (len(rows[0]) - 1)], *rows[1:]]),
+    "notes.csv": lambda rows: as_text([[*rows[0], "note"], [*rows[1], "a\nb"], [*rows[2], "c"]]),
     "book.xlsx": lambda rows: as_xlsx(Costs=[["Costs of 2026"], [], *rows], Empty=[]),
     "book.ods": as_ods,
 }

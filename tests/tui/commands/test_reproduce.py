@@ -1,5 +1,6 @@
 import csv
 import io
+import math
 
 import pytest
 
@@ -48,3 +49,18 @@ def test_a_part_reuses_the_runs_and_adds_gaps(document, folder):
     markdown = fractile("reproduce", *SMALL, "--format", "markdown", cwd=folder).stdout
     assert "### Table 5: c-fat200-2, negative weights, 2 runs" in markdown
     assert "| 7,864 ± 161 |" in markdown
+
+
+def test_the_theorems_bounds_are_worked_out_from_each_runs_own_terms(tmp_path):
+    words = "reproduce", "--theorems", "--quick", "--repetitions", 1, "--out", tmp_path / "out"
+    document = fractile_json(*words, "--jobs", 1)
+    trap, second, *others = document["theorems"]
+    assert [each["theorem"] for each in others] == [3, 4, 5, 6]
+    assert all(size["share"] == size["failures"] / size["runs"] for size in trap["sizes"])
+    for size in second["sizes"]:
+        assert size["bound"] == pytest.approx(size["n"] ** 3 * math.log(size["n"]))
+    for size in (size for each in others for size in each["sizes"]):
+        steps = size.get("mu", size.get("p_max")) * size["elements"] ** 2 * max(size["ell"], 1)
+        assert size["bound"] == pytest.approx(steps * math.log(size["n"] * size["v_max"]))
+        assert size["unfinished"] == 0 and size["ratio"] == size["mean"] / size["bound"]
+    assert "cannot prove it" in fractile(*words).stdout
