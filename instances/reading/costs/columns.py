@@ -49,7 +49,16 @@ class Columns:
 
     @cached_property
     def titles(self) -> list[Title]:
-        return list(map(title_of, self.names))
+        """With no maximum beside it, `time_min` is in minutes."""
+        titles = list(map(title_of, self.names))
+        if any(title.role == "max" for title in titles):
+            return titles
+        return [
+            title_of(re.sub(r"(?i)min(?=\W*$)", " minutes", name))
+            if (title.role, title.sense) == ("min", "amount")
+            else title
+            for name, title in zip(self.names, titles, strict=True)
+        ]
 
     def naming(self, places: dict[str, int]) -> str:
         """The setting that gives these roles to the columns at these indices."""

@@ -24,6 +24,7 @@ RIGHT = [("Säge", 12.5, 6.25), ("Bohrer", 20, 1)]
 KINDS = {
     "units": ([["item", "mean_eur", "sd_eur"], [12.5, 2.5], [20, 1]], {}),
     "words": ([["Task", "avg_minutes", "StDev Minutes"], [12.5, 2.5], [20, 1]], {}),
+    "minutes": ([["item", "time_min", "sd_sec"], [12.5, 150], [20, 60]], {}),
     "two units": ([["item", "Mean (min)", "SD (s)"], [12.5, 150], [20, 60]], {}),
     "percent": ([["item", "Mean", "Std Dev (% of mean)"], [12.5, 20], [20, 5]], {}),
     "percent signs": ([["item", "mean", "std"], [12.5, "20%"], [20, "5%"]], {}),
@@ -164,6 +165,7 @@ def test_one_cost_and_a_share(read, cv):
     [
         ("item,price\na,10\nb,7\n", {}, "--cv"),
         ("item,mean,std\na,10,1\nb,7,2\n", {"cv": 0.3}, "their own spread"),
+        ("item,length_km,time_min\na,10,1\nb,7,2\n", {"cv": 0.3}, "could both be the mean"),
         ("item,mean_eur,sd_usd\na,10,1\nb,7,2\n", {}, "different units"),
         ("item,mean_cost,sd_time\na,10,1\nb,7,2\n", {}, "different things"),
         ("item,min,likely,max\na,1,5,4\nb,1,2,3\n", {}, "line 2.*not between"),
