@@ -21,7 +21,7 @@ from tests.terminal import Terminal
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 FLAG = re.compile(r"(?<![\w-])--[a-z][a-z-]*")
-OF_OTHER_PROGRAMS = {"--snapshot-update", "--nthreads", "--nworkers"}
+OF_OTHER_PROGRAMS = {"--snapshot-update", "--nthreads", "--nworkers", "--array"}
 
 
 def each_page(has=""):
