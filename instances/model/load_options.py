@@ -111,7 +111,7 @@ class LoadOptions:
         COSTS, int, "N", "Decides random costs and graphs. Default: 1.", default=1, most=2**256
     )
     graphs: str | None = _option(
-        READING, str, "DIR", "Where named graphs lie. Default: $FRACTILE_GRAPHS."
+        READING, str, "DIR", "Holds the ca- graphs. Default: $FRACTILE_GRAPHS."
     )
     format: str | None = _option(
         READING, str, "NAME", "The input's format, where it cannot be told.", choices=FORMATS

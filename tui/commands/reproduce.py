@@ -55,7 +55,7 @@ class PartOptions:
     ] = None
     seed: Annotated[int, flag("--seed", "N", "Decides every instance and run. Default: 1.")] = 1
     graphs: Annotated[
-        str | None, flag("--graphs", "DIR", "Where named graphs lie. Default: $FRACTILE_GRAPHS.")
+        str | None, flag("--graphs", "DIR", "Holds the ca- graphs. Default: $FRACTILE_GRAPHS.")
     ] = None
 
     def checked(self) -> "Part":
