@@ -37,9 +37,10 @@ class Cores:
         finally:
             self._free.release(count)
 
-    def give_way(self) -> None:
-        """Lend the core that this thread holds to one that waits, if any does."""
+    def give_way(self, seconds: float = 0.0) -> None:
+        """Lend a core that this thread holds for so long, and to any thread that waits then."""
         self._free.release()
+        time.sleep(seconds)
         self._take(1)
 
     def _take(self, count: int) -> None:

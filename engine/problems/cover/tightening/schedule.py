@@ -1,5 +1,6 @@
 """Runs a lane for each direction, on all cores, until they gain no more."""
 
+import itertools
 import time
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -13,39 +14,59 @@ _PATIENCE, _LEAST_GAIN = 2, 0.02
 _CLOSED = 1e-9
 # A lane takes about 300 bytes for each entry of the cover.
 _MOST_ENTRIES = 3_000_000
+# A gap above this part of the cost, after a lane's first round or a later one, shows that the cover
+# does not fall into blocks. Local search then finds better solutions than the lanes do.
+_WIDE_AT_FIRST, _WIDE_LATER = 0.1, 0.02
+# One thread then lends it its core, for this many times as long as the round took.
+_LENT_PER_ROUND, _LENT_SECONDS_AT_ONCE = 6, 0.25
 
 
 def tighten(programs: Sequence[Program], clock: Clock, until: float) -> None:
     """The caller holds all cores. No round but a lane's first begins after the time `until`."""
     room = max(2, _MOST_ENTRIES // len(programs[0].cover.rows))
     threads = min(clock.cores.count, room)
-    waiting: deque[Iterator[None]] = deque()
+    waiting: deque[Iterator[bool]] = deque()
     for index in range(max(len(programs), threads)):
         copy, place = divmod(index, len(programs))
         waiting.append(_rounds(programs[place], clock, index, 2 * copy, until))
+    unfinished = set(waiting)
+    # Every direction gets its first bound before a core is lent.
+    first_to_lend, turns = len(waiting) - threads, itertools.count()
 
-    def work(_: int) -> None:
+    def lend_core(seconds: float) -> None:
+        end = min(until, time.monotonic() + seconds)
+        while unfinished and (left := end - time.monotonic()) > 0:
+            clock.check()
+            clock.cores.give_way(min(left, _LENT_SECONDS_AT_ONCE))
+
+    def work(thread: int) -> None:
         while True:
             try:
                 lane = waiting.popleft()
             except IndexError:
                 return
-            for _round in lane:
-                waiting.append(lane)
-                break
+            turn, started = next(turns), time.monotonic()
+            if (is_wide := next(lane, None)) is None:
+                unfinished.remove(lane)
+                continue
+            waiting.append(lane)
+            if is_wide and thread == 0 and turn >= first_to_lend:
+                lend_core(_LENT_PER_ROUND * (time.monotonic() - started))
 
     clock.in_parallel(work, range(threads))
 
 
 def _rounds(
     program: Program, clock: Clock, seed: int, head_start: int, until: float
-) -> Iterator[None]:
-    closed = _CLOSED * float(program.costs @ program.best_known())
-    idle, before = 0, float("inf")
+) -> Iterator[bool]:
+    """After each round, whether the gap is wide."""
+    idle, before, wide = 0, float("inf"), _WIDE_AT_FIRST
     for gap in Lane(program, clock, seed, head_start).rounds():
+        cost = float(program.costs @ program.best_known())
         idle, before = idle + 1 if gap > before * (1 - _LEAST_GAIN) else 0, gap
-        if gap <= closed or idle == _PATIENCE:
+        if gap <= _CLOSED * cost or idle == _PATIENCE:
             return
-        yield
+        yield gap > wide * cost
         if time.monotonic() >= until:
             return
+        wide = _WIDE_LATER

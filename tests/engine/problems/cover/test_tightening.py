@@ -1,5 +1,9 @@
 """The bounds for large covers, on covers small enough for an independent optimum."""
 
+import itertools
+import math
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -10,9 +14,10 @@ from scipy.sparse import csr_array
 
 from fractile.engine import solve
 from fractile.engine.model.bounds import Bounds
+from fractile.engine.model.clock import Clock
 from fractile.engine.problems.cover import linear_optimum
 from fractile.engine.problems.cover.reduction import cover_of
-from fractile.engine.problems.cover.tightening import lane
+from fractile.engine.problems.cover.tightening import lane, schedule
 from fractile.engine.problems.cover.tightening.elimination import narrow_optimum
 from fractile.instances import load
 from tests.support import DATA, needs_data
@@ -71,6 +76,30 @@ def test_the_way_of_large_covers_ends_at_brute_force(narrow_blocks):
         assert [answer.cost for answer in optimum.solutions] == pytest.approx(least_costs(*case))
 
     check()
+
+
+@pytest.mark.parametrize("directions", [1, 3])
+@pytest.mark.parametrize(
+    ("gaps", "is_lent"),
+    [((0.2, 0.15), True), ((0.05, 0.04), True), ((0.05, 0.01), False), ((0.001, 0.0005), False)],
+)
+def test_local_search_gets_a_core_only_if_the_gap_is_wide(directions, gaps, is_lent, monkeypatch):
+    clock, events, ticks = Clock(None), [], itertools.count()
+    cover = SimpleNamespace(rows=[0])
+    program = SimpleNamespace(cover=cover, costs=np.ones(1), best_known=lambda: np.ones(1))
+
+    def rounds():
+        for gap in gaps:
+            events.append(gap)
+            yield gap
+
+    monkeypatch.setattr(schedule, "Lane", lambda *_: SimpleNamespace(rounds=rounds))
+    monkeypatch.setattr(schedule, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(clock.cores, "give_way", lambda _: events.append("lent"))
+    schedule.tighten([program] * directions, clock, math.inf)
+    assert ("lent" in events) == is_lent
+    assert events[:directions] == [gaps[0]] * directions
+    assert events.count(gaps[1]) == directions
 
 
 @settings(max_examples=25)
