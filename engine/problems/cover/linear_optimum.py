@@ -25,8 +25,9 @@ _LARGE_ROWS, _LARGE_ENTRIES = 15_000, 1_000_000
 _HARD_AFTER_SECONDS = 1.5
 # For a cover that HiGHS might yet prove.
 _MOST_TIGHTENING_SECONDS = 10.0
-# The simplex method cannot be interrupted cheaply, so it is run in slices.
-_SLICE_SECONDS = 0.25
+# The simplex method cannot be interrupted cheaply, so it is run in slices. Each perturbs the
+# costs afresh, which undoes its way out of a tie. So a slice that gains nothing doubles the next.
+_SLICE_SECONDS, _LEAST_RISE = 0.25, 1e-6
 # With fewer columns left than this, a better solution would not pay for its search.
 _FEW_COLUMNS = 300
 _ROUNDING_NODES = 10
@@ -113,11 +114,17 @@ class CoverSolver:
 
     def _relax(self, program: Program, until: float) -> Vertex:
         self._relaxation.set_costs(program.costs)
+        seconds, best = _SLICE_SECONDS, -math.inf
         while True:
             with self._clock.cores.held():
                 self._clock.check()
-                vertex = self._relaxation.solve(min(_SLICE_SECONDS, self._clock.left))
-            program.add_bound(price_bound(program.cover, program.costs, vertex.prices))
+                allowed = max(until - time.monotonic(), _SLICE_SECONDS)
+                vertex = self._relaxation.solve(min(seconds, allowed, self._clock.left))
+            bound = price_bound(program.cover, program.costs, vertex.prices)
+            program.add_bound(bound)
+            if bound <= best + abs(bound) * _LEAST_RISE:
+                seconds *= 2
+            best = max(best, bound)
             if vertex.optimal:
                 program.add_solution(rounded(program.cover, vertex.amounts))
             if vertex.optimal or time.monotonic() >= until:

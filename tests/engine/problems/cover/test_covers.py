@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fractile.engine import Run, solve
+from fractile.engine.problems.cover import linear_optimum
+from fractile.engine.problems.cover.highs import LinearProgram
 from fractile.instances import load
 from tests.support import DATA, needs_data
 
@@ -58,6 +60,26 @@ def test_an_unexpected_status_leaves_the_best_solution_and_the_reason(monkeypatc
     assert not optimum.proven and "Solve error" in optimum.obstacle
     for answer, best in zip(optimum.solutions, truth.solutions, strict=True):
         assert answer.lower_bound <= best.cost <= answer.cost < 2 * best.cost
+
+
+@pytest.mark.parametrize("needed", [0.3, 40])
+def test_a_relaxation_that_stalls_in_short_slices_is_given_longer_ones(needed, monkeypatch):
+    instance = load("random-60-110")
+    truth, go_on, stalls = solve(instance, betas=BETAS), LinearProgram.solve, []
+
+    def stall(relaxation, seconds):
+        vertex = go_on(relaxation, seconds)
+        if seconds >= needed:
+            return vertex
+        stalls.append(seconds)
+        assert len(stalls) < 1000
+        return vertex._replace(optimal=False)
+
+    monkeypatch.setattr(LinearProgram, "solve", stall)
+    monkeypatch.setattr(linear_optimum, "_HARD_AFTER_SECONDS", 0)
+    optimum = solve(instance, betas=BETAS, seconds=None)
+    assert optimum.proven and stalls
+    assert [answer.cost for answer in optimum.solutions] == [a.cost for a in truth.solutions]
 
 
 @needs_data
