@@ -21,6 +21,7 @@ INSTANCES = {
     "route": {"source": "town-40"},
     "linear": {"source": "portfolio-40"},
 }
+LATER_INSTANCES = {"correlated": {"source": "market-30"}, "uncertain": {"source": "seaside"}}
 COMPILED = ("one-plus-one", "gsemo", "convex-gsemo", "convex-mu-plus-one", "convex-memetic")
 ALGORITHMS = (*COMPILED, "nsga2", "sms-emoa")
 RUNS = [
@@ -29,6 +30,17 @@ RUNS = [
     for algorithm in ALGORITHMS
     for mutation in ("standard", "nonempty", "skipping")
     if algorithm in COMPILED or mutation == "standard"
+]
+RUNS += [
+    f"{problem} {algorithm} standard"
+    for problem in LATER_INSTANCES
+    for algorithm in ("one-plus-one", "convex-gsemo", "convex-memetic", "gsemo3d")
+]
+RUNS += [
+    "cardinality gsemo(rate=3,heavy_tail=1.5) standard",
+    "cardinality convex-mu-plus-one(mu=9,start=empty) nonempty",
+    "cardinality gsemo(rate=30) standard",
+    "dominating-set sliding-window standard",
 ]
 COMMANDS = [
     "info karate",
@@ -41,17 +53,27 @@ COMMANDS = [
     "run items-40 --seed 3 --evaluations 5000 --algorithm convex-mu-plus-one --mu 7",
     "run karate --seed 3 --algorithm gsemo --until-optimal --alpha 0.99",
     "run trap-100 --seed 3 --evaluations 5000 --algorithm one-plus-one",
+    "solve market-30 --alpha 0.6 --alpha 0.99",
+    "solve seaside",
+    "solve cover-60 --hull",
+    "solve town-40",
+    "solve portfolio-40",
+    "run market-30 --seed 2 --evaluations 3000 --gap",
+    "run karate --seed 3 --until gap<5%",
+    "run karate --seed 3 --until optimal --alpha 0.9",
+    "run items-40 --seed 3 --until-optimal --algorithm one-plus-one",
+    "run items-40 --seed 3 --evaluations 3000 --algorithm examples/gsemo.py:search",
 ]
 
 
 def of_run(name):
     problem, algorithm, mutation = name.split()
     run = Run(
-        load(**INSTANCES[problem]),
+        load(**(INSTANCES | LATER_INSTANCES)[problem]),
         algorithm=algorithm,
         mutation=mutation,
         seed=11,
-        evaluations=30_000 if algorithm in COMPILED else 150,
+        evaluations=30_000 if algorithm.partition("(")[0] in COMPILED else 150,
         betas=[0.2, 1e-6],
     )
     end = run.finish()
@@ -60,7 +82,7 @@ def of_run(name):
 
 
 def of_command(command):
-    document = fractile_json(*command.split())
+    document = fractile_json(*command.split(), cwd=ROOT)
     document.pop("seconds", None)
     return _digest(document)
 
