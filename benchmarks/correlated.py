@@ -9,7 +9,7 @@ import pyscipopt
 
 from fractile.engine import Run, solve
 from fractile.instances import load
-from tests.engine.exact.correlated_cases import MARKETS, market, proven_gains
+from tests.engine.solvers.correlated_cases import MARKETS, market, proven_gains
 from tests.support import DATA
 
 from .measuring import report, timed

@@ -1,8 +1,8 @@
 """Conditions: in a long run's past, and as the end of a run."""
 
 from fractile.engine import Run, solve
+from fractile.engine.runs.debugging.conditions import parse_condition
 from fractile.engine.runs.debugging.finding import first_evaluation
-from fractile.engine.runs.debugging.parsing import parse_condition
 from fractile.engine.runs.timelines import timeline_of
 
 from .measuring import report, solved_settings, timed

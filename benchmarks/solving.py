@@ -9,10 +9,10 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from fractile.engine import Run, solve
-from fractile.engine.exact.triangles import TriangleSearch
 from fractile.engine.model.bounds import Bounds as Known
 from fractile.engine.model.confidence import level_of
 from fractile.engine.problems.cover.reduction import open_cover
+from fractile.engine.solvers.triangles import TriangleSearch
 from fractile.instances import load
 from tests.engine.problems.linear.models import knapsack
 from tests.support import DATA, fractile

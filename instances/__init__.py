@@ -1,17 +1,8 @@
-"""What is to be solved: plain data, file readers and generators."""
+"""What is to be solved: plain data, file readers and generators.
 
-from .base.errors import InputError
-from .base.lazy import lazy_imports, public_names
+`__init__.pyi` lists the public names. Each loads on first use.
+"""
 
-with lazy_imports(globals()):
-    from .loading.adapters import from_arrays, from_networkx
-    from .loading.sources import load
-    from .model.instance import Instance
+import lazy_loader
 
-__all__ = ["InputError", "Instance", "from_arrays", "from_networkx", "load"]
-
-__getattr__ = public_names(globals())
-
-
-def __dir__() -> list[str]:
-    return __all__
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

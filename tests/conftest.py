@@ -36,12 +36,12 @@ FIRST = (
     "engine/test_contract.py",
     "engine/search/",
     "test_released.py",
-    "engine/python_algorithms/",
+    "engine/user_code/",
     "engine/problems/",
     "engine/runs/",
     "engine/experiments/",
 )
-LAST = ("instances/", "engine/decisions/", "engine/exact/", "tui/", "test_")
+LAST = ("instances/", "engine/answers/", "engine/solvers/", "tui/", "test_")
 
 
 def pytest_collection_modifyitems(items):

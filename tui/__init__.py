@@ -3,13 +3,9 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..instances.base.lazy import lazy_imports
-
 if TYPE_CHECKING:
     from ..engine import Run
 
-with lazy_imports(globals()):
-    from .dashboard.library import watch_runs
 
 __all__ = ["watch"]
 
@@ -23,4 +19,6 @@ def watch(run: "Run | Iterable[Run]", /, *others: "Run", paused: bool = False) -
 
         watch(Run(load("karate"), algorithm="gsemo", seed=1), paused=True)
     """
+    from .dashboard.terminal import watch_runs
+
     watch_runs(run, others, paused=paused)

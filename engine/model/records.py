@@ -4,17 +4,43 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ...instances import Instance
-from ...instances.base.lazy import lazy_imports
+from ...instances.model.folding import pair_keys
 from .numbers import alpha_of
-from .parallel_edges import parallel_ranks
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from .solution import Solution
 
-with lazy_imports(globals()):
-    from pandas import DataFrame
+
+_known: WeakKeyDictionary[Instance, NDArray[np.intp]] = WeakKeyDictionary()
+
+
+def parallel_ranks(instance: Instance, elements: list[int]) -> list[int]:
+    """For each element, its place among the edges with its ends, from 1; 0 if it is alone."""
+    if not instance.kind.chooses_edges:
+        return [0] * len(elements)
+    if instance not in _known:
+        _known[instance] = _ranks(instance)
+    return _known[instance][elements].tolist()
+
+
+def _ranks(instance: Instance) -> NDArray[np.intp]:
+    edges = instance.edges.astype(np.int64)
+    keys = edges[:, 0] << 32 | edges[:, 1] if instance.data.get("directed") else pair_keys(edges)
+    order = np.argsort(keys, kind="stable")
+    _, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
+    places = np.arange(1, len(keys) + 1) - np.repeat(starts, counts)
+    ranks = np.empty(len(keys), np.intp)
+    ranks[order] = places * np.repeat(counts > 1, counts)
+    return ranks
+
 
 Columns = dict[str, list[Any]]
 
@@ -84,6 +110,8 @@ def joined(ours: Mapping[str, Any], own: Mapping[str, Any], taken: Iterable[str]
 
 def frame_of(solutions: Sequence["Solution"], *, elements: bool) -> "DataFrame":
     """A row for each solution, or for each of their elements."""
+    from pandas import DataFrame
+
     rows: list[dict[str, Any]] = []
     for solution in solutions:
         level = {"alpha": alpha_of(solution.beta), "beta": solution.beta}

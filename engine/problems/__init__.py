@@ -1,15 +1,16 @@
 """Each problem's violation, the words for it, its linear optimum and its local search.
 
-A problem's folder has its `DECLARATION` in `__init__.py`, which loads no kernel.
+This file declares the built-in problems. Their code loads when a run or a solve first needs it.
 """
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
-from ...instances.base.registry import Registry
-from ...instances.model.problems import KINDS
+from ...instances.base.errors import counted
+from ...instances.base.registry import Registry, late
 from ..model.bounds import Bounds, Minimise
 from ..model.clock import Clock
 from ..model.costs.model import CostModel
@@ -36,4 +37,61 @@ class Problem:
     """Whether a proof may take so long that local search should feed it meanwhile."""
 
 
-PROBLEMS: Registry[Problem] = Registry(__name__, *KINDS.built_in)
+_late = functools.partial(late, __name__)
+
+
+def _counting(noun: str, fault: str) -> Callable[[Instance, float], str]:
+    return lambda instance, violation: f"{counted(int(violation), noun)} {fault}"
+
+
+def _cover(violation_words: Callable[[Instance, float], str]) -> Problem:
+    return Problem(
+        constraint=_late("cover.violation:build"),
+        violation_words=violation_words,
+        linear_optimum=_late("cover.linear_optimum:minimiser"),
+        relaxation=_late("cover.linear_optimum:relaxation"),
+        local_search=_late("cover.local_search:build"),
+        mutation_events=_late("cover.events:build"),
+        is_hard=True,
+    )
+
+
+_BUILT_IN = {
+    "dominating-set": _cover(_counting("node", "not dominated")),
+    "spanning-tree": Problem(
+        constraint=_late("spanning_tree.violation:build"),
+        violation_words=lambda instance, violation: f"in {int(violation) + 1:,} separate parts",
+        linear_optimum=_late("greedy.linear_optimum:kruskal"),
+        relaxation=_late("greedy.linear_optimum:Kruskal"),
+        local_search=_late("greedy.local_search:for_tree"),
+    ),
+    "cardinality": Problem(
+        constraint=_late("cardinality:build"),
+        violation_words=_counting("item", "short of k"),
+        linear_optimum=_late("greedy.linear_optimum:selection"),
+        relaxation=_late("greedy.linear_optimum:Selection"),
+        local_search=_late("greedy.local_search:for_items"),
+    ),
+    "set-cover": _cover(_counting("row", "not covered")),
+    "linear": Problem(
+        constraint=_late("linear.search.violation:build"),
+        violation_words=_late("linear.measure:violation_words"),
+        linear_optimum=_late("linear.exact.linear_optimum:minimiser"),
+        relaxation=_late("linear.exact.rule_relaxation:RuleRelaxation"),
+        local_search=_late("linear.search.local_search:build"),
+    ),
+    "route": Problem(
+        constraint=_late("route.violation:build"),
+        violation_words=_counting("leg", "stray or missing"),
+        linear_optimum=_late("route.linear_optimum:minimiser"),
+        relaxation=_late("route.linear_optimum:ShortestWalk"),
+        local_search=_late("route.local_search:build"),
+    ),
+    "custom": Problem(
+        constraint=_late("custom:build"),
+        violation_words=lambda instance, violation: f"violation {violation:,.6g}",
+    ),
+}
+PROBLEMS: Registry[Problem] = Registry()
+for _name, _problem in _BUILT_IN.items():
+    PROBLEMS.register(_name, _problem)

@@ -9,7 +9,7 @@ from ..model.records import finite as finite
 if TYPE_CHECKING:
     from .snapshot import Snapshot
 
-FORMAT = 1
+JSON_FORMAT = 1
 
 
 def instance_document(instance: Instance) -> dict[str, Any]:

@@ -2,9 +2,9 @@
 
 import math
 
-from ..python_algorithms.driver import PythonSearch
 from ..search.checkpoint import Checkpoint
 from ..search.settings import MOST_EVALUATIONS
+from ..user_code.driver import PythonSearch
 from .explanation import Moment, explain_yield
 from .run import Run
 

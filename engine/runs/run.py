@@ -9,14 +9,12 @@ from collections.abc import Generator
 from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import checked_whole, parse_count
 from ..model.confidence import Levels, chosen_betas
-from ..python_algorithms.code import Code
-from ..python_algorithms.code import Search as Generate
 from ..search.checkpoint import Checkpoint
 from ..search.journal import Journal
 from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
+from ..user_code.code import Code, Search as Generate
 from .snapshot import Snapshot
 from .starting import new_search, resolved
 from .trace import Sample, next_mark
@@ -24,10 +22,6 @@ from .trace import Sample, next_mark
 if TYPE_CHECKING:
     from ..model.optimum import Optimum
 
-# Both of these build on `Run`. They are imported here only so that `run.until` can be one call.
-with lazy_imports(globals()):
-    from ..exact.solver import solve
-    from .debugging.until import Until
 
 _DEFAULT_STRIDE_SECONDS = 0.05
 
@@ -145,8 +139,12 @@ class Run(Generator[Snapshot, int | None, None]):
         `has LABEL` or `stalled 1M`. The result is None if the budget ends first. For `optimal` and
         `gap`, the instance is solved first, unless its `optimum` is given.
         """
+        from .debugging.until import Until
+
         search = Until(self, condition, optimum)
         if search.condition.needs_optimum and optimum is None:
+            from ..solvers.solver import solve
+
             settings = self._settings
             search.optimum = solve(self._instance, betas=settings.betas, risk=settings.risk)
         (last,) = deque(search, maxlen=1)

@@ -12,19 +12,19 @@ from typing import Any
 import numpy as np
 
 from ...instances import InputError, Instance
+from ...instances.base.bundles import prefixed, read_bundle, under, write_bundle
 from ...instances.base.errors import quoted
+from ...instances.base.files import check_format, replacing
 from ...instances.base.spelling import setting
 from ...instances.model.instance import INDEPENDENT
 from ...instances.model.reading import Reading
 from ..model.confidence import DEFAULT_RISK
-from ..python_algorithms.code import Code, stored_code
-from ..python_algorithms.mistakes import users_traceback
 from ..search.algorithms import VARIATION_OPTIONS, is_own
 from ..search.checkpoint import Checkpoint
 from ..search.core.arrays import unpack
 from ..search.first_population import members_of
-from ..storage.bundles import prefixed, read_bundle, under, write_bundle
-from ..storage.files import check_format, replacing
+from ..user_code.code import Code, stored_code
+from ..user_code.mistakes import users_traceback
 from .run import Run
 from .trace import trace_as_json, trace_from_json
 

@@ -7,14 +7,13 @@ from ...instances import Instance
 from ..model.rules.uncertain import under_risk
 from ..problems import PROBLEMS
 from ..problems.forced import with_forced
-from ..python_algorithms.code import Code, code_of, read_code, stored_code
-from ..python_algorithms.code import Search as Generate
-from ..python_algorithms.driver import PythonSearch
 from ..search.algorithms import is_own
 from ..search.algorithms.naming import parse_algorithm
 from ..search.driver import CompiledSearch
 from ..search.protocol import Search
 from ..search.settings import Settings
+from ..user_code.code import Code, Search as Generate, code_of, read_code, stored_code
+from ..user_code.driver import PythonSearch
 
 
 def resolved(

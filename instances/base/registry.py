@@ -3,8 +3,8 @@
 import functools
 import importlib
 import os
-from collections.abc import Iterator, Mapping
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, TypeVar
 
 Declared = TypeVar("Declared")
 
@@ -16,8 +16,8 @@ class Registry(Mapping[str, Declared]):
     other name ever leads to an import, so a name in a stored file cannot run code.
     """
 
-    def __init__(self, package: str, *built_in: str) -> None:
-        self._package, self.built_in = package, built_in
+    def __init__(self, package: str = "", *built_in: str) -> None:
+        self._package = package
         self._declared: dict[str, Declared | None] = dict.fromkeys(built_in)
 
     def register(self, name: str, declaration: Declared) -> None:
@@ -37,6 +37,16 @@ class Registry(Mapping[str, Declared]):
 
     def __len__(self) -> int:
         return len(list(iter(self)))
+
+
+def late(package: str, place: str) -> Callable[..., Any]:
+    """The package's function `module:name`, for a declaration. Its first call imports it."""
+    module, name = place.split(":")
+
+    def call(*arguments: Any) -> Any:
+        return getattr(importlib.import_module(f"{package}.{module}"), name)(*arguments)
+
+    return call
 
 
 @functools.cache

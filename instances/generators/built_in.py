@@ -8,13 +8,12 @@ import numpy as np
 from ..base.errors import located
 from ..base.limits import check_size
 from ..model.content import Content, Costs
-from ..model.graphs.folding import folded
-from ..model.graphs.labels import numbered
+from ..model.folding import folded
+from ..model.labels import numbered
 from . import NAMES as NAMES
 from .families import cover, portfolio, town
-from .karate import karate
 from .markets import market, seaside
-from .random_graphs import random_graph
+from .random_graphs import karate, random_graph
 
 _FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town, "market": market}
 _BETA_OF_ONE_SIGMA = 0.15865525393145707

@@ -8,9 +8,9 @@ import numpy as np
 from ..base.errors import located
 from ..base.limits import check_size
 from ..model.content import RANDOM, Content, Costs
-from ..model.graphs.labels import numbered
+from ..model.labels import numbered
 from ..model.problems.set_cover import cover_data
-from .draws import GRAPH_STREAM, Draws
+from .weights import GRAPH_STREAM, Draws
 
 _ITEMS_PER_ROW = 4
 _AVENUE_EVERY = 4

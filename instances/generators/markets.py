@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..base.errors import located
 from ..base.limits import check_size
 from ..model.content import CORRELATED, RANDOM, Content, Costs
-from .draws import GRAPH_STREAM, Draws
+from .weights import GRAPH_STREAM, Draws
 
 _SECTORS = ("bank", "energy", "health", "retail", "tech")
 _HEDGE_EVERY = 8

@@ -14,9 +14,9 @@ from ..base.errors import located, quoted
 from ..base.limits import MAX_NODES
 from ..base.reporter import Reporter
 from ..model.content import Content, Costs
-from ..model.graphs.folding import simple_edges
-from ..model.graphs.labels import numbered
+from ..model.folding import simple_edges
 from ..model.instance import Constraint, Instance, checked_edges
+from ..model.labels import numbered
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
 from ..model.problems import CUSTOM

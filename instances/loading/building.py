@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import located, one_of
-from ..base.reporter import Reporter
+from ..base.reporter import Recording, Reporter
 from ..base.spelling import setting
 from ..generators import weights as settings
 from ..generators.built_in import built_in
 from ..model.content import RANDOM, Content, Costs
-from ..model.graphs.folding import largest_component, simple_edges
+from ..model.folding import largest_component, simple_edges
 from ..model.instance import Instance
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
@@ -22,9 +22,7 @@ from ..reading.tables.table import Table
 from .correlations.covariances import with_matrix
 from .correlations.elements import Elements
 from .dependence import check_options, with_dependence
-from .element_costs import element_costs
-from .positions import read_positions
-from .recording import Recording
+from .element_costs import element_costs, read_positions
 from .weight_tables import read_weights
 
 

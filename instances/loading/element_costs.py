@@ -2,7 +2,10 @@
 
 from pathlib import Path
 
-from ..base.errors import located, quoted
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.errors import counted, located, quoted
 from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..generators import weights as settings
@@ -10,7 +13,9 @@ from ..model.content import Content, Costs
 from ..model.decimals import squared_shares
 from ..model.load_options import LoadOptions
 from ..model.problems import KINDS
+from ..reading.files.document import open_document
 from ..reading.intent import needs_occasions
+from ..reading.tables.coordinates import read_coordinates
 from ..reading.tables.table import Table
 from .weight_tables import costs_by_label
 
@@ -80,3 +85,21 @@ def _drawn(content: Content, on_edges: bool, name: str, options: LoadOptions) ->
         cause = "degree weights are for the nodes of a graph; use uniform or negative"
         raise located(content.name, None, cause)
     return settings.degree(n, content.edges, options.instance_seed)
+
+
+def read_positions(path: str, graph: Content, reporter: Reporter) -> NDArray[np.float64]:
+    """An x and a y for each node, NaN where it has none. The table may have other nodes too."""
+    if graph.edges is None:
+        raise located(
+            graph.name, None, f"{setting('positions')} needs a graph, and these are items"
+        )
+    labels, points = read_coordinates(open_document(path, LoadOptions(), reporter))
+    row_of = {label: row for row, label in enumerate(labels)}
+    rows = np.array([row_of.get(label, -1) for label in graph.labels])
+    if len(missing := np.flatnonzero(rows < 0)):
+        first = quoted(graph.labels[int(missing[0])])
+        cause = f"no position for {counted(len(missing), 'node')} of {graph.name}, such as {first}"
+        if len(missing) == len(rows):
+            raise located(path, None, cause)
+        reporter.warn(f"{path}: {cause}")
+    return np.where(rows[:, None] < 0, np.nan, points[rows])

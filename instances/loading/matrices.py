@@ -7,16 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..base.errors import InputError, located, one_of, quoted
-from ..base.lazy import lazy_imports
 from ..model.decimals import squared_shares
-from ..model.graphs.labels import numbered
+from ..model.labels import numbered
 from ..model.problems.linear import rules_of
 from ..model.problems.set_cover import cover_data
 from ..model.rules import parsed_rule
 from ..reading.costs.titles import title_of, words_of
-
-with lazy_imports(globals()):
-    from scipy.sparse import csr_array, issparse
 
 
 def matrix_data(name: str, items: int, covers: Any, rules: Any) -> dict[str, NDArray[Any]]:
@@ -87,6 +83,8 @@ def _groups(name: str, items: int, title: str, values: Any) -> NDArray[np.str_]:
 
 
 def _matrix(name: str, what: str, given: Any, items: int) -> Any:
+    from scipy.sparse import csr_array, issparse
+
     try:
         matrix: Any = csr_array(given if issparse(given) else np.atleast_2d(np.asarray(given)))
     except (TypeError, ValueError):

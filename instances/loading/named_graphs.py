@@ -7,18 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ..base.errors import InputError, located
-from ..base.lazy import lazy_imports
 from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import LoadOptions
 from ..reading.detection import read_document
 from ..reading.files.document import open_document
-
-with lazy_imports(globals()):
-    from platformdirs import user_cache_dir
-
-    from ..reading.files import download
 
 NODES_AND_EDGES = {
     "ca-netscience": (379, 914),
@@ -56,6 +50,8 @@ def named_graph(name: str, folder: str | None, reporter: Reporter) -> Content | 
 
 def cache_folder() -> Path:
     """Where downloads are kept."""
+    from platformdirs import user_cache_dir
+
     return Path(os.environ.get("FRACTILE_CACHE") or user_cache_dir("fractile"), "graphs")
 
 
@@ -74,6 +70,8 @@ def _checked(path: Path, name: str, reporter: Reporter) -> Content:
 
 
 def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
+    from ..reading.files import download
+
     url = f"{(os.environ.get('FRACTILE_GRAPHS_URL') or _REPOSITORY).rstrip('/')}/{name}.zip"
     with suppress(OSError):
         cache.mkdir(parents=True, exist_ok=True)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError, located, one_of
-from ..base.reporter import Reporter
+from ..base.reporter import Recording, Reporter
 from ..base.spelling import setting
 from ..generators.built_in import NAMES, built_in
 from ..generators.weights import SETTINGS
@@ -19,7 +19,6 @@ from ..reading.files.in_memory import InMemory, as_source
 from .building import build
 from .dependence import check_options
 from .named_graphs import NODES_AND_EDGES, named_graph
-from .recording import Recording
 
 if TYPE_CHECKING:
     from pandas import DataFrame

@@ -5,8 +5,8 @@ from typing import Any
 from numpy.typing import NDArray
 
 from ..base.spelling import as_flag
+from ..model.components import component_sizes
 from ..model.content import INDEPENDENT, Content
-from ..model.graphs.components import component_sizes
 from ..model.instance import Instance
 from .building import Draft
 

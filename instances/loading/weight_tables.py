@@ -20,9 +20,9 @@ from ..reading.files.document import Document, open_document
 from ..reading.files.in_memory import InMemory
 from ..reading.intent import wants_direction
 from ..reading.tables.account import reading_of, rows_of
-from ..reading.tables.elements import read_table
 from ..reading.tables.history import read_history
 from ..reading.tables.layout import layout_of
+from ..reading.tables.observations import read_table
 from ..reading.tables.roles.directions import direction_column
 from ..reading.tables.table import Table
 from .correlations.elements import LEFT_OUT, Elements

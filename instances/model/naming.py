@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import quoted
-from .graphs.folding import pair_keys
-from .graphs.labels import place_of, tidy
+from .folding import pair_keys
 from .instance import Instance
+from .labels import place_of, tidy
 from .problems.route import TWO_WAY
 
 _BETWEEN_ENDS = re.compile(r"->|[,;:–→>-]|\s")

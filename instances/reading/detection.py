@@ -22,13 +22,13 @@ from .formats.dimacs import problem_line, read_dimacs
 from .formats.markup import GML_START, read_gml, read_graphml
 from .formats.matrix_market import read_matrix_market
 from .formats.metis import as_metis, read_metis
-from .formats.model_checks import looks_like_lp, looks_like_mps
 from .formats.models import read_lp, read_mps
+from .formats.models.mps_lines import looks_like_lp, looks_like_mps
 from .formats.pajek import read_pajek
 from .formats.traffic import looks_like_tntp, read_tntp
 from .formats.trees import looks_like_tree, read_tree
+from .graphs.attributes import DICTIONARY
 from .graphs.declared import BANNER, declared_size, is_bipartite, size_lines
-from .graphs.dictionaries import DICTIONARY
 from .graphs.edge_list import read_edge_list
 from .graphs.edge_rows import plain_number_graph
 from .graphs.graph import graph_content

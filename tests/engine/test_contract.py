@@ -5,13 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fractile.engine import Run, problems, solve
+from fractile.engine import Run, solve
 from fractile.engine.problems import PROBLEMS, Problem
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
 from fractile.engine.search.algorithms import ALGORITHMS
 from fractile.instances import load
 from fractile.instances.loading.writing import write_tables
+from fractile.instances.model import problems as kinds
 from fractile.instances.model.problems import KINDS
 from fractile.instances.model.problems.declaration import ProblemKind
 
@@ -26,9 +27,9 @@ def test_each_problem_is_declared_on_both_sides():
     assert list(KINDS) == list(PROBLEMS)
     for name in KINDS:
         assert isinstance(KINDS[name], ProblemKind) and isinstance(PROBLEMS[name], Problem)
-    declaring = Path(problems.__file__).parent.glob("*/__init__.py")
-    folders = {file.parent.name for file in declaring if "DECLARATION" in file.read_text("utf-8")}
-    assert folders == {name.replace("-", "_") for name in KINDS.built_in}
+    on_disk = Path(kinds.__file__).parent.glob("*.py")
+    declaring = {file.stem for file in on_disk if "DECLARATION =" in file.read_text("utf-8")}
+    assert declaring == {name.replace("-", "_") for name in kinds.BUILT_IN}
 
 
 @each_problem

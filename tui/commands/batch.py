@@ -15,12 +15,13 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...engine.processes.detaching import Background
+from ...engine import experiments, model
+from ...engine.experiments import Background
 from ...instances import InputError
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import checked_whole
 from ...instances.base.spelling import as_plan_key, spelt
+from .. import reports
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
 from ..output.progress import paced
@@ -29,20 +30,8 @@ from .flags.instance import TerminalReporter
 from .flags.run import Json
 
 if TYPE_CHECKING:
-    from ...engine.experiments.execution.tally import Tally
-    from ...engine.experiments.planning.grid import Grid
+    from ...engine.experiments import Cluster, Grid, LocalPool, Tally
 
-with lazy_imports(globals()):
-    from ...engine.experiments.execution.batch import Batch
-    from ...engine.experiments.execution.cluster import Cluster
-    from ...engine.experiments.planning.grid import build_grid
-    from ...engine.experiments.planning.merging import merge_grid
-    from ...engine.experiments.planning.plan import read_plan
-    from ...engine.experiments.store import presence
-    from ...engine.experiments.store.folder import Folder
-    from ...engine.processes.cores import usable_cores
-    from ...engine.processes.pool import LocalPool
-    from ..reports.stopping import loss_text
 
 Jobs = Annotated[
     int | None, flag("--jobs", "N", "Worker processes. Default: the cores that may be used.")
@@ -77,12 +66,12 @@ class WorkOptions:
 
     def workers(self) -> "LocalPool | Cluster":
         if self.scheduler is not None:
-            return Cluster(self.scheduler, TerminalReporter())
-        return LocalPool(job_count(self.jobs))
+            return experiments.Cluster(self.scheduler, TerminalReporter())
+        return experiments.LocalPool(job_count(self.jobs))
 
 
 def job_count(jobs: int | None) -> int:
-    return usable_cores() if jobs is None else checked_whole("jobs", jobs, 1, _MOST_JOBS)
+    return model.usable_cores() if jobs is None else checked_whole("jobs", jobs, 1, _MOST_JOBS)
 
 
 def batch(
@@ -97,15 +86,15 @@ def batch(
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
     background = Background() if detach else None
-    blocks = read_plan(plan)
+    blocks = experiments.read_plan(plan)
     try:
         with spelt(as_plan_key):
-            grid = build_grid(blocks, TerminalReporter())
+            grid = experiments.build_grid(blocks, TerminalReporter())
     except InputError as error:
         raise InputError(f"{plan}: {error}") from None
     for instance, read_as in grid.readings:
         warn(f"{instance} · {read_as}")
-    if extra := merge_grid(grid, Folder(out), TerminalReporter()):
+    if extra := experiments.merge_grid(grid, experiments.Folder(out), TerminalReporter()):
         warn(f"{out} also has {counted(extra, 'run')} outside this plan; reports include those.")
     tally = carry_out(
         grid, out, work, background and functools.partial(_leave, background, out, json)
@@ -122,9 +111,9 @@ def batch(
 
 def _leave(background: Background, out: Path, json: bool, tally: "Tally") -> None:
     try:
-        log = (out / presence.LOG).open("ab")
+        log = (out / experiments.BATCH_LOG).open("ab")
     except OSError as error:
-        raise OSError(f"cannot write {out / presence.LOG}: {error.strerror}") from error
+        raise OSError(f"cannot write {out / experiments.BATCH_LOG}: {error.strerror}") from error
     if json:
         counts = {"runs": tally.total, "earlier": tally.earlier}
         say_json({"format": 1, "folder": str(out), **counts, "pid": os.getpid(), "log": log.name})
@@ -142,8 +131,8 @@ def carry_out(
 ) -> "Tally":
     """Do what the folder lacks of an admitted grid. An interruption or `stop` saves, and exits."""
     jobs = grid.jobs(work.part())
-    runs = Batch(
-        Folder(out),
+    runs = experiments.Batch(
+        experiments.Folder(out),
         jobs,
         TerminalReporter(),
         solve_seconds=grid.solve_seconds,
@@ -153,7 +142,7 @@ def carry_out(
     if not tally.left:
         return tally
     workers, shown, next_status = work.workers(), set(), 0.0
-    with presence.Presence(out) as present, Interruption() as interruption:
+    with experiments.Presence(out) as present, Interruption() as interruption:
 
         def should_stop() -> bool:
             return interruption.happened() or present.is_asked_to_stop()
@@ -179,7 +168,7 @@ def carry_out(
             # After a hang-up there is no terminal to write to.
             with contextlib.suppress(OSError):
                 warn(f"{cause}. {summary(tally)} The same command goes on from here.")
-                if loss := loss_text(runs.under_way, tally.forecast.progress):
+                if loss := reports.loss_text(runs.under_way, tally.forecast.progress):
                     warn(loss)
             raise SystemExit(128 + (interruption.signal or signal.SIGTERM))
     return tally

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ...engine import answers, model, solvers
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ..interruption import Interruption
 from ..output.console import flush, warn
 from ..output.numbers import gap_text
@@ -16,13 +16,9 @@ from ..reports.results import warn_of
 
 if TYPE_CHECKING:
     from ...engine import Optimum
-    from ...engine.decisions.findings import Findings
+    from ...engine.answers import Findings
     from ...instances import Instance
 
-with lazy_imports(globals()):
-    from ...engine.decisions.sheets import write_findings
-    from ...engine.exact.solver import solving
-    from ...engine.model.costs.sense import sense_of
 
 LEAST_BASELINE_SECONDS = 1.0
 
@@ -30,12 +26,12 @@ LEAST_BASELINE_SECONDS = 1.0
 def solve_with_progress(
     instance: "Instance", betas: Sequence[float], seconds: float, stop: Interruption, **asked: Any
 ) -> "Optimum":
-    results = solving(instance, betas, seconds=seconds, cancelled=stop.happened, **asked)
+    results = solvers.solving(instance, betas, seconds=seconds, cancelled=stop.happened, **asked)
     with progress_bar("Solving") as report:
         for optimum in results:
             answers = optimum.solutions
             words = f"{sum(answer.proven for answer in answers)} of {len(betas)} proven"
-            widest = max(sense_of(instance).gap(each.cost, each.bound) for each in answers)
+            widest = max(model.sense_of(instance).gap(each.cost, each.bound) for each in answers)
             words += f" · gap at most {gap_text(widest)}" if 0 < widest < math.inf else ""
             words += f" · {counted(len(optimum.hull), 'corner')}" if asked.get("hull") else ""
             report(optimum.seconds / seconds, words)
@@ -55,7 +51,7 @@ def delivering(findings: "Findings", out: Path | None) -> Iterator[None]:
     finally:
         warn_of(findings)
         if out and findings.solutions:
-            write_findings(out, findings)
+            answers.write_findings(out, findings)
             warn(f"Wrote {out}.")
         elif out:
             warn(f"There is no feasible choice to write to {out}.")

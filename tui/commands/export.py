@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ...engine import experiments, user_code
 from ...instances import InputError
 from ...instances.base.csv_writing import csv_bytes
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import check_choice
 from ..output.console import warn
 from ..output.progress import paced
@@ -21,17 +21,8 @@ from .flags.groups import flag
 from .flags.instance import TerminalReporter
 
 if TYPE_CHECKING:
-    from ...engine.experiments.export.tidy import RawRun
+    from ...engine.experiments import RawRun
 
-with lazy_imports(globals()):
-    from ...engine.experiments.export import improvements
-    from ...engine.experiments.export.iohprofiler import write_iohprofiler
-    from ...engine.experiments.export.tidy import run_of_file, runs_of_batch, tidy_csv
-    from ...engine.experiments.statistics.caveats import caveats
-    from ...engine.experiments.statistics.overview import Overview
-    from ...engine.processes.pool import LocalPool
-    from ...engine.python_algorithms.code import read_code
-    from ...engine.storage.files import replacing
 
 # Below this, starting workers takes longer than replaying does.
 _SECONDS_WORTH_WORKERS = 3
@@ -59,14 +50,16 @@ def export(
     if out is None:
         if format != "csv":
             raise InputError("IOHprofiler's format is a folder of files; name one with --out")
-        say_csv(tidy_csv(_runs(path, algorithm or [])))
+        say_csv(experiments.tidy_csv(_runs(path, algorithm or [])))
         return
     if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
         raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
     runs = _runs(path, algorithm or [])
     if format == "csv":
+        from ...instances.base.files import replacing
+
         with replacing(out) as file:
-            file.writelines(map(csv_bytes, tidy_csv(runs)))
+            file.writelines(map(csv_bytes, experiments.tidy_csv(runs)))
     else:
         _write_replayed(runs, out, job_count(jobs))
     warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
@@ -75,18 +68,18 @@ def export(
 def _write_replayed(runs: list["RawRun"], out: Path, jobs: int) -> None:
     seconds = sum(run.result.seconds for run in runs)
     is_long = jobs > 1 and len(runs) > 1 and seconds > _SECONDS_WORTH_WORKERS
-    pool, waiting, done = LocalPool(jobs), iter(runs), itertools.count(1)
+    pool, waiting, done = experiments.LocalPool(jobs), iter(runs), itertools.count(1)
     ahead: deque[Future[Any]] = deque()
 
     def replay(run: "RawRun") -> Any:
         if is_long:
             for later in itertools.islice(waiting, 4 * jobs - len(ahead)):
-                ahead.append(pool.submit(improvements.replayed_changes, later.start, later.result))
+                ahead.append(pool.submit(experiments.replayed_changes, later.start, later.result))
         try:
             if is_long:
                 found = ahead.popleft().result()
             else:
-                found = improvements.replayed_changes(run.start, run.result)
+                found = experiments.replayed_changes(run.start, run.result)
         except RuntimeError as error:
             found = str(error)
         number = next(done)
@@ -96,20 +89,20 @@ def _write_replayed(runs: list["RawRun"], out: Path, jobs: int) -> None:
 
     try:
         with paced("Replaying") as show:
-            write_iohprofiler(runs, out, TerminalReporter(), replay)
+            experiments.write_iohprofiler(runs, out, TerminalReporter(), replay)
     finally:
         pool.shutdown(cancel_futures=True)
 
 
 def _runs(path: Path, algorithms: list[str]) -> list["RawRun"]:
-    codes = list(map(read_code, algorithms))
+    codes = list(map(user_code.read_code, algorithms))
     if not path.is_dir():
-        run, is_finished = run_of_file(path, codes)
+        run, is_finished = experiments.run_of_file(path, codes)
         if not is_finished:
             warn("fractile: warning: the run has not used its budget; fractile resume goes on")
         return [run]
-    overview = Overview(path)
+    overview = experiments.Overview(path)
     series = overview.refresh().series
-    for note in caveats(series):
+    for note in experiments.caveats(series):
         warn(f"fractile: warning: {note}")
-    return runs_of_batch(overview.folder, series, codes)
+    return experiments.runs_of_batch(overview.folder, series, codes)

@@ -6,13 +6,9 @@ from typing import Annotated
 
 import typer
 
-from ...instances.base.lazy import lazy_imports
 from ..output.console import say, say_json
 from .flags.instance import InstanceOptions, Source, load_instance
 from .flags.run import Json
-
-with lazy_imports(globals()):
-    from ...instances.loading.writing import write_tables
 
 
 def generate(
@@ -25,6 +21,8 @@ def generate(
     as_json: Json = False,
 ) -> None:
     """Write an instance out as files that read back the same."""
+    from ...instances.loading.writing import write_tables
+
     instance = load_instance(source, options)
     written = write_tables(instance, out, overwrite=force)
     first = str(written.files[0])

@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand
 
-from ...engine.search.algorithms import algorithm_options
+from ...engine.search import algorithm_options
 from ...instances.model.load_options import COSTS, GROUP_OF, PROBLEM, READING
 
 EXAMPLES = {

@@ -2,20 +2,13 @@
 
 from typing import Any
 
+from ...engine import answers
 from ...instances.base.errors import counted, quoted
-from ...instances.base.lazy import lazy_imports
 from ..output.console import say, say_json
 from ..output.numbers import full_text
 from ..reports.results import say_reading
 from .flags.instance import InstanceOptions, Source, TerminalReporter
 from .flags.run import Json
-
-with lazy_imports(globals()):
-    from ...engine.decisions.assumptions import assumptions_of
-    from ...instances.loading.building import draft
-    from ...instances.loading.sources import read_source
-    from ...instances.loading.summary import summarise
-    from ...instances.model.instance import costs_title
 
 
 def info(
@@ -24,6 +17,10 @@ def info(
     as_json: Json = False,
 ) -> None:
     """Show how an input is read: its format, columns and costs."""
+    from ...instances.loading.building import draft
+    from ...instances.loading.sources import read_source
+    from ...instances.loading.summary import summarise
+
     reporter = TerminalReporter()
     whole = read_source(source, options, reporter)
     drafted = draft(whole, options, reporter)
@@ -34,11 +31,13 @@ def info(
             f"{quoted(column)} is uncertain, but its rule limits only the mean. Add 'at 95%' to "
             "the rule to keep it with that probability."
         )
-    assumptions = assumptions_of(instance, None) if instance else ()
+    assumptions = answers.assumptions_of(instance, None) if instance else ()
     if as_json:
         say_json(summary | ({"assumptions": list(assumptions)} if assumptions else {}))
         return
     title = instance.kind.title(instance) if instance else summary["problem"]
+    from ...instances.model.instance import costs_title
+
     lines = {
         "name": summary["name"],
         "format": summary["source_format"],

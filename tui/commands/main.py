@@ -10,17 +10,13 @@ from typing import Annotated
 
 import typer
 
-from ...engine.model.clock import SOLVER_THREAD
+from ...engine.model import SOLVER_THREAD
 from ...instances import InputError
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.spelling import as_flag, spell_always
 from ..output.console import OutputLost, flush, prepare_streams, say, warn
 from . import batch, export, generate, info, report, reproduce, run, solve, stop, watch
 from .flags.groups import flag, with_groups
 from .help import GroupedHelp
-
-with lazy_imports(globals()):
-    from importlib.metadata import version as version_of
 
 _SIGPIPE = 13
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
@@ -63,6 +59,8 @@ def root(
     ] = False,
 ) -> None:
     if version:
+        from importlib.metadata import version as version_of
+
         say(f"fractile {version_of('fractile')}")
         raise typer.Exit
     if context.invoked_subcommand is None:

@@ -5,17 +5,13 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from ...engine.search.algorithms import is_own
+from ...engine import user_code
+from ...engine.search import is_own
 from ...instances import InputError
-from ...instances.base.lazy import lazy_imports
 from ..output.console import warn
 
 if TYPE_CHECKING:
-    from ...engine.python_algorithms.code import Code
-
-with lazy_imports(globals()):
-    from ...engine.python_algorithms.code import read_code
-    from ...engine.python_algorithms.mistakes import users_traceback
+    from ...engine.user_code import Code
 
 
 @contextlib.contextmanager
@@ -24,7 +20,7 @@ def showing_mistakes() -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if (text := users_traceback(error)) is None:
+        if (text := user_code.users_traceback(error)) is None:
             raise
         for line in ("fractile: your algorithm failed:", *text.splitlines()):
             warn(line)
@@ -43,4 +39,4 @@ def named_code(reference: str) -> "Code":
             "a stored run has its algorithm; --algorithm is only for your own file, as in "
             "mine.py:search"
         )
-    return read_code(reference)
+    return user_code.read_code(reference)

@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...engine import experiments, model
 from ...instances import InputError
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import check_choice, check_seconds
+from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
 from ..output.progress import paced
@@ -23,25 +24,8 @@ from .flags.instance import TerminalReporter
 from .flags.run import Json
 
 if TYPE_CHECKING:
-    from ...engine.experiments.statistics.comparison import Bounds, Table
-    from ...engine.experiments.statistics.overview import View
-    from ...engine.experiments.store.folder import Folder
-    from ...engine.experiments.store.series import Series
+    from ...engine.experiments import Bounds, Folder, Series, Table, View
 
-with lazy_imports(globals()):
-    from ...engine.experiments.execution.optima import Optima
-    from ...engine.experiments.statistics.caveats import caveats
-    from ...engine.experiments.statistics.comparison import compare
-    from ...engine.experiments.statistics.overview import Overview
-    from ...engine.experiments.statistics.scaling import scaling
-    from ...engine.experiments.statistics.standings import Extras, standings_of
-    from ...engine.model.confidence import beta_from_alpha, checked_beta
-    from ..reports.compact import extended_document
-    from ..reports.comparison import comparison_document
-    from ..reports.data import comparison_csv, comparison_json
-    from ..reports.figures import write_figures, write_scaling_figures
-    from ..reports.scaling import scaling_csv, scaling_document, scaling_json, scaling_notes
-    from .scaling_plot import say_scaling
 
 Format = Annotated[
     str | None, flag("--format", "NAME", "terminal (the default), markdown, csv, latex or json.")
@@ -63,7 +47,7 @@ class GapOptions:
     ) -> "Bounds | None":
         if not self.gap:
             return None
-        optima = Optima(folder, series, self.solve_seconds, TerminalReporter())
+        optima = experiments.Optima(folder, series, self.solve_seconds, TerminalReporter())
         if total := optima.unsolved:
             workers = work.workers()
             with Interruption() as interruption, paced("Solving") as show:
@@ -123,7 +107,7 @@ def report(
     """Compare a batch's algorithms, in tables and figures."""
     format, work = chosen_format(format, json), WorkOptions(jobs=jobs)
     _check_figures(figures, figure_format)
-    overview, extras = Overview(path), Extras(**vars(layout))
+    overview, extras = experiments.Overview(path), experiments.Extras(**vars(layout))
     view = overview.refresh()
     if scaling:
         if holm or beta or alpha or gaps.gap:
@@ -134,21 +118,23 @@ def report(
         return
     betas = _betas(view.series, beta or [], alpha or [])
     bounds = gaps.bounds(overview.folder, view.series, work)
-    tables = _only(compare(view.series, corrected=holm, bounds=bounds), betas)
-    notes = caveats(view.series, bounds)
-    standings = [standings_of(overview.folder, table, extras) for table in tables if any(extras)]
+    tables = _only(experiments.compare(view.series, corrected=holm, bounds=bounds), betas)
+    notes = experiments.caveats(view.series, bounds)
+    standings = [
+        experiments.standings_of(overview.folder, table, extras) for table in tables if any(extras)
+    ]
     if format == "json":
-        say_json(comparison_json(view, tables, notes, holm, standings))
+        say_json(reports.comparison_json(view, tables, notes, holm, standings))
     elif format == "csv":
-        say_csv(comparison_csv(tables, holm, standings))
+        say_csv(reports.comparison_csv(tables, holm, standings))
     elif standings:
         ranked = list(zip(tables, standings, strict=True))
-        say_document(extended_document(ranked, extras, notes, holm), format)
+        say_document(reports.extended_document(ranked, extras, notes, holm), format)
     else:
-        say_document(comparison_document(tables, notes, holm), format)
+        say_document(reports.comparison_document(tables, notes, holm), format)
     warn_unless_seen(notes, format)
     if figures:
-        drawn = write_figures(
+        drawn = reports.write_figures(
             overview.folder, tables, figures, figure_format, every_row=bool(betas)
         )
         warn(f"Drew {counted(len(list(drawn)), 'figure')} in {figures}.")
@@ -160,19 +146,23 @@ def _report_scaling(view: "View", format: str, figures: Path | None, figure_form
             "--scaling needs times to the optimum; add until-optimal = true to the plan, "
             "and give it a new --out"
         )
-    growths, notes = scaling(view.series), caveats(view.series)
+    growths, notes = experiments.scaling(view.series), experiments.caveats(view.series)
     if format == "json":
-        usual = comparison_json(view, view.tables, [*notes, *scaling_notes(growths)], holm=False)
-        say_json(usual | {"scaling": scaling_json(growths)})
+        usual = reports.comparison_json(
+            view, view.tables, [*notes, *reports.scaling_notes(growths)], holm=False
+        )
+        say_json(usual | {"scaling": reports.scaling_json(growths)})
     elif format == "csv":
-        say_csv(scaling_csv(growths))
+        say_csv(reports.scaling_csv(growths))
     elif format == "terminal":
+        from .scaling_plot import say_scaling
+
         say_scaling(growths, notes)
     else:
-        say_document(scaling_document(growths, notes), format)
+        say_document(reports.scaling_document(growths, notes), format)
     warn_unless_seen(notes, format)
     if figures:
-        drawn = list(write_scaling_figures(growths, figures, figure_format))
+        drawn = list(reports.write_scaling_figures(growths, figures, figure_format))
         warn(f"Drew {counted(len(drawn), 'figure')} in {figures}.")
 
 
@@ -194,7 +184,7 @@ def _check_figures(figures: Path | None, figure_format: str) -> None:
 
 
 def _betas(series: Sequence["Series"], betas: list[str], alphas: list[str]) -> set[float]:
-    asked = {*map(checked_beta, betas), *map(beta_from_alpha, alphas)}
+    asked = {*map(model.checked_beta, betas), *map(model.beta_from_alpha, alphas)}
     held = sorted({beta for one in series for beta in one.cell.betas}, reverse=True)
     if absent := asked.difference(held):
         choices = ", ".join(map(repr, held))

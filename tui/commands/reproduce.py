@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
+from ...engine import experiments, runs
 from ...instances import InputError
 from ...instances.base.csv_writing import csv_text
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import parse_count
+from .. import reports
 from ..output.console import say_json, warn
 from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import WorkOptions, carry_out, exit_if_failed, summary
@@ -18,23 +19,7 @@ from .flags.run import Json
 from .report import Format, GapOptions, warn_unless_seen
 
 if TYPE_CHECKING:
-    from ...engine.experiments.execution.batch import Tally
-    from ...engine.experiments.planning.plan import Block
-    from ...engine.experiments.store.series import Series
-
-with lazy_imports(globals()):
-    from ...engine.experiments.paper import published, reproduction
-    from ...engine.experiments.paper.agreement import Finding, findings, is_trap, series_of
-    from ...engine.experiments.paper.reproduction import Part
-    from ...engine.experiments.paper.theorems import studies, theorem_blocks, trap_failures
-    from ...engine.experiments.planning.grid import build_grid
-    from ...engine.experiments.planning.merging import merge_grid
-    from ...engine.experiments.statistics.caveats import caveats
-    from ...engine.experiments.statistics.overview import Overview
-    from ...engine.experiments.store.folder import Folder
-    from ...engine.runs import documents
-    from ..reports.agreement import agreement_document, agreement_summary
-    from ..reports.theorems import theorem_document, theorem_json, theorem_notes, theorem_rows
+    from ...engine.experiments import Block, Finding, Part, Series, Tally
 
 
 @dataclass(frozen=True)
@@ -72,13 +57,13 @@ class PartOptions:
     ] = None
 
     def checked(self) -> "Part":
-        return Part(
+        return experiments.Part(
             tables=self.table or (),
             instances=self.instance or (),
             quick=self.quick,
             repetitions=self.repetitions,
             evaluations=parse_count("10M" if self.evaluations is None else self.evaluations),
-            mutation=reproduction.MUTATION if self.mutation is None else self.mutation,
+            mutation=experiments.PAPER_MUTATION if self.mutation is None else self.mutation,
             seed=self.seed,
             graphs=self.graphs,
         )
@@ -110,53 +95,59 @@ def reproduce(
 def _carried_out(
     blocks: "list[Block]", out: Path, work: WorkOptions
 ) -> "tuple[Tally, list[Series]]":
-    grid = build_grid(blocks, TerminalReporter())
-    merge_grid(grid, Folder(out), TerminalReporter())
+    grid = experiments.build_grid(blocks, TerminalReporter())
+    experiments.merge_grid(grid, experiments.Folder(out), TerminalReporter())
     tally = carry_out(grid, out, work)
     warn(f"{summary(tally)} The results are in {out}.")
-    return tally, series_of(grid, Overview(out).refresh().series)
+    return tally, experiments.series_of(grid, experiments.Overview(out).refresh().series)
 
 
 def _theorems(out: Path, options: PartOptions, work: WorkOptions, format: str) -> None:
-    blocks = theorem_blocks(
+    blocks = experiments.theorem_blocks(
         quick=options.quick,
         repetitions=options.repetitions,
         seed=options.seed,
         mutation="standard" if options.mutation is None else options.mutation,
     )
     tally, series = _carried_out(blocks, out, work)
-    failures, found = trap_failures(series), studies(Folder(out), series)
-    notes, records = [*theorem_notes(found), *caveats(series)], theorem_json(failures, found)
+    failures, found = (
+        experiments.trap_failures(series),
+        experiments.studies(experiments.Folder(out), series),
+    )
+    notes, records = (
+        [*reports.theorem_notes(found), *experiments.caveats(series)],
+        reports.theorem_json(failures, found),
+    )
     if format == "json":
         say_json(
             {
-                "format": documents.FORMAT,
-                "paper": published.SOURCE,
+                "format": runs.JSON_FORMAT,
+                "paper": experiments.PAPER_SOURCE,
                 "notes": notes,
                 "theorems": records,
             }
         )
     elif format == "csv":
-        say_csv([csv_text(theorem_rows(records))])
+        say_csv([csv_text(reports.theorem_rows(records))])
     else:
-        say_document(theorem_document(failures, found, notes), format)
-    warn_unless_seen(notes if format == "csv" else caveats(series), format)
+        say_document(reports.theorem_document(failures, found, notes), format)
+    warn_unless_seen(notes if format == "csv" else experiments.caveats(series), format)
     exit_if_failed(tally)
 
 
 def _tables(out: Path, part: "Part", work: WorkOptions, gaps: GapOptions, format: str) -> None:
     tally, series = _carried_out(part.blocks(), out, work)
-    graphs = [one for one in series if not is_trap(one)]
+    graphs = [one for one in series if not experiments.is_trap(one)]
     # Each shard would solve the same instances.
     wants_gaps = work.part()[1] == 1 and any(part.has(table) for table in (3, 4, 5))
-    bounds = gaps.bounds(Folder(out), graphs, work) if wants_gaps else None
-    notes = caveats(series, bounds)
+    bounds = gaps.bounds(experiments.Folder(out), graphs, work) if wants_gaps else None
+    notes = experiments.caveats(series, bounds)
     if gaps.gap and not wants_gaps:
         notes.append("Gaps are given for Tables 3 to 5 only, and without --shard.")
-    if part.evaluations != published.EVALUATIONS:
+    if part.evaluations != experiments.PAPER_EVALUATIONS:
         notes.append(
             f"These runs had {part.evaluations:,} evaluations and the paper's had "
-            f"{published.EVALUATIONS:,}, so the figures need not agree."
+            f"{experiments.PAPER_EVALUATIONS:,}, so the figures need not agree."
         )
     if part.mutation == "skipping":
         notes.append("With skipping mutation, evaluations count the skipped offspring too.")
@@ -165,19 +156,17 @@ def _tables(out: Path, part: "Part", work: WorkOptions, gaps: GapOptions, format
             "Standard mutation counts offspring in which no bit flips, and the paper's runs appear "
             "not to, so the figures need not agree."
         )
-    _say(findings(part, series, bounds), notes, format, part.seed)
+    _say(experiments.findings(part, series, bounds), notes, format, part.seed)
     exit_if_failed(tally)
 
 
 def _say(findings: Sequence["Finding"], notes: list[str], format: str, seed: int) -> None:
     if format == "json":
-        figures = [
-            finding._replace(gap=documents.finite(finding.gap))._asdict() for finding in findings
-        ]
-        head = {"format": documents.FORMAT, "paper": published.SOURCE, "notes": notes}
-        say_json({**head, "summary": agreement_summary(findings), "figures": figures})
+        figures = [finding._replace(gap=runs.finite(finding.gap))._asdict() for finding in findings]
+        head = {"format": runs.JSON_FORMAT, "paper": experiments.PAPER_SOURCE, "notes": notes}
+        say_json({**head, "summary": reports.agreement_summary(findings), "figures": figures})
     elif format == "csv":
-        say_csv([csv_text([Finding._fields, *findings])])
+        say_csv([csv_text([experiments.Finding._fields, *findings])])
     else:
-        say_document(agreement_document(findings, notes, seed), format)
+        say_document(reports.agreement_document(findings, notes, seed), format)
     warn_unless_seen(notes, format)

@@ -6,13 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...engine.runs.debugging import CONDITION_HELP
+from ...engine import runs, solvers
+from ...engine.runs import CONDITION_HELP
 from ...instances import InputError
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import parse_count
 from ..interruption import Interruption
 from ..output.console import warn
-from .flags.algorithms import algorithm_help
 from .flags.groups import flag
 from .flags.instance import InstanceOptions, Source, load_instance
 from .flags.run import (
@@ -20,6 +19,7 @@ from .flags.run import (
     OwnCode,
     Save,
     SearchOptions,
+    algorithm_help,
     check_save_target,
     check_sheet_target,
 )
@@ -28,11 +28,6 @@ from .running import Goal, OutputOptions, carry_out, optimum_for
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
-
-with lazy_imports(globals()):
-    from ...engine.exact.time_to_optimum import UntilOptimal
-    from ...engine.runs.debugging.until import Until
-    from ...engine.runs.saved import open_run
 
 
 @dataclass(frozen=True)
@@ -62,14 +57,14 @@ class GoalOptions:
             optimum = self._solved(run, output)
             words = "every corner of the hull" if self.hull else "an optimum for every α"
             return Goal(
-                UntilOptimal(run, optimum, hull=self.hull),
+                solvers.UntilOptimal(run, optimum, hull=self.hull),
                 "optimal_at",
                 f"The population first held {words}",
                 f"The population did not hold {words}",
             )
         if self.until is None:
             return None
-        until = Until(run, self.until)
+        until = runs.Until(run, self.until)
         until.optimum = self._solved(run, output) if until.condition.needs_optimum else None
         subject = f"The condition '{until.condition}'"
         return Goal(until, "stopped_at", f"{subject} first held", f"{subject} did not hold")
@@ -129,7 +124,7 @@ def resume(
     check_sheet_target(output.out, file, save)
     with prints_aside():
         code = None if algorithm is None else named_code(algorithm)
-        resumed = open_run(file, evaluations=total, seconds=seconds, code=code)
+        resumed = runs.open_run(file, evaluations=total, seconds=seconds, code=code)
     if resumed.code and not code and not resumed.finished:
         resumed.code.loaded()  # refuses, and says what to give
     if resumed.finished:

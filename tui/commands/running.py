@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
+from ...engine import answers, runs
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import check_seconds
+from .. import reports
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
 from ..output.progress import compile_notice, progress_bar
@@ -19,15 +20,9 @@ from .own_code import prints_aside
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
-    from ...engine.exact.time_to_optimum import UntilOptimal
-    from ...engine.runs.debugging.until import Until
-
-with lazy_imports(globals()):
-    from ...engine.decisions.baselines import with_independence
-    from ...engine.decisions.documents import run_document
-    from ...engine.decisions.findings import Findings
-    from ...engine.runs.saved import Autosave
-    from ..reports.answers.choices import say_elements
+    from ...engine.answers import Findings
+    from ...engine.runs import Autosave, Until
+    from ...engine.solvers import UntilOptimal
 
 
 @dataclass(frozen=True)
@@ -68,7 +63,7 @@ def optimum_for(run: "Run", output: OutputOptions, stop: Interruption, *, hull: 
 
 def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal | None) -> None:
     check_seconds(output.solve_seconds)
-    warn_of(Findings(run.instance))
+    warn_of(answers.Findings(run.instance))
     if run.settings.declared.build:
         with compile_notice():
             run.search.compile()
@@ -80,9 +75,11 @@ def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal |
         snapshot = run.snapshot
         remarks = [search_line(snapshot), *["Interrupted."] * interruption.happened()]
         remarks += [goal.outcome(snapshot.evaluations)] if goal else []
-        findings = Findings(run.instance, snapshot.solutions, optimum, remarks=remarks)
+        findings = answers.Findings(run.instance, snapshot.solutions, optimum, remarks=remarks)
         if findings.is_correlated:
-            findings = with_independence(findings, LEAST_BASELINE_SECONDS, interruption.happened)
+            findings = answers.with_independence(
+                findings, LEAST_BASELINE_SECONDS, interruption.happened
+            )
     try:
         with delivering(findings, output.out):
             _report(run, findings, output, goal, interruption.happened())
@@ -109,7 +106,7 @@ def _search(
     run: "Run", save: Path | None, goal: Goal | None, interruption: Interruption
 ) -> OSError | None:
     """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
-    autosave = Autosave(run, save) if save else None
+    autosave = runs.Autosave(run, save) if save else None
     failure: OSError | None = None
 
     def keep(autosave: "Autosave") -> OSError | None:
@@ -149,7 +146,7 @@ def _report(
         warn(notice)
     if output.json:
         extra = {goal.json_field: goal.snapshots.found_at} if goal else {}
-        say_json(run_document(findings, snapshot) | extra | {"interrupted": interrupted})
+        say_json(answers.run_document(findings, snapshot) | extra | {"interrupted": interrupted})
         return
     say_run(snapshot, findings, in_full=output.elements)
     if goal:
@@ -157,4 +154,4 @@ def _report(
         say(goal.outcome(snapshot.evaluations))
     if output.elements:
         say()
-        say_elements(findings)
+        reports.say_elements(findings)

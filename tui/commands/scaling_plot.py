@@ -4,7 +4,7 @@ import itertools
 import sys
 from collections.abc import Iterator, Sequence
 
-from ...engine.experiments.statistics.scaling import Growth
+from ...engine.experiments import Growth
 from ..output.tables import Document
 from ..output.terminal_tables import terminal_lines, terminal_room
 from ..output.text import algorithm_title

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from ...engine.model.confidence import chosen_betas
+from ...engine import answers
+from ...engine.model import chosen_betas
 from ...instances import InputError
 from ...instances.base.errors import quoted
-from ...instances.base.lazy import lazy_imports
+from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
 from ..reports.results import warn_of
@@ -20,15 +21,6 @@ from .flags.run import Json, LevelOptions, Sheet, check_sheet_target
 
 if TYPE_CHECKING:
     from ...engine import Optimum
-
-with lazy_imports(globals()):
-    from ...engine.decisions.assessment import assess
-    from ...engine.decisions.baselines import with_best_mean, with_independence
-    from ...engine.decisions.documents import solve_document
-    from ...engine.decisions.findings import Findings
-    from ...engine.decisions.sentences import chance_sentence
-    from ..reports.answers.hull import say_hull
-    from ..reports.answers.optimum import say_optimum
 
 
 @dataclass(frozen=True)
@@ -65,30 +57,30 @@ def solve(
     instance = load_instance(source, instance_options)
     betas, present = chosen_betas(instance, levels.beta, levels.alpha), None
     if questions.compare:
-        present = assess(instance, questions.compare, betas=betas, risk=risk)
-    warn_of(Findings(instance))
+        present = answers.assess(instance, questions.compare, betas=betas, risk=risk)
+    warn_of(answers.Findings(instance))
     with Interruption() as stop:
         optimum = solve_with_progress(
             instance, betas, seconds, stop, hull=hull, risk=risk, budget=budget
         )
         remarks = _why_unproven(optimum, hull, seconds, stop)
-        findings = Findings(instance, optimum.solutions, optimum, present, remarks=remarks)
+        findings = answers.Findings(instance, optimum.solutions, optimum, present, remarks=remarks)
         extra_seconds = max(LEAST_BASELINE_SECONDS, optimum.seconds / 2)
-        findings = with_independence(findings, extra_seconds, stop.happened)
+        findings = answers.with_independence(findings, extra_seconds, stop.happened)
         if out or not json:
             left = min(extra_seconds, seconds - optimum.seconds)
-            findings = with_best_mean(findings, left, stop.happened)
+            findings = answers.with_best_mean(findings, left, stop.happened)
     with delivering(findings, out):
         for remark in remarks:
             warn(remark)
         if json:
-            say_json(solve_document(findings, hull=hull))
+            say_json(answers.solve_document(findings, hull=hull))
             if optimum.budget and optimum.budget.solution is None:
-                warn(chance_sentence(findings.sense, optimum.budget))
+                warn(answers.chance_sentence(findings.sense, optimum.budget))
         else:
-            say_optimum(findings, in_full=elements)
+            reports.say_optimum(findings, in_full=elements)
             if hull:
-                say_hull(instance, optimum)
+                reports.say_hull(instance, optimum)
     stop.exit_if_happened()
 
 

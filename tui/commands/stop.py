@@ -7,16 +7,11 @@ from typing import Annotated
 
 import typer
 
+from ...engine import experiments
 from ...instances import InputError
-from ...instances.base.lazy import lazy_imports
+from .. import reports
 from ..output.console import say, say_json
 from .flags.run import Json
-
-with lazy_imports(globals()):
-    from ...engine.experiments.statistics.overview import Overview
-    from ...engine.experiments.store.locks import Locks
-    from ...engine.experiments.store.presence import processes_at_work
-    from ..reports.stopping import loss_text
 
 _PATIENCE_SECONDS = 30.0
 _LOOK_SECONDS = 0.05
@@ -28,8 +23,8 @@ def stop(
     json: Json = False,
 ) -> None:
     """Stop a running batch cleanly. The same batch command resumes it."""
-    overview = Overview(path)
-    processes = list(processes_at_work(path))
+    overview = experiments.Overview(path)
+    processes = list(experiments.processes_at_work(path))
     running = ()
     # A damaged file must not keep the batch from being stopped.
     with contextlib.suppress(InputError):
@@ -45,7 +40,7 @@ def stop(
                 f"{_PATIENCE_SECONDS:.0f} s; if it still runs, it stops when it sees the request"
             )
         time.sleep(_LOOK_SECONDS)
-    with Locks(path, watching=True) as locks:
+    with experiments.Locks(path, watching=True) as locks:
         if not processes and locks.any_held():
             raise OSError(f"the batch in {path} takes no requests; end it where it was started")
     view = overview.refresh()
@@ -58,5 +53,5 @@ def stop(
     say(f"{outcome} {view.done:,} of {view.total:,} runs are done.{advice}")
     done = {series.cell: series.results for series in view.series}
     cut_off = [job for job in running if job.repetition not in done.get(job.cell, ())]
-    if processes and (loss := loss_text(cut_off, progress)):
+    if processes and (loss := reports.loss_text(cut_off, progress)):
         say(loss)

@@ -10,38 +10,24 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
-from ...engine.runs.debugging import CONDITION_HELP
-from ...engine.search.algorithms import is_own
-from ...engine.search.algorithms.naming import parse_algorithm
+from ...engine import answers, experiments, runs
+from ...engine.runs import CONDITION_HELP
+from ...engine.search import is_own, parse_algorithm
 from ...instances import InputError
-from ...instances.base.lazy import lazy_imports
 from ...instances.base.options import check_choice, check_seconds, parse_count
 from ...instances.model.load_options import LoadOptions
 from ..output.console import say, warn
 from ..reports.results import infeasible_notice, say_run, warn_of
-from .flags.algorithms import algorithm_help
 from .flags.groups import flag
 from .flags.instance import DrawnInstanceOptions, TerminalReporter
-from .flags.run import LevelOptions, Save, SearchOptions, check_save_target
+from .flags.run import LevelOptions, Save, SearchOptions, algorithm_help, check_save_target
 from .own_code import named_code, showing_mistakes
 
 if TYPE_CHECKING:
     from ..dashboard.app import Dashboard
+    from ..dashboard.launch.recipe import Recipe
     from ..dashboard.playback.session import Session
 
-with lazy_imports(globals()):
-    from ...engine.decisions.findings import Findings
-    from ...engine.experiments.statistics.overview import Overview
-    from ...engine.experiments.store.folder import is_batch
-    from ...engine.experiments.store.own_code import check_named
-    from ...engine.runs.debugging.parsing import parse_condition
-    from ...engine.runs.saved import is_saved_run, open_run, save_run
-    from ...instances.generators.built_in import built_in
-    from ...instances.loading import named_graphs
-    from ..dashboard.launch import scenarios
-    from ..dashboard.launch.recipe import Origin, Recipe, Warnings
-    from ..dashboard.screens.batch import BatchScreen
-    from ..dashboard.terminal import check_terminal, show
 
 Watched = Annotated[
     str,
@@ -100,7 +86,7 @@ def watch(
         check_save_target(save)
         if algorithm and len(algorithm) > 1:
             raise InputError("--save keeps one run, and a race has several; give one --algorithm")
-    if os.path.isfile(source) and is_saved_run(Path(source)):  # noqa: PTH113 (Path's may raise)
+    if os.path.isfile(source) and runs.is_saved_run(Path(source)):  # noqa: PTH113 (Path's may raise)
         if chooses_run or replace(search, evaluations=None, seconds=None) != SearchOptions():
             raise InputError(
                 f"{source} is a saved run, which has its instance and settings; of those, only "
@@ -112,17 +98,24 @@ def watch(
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         advice = "fractile run"
     recipe = _placed(recipe, screen)
+    from ..dashboard.terminal import check_terminal
+
     check_terminal(advice)
-    warn_of(Findings(recipe.runs[0].instance))
+    warn_of(answers.Findings(recipe.runs[0].instance))
     if save:
-        save_run(recipe.runs[0], save)
+        runs.save_run(recipe.runs[0], save)
     recipe = replace(recipe, save=save, solve_seconds=screen.solve_seconds)
+    from ..dashboard.terminal import show
+
     _conclude(show(recipe, screen.theme))
 
 
 @showing_mistakes()
 def demo(*, paused: bool) -> None:
     """The dashboard on the first of its ready scenarios."""
+    from ..dashboard.launch import scenarios
+    from ..dashboard.terminal import check_terminal, show
+
     check_terminal("fractile run (see fractile --help)")
     _conclude(show(replace(scenarios.SCENARIOS[0].recipe(), paused=paused)))
 
@@ -137,7 +130,7 @@ def _placed(recipe: "Recipe", screen: ScreenOptions) -> "Recipe":
         if run.end is not None and at > run.end:
             raise InputError(f"--at {screen.at}: the run ends at evaluation {run.end:,}")
     if screen.until is not None:
-        until = parse_condition(screen.until, run.instance)
+        until = runs.parse_condition(screen.until, run.instance)
         if until.needs_optimum and not screen.solve_seconds:
             raise InputError(f"--until {until} needs the exact solver; leave out --solve-seconds 0")
     if (at is not None or until) and run.code and not run.code.is_present:
@@ -151,15 +144,21 @@ def _is_folder(source: str) -> bool:
     """A folder that holds no batch gives way to an instance of the same name."""
     if not os.path.isdir(source):  # noqa: PTH112 (Path's may raise)
         return False
-    return is_batch(Path(source)) or not (
+    from ...instances.generators.built_in import built_in
+    from ...instances.loading import named_graphs
+
+    return experiments.is_batch(Path(source)) or not (
         source in named_graphs.NODES_AND_EDGES or built_in(source, 1)
     )
 
 
 def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
+    from ..dashboard.screens.batch import BatchScreen
+    from ..dashboard.terminal import check_terminal, show
+
     codes = [named_code(reference) for reference in own]
-    overview = Overview(folder, codes=codes)
-    check_named(codes, [series.cell for series in overview.refresh().series])
+    overview = experiments.Overview(folder, codes=codes)
+    experiments.check_named(codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])
     check_terminal(report)
     options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}
@@ -169,8 +168,10 @@ def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoRetur
 
 
 def _saved_run(file: Path, search: SearchOptions, own: list[str]) -> "Recipe":
+    from ..dashboard.launch.recipe import Recipe
+
     total = None if search.evaluations is None else parse_count(search.evaluations)
-    run = open_run(
+    run = runs.open_run(
         file, evaluations=total, seconds=search.seconds, code=named_code(own[0]) if own else None
     )
     return Recipe(runs=[run], file=file, paused=True)
@@ -183,6 +184,8 @@ def _new_runs(
     search: SearchOptions,
     levels: LevelOptions,
 ) -> "Recipe":
+    from ..dashboard.launch.recipe import Origin, Recipe, Warnings
+
     origin, warnings = Origin(source, instance_options), Warnings(TerminalReporter())
     instance = origin.load(warnings)
     first, *others = algorithms or [None]
@@ -218,7 +221,7 @@ def _report(session: "Session") -> None:
         say_run(contender.snapshot)
         if notice := infeasible_notice(contender.snapshot):
             say(notice)
-        warn_of(Findings(contender.snapshot.instance, contender.snapshot.solutions))
+        warn_of(answers.Findings(contender.snapshot.instance, contender.snapshot.solutions))
         say()
     if command := session.recipe.command(at=session.player.frame.position):
         say("To repeat it:")

@@ -5,14 +5,17 @@ import gc
 import os
 import signal
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from ...engine import Run
 from ...instances import InputError
 from ..interruption import Interruption
 from ..output.console import say
 from .app import Dashboard, Opening
+from .launch.recipe import Recipe
 from .link import driver_class
 
 # The search asks for the interpreter's lock after every slice, and by default would wait 5 ms.
@@ -75,3 +78,22 @@ def _borrowed_process() -> Iterator[None]:
         sys.setswitchinterval(interval)
         for number, handler in handlers.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def watch_runs(first: Run | Iterable[Run], others: Iterable[Run], *, paused: bool) -> None:
+    # A run is itself iterable, and iterating would use up its budget.
+    several = not isinstance(first, Run) and isinstance(first, Iterable)
+    runs = [*first, *others] if several else [first, *others]
+    recipe = Recipe(runs=runs, paused=paused)  # pyright: ignore[reportArgumentType]
+    if threading.current_thread() is not threading.main_thread():
+        raise InputError("the dashboard must be opened from the main thread")
+    check_terminal("run.finish(), or iterate over the run")
+    app = show(recipe)
+    for session in app.sessions:
+        session.player.join()
+        if session.player.failure:
+            raise session.player.failure
+    if app.signal:
+        signal.raise_signal(app.signal)
+    elif app.return_code:
+        raise RuntimeError("the dashboard failed; its error is printed above")

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 
-from ...engine.model.numbers import alpha_text as alpha_text
-from ...engine.model.numbers import amount_text as amount_text
-from ...engine.model.numbers import full_text as full_text
-from ...engine.model.numbers import gap_text as gap_text
-from ...engine.model.numbers import number_text as number_text
-from ...engine.model.numbers import percent_text as percent_text
+from ...engine.model import (
+    alpha_text as alpha_text,
+    amount_text as amount_text,
+    full_text as full_text,
+    gap_text as gap_text,
+    number_text as number_text,
+    percent_text as percent_text,
+)
 
 SIGNIFICANCE = 0.05
 NOTHING = "–"

@@ -6,13 +6,8 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 
-from ...instances.base.lazy import lazy_imports
 from .console import shown, warn
 from .numbers import duration_text
-
-with lazy_imports(globals()):
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 Report = Callable[[float, str], None]
 """Takes the share that is done, and a few words."""
@@ -27,13 +22,19 @@ def progress_bar(title: str) -> Iterator[Report]:
     if not sys.stderr.isatty():
         yield lambda share, words: None
         return
+    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(bar_width=24),
         TimeElapsedColumn(),
         TextColumn("{task.fields[words]}", markup=False),
     )
+    from rich.console import Console
+
     console = Console(stderr=True, markup=False, emoji=False, highlight=False)
+    from rich.progress import Progress
+
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(shown(title), total=1.0, words="")
     bar.start()

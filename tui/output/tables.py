@@ -4,11 +4,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ...instances.base.lazy import lazy_imports
-
-with lazy_imports(globals()):
-    from rich.cells import cell_len
-
 
 class Column(NamedTuple):
     header: str
@@ -51,6 +46,8 @@ class Document:
 
 def text_width(text: str) -> int:
     """In a terminal's cells."""
+    from rich.cells import cell_len
+
     return len(text) if text.isascii() else cell_len(text)
 
 

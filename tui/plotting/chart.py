@@ -4,7 +4,7 @@ from numpy.typing import ArrayLike
 
 from .axes import LABEL_WIDTH, Axis, Ticks
 from .canvas import Canvas
-from .lines import Line, glyphs
+from .lines import Line, glyphs, span, width_of
 
 _AXIS_ROWS = 2
 
@@ -65,3 +65,21 @@ def x_axis(x: Axis, ticks: Ticks, width: int, margin: int = 0) -> list[Line]:
                 rule[column], labels = "┬", labels.ljust(start) + label
     corner = "└".rjust(margin) if margin else ""
     return [[(glyphs(corner + "".join(rule)), "faint")], [(labels, "dim")]]
+
+
+def key(glyph: str, ink: str, words: str) -> Line:
+    return [(glyphs(glyph), ink), span(f" {words}", "dim")]
+
+
+def legend(keys: list[Line], width: int, height: int) -> list[Line]:
+    """Always `height` lines, so that the plot beside them stays put."""
+    lines: list[Line] = [[]]
+    for each in keys:
+        if lines[-1] and width_of(lines[-1]) + 2 + width_of(each) > width:
+            lines.append([])
+        lines[-1] += [span("  " if lines[-1] else " "), *each]
+    return [*lines, *([] for _ in range(height))][:height]
+
+
+def legend_rows(width: int) -> int:
+    return 1 if width >= 110 else 2 if width >= 48 else 3

@@ -1,1 +1,9 @@
-"""Reports of batches: their tables in each format, their figures, and their progress."""
+"""Answers and batches as tables, documents and figures.
+
+Commands use this folder as `reports.name`, so that `--help` loads none of it.
+`__init__.pyi` lists the names. Each loads on first use.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,8 +4,7 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments.paper.agreement import Finding
-from ...engine.experiments.paper.published import RUNS, SOURCE
+from ...engine.experiments import PAPER_RUNS, PAPER_SOURCE, Finding
 from ..output.numbers import (
     NOTHING,
     SIGNIFICANCE,
@@ -32,7 +31,8 @@ def agreement_document(findings: Sequence[Finding], caveats: Sequence[str], seed
         else:
             sheets += [_costs(rows, seed) for _, rows in _grouped(group, lambda one: one.instance)]
     notes = [
-        f"Paper: {SOURCE}, with {RUNS} runs to a figure. Figures are mean ± standard deviation.",
+        f"Paper: {PAPER_SOURCE}, with {PAPER_RUNS} runs to a figure. "
+        "Figures are mean ± standard deviation.",
         "z is ours minus the paper's, in standard errors of that difference. The ten β of an "
         "instance share their runs, so their z rise and fall together.",
     ]
@@ -47,7 +47,7 @@ def agreement_summary(findings: Sequence[Finding]) -> list[dict[str, Any]]:
             (finding.ours < SIGNIFICANCE) == (finding.published < SIGNIFICANCE)
             for finding in group
             # With fewer runs than the paper's, a test has less power and must differ.
-            if finding.quantity == "p" and finding.ours is not None and finding.runs == RUNS
+            if finding.quantity == "p" and finding.ours is not None and finding.runs == PAPER_RUNS
         ]
         summary.append(
             {
@@ -79,7 +79,7 @@ def _summary(summary: list[dict[str, Any]]) -> Sheet:
 def _successes(findings: list[Finding]) -> Sheet:
     columns = [
         Column("ours", [f"{finding.ours} of {finding.runs}" for finding in findings]),
-        Column("paper", [f"{finding.published} of {RUNS}" for finding in findings]),
+        Column("paper", [f"{finding.published} of {PAPER_RUNS}" for finding in findings]),
         _z_column(findings),
         Column("met neither", [str(finding.undecided) for finding in findings]),
     ]

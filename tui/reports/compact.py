@@ -6,10 +6,7 @@ Each measure, such as the cost at one β, is a block of rows under a heading.
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from ...engine.experiments.statistics.comparison import Row, Table
-from ...engine.experiments.statistics.ranking import Ranking
-from ...engine.experiments.statistics.standings import Extras, Standings
-from ...engine.experiments.statistics.times import times_of
+from ...engine.experiments import Extras, Ranking, Row, Standings, Table, times_of
 from ..output.numbers import NOTHING, beta_text, mean_gap_text, p_text, speller, spread_text
 from ..output.tables import Column, Document, Sheet
 from ..output.text import algorithm_title

@@ -3,10 +3,17 @@
 import math
 from collections.abc import Callable, Sequence
 
-from ...engine.experiments.statistics.comparison import Bound, Score, Table
-from ...engine.experiments.statistics.times import is_timed, time_tests, times_of
-from ...engine.experiments.store.labels import costs_title, setting_text
-from ...engine.model.costs.sense import COST, Sense
+from ...engine.experiments import (
+    Bound,
+    Score,
+    Table,
+    costs_title,
+    is_timed,
+    setting_text,
+    time_tests,
+    times_of,
+)
+from ...engine.model import COST, Sense
 from ...instances.model.problems import KINDS
 from ..output.numbers import (
     NOTHING,

@@ -4,15 +4,22 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments.statistics.comparison import Row, Table
-from ...engine.experiments.statistics.overview import View
-from ...engine.experiments.statistics.standings import Standings
-from ...engine.experiments.statistics.times import is_timed, time_tests, times_of
-from ...engine.experiments.store.labels import extra_value, question_columns
-from ...engine.runs.documents import FORMAT, finite
+from ...engine.experiments import (
+    Ranking,
+    Row,
+    Standings,
+    Table,
+    View,
+    extra_value,
+    is_timed,
+    question_columns,
+    time_tests,
+    times_of,
+)
+from ...engine.runs import JSON_FORMAT, finite
 from ...instances.base.csv_writing import csv_text
+from .compact import differences
 from .comparison import table_title
-from .standings import standings_cells, standings_columns, standings_json
 
 _SCORE_FIELDS = (
     *("algorithm", "runs", "infeasible", "mean", "std", "best"),
@@ -61,7 +68,7 @@ def comparison_json(
     standings: Sequence[Standings] = (),
 ) -> dict[str, Any]:
     return {
-        "format": FORMAT,
+        "format": JSON_FORMAT,
         "runs": view.total,
         "done": view.done,
         "failed": [{"run": entry.job.title, "error": entry.error} for entry in view.failures],
@@ -119,3 +126,59 @@ def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
             record["held_out"] = score.held_out
         records.append(record)
     return records
+
+
+def standings_json(table: Table, standings: Standings) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    if standings.costs:
+        costs = standings.costs.items()
+        fields["rankings"] = [{"beta": beta, **_ranking(table, one)} for beta, one in costs]
+    if standings.times:
+        fields["time_ranking"] = _ranking(table, standings.times)
+    if standings.hypervolumes:
+        shares, ranking = standings.hypervolumes
+        algorithms = [
+            {"algorithm": name, "mean": share and share.mean, "std": share and share.deviation}
+            for name, share in zip(table.algorithms, shares, strict=True)
+        ]
+        fields["hypervolume"] = {"algorithms": algorithms, **_ranking(table, ranking)}
+    return fields
+
+
+def standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) -> list[str]:
+    columns = []
+    if any(each.costs for each in standings):
+        columns += ["number", "kruskal_wallis_p", "tests", *(f"a12_vs_{name}" for name in rivals)]
+    if any(each.hypervolumes for each in standings):
+        columns += ["hypervolume_mean", "hypervolume_std"]
+    return columns
+
+
+def standings_cells(
+    table: Table, standings: Standings | None, beta: float, algorithm: int
+) -> dict[str, Any]:
+    """By the titles of `standings_columns`."""
+    cells: dict[str, Any] = {}
+    if standings and (ranking := standings.costs.get(beta)):
+        tests = " ".join(differences(ranking, algorithm)).replace("−", "-")
+        cells |= {"number": algorithm + 1, "kruskal_wallis_p": ranking.p_value, "tests": tests}
+        for (one, other), pair in ranking.pairs.items():
+            if one == algorithm:
+                cells[f"a12_vs_{table.algorithms[other]}"] = pair.a12
+    if standings and standings.hypervolumes and (share := standings.hypervolumes.shares[algorithm]):
+        cells |= {"hypervolume_mean": share.mean, "hypervolume_std": share.deviation}
+    return cells
+
+
+def _ranking(table: Table, ranking: Ranking) -> dict[str, Any]:
+    pairs = [
+        {
+            "algorithms": [table.algorithms[one], table.algorithms[other]],
+            "p_holm": pair.p_value,
+            "a12": pair.a12,
+            "significant": other in ranking.differences(one),
+        }
+        for (one, other), pair in ranking.pairs.items()
+        if one < other
+    ]
+    return {"kruskal_wallis_p": ranking.p_value, "pairs": pairs}

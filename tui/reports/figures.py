@@ -10,12 +10,8 @@ import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 
-from ...engine.experiments.statistics.comparison import Table
-from ...engine.experiments.statistics.convergence import Band, Convergence
-from ...engine.experiments.statistics.scaling import Growth
-from ...engine.experiments.store.cell import slug
-from ...engine.experiments.store.folder import Folder
-from ...engine.storage.files import replacing
+from ...engine.experiments import Band, Convergence, Folder, Growth, Table, slug
+from ...instances.base.files import replacing
 from ..output.console import warn
 from ..output.numbers import beta_text
 from ..output.text import algorithm_title, printable

@@ -4,16 +4,47 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from ...instances import InputError
 from ...instances.base.csv_writing import csv_bytes
 from ...instances.base.options import check_choice
-from ..output.tables import Document
+from ..output.console import shown
+from ..output.tables import Column, Document
 from ..output.terminal_tables import terminal_lines, terminal_room
 from ..output.text import printable
 from .latex import latex_lines
-from .markdown import markdown_lines
+
+# With `:`, `@` and `www.`, which would begin an emoji, a link or a mention.
+_MARKUP = re.compile(r"[\\`*_\[\]<>|~&$#@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)
+_LIST_START = re.compile(r"^(\s*\d*)([-+.)])(?=\s)")
+
+
+def markdown_lines(document: Document) -> Iterator[str]:
+    for sheet in document.sheets:
+        columns = [*sheet.keys, *(column for group in sheet.groups for column in group)]
+        yield f"### {escaped(sheet.title)}"
+        yield ""
+        yield _row(escaped(column.header) for column in columns)
+        yield _row(":--" if column.is_text else "--:" for column in columns)
+        yield from map(_row, zip(*map(_cells, columns), strict=True))
+        yield ""
+    for note in document.notes:
+        yield "- " + _LIST_START.sub(r"\1\\\2", escaped(note))
+
+
+def escaped(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", shown(text))
+
+
+def _cells(column: Column) -> list[str]:
+    cells = map(escaped, column.cells)
+    return [f"**{cell}**" if row in column.best else cell for row, cell in enumerate(cells)]
+
+
+def _row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"
+
 
 FORMATS = ("terminal", "markdown", "csv", "latex", "json")
 _BETWEEN_TABS_AND_LINE_ENDS = re.compile("[^\t\n]+")

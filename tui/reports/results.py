@@ -3,23 +3,23 @@
 import math
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
 from typing import TYPE_CHECKING
 
-from ...engine.search.algorithms.naming import algorithm_text
+from ...engine import answers
+from ...engine.search import algorithm_text
 from ...instances.base.errors import counted
-from ...instances.base.lazy import lazy_imports
 from ..output.console import say, shown, warn_once
-from ..output.numbers import alpha_text, mean_gap_text, number_text, percent_text
+from ..output.numbers import alpha_text, amount_text, mean_gap_text, number_text, percent_text
 from ..output.tables import Column, Sheet
 from ..output.terminal_tables import table_lines, terminal_room
+from .choices import levels_text
 
 if TYPE_CHECKING:
     from ...engine import Snapshot, Solution
+    from ...engine.answers import Findings
+    from ...engine.model import RuleTotal
 
-with lazy_imports(globals()):
-    from ...engine.decisions.findings import Findings
-    from ...engine.decisions.sentences import heading
-    from .answers.rules import say_rules
 
 _FIRST_COLUMNS = 5
 
@@ -44,7 +44,7 @@ def say_paragraph(text: str) -> None:
 
 
 def say_question(findings: "Findings", risk: str) -> None:
-    say(heading(findings.instance, risk))
+    say(answers.heading(findings.instance, risk))
     say_reading(findings.reading, findings.assumptions)
 
 
@@ -136,13 +136,75 @@ def search_line(snapshot: "Snapshot") -> str:
 def say_run(
     snapshot: "Snapshot", findings: "Findings | None" = None, *, in_full: bool = False
 ) -> None:
-    findings = findings or Findings(snapshot.instance, snapshot.solutions)
+    findings = findings or answers.Findings(snapshot.instance, snapshot.solutions)
     say_question(findings, snapshot.settings.risk)
     say(search_line(snapshot))
     if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
     if findings.solutions:
+        pass
+
         say_solutions(findings, _gap_columns(findings) if findings.optimum else {})
         say_rules(findings, in_full=in_full)
     if findings.correlation_effect:
         say_paragraph(findings.correlation_effect)
+
+
+_MOST_RULES = 12
+_NEARLY_SURE = 0.999999
+
+
+def say_rules(findings: "Findings", *, in_full: bool) -> None:
+    """For each run of levels with the same totals. Many rules are listed for one level alone."""
+    if not (told := findings.told.rules):
+        return
+    rising = sorted(findings.distinct, key=lambda solution: -solution.beta)
+    if len(told) > _MOST_RULES and not in_full:
+        rising = [findings.told]
+    runs = [(rules, list(run)) for rules, run in groupby(rising, key=lambda each: each.rules)]
+    if len(told) * len(runs) > 2 * _MOST_RULES and not in_full:
+        runs = [(rules, run) for rules, run in runs if findings.told in run]
+    is_for_all = len(runs[0][1]) == len(findings.distinct)
+    _say_totals([("" if is_for_all else levels_text(run), rules) for rules, run in runs], in_full)
+
+
+def say_rules_of(other: "Solution", findings: "Findings", *, in_full: bool) -> None:
+    """Those of a further choice, unless the answer's own table has just these totals."""
+    if (rules := other.rules) != findings.told.rules:
+        _say_totals([("", rules)], in_full)
+
+
+def _say_totals(totals: "list[tuple[str, Sequence[RuleTotal]]]", in_full: bool) -> None:
+    """Each entry has the text of some levels, which may be empty, and the totals there."""
+    listed: list[tuple[str, RuleTotal]] = []
+    hidden = 0
+    for levels, rules in totals:
+        kept = rules
+        if len(rules) > _MOST_RULES and not in_full:
+            # Of many rules, those that may fail are worth a look.
+            doubtful = [rule for rule in rules if rule.deviation or not rule.holds]
+            kept = sorted(doubtful, key=lambda rule: rule.chance)[:_MOST_RULES]
+            hidden = len(rules) - len(kept)
+        listed += [(levels, rule) for rule in kept]
+    columns = {"rule": [rule.rule for _, rule in listed]}
+    if any(levels for levels, _ in listed):
+        columns["at α"] = [levels for levels, _ in listed]
+    columns["total"] = [amount_text(_whole(rule.total)) for _, rule in listed]
+    if any(rule.deviation for _, rule in listed):
+        columns["std dev"] = [amount_text(rule.deviation) for _, rule in listed]
+    columns["chance"] = [_chance_text(rule) for _, rule in listed]
+    if listed:
+        say_table(list(columns), list(zip(*columns.values(), strict=True)))
+    if hidden:
+        rest = counted(hidden, "more rule" if listed else "rule")
+        say()
+        say(f"--elements, --json and a .xlsx sheet give the totals of {rest}.")
+
+
+def _chance_text(rule: "RuleTotal") -> str:
+    is_nearly_sure = rule.deviation and rule.chance > _NEARLY_SURE
+    return f"> {percent_text(_NEARLY_SURE)}" if is_nearly_sure else percent_text(rule.chance)
+
+
+def _whole(total: float) -> float:
+    return int(total) if float(total).is_integer() else total

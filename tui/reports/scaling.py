@@ -3,11 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments.statistics.scaling import CONFIDENCE, Growth, Point
-from ...engine.experiments.statistics.times import Times
-from ...engine.experiments.store.cell import Cell
-from ...engine.experiments.store.labels import costs_title
-from ...engine.experiments.store.series import Series
+from ...engine.experiments import CONFIDENCE, Cell, Growth, Point, Series, Times, costs_title
 from ...instances.base.csv_writing import csv_text
 from ...instances.base.errors import counted
 from ..output.numbers import NOTHING, spread_text

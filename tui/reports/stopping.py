@@ -2,9 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from ...engine.experiments.store.activity import Progress
-from ...engine.experiments.store.cell import Job
-from ...engine.experiments.store.labels import algorithm_name
+from ...engine.experiments import Job, Progress, algorithm_name
 from ...instances.base.errors import counted
 from ..output.numbers import duration_text
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ...engine.experiments.paper.theorems import Failures, Measurement, Study
+from ...engine.experiments import Failures, Measurement, Study
 from ..output.numbers import NOTHING
 from ..output.tables import Column, Document, Sheet
 from ..output.text import algorithm_title

@@ -9,21 +9,19 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 from ....instances import InputError
 from ....instances.base.reporter import Reporter
-from ...processes.child import WorkerDied
+from ..processes.pool import WorkerDied
 from ..statistics.overview import Overview
 from ..store.activity import progress_from
-from ..store.cell import Cell, Job
+from ..store.cell import Cell, Job, code_for
 from ..store.folder import CHECKPOINT, FAILURE, RESULT, Folder
 from ..store.locks import Locks
-from ..store.own_code import code_for
 from ..store.records import Damaged, write_file, write_record
 from ..store.results import read_result
-from .forecast import Forecast
+from .forecast import Forecast, Tally
 from .segments import Mistake, Outcome, Segment, run_segment
-from .tally import Tally
 
 if TYPE_CHECKING:
-    from ...python_algorithms.code import Code
+    from ...user_code.code import Code
 
 SEGMENT_SECONDS = 15.0
 _SOLVE_SECONDS = 60.0

@@ -6,8 +6,9 @@ of workers, and for all that a run costs besides its search.
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-from ..store.activity import Progress
+from ..store.activity import Progress, Status
 from ..store.cell import Cell, Job
 
 _LEAST_WINDOW_SECONDS = 2.0
@@ -85,3 +86,27 @@ class Forecast:
             cell: known.get(cell, cell.effort * factors.get(cell.algorithm, 1))
             for cell in self._missing
         }
+
+
+@dataclass
+class Tally:
+    total: int
+    earlier: int
+    """Runs that the folder had at the start."""
+    forecast: Forecast
+    done: int = 0
+    failures: dict[Job, str] = field(default_factory=dict)
+    tracebacks: dict[Job, str] = field(default_factory=dict)
+    """Of those failures that are mistakes in a user's own algorithm."""
+
+    @property
+    def left(self) -> int:
+        return self.total - self.earlier - self.done - len(self.failures)
+
+    @property
+    def status(self) -> Status:
+        return Status(self.forecast.progress, self.left, self.forecast.seconds_left)
+
+    def failure_record(self, job: Job) -> dict[str, str]:
+        details = {"traceback": self.tracebacks[job]} if job in self.tracebacks else {}
+        return {"error": self.failures[job], **details}

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple
 
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.reporter import Reporter
 from ...model.costs.sense import Sense
 from ..statistics.comparison import Bound
@@ -17,9 +16,6 @@ from ..store.series import Series
 from ..store.sources import instance_of
 from .batch import Workers, ended
 from .segments import source_content
-
-with lazy_imports(globals()):
-    from ...exact.solver import solve
 
 
 class Solved(NamedTuple):
@@ -125,6 +121,8 @@ class Optima:
 def solve_instance(
     job: Job, source: bytes, fingerprint: str, betas: list[float], seconds: float
 ) -> list[Solved]:
+    from ...solvers.solver import solve
+
     instance = instance_of(job, source_content(source))
     check_fingerprint(job, instance, fingerprint)
     optimum = solve(instance, betas=betas, seconds=seconds, risk=job.cell.risk)

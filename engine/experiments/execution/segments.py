@@ -14,11 +14,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import InputError, Instance
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.spelling import as_plan_key, spelt
 from ....instances.model.content import Content
-from ...processes.worker import announce, hurry
 from ...search.settings import MOST_EVALUATIONS
+from ..processes.worker import announce, hurry
 from ..store.activity import Progress, progress_from
 from ..store.cell import Job
 from ..store.results import packed_result, result_of
@@ -26,15 +25,11 @@ from ..store.sources import instance_of, unpacked_source
 
 if TYPE_CHECKING:
     from ...model.optimum import Optimum
-    from ...python_algorithms.code import Code
     from ...runs.run import Run
     from ...runs.snapshot import Snapshot
+    from ...solvers.time_to_optimum import UntilOptimal
+    from ...user_code.code import Code
 
-with lazy_imports(globals()):
-    from ...exact.solver import solving
-    from ...exact.time_to_optimum import UntilOptimal
-    from ...python_algorithms.mistakes import users_traceback
-    from ...runs.saved import open_run, save_run
 
 # A segment lasts at least this many times as long as it took to take up the run.
 _WORK_TO_OVERHEAD = 40
@@ -73,6 +68,8 @@ class Mistake(NamedTuple):
 
 
 def run_segment(segment: Segment) -> Outcome | Mistake:
+    from ...user_code.mistakes import users_traceback
+
     try:
         with spelt(as_plan_key):
             return _outcome(segment)
@@ -153,6 +150,8 @@ def _until_optimal(run: "Run", segment: Segment) -> "UntilOptimal | None":
     cell = segment.job.cell
     question = run.instance.fingerprint, cell.risk, cell.betas, cell.hull, segment.solve_seconds
     if (optimum := _optima.get(question)) is None:
+        from ...solvers.solver import solving
+
         options: Any = {"hull": cell.hull, "seconds": segment.solve_seconds, "risk": cell.risk}
         *_, optimum = solving(run.instance, cell.betas, cancelled=hurry.is_set, **options)
         if hurry.is_set():
@@ -160,6 +159,8 @@ def _until_optimal(run: "Run", segment: Segment) -> "UntilOptimal | None":
         if len(_optima) >= _MOST_OPTIMA:
             _optima.clear()
         _optima[question] = optimum
+    from ...solvers.time_to_optimum import UntilOptimal
+
     return UntilOptimal(run, optimum, hull=cell.hull)
 
 
@@ -169,6 +170,8 @@ def source_content(source: bytes) -> Content:
 
 
 def _opened(checkpoint: bytes) -> "Run":
+    from ...runs.saved import open_run
+
     with tempfile.TemporaryDirectory(prefix="fractile-") as scratch:
         path = Path(scratch, "checkpoint")
         path.write_bytes(checkpoint)
@@ -182,6 +185,8 @@ def _checked(resumed: "Run", fresh: "Run", instance: Instance) -> "Run":
 
 
 def _saved(run: "Run") -> bytes | None:
+    from ...runs.saved import save_run
+
     with contextlib.suppress(OSError), tempfile.TemporaryDirectory(prefix="fractile-") as scratch:
         path = Path(scratch, "checkpoint")
         save_run(run, path)

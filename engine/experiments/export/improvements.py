@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ....instances import InputError
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.spelling import as_flag, spelt
 from ...model.geometry import Point, add_corner
 from ...search.settings import MOST_EVALUATIONS
@@ -14,8 +13,6 @@ if TYPE_CHECKING:
     from ...runs.run import Run
     from ...runs.snapshot import Snapshot
 
-with lazy_imports(globals()):
-    from ...python_algorithms.mistakes import users_traceback
 
 Changes = list[tuple[int, float]]
 """Evaluations and the best cost at one β: at the start, and at each change."""
@@ -23,6 +20,8 @@ Changes = list[tuple[int, float]]
 
 def replayed_changes(start: Callable[[], "Run"], result: Result) -> list[Changes] | str:
     """For each β; or else why the run cannot be replayed."""
+    from ...user_code.mistakes import users_traceback
+
     try:
         with spelt(as_flag):
             return _changes(start(), result)

@@ -8,20 +8,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import Instance
 from ....instances.base.csv_writing import csv_text
-from ....instances.base.lazy import lazy_imports
-from ..store.cell import OPTION, Cell, Job, search_fields
+from ..store.cell import OPTION, Cell, Job, check_named, code_for, search_fields
 from ..store.folder import RESULT, Folder
 from ..store.labels import Labels, extra_value, labels_of
-from ..store.own_code import check_named, code_for
 from ..store.results import Details, Result, read_details, result_of
 from ..store.series import Series
 
 if TYPE_CHECKING:
-    from ...python_algorithms.code import Code
     from ...runs.run import Run
+    from ...user_code.code import Code
 
-with lazy_imports(globals()):
-    from ...runs.saved import open_run
 
 COLUMNS = (
     *("instance", "weights", "algorithm", "repetition", "seed", "beta", "cost"),
@@ -60,6 +56,8 @@ def runs_of_batch(
 
 def run_of_file(path: Path, codes: "Sequence[Code]" = ()) -> tuple[RawRun, bool]:
     """A saved run as a batch of one, and whether it has used its budget."""
+    from ...runs.saved import open_run
+
     run = open_run(path)
     instance, settings = run.instance, run.settings
     cell = Cell(
@@ -132,6 +130,8 @@ def _started(path: Path, job: Job, result: Result, code: "Code | None") -> "Run"
 
 
 def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":
+    from ...runs.saved import open_run
+
     run = open_run(path, code=code)
     run.end = evaluations
     run.search.restore(run.search.origin)

@@ -9,8 +9,7 @@ from ..planning.grid import Grid
 from ..statistics.comparison import Bounds, Spread, Table, compare
 from ..store.results import Result
 from ..store.series import Series
-from .published import COLUMNS, RUNS, published
-from .reproduction import WEIGHTS_OF_TABLE, Part
+from .reproduction import COLUMNS, PAPER_RUNS, WEIGHTS_OF_TABLE, Part, published
 
 # The published means are whole numbers, which adds this much variance to each.
 _ROUNDING_VARIANCE = 1 / 12
@@ -77,17 +76,17 @@ def z_of_means(ours: Spread | None, runs: int, mean: float, deviation: float) ->
     """Welch's statistic. Fewer runs than the paper's are not trusted to show a smaller spread."""
     if ours is None:
         return None
-    own = max(ours.deviation or 0, deviation if runs < RUNS else 0)
-    variance = own**2 / runs + deviation**2 / RUNS + _ROUNDING_VARIANCE
+    own = max(ours.deviation or 0, deviation if runs < PAPER_RUNS else 0)
+    variance = own**2 / runs + deviation**2 / PAPER_RUNS + _ROUNDING_VARIANCE
     return (ours.mean - mean) / math.sqrt(variance)
 
 
 def z_of_shares(successes: int, runs: int, theirs: int) -> float | None:
     if not runs:
         return None
-    pooled = (successes + theirs) / (runs + RUNS)
-    variance = pooled * (1 - pooled) * (1 / runs + 1 / RUNS)
-    return (successes / runs - theirs / RUNS) / math.sqrt(variance) if variance else 0.0
+    pooled = (successes + theirs) / (runs + PAPER_RUNS)
+    variance = pooled * (1 - pooled) * (1 / runs + 1 / PAPER_RUNS)
+    return (successes / runs - theirs / PAPER_RUNS) / math.sqrt(variance) if variance else 0.0
 
 
 def _first(series: Series, count: int) -> Series:

@@ -1,15 +1,29 @@
 """The paper's experiments, or a part of them, as the blocks of an ordinary plan."""
 
+import csv
 from collections.abc import Sequence
 from dataclasses import dataclass
+from importlib.resources import files
 
 from ....instances import InputError
 from ....instances.base.options import check_choice
 from ..planning.grid import DEFAULT_SEED
 from ..planning.plan import Block
-from .published import COLUMNS, EVALUATIONS, RUNS, published
 
-MUTATION = "nonempty"
+PAPER_SOURCE = "F. Neumann and C. Witt, arXiv 2109.05799"
+PAPER_RUNS = 30
+PAPER_EVALUATIONS = 10_000_000
+COLUMNS = {"one-plus-one": "ea", "gsemo": "gsemo", "convex-gsemo": "convex"}
+"""How the files spell each algorithm."""
+
+
+def published(name: str) -> list[dict[str, str]]:
+    """The rows of `trap` (Table 1), `population` (Table 2) or `costs` (Tables 3 to 5)."""
+    _credit, *lines = (files(__package__ or "") / f"{name}.csv").read_text("utf-8").splitlines()
+    return list(csv.DictReader(lines))
+
+
+PAPER_MUTATION = "nonempty"
 TABLES = (1, 2, 3, 4, 5)
 WEIGHTS_OF_TABLE = {3: "uniform", 4: "degree", 5: "negative"}
 # The paper's budget on fewer instances, so that the figures can still be compared.
@@ -25,10 +39,10 @@ class Part:
     instances: Sequence[str] = ()
     quick: bool = False
     repetitions: int | None = None
-    evaluations: int = EVALUATIONS
+    evaluations: int = PAPER_EVALUATIONS
     seed: int = DEFAULT_SEED
     graphs: str | None = None
-    mutation: str = MUTATION
+    mutation: str = PAPER_MUTATION
 
     def __post_init__(self) -> None:
         for table in self.tables:
@@ -42,10 +56,10 @@ class Part:
 
     def blocks(self) -> list[Block]:
         blocks = [
-            self._block(trap, RUNS, algorithm=["one-plus-one"])
+            self._block(trap, PAPER_RUNS, algorithm=["one-plus-one"])
             for trap in (self._chosen("trap") if self.has(1) else ())
         ]
-        repetitions = _QUICK_REPETITIONS if self.quick else RUNS
+        repetitions = _QUICK_REPETITIONS if self.quick else PAPER_RUNS
         for table, weights in WEIGHTS_OF_TABLE.items():
             if self.has(table) or self.has(2):
                 algorithms = list(COLUMNS) if self.has(table) else ["gsemo", "convex-gsemo"]

@@ -9,7 +9,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import InputError
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.options import Option, check_choice, parse_count
 from ...search.algorithms import ALGORITHMS, is_own
 from ...search.algorithms.naming import parse_algorithm
@@ -17,10 +16,8 @@ from ...search.settings import DEFAULT_EVALUATIONS, Settings
 from ..store.cell import extra_name
 
 if TYPE_CHECKING:
-    from ...python_algorithms.code import Code
+    from ...user_code.code import Code
 
-with lazy_imports(globals()):
-    from ...python_algorithms.code import read_code
 
 MOST_RUNS = 2_000_000
 RUN_AXES = ("mutation", "evaluations", "seconds")
@@ -130,6 +127,8 @@ class Algorithms:
 
     def _code(self, reference: str) -> "Code":
         if reference not in self.codes:
+            from ...user_code.code import read_code
+
             self.codes[reference] = code = read_code(reference)
             with contextlib.redirect_stdout(sys.stderr):
                 code.check()

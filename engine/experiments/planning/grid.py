@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....instances import InputError
@@ -9,21 +10,60 @@ from ....instances.base.errors import quoted
 from ....instances.base.options import check_seconds, checked_whole, parse_count
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import setting
-from ....instances.loading.building import draft
-from ....instances.loading.positions import read_positions
+from ....instances.generators.weights import SETTINGS
+from ....instances.loading.building import Draft, draft
+from ....instances.loading.element_costs import read_positions
 from ....instances.loading.sources import read_source
-from ....instances.model.content import Content
-from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
+from ....instances.model.content import INDEPENDENT, Content
+from ....instances.model.folding import simple_edges
+from ....instances.model.load_options import GROUP_OF, LOAD_OPTIONS, PROBLEM, LoadOptions
 from ...model.confidence import chosen_betas
 from ...search.settings import DEFAULT_ALGORITHM
-from ..store.cell import GOAL_EXTRAS, Cell, Job, search_fields
-from ..store.sources import instance_of, source_digest
+from ..store.cell import GOAL_EXTRAS, SETTING_FIELDS, Cell, Job, search_fields
+from ..store.sources import APPLIED_OPTIONS, MATRIX_OPTIONS, instance_of, source_digest
 from .algorithms import MOST_RUNS, RUN_AXES, AlgorithmEntry, Algorithms, Variant, product
 from .plan import INSTANCE_AXES, Block, untaken_key
-from .questions import has_matrix, has_table, question_extras, stored_source
 
 if TYPE_CHECKING:
-    from ...python_algorithms.code import Code
+    from ...user_code.code import Code
+
+
+_ASKED = [n for n, group in GROUP_OF.items() if group == PROBLEM and n not in SETTING_FIELDS]
+
+
+def has_table(options: LoadOptions) -> bool:
+    return options.weights not in (None, *SETTINGS)
+
+
+def has_matrix(options: LoadOptions) -> bool:
+    return any(getattr(options, name) for name in MATRIX_OPTIONS)
+
+
+def stored_source(content: Content, drafted: Draft) -> Content:
+    """With just the data that the problem reads, and with the costs that the options gave."""
+    on_edges = drafted.kind.chooses_edges
+    options, has_samples = drafted.options, drafted.costs.samples is not None
+    is_fitted = options.hold_out or (has_samples and drafted.costs.cost_model != INDEPENDENT)
+    if has_table(options) or has_matrix(options) or options.cv is not None or is_fitted:
+        return replace(
+            drafted.content,
+            node_costs=None if on_edges else drafted.costs,
+            edge_costs=drafted.costs if on_edges else None,
+            drawn_with=None,
+        )
+    content = drafted.kind.prepared(content, drafted.options)
+    if not on_edges and content.edge_costs and content.edge_costs.variances is None:
+        # A graph is the same source with or without a column of lengths that goes unused.
+        content = replace(content, edges=simple_edges(content.pairs), edge_costs=None)
+    return content
+
+
+def question_extras(given: LoadOptions, drafted: Draft, *, is_redrawn: bool) -> dict[str, Any]:
+    """The plan's settings, and the input's own defaults unless each repetition draws its own."""
+    options = replace(given, maximise=drafted.options.maximise) if is_redrawn else drafted.options
+    extras = {n: v for n, v in options.given().items() if n in (*_ASKED, *APPLIED_OPTIONS)}
+    # The source holds a matrix's numbers, so its file may move.
+    return extras | {name: Path(extras[name]).name for name in MATRIX_OPTIONS if name in extras}
 
 
 DEFAULT_SEED = 1

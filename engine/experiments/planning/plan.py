@@ -8,11 +8,11 @@ from typing import Any
 
 from ....instances import InputError
 from ....instances.base.errors import quoted
+from ....instances.base.files import check_format
 from ....instances.base.spelling import as_flag, dashed
 from ....instances.generators.weights import SETTINGS
 from ....instances.model.load_options import LOAD_OPTIONS, OPPOSITES, OTHER_SPELLINGS
 from ...search.algorithms import ALGORITHMS, algorithm_options
-from ...storage.files import check_format
 from ..store.cell import GOAL_EXTRAS
 from .algorithms import RUN_AXES, checked_values, read_entry
 

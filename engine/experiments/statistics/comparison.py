@@ -10,7 +10,7 @@ from ...model.costs.sense import Sense
 from ..store.cell import Cell
 from ..store.labels import Labels, labels_of
 from ..store.series import Series
-from .significance import pairwise_tests
+from .ranking import pairwise_tests
 
 
 class Bound(NamedTuple):

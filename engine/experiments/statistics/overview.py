@@ -14,27 +14,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ....instances import InputError
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.spelling import setting
 from ...search.algorithms import is_own
 from ..store.activity import Activity, Progress, activity_in
-from ..store.cell import Job
+from ..store.cell import Job, check_named, code_for
 from ..store.consistency import check_agreement, check_instances
 from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
 from ..store.labels import Labels, labels_of
 from ..store.locks import Locks
-from ..store.own_code import check_named, code_for
 from ..store.records import Damaged
 from ..store.results import Result, read_result
 from ..store.series import Series, SeriesReader, State
 from .comparison import Table, compare
 
 if TYPE_CHECKING:
-    from ...python_algorithms.code import Code
     from ...runs.run import Run
-
-with lazy_imports(globals()):
-    from ...runs.saved import open_run
+    from ...user_code.code import Code
 
 
 class Entry(NamedTuple):
@@ -159,6 +154,8 @@ class Overview:
             instance = self.folder.instance(job, result.fingerprint)
             return job.start(instance, result.evaluations, code)
         instance = self.folder.instance(job)
+        from ...runs.saved import open_run
+
         try:
             run = open_run(self.folder.file(job, CHECKPOINT))
         except InputError:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ..store.series import Series
 from .comparison import Table, spread
-from .significance import pairwise_tests
+from .ranking import pairwise_tests
 
 
 class Times(NamedTuple):

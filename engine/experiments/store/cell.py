@@ -1,11 +1,13 @@
 """One point of a plan's grid, and its repetitions with their seeds."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ....instances.base.lazy import lazy_imports
+from ....instances import InputError
+from ....instances.base.errors import quoted
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...model.confidence import DEFAULT_RISK
 from ...model.costs.sense import Sense, sense_of
@@ -16,11 +18,9 @@ from .records import digest
 
 if TYPE_CHECKING:
     from ....instances import Instance
-    from ...python_algorithms.code import Code
-
-with lazy_imports(globals()):
-    from ...python_algorithms.code import stored_code
     from ...runs.run import Run
+    from ...user_code.code import Code
+
 
 # Seeds and folder names are digests of these fields in this order, so neither tuple may change.
 SETTING_FIELDS = ("instance", "weights", "problem", "k", "largest_component", "instance_seed")
@@ -195,6 +195,9 @@ class Job(NamedTuple):
 
         A user's own algorithm runs only as the `code` that they named, never by the cell's word.
         """
+        from ...runs.run import Run
+        from ...user_code.code import stored_code
+
         cell, settable = self.cell, {*algorithm_options(), "risk"}
         own = is_own(cell.algorithm) and stored_code(cell.algorithm, str(cell.digest), code)
         budgets = cell.evaluations, cell.seconds
@@ -249,3 +252,19 @@ def slug(text: str) -> str:
 
 def _seed(*parts: Any) -> int:
     return int(digest(*parts)[:_SEED_DIGITS], 16)
+
+
+def code_for(cell: Cell, codes: Sequence["Code"]) -> "Code | None":
+    """The one that made the cell, even if its file has been renamed."""
+    function = cell.algorithm.rpartition(":")[2]
+    made_it = (c for c in codes if (c.digest, c.name.rpartition(":")[2]) == (cell.digest, function))
+    return next(made_it, None)
+
+
+def check_named(codes: Sequence["Code"], cells: Sequence[Cell]) -> None:
+    """Refuse a file that made none of the cells, or that has changed since."""
+    for code in codes:
+        if not any(code_for(cell, [code]) for cell in cells):
+            is_known = any(cell.algorithm == code.name for cell in cells)
+            cause = "has changed since these runs" if is_known else "made none of these runs"
+            raise InputError(f"{quoted(code.reference)} {cause}, so it cannot replay them")

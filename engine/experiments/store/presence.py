@@ -20,7 +20,7 @@ from .records import Damaged, encoded, read_record, reading
 if sys.platform != "win32":
     import fcntl
 
-LOG = "batch.log"
+BATCH_LOG = "batch.log"
 _FOLDER = ".running"
 _REQUEST = ".stop"
 _STATUS = ".status"

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ....instances import InputError
-from ...storage.files import check_format, replacing
+from ....instances.base.files import check_format, replacing
 
 FORMAT = 3
 """Format 2 adds a cell's extras, a source's own arrays, a result's further fields and upper bounds.

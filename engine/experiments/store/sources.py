@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....instances import Instance
+from ....instances.base.bundles import prefixed, read_bundle, under, write_bundle
 from ....instances.base.reporter import Reporter
 from ....instances.generators.built_in import built_in
 from ....instances.generators.weights import SETTINGS
@@ -17,7 +18,6 @@ from ....instances.loading.building import draft
 from ....instances.model.content import INDEPENDENT, Content, Costs
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ....instances.model.reading import Reading
-from ...storage.bundles import prefixed, read_bundle, under, write_bundle
 from .cell import Job
 from .records import parsed, reading
 

@@ -10,10 +10,9 @@ from collections.abc import Callable
 import numpy as np
 
 from ...model.clock import Clock
-from .estimates import Costs, column_groups, least_costs_per_row
+from .estimates import Costs, Subproblem, column_groups, least_costs_per_row
 from .highs import Outcome, best_cover
 from .reduction import Cover, Flags
-from .subproblem import Subproblem
 
 Shortcut = Callable[[Cover, Costs], Flags | None]
 """Returns the optimum of a cover without HiGHS, or None if the cover is too hard for that."""

@@ -17,7 +17,7 @@ from ...search.compiler.intrinsics import lowest_bit
 from ...search.compiler.kernels import compiled, implements, inlined
 from ...search.core.arrays import Bits, Flags, Indices, Integers, has, pack, unsigned
 from ...search.core.mutation import apply_flips
-from ...search.core.skipping.events import (
+from ...search.core.skipping.sampler import (
     ALONE,
     affected_by,
     events_holding,

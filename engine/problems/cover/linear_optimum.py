@@ -11,21 +11,58 @@ from functools import cached_property
 
 import numpy as np
 
-from ....instances.base.lazy import lazy_imports
-from ...model.bounds import Bounds, Minimise
+from ...model.bounds import Bounds, Chosen, Minimise
 from ...model.clock import Clock
-from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Point
+from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point, outline, tangent
+from ..highs.linear_program import LinearRelaxation
 from .components import Shortcut, solve_apart
-from .directions import covering_directions, steepest_direction
-from .estimates import lagrangian_bound, least_costs_per_row, rounded
-from .highs import INTEGRALITY_TOLERANCE, LinearProgram, Vertex, best_cover
-from .reduction import Cover, open_cover, reduced
-from .subproblem import BOUND_MARGIN, Subproblem
+from .estimates import BOUND_MARGIN, Subproblem, lagrangian_bound, least_costs_per_row, rounded
+from .highs import INTEGRALITY_TOLERANCE, LinearProgram, Vertex, best_cover, program_of
+from .reduction import Cover, cover_of, open_cover, reduced
 
-with lazy_imports(globals()):
-    from .tightening.elimination import narrow_optimum
-    from .tightening.greedy import greedy_cover
-    from .tightening.schedule import tighten
+_MOST_DIRECTIONS = 12
+
+
+def steepest_direction(bounds: Bounds, least_variance: int) -> Direction:
+    """The steepest tangent of g: at the largest K, and at the least variance of any solution."""
+    return tangent(bounds.cost_model, (0, least_variance), max(bounds.k_alphas))
+
+
+def covering_directions(bounds: Bounds, least_variance: int, tolerance: float) -> list[Direction]:
+    """Directions whose optima bound every level to within the tolerance.
+
+    The best known solutions stand in for the optima. The directions lie between the mean alone
+    and the steepest direction.
+    """
+    cost_model, variance_bound = bounds.cost_model, Line(VARIANCE_ONLY, least_variance)
+    levels = list(zip(bounds.best, bounds.k_alphas, strict=True))
+
+    def line_of(direction: Direction) -> Line:
+        return Line(direction, direction.value(bounds.cheapest_in(direction)[0]))
+
+    def worst(lines: list[Line]) -> tuple[float, Direction]:
+        """The widest gap that these lines leave, and the direction that would narrow it."""
+        vertices = outline([variance_bound, *lines], 0)
+        gaps = []
+        for best, k in levels:
+            vertex = min(vertices, key=lambda vertex, k=k: cost_model.cost(vertex, k))
+            gap = 1 - cost_model.cost(vertex, k) / cost if (cost := cost_model.cost(best, k)) else 0
+            gaps.append((gap, tangent(cost_model, (0, max(vertex[1], least_variance)), k)))
+        return max(gaps)
+
+    ends = dict.fromkeys([MEAN_ONLY, steepest_direction(bounds, least_variance)])
+    lines = list(map(line_of, ends))
+    while len(lines) < _MOST_DIRECTIONS:
+        gap, direction = worst(lines)
+        if gap <= tolerance or line_of(direction) in lines:
+            break
+        lines.append(line_of(direction))
+    for line in list(lines):
+        others = [other for other in lines if other != line]
+        if others and worst(others)[0] <= tolerance:
+            lines = others
+    return [line.direction for line in lines]
+
 
 _LARGE_ROWS, _LARGE_ENTRIES = 15_000, 1_000_000
 _HARD_AFTER_SECONDS = 1.5
@@ -61,6 +98,8 @@ class CoverSolver:
 
     def minimise(self, direction: Direction) -> Point:
         if self._may_be_large:
+            from .tightening.greedy import greedy_cover
+
             self._may_be_large = False
             with self._clock.cores.held(self._clock.cores.count):
                 if len(self._unreduced.rows) > _LARGE_ENTRIES:
@@ -181,10 +220,14 @@ class CoverSolver:
             self._relax(Subproblem(self._bounds, self._for_all, direction), until)
 
     def _tighten(self, seconds: float) -> None:
+        from .tightening.elimination import narrow_optimum
+
         self._clock.check()
         self._is_tightened, self._shortcut = True, narrow_optimum
         cover = self._for_levels
         if cover.row_count:
+            from .tightening.tightener import tighten
+
             directions = covering_directions(self._bounds, self._least_variance, _TOLERANCE)
             subproblems = [Subproblem(self._bounds, cover, direction) for direction in directions]
             tighten(subproblems, self._clock, time.monotonic() + seconds)
@@ -200,3 +243,19 @@ def _undecided(subproblem: Subproblem, vertex: Vertex) -> Cover:
     reduced_costs = costs - np.bincount(cover.columns, vertex.duals[cover.rows])
     gap = subproblem.upper_bound() - lagrangian_bound(cover, costs, vertex.duals)
     return cover.deciding(reduced_costs < -gap, reduced_costs > gap)
+
+
+def relaxation(bounds: Bounds, clock: Clock) -> "CoverRelaxation | None":
+    """None if the cover is too large for the simplex method."""
+    cover = cover_of(bounds.instance)
+    return None if is_large(cover) else CoverRelaxation(bounds, clock, cover)
+
+
+class CoverRelaxation(LinearRelaxation):
+    def __init__(self, bounds: Bounds, clock: Clock, cover: Cover) -> None:
+        self._cover = cover
+        super().__init__(bounds, clock, program_of(self._cover), np.zeros(0))
+
+    def offer(self, chosen: Chosen) -> None:
+        if self._cover.covered_by(chosen).all():
+            self.bounds.add_solution(chosen)

@@ -1,17 +1,27 @@
-"""The shortest route under a linear cost. It loads no kernel, and HiGHS only if it must."""
+"""The shortest route under a linear cost. It loads no kernel, and HiGHS only if it must.
+
+The shortest walk under costs of either sign, as a bound on routes.
+
+Dijkstra's algorithm needs costs of at least 0. Node potentials, as in Johnson's algorithm, make
+most negative costs vanish. Any that remain are raised to 0 and added to the bound, as if a route
+could collect them all.
+"""
+
+import math
+from dataclasses import replace
 
 import numpy as np
 
-from ....instances.base.lazy import lazy_imports
-from ...model.bounds import Bounds, Minimise
+from ....instances import InputError
+from ....instances.model.problems.route import travelled
+from ...model.bounds import Bounds, Chosen, Minimise
 from ...model.clock import Clock
+from ...model.costs.independent import independent_twin
 from ...model.geometry import VARIANCE_ONLY, Direction, Line, Point, tangent
-from .first_route import first_route
-from .negotiation import negotiated_route
+from ..relaxation import Cheapest, Fixed, Floats, Relaxation
+from .negotiation import first_route, negotiated_route
+from .network import Network
 from .walks import Layers, Walks
-
-with lazy_imports(globals()):
-    from .program import better_routes
 
 # However short the time limit, an answer needs one route.
 _FIRST_ROUTE_SECONDS = 2.0
@@ -33,6 +43,8 @@ class _Minimiser:
             return optimum
         self._bound_levels()
         best, _ = self._bounds.cheapest_in(direction)
+        from .program import better_routes
+
         for route in better_routes(self._layers, walks, direction.value(best), self._clock):
             best = self._add(self._layers.edges_of(route))
         return best
@@ -64,3 +76,80 @@ class _Minimiser:
         chosen = np.zeros(self._bounds.instance.size, np.bool_)
         chosen[edges] = True
         return self._bounds.add_solution(chosen)
+
+
+_MOST_ROUNDS = 30
+_ROUNDING = 1e-15
+
+
+class ShortestWalk(Relaxation):
+    def __init__(self, bounds: Bounds, clock: Clock) -> None:
+        super().__init__(bounds, clock)
+        self._instance = independent_twin(bounds.instance)
+        self._whole = Layers(self._instance)
+        self._latest: tuple[bytes, Layers | None] = b"", None
+
+    def cheapest(self, costs: Floats, per_mean: float, fixed: Fixed) -> Cheapest:
+        if (layers := self._layers(fixed)) is None:
+            return Cheapest(math.inf)
+        network, edge_costs = layers.layered, np.where(fixed.free, costs, 0.0)
+        constant = float(costs @ fixed.included)
+        if not self._instance.data["directed"]:
+            # Potentials cannot help here: a negative edge is a negative cycle of two arcs.
+            constant, edge_costs = constant + edge_costs.clip(max=0).sum(), edge_costs.clip(min=0)
+        edge_costs[fixed.excluded] = math.inf
+        arc_costs = edge_costs[network.edges]
+        if arc_costs.min(initial=0) < 0:
+            potentials, shift = _potentials(layers.network, edge_costs)
+            potentials = np.tile(potentials, network.nodes // len(potentials))
+            arc_costs = arc_costs + potentials[network.tails] - potentials[network.heads]
+            arc_costs, constant = arc_costs.clip(min=0), constant + shift
+        if (walk := network.path(network.start, network.end, arc_costs)) is None:
+            return Cheapest(math.inf)
+        length = float(arc_costs[walk].sum())
+
+        def reduced_costs() -> Floats:
+            through = network.distances_from(network.start, arc_costs)[network.tails] + arc_costs
+            through += network.distances_to(network.end, arc_costs)[network.heads]
+            least = np.full(len(costs), math.inf)
+            np.minimum.at(least, network.edges, through)
+            return (least * (1 - _ROUNDING * network.nodes) - length).clip(min=0)
+
+        amounts = np.bincount(network.edges[walk], minlength=len(costs)).astype(np.float64)
+        return Cheapest(constant + length, amounts, reduced_costs=reduced_costs)
+
+    def offer(self, chosen: Chosen) -> None:
+        if travelled(self._instance, np.flatnonzero(chosen).tolist()) is not None:
+            self.bounds.add_solution(chosen)
+
+    def _layers(self, fixed: Fixed) -> Layers | None:
+        """The network whose walks pass the included legs; None if plainly no route does."""
+        if fixed.included.sum() == len(self._instance.included):
+            return self._whole
+        if (key := np.packbits(fixed).tobytes()) != self._latest[0]:
+            included, excluded = (np.flatnonzero(flags).tolist() for flags in fixed)
+            try:
+                layers = Layers(replace(self._instance, included=included, excluded=excluded))
+            except InputError:
+                layers = None
+            self._latest = key, layers
+        return self._latest[1]
+
+
+def _potentials(network: Network, edge_costs: Floats) -> tuple[Floats, float]:
+    """Potentials from a few rounds of Bellman-Ford, and what a route costs at least besides its
+    reduced costs once those are raised to 0."""
+    costs, potentials = edge_costs[network.edges], np.zeros(network.nodes)
+    best, least_loss = potentials, math.inf
+    for _ in range(_MOST_ROUNDS):
+        reached = potentials[network.tails] + costs
+        arcs = np.flatnonzero(reached < potentials[network.heads])
+        # Around a negative cycle the potentials fall for ever, so the best round is kept.
+        loss = float((potentials[network.heads[arcs]] - reached[arcs]).sum())
+        if loss < least_loss:
+            best, least_loss = potentials, loss
+        if len(arcs) == 0:
+            break
+        potentials = potentials.copy()
+        np.minimum.at(potentials, network.heads[arcs], reached[arcs])
+    return best, float(best[network.end] - best[network.start]) - least_loss

@@ -21,7 +21,7 @@ from ...search.core.population import member_violation
 from ...search.core.randomness import draw_below
 from ...search.core.state import State
 from .. import heap
-from .first_route import first_route
+from .negotiation import first_route
 from .network import network_of
 
 _FREE, _CLOSED = -1, -2

@@ -9,11 +9,6 @@ from numpy.typing import NDArray
 
 from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
-from ....instances.base.lazy import lazy_imports
-
-with lazy_imports(globals()):
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import dijkstra
 
 Numbers = NDArray[Any]
 
@@ -70,6 +65,9 @@ def _firsts(nodes: Numbers, count: int) -> Numbers:
 
 
 def _dijkstra(costs: Numbers, heads: Numbers, firsts: Numbers, sources: Any) -> Any:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import dijkstra
+
     # Built from its own arrays, the matrix keeps zero costs, and keeps parallel arcs apart.
     graph = csr_array((costs, heads, firsts), (len(firsts) - 1,) * 2)
     return dijkstra(graph, indices=sources, return_predecessors=True, min_only=True)

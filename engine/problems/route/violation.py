@@ -19,7 +19,7 @@ from ...search.compiler.kernels import compiled, implements, inlined
 from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, flip, has, record
 from ...search.core.constraint import Constraint, is_too_small, violation_after
 from ...search.core.mutation import Offspring, apply_flips
-from .first_route import first_route
+from .negotiation import first_route
 from .network import Network, network_of
 
 _FAR = 2**31 - 1

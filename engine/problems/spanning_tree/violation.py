@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances import Instance
-from ....instances.base.lazy import lazy_imports
 from ...search.compiler.kernels import compiled, implements, inlined
 from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, record
 from ...search.core.constraint import (
@@ -16,12 +15,16 @@ from ...search.core.constraint import (
     violation_flip_by_flip,
 )
 from ...search.core.mutation import Offspring
-from .forests import NO_PATH, Forests, cuts_on_path, new_forests, refresh
-from .graph import Graph, are_connected, graph_of
-
-with lazy_imports(globals()):
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
+from .forests import (
+    NO_PATH,
+    Forests,
+    Graph,
+    are_connected,
+    cuts_on_path,
+    graph_of,
+    new_forests,
+    refresh,
+)
 
 # Where forests go stale too fast to help, refreshing them adds at most this share to the searches.
 _REFRESH_SHARE = 0.5
@@ -54,6 +57,9 @@ def build(instance: Instance) -> Constraint:
 
 
 def _components(nodes: int, edges: Indices) -> int:
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes))
     return int(connected_components(graph, directed=False, return_labels=False))
 

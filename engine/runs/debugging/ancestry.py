@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.costs.model import cost_model_of
-from ...python_algorithms.driver import PythonSearch
 from ...search.core.state import UNKNOWN_BIRTH
+from ...user_code.driver import PythonSearch
 from ..timeline import CompiledTimeline
 from ..timelines import Timeline
 from .finding import go_to

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.costs.model import cost_model_of
+from ...search.compiler.intrinsics import reference_to
 from ...search.compiler.kernels import Kernel
-from ...search.compiler.references import reference_to
 from ...search.core.arrays import Bits, Integers, Record, has, record
 from ...search.core.constraint import violation_after
 from ...search.core.costs import child_variance

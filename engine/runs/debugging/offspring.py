@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...python_algorithms.driver import PythonSearch
+from ...user_code.driver import PythonSearch
 from ..timeline import CompiledTimeline
 from ..timelines import Timeline
 from . import SLICE_SECONDS

@@ -8,8 +8,8 @@ from ...model.optimum import Optimum
 from ..run import Run
 from ..snapshot import Snapshot
 from ..timelines import timeline_of
+from .conditions import parse_condition
 from .finding import first_evaluation
-from .parsing import parse_condition
 
 _SNAPSHOT_SECONDS = 0.1
 

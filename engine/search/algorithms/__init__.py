@@ -7,19 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.options import Option, number_between
-from ....instances.base.registry import Registry
+from ....instances.base.registry import Registry, late
 
 if TYPE_CHECKING:
     from .interface import Setup, Stepper
-
-with lazy_imports(globals()):
-    from .convex_gsemo import build as build_convex_gsemo
-    from .convex_memetic import build as build_convex_memetic
-    from .convex_mu_plus_one import build as build_convex_mu_plus_one
-    from .gsemo import build as build_gsemo
-    from .one_plus_one import build as build_one_plus_one
 
 
 class Verdict(NamedTuple):
@@ -82,39 +74,39 @@ _INSIDE_HULL = Verdict("inside-hull", "inside the hull, so best for no α")
 _BUILT_IN = {
     "one-plus-one": Algorithm(
         title="(1+1) EA",
-        build=build_one_plus_one,
+        build=late(__name__, "one_plus_one:build"),
         rejection=Verdict("costlier", "its g(x) is worse than its parent's"),
         options=VARIATION_OPTIONS,
         search_per_beta=True,
     ),
     "gsemo": Algorithm(
         title="GSEMO",
-        build=build_gsemo,
+        build=late(__name__, "gsemo:build"),
         rejection=Verdict("dominated", "a member is as good in both mean and variance"),
         options=VARIATION_OPTIONS,
     ),
     "convex-gsemo": Algorithm(
         title="Convex GSEMO",
-        build=build_convex_gsemo,
+        build=late(__name__, "convex_gsemo:build"),
         rejection=_INSIDE_HULL,
         options=(CAP, *VARIATION_OPTIONS),
     ),
     "convex-mu-plus-one": Algorithm(
         title="Convex (μ+1) EA",
-        build=build_convex_mu_plus_one,
+        build=late(__name__, "convex_mu_plus_one:build"),
         rejection=Verdict("deepest", "on the deepest layer, with the highest variance there"),
         options=(MU, *VARIATION_OPTIONS),
         keeps_worse=True,
     ),
     "convex-memetic": Algorithm(
         title="Convex memetic",
-        build=build_convex_memetic,
+        build=late(__name__, "convex_memetic:build"),
         rejection=_INSIDE_HULL,
         options=(CAP,),
         credit="ours, not the paper's",
     ),
 }
-ALGORITHMS: Registry[Algorithm] = Registry(__name__)
+ALGORITHMS: Registry[Algorithm] = Registry()
 for _name, _algorithm in _BUILT_IN.items():
     ALGORITHMS.register(_name, _algorithm)
 

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from ....instances import Instance
 from ...model.costs.model import CostModel
+from ..compiler.intrinsics import reference_to
 from ..compiler.kernels import Kernel, compiled, inlined
-from ..compiler.references import reference_to
 from ..core.arrays import Flags, Floats, unsigned
 from ..core.constraint import is_too_small
 from ..core.journal import LONGEST_TURN, is_full

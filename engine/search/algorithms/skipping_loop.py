@@ -6,15 +6,15 @@ the length of a turn has any effect on the random process.
 
 from typing import Any
 
+from ..compiler.intrinsics import reference_to
 from ..compiler.kernels import Kernel, compiled, inlined
-from ..compiler.references import reference_to
 from ..core.arrays import unsigned
 from ..core.journal import LONGEST_TURN, is_full
 from ..core.mutation import offspring_of
+from ..core.randomness import HIGHEST_RATE, draw_wait
 from ..core.skipping.bounds import PAYS, UNFINISHED, members_of_subrun, raise_bounds, recount
 from ..core.skipping.proposal import propose
 from ..core.skipping.sampler import STALE, Sampler, add_up_weights, rate_of
-from ..core.skipping.waiting import HIGHEST_RATE, draw_wait
 from ..core.state import SKIPPED, State
 from .interface import repeat, select
 

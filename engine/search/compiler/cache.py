@@ -15,12 +15,8 @@ from pathlib import Path
 
 import platformdirs
 
-from ....instances.base.lazy import lazy_imports
-from ...storage.files import replacing
+from ....instances.base.files import replacing
 from .machine_code import MachineCode
-
-with lazy_imports(globals()):
-    from filelock import FileLock
 
 MOST_FILES = 1000
 """About 50 MB. Beyond that, those that have gone unused for longest are deleted."""
@@ -67,6 +63,8 @@ def _heading(key: str, content: bytes) -> bytes:
 @contextlib.contextmanager
 def compiling(key: str) -> Iterator[None]:
     """Wait for any other process that compiles this entry. The lock only saves work."""
+    from filelock import FileLock
+
     with contextlib.ExitStack() as stack:
         if (folder := cache_folder()) is not None:
             path = folder / f"{key}.lock"

@@ -1,4 +1,10 @@
-"""The few machine operations that numba has no spelling for."""
+"""The few machine operations that numba has no spelling for.
+
+NamedTuples passed by address.
+
+numba passes a tuple field by field, and a search's state is over a hundred words. Behind a pointer
+it is one, which shortens the compile and makes the calls that are not inlined cheap.
+"""
 
 from typing import Any
 
@@ -57,3 +63,8 @@ def bind(step: Any, argument: Any, buffer: Any) -> Any:
 @Intrinsic
 def call_bound(address: int) -> Any:
     """Call the step that `bind` stored in the array at this address."""
+
+
+@Intrinsic
+def reference_to(value: Any) -> Any:
+    """A reference that lasts as long as the calling function does."""

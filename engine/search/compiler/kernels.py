@@ -7,15 +7,10 @@ reference counts. Python makes every array, and a kernel returns when it needs m
 from collections.abc import Callable, Hashable
 from typing import Any, TypeVar
 
-from ....instances.base.lazy import lazy_imports
 from . import cache
-from .keys import Reach
+from .keys import Reach, signature_of
 from .machine_code import MachineCode, load
-from .signatures import signature_of
 from .steps import IMPLEMENTATIONS, STEPS, Implementation, Step
-
-with lazy_imports(globals()):
-    from .backend.building import build, build_dispatcher
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -70,6 +65,8 @@ class Kernel:
                 entry = load(code, self._function.__name__)
             except Exception:
                 # If the fault lies in the kernel and not in our loader, this raises it again.
+                from .building import build_dispatcher
+
                 key = reach.key if _is_as_first_compiled(reach) else None
                 entry = build_dispatcher(self._function, arguments, key)
             entry = self._loaded.setdefault(signature, entry)
@@ -82,6 +79,8 @@ class Kernel:
         with cache.compiling(reach.key):
             if code := cache.read(reach.key):
                 return code
+            from .building import build
+
             may_be_stored = _is_as_first_compiled(reach)
             code = build(self._function, arguments)
             if may_be_stored and not code.holds_addresses:

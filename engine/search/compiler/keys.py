@@ -19,24 +19,33 @@ from typing import Any
 import llvmlite
 import numpy as np
 
-from ....instances.base.lazy import lazy_imports
 from .machine_code import numba_folder
 from .steps import IMPLEMENTATIONS, Intrinsic
 
-with lazy_imports(globals()):
-    from llvmlite import binding as llvm
+
+def signature_of(value: Any) -> Hashable:
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        layout = "C" if flags.c_contiguous else "F" if flags.f_contiguous else "A"
+        return "array", value.dtype, value.ndim, layout, flags.writeable, flags.aligned
+    if isinstance(value, tuple):
+        return type(value), *map(signature_of, value)
+    if isinstance(value, np.generic):
+        return "scalar", value.dtype
+    if type(value) is int:
+        return "int" if value.bit_length() < 64 else "unsigned"
+    if value is None or type(value) in (bool, float):
+        return type(value).__name__
+    raise TypeError(
+        f"a kernel takes arrays, records, numbers, None and tuples of them, not {type(value)}"
+    )
+
 
 _LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "llvmlite"}
 _HARMLESS_SETTINGS = {"NUMBA_CACHE_DIR", "NUMBA_DISABLE_JIT", "NUMBA_NUM_THREADS"}
 _LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
 _FOLDER = Path(__file__).parent
-_CODE_GENERATORS = (
-    "kernels.py",
-    "backend/building.py",
-    "backend/lowering.py",
-    "backend/reference_type.py",
-    "backend/step_library.py",
-)
+_CODE_GENERATORS = ("kernels.py", "building.py", "lowering.py")
 """The compiler's own files that have a say in the machine code."""
 
 
@@ -159,6 +168,8 @@ def _without_remarks(source: bytes) -> str:
 
 @functools.cache
 def _toolchain() -> str:
+    from llvmlite import binding as llvm
+
     sources = [
         _without_remarks((_FOLDER / name).read_bytes()).encode() for name in _CODE_GENERATORS
     ]

@@ -14,12 +14,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ....instances.base.lazy import lazy_imports
-
-with lazy_imports(globals()):
-    from llvmlite import binding
-    from numba.core import registry
-
 
 class MachineCode(NamedTuple):
     object_file: bytes
@@ -56,6 +50,8 @@ def _provide(symbols: list[str]) -> None:
     """LLVM would abort at a missing symbol. numba adds the rarer ones while it sets itself up."""
     find = _llvm().address_of_symbol
     if not all(map(find, symbols)):
+        from numba.core import registry
+
         context: Any = registry.cpu_target.target_context
         context.refresh()
     if missing := [symbol for symbol in symbols if not find(symbol)]:
@@ -65,6 +61,8 @@ def _provide(symbols: list[str]) -> None:
 @functools.cache
 def _llvm() -> Any:
     """LLVM, told of the symbols that numba's code expects."""
+    from llvmlite import binding
+
     llvm: Any = binding
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()

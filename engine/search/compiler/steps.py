@@ -3,11 +3,6 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ....instances.base.lazy import lazy_imports
-
-with lazy_imports(globals()):
-    from .backend import lowering
-
 
 class Step(NamedTuple):
     function: Callable[..., Any]
@@ -36,4 +31,6 @@ class Intrinsic:
     @property
     def _numba_type_(self) -> Any:
         """What numba asks of an object that it does not know."""
+        from . import lowering
+
         return lowering.TYPES[self.__wrapped__.__name__]

@@ -12,8 +12,7 @@ from ..compiler.kernels import implements, inlined
 from .arrays import Bits, Floats, Integers, Record, Records, has, unsigned
 from .constraint import violation_after
 from .mutation import Offspring, StandardMutation, apply_flips, draw_offspring, offspring_of
-from .randomness import MOST_FLIPS, draw
-from .skipping.waiting import HIGHEST_RATE, draw_wait
+from .randomness import HIGHEST_RATE, MOST_FLIPS, draw, draw_wait
 from .state import State
 
 

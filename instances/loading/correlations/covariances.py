@@ -11,10 +11,9 @@ from ...base.spelling import setting
 from ...model.content import CORRELATED, Costs
 from ...model.load_options import LoadOptions
 from ...reading.formats.matrix_tables import SPECIFIC, Grid, Pairs
-from .arranging import Floats, rows_in_order, square_of_grid, square_of_pairs
 from .checks import Checks
 from .elements import Elements
-from .sources import given_matrix
+from .sources import Floats, given_matrix, rows_in_order, square_of_grid, square_of_pairs
 
 Variances = NDArray[Any]
 

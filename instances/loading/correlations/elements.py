@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from ...base.csv_writing import cell_text
 from ...base.errors import located, quoted
 from ...model.content import Content
-from ...model.graphs.labels import tidy, without_points
 from ...model.instance import Label
+from ...model.labels import tidy, without_points
 from ...model.reading import Reading
 
 _BETWEEN_ENDS = re.compile(r"->|[,;:–→>-]|\s")

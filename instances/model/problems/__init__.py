@@ -10,8 +10,7 @@ if TYPE_CHECKING:
 
 CUSTOM = "custom"
 """The one problem that no file can hold, since its constraint is code."""
-KINDS: "Registry[ProblemKind]" = Registry(
-    __name__,
+BUILT_IN = (
     "dominating-set",
     "spanning-tree",
     "cardinality",
@@ -20,6 +19,7 @@ KINDS: "Registry[ProblemKind]" = Registry(
     "route",
     CUSTOM,
 )
+KINDS: "Registry[ProblemKind]" = Registry(__name__, *BUILT_IN)
 
 
 class _Loadable(Collection[str]):

@@ -12,7 +12,6 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import counted, located
-from ...base.lazy import lazy_imports
 from ...base.spelling import setting
 from ..content import Content
 from ..instance import Instance
@@ -23,15 +22,14 @@ from .declaration import Fit, ProblemKind
 from .linear_data import OFFSET, Others, Rules, Uncertainty, as_fraction, constant_values
 from .set_cover import CoverData, is_sparse
 
-with lazy_imports(globals()):
-    from scipy import sparse
-
 _MOST_RULES_IN_A_TITLE = 3
 _COVER = "cover "
 
 
 def rules_of(labels: Sequence[str], matrix: Any, lower: Any, upper: Any) -> Rules:
     """From anything that scipy takes for a sparse matrix, with a row for each rule."""
+    from scipy import sparse
+
     rows: Any = sparse.csr_array(matrix, dtype=np.float64, copy=True)
     rows.sum_duplicates()
     rows.eliminate_zeros()

@@ -13,18 +13,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.errors import located, quoted
-from ...base.lazy import lazy_imports
 from ...base.spelling import setting
 from ..content import Content
-from ..graphs.folding import distinct_sorted, listed_both_ways
-from ..graphs.labels import place_of
+from ..folding import distinct_sorted, listed_both_ways
 from ..instance import Instance, Label
+from ..labels import place_of
 from ..load_options import LoadOptions
 from .declaration import Fit, Marks, ProblemKind
-
-with lazy_imports(globals()):
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import breadth_first_order
 
 TWO_WAY = "two_way_labels"
 """Among one-way edges: the ends of each road that became two legs, one in each direction."""
@@ -88,7 +83,11 @@ class Route(ProblemKind):
                 f"the route starts and ends at {start}, so there is nothing to choose"
             )
         edges, directed = instance.edges[instance.allowed], bool(instance.data["directed"])
+        from scipy.sparse import coo_array
+
         graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes)).tocsr()
+        from scipy.sparse.csgraph import breadth_first_order
+
         if ends[1] not in breadth_first_order(graph, ends[0], directed, False):
             how = " along the one-way edges" * directed + " without the excluded legs" * bool(
                 instance.excluded

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from ...base.errors import counted, located, quoted
 from ..content import Content
-from ..graphs.folding import distinct_sorted
-from ..graphs.labels import NumberLabels, in_order
+from ..folding import distinct_sorted
 from ..instance import Instance
+from ..labels import NumberLabels, in_order
 from ..load_options import LoadOptions
 from .declaration import Fit, ProblemKind
 

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.spelling import setting
+from ..components import component_roots, component_sizes
 from ..content import Content
-from ..graphs.components import component_roots, component_sizes
 from ..instance import Instance
 from ..load_options import LoadOptions
 from .declaration import Fit, Marks, ProblemKind

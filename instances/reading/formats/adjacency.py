@@ -7,7 +7,7 @@ from ...base.errors import quoted
 from ...model.content import Content
 from ..costs.cells import is_number
 from ..files.document import Document
-from ..graphs.dictionaries import attributes_in
+from ..graphs.attributes import attributes_in
 from ..graphs.edge_rows import cells_of
 from ..graphs.rows import Rows
 from .attributed import attributed_content

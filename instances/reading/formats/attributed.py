@@ -10,7 +10,7 @@ import numpy as np
 from ...base.errors import quoted
 from ...base.reporter import Reporter
 from ...model.content import Content
-from ...model.graphs.labels import in_order, tidy, without_points
+from ...model.labels import in_order, tidy, without_points
 from ...model.load_options import LoadOptions
 from ..files.document import Document
 from ..graphs.attributes import Attributes, attribute_costs, attribute_positions

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ...base.errors import InputError
 from ...base.limits import check_size
 from ...model.content import Content, Costs
-from ...model.graphs.labels import numbered
+from ...model.labels import numbered
 from ...model.problems.set_cover import cover_data
 from ..files.document import Document
 from ..graphs.rows import GAP, INDEX, Rows, check_not_cut

@@ -4,7 +4,7 @@ import re
 
 from ...base.limits import check_size
 from ...model.content import Content
-from ...model.graphs.labels import numbered
+from ...model.labels import numbered
 from ..files.document import Document
 from ..graphs.graph import edge_values, graph_content
 from ..graphs.rows import GAP, INDEX, Rows, check_count

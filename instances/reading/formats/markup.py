@@ -8,14 +8,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from ...base.errors import quoted
-from ...base.lazy import lazy_imports
 from ...model.content import Content
 from ..files.document import Document
 from ..intent import wants_direction, wants_edges
 from .attributed import parsed_content
-
-with lazy_imports(globals()):
-    from networkx import parse_gml, parse_graphml
 
 GML_START = re.compile(r"(?<![\w\"])graph\s*\[")
 _GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])([0-9]+)(?=[eE][+-]?[0-9])')
@@ -26,6 +22,8 @@ _POSITION = re.compile(r"at \((\d+), \d+\)|line (\d+), column")
 
 def read_gml(document: Document) -> Content:
     """Nodes go by their labels where those tell them apart, and else by their ids."""
+    from networkx import parse_gml
+
     # networkx refuses a repeated edge outside a multigraph, and reads 1e+20 as 1 and a key `e`.
     text = GML_START.sub(r"\g<0> multigraph 1 ", document.text, count=1)
     text = _GML_STRING_OR_EXPONENT.sub(lambda found: found[0] + ".0" * bool(found[1]), text)
@@ -56,6 +54,8 @@ def read_graphml(document: Document) -> Content:
     if wants_direction(document.options):  # else networkx may turn an edge round
         text = re.sub(r"\sedgedefault=[\"']\w*[\"']", "", text)
         text = re.sub(r"<(?:\w+:)?graph(?=[\s>])", r'\g<0> edgedefault="directed"', text)
+    from networkx import parse_graphml
+
     graph = _parsed(
         document, "GraphML", lambda: parse_graphml(text, _node_id, force_multigraph=True)
     )

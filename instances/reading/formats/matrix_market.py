@@ -3,7 +3,7 @@
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.graphs.labels import numbered
+from ...model.labels import numbered
 from ..files.document import Document
 from ..graphs.declared import BANNER, SizeLine, size_lines
 from ..graphs.graph import edge_values, graph_content

@@ -12,8 +12,8 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.graphs.folding import folded
-from ...model.graphs.labels import numbered
+from ...model.folding import folded
+from ...model.labels import numbered
 from ..files.document import Document
 from ..graphs.graph import single_costs
 from ..graphs.rows import GAP, INDEX, Rows

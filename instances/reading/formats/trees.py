@@ -10,8 +10,8 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content, Costs
-from ...model.graphs.folding import folded
-from ...model.graphs.labels import numbered
+from ...model.folding import folded
+from ...model.labels import numbered
 from ..costs.cells import Cells
 from ..costs.numbers import cost_column
 from ..files.document import Document

@@ -1,6 +1,7 @@
 """Costs and positions among the named attributes of nodes or edges."""
 
 import contextlib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
@@ -19,6 +20,37 @@ from ..costs.titles import SPREADS, columns_called, title_of
 from ..files.document import Document
 from ..intent import wants_direction, wants_one_cost
 from .axes import axes_among, on_a_plane
+
+DICTIONARY = re.compile(r"[ \t,;|](\{[ ]*(?:['\"0-9].*)?\})[ \t]*$")
+_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[^'"()\[\]{},:]+|.""")
+_WRAPPED_NUMBER = re.compile(r"(?:np\.\w+|Decimal)\('?([^()']*)'?\)")
+
+
+def attributes_in(line: str) -> dict[str, str]:
+    """
+    >>> attributes_in("a b {'mean': np.float64(1.5), 'via': {'mean': 'x, y'}}")
+    {'mean': '1.5', 'via': "{'mean': 'x, y'}"}
+    """
+    if line.endswith("{}") or not (found := DICTIONARY.search(line)):
+        return {}
+    attributes, key, text, depth = {}, "", "", 0
+    for token in _TOKEN.findall(found[1][1:-1] + ","):
+        depth += (token in "([{") - (token in ")]}")
+        if depth == 0 and token == ":":
+            key, text = text, ""
+        elif depth == 0 and token == ",":
+            attributes[_bare(key)], text = _bare(text), ""
+        else:
+            text += token
+    return attributes
+
+
+def _bare(text: str) -> str:
+    text = text.strip()
+    if wrapped := _WRAPPED_NUMBER.fullmatch(text):
+        return wrapped[1]
+    return text[1:-1] if text[:1] in ("'", '"') else text
+
 
 Attributes = Mapping[Any, Any]
 _NO_COSTS = {"id", "key", "label", "name"}

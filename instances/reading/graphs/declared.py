@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.limits import check_size
-from ...model.graphs.labels import NumberLabels, in_order, numbered
+from ...model.labels import NumberLabels, in_order, numbered
 from ..files.document import Document
 
 _SNAP_SIZE = re.compile(

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, counted, quoted
 from ...base.spelling import setting
-from ...model.graphs.labels import NumberLabels
+from ...model.labels import NumberLabels
 from ..costs.cells import is_number
 from ..costs.columns import columns_advice
 from ..costs.numbers import readings
 from ..files.document import Document
 from ..label_checks import SPREADSHEET_ERROR, placeholder_among, stranger_among
-from .dictionaries import DICTIONARY
+from .attributes import DICTIONARY
 from .edge_rows import cells_of
 from .rows import Rows
 

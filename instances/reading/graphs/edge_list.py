@@ -8,13 +8,13 @@ from ...base.errors import quoted
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content, Costs
-from ...model.graphs.labels import NumberLabels
+from ...model.labels import NumberLabels
 from ..costs.cells import is_number
 from ..costs.numbers import readings
 from ..files.document import Document
 from ..intent import wants_one_cost
 from ..label_checks import lookalike_remark
-from .attributes import attribute_costs
+from .attributes import attribute_costs, attributes_in
 from .declared import (
     Declared,
     declared_direction,
@@ -23,7 +23,6 @@ from .declared import (
     two_sides,
     with_isolated_nodes,
 )
-from .dictionaries import attributes_in
 from .edge_checks import (
     Sample,
     check_comments,

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.errors import quoted
 from ...base.spelling import setting
-from ...model.graphs.labels import PLAIN_NUMBER, NumberLabels, in_order, tidy, without_points
+from ...model.labels import PLAIN_NUMBER, NumberLabels, in_order, tidy, without_points
 from ...model.load_options import DELIMITERS
 from ..costs.cells import is_number, split_line
 from ..costs.numbers import readings

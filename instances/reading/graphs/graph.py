@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError
 from ...model.content import Content, Costs
-from ...model.graphs.folding import distinct_sorted, folded
-from ...model.graphs.labels import NumberLabels
+from ...model.folding import distinct_sorted, folded
+from ...model.labels import NumberLabels
 from ..costs.cells import Cells
 from ..costs.numbers import cost_column, plain_numbers
 from ..files.document import Document

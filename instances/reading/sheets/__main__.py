@@ -11,15 +11,11 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, PasswordError
 
-from ...base.lazy import lazy_imports
 from .choice import chosen_sheet
 from .durations import convert_durations
 from .ods import add_ods_looks
 from .sheet import RefusedError, Sheet
 from .xlsx import add_xlsx_looks
-
-with lazy_imports(globals()):
-    from .xls import add_xls_looks
 
 _BASE_MEMORY = 2**30
 
@@ -64,6 +60,8 @@ def _read(data: bytes, request: dict[str, Any]) -> tuple[dict[str, Any], str]:
 
 def _add_looks(data: bytes, sheet: Sheet) -> None:
     if not data.startswith(b"PK"):
+        from .xls import add_xls_looks
+
         return add_xls_looks(data, sheet)
     package = zipfile.ZipFile(io.BytesIO(data))
     if "xl/workbook.xml" in package.namelist():

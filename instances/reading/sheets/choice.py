@@ -7,14 +7,7 @@ from typing import Any
 from python_calamine import SheetTypeEnum, SheetVisibleEnum
 
 from ...base.errors import InputError, quoted
-from ...base.lazy import lazy_imports
 from .sheet import RefusedError, is_number
-
-with lazy_imports(globals()):
-    from ...base.reporter import Reporter
-    from ...model.load_options import LoadOptions
-    from ..files.document import Document
-    from ..tables.header import find_header
 
 _ROWS_LOOKED_AT = 100
 
@@ -59,7 +52,13 @@ def _holds_table(sheet: Any, options: dict[str, Any]) -> bool:
     # Options such as `k` make a header of any words above a number, as in `Version | 3`.
     has_numbers = sum(any(map(is_number, row)) for row in first) > 1
     kept = {key: v for key, v in options.items() if has_numbers or key in ("columns", "samples")}
+    from ...model.load_options import LoadOptions
+
     asked = LoadOptions(**kept, delimiter="comma")
+    from ...base.reporter import Reporter
+    from ..files.document import Document
+    from ..tables.header import find_header
+
     try:
         return find_header(Document("", "", text, asked, Reporter(), True)) is not None
     except InputError:

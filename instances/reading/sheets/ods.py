@@ -6,8 +6,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from .number_formats import PERCENT
-from .sheet import UNCALCULATED, Sheet
+from .sheet import PERCENT, UNCALCULATED, Sheet
 
 _OFFICE, _TABLE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "style")

@@ -3,10 +3,39 @@
 import csv
 import datetime
 import io
+import re
 from decimal import Decimal
 from functools import lru_cache
 from itertools import product
 from typing import Any
+
+PERCENT = (2, 2)
+# Excel's formats that have a number and need not be spelt out in the file.
+BUILT_IN_PERCENT_FORMATS = {9: "0%", 10: "0.00%", 67: "0%", 68: "0.00%"}
+# Quoted text, an escaped character, padding, fill, a colour or a condition, or any one character.
+_TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|.', re.DOTALL)
+
+
+def percent_scales(code: str) -> tuple[int | None, ...] | None:
+    """For a positive and for a negative number: the power of ten by which it is shown before `%`.
+
+    That is 0 where the sign is mere text, and None where no sign is shown. Without any, None.
+    """
+    sections: list[list[str]] = [[]]
+    for token in _TOKEN.findall(code):
+        if token == ";":
+            sections.append([])
+        else:
+            sections[-1].append(token)
+    scales = tuple(map(_scale, (sections * 2)[:2]))
+    return None if scales == (None, None) else scales
+
+
+def _scale(tokens: list[str]) -> int | None:
+    if "%" in tokens:
+        return 2
+    return 0 if any(token.strip('"\\ ') == "%" for token in tokens) else None
+
 
 UNCALCULATED = "a formula that was never calculated"
 _BAD_CELLS_PER_COLUMN = 200

@@ -5,8 +5,7 @@ from typing import Any
 
 import xlrd
 
-from .number_formats import percent_scales
-from .sheet import UNCALCULATED, Sheet
+from .sheet import UNCALCULATED, Sheet, percent_scales
 
 # xlwt stores empty text for each formula, and this is its record of the file's author.
 _SIGNATURE_OF_XLWT = b"\x5c\x00\x70\x00None "

@@ -7,8 +7,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .number_formats import BUILT_IN_PERCENT_FORMATS, percent_scales
-from .sheet import UNCALCULATED, Sheet
+from .sheet import BUILT_IN_PERCENT_FORMATS, UNCALCULATED, Sheet, percent_scales
 
 Scales = tuple[int | None, ...]
 _TRUE = ("1", "true")

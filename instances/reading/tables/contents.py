@@ -1,5 +1,6 @@
 """The items or the graph in a table."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,24 +11,59 @@ from ...base.errors import quoted
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.graphs.folding import distinct_sorted, listed_both_ways
-from ...model.graphs.labels import NumberLabels, numbered
+from ...model.folding import distinct_sorted, listed_both_ways
+from ...model.labels import NumberLabels, numbered, tidy, without_points
 from ...model.load_options import ROWS
 from ...model.problems.route import TWO_WAY
+from ...model.problems.set_cover import cover_data
 from ...model.reading import Reading
 from ..files.document import Document
 from ..graphs.graph import graph_content
 from ..label_checks import lookalike_remark, stranger_among
 from .account import reading_of, rows_of
-from .covers import cover_of
-from .elements import read_table
 from .history import read_history
 from .labels import graph_of
 from .layout import Layout
+from .observations import read_table
 from .roles.directions import one_way_rows
 from .roles.occasions import is_occasion
 from .rule_data import rule_data
 from .table import Table
+
+_BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|\((.*,.*)\)|set\(\)", re.DOTALL)
+
+
+def cover_of(table: Table, at: int) -> dict[str, NDArray[Any]]:
+    cells = [_unbracketed(cell) for cell in table.cells[at].split()]
+    separator = _separator(cells)
+    lists = [
+        [tidy(name).strip("'\"") for name in separator.split(cell) if name.strip()]
+        for cell in cells
+    ]
+    names = without_points([name for each in lists for name in each])
+    distinct = dict.fromkeys(names)
+    if remark := lookalike_remark(list(distinct)):
+        table.document.warn(None, remark)
+    elif odd := stranger_among(list(distinct)) or next(
+        (n for n in distinct if " " in n and all(word in distinct for word in n.split())), None
+    ):
+        table.document.warn(None, f"{quoted(odd)} is read as the name of one row to cover")
+    items = np.repeat(np.arange(len(lists)), list(map(len, lists)))
+    return cover_data(names, np.arange(len(names)), items)
+
+
+def _unbracketed(cell: str) -> str:
+    """pandas writes a list as `['a', 'b']`."""
+    return "".join(found.groups("")) if (found := _BRACKETS.fullmatch(cell)) else cell
+
+
+def _separator(cells: list[str]) -> re.Pattern[str]:
+    """Names may have spaces between commas, and commas between semicolons. Numbers have neither."""
+    text = "\n".join(cells)
+    if not re.search(r"[;|,\r]", text) or not re.search(r"[^\d\s;|,]", text):
+        return re.compile(r"[;|,\s]+")
+    has_commas_in_names = any("," in cell and re.search(r"[;|\r]", cell) for cell in cells)
+    return re.compile(r"[;|\r]" if has_commas_in_names else r"[;|,\r]")
 
 
 def table_content(document: Document, layout: Layout) -> Content:

@@ -8,7 +8,7 @@ import numpy as np
 from ...base.csv_writing import cell_text
 from ...base.errors import quoted
 from ...base.spelling import setting
-from ...model.graphs.labels import in_order, tidy, without_points
+from ...model.labels import in_order, tidy, without_points
 from ..costs.cells import Cells, Refusal
 from ..graphs.graph import Graph, ranked
 from ..label_checks import placeholder_among

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, quoted
 from ...model.decimals import squared_shares
-from ...model.graphs.labels import tidy, without_points
+from ...model.labels import tidy, without_points
 from ...model.rules import parsed_rule
 from ..costs.numbers import finite
 from ..label_checks import lookalike_remark

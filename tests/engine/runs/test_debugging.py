@@ -7,11 +7,11 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
 from fractile.engine.runs.debugging.ancestry import ancestry
+from fractile.engine.runs.debugging.conditions import parse_condition
 from fractile.engine.runs.debugging.finding import first_evaluation
 from fractile.engine.runs.debugging.improvements import (
     improvements,
@@ -21,7 +21,6 @@ from fractile.engine.runs.debugging.improvements import (
 )
 from fractile.engine.runs.debugging.neighbours import neighbours
 from fractile.engine.runs.debugging.offspring import recent_offspring
-from fractile.engine.runs.debugging.parsing import parse_condition
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
 from fractile.instances import InputError, load

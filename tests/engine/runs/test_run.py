@@ -3,13 +3,12 @@
 import math
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.special import ndtri
 
 from fractile.engine import Run, solve
 from fractile.engine.model.confidence import PAPER_BETAS, RISKS, beta_from_alpha
-from fractile.engine.runs import history, timeline
+from fractile.engine.runs import timeline
 from fractile.engine.runs.timeline import CompiledTimeline
 from fractile.instances import InputError, load
 from fractile.instances.base.options import parse_count
@@ -46,7 +45,7 @@ def test_seeking_from_anywhere_gives_a_fresh_run_of_that_length(start, targets):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(timeline, "_LEAST_SPACING", 97)
         patch.setattr(timeline, "_LEAST_SPACING_PER_BYTE", 0)
-        patch.setattr(history, "MOST_CHECKPOINTS", 6)
+        patch.setattr(timeline, "MOST_CHECKPOINTS", 6)
         past = CompiledTimeline(start(evaluations=5000))
         for target in targets:
             fresh = start(evaluations=min(target, 5000)).finish()

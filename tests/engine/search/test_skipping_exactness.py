@@ -19,15 +19,14 @@ from fractile.engine.search.algorithms.interface import select, step
 from fractile.engine.search.algorithms.skipping_loop import advance_skipping
 from fractile.engine.search.compiler.kernels import Kernel, implements
 from fractile.engine.search.core.arrays import pack
-from fractile.engine.search.core.randomness import draw, new_generators
-from fractile.engine.search.core.skipping.events import (
+from fractile.engine.search.core.randomness import HIGHEST_RATE, draw, draw_wait, new_generators
+from fractile.engine.search.core.skipping.sampler import (
     ALONE,
     affected_by,
     events_holding,
     partner_at,
     partners_of,
 )
-from fractile.engine.search.core.skipping.waiting import HIGHEST_RATE, draw_wait
 from fractile.engine.search.first_population import members_of
 from fractile.instances import Instance, from_arrays, load
 from fractile.instances.model.problems.set_cover import cover_data

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from fractile.instances import InputError, load
-from fractile.instances.reading.sheets.number_formats import percent_scales
+from fractile.instances.reading.sheets.sheet import percent_scales
 from tests.instances.samples import costs
 from tests.support import ROOT
 

@@ -7,11 +7,10 @@ from statistics import NormalDist
 import networkx
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.instances import InputError, load
-from fractile.instances.generators.draws import Draws
+from fractile.instances.generators.weights import Draws
 from fractile.instances.loading.building import build
 from fractile.instances.loading.sources import read_source
 from fractile.instances.model.load_options import LoadOptions

@@ -5,13 +5,12 @@ import networkx
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.instances import InputError, from_arrays, from_networkx, load
 from fractile.instances.base.csv_writing import cell_text, text_cell
 from fractile.instances.loading.writing import write_tables
-from fractile.instances.model.graphs.labels import tidy
+from fractile.instances.model.labels import tidy
 from tests.instances.samples import costs
 from tests.support import DATA, needs_data
 

@@ -8,8 +8,7 @@ import zipfile
 import numpy as np
 import pytest
 import xlsxwriter
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from fractile.instances import InputError
 from tests.instances.samples import costs

@@ -1,8 +1,7 @@
 import csv
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.instances import InputError, load
 from fractile.instances.base.reporter import Reporter

@@ -10,14 +10,16 @@ import subprocess
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from scipy.stats import kruskal
 
-from fractile.engine.experiments.statistics.hypervolume import hypervolume_shares, shares_of
-from fractile.engine.experiments.statistics.ranking import ranking
-from fractile.engine.experiments.statistics.significance import holm, mann_whitney
-from fractile.engine.experiments.statistics.standings import Extras, standings_of
+from fractile.engine.experiments.statistics.ranking import holm, mann_whitney, ranking
+from fractile.engine.experiments.statistics.standings import (
+    Extras,
+    hypervolume_shares,
+    shares_of,
+    standings_of,
+)
 from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import read_details
 from fractile.instances import InputError

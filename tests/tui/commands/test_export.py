@@ -7,8 +7,8 @@ import pytest
 
 from fractile.engine import Run
 from fractile.engine.experiments.statistics.overview import Overview
-from fractile.engine.python_algorithms.code import read_code
 from fractile.engine.runs.saved import open_run, save_run
+from fractile.engine.user_code.code import read_code
 from fractile.instances import load
 from tests.engine.experiments.support import OWN_CODE, exported, run_batch
 from tests.support import ROOT, fractile

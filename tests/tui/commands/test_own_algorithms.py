@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from tests.engine.python_algorithms.support import CLIMBER, saved_as
+from tests.engine.user_code.support import CLIMBER, saved_as
 from tests.support import PROGRAM, fractile, fractile_json
 
 RUN = ["run", "karate", "--seed", "1"]

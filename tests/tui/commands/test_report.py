@@ -12,8 +12,8 @@ from fractile.engine.experiments.statistics.comparison import Bound, compare
 from fractile.tui.output.numbers import p_text, speller
 from fractile.tui.output.terminal_tables import terminal_lines
 from fractile.tui.reports.comparison import comparison_document
+from fractile.tui.reports.formats import escaped
 from fractile.tui.reports.latex import latex_lines
-from fractile.tui.reports.markdown import escaped
 from tests.engine.experiments.support import exported, invent, run_batch, view_of
 from tests.support import fractile, fractile_json
 from tests.tui.commands.processes import started

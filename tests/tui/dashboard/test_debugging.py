@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from fractile.engine import Run
-from fractile.engine.runs.debugging.parsing import parse_condition
+from fractile.engine.runs.debugging.conditions import parse_condition
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.instances import InputError, load
 from fractile.instances.model.load_options import LoadOptions

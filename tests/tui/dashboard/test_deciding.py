@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from fractile.engine import Run, solve
-from fractile.engine.decisions.sheets import write_sheet
+from fractile.engine.answers.sheets import write_sheet
 from fractile.instances import InputError, load
 from fractile.tui.dashboard.launch.variations import with_alpha, with_forcing
 from tests.engine.cases import state_of

@@ -6,8 +6,7 @@ import sys
 
 import pyte
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.tui.dashboard.link.changes import Changes
 from fractile.tui.dashboard.link.flow import RateLimiter, SendWindow

@@ -18,8 +18,7 @@ from fractile.tui.dashboard.views.pictures.items import divide_of
 from fractile.tui.dashboard.views.pictures.marks import marks_of
 from fractile.tui.output import console
 from fractile.tui.output.numbers import amount_text, number_text, percent_text
-from fractile.tui.plotting.graph_layout import laid_out
-from fractile.tui.plotting.maps import fitted_map
+from fractile.tui.plotting.graph_layout import fitted_map, laid_out
 from tests.support import DATA, needs_data
 
 from .driving import SMALL, both_sizes, paused, piloted, recipe_of, scenario, solved, watching

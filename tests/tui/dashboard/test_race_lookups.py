@@ -2,10 +2,10 @@
 
 from fractile.engine import Run
 from fractile.instances import load
-from fractile.tui.dashboard.playback.debugging.lookups import Lookup
 from fractile.tui.dashboard.playback.frame import Status
+from fractile.tui.dashboard.playback.lookups import Lookup
 from fractile.tui.dashboard.playback.playback import Playback
-from tests.engine.python_algorithms.support import generations
+from tests.engine.user_code.support import generations
 
 
 class Endless(Lookup):

@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ....instances.base.lazy import lazy_imports
 from ....instances.base.reporter import Reporter
 from ....instances.generators import NAMES
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
@@ -15,8 +14,6 @@ from .groups import Declared
 if TYPE_CHECKING:
     from ....instances import Instance
 
-with lazy_imports(globals()):
-    from ....instances.loading.sources import loaded
 
 Source = Annotated[
     str,
@@ -38,6 +35,8 @@ DrawnInstanceOptions = Annotated[LoadOptions, Declared(lambda: LOAD_OPTIONS, Loa
 
 def load_instance(source: str, options: LoadOptions) -> "Instance":
     """The instance, with warnings and the progress of a download on standard error."""
+    from ....instances.loading.sources import loaded
+
     return loaded(source, options, TerminalReporter())
 
 

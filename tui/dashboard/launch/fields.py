@@ -5,7 +5,7 @@ import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
-from ....engine.python_algorithms.mistakes import users_traceback
+from ....engine.user_code import users_traceback
 from ....instances import InputError, Instance
 from ....instances.base.spelling import dashed, setting
 from ....instances.loading.building import draft

@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ....engine import Run
-from ....engine.model.confidence import DEFAULT_RISK, chosen_betas
-from ....engine.runs.debugging.conditions import Condition
-from ....engine.search.algorithms.naming import algorithm_text
-from ....engine.search.settings import DEFAULT_EVALUATIONS
+from ....engine.model import DEFAULT_RISK, chosen_betas
+from ....engine.runs import Condition
+from ....engine.search import DEFAULT_EVALUATIONS, algorithm_text
 from ....instances import InputError, Instance
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import as_flag

@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Any
 
 from ....engine import Run
-from ....engine.model.confidence import DEFAULT_RISK, beta_from_alpha, chosen_betas
-from ....engine.search.algorithms import algorithm_options
+from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
+from ....engine.search import algorithm_options
 from ....instances import InputError
 from ....instances.base.options import Option, parse_count
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from ....engine import Run
-from ....engine.model.confidence import beta_from_alpha
+from ....engine.model import beta_from_alpha
 from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
 from ....instances.model.naming import Names

@@ -6,15 +6,12 @@ writes every frame itself, which works as well and only lags on a slow connectio
 
 from textual.driver import Driver
 
-from ....instances.base.lazy import lazy_imports
-
-with lazy_imports(globals()):
-    from .driver import driver_if_it_fits
-
 
 def driver_class() -> type[Driver] | None:
     """Our driver, or None for Textual's own, as on Windows."""
     try:
+        from .driver import driver_if_it_fits
+
         return driver_if_it_fits()
     except (ImportError, AttributeError):
         return None

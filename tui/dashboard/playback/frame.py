@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....engine import Snapshot
-from ....engine.decisions.findings import Findings
-from ....engine.model.costs.model import cost_model_of
-from ....engine.model.rules.totals import main_rule, rule_loads
-from ....engine.runs.explanation import Step
-from ....engine.search.algorithms.naming import algorithm_text
-from .debugging.why import Why
+from ....engine.answers import Findings
+from ....engine.model import cost_model_of, main_rule, rule_loads
+from ....engine.runs import Step
+from ....engine.search import algorithm_text
+from .why import Why
 
 SHOWN_LAYERS = 3
 

@@ -6,9 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....engine.runs.debugging.improvements import improvements
-from ....engine.runs.explanation import Step
-from .frame import SHOWN_LAYERS, Contender, titles_of
+from ....engine import Snapshot
+from ....engine.answers import Findings
+from ....engine.runs import Step, improvements
+from ....instances import Instance
+from .frame import SHOWN_LAYERS, Contender, Status, titles_of
 from .lockstep import Lockstep
 
 # At speed, how often the rate is measured and one evaluation is explained.
@@ -69,3 +71,27 @@ class Framing:
                 runs, titles_of(snapshots), snapshots, self._steps, strict=True
             )
         )
+
+
+_LEAST_PAUSE_SECONDS = 0.5
+_MOST_SHARE_OF_TIME = 0.01
+
+
+class Review:
+    def __init__(self, instance: Instance) -> None:
+        self._findings = Findings(instance, ())
+        self._reviewed: object = None
+        self._next_review = 0.0
+
+    def of(self, snapshot: Snapshot, status: Status) -> Findings:
+        """Those of this snapshot if the run is at rest; else those of a recent one."""
+        started = time.monotonic()
+        is_due = status.is_at_rest or started >= self._next_review
+        if is_due and snapshot.population_size and snapshot.costs != self._reviewed:
+            self._findings = Findings(snapshot.instance, snapshot.solutions)
+            self._reviewed = snapshot.costs
+            # They are worked out on first use, which must not be while drawing.
+            _ = self._findings.caveats
+            pause = (time.monotonic() - started) / _MOST_SHARE_OF_TIME
+            self._next_review = started + max(pause, _LEAST_PAUSE_SECONDS)
+        return self._findings

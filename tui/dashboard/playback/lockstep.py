@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 
 from ....engine import Run
-from ....engine.runs.timelines import timeline_of
+from ....engine.runs import timeline_of
 
 # The run that was slowest goes first, and the others catch up with it. They get this many times
 # as long, in case one of them has become slower still.

@@ -7,17 +7,14 @@ from collections.abc import Generator, Sequence
 import numpy as np
 
 from ....engine import Run
-from ....engine.runs.debugging import SLICE_SECONDS
-from ....engine.runs.debugging.improvements import last_improvement
-from ....engine.runs.timelines import Timeline
-from ....engine.search.ranking import peeled
-from .debugging.lookups import Lookup
-from .debugging.why import Inquiry, Subject
+from ....engine.runs import SLICE_SECONDS, Timeline, last_improvement
+from ....engine.search import peeled
 from .frame import Contender, Frame, Status
-from .framing import Framing, Selection
+from .framing import Framing, Review, Selection
 from .lockstep import Lockstep
+from .lookups import Lookup
 from .pace import Metronome, Pace
-from .review import Review
+from .why import Inquiry, Subject
 
 FRAME_SECONDS = 0.03
 # Evaluations a second, up to which each one is explained.

@@ -8,8 +8,7 @@ import numpy as np
 from ....instances import Instance
 from ....instances.base.spelling import setting
 from ...plotting.canvas import Floats
-from ...plotting.graph_layout import laid_out
-from ...plotting.maps import elongation
+from ...plotting.graph_layout import elongation, laid_out
 
 MOST_LAID_OUT = 10_000
 MOST_NODES, MOST_EDGES = 100_000, 200_000

@@ -7,8 +7,7 @@ from ..launch.recipe import Recipe
 from .frame import Frame, Status
 from .player import Player
 from .positions import Positions
-from .solving.proof import Proof
-from .solving.solver import BackgroundSolver
+from .solver import BackgroundSolver, Proof
 
 
 class Session:

@@ -10,9 +10,7 @@ from typing import ClassVar
 from textual.app import ComposeResult
 from textual.binding import BindingType
 
-from ....engine.experiments.statistics.convergence import Convergence
-from ....engine.experiments.statistics.overview import Overview
-from ....engine.experiments.store.presence import processes_at_work
+from ....engine.experiments import Convergence, Overview, processes_at_work
 from ....instances import InputError
 from ...output.console import shown
 from ..launch.recipe import Recipe
@@ -21,8 +19,7 @@ from ..views.batch.scene import BatchScene, Listing, listing_of
 from ..widgets import bars, batch
 from .actions import Actions, bindings_of
 from .base import PanelScreen
-from .batch_dialogs import FilterPrompt, StopDialog
-from .batch_keys import BATCH_ACTIONS, BATCH_GUIDE, batch_key_hints
+from .batch_keys import BATCH_ACTIONS, BATCH_GUIDE, FilterPrompt, StopDialog, batch_key_hints
 
 _POLL_SECONDS, _SLOWEST_POLL_SECONDS = 1.0, 5.0
 # A large folder is read less often, so that watching takes little of the batch's processor time.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from ....engine.storage.files import replacing
+from ....instances.base.files import replacing
 from ....instances.model.naming import Names
 from ...output.console import shown
 from ...output.numbers import alpha_text

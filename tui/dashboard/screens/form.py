@@ -13,9 +13,8 @@ from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
 
-from ....engine.model.confidence import RISKS
-from ....engine.search.algorithms import ALGORITHMS, algorithm_options
-from ....engine.search.settings import MUTATIONS
+from ....engine.model import RISKS
+from ....engine.search import ALGORITHMS, MUTATIONS, algorithm_options
 from ....instances.base.spelling import dashed
 from ....instances.model.load_options import LOAD_OPTIONS
 from ....instances.model.problems import KINDS, LOADABLE
@@ -24,9 +23,8 @@ from ..launch.fields import FORCING, load_fields, path_fields, problem_fields, r
 from ..launch.recipe import Recipe
 from ..launch.request import FieldErrors, Request, request_of
 from ..launch.scenarios import SCENARIOS
-from ..widgets.choices import OneOf, Rows, SomeOf
+from ..widgets.choices import OneOf, PathSuggester, Rows, SomeOf
 from ..widgets.messages import Loaded, load_for
-from ..widgets.paths import PathSuggester
 
 _PLACEHOLDERS = {
     "instance": "a file, or karate, items-N, cover-N, market-N, town-N",

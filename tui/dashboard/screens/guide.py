@@ -1,6 +1,6 @@
 """The words on the dashboard, for someone who has not read the paper."""
 
-from ....engine.runs.debugging import CONDITION_HELP
+from ....engine.runs import CONDITION_HELP
 
 GUIDE = [
     (

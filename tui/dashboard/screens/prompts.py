@@ -12,16 +12,14 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Input, Label
 
-from ....engine.runs.debugging import CONDITION_HELP
-from ....engine.runs.debugging.conditions import Condition
-from ....engine.runs.debugging.parsing import parse_condition
+from ....engine.runs import CONDITION_HELP, Condition, parse_condition
 from ....instances import InputError
 from ....instances.base.options import parse_count
 from ...output.console import shown
 from ...output.numbers import alpha_text
 from ..launch.recipe import Recipe
 from ..views.scene import Scene
-from ..widgets.paths import PathSuggester
+from ..widgets.choices import PathSuggester
 
 Answer = TypeVar("Answer")
 

@@ -10,11 +10,11 @@ from textual.message import Message
 
 from ...output.console import shown
 from ..launch.recipe import Recipe
-from ..playback.debugging.lookups import FirstHolding
-from ..playback.debugging.why import Subject
 from ..playback.frame import Status
+from ..playback.lookups import FirstHolding
 from ..playback.player import Command
 from ..playback.session import Session
+from ..playback.why import Subject
 from ..views.notes import notes
 from ..views.scene import Scene, first_scene
 from ..widgets import bars

@@ -1,7 +1,7 @@
 """The keys and clicks that move a run: play, step, seek, and look for a moment."""
 
-from ....engine.runs.debugging.conditions import Condition
-from ..playback.debugging.lookups import FirstHolding, Improvement, Lookup, NextChange
+from ....engine.runs import Condition
+from ..playback.lookups import FirstHolding, Improvement, Lookup, NextChange
 from ..playback.playback import Playback
 from ..widgets.catalogue import STEP
 from ..widgets.messages import Sought

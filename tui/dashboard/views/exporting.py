@@ -6,12 +6,11 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ....engine.decisions.sheets import write_findings
-from ....engine.decisions.workbooks import MOST_ROWS, workbook_bytes
-from ....engine.runs.documents import FORMAT, instance_document, population_document
-from ....engine.storage.files import replacing
+from ....engine.answers import MOST_ROWS, workbook_bytes, write_findings
+from ....engine.runs import JSON_FORMAT, instance_document, population_document
 from ....instances import InputError, Instance
 from ....instances.base.csv_writing import csv_bytes, csv_text
+from ....instances.base.files import replacing
 from ....instances.model.instance import Label
 from .scene import Scene
 
@@ -97,7 +96,7 @@ def _is_json(path: Path) -> bool:
 def _write_json(scene: Scene, path: Path, content: dict[str, Any]) -> None:
     snapshot = scene.snapshot
     document = {
-        "format": FORMAT,
+        "format": JSON_FORMAT,
         "instance": instance_document(scene.instance),
         "algorithm": snapshot.settings.algorithm,
         "seed": snapshot.settings.seed,

@@ -5,8 +5,7 @@ import math
 import numpy as np
 
 from ....engine import Snapshot
-from ....engine.model.confidence import RISKS
-from ....engine.model.costs.model import cost_model_of
+from ....engine.model import RISKS, cost_model_of
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_range_text, alpha_text, amount_text
 from ...plotting.lines import Line, span, wrapped

@@ -5,10 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....engine.model.costs.sense import sense_of
-from ....engine.model.rules.totals import RuleTotal, main_rule, rule_totals
+from ....engine.model import RuleTotal, main_rule, rule_totals, sense_of
 from ....engine.problems import PROBLEMS
-from ....engine.runs.explanation import Step, YieldStep
+from ....engine.runs import Step, YieldStep
 from ....instances import Instance
 from ....instances.base.errors import counted
 from ....instances.model.instance import Label

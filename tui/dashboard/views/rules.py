@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from ....engine.model.rules.totals import RuleTotal, main_rule
+from ....engine.model import RuleTotal, main_rule
 from ....instances import Instance
 from ....instances.model.problems.linear_data import Uncertainty
 from ...output.numbers import amount_text, narrow_text

@@ -8,17 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....engine import Snapshot
-from ....engine.model.costs.model import CostModel, cost_model_of
-from ....engine.model.costs.sense import Sense, sense_of
-from ....engine.model.rules.totals import RuleTotal, rule_totals
-from ....engine.search.core.arrays import pack
+from ....engine.model import CostModel, RuleTotal, Sense, cost_model_of, rule_totals, sense_of
+from ....engine.search import pack
 from ....instances import Instance
-from ..playback.debugging.why import Subject, Why
 from ..playback.frame import Contender, Frame, Status
 from ..playback.framing import Selection
 from ..playback.positions import Positions
 from ..playback.session import Session
-from ..playback.solving.proof import Proof
+from ..playback.solver import Proof
+from ..playback.why import Subject, Why
 
 
 class Pinned(NamedTuple):

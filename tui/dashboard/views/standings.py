@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 
-from ....engine.model.costs.sense import sense_of
+from ....engine.model import sense_of
 from ...output.numbers import alpha_text, gap_text, narrow_text, number_text
 from ...plotting.axes import short_number
 from ...plotting.lines import Line, Span, glyphs, span

@@ -1,6 +1,6 @@
 """The titles of the panels, which say whose numbers they show, and at which α."""
 
-from ....engine.model.confidence import DEFAULT_RISK
+from ....engine.model import DEFAULT_RISK
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_text
 from .scene import Scene

@@ -11,7 +11,7 @@ from textual import events
 from ...plotting.axes import short_number
 from ...plotting.lines import Line, centred, cropped, glyphs, span, width_of, wrapped
 from ..playback.frame import Frame, Status
-from ..views.heading import heading
+from ..views.notes import heading
 from ..views.scene import Scene
 from .layout import SMALLEST
 from .messages import Sought

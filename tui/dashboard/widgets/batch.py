@@ -6,11 +6,11 @@ from textual import events
 from textual.geometry import Region, Size
 from textual.message import Message
 
-from ....engine.experiments.store.labels import costs_title
+from ....engine.experiments import costs_title
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_text, duration_text
 from ...output.text import algorithm_title
-from ...plotting.legend import key, legend
+from ...plotting.chart import key, legend
 from ...plotting.lines import Line, Span, glyphs, paragraphs, span, spread, width_of
 from ..views.batch.curves import convergence_plot
 from ..views.batch.scene import BatchScene, Listing

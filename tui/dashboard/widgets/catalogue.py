@@ -9,12 +9,12 @@ from ....instances.base.registry import Registry
 from ..views import titles
 from ..views.rules import has_uncertain_rule
 from ..views.scene import Scene
-from . import curves, panels, plots, why
+from . import panels, plots, why
 from .declaration import PanelKind, Place
 
 _FRAME_AND_HEADING = 3
 
-PANELS: Registry[PanelKind] = Registry(__name__)
+PANELS: Registry[PanelKind] = Registry()
 
 
 def register(panel: PanelKind) -> PanelKind:
@@ -112,17 +112,13 @@ MEMBER = register(
         id="member", title=titles.member, view=panels.member, place=Place.DETAIL, least=Size(27, 5)
     )
 )
-SIZES = register(
-    PanelKind(id="sizes", title=titles.sizes, view=curves.SizePanel, place=Place.CURVE)
-)
-COSTS = register(
-    PanelKind(id="costs", title=titles.costs, view=curves.CostPanel, place=Place.CURVE)
-)
+SIZES = register(PanelKind(id="sizes", title=titles.sizes, view=plots.SizePanel, place=Place.CURVE))
+COSTS = register(PanelKind(id="costs", title=titles.costs, view=plots.CostPanel, place=Place.CURVE))
 GAPS = register(
     PanelKind(
         id="gaps",
         title=titles.gaps,
-        view=curves.GapPanel,
+        view=plots.GapPanel,
         place=Place.CURVE,
         applies=lambda scene: scene.has_solver,
     )

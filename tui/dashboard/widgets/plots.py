@@ -1,5 +1,6 @@
 """The panels that zoom and pan, by key or mouse: the objective space, and the solution."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar
 
@@ -8,16 +9,16 @@ from textual.geometry import Offset
 
 from ...output.numbers import amount_text
 from ...plotting.canvas import Canvas
-from ...plotting.chart import Chart
-from ...plotting.legend import legend, legend_rows
+from ...plotting.chart import Chart, legend, legend_rows
 from ...plotting.lines import Line, glyphs, notice, span, spread
 from ...plotting.viewport import Viewport
+from ..views.curves import Plot, cost_plot, gap_plot, population_plot
 from ..views.pictures.graph import GraphPicture
 from ..views.pictures.items import item_near, item_picture
+from ..views.scatter import Scatter
 from ..views.scene import Scene
-from ..views.space.scatter import Scatter
 from .declaration import Contents, PanelKind, ScenePanel
-from .messages import Picked
+from .messages import Picked, Sought
 
 _WHEEL_ZOOM = 1.25
 _PAN_SHARE = 0.15
@@ -147,3 +148,29 @@ class SolutionPanel(PlotPanel):
 
 def _measured(name: str, base: str) -> str:
     return f"{name}, above {base}" if base else name
+
+
+class CurvePanel(ScenePanel):
+    INSET: ClassVar[tuple[int, int]] = (1, 1)
+    plot: Callable[[Scene, int, int], Plot]
+    _plot = Plot([])
+
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        self._plot = self.plot(scene, width - 1, height)
+        return Contents(self._plot.lines, "evaluations")
+
+    def on_click(self, event: events.Click) -> None:
+        if (evaluation := self._plot.evaluation_at(event.x - self.INSET[0])) is not None:
+            self.post_message(Sought(evaluation))
+
+
+class SizePanel(CurvePanel):
+    plot = staticmethod(population_plot)
+
+
+class CostPanel(CurvePanel):
+    plot = staticmethod(cost_plot)
+
+
+class GapPanel(CurvePanel):
+    plot = staticmethod(gap_plot)

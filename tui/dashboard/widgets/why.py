@@ -7,9 +7,7 @@ from textual.message import Message
 
 from ...plotting.lines import notice
 from ..views.scene import Scene
-from ..views.why.ancestry import ancestry_table
-from ..views.why.distance import distance_lines
-from ..views.why.offspring import offspring_lines
+from ..views.why import ancestry_table, distance_lines, offspring_lines
 from .declaration import Contents, ScenePanel
 from .messages import Picked
 from .sheet import TablePanel

@@ -17,11 +17,11 @@ from ....model.rules.uncertain import uncertain_rules, under_risk
 from ....model.rules.whole import whole_rules
 from ...highs.program import Flags, Floats, Program
 from ...highs.solver import Outcome, Status
+from .completion import Completer
 from .formulation import free_others, program_of, refuse_extreme_rules, spread, with_digit_rows
 from .integer_program import careful_minimum, minimum
-from .mixed.completion import Completer
-from .mixed.rational import Number, first_feasible
-from .uncertain.approximation import Approximation, secant_row
+from .outer_approximation import Approximation, secant_row
+from .rational import Number, first_feasible
 
 _MOST_CUTS = 200
 _WIDE_SPREAD = 1e6

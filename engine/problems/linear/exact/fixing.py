@@ -13,8 +13,8 @@ from ...highs.program import Floats, Program
 from ...highs.solver import Solver, scale_for
 from .integer_program import OPTIONS
 from .objective import Objective, Solutions
+from .outer_approximation import polymatroid_cut, tangent_row
 from .sifting import sifted, suits_sifting
-from .uncertain.approximation import polymatroid_cut, tangent_row
 
 _ROUNDING = 1e-14
 # A variable without a bound needs a reduced cost of 0, which floats meet only to about this.

@@ -16,10 +16,10 @@ from .checked import Checked
 from .feasibility import all_or_nothing, first_solution
 from .fixing import ReducedCostFixing
 from .integer_program import Listener
+from .intervals import solve_by_intervals
 from .knapsack import knapsack_of, packed
 from .objective import Objective, Solutions
 from .sifting import suits_sifting
-from .uncertain.intervals import solve_by_intervals
 
 Part = Callable[[Program], Program]
 

@@ -26,9 +26,8 @@ from .chain import (
     repairing_flip,
     saving_flip,
 )
-from .duals import count_up_to, new_duals, set_duals
+from .duals import count_up_to, draw_tangents, new_duals, set_duals
 from .rule_table import rule_table
-from .tangents import draw_tangents
 
 # A chain may take more than d steps with probability _SHORTEST / d, up to _LONGEST.
 _SHORTEST, _LONGEST = 3, 512

@@ -7,10 +7,9 @@ as much time as it takes to check the members. A *check* counts an element's par
 from ...compiler.kernels import compiled, inlined, view
 from ..arrays import Bits, Integers, unsigned
 from ..population import member_violation
+from ..randomness import HIGHEST_RATE
 from ..state import State
-from .events import affected_by, partners_of
-from .sampler import Sampler, add_up_weights, set_bound, weight_for
-from .waiting import HIGHEST_RATE
+from .sampler import Sampler, add_up_weights, affected_by, partners_of, set_bound, weight_for
 
 UNFINISHED, PAYS, DOES_NOT_PAY = range(3)
 """The outcomes of a recount: whether skipping would save time."""

@@ -6,8 +6,7 @@ from ..mutation import is_among
 from ..randomness import MOST_FLIPS, draw_below, draw_flip_count
 from ..state import State
 from .bounds import bits_at, members_of_subrun, note_miss
-from .events import ALONE, events_holding, partner_at, partners_of
-from .sampler import Sampler, element_at, weight_for
+from .sampler import ALONE, Sampler, element_at, events_holding, partner_at, partners_of, weight_for
 
 
 @inlined

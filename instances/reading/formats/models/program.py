@@ -10,14 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....base.errors import quoted
-from ....base.lazy import lazy_imports
 from ....model.content import Content, Costs
 from ....model.problems.linear import rules_of
 from ....model.problems.linear_data import OFFSET, Others
 from ...files.document import Document
-
-with lazy_imports(globals()):
-    from scipy import sparse
 
 QUADRATIC = "the model is quadratic, and only linear ones can be solved"
 SEMI_CONTINUOUS = "semi-continuous variables are not supported; model each with a 0/1 variable"
@@ -145,6 +141,8 @@ class Program:
         place = np.argsort(np.argsort(~is_binary, kind="stable"))
         cells = np.r_[rows, len(row_lower) + np.arange(len(fixed))], place[np.r_[variables, fixed]]
         shape = len(row_lower) + len(fixed), len(names)
+        from scipy import sparse
+
         return rules_of(
             [*self.row_names, *(f"bounds of {name}" for name in names[fixed])],
             sparse.coo_array((np.r_[coefficients, np.ones(len(fixed))], cells), shape=shape),

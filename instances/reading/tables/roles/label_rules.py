@@ -10,7 +10,7 @@ from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
 from ...findings import Finding, first_finding
 from ...intent import says_items, wants_edges, wants_items
-from .ends import end_columns, paired_columns
+from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
 Labels = Finding[list[int]]

@@ -6,7 +6,7 @@ from ....model.load_options import HISTORY, ROWS
 from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, title_of, words_of
 from ...intent import wants_one_cost
-from .ends import end_columns, paired_columns
+from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
 

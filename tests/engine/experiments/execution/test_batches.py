@@ -7,10 +7,10 @@ import pytest
 from fractile.engine import Run
 from fractile.engine.experiments.execution import batch as batch_module
 from fractile.engine.experiments.execution.segments import run_segment
+from fractile.engine.experiments.processes.pool import WorkerDied
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.folder import CHECKPOINT, Folder
 from fractile.engine.experiments.store.results import read_details
-from fractile.engine.processes.pool import WorkerDied
 from fractile.engine.runs.saved import save_run
 from fractile.instances import InputError, load
 from tests.engine.experiments.support import (

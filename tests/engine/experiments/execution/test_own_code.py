@@ -13,7 +13,7 @@ from fractile.engine.experiments.statistics.convergence import Convergence
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.cell import Job
 from fractile.engine.experiments.store.folder import RESULT, Folder
-from fractile.engine.python_algorithms.code import read_code
+from fractile.engine.user_code.code import read_code
 from fractile.instances import InputError
 from tests.engine.experiments.support import (
     OWN_CODE,

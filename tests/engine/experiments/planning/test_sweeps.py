@@ -7,7 +7,7 @@ import pytest
 from fractile.engine import Run
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.folder import Folder
-from fractile.engine.python_algorithms.code import read_code
+from fractile.engine.user_code.code import read_code
 from fractile.instances import InputError
 from tests.engine.experiments.support import exported, grid_of, run_batch, view_of
 

@@ -8,7 +8,7 @@ from scipy.stats import mannwhitneyu
 from fractile.engine.experiments.statistics.comparison import compare, spread
 from fractile.engine.experiments.statistics.convergence import Convergence
 from fractile.engine.experiments.statistics.overview import Overview
-from fractile.engine.experiments.statistics.significance import holm, mann_whitney
+from fractile.engine.experiments.statistics.ranking import holm, mann_whitney
 from fractile.engine.experiments.store.folder import Folder
 from tests.engine.experiments.support import invent, run_batch, view_of
 

@@ -4,8 +4,7 @@ import csv
 
 import highspy
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
 from fractile.engine.problems.cover import linear_optimum

@@ -8,10 +8,8 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from scipy.optimize import Bounds as Box
-from scipy.optimize import LinearConstraint, milp
+from hypothesis import given, settings, strategies as st
+from scipy.optimize import Bounds as Box, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from fractile.engine import solve
@@ -19,7 +17,7 @@ from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.clock import Clock, OutOfTime
 from fractile.engine.problems.cover import linear_optimum
 from fractile.engine.problems.cover.reduction import cover_of, open_cover
-from fractile.engine.problems.cover.tightening import schedule, tightener
+from fractile.engine.problems.cover.tightening import tightener
 from fractile.engine.problems.cover.tightening.elimination import narrow_optimum
 from fractile.engine.problems.cover.tightening.greedy import greedy_cover
 from fractile.instances import load
@@ -99,10 +97,10 @@ def test_local_search_gets_a_core_only_if_the_gap_is_wide(directions, gaps, is_l
             events.append(gap)
             yield gap
 
-    monkeypatch.setattr(schedule, "Tightener", lambda *_: SimpleNamespace(rounds=rounds))
-    monkeypatch.setattr(schedule, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
+    monkeypatch.setattr(tightener, "Tightener", lambda *_: SimpleNamespace(rounds=rounds))
+    monkeypatch.setattr(tightener, "time", SimpleNamespace(monotonic=lambda: next(ticks)))
     monkeypatch.setattr(clock.cores, "give_way", lambda _: events.append("lent"))
-    schedule.tighten([program] * directions, clock, math.inf)
+    tightener.tighten([program] * directions, clock, math.inf)
     assert ("lent" in events) == is_lent
     assert events[:directions] == [gaps[0]] * directions
     assert events.count(gaps[1]) == directions

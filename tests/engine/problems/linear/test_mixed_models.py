@@ -7,15 +7,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import milp
 
 from fractile.engine import Run, solve
 from fractile.engine.problems.highs.solver import Status
-from fractile.engine.problems.linear.exact import checked
-from fractile.engine.problems.linear.exact.mixed import completion
-from fractile.engine.problems.linear.exact.mixed.rational import (
+from fractile.engine.problems.linear.exact import checked, completion
+from fractile.engine.problems.linear.exact.rational import (
     RationalProgram,
     fractions_of,
     rational_minimum,

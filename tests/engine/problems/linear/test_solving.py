@@ -8,8 +8,7 @@ from fractions import Fraction
 import highspy
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 from scipy.optimize import LinearConstraint, linprog, milp
 
 from fractile.engine import solve
@@ -17,8 +16,7 @@ from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.clock import Clock
 from fractile.engine.model.confidence import level_of
 from fractile.engine.problems.highs import solver as highs
-from fractile.engine.problems.linear.exact import knapsack as packing
-from fractile.engine.problems.linear.exact import linear_optimum, sifting
+from fractile.engine.problems.linear.exact import knapsack as packing, linear_optimum, sifting
 from fractile.engine.problems.linear.exact.formulation import program_of
 from fractile.instances import InputError, load
 from tests.support import DATA, needs_data

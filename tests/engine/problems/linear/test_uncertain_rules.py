@@ -9,8 +9,7 @@ from statistics import NormalDist
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
 from fractile.engine.model.bounds import Bounds

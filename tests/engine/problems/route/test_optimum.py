@@ -8,13 +8,12 @@ from unittest.mock import patch
 
 import highspy
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.engine import solve
 from fractile.engine.model.clock import OutOfTime
 from fractile.engine.model.costs.model import cost_model_of
-from fractile.engine.problems.route import first_route, linear_optimum, program, walks
+from fractile.engine.problems.route import linear_optimum, negotiation, program, walks
 from fractile.instances import InputError, load
 from tests.engine import transcription
 from tests.support import DATA, fractile_json, needs_data
@@ -71,11 +70,11 @@ def test_included_legs_lie_on_the_best_simple_path(
 ):
     """With few chains tracked and few arcs at first, small maps take the ways of large ones."""
     instance = random_map(seed, style, included=included, excluded=seed % 2, nodes=8)
-    heuristic = first_route.negotiated_route if negotiates else lambda *_: None
+    heuristic = negotiation.negotiated_route if negotiates else lambda *_: None
     with (
         patch.object(walks, "MOST_TRACKED", tracked),
         patch.object(program, "FIRST_ARCS", 4),
-        patch.object(first_route, "negotiated_route", heuristic),
+        patch.object(negotiation, "negotiated_route", heuristic),
         patch.object(linear_optimum, "negotiated_route", heuristic),
     ):
         check_against_all_paths(instance, risk, exact_hull=style != "huge")
@@ -131,7 +130,7 @@ def test_an_unexpected_status_ends_unproven_with_its_reason():
 def test_no_time_for_a_first_route_is_not_called_no_route():
     with (
         patch.object(program, "_run", side_effect=OutOfTime),
-        patch.object(first_route, "negotiated_route", return_value=None),
+        patch.object(negotiation, "negotiated_route", return_value=None),
         pytest.raises(InputError, match="the time ran out"),
     ):
         solve(detour())

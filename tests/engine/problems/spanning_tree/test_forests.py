@@ -6,14 +6,13 @@ from unittest.mock import patch
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run
 from fractile.engine.model.costs.model import cost_model_of
 from fractile.engine.problems.spanning_tree import forests, violation
-from fractile.engine.python_algorithms.flipping import Flipper
 from fractile.engine.search.core.arrays import pack
+from fractile.engine.user_code.flipping import Flipper
 from fractile.instances import Instance, load
 from tests.engine.cases import ALGORITHMS, state_of
 

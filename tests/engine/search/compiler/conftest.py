@@ -121,7 +121,7 @@ def folder(tmp_path, monkeypatch):
 @pytest.fixture
 def builds(monkeypatch):
     """The kernels that have been compiled."""
-    from fractile.engine.search.compiler.backend import building
+    from fractile.engine.search.compiler import building
 
     built, build = [], building.build
     monkeypatch.setattr(building, "build", lambda *given: built.append(given) or build(*given))

@@ -12,10 +12,8 @@ import pytest
 from fractile.engine import Run
 from fractile.engine.search.algorithms.interface import advance
 from fractile.engine.search.compiler import keys
-from fractile.engine.search.compiler.intrinsics import lowest_bit
-from fractile.engine.search.compiler.keys import Reach
-from fractile.engine.search.compiler.references import reference_to
-from fractile.engine.search.compiler.signatures import signature_of
+from fractile.engine.search.compiler.intrinsics import lowest_bit, reference_to
+from fractile.engine.search.compiler.keys import Reach, signature_of
 from fractile.engine.search.core.arrays import record, records
 from fractile.instances import load
 

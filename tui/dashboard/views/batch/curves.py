@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .....engine.experiments.statistics.convergence import Band
+from .....engine.experiments import Band
 from ....plotting.axes import Axis
 from ....plotting.canvas import Floats
 from ....plotting.chart import Chart

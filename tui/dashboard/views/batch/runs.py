@@ -8,10 +8,7 @@ import itertools
 from collections.abc import Collection, Sequence
 from typing import NamedTuple, get_args
 
-from .....engine.experiments.statistics.overview import Entry, View
-from .....engine.experiments.store.cell import Job
-from .....engine.experiments.store.labels import Labels
-from .....engine.experiments.store.series import Series, State
+from .....engine.experiments import Entry, Job, Labels, Series, State, View
 from ....output.text import algorithm_title
 
 

@@ -7,11 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....engine.experiments.statistics.comparison import Group, grouped
-from .....engine.experiments.statistics.convergence import Band
-from .....engine.experiments.statistics.overview import Entry, View
-from .....engine.experiments.store.activity import Activity
-from .....engine.experiments.store.series import Series
+from .....engine.experiments import Activity, Band, Entry, Group, Series, View, grouped
 from .runs import Filter, RunList
 
 

@@ -1,8 +1,6 @@
 """The two tables of a batch: its runs, and its algorithms over the runs that are done."""
 
-from .....engine.experiments.statistics.comparison import Score, scores_at, spread
-from .....engine.experiments.statistics.overview import Entry
-from .....engine.experiments.store.activity import Progress
+from .....engine.experiments import Entry, Progress, Score, scores_at, spread
 from ....output.numbers import NOTHING, number_text, speller, spread_text, with_infeasible
 from ....output.text import algorithm_title
 from ....plotting.axes import short_number

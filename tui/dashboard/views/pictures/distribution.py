@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....engine.model.confidence import DEFAULT_RISK, RISKS
-from .....engine.model.solution import solution_of
+from .....engine.model import DEFAULT_RISK, RISKS, solution_of
 from ....output.numbers import amount_text, narrow_text
 from ....plotting.canvas import Canvas
 from ....plotting.chart import x_axis

@@ -7,9 +7,9 @@ from .....instances import Instance
 from ....output.text import label_text
 from ....plotting.axes import Axis
 from ....plotting.canvas import Canvas, Floats
-from ....plotting.legend import key
+from ....plotting.chart import key
+from ....plotting.graph_layout import fitted_map
 from ....plotting.lines import Line, glyphs, span
-from ....plotting.maps import fitted_map
 from ..narration import violation_text
 from ..scene import Scene
 from .marks import marks_of

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .....engine.model.costs.model import cost_model_of
+from .....engine.model import cost_model_of
 from .....instances import Instance
 from ....output.text import label_text
 from ....plotting.canvas import Floats
-from ....plotting.chart import Chart
-from ....plotting.legend import key
+from ....plotting.chart import Chart, key
 from ....plotting.lines import Line, span
 from ....plotting.viewport import Viewport
 from ..narration import violation_text

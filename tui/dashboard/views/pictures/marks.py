@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .....engine.runs.explanation import Step
+from .....engine.runs import Step
 from ....output.numbers import amount_text
 from ..narration import labels_text
 from ..scene import Scene

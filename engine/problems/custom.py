@@ -1,0 +1,117 @@
+"""The user's own constraint: any function from a solution to its violation.
+
+Kernels call it through a C function pointer, so the same cached kernel serves every constraint,
+whether numba could compile it or it stays Python.
+"""
+
+import ctypes
+import math
+import warnings
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numba
+import numpy as np
+from numba.np.numpy_support import carray
+
+from ...instances import InputError, Instance
+from ...instances.model.instance import Constraint as ConstraintFunction
+from ..search.compiler.intrinsics import call_address, flags_at
+from ..search.compiler.kernels import implements
+from ..search.core.arrays import Bits, Flags, Record, has, record
+from ..search.core.constraint import Constraint, is_too_small, violation_after
+from ..search.core.mutation import Offspring
+
+
+class Custom(NamedTuple):
+    chosen: Flags
+    """The solution that the function at `address` is asked about."""
+    address: int
+    status: Record
+
+
+def build(instance: Instance) -> Constraint:
+    constraint = instance.constraint
+    assert constraint is not None
+    chosen = np.zeros(instance.size, np.bool_)
+    status = record(failed=np.bool_)
+    raised: list[BaseException] = []
+    callback = _compiled(constraint, chosen) or _interpreted(constraint, chosen, raised)
+
+    def violation(solution: Flags) -> float:
+        return _checked(constraint(solution.copy()))
+
+    # The default argument keeps the callback's code alive as long as the problem.
+    def check(_callback: Any = callback) -> None:
+        if status.failed:
+            if raised:
+                raise raised[0]
+            violation(chosen)
+            raise InputError("the constraint fails when compiled, though it runs as Python")
+
+    address = ctypes.cast(callback, ctypes.c_void_p).value or 0
+    return Constraint(data=Custom(chosen, address, status), violation=violation, check=check)
+
+
+def _checked(result: Any) -> float:
+    if isinstance(result, bool | np.bool_):
+        raise InputError(f"a constraint returns its violation, 0 when feasible, not {result}")
+    if not isinstance(result, int | float | np.integer | np.floating) or not 0 <= result < math.inf:
+        raise InputError(f"a violation is a finite number of 0 or more, not {result!r}")
+    return float(result)
+
+
+def _interpreted(constraint: ConstraintFunction, chosen: Flags, raised: list[BaseException]) -> Any:
+    def ask() -> float:
+        try:
+            return _checked(constraint(chosen.copy()))
+        except BaseException as error:
+            raised.append(error)
+            return math.nan
+
+    return ctypes.CFUNCTYPE(ctypes.c_double)(ask)
+
+
+def _compiled(constraint: ConstraintFunction, chosen: Flags) -> Any:
+    """The constraint as machine code, or None where numba cannot compile it."""
+    address, size = chosen.ctypes.data, len(chosen)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            source = getattr(constraint, "py_func", constraint)
+            function: Callable[..., Any] = numba.njit(boundscheck=True)(source)
+
+            @numba.njit
+            def guarded() -> float:
+                try:
+                    return float(function(carray(flags_at(address), size).copy()))
+                except Exception:
+                    return math.nan
+
+            machine_code: Any = numba.cfunc("float64()")(lambda: guarded())
+    except Exception:
+        return None
+    callback = machine_code.ctypes
+    callback.owner = machine_code
+    return callback
+
+
+@implements(is_too_small, Custom)
+def _is_too_small(problem: Custom, size: int) -> bool:
+    return False
+
+
+@implements(violation_after, Custom)
+def _violation_after(
+    problem: Custom, bits: Bits, child: Offspring, before: float, limit: float
+) -> float:
+    if problem.status.failed:
+        return math.inf
+    for element in range(len(problem.chosen)):
+        problem.chosen[element] = has(bits, element)
+    for element in child.flips:
+        problem.chosen[element] = not problem.chosen[element]
+    violation = call_address(problem.address)
+    if 0 <= violation < math.inf:
+        return violation
+    problem.status.failed = True
+    return math.inf

@@ -1,1 +1,0 @@
-"""Models that also have variables which are not 0/1."""

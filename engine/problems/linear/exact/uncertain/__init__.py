@@ -1,1 +1,0 @@
-"""Rules that must hold with a probability."""

@@ -1,0 +1,14 @@
+from .algorithms import (
+    ALGORITHMS as ALGORITHMS,
+    algorithm_options as algorithm_options,
+    is_own as is_own,
+)
+from .algorithms.naming import algorithm_text as algorithm_text, parse_algorithm as parse_algorithm
+from .core.arrays import pack as pack
+from .ranking import peeled as peeled
+from .settings import (
+    DEFAULT_ALGORITHM as DEFAULT_ALGORITHM,
+    DEFAULT_EVALUATIONS as DEFAULT_EVALUATIONS,
+    MUTATIONS as MUTATIONS,
+    Settings as Settings,
+)

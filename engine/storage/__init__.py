@@ -1,1 +1,0 @@
-"""Files that are written whole, and that carry a format version."""

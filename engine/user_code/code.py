@@ -1,0 +1,218 @@
+"""Where a user's algorithm comes from. Code runs only when the user has named it."""
+
+import contextlib
+import functools
+import hashlib
+import importlib.util
+import inspect
+import linecache
+import numbers
+import os
+import sys
+import types
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...instances import InputError
+from ...instances.base.errors import one_of, quoted
+from ...instances.base.options import Option, parse_count
+from ...instances.base.spelling import setting
+from ..search.settings import RESERVED_NAMES
+from .decorator import marked
+from .mistakes import blamed_on_user
+from .neighbours import note_folder, own_neighbours
+
+_KINDS = bool, int, float, str
+_WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def options_of(function: Callable[..., Any], name: str) -> tuple[Option, ...]:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # Some functions that are written in C have no signature.
+        return ()
+    options = []
+    for each in parameters:
+        kind = next((kind for kind in _KINDS if isinstance(each.default, kind)), None)
+        if each.kind is each.KEYWORD_ONLY and kind is not None and each.name not in RESERVED_NAMES:
+            read = functools.partial(_checked, f"{each.name} of {name}", kind)
+            words = f"Default: {each.default}."
+            options.append(Option(each.name, kind, words, kind(each.default), read=read))
+    return tuple(options)
+
+
+def checked_options(
+    name: str, options: tuple[Option, ...], given: dict[str, Any]
+) -> dict[str, Any]:
+    """The given values that differ from their defaults, in the order of the parameters."""
+    names = [option.name for option in options]
+    if unknown := [each for each in given if each not in names]:
+        if unknown[0] in RESERVED_NAMES:
+            raise InputError(
+                f"{quoted(unknown[0])} is a setting of every run; an option of {name} needs "
+                "another name"
+            )
+        advice = (
+            f"it takes {one_of(names)}"
+            if names
+            else f"an option is a keyword-only parameter with a default, as in "
+            f"`def search(task, rng, *, {unknown[0]}=1.0)`"
+        )
+        raise InputError(f"{name} has no option {quoted(unknown[0])}; {advice}")
+    values = {each: each.checked(given[each.name]) for each in options if each.name in given}
+    return {each.name: value for each, value in values.items() if value != each.default}
+
+
+def _checked(what: str, kind: type, value: Any) -> Any:
+    """The value as the type of the default, so that `rate=2` and `rate=2.0` are the same run."""
+    if kind in (bool, str) and isinstance(value, kind):
+        return value
+    if kind is int and isinstance(value, str):
+        return parse_count(value, what)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number: Any = value
+        if kind is float and abs(number) < 1e308:
+            return float(number)
+        if kind is int and abs(number) < 2**63 and number == int(number):
+            return int(number)
+    hint = ", as its default is" if kind is int else ""
+    raise InputError(f"{what} must be {_WORDS[kind]}{hint}, not {quoted(str(value))}")
+
+
+Search = Callable[..., Iterator[Any]]
+"""From a task, a random generator and any options to populations."""
+
+_MOST_BYTES = 2**24
+
+
+@dataclass(frozen=True)
+class Code:
+    """A user's algorithm. With neither `source` nor `function`, it is just what a file stores."""
+
+    name: str
+    """`mine.py:search`."""
+    digest: str
+    path: str = field(default="", compare=False)
+    """The file as the user named it."""
+    source: bytes | None = field(default=None, repr=False, compare=False)
+    function: Search | None = field(default=None, repr=False, compare=False)
+    _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    """The options once they are read, and the function they came from until that is used."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Code, (self.name, self.digest, self.path, self.source, self.function)
+
+    @property
+    def is_present(self) -> bool:
+        return self.source is not None or self.function is not None
+
+    @property
+    def reference(self) -> str:
+        """What to give as the algorithm, to read the file again."""
+        return f"{self.path}:{self.name.rpartition(':')[2]}" if self.path else self.name
+
+    def options(self) -> tuple[Option, ...]:
+        """Its keyword-only parameters with their defaults. Asking runs the file."""
+        if "options" not in self._known:
+            function = self.loaded()
+            self._known.update(options=options_of(function, self.name), unused=function)
+        return self._known["options"]
+
+    def checked_options(self, given: dict[str, Any]) -> dict[str, Any]:
+        """The given values that differ from their defaults. Others' names are refused."""
+        return checked_options(self.name, self.options(), given)
+
+    def check(self) -> None:
+        """Raise now what would stop every run of this code before its first evaluation."""
+        self.options()
+        self._known["unused"] = function = self.loaded()
+        if to_compile := marked(function):
+            from .compiling.recording import compile_marked
+
+            compile_marked(to_compile)
+
+    def loaded(self) -> Search:
+        """The function. A file is executed anew, so that no global carries over into a replay."""
+        if self.function is not None:
+            return self.function
+        if (unused := self._known.pop("unused", None)) is not None:
+            return unused
+        if self.source is None:
+            raise InputError(
+                f"{quoted(self.name)} is a user's own algorithm, and a stored run holds no code; "
+                f"name it with {setting('algorithm', self.name)}"
+            )
+        names = _executed(self.source, self.path, self.digest)
+        wanted = self.name.rpartition(":")[2]
+        if not callable(function := names.get(wanted)):
+            found = [name for name, value in names.items() if inspect.isgeneratorfunction(value)]
+            advice = f"; it has {one_of(found)}" if found else ""
+            raise InputError(f"{self.path} has no function {quoted(wanted)}{advice}")
+        own: Any = function
+        return own
+
+
+def read_code(reference: str) -> Code:
+    """The code that `mine.py:search` names, read but not yet run. `mine.py` means its `search`."""
+    file, _, function = (
+        (reference, "", "search") if reference.endswith(".py") else reference.rpartition(":")
+    )
+    path = Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises on an unknown user)
+    if not function.isidentifier() or not os.path.isfile(path):  # noqa: PTH113 (Path's may raise)
+        cause = (
+            f"there is no file {quoted(file)}"
+            if function.isidentifier()
+            else "that names no function"
+        )
+        raise InputError(
+            f"{quoted(reference)}: {cause}; an algorithm of your own is FILE.py:FUNCTION"
+        )
+    try:
+        with path.open("rb") as stream:
+            source = stream.read(_MOST_BYTES)
+    except OSError as error:
+        raise InputError(f"{file}: {error.strerror}") from None
+    return Code(f"{path.name}:{function}", _digest(source), str(path), source)
+
+
+def code_of(function: Search) -> Code:
+    """For a function that a program hands over. It is named after its file, where it has one."""
+    name = getattr(function, "__name__", type(function).__name__)
+    with contextlib.suppress(AttributeError, OSError):
+        if function.__qualname__ == name:
+            path = Path(function.__code__.co_filename)
+            return Code(
+                f"{path.name}:{name}", _digest(path.read_bytes()), str(path), None, function
+            )
+    return Code(f"{getattr(function, '__module__', 'python')}:{name}", "", function=function)
+
+
+def stored_code(name: str, digest: str, given: Code | None) -> Code:
+    """What a stored run may execute: the code that the user named, if it is the same, or none."""
+    if given is None:
+        return Code(name, digest)
+    if given.name.rpartition(":")[2] != name.rpartition(":")[2]:
+        raise InputError(f"the run was made by {quoted(name)}, not by {quoted(given.name)}")
+    if given.digest != digest:
+        raise InputError(
+            f"{given.path} has changed since the run was made (its digest is {given.digest}, and "
+            f"was {quoted(digest)}), so it cannot replay that run"
+        )
+    return Code(name, digest, given.path, given.source, given.function)
+
+
+def _digest(source: bytes) -> str:
+    return hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()[:16]
+
+
+def _executed(source: bytes, path: str, digest: str) -> dict[str, Any]:
+    module = types.ModuleType(f"fractile_algorithm_{digest}")
+    module.__file__, sys.modules[module.__name__] = path, module
+    with own_neighbours(note_folder(path)), blamed_on_user():
+        # A traceback must show these lines, though the file has changed or is on another machine.
+        lines = importlib.util.decode_source(source).splitlines(keepends=True)
+        linecache.cache[path] = len(source), None, lines, path
+        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+    return vars(module)

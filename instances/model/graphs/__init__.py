@@ -1,1 +1,0 @@
-"""Nodes and edges as arrays: their labels, their order and their components."""

@@ -1,1 +1,0 @@
-"""The exact solver beside the dashboard, and what it has found so far."""

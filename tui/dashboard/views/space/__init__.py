@@ -1,1 +1,0 @@
-"""The objective space: what its axes are, and how members are drawn in it."""

@@ -1,1 +1,0 @@
-"""What `solve` found, in tables and plain sentences."""
