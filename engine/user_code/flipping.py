@@ -12,7 +12,7 @@ import numpy as np
 
 from ..model.costs.model import CostModel
 from ..search.compiler.intrinsics import bind, call_bound, words_at
-from ..search.compiler.kernels import Kernel, compiled, inlined
+from ..search.compiler.kernels import Kernel, inlined, subroutine
 from ..search.core.arrays import Bits, Integers, Record, Records, has, record, records, words_for
 from ..search.core.constraint import Constraint, violation_after
 from ..search.core.costs import carry_exposures, child_variance
@@ -102,7 +102,7 @@ def _call(address: int, requests: Records, genome: Genome, flips: Integers, sums
     return request.mean, request.variance, request.size, request.key, request.violation
 
 
-@compiled
+@subroutine
 def _serve(flipping: _Flipping) -> None:
     request = flipping.request
     bits, flips = (

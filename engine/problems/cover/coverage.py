@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...search.compiler.kernels import compiled, inlined, view
+from ...search.compiler.kernels import inlined, subroutine, view
 from ...search.core.arrays import Indices, Record, Records, record, records
 from .reduction import Cover
 
@@ -74,7 +74,7 @@ def empty(coverage: Coverage) -> None:
         coverage.columns[index].chosen = False
 
 
-@compiled
+@subroutine
 def add(coverage: Coverage, column: int) -> None:
     gain = coverage.columns[column].score
     for index in rows_of(coverage, column):
@@ -94,7 +94,7 @@ def add(coverage: Coverage, column: int) -> None:
     coverage.columns[column].chosen = True
 
 
-@compiled
+@subroutine
 def remove(coverage: Coverage, column: int) -> None:
     loss = coverage.columns[column].score
     for index in rows_of(coverage, column):

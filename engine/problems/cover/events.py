@@ -14,7 +14,7 @@ import numpy as np
 from ....instances import Instance
 from ...model.costs.model import CostModel
 from ...search.compiler.intrinsics import lowest_bit
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Flags, Indices, Integers, has, pack, unsigned
 from ...search.core.mutation import apply_flips
 from ...search.core.skipping.sampler import (
@@ -75,7 +75,7 @@ def _sole_column(covering: violation.Covering, bits: Bits, row: int) -> int:
     return sole
 
 
-@compiled
+@subroutine
 def _partners_of_chosen(events: CoverEvents, bits: Bits, column: int) -> tuple[int, int]:
     covering = events.covering
     for row in covering.rows[covering.starts[column] : covering.starts[column + 1]]:

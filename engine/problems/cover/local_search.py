@@ -20,7 +20,7 @@ from ...search.algorithms.local_search import (
     toggle,
     vary,
 )
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Indices, Integers, has
 from ...search.core.randomness import draw_below
 from ...search.core.state import State
@@ -70,7 +70,7 @@ def _rebuild(searcher: Chains, working: Working, state: State, parent: Bits) -> 
     _load(searcher, working, state, parent, True)
 
 
-@compiled
+@subroutine
 def _load(searcher: Chains, working: Working, state: State, source: Bits, prune: bool) -> None:
     coverage = searcher.coverage
     empty(coverage)
@@ -147,7 +147,7 @@ def _chain(searcher: Chains, working: Working, state: State) -> tuple[bool, int]
     return False, penalised
 
 
-@compiled
+@subroutine
 def _flip(coverage: Coverage, state: State, index: int, time: int) -> None:
     column = coverage.columns[index]
     sign = -1 if column.chosen else 1

@@ -12,7 +12,7 @@ from ....instances import Instance
 from ...model.costs.model import CostModel
 from ...search.algorithms.archive import archive_step
 from ...search.algorithms.local_search import Working, clear, element_cost, rebuild, toggle, vary
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Floats, Integers
 from ...search.core.state import State
 
@@ -88,7 +88,7 @@ def _vary(searcher: Greedy, working: Working, archive: Any, problem: Any, state:
     return False
 
 
-@compiled
+@subroutine
 def _sink(heap: Integers, costs: Floats, place: int, size: int) -> None:
     while 2 * place + 1 < size:
         child = 2 * place + 1

@@ -15,7 +15,7 @@ from ....instances import Instance
 from ...model.costs.model import CostModel
 from ...search.algorithms.archive import archive_step
 from ...search.algorithms.local_search import Working, clear, element_cost, rebuild, toggle, vary
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Flags, Floats, Integers, Records, has, pack
 from ...search.core.population import member_violation
 from ...search.core.randomness import draw_below
@@ -114,7 +114,7 @@ def _vary(searcher: Router, working: Working, archive: Any, problem: Any, state:
     return False
 
 
-@compiled
+@subroutine
 def _take_apart(router: Router, route: Bits) -> int:
     """Note the route's stretches, and return how many there are."""
     for node in range(len(router.owners)):
@@ -139,7 +139,7 @@ def _take_apart(router: Router, route: Bits) -> int:
     return count
 
 
-@compiled
+@subroutine
 def _release(router: Router, stretch: int) -> None:
     router.entered_by[router.targets[stretch]] = -1
     for node in range(len(router.owners)):
@@ -159,7 +159,7 @@ def _reorder(router: Router, generator: Any, count: int) -> None:
             entries[chain], exits[chain + 1] = exits[chain + 1], entries[chain]
 
 
-@compiled
+@subroutine
 def _connect(router: Router, working: Working, state: State, stretch: int, is_noisy: bool) -> bool:
     """Make this stretch the shortest path that avoids the others. False if there is none."""
     _release(router, stretch)

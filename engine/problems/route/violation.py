@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances import Instance
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, flip, has, record
 from ...search.core.constraint import Constraint, is_too_small, violation_after
 from ...search.core.mutation import Offspring, apply_flips
@@ -106,7 +106,7 @@ def _from_scratch(route: Route, chosen: Flags) -> int:
     return int(chosen.sum()) - int(missing.argmin()) + int(missing.min())
 
 
-@compiled
+@subroutine
 def _along_the_trail(route: Route, bits: Bits, size: int) -> int:
     route.walks.latest += 1
     node, passed, legs, useful = np.uint32(route.start), 0, 0, 0
@@ -161,7 +161,7 @@ def _violation_after(
     return _after_flips(problem, bits, child, before)
 
 
-@compiled
+@subroutine
 def _after_flips(route: Route, bits: Bits, child: Offspring, before: float) -> float:
     """A leg away from the trail is just one stray more or less, and needs no walk."""
     violation, touches = before, False

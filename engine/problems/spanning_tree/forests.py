@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ....instances import Instance
 from ...search.compiler.intrinsics import lowest_bit
-from ...search.compiler.kernels import compiled, inlined
+from ...search.compiler.kernels import inlined, subroutine
 from ...search.core.arrays import (
     Bits,
     Indices,
@@ -54,7 +54,7 @@ def graph_of(instance: Instance) -> Graph:
     )
 
 
-@compiled
+@subroutine
 def are_connected(graph: Graph, bits: Bits, one: int, other: int) -> bool:
     """Search from both nodes in turn, so that the cost is that of the smaller component."""
     graph.searches.latest_mark += 2
@@ -135,7 +135,7 @@ def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
     return int(marks[node])
 
 
-@compiled
+@subroutine
 def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
     """The parent's path between this edge's ends, as a mask of the flips that remove from it."""
     earlier, cuts = graph.searches.latest_mark, 0
@@ -159,7 +159,7 @@ def _lower_end(graph: Graph, links: Records, edge: int) -> int:
     return graph.ends[edge, int(links[graph.ends[edge, 0]].edge != edge + 1)]
 
 
-@compiled
+@subroutine
 def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bool) -> int:
     """Make the forest span this solution. Returns the work that took, as visits of a search."""
     nodes, changes = len(links), 0
@@ -204,7 +204,7 @@ def _join(graph: Graph, links: Records, edge: int) -> int:
     return depth
 
 
-@compiled
+@subroutine
 def _regrow(graph: Graph, links: Records, held: Bits, bits: Bits) -> None:
     """Breadth first, which keeps the climbs short."""
     graph.searches.latest_mark += 1

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....instances import Instance
-from ...search.compiler.kernels import compiled, implements, inlined
+from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, record
 from ...search.core.constraint import (
     Constraint,
@@ -87,7 +87,7 @@ def _violation_after(
     return _with_forests(problem, bits, child, before, limit)
 
 
-@compiled
+@subroutine
 def _with_forests(
     problem: SpanningTree, bits: Bits, child: Offspring, before: float, limit: float
 ) -> float:

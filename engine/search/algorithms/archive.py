@@ -5,7 +5,7 @@ The paper's penalties make a lower violation dominate a higher one, so all membe
 
 from typing import Any
 
-from ..compiler.kernels import compiled, inlined
+from ..compiler.kernels import inlined, subroutine
 from ..core.hull import Point, count_up_to
 from ..core.mutation import Offspring, choose_parent, mutate
 from ..core.population import admit, announce, drop, member_point, member_violation
@@ -55,7 +55,7 @@ def archive_select(algorithm: Any, problem: Any, state: State, child: Offspring,
         _accept(algorithm, state, child, violation, sweeps, cap)
 
 
-@compiled
+@subroutine
 def _accept(
     algorithm: Any, state: State, child: Offspring, violation: float, sweeps: bool, cap: int
 ) -> None:

@@ -19,7 +19,7 @@ import numpy as np
 
 from ....instances import InputError
 from ...model.costs.model import CostModel
-from ..compiler.kernels import compiled, implements, inlined
+from ..compiler.kernels import implements, inlined, subroutine
 from ..core.arrays import Bits, Floats, Integers, has, unpack, words_for
 from ..core.costs import carry_exposures, variance_after
 from ..core.population import announce, member_point, member_violation, open_place, overwrite
@@ -45,7 +45,7 @@ def new_linearisation(costs: CostModel) -> Linearisation | None:
     return Linearisation(np.zeros(words_for(size), np.int64), np.zeros(size, np.int64))
 
 
-@compiled
+@subroutine
 def linearise(linearisation: Linearisation | None, state: State, member: int) -> None:
     """Set each element's variance to the difference that it makes to this member's variance."""
     if linearisation is None:
@@ -149,7 +149,7 @@ def _mutates(
     return False
 
 
-@compiled
+@subroutine
 def _begin_episode(algorithm: ConvexMemetic, state: State) -> None:
     population, working = state.population, algorithm.working
     episode = working.episode[0]
@@ -194,7 +194,7 @@ def _normal_of_an_edge(state: State) -> tuple[float, float]:
     return 1.0, (right_mean - left_mean) / (left_variance - right_variance)
 
 
-@compiled
+@subroutine
 def _offer(algorithm: ConvexMemetic, state: State) -> None:
     """Convex GSEMO's survival, for the working solution, if that is feasible."""
     archive, sums = algorithm.archive, algorithm.working.sums

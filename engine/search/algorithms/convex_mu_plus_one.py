@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..compiler.kernels import compiled, implements, inlined
+from ..compiler.kernels import implements, inlined, subroutine
 from ..core.arrays import Integers
 from ..core.hull import Point, is_corner, peel
 from ..core.mutation import Offspring, choose_parent, mutate
@@ -56,7 +56,7 @@ def _step(algorithm: ConvexMuPlusOne, problem: Any, state: State, subrun: int) -
         _add_and_drop(algorithm, state, child, violation)
 
 
-@compiled
+@subroutine
 def _add_and_drop(
     algorithm: ConvexMuPlusOne, state: State, child: Offspring, violation: float
 ) -> None:

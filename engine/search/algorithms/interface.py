@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ....instances import Instance
 from ...model.costs.model import CostModel
 from ..compiler.intrinsics import reference_to
-from ..compiler.kernels import Kernel, compiled, inlined
+from ..compiler.kernels import Kernel, inlined, subroutine
 from ..core.arrays import Flags, Floats, unsigned
 from ..core.constraint import is_too_small
 from ..core.journal import LONGEST_TURN, is_full
@@ -74,7 +74,7 @@ def is_hopeless(problem: Any, child: Offspring) -> bool:
     return child.only_costs_more | too_small
 
 
-@compiled
+@subroutine
 def repeat(algorithm: Any, problem: Any, state: State, subrun: int, evaluations: int) -> int:
     """The one compiled loop. It ends early when a step asks it to halt."""
     done, tally = 0, state.tally

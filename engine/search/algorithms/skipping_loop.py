@@ -7,7 +7,7 @@ the length of a turn has any effect on the random process.
 from typing import Any
 
 from ..compiler.intrinsics import reference_to
-from ..compiler.kernels import Kernel, compiled, inlined
+from ..compiler.kernels import Kernel, inlined, subroutine
 from ..core.arrays import unsigned
 from ..core.journal import LONGEST_TURN, is_full
 from ..core.mutation import offspring_of
@@ -105,7 +105,7 @@ def _take_turn(
     return done, effort
 
 
-@compiled
+@subroutine
 def _choose_schedule(sampler: Sampler, state: State, subrun: int) -> int:
     """Go on with the recount. At the end, start to skip or a plain stretch. Returns the effort."""
     schedule, progress = sampler.schedules[subrun], sampler.recount

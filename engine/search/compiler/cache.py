@@ -10,7 +10,7 @@ import os
 import pickle
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import platformdirs
@@ -28,7 +28,31 @@ _HOUR = 3600
 def read(key: str) -> MachineCode | None:
     if (folder := cache_folder()) is None:
         return None
-    path = folder / f"{key}.nbc"
+    content = _checked_content(folder / f"{key}.nbc", key)
+    return None if content is None else MachineCode(*pickle.loads(content))
+
+
+def write(key: str, code: MachineCode) -> None:
+    if (folder := cache_folder()) is None:
+        return
+    content = pickle.dumps(tuple(code))
+    _store(folder / f"{key}.nbc", _heading(key, content) + content)
+
+
+def remembered(key: str, work_out: Callable[[], str]) -> str:
+    """A short text that is slow to work out, and that the key alone decides."""
+    if (folder := cache_folder()) is None:
+        return work_out()
+    path = folder.with_name("syntax") / key
+    if (content := _checked_content(path, key)) is None:
+        content = work_out().encode()
+        with contextlib.suppress(OSError):
+            path.parent.mkdir(exist_ok=True)
+        _store(path, _heading(key, content) + content)
+    return content.decode()
+
+
+def _checked_content(path: Path, key: str) -> bytes | None:
     try:
         stored = path.read_bytes()
     except OSError:
@@ -39,20 +63,16 @@ def read(key: str) -> MachineCode | None:
     with contextlib.suppress(OSError):
         if path.stat().st_mtime < time.time() - _HOUR:
             os.utime(path)
-    return MachineCode(*pickle.loads(content))
+    return content
 
 
-def write(key: str, code: MachineCode) -> None:
-    if (folder := cache_folder()) is None:
-        return
-    content = pickle.dumps(tuple(code))
-    with contextlib.suppress(OSError), replacing(folder / f"{key}.nbc") as file:
-        file.write(_heading(key, content) + content)
+def _store(path: Path, content: bytes) -> None:
+    with contextlib.suppress(OSError), replacing(path) as file:
+        file.write(content)
     with contextlib.suppress(OSError):
-        by_age = sorted(folder.iterdir(), key=lambda path: path.lstat().st_mtime)
-        for path in by_age[:-MOST_FILES]:
-            with contextlib.suppress(OSError):
-                path.unlink()
+        by_age = sorted(path.parent.iterdir(), key=lambda each: each.lstat().st_mtime)
+        for unused in by_age[:-MOST_FILES]:
+            _remove(unused)
 
 
 def _heading(key: str, content: bytes) -> bytes:

@@ -23,7 +23,7 @@ def inlined(function: Function) -> Function:
     return function
 
 
-def compiled(function: Function) -> Function:
+def subroutine(function: Function) -> Function:
     """A step of a kernel that is rare or long enough to be a call."""
     STEPS.append(Step(function, is_inlined=False))
     return function

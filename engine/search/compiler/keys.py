@@ -1,7 +1,7 @@
 """A specialisation's name in the cache: a digest of all that its machine code can depend on.
 
 It follows the names that the kernel uses, as numba does, so it holds wherever the code lives, and
-an edit to code that the kernel cannot reach changes nothing. No path goes into it.
+an edit to code that the kernel cannot reach changes nothing. No path or comment goes into it.
 """
 
 import ast
@@ -19,6 +19,7 @@ from typing import Any
 import llvmlite
 import numpy as np
 
+from . import cache
 from .machine_code import numba_folder
 from .steps import IMPLEMENTATIONS, Intrinsic
 
@@ -97,9 +98,16 @@ class Reach:
             fields = getattr(value, "_fields", ()), getattr(value, "_field_defaults", {}), members
             return f"{_full_name(value)}{fields}"
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        used = [value.__code__, value.__defaults__, *cells, *_globals_of(value)]
+        used = [_without_docstring(value), value.__defaults__, *cells, *_globals_of(value)]
         self.functions[value] = repr([each for each in used if not callable(each)])
         return _full_name(value) + self._describe(used)
+
+
+def _without_docstring(function: FunctionType) -> CodeType:
+    code = function.__code__
+    if function.__doc__ is None or code.co_consts[:1] != (function.__doc__,):
+        return code
+    return code.replace(co_consts=(None, *code.co_consts[1:]))
 
 
 def _globals_of(function: FunctionType) -> Iterator[Any]:
@@ -147,9 +155,19 @@ def _digest(content: bytes) -> str:
 def _source_of(module: str) -> str:
     """Code that was typed at a prompt has none, and is known by its bytecode alone."""
     try:
-        return _digest(Path(getattr(sys.modules.get(module), "__file__", "") or "").read_bytes())
-    except OSError:
+        return syntax_digest(Path(getattr(sys.modules.get(module), "__file__", "") or ""))
+    except (OSError, SyntaxError, ValueError):
         return ""
+
+
+def syntax_digest(file: Path) -> str:
+    """A digest of a file's code, which no comment, docstring or layout changes.
+
+    Parsing every kernel's files would slow each start, so the cache remembers the result.
+    """
+    source = file.read_bytes()
+    name = _digest(sys.version.encode() + source)
+    return cache.remembered(name, lambda: _digest(_without_remarks(source).encode()))
 
 
 def _without_remarks(source: bytes) -> str:
@@ -170,10 +188,8 @@ def _without_remarks(source: bytes) -> str:
 def _toolchain() -> str:
     from llvmlite import binding as llvm
 
-    sources = [
-        _without_remarks((_FOLDER / name).read_bytes()).encode() for name in _CODE_GENERATORS
-    ]
-    sources.append((numba_folder() / "_version.py").read_bytes())
+    sources = [syntax_digest(_FOLDER / name) for name in _CODE_GENERATORS]
+    sources.append(_digest((numba_folder() / "_version.py").read_bytes()))
     settings = [
         (name, value)
         for name, value in sorted(os.environ.items())
@@ -185,4 +201,4 @@ def _toolchain() -> str:
         features = ""
     cpu = llvm.get_process_triple(), llvm.get_host_cpu_name(), sorted(features.split(","))
     versions = sys.version, getattr(sys, "abiflags", ""), np.__version__, llvmlite.__version__
-    return repr(([*map(_digest, sources)], settings, cpu, versions))
+    return repr((sources, settings, cpu, versions))

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...model.costs.correlated import Covariance, Factors
 from ..compiler.intrinsics import lowest_bit
-from ..compiler.kernels import compiled, implements, inlined
+from ..compiler.kernels import implements, inlined, subroutine
 from .arrays import Bits, Integers, has, unsigned
 
 
@@ -65,7 +65,7 @@ def _sum_over_chosen(row: Integers, bits: Bits) -> int:
     return total
 
 
-@compiled
+@subroutine
 def _unclipped_variance(costs: Covariance, bits: Bits) -> int:
     """A variance of 0 may stand for one that rounding took below 0, so it is worked out anew."""
     total = 0

@@ -6,7 +6,7 @@ A front is a pair of arrays in which the mean rises and the variance falls.
 import math
 
 from ..compiler.intrinsics import either, product_exceeds
-from ..compiler.kernels import Kernel, compiled, inlined
+from ..compiler.kernels import Kernel, inlined, subroutine
 from .arrays import Integers, unsigned
 
 Point = tuple[int, int]
@@ -69,7 +69,7 @@ def is_corner(means: Integers, variances: Integers, count: int, point: Point) ->
     return before == count or bends_at(left, point, point_at(means, variances, before))
 
 
-@compiled
+@subroutine
 def peel(
     means: Integers,
     variances: Integers,

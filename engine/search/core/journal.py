@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.intrinsics import lowest_bit
-from ..compiler.kernels import compiled, inlined
+from ..compiler.kernels import inlined, subroutine
 from .arrays import Bits, Floats, Record, Records, record, records, words_for
 from .hull import Point, rise_in_g
 
@@ -63,7 +63,7 @@ def is_full(journal: JournalArrays) -> bool:
     return journal.header["is_open"] and room < LONGEST_TURN * (len(journal.levels) + 1)
 
 
-@compiled
+@subroutine
 def note_member(
     journal: JournalArrays, subrun: int, evaluation: int, point: Point, bits: Bits
 ) -> None:

@@ -1,7 +1,7 @@
 """Changes to the population."""
 
 from ..compiler.intrinsics import move_items
-from ..compiler.kernels import compiled, inlined
+from ..compiler.kernels import inlined, subroutine
 from .arrays import Bits, Integers, flip, unsigned
 from .costs import carry_exposures
 from .hull import Point, is_corner, point_at
@@ -20,7 +20,7 @@ def member_violation(population: Population, position: int) -> float:
     return population.violations[unsigned(population.slots[unsigned(position)])]
 
 
-@compiled
+@subroutine
 def admit(state: State, child: Offspring, violation: float, first: int, stop: int) -> None:
     """Put the offspring in the place of the members `first … stop − 1`, which may be none."""
     population = state.population

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...problems.relaxation import Fixed
-from ...search.compiler.kernels import Kernel, compiled, inlined
+from ...search.compiler.kernels import Kernel, inlined, subroutine
 from ...search.core.arrays import Flags, Floats, Record, Records, record, records
 from .exchanges import TINY, Point, Quadratic, descend, dual_value, fix, lower_bound, remove
 
@@ -86,7 +86,7 @@ def _push(stack: Stack, value: float) -> None:
     stack.state.depth += int(fix(stack.quadratic, point, parent.branch, value))
 
 
-@compiled
+@subroutine
 def _stays_open(stack: Stack, cutoff: float) -> bool:
     """Bound the node on top, and choose the item to branch on."""
     quadratic, depth = stack.quadratic, stack.state.depth

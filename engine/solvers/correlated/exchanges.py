@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...search.compiler.kernels import compiled, inlined
+from ...search.compiler.kernels import inlined, subroutine
 from ...search.core.arrays import Floats, Indices, Record
 
 TINY = 1e-12
@@ -47,7 +47,7 @@ def move(quadratic: Quadratic, point: Point, source: int, target: int, amount: f
         gradient[item] += 2 * amount * (gained[item] - lost[item])
 
 
-@compiled
+@subroutine
 def descend(quadratic: Quadratic, point: Point) -> bool:
     """Move from the item of the highest gradient to where that saves most. False at the optimum."""
     amounts, gradient, free = point.amounts, point.gradient, quadratic.order[: point.node.free]
@@ -70,7 +70,7 @@ def descend(quadratic: Quadratic, point: Point) -> bool:
     return target >= 0
 
 
-@compiled
+@subroutine
 def dual_value(quadratic: Quadratic, point: Point) -> float:
     """Of the count. At the optimum it is the gradient of each item that is taken in part."""
     total, parts, highest = 0.0, 0, -np.inf
@@ -88,7 +88,7 @@ def dual_value(quadratic: Quadratic, point: Point) -> float:
     return float(highest if highest > -np.inf else lowest if lowest < np.inf else 0.0)
 
 
-@compiled
+@subroutine
 def lower_bound(quadratic: Quadratic, point: Point, dual: float) -> float:
     """The least value of the tangent plane, by Lagrange's bound for any dual value."""
     bound = point.node.cost - point.node.error_bound
@@ -98,7 +98,7 @@ def lower_bound(quadratic: Quadratic, point: Point, dual: float) -> float:
     return bound
 
 
-@compiled
+@subroutine
 def fix(quadratic: Quadratic, point: Point, item: int, value: float) -> bool:
     """Bring a free item to 0 or 1 and keep it there. False if the count does not allow that."""
     amounts = point.amounts

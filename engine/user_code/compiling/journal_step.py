@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...search.compiler.intrinsics import bind, words_at
-from ...search.compiler.kernels import Kernel, compiled
+from ...search.compiler.kernels import Kernel, subroutine
 from ...search.core.arrays import Integers, Record, record
 from ...search.core.journal import JournalArrays, is_full, note_member, note_size
 
@@ -26,7 +26,7 @@ def bind_journal(noting: Noting, bound: Integers) -> bool:
     return bind(_note, noting, bound)
 
 
-@compiled
+@subroutine
 def _note(noting: Noting) -> None:
     entry = noting.entry
     if entry.members:

@@ -9,7 +9,7 @@ import numba
 from numba import types
 
 from ...search.compiler.building import compiler_ready
-from ...search.compiler.keys import Reach
+from ...search.compiler.keys import Reach, syntax_digest
 from ...search.compiler.numba_cache import dispatcher_of
 from ...search.core.hull import is_corner
 from .. import mutating, recording, task
@@ -47,5 +47,5 @@ def library_key() -> str:
         *(recording.IDLE, recording.MOST_IDLE_YIELDS, new_request().dtype),
         Reach(is_corner, ()).key,
     )
-    content = b"".join(file.read_bytes() for file in files) + repr(constants).encode()
+    content = repr([*map(syntax_digest, files), constants]).encode()
     return hashlib.sha256(content).hexdigest()[:32]

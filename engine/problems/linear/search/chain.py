@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....search.algorithms.local_search import Working, toggle
-from ....search.compiler.kernels import compiled, inlined
+from ....search.compiler.kernels import inlined, subroutine
 from ....search.core.arrays import Indices, Integers, Record, Records, has, record, records
 from ....search.core.randomness import draw_below
 from ....search.core.state import State
@@ -49,7 +49,7 @@ def new_chain(table: RuleTable, duals: Duals) -> Chain:
     )
 
 
-@compiled
+@subroutine
 def add_up_rules(chain: Chain, working: Working) -> None:
     chain.now.broken = 0
     for index in range(len(chain.rules)):
@@ -96,7 +96,7 @@ def _update_broken(chain: Chain, index: int) -> None:
         rule.place = -1
 
 
-@compiled
+@subroutine
 def flip_element(chain: Chain, working: Working, state: State, element: int) -> None:
     table, now, mark = chain.table, chain.now, chain.elements[element]
     sign = 1 - 2 * has(working.bits, element)
@@ -114,7 +114,7 @@ def flip_element(chain: Chain, working: Working, state: State, element: int) -> 
     now.differing += 1 if mark.differs else -1
 
 
-@compiled
+@subroutine
 def end_chain(chain: Chain, working: Working, state: State, keep: bool) -> None:
     """Undo the chain's flips unless `keep`, and clear its tabu marks and penalties."""
     now = chain.now
@@ -174,7 +174,7 @@ def saving_flip(chain: Chain, working: Working, state: State, core: int) -> int:
     return best
 
 
-@compiled
+@subroutine
 def _rise(chain: Chain, working: Working, element: int) -> float:
     """What the flip adds to the cost and to the charges for broken rules."""
     table, sign = chain.table, 1 - 2 * has(working.bits, element)

@@ -19,7 +19,7 @@ import numpy as np
 from .....instances import Instance
 from ....model.rules.uncertain import UncertainRule, uncertain_rules
 from ....search.algorithms.local_search import Working, element_cost
-from ....search.compiler.kernels import compiled, inlined
+from ....search.compiler.kernels import inlined, subroutine
 from ....search.core.arrays import Bits, Floats, Indices, Record, Records, record, records
 from ....search.core.randomness import draw_below
 from ....search.core.state import State
@@ -54,7 +54,7 @@ def new_tangents(instance: Instance, table: RuleTable, uncertain: list[Uncertain
     return Tangents(rules, rules["most"].copy())
 
 
-@compiled
+@subroutine
 def draw_tangents(tangents: Tangents, table: RuleTable, bits: Bits, state: State) -> None:
     """Draws nothing if no rule is uncertain."""
     if len(tangents.rules) == 0:
@@ -117,7 +117,7 @@ def new_duals(instance: Instance, table: RuleTable) -> Duals:
     )
 
 
-@compiled
+@subroutine
 def set_duals(duals: Duals, table: RuleTable, working: Working, state: State) -> None:
     """Chambolle and Pock's primal-dual method, with a step size for each rule and element."""
     for index in range(len(duals.elements)):
@@ -154,7 +154,7 @@ def set_duals(duals: Duals, table: RuleTable, working: Working, state: State) ->
     _order_entries(duals, table)
 
 
-@compiled
+@subroutine
 def _lay_tangents(duals: Duals, table: RuleTable) -> None:
     """Scale each variance row by its tangent's slope, so that it shares its rule's dual value."""
     for place in range(len(duals.tangents.rules)):
@@ -177,7 +177,7 @@ def _lay_tangents(duals: Duals, table: RuleTable) -> None:
         rule.step = 1 / max(rule.step, 1.0)
 
 
-@compiled
+@subroutine
 def _rebalanced(duals: Duals, balance: float, has_moved: bool) -> float:
     """The ratio of dual to primal steps. Whichever has moved further gains, as in PDLP."""
     dual_move = primal_move = 0.0
@@ -193,7 +193,7 @@ def _rebalanced(duals: Duals, balance: float, has_moved: bool) -> float:
     return min(max(math.sqrt(balance * wanted), balance / 4), balance * 4)
 
 
-@compiled
+@subroutine
 def _primal_step(duals: Duals, table: RuleTable, step: float) -> None:
     for index in range(len(duals.elements)):
         element = duals.elements[index]
@@ -251,7 +251,7 @@ def _order_entries(duals: Duals, table: RuleTable) -> None:
             rule.stop += 1
 
 
-@compiled
+@subroutine
 def _sort(duals: Duals) -> None:
     """Heapsort of `order`. The index breaks ties, so the earlier order does not matter."""
     order = duals.order
@@ -262,7 +262,7 @@ def _sort(duals: Duals) -> None:
         _sink(duals, 0, size)
 
 
-@compiled
+@subroutine
 def _sink(duals: Duals, place: int, size: int) -> None:
     heap = duals.order
     while 2 * place + 1 < size:

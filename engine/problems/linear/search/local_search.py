@@ -13,7 +13,7 @@ from .....instances import Instance
 from ....model.costs.model import CostModel
 from ....model.rules.whole import whole_rules
 from ....search.algorithms.local_search import Working, linear_cost, rebuild, vary
-from ....search.compiler.kernels import compiled, implements, inlined
+from ....search.compiler.kernels import implements, inlined, subroutine
 from ....search.core.arrays import Bits, Floats, flip, has
 from ....search.core.randomness import draw_below
 from ....search.core.state import State
@@ -76,7 +76,7 @@ def _rebuild(searcher: Exchanges, working: Working, state: State, parent: Bits) 
         _repair(chain, working, state, was_infeasible)
 
 
-@compiled
+@subroutine
 def _load(searcher: Exchanges, working: Working, state: State) -> None:
     """Work everything out from the working solution's bits and the episode's weights."""
     chain, sums = searcher.chain, working.sums
@@ -137,7 +137,7 @@ def _improve(chain: Chain, working: Working, state: State, core: int) -> bool:
     return False
 
 
-@compiled
+@subroutine
 def _repair(chain: Chain, working: Working, state: State, keep_anyway: bool) -> None:
     """A long chain that ends at the first feasible choice, whatever it costs."""
     now = chain.now

@@ -12,7 +12,7 @@ import numpy as np
 from .....instances import Instance
 from ....model.rules.whole import whole_rules
 from ....search.compiler.intrinsics import lowest_bit
-from ....search.compiler.kernels import compiled, implements, inlined
+from ....search.compiler.kernels import implements, inlined, subroutine
 from ....search.core.arrays import (
     Bits,
     Indices,
@@ -164,7 +164,7 @@ def _refresh(problem: LinearRules, line: int, bits: Bits) -> None:
             _refresh_word(problem, line, bits, word)
 
 
-@compiled
+@subroutine
 def _refresh_word(problem: LinearRules, line: int, bits: Bits, word: int) -> None:
     table, differing = problem.table, problem.cached_bits[line, word] ^ bits[word]
     problem.cached_bits[line, word] = bits[word]

@@ -4,7 +4,7 @@ A bound is raised as soon as a new member needs it. It is lowered only when miss
 as much time as it takes to check the members. A *check* counts an element's partners in a member.
 """
 
-from ...compiler.kernels import compiled, inlined, view
+from ...compiler.kernels import inlined, subroutine, view
 from ..arrays import Bits, Integers, unsigned
 from ..population import member_violation
 from ..randomness import HIGHEST_RATE
@@ -27,7 +27,7 @@ def bits_at(state: State, position: int) -> Bits:
     return state.population.bits[unsigned(state.population.slots[unsigned(position)])]
 
 
-@compiled
+@subroutine
 def recount(sampler: Sampler, state: State, subrun: int, checks: int) -> int:
     """Go on with setting all bounds anew, for at most so many checks."""
     first, stop = members_of_subrun(state, subrun)
@@ -51,7 +51,7 @@ def recount(sampler: Sampler, state: State, subrun: int, checks: int) -> int:
     return PAYS
 
 
-@compiled
+@subroutine
 def raise_bounds(sampler: Sampler, state: State, subrun: int, flips: Integers) -> None:
     """Raise the bounds to the partners in the offspring that has just been accepted."""
     bits = state.population.bits[state.tally.latest_slot]
@@ -62,7 +62,7 @@ def raise_bounds(sampler: Sampler, state: State, subrun: int, flips: Integers) -
             set_bound(sampler, subrun, element, partners)
 
 
-@compiled
+@subroutine
 def note_miss(sampler: Sampler, state: State, subrun: int, element: int) -> None:
     """A draw of this element missed. Lower its bound, once misses have earned enough credit."""
     schedule = sampler.schedules[subrun]

@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...compiler.kernels import compiled, inlined
+from ...compiler.kernels import inlined, subroutine
 from ..arrays import Bits, Integers, Record, Records, record, records, unsigned
 from ..randomness import flip_thresholds
 
@@ -114,7 +114,7 @@ def rate_of(sampler: Sampler, subrun: int) -> float:
     return sampler.totals[unsigned(subrun)] * sampler.pair_probability
 
 
-@compiled
+@subroutine
 def add_up_weights(sampler: Sampler, subrun: int) -> None:
     bounds, sums, total = sampler.bounds[subrun], sampler.sums[subrun], 0
     for element in range(len(bounds)):
@@ -127,7 +127,7 @@ def add_up_weights(sampler: Sampler, subrun: int) -> None:
     sampler.totals[subrun] = total
 
 
-@compiled
+@subroutine
 def set_bound(sampler: Sampler, subrun: int, element: int, partners: int) -> None:
     bounds, sums = sampler.bounds[subrun], sampler.sums[subrun]
     change = weight_for(sampler, partners) - weight_for(sampler, int(bounds[element]))

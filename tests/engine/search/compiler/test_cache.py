@@ -13,7 +13,7 @@ from filelock import FileLock
 
 from fractile.engine.search.compiler import cache, machine_code
 from fractile.engine.search.compiler.intrinsics import bind, call_bound, words_at
-from fractile.engine.search.compiler.kernels import Kernel, compiled
+from fractile.engine.search.compiler.kernels import Kernel, subroutine
 from fractile.engine.search.compiler.machine_code import MachineCode
 
 ASK = "import sys, tiny; print(tiny.loop.kernel(tiny.shapes.Twice(tiny.shapes.Square(5))))\n"
@@ -177,7 +177,7 @@ class Sum(NamedTuple):
     total: np.ndarray
 
 
-@compiled
+@subroutine
 def add_up(job):
     for word in words_at(job.address, job.count):
         job.total[0] += word

@@ -28,7 +28,7 @@ def key_of(tiny):
         ("limits", "3", "4"),
         ("far", "100", "101"),
         ("helpers", "FACTOR * number", "FACTOR - number"),
-        ("helpers", "@inlined", "@inlined  # a remark"),
+        ("helpers", "@inlined", "UNUSED = 1\n@inlined"),
         ("loop", "scaled(worth(shape))", "worth(shape)"),
         ("shapes", "side: int", "side: int = 1"),
         ("areas", "side * shape", "side + shape"),
@@ -38,6 +38,23 @@ def test_an_edit_to_any_file_that_is_reached_changes_the_key(plugin, edit):
     before = key_of(plugin.afresh())
     plugin.edit(*edit)
     assert key_of(plugin.afresh()) != before
+
+
+def test_comments_docstrings_and_layout_change_no_key(plugin):
+    plugin.edit("helpers", "(number):\n", '(number):\n    """Scales it."""\n')
+    before = key_of(plugin.afresh())
+    plugin.edit("helpers", "Scales it.", "The number, scaled.")
+    plugin.edit("helpers", "@inlined", "# A remark.\n\n@inlined  # and another")
+    plugin.edit("shapes", "side: int", 'side: int\n    """Its length."""')
+    assert key_of(plugin.afresh()) == before
+
+
+def test_a_damaged_note_of_a_files_syntax_is_worked_out_again(plugin, folder):
+    before = key_of(plugin.afresh())
+    notes = list(folder.with_name("syntax").iterdir())
+    for note in notes:
+        note.write_bytes(note.read_bytes()[:-1])
+    assert notes and key_of(plugin.afresh()) == before
 
 
 def test_an_edited_constant_is_compiled_in(plugin, folder):
@@ -118,7 +135,7 @@ def test_remarks_in_the_compiler_change_no_key_and_its_code_does(tmp_path, monke
         source = re.sub(r'(?m)^( *)"""(?=\w)', r'\1"""Reworded. ', file.read_text())
         file.write_text(f'# A comment.\n{source}\n"""A further docstring."""\n')
     assert keys._toolchain.__wrapped__() == before
-    file = keys._FOLDER / "backend" / "lowering.py"
+    file = keys._FOLDER / "lowering.py"
     file.write_text(file.read_text().replace('">"', '">="'))
     assert keys._toolchain.__wrapped__() != before
 
