@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING, Any
 
 from ..model.confidence import DEFAULT_RISK
+from ..model.numbers import finite
 from ..model.optimum import Chance, Corner
-from ..model.records import finite, further_fields, solution_record
-from ..model.solution import Solution
+from ..model.solution import Solution, further_fields
 from ..runs.documents import JSON_FORMAT, instance_document, population_document
 from .findings import Findings
 
@@ -37,7 +37,7 @@ def solve_document(findings: Findings, *, hull: bool) -> Document:
 
 def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
     settings = snapshot.settings
-    entries = [solution_record(each) | _gap(findings, each) for each in findings.solutions]
+    entries = [Solution.record(each) | _gap(findings, each) for each in findings.solutions]
     return {
         "format": JSON_FORMAT,
         "instance": instance_document(findings.instance),
@@ -90,7 +90,7 @@ def _comparison(findings: Findings) -> Document:
     if (present := findings.present) is None:
         return {}
     levels = [
-        solution_record(solution) | {"saving": saved if present.feasible else None}
+        Solution.record(solution) | {"saving": saved if present.feasible else None}
         for solution, saved in zip(present.solutions, findings.savings, strict=True)
     ]
     verdict = {"feasible": present.feasible, "fault": present.fault or None}

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from ..model.confidence import DEFAULT_RISK
-from ..model.numbers import alpha_of
-from ..model.records import element_columns, finite, joined
+from ..model.numbers import alpha_of, finite
+from ..model.records import element_columns, joined
 from ..model.solution import Solution
 from . import sentences
 from .findings import Findings

@@ -17,11 +17,10 @@ from .numbers import (
     percent_text as percent_text,
 )
 from .optimum import Answer as Answer, Optimum as Optimum
-from .records import parallel_ranks as parallel_ranks
 from .rules.totals import (
     RuleTotal as RuleTotal,
     main_rule as main_rule,
     rule_loads as rule_loads,
     rule_totals as rule_totals,
 )
-from .solution import solution_of as solution_of
+from .solution import parallel_ranks as parallel_ranks, solution_of as solution_of

@@ -93,7 +93,7 @@ class Bounds:
             self.revision += 1
 
     def add_level_bound(self, index: int, bound: float) -> None:
-        """At this β, no solution has a lower g. It is in the user's scale, with gains negated."""
+        """Note that no solution has a lower g at this β, in the user's scale with gains negated."""
         with self._lock:
             if bound > self._level_bounds[index]:
                 self._level_bounds[index] = bound
@@ -206,7 +206,7 @@ class Bounds:
 
 
 def _k_ranges(cost_model: CostModel, points: list[Point]) -> list[tuple[float, float] | None]:
-    """With their true costs, capped corners may be out of order, or no corners at all."""
+    """`k_ranges` for capped corners, whose true costs may reorder them or put them inside."""
     corners: list[Point] = []
     for point in points:
         add_corner(corners, point)

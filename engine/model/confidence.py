@@ -23,9 +23,9 @@ class Risk(NamedTuple):
     """A risk measure: the one source of the factor K in g = mean + K · deviation."""
 
     k: Callable[[float], float]
-    """From β to K."""
+    """The function that gives K for a β."""
     beta: Callable[[float], float]
-    """Its inverse."""
+    """The function that gives β for a K."""
 
 
 def _mean_of_tail(beta: float) -> float:
@@ -35,7 +35,7 @@ def _mean_of_tail(beta: float) -> float:
 
 
 def _tail_of_mean(k: float) -> float:
-    """By bisection on log β. It is above 1/2 for a K that no allowed level has."""
+    """The β of this K, by bisection on log β. It is above 1/2 for a K that no allowed level has."""
     low, high = math.log(sys.float_info.min), math.log1p(-sys.float_info.epsilon)
     if k >= _mean_of_tail(math.exp(low)):
         return 0.0

@@ -52,7 +52,7 @@ def amount_text(value: float) -> str:
 
 
 def full_text(value: float) -> str:
-    """With all the digits that a user is likely to have typed."""
+    """A number with all the digits that a user is likely to have typed."""
     return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
 
 
@@ -63,8 +63,13 @@ def gap_text(gap: float) -> str:
     return f"{gap * 100:,.2f} %" if abs(gap) >= 1e-4 else f"{gap * 100:.1e} %"
 
 
+def finite(value: float | None) -> float | None:
+    """Neither JSON nor a spreadsheet has infinity."""
+    return value if value is not None and math.isfinite(value) else None
+
+
 def _decimal(value: float) -> Decimal:
-    """Without the noise in a float's last digits, which makes 1 − 0.07 less than 0.93."""
+    """A float without the noise in its last digits, which makes 1 − 0.07 less than 0.93."""
     return Decimal(f"{value:.{_FLOAT_DIGITS}g}")
 
 

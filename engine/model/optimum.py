@@ -10,8 +10,8 @@ from ...instances import InputError, Instance
 from ...instances.model.instance import Label
 from .confidence import one_beta
 from .costs.sense import sense_of
-from .numbers import alpha_of
-from .records import finite, frame_of
+from .numbers import alpha_of, finite
+from .records import frame_of
 from .solution import Solution
 
 if TYPE_CHECKING:
@@ -107,7 +107,7 @@ class Chance:
 
     budget: float
     best_mean: float
-    """Of all choices."""
+    """The best mean that any choice has."""
     proven: bool
     solution: Solution | None = None
     """None if even the best mean misses the budget, so that no choice has a chance of 1/2."""
@@ -143,7 +143,7 @@ class Optimum:
     obstacle: str = ""
     """Why something is unproven, if it is not for lack of time."""
     budget: Chance | None = None
-    """If a budget was given."""
+    """The choice that is most likely to keep the budget, if one was given."""
 
     @property
     def proven(self) -> bool:

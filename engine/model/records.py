@@ -1,46 +1,15 @@
-"""A solution as plain values, for JSON, for sheets and for pandas."""
+"""Solutions as columns of plain values, for sheets and for pandas."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ...instances import Instance
-from ...instances.model.folding import pair_keys
 from .numbers import alpha_of
+from .solution import Solution, parallel_ranks
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-    from .solution import Solution
-
-
-_known: WeakKeyDictionary[Instance, NDArray[np.intp]] = WeakKeyDictionary()
-
-
-def parallel_ranks(instance: Instance, elements: list[int]) -> list[int]:
-    """For each element, its place among the edges with its ends, from 1; 0 if it is alone."""
-    if not instance.kind.chooses_edges:
-        return [0] * len(elements)
-    if instance not in _known:
-        _known[instance] = _ranks(instance)
-    return _known[instance][elements].tolist()
-
-
-def _ranks(instance: Instance) -> NDArray[np.intp]:
-    edges = instance.edges.astype(np.int64)
-    keys = edges[:, 0] << 32 | edges[:, 1] if instance.data.get("directed") else pair_keys(edges)
-    order = np.argsort(keys, kind="stable")
-    _, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
-    places = np.arange(1, len(keys) + 1) - np.repeat(starts, counts)
-    ranks = np.empty(len(keys), np.intp)
-    ranks[order] = places * np.repeat(counts > 1, counts)
-    return ranks
-
 
 Columns = dict[str, list[Any]]
 
@@ -49,35 +18,7 @@ _WHOLE = re.compile(r"-?(0|[1-9][0-9]{0,14})")
 _FRACTION = re.compile(r"-?(0|[1-9][0-9]{0,14})(\.[0-9]+|(\.[0-9]+)?[eE][-+][0-9]{1,2})")
 
 
-def solution_record(solution: "Solution") -> dict[str, Any]:
-    """An entry of `best` in JSON. A released field never changes."""
-    record = {
-        "beta": solution.beta,
-        "k_alpha": solution.k_alpha,
-        "cost": solution.cost,
-        "mean": solution.mean,
-        "variance": solution.variance,
-        "solution": list(solution.labels),
-    }
-    if seen := solution.observed:
-        record |= {"held": seen.held, "observed_cost": seen.cost}
-    return record | further_fields(solution)
-
-
-def further_fields(solution: "Solution") -> dict[str, Any]:
-    """The fields that only some instances give a solution."""
-    instance, fields = solution.instance, {}
-    if unseen := solution.held_out:
-        fields["held_out"] = unseen.held
-    if instance.kind.chooses_edges:
-        ranks = parallel_ranks(instance, instance.kind.in_order(instance, solution.elements))
-        fields |= {"parallel": [rank or None for rank in ranks]} if any(ranks) else {}
-    if rules := solution.rules:
-        fields["rules"] = [rule.as_json() for rule in rules]
-    return fields
-
-
-def element_columns(instance: Instance, solution: "Solution") -> tuple[Columns, Columns]:
+def element_columns(instance: Instance, solution: Solution) -> tuple[Columns, Columns]:
     """A row for each chosen element: its name and its cost, and the user's own cells."""
     elements, labels = instance.kind.in_order(instance, solution.elements), solution.labels
     columns: Columns = {instance.kind.noun: list(labels)}
@@ -108,9 +49,12 @@ def joined(ours: Mapping[str, Any], own: Mapping[str, Any], taken: Iterable[str]
     return columns
 
 
-def frame_of(solutions: Sequence["Solution"], *, elements: bool) -> "DataFrame":
+def frame_of(solutions: Sequence[Solution], *, elements: bool) -> "DataFrame":
     """A row for each solution, or for each of their elements."""
-    from pandas import DataFrame
+    try:
+        from pandas import DataFrame
+    except ModuleNotFoundError as error:
+        raise ImportError("to_frame needs pandas: pip install pandas") from error
 
     rows: list[dict[str, Any]] = []
     for solution in solutions:
@@ -123,15 +67,7 @@ def frame_of(solutions: Sequence["Solution"], *, elements: bool) -> "DataFrame":
             rows += (level | dict(zip(columns, row, strict=True)) for row in cells)
         else:
             rows.append(level | solution.record() | {"deviation": solution.deviation})
-    try:
-        return DataFrame(rows, columns=None if rows else ["alpha", "beta", "cost"])
-    except ModuleNotFoundError as error:
-        raise ImportError("to_frame needs pandas: pip install pandas") from error
-
-
-def finite(value: float | None) -> float | None:
-    """Neither JSON nor a spreadsheet has infinity."""
-    return value if value is not None and math.isfinite(value) else None
+    return DataFrame(rows, columns=None if rows else ["alpha", "beta", "cost"])
 
 
 def _typed(cell: str) -> str | float | None:

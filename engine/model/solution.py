@@ -1,69 +1,37 @@
-"""An answer for one confidence level.
-
-A solution against the observations that its costs came from, or that were kept out of them.
-
-Where the observations belong to occasions, such as the hours of a day, each occasion is one real
-outcome of the whole choice, and so tests the model.
-"""
+"""An answer for one confidence level, and how it fares against the observations of its costs."""
 
 import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
+from ...instances.model.folding import pair_keys
 from ...instances.model.instance import Label
 from .confidence import DEFAULT_RISK, RISKS, Level
 from .costs.model import cost_model_of
 from .costs.sense import Sense, sense_of
-from .records import solution_record
 from .rules.totals import RuleTotal, rule_totals
 
 _SIGNIFICANCE = 0.005
 _ROUNDING = 1e-12
+_parallel_ranks: WeakKeyDictionary[Instance, NDArray[np.intp]] = WeakKeyDictionary()
 
 
 class Observed(NamedTuple):
+    """A choice on real occasions, such as the hours of a day, each of which tests the model."""
+
     held: float
     """The share of the observations in which the choice kept its budget, or reached its gain."""
     deviation: float
-    """Of its observed totals."""
+    """The standard deviation of its observed totals."""
     cost: float
     """The budget that the mean and the deviation of these totals would need."""
     contradicts_model: bool
     """Whether the budget failed, or the deviation differs, by more than chance explains."""
-
-
-def observed(
-    totals: NDArray[np.float64],
-    fitted_mean: float,
-    mean: float,
-    variance: float,
-    level: Level,
-    sense: Sense,
-) -> Observed:
-    """`totals` has the chosen elements' sum on each occasion, and `fitted_mean` its expectation.
-
-    The solution's own `mean` may have more in it, such as a model's constant.
-    """
-    from scipy.special import bdtrc, chdtr
-
-    count, slack = len(totals), _ROUNDING * float(np.abs(totals).max())
-    margin = level.k * math.sqrt(variance) if variance else 0
-    misses = int((sense.signed(totals - fitted_mean) > margin + slack).sum())
-    deviation = float(totals.std(ddof=1)) if count > 1 else 0.0
-    is_testable = variance and count > 1
-    below = chdtr(count - 1, (count - 1) * deviation**2 / variance) if is_testable else 0.5
-    chance_of_misses = bdtrc(misses - 1, count, level.beta) if misses else 1.0
-    mean += float(totals.mean()) - fitted_mean
-    return Observed(
-        held=(count - misses) / count,
-        deviation=deviation,
-        cost=mean + sense.sign * level.k * deviation if variance else mean,
-        contradicts_model=bool(min(below, 1 - below, chance_of_misses) < _SIGNIFICANCE),
-    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,8 +88,12 @@ class Solution:
         return rule_totals(self._instance, self.elements, self.risk, self.other_values)
 
     def record(self) -> dict[str, Any]:
-        """Its entry of `best` in JSON."""
-        return solution_record(self)
+        """The solution's entry of `best` in JSON. A released field never changes."""
+        fields = ("beta", "k_alpha", "cost", "mean", "variance")
+        record = {name: getattr(self, name) for name in fields} | {"solution": list(self.labels)}
+        if seen := self.observed:
+            record |= {"held": seen.held, "observed_cost": seen.cost}
+        return record | further_fields(self)
 
     def _tested_on(self, occasions: NDArray[np.float64] | None) -> Observed | None:
         if occasions is None or (fitted := self._instance.samples) is None:
@@ -129,7 +101,7 @@ class Solution:
         rows, level = list(self.elements), Level(self.beta, self.k_alpha)
         totals, fitted_mean = occasions[rows].sum(axis=0), float(fitted[rows].sum(axis=0).mean())
         sense = sense_of(self._instance)
-        return observed(totals, fitted_mean, self.mean, self.variance, level, sense)
+        return _observed(totals, fitted_mean, self.mean, self.variance, level, sense)
 
 
 def solution_of(
@@ -147,6 +119,69 @@ def solution_of(
         elements=tuple(elements.tolist()),
         _instance=instance,
         risk=_risk_of(level),
+    )
+
+
+def further_fields(solution: Solution) -> dict[str, Any]:
+    """The fields that only some instances give a solution."""
+    instance, fields = solution.instance, {}
+    if unseen := solution.held_out:
+        fields["held_out"] = unseen.held
+    if instance.kind.chooses_edges:
+        ranks = parallel_ranks(instance, instance.kind.in_order(instance, solution.elements))
+        fields |= {"parallel": [rank or None for rank in ranks]} if any(ranks) else {}
+    if rules := solution.rules:
+        fields["rules"] = [rule.as_json() for rule in rules]
+    return fields
+
+
+def parallel_ranks(instance: Instance, elements: list[int]) -> list[int]:
+    """For each element, its place among the edges with its ends, from 1; 0 if it is alone."""
+    if not instance.kind.chooses_edges:
+        return [0] * len(elements)
+    if instance not in _parallel_ranks:
+        _parallel_ranks[instance] = _ranks(instance)
+    return _parallel_ranks[instance][elements].tolist()
+
+
+def _ranks(instance: Instance) -> NDArray[np.intp]:
+    edges = instance.edges.astype(np.int64)
+    keys = edges[:, 0] << 32 | edges[:, 1] if instance.data.get("directed") else pair_keys(edges)
+    order = np.argsort(keys, kind="stable")
+    _, starts, counts = np.unique(keys[order], return_index=True, return_counts=True)
+    places = np.arange(1, len(keys) + 1) - np.repeat(starts, counts)
+    ranks = np.empty(len(keys), np.intp)
+    ranks[order] = places * np.repeat(counts > 1, counts)
+    return ranks
+
+
+def _observed(
+    totals: NDArray[np.float64],
+    fitted_mean: float,
+    mean: float,
+    variance: float,
+    level: Level,
+    sense: Sense,
+) -> Observed:
+    """`totals` has the chosen elements' sum on each occasion, and `fitted_mean` its expectation.
+
+    The solution's own `mean` may have more in it, such as a model's constant.
+    """
+    from scipy.special import bdtrc, chdtr
+
+    count, slack = len(totals), _ROUNDING * float(np.abs(totals).max())
+    margin = level.k * math.sqrt(variance) if variance else 0
+    misses = int((sense.signed(totals - fitted_mean) > margin + slack).sum())
+    deviation = float(totals.std(ddof=1)) if count > 1 else 0.0
+    is_testable = variance and count > 1
+    below = chdtr(count - 1, (count - 1) * deviation**2 / variance) if is_testable else 0.5
+    chance_of_misses = bdtrc(misses - 1, count, level.beta) if misses else 1.0
+    mean += float(totals.mean()) - fitted_mean
+    return Observed(
+        held=(count - misses) / count,
+        deviation=deviation,
+        cost=mean + sense.sign * level.k * deviation if variance else mean,
+        contradicts_model=bool(min(below, 1 - below, chance_of_misses) < _SIGNIFICANCE),
     )
 
 

@@ -10,6 +10,7 @@ from ..search.compiler.kernels import implements
 from ..search.core.arrays import Bits, Flags, Indices, has, pack
 from ..search.core.constraint import Constraint, is_too_small, violation_after
 from ..search.core.mutation import Offspring
+from . import PROBLEMS
 
 
 class Forced(NamedTuple):
@@ -19,7 +20,9 @@ class Forced(NamedTuple):
     wanted: Bits
 
 
-def with_forced(instance: Instance, inner: Constraint) -> Constraint:
+def constraint_of(instance: Instance) -> Constraint:
+    """The problem's own constraint, with the instance's forced elements."""
+    inner = PROBLEMS[instance.problem].constraint(instance)
     elements = np.array([*instance.included, *instance.excluded], np.uint32)
     if len(elements) == 0:
         return inner

@@ -1,20 +1,25 @@
 from .debugging import CONDITION_HELP as CONDITION_HELP, SLICE_SECONDS as SLICE_SECONDS
-from .debugging.ancestry import Ancestor as Ancestor, ancestry as ancestry
 from .debugging.conditions import Condition as Condition, parse_condition as parse_condition
-from .debugging.finding import first_evaluation as first_evaluation, go_to as go_to
+from .debugging.finding import (
+    Until as Until,
+    first_evaluation as first_evaluation,
+    go_to as go_to,
+    until_optimal as until_optimal,
+)
 from .debugging.improvements import (
     improvements as improvements,
     last_improvement as last_improvement,
     next_improvement as next_improvement,
     previous_improvement as previous_improvement,
 )
-from .debugging.neighbours import Neighbours as Neighbours, neighbours as neighbours
-from .debugging.offspring import (
+from .debugging.lineage import (
     KINDS as KINDS,
+    Ancestor as Ancestor,
     Fates as Fates,
+    ancestry as ancestry,
     recent_offspring as recent_offspring,
 )
-from .debugging.until import Until as Until
+from .debugging.neighbours import Neighbours as Neighbours, neighbours as neighbours
 from .documents import (
     JSON_FORMAT as JSON_FORMAT,
     finite as finite,

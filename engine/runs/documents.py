@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...instances import Instance
 from ...instances.model.instance import INDEPENDENT
-from ..model.records import finite as finite
+from ..model.numbers import finite as finite
 
 if TYPE_CHECKING:
     from .snapshot import Snapshot

@@ -25,6 +25,7 @@ from ..search.core.arrays import unpack
 from ..search.first_population import members_of
 from ..user_code.code import Code, stored_code
 from ..user_code.mistakes import users_traceback
+from .base_run import BaseRun
 from .run import Run
 from .trace import trace_as_json, trace_from_json
 
@@ -60,7 +61,7 @@ def is_saved_run(path: Path) -> bool:
     return start.startswith(b"PK\x03\x04") and start[30:] == _HEADER.encode()
 
 
-def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None:
+def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> None:
     """Write the run as it stands, or as it stood at a checkpoint."""
     instance, checkpoint = run.instance, checkpoint or run.search.checkpoint()
     if instance.constraint is not None:
@@ -103,8 +104,8 @@ def save_run(run: Run, path: Path, checkpoint: Checkpoint | None = None) -> None
         write_bundle(file, _HEADER, header, arrays)
 
 
-def _oldest_format(run: Run, settings: dict[str, Any], asked: dict[str, Any]) -> int:
-    instance, is_compiled = run.instance, run.settings.declared.build is not None
+def _oldest_format(run: BaseRun, settings: dict[str, Any], asked: dict[str, Any]) -> int:
+    instance, has_checkpoints = run.instance, run.settings.declared.has_checkpoints
     if (
         settings.keys() & {"options", *(option.name for option in VARIATION_OPTIONS)}
         or instance.cost_model != INDEPENDENT
@@ -113,7 +114,7 @@ def _oldest_format(run: Run, settings: dict[str, Any], asked: dict[str, Any]) ->
     ):
         return 3
     is_plain = settings.keys() <= _SETTINGS_OF_FORMAT_1 and run.settings.mutation != "skipping"
-    return 1 if is_plain and is_compiled and not instance.data and not asked else 2
+    return 1 if is_plain and has_checkpoints and not instance.data and not asked else 2
 
 
 def open_run(
@@ -204,7 +205,7 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
 class Autosave:
     """Saves a run at intervals long enough that saving takes under a twentieth of the time."""
 
-    def __init__(self, run: Run, path: Path, *, every: float = _SAVE_EVERY_SECONDS) -> None:
+    def __init__(self, run: BaseRun, path: Path, *, every: float = _SAVE_EVERY_SECONDS) -> None:
         self._run, self._path, self._every = run, path, every
         self._next = time.monotonic() + every
 

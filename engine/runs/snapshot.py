@@ -1,6 +1,5 @@
 """A run at one evaluation, frozen."""
 
-import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -9,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ..model.confidence import level_of, one_beta
-from ..model.costs.model import cost_model_of
+from ..model.confidence import one_beta
 from ..model.records import frame_of
-from ..model.solution import Solution, solution_of
+from ..model.solution import Solution
 from ..search.checkpoint import Members
 from ..search.core.arrays import unpack
+from ..search.objective import Objective, Score
 from ..search.ranking import hull_layers
 from ..search.settings import Settings
 from .trace import Sample
@@ -46,6 +45,7 @@ class Snapshot:
     """The largest size that the population has had."""
     members: Members = field(repr=False)
     """The population in the engine's integer units."""
+    objective: Objective = field(repr=False)
     _samples: tuple[Sample, ...] = field(repr=False)
     _sums_break_ties: bool = field(repr=False)
 
@@ -60,27 +60,16 @@ class Snapshot:
 
     @property
     def means(self) -> NDArray[np.float64]:
-        costs = cost_model_of(self.instance)
-        if costs.is_rounded:
-            return np.array([mean for mean, _ in self.sums], np.float64)
-        return costs.sense.signed(costs.means.amounts(self.members.means))
+        return self.objective.column(self.members, 0)
 
     @property
     def variances(self) -> NDArray[np.float64]:
-        costs = cost_model_of(self.instance)
-        if costs.is_rounded:
-            return np.array([variance for _, variance in self.sums], np.float64)
-        return costs.variances.amounts(self.members.variances)
+        return self.objective.column(self.members, 1)
 
     @cached_property
     def sums(self) -> list[tuple[float, float]]:
         """Each member's mean and variance, as whole numbers where the user's are."""
-        costs, members = cost_model_of(self.instance), self.members
-        if costs.is_rounded:
-            return [costs.totals(np.flatnonzero(self.chosen(m))) for m in range(len(members))]
-        return list(
-            map(costs.sums, zip(members.means.tolist(), members.variances.tolist(), strict=True))
-        )
+        return list(self.objective.coordinates(self.members))
 
     @property
     def violations(self) -> NDArray[np.float64]:
@@ -112,62 +101,43 @@ class Snapshot:
         """For each β of the run, the member of least cost; None while none is feasible."""
         if self.search_per_beta:
             return tuple(None if bad else subrun for subrun, bad in enumerate(self.violations))
-        return self._cheapest(self.settings.betas)
+        return self.objective.best_members(self.members, self.objective.scores)
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
         """For each β of the run, the best g; infinite while nothing is feasible."""
-        costs = cost_model_of(self.instance)
-        if costs.is_rounded:
-            found = (self.best(beta=beta) for beta in self.settings.betas)
-            return tuple(best.cost if best else costs.sense.worst for best in found)
-        return tuple(
-            costs.sense.signed(
-                math.inf if member is None else costs.cost(self.point(member), level.k)
-            )
-            for level, member in zip(self.settings.levels, self.best_members, strict=True)
-        )
+        best = zip(self.best_members, self.objective.scores, strict=True)
+        return tuple(self.objective.value_of(self.members, *each) for each in best)
 
     def best(self, *, alpha: float | None = None, beta: float | None = None) -> Solution | None:
         """The best solution at any confidence level; None while nothing is feasible.
 
         For a level that the (1+1) EA was run on, it is the result of that level's own run.
         """
-        level = one_beta(alpha, beta)
-        if level in self.settings.betas:
-            member = self.best_members[self.settings.betas.index(level)]
-        else:
-            (member,) = self._cheapest((level,))
-        if member is None:
-            return None
-        return solution_of(self.instance, self.chosen(member), level_of(level, self.settings.risk))
+        score, scores = self.objective.score_at(one_beta(alpha, beta)), self.objective.scores
+        if score in scores:
+            return self._solution(self.best_members[scores.index(score)], score)
+        return self._solution(self.objective.best_members(self.members, [score])[0], score)
+
+    @cached_property
+    def best_solutions(self) -> tuple[Solution | None, ...]:
+        """For each β of the run, the best solution; None while nothing is feasible."""
+        return tuple(map(self._solution, self.best_members, self.objective.scores))
 
     @cached_property
     def solutions(self) -> tuple[Solution, ...]:
         """The best solution for each β of the run that has a feasible one."""
-        found = (self.best(beta=beta) for beta in self.settings.betas)
-        return tuple(solution for solution in found if solution is not None)
+        return tuple(solution for solution in self.best_solutions if solution is not None)
 
     def to_frame(self, *, elements: bool = False) -> "DataFrame":
         """A pandas table with a row for each level, or with `elements` for each chosen element."""
         return frame_of(self.solutions, elements=elements)
 
-    def _cheapest(self, betas: tuple[float, ...]) -> tuple[int | None, ...]:
-        members, feasible = self.members, np.flatnonzero(self.violations == 0)
-        if len(feasible) == 0:
-            return (None,) * len(betas)
-        k_alphas = np.array([level_of(beta, self.settings.risk).k for beta in betas])
-        if (costs := cost_model_of(self.instance)).is_rounded:
-            means, deviations = (
-                costs.sense.signed(self.means[feasible]),
-                np.sqrt(self.variances[feasible]),
-            )
-            return tuple(int(feasible[(means + k * deviations).argmin()]) for k in k_alphas)
-        points = members.means[feasible], members.variances[feasible]
-        return tuple(feasible[cost_model_of(self.instance).cheapest(*points, k_alphas)].tolist())
-
     def point(self, member: int) -> tuple[int, int]:
-        return int(self.members.means[member]), int(self.members.variances[member])
+        return self.members.point(member)
 
     def chosen(self, member: int) -> NDArray[np.bool_]:
         return unpack(self.members.bits[member], self.instance.size)
+
+    def _solution(self, member: int | None, score: Score) -> Solution | None:
+        return None if member is None else self.objective.solution(self.chosen(member), score)

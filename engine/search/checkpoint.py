@@ -24,6 +24,9 @@ class Members:
     def __len__(self) -> int:
         return len(self.means)
 
+    def point(self, member: int) -> tuple[int, int]:
+        return int(self.means[member]), int(self.variances[member])
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Checkpoint:

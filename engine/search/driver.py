@@ -34,7 +34,7 @@ _NO_JOURNAL = new_journal_arrays(np.zeros(0), 0)
 class CompiledSearch:
     """A `Search` whose state is plain arrays, which it can copy out and back in."""
 
-    has_code, was_abandoned = True, False
+    has_code, was_abandoned, is_compiling, window = True, False, False, None
     end: int | None = None
 
     def __init__(
@@ -43,7 +43,7 @@ class CompiledSearch:
         settings: Settings,
         problem: Constraint,
         local_search: Any,
-        mutation_events: Any,
+        mutation_events: Any = None,
     ) -> None:
         self._costs = costs = cost_model_of(instance)
         self._elements = instance.size
@@ -85,7 +85,7 @@ class CompiledSearch:
             self._memory |= self._sampler.memory
         self.skips = self._sampler is not None
         self.origin = replace(origin, memory=self._copied_memory())
-        self.journal: Journal | None = None
+        self._journal: Journal | None = None
         # A plain view, as a record's field is slow to read and this one is read all the time.
         self._evaluations = np.asarray(self._state.tally)["evaluations"]
         self._kernel: Callable[..., Any] | None = None
@@ -129,6 +129,9 @@ class CompiledSearch:
         tally = self._state.tally
         tally["may_stop"], tally["stops_at_ties"] = corners is not None, at_ties
 
+    def note_in(self, journal: Journal | None) -> None:
+        self._journal = journal
+
     def abandon(self) -> None:
         """Each call of the kernel is short, so there is nothing to cut off."""
 
@@ -138,7 +141,7 @@ class CompiledSearch:
         goal, deadline = start + evaluations, self.seconds + seconds
         tally["has_stopped"] = False
         while (left := goal - self.evaluations) > 0:
-            self._make_room(self.journal)
+            self._make_room(self._journal)
             tally["halt"] = False
             data = self.algorithm.data, self.problem.data, self._state
             started = time.perf_counter()

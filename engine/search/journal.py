@@ -1,6 +1,6 @@
-"""When a run's best cost improved, at each confidence level. Conditions are looked up here.
+"""When a run's best value improved, for each score. Conditions are looked up here.
 
-An improvement is a feasible member with a lower g than any member before it had.
+An improvement is a feasible member with a better value than any member before it had.
 """
 
 from collections.abc import Sequence
@@ -8,8 +8,6 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ...instances import Instance
-from ..model.costs.model import cost_model_of
 from .checkpoint import Members
 from .compiler.kernels import Kernel
 from .core.arrays import Bits, Records
@@ -22,6 +20,7 @@ from .core.journal import (
     note_member,
     note_size,
 )
+from .objective import Objective
 from .settings import Settings
 
 # Noting a solution's elements takes a pass over its bits, which would slow a larger run.
@@ -30,32 +29,34 @@ _note = Kernel(note_member)
 
 
 class Journal:
-    """It covers the evaluations from `start` to `known_until`. The search fills it."""
+    """A journal covers the evaluations from `start` to `known_until`. The search fills it."""
 
     def __init__(
-        self, instance: Instance, settings: Settings, start: int, members: Members
+        self, objective: Objective, settings: Settings, start: int, members: Members
     ) -> None:
         """`members` is the population at `start`."""
-        costs, k_alphas = cost_model_of(instance), np.array([each.k for each in settings.levels])
-        followed = instance.size if instance.size <= _MOST_FOLLOWED_ELEMENTS else 0
-        self.arrays = new_journal_arrays(k_alphas, followed)
+        factors, mean_unit, variance_unit = objective.ranking()
+        followed = objective.size if objective.size <= _MOST_FOLLOWED_ELEMENTS else 0
+        self.arrays = new_journal_arrays(factors, followed)
         header = self.arrays.header
-        header["mean_unit"] = costs.means.float_unit
-        header["variance_unit"] = costs.variances.float_unit
+        header["mean_unit"], header["variance_unit"] = mean_unit, variance_unit
         header["is_open"], header["subrun_per_level"] = True, settings.declared.search_per_beta
         self.start = self.known_until = start
         self._by_level: dict[int, tuple[int, Records]] = {}
         self._times: dict[int, tuple[int, NDArray[np.int64]]] = {}
         self.note_size(start, len(members))
         for member in np.flatnonzero(members.violations == 0).tolist():
-            point = int(members.means[member]), int(members.variances[member])
-            self.note(start, point, members.bits[member], subrun=member)
+            self.note(start, members.point(member), members.bits[member], subrun=member)
 
     def covers(self, evaluation: int) -> bool:
         return self.start <= evaluation <= self.known_until
 
+    def extend_to(self, evaluation: int) -> None:
+        """The search has noted all up to this evaluation."""
+        self.known_until = max(self.known_until, evaluation)
+
     def note(self, evaluation: int, point: tuple[int, int], bits: Bits, subrun: int = 0) -> None:
-        """From Python: a feasible solution has entered the population."""
+        """Note from Python that a feasible solution has entered the population."""
         self.make_room()
         _note(self.arrays, subrun, evaluation, point, bits.copy())
 

@@ -1,7 +1,7 @@
 """What a run asks of a search, be it a compiled loop or a user's generator."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from .checkpoint import Checkpoint, Members
 from .core.constraint import Constraint
@@ -31,8 +31,9 @@ class Search(Protocol):
     """False for a stored run of a user's algorithm whose file was not given."""
     end: int | None
     """Where the algorithm ended by itself, once the search has got there."""
-    journal: Journal | None
-    """If one is set, the search notes its improvements there."""
+    is_compiling: bool
+    window: Any
+    """What the algorithm last gave to `task.show_window`, if anything."""
     was_abandoned: bool
     """Whether `abandon` ended the latest call of `advance`."""
 
@@ -52,6 +53,9 @@ class Search(Protocol):
     def compile(self) -> object:
         """Do now what the first `advance` would otherwise wait for."""
 
+    def note_in(self, journal: Journal | None) -> None:
+        """From now on, note the improvements in this journal, or in none."""
+
     def advance(self, evaluations: int, seconds: float = ...) -> None:
         """Go on for so many evaluations, or until the stop condition holds or the time is used."""
 
@@ -64,7 +68,7 @@ class Search(Protocol):
         """
 
     def abandon(self) -> None:
-        """From another thread or a signal: end the present call soon, even in a user's code."""
+        """End the present call soon, even in a user's code. Any thread or signal may ask."""
 
     def members(self) -> Members:
         """A frozen copy of the population."""

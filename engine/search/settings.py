@@ -29,7 +29,7 @@ RESERVED_NAMES = ("digest", "mutation", "risk")
 
 @dataclass(frozen=True, init=False, eq=False, kw_only=True)
 class Settings:
-    """With the instance, these decide every bit of a run; the budgets only say where it ends.
+    """The settings and the instance decide every bit of a run; the budgets only say where it ends.
 
     Each option that the algorithm declares is an attribute too; `mu` and `max_population` always.
     """
@@ -45,7 +45,7 @@ class Settings:
     max_population: int | None = CAP.default
     risk: str = DEFAULT_RISK
     digest: str | None = None
-    """Of the file, where the algorithm is the user's own."""
+    """The digest of the file, where the algorithm is the user's own."""
     options: dict[str, Any]
     """The value of each of the algorithm's options. For a user's own, of those that were given."""
 
@@ -101,7 +101,7 @@ class Settings:
     def keeps_best(self) -> bool:
         """Whether the population is sure never to lose its best solution at any level."""
         declared, is_capped = self.declared, self.options.get("max_population") is not None
-        return declared.build is not None and not declared.keeps_worse and not is_capped
+        return not (declared.may_lose_best or is_capped)
 
     @property
     def recorded_options(self) -> dict[str, Any]:

@@ -1,2 +1,1 @@
 from .solver import solving as solving
-from .time_to_optimum import UntilOptimal as UntilOptimal

@@ -25,9 +25,10 @@ from ...instances import InputError, Instance
 from ...instances.base.errors import quoted
 from ..model.bounds import TOO_WIDE, Bounds
 from ..model.clock import SOLVER_THREAD, Clock, GaveUp, OutOfTime, usable_cores
-from ..model.confidence import Level
+from ..model.confidence import Level, chosen_betas
 from ..model.costs.model import cost_model_of
 from ..model.optimum import Answer, Optimum
+from ..model.rules.uncertain import under_risk
 from ..problems import PROBLEMS
 from .triangles import TriangleSearch
 
@@ -81,7 +82,7 @@ _REPORT_SECONDS = 0.25
 _MEMETIC_AFTER_SECONDS = 0.5
 
 
-class Search(Protocol):
+class ExactSearch(Protocol):
     """When it has been made, the bounds hold a feasible solution."""
 
     def settle_betas(self) -> None: ...
@@ -147,7 +148,7 @@ def proving(
     yield without_capped_elements(bounds.instance, optimum, solve_again, hull=hull)
 
 
-def _method_for(bounds: Bounds) -> Callable[[Bounds, Clock], Search]:
+def _method_for(bounds: Bounds) -> Callable[[Bounds, Clock], ExactSearch]:
     instance = bounds.instance
     if (linear_optimum := PROBLEMS[instance.problem].linear_optimum) is None:
         raise InputError("there is no exact solver for a constraint of your own")
@@ -175,26 +176,29 @@ def _improve(bounds: Bounds, clock: Clock) -> None:
     # Wait for a free core, since loading the search would slow a solver that uses all of them.
     with clock.cores.held():
         clock.check()
-    from ..runs.run import Run
-    from ..search import settings
+    from ..problems.forced import constraint_of
+    from ..search.core.arrays import unpack
+    from ..search.driver import CompiledSearch
+    from ..search.objective import Objective
+    from ..search.settings import MOST_EVALUATIONS, Settings
 
-    run = Run(
-        bounds.instance,
-        algorithm="convex-memetic",
-        seed=0,
-        evaluations=settings.MOST_EVALUATIONS,
-        betas=[min(max(beta, sys.float_info.min), 0.5) for beta in bounds.betas],
-        risk=bounds.risk,
+    instance = under_risk(bounds.instance, bounds.risk)
+    betas = chosen_betas(instance, [min(max(b, sys.float_info.min), 0.5) for b in bounds.betas])
+    settings = Settings(
+        algorithm="convex-memetic", seed=0, evaluations=None, betas=betas, risk=bounds.risk
     )
+    objective, local_search = Objective(instance, settings), PROBLEMS[instance.problem].local_search
+    search = CompiledSearch(instance, settings, constraint_of(instance), local_search)
     clock.check()
-    run.send(1)  # This may compile, and the proof should not wait for that.
+    search.compile()  # The proof should not wait for that.
     while not clock.is_over and len(bounds.settled) < len(bounds.betas):
         with clock.cores.held():
             clock.check()
-            snapshot = next(run)
-        for member in set(snapshot.best_members):
+            search.advance(MOST_EVALUATIONS, _POLL_SECONDS)
+        members = search.members()
+        for member in set(objective.best_members(members, objective.scores)):
             if member is not None:
-                bounds.add_solution(snapshot.chosen(member))
+                bounds.add_solution(unpack(members.bits[member], instance.size))
 
 
 def _granted_cores() -> int:

@@ -41,7 +41,7 @@ _RECORDED_AFTER_A_REWIND = 2048
 
 
 class PythonSearch:
-    """At an evaluation between two yields, the population is that of the earlier one."""
+    """A `Search` by a generator. Between two yields, the population is that of the earlier one."""
 
     skips = False
     first_members = 1
@@ -61,7 +61,7 @@ class PythonSearch:
         self._signatures = array("H")
         self._recording: Recording | None = None
         self._escape = Escape()
-        self.journal: Journal | None = None
+        self._journal: Journal | None = None
         self.window: Window | None = None
         """What the algorithm last gave to `task.show_window`, at the evaluation on show."""
         self._wanted = range(0)
@@ -76,13 +76,16 @@ class PythonSearch:
         self.origin = self.checkpoint()
 
     def compile(self) -> None:
-        """Also replay and check a stored run's past, before any of it is shown."""
+        """Compile, and replay and check a stored run's past before any of it is shown."""
         if self.has_code:
             self.advance(0)
 
     def abandon(self) -> None:
         """End the call under way though the code never yields. Any thread or signal may ask."""
         self._escape.abandon()
+
+    def note_in(self, journal: "Journal | None") -> None:
+        self._journal = journal
 
     def stop_at(self, corners: Sequence[tuple[int, int]] | None, *, at_ties: bool = False) -> None:
         """Stop at each yield whose points, or with `at_ties` whose members, have changed."""
@@ -147,12 +150,12 @@ class PythonSearch:
         is_all_kept = isinstance(self._recording, InterpretedRecording)
         if self.has_code and (not yields or (yields[0].evaluations > first and not is_all_kept)):
             replay = self._new_recording()
-            replay.journal, replay.wanted = self.journal, range(first - 1, self.evaluations)
+            replay.journal, replay.wanted = self._journal, range(first - 1, self.evaluations)
             yield from self._replayed(replay)
             self._recording, self._shown = replay, None
 
     def recent_yields(self) -> Sequence[Yield]:
-        """Those that are still recorded, up to the one on show."""
+        """The yields that are still recorded, up to the one on show."""
         if self._recording is None:
             return []
         return list(self._recording.yields)[: self._recording.place_of(self.evaluations) + 1]
@@ -200,10 +203,10 @@ class PythonSearch:
         if (
             recording is None
             or recording.place_of(self.evaluations) < 0
-            or (recording.journal is not self.journal and recording.known_until >= 0)
+            or (recording.journal is not self._journal and recording.known_until >= 0)
         ):
             recording = self._recording = self._new_recording()
-        recording.journal, recording.wanted = self.journal, self._wanted
+        recording.journal, recording.wanted = self._journal, self._wanted
         if self.evaluations and recording.known_until < self.evaluations:
             with self._escape:
                 recording.record(self.evaluations, math.inf, None)
@@ -273,7 +276,7 @@ def members_of(population: Sequence[Member], elements: int) -> Members:
 
 @functools.cache
 def _warn_of_python(name: str) -> None:
-    """Once in a process, though each replay and each run of a batch comes here."""
+    """Warn once in a process, though each replay and each run of a batch comes here."""
     words = "this runs as Python, and so more slowly: the instance's sums have too many digits"
     warnings.warn_explicit(f"{words} for compiled code", UserWarning, name, 0)
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...engine import runs, solvers
+from ...engine import runs
 from ...engine.runs import CONDITION_HELP
 from ...instances import InputError
 from ...instances.base.options import parse_count
@@ -52,12 +52,12 @@ class GoalOptions:
             raise InputError("a run stops at one goal; give --until or --until-optimal")
 
     def goal_of(self, run: "Run", output: OutputOptions) -> Goal | None:
-        """It solves first, where the goal is about the optimum."""
+        """The goal that was asked for. If it is about the optimum, the instance is solved first."""
         if self.until_optimal:
             optimum = self._solved(run, output)
             words = "every corner of the hull" if self.hull else "an optimum for every α"
             return Goal(
-                solvers.UntilOptimal(run, optimum, hull=self.hull),
+                runs.until_optimal(run, optimum, hull=self.hull),
                 "optimal_at",
                 f"The population first held {words}",
                 f"The population did not hold {words}",

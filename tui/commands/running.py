@@ -22,7 +22,6 @@ if TYPE_CHECKING:
     from ...engine import Optimum, Run
     from ...engine.answers import Findings
     from ...engine.runs import Autosave, Until
-    from ...engine.solvers import UntilOptimal
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class OutputOptions:
 class Goal(NamedTuple):
     """What ends a run before its budget does."""
 
-    snapshots: "Until | UntilOptimal"
+    snapshots: "Until"
     json_field: str
     met: str
     missed: str
@@ -64,9 +63,10 @@ def optimum_for(run: "Run", output: OutputOptions, stop: Interruption, *, hull: 
 def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal | None) -> None:
     check_seconds(output.solve_seconds)
     warn_of(answers.Findings(run.instance))
-    if run.settings.declared.build:
+    # A generator compiles as it starts, where Ctrl-C can abandon it.
+    if run.settings.declared.has_checkpoints:
         with compile_notice():
-            run.search.compile()
+            run.compile()
     with Interruption(run.abandon) as interruption, prints_aside():
         unsaved = _search(run, save, goal, interruption)
         optimum = goal.snapshots.optimum if goal else None
@@ -97,8 +97,8 @@ def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal |
 def _say_how_to_resume(run: "Run", save: Path) -> None:
     own = ["--algorithm", run.code.reference] if run.code else []
     warn(f"To go on: {shlex.join(['fractile', 'resume', str(save), *own])}")
-    if run.settings.declared.build is None:
-        done = counted(run.snapshot.evaluations, "evaluation")
+    if not run.settings.declared.has_checkpoints:
+        done = counted(run.evaluations, "evaluation")
         warn(f"A Python algorithm has no checkpoints, so resuming first repeats its {done}.")
 
 

@@ -25,9 +25,9 @@ from ..store.sources import instance_of, unpacked_source
 
 if TYPE_CHECKING:
     from ...model.optimum import Optimum
+    from ...runs.debugging.finding import Until
     from ...runs.run import Run
     from ...runs.snapshot import Snapshot
-    from ...solvers.time_to_optimum import UntilOptimal
     from ...user_code.code import Code
 
 
@@ -99,16 +99,16 @@ def _outcome(segment: Segment) -> Outcome:
     seconds = segment.seconds
     if segment.checkpoint is not None:
         seconds = max(seconds, _WORK_TO_OVERHEAD * (time.monotonic() - started))
-    deadline = run.search.seconds + seconds
+    deadline = run.seconds + seconds
     meter = _Meter(job, run)
     for _ in until or _strides(run, min(0.1, seconds)):
         meter.announce_if_due()
         if (
             job.cell.has_checkpoints
             and not run.finished
-            and (hurry.is_set() or run.search.seconds >= deadline)
+            and (hurry.is_set() or run.seconds >= deadline)
         ):
-            checkpoint = _saved(run) if run.search.evaluations else None
+            checkpoint = _saved(run) if run.evaluations else None
             if checkpoint or hurry.is_set():
                 return Outcome(None, checkpoint, meter.progress(run.snapshot), warning)
             deadline += seconds
@@ -122,7 +122,7 @@ class _Meter:
 
     def __init__(self, job: Job, run: "Run") -> None:
         self._job, self._run = job, run
-        self._last = run.search.evaluations, run.search.seconds
+        self._last = run.evaluations, run.seconds
         self._due = time.monotonic() + _FIRST_NEWS_SECONDS
 
     def progress(self, snapshot: "Snapshot") -> Progress:
@@ -142,10 +142,11 @@ class _Meter:
 
 def _strides(run: "Run", seconds: float) -> Iterator[None]:
     while not run.finished:
-        yield run.advance(MOST_EVALUATIONS, seconds)
+        run.advance(MOST_EVALUATIONS, seconds)
+        yield
 
 
-def _until_optimal(run: "Run", segment: Segment) -> "UntilOptimal | None":
+def _until_optimal(run: "Run", segment: Segment) -> "Until | None":
     """None if the batch is stopped while the solver is at work."""
     cell = segment.job.cell
     question = run.instance.fingerprint, cell.risk, cell.betas, cell.hull, segment.solve_seconds
@@ -159,9 +160,9 @@ def _until_optimal(run: "Run", segment: Segment) -> "UntilOptimal | None":
         if len(_optima) >= _MOST_OPTIMA:
             _optima.clear()
         _optima[question] = optimum
-    from ...solvers.time_to_optimum import UntilOptimal
+    from ...runs.debugging.finding import until_optimal
 
-    return UntilOptimal(run, optimum, hull=cell.hull)
+    return until_optimal(run, optimum, hull=cell.hull)
 
 
 @functools.lru_cache(maxsize=8)

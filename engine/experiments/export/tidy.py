@@ -133,8 +133,8 @@ def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":
     from ...runs.saved import open_run
 
     run = open_run(path, code=code)
-    run.end = evaluations
-    run.search.restore(run.search.origin)
+    run.end_at(evaluations)
+    run.restart()
     return run
 
 

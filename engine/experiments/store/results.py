@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...model.costs.sense import COST, Sense, sense_of
+from ...model.costs.sense import COST, Sense
 from ...runs.trace import Sample, trace_as_json, trace_from_json
 from .records import encoded, parsed, reading
 
@@ -25,27 +25,11 @@ if TYPE_CHECKING:
 
 Points = NDArray[np.float64]
 """A row of a mean and a variance for each."""
-
-
-def front_of(snapshot: "Snapshot") -> list[list[float]]:
-    """In the user's numbers, from the best mean on."""
-    signs = sense_of(snapshot.instance).sign, 1
-    points = np.column_stack([snapshot.means, snapshot.variances])[snapshot.violations == 0]
-    return (undominated(points * signs) * signs + 0.0).tolist()
-
-
-def undominated(points: Points) -> Points:
-    """Each once, by rising mean. Both coordinates are minimised."""
-    ranked = points[np.lexsort(points.T[::-1])]
-    least_before = np.minimum.accumulate(np.append(np.inf, ranked[:, 1]))[:-1]
-    return ranked[ranked[:, 1] < least_before]
-
-
 _FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3}
 
 
 class Result(NamedTuple):
-    """Lists have an entry for each β, which is None where nothing feasible was found."""
+    """Lists have an entry for each score, which is None where nothing feasible was found."""
 
     seed: int
     fingerprint: str
@@ -63,7 +47,7 @@ class Result(NamedTuple):
     optimal_at: int | None = None
     """The evaluation at which a run that was to end at the optimum first held it."""
     constraint: str | None = None
-    """In words, for a problem with data of its own, such as rules."""
+    """The constraint in words, for a problem with data of its own, such as rules."""
     held_out: list[float | None] | None = None
     """The share of the occasions kept out of the fit in which each solution's cost held."""
 
@@ -71,15 +55,14 @@ class Result(NamedTuple):
 @dataclass(frozen=True)
 class Details:
     trace: tuple[Sample, ...]
-    """Without the samples that repeat the one before, except the last."""
+    """The trace without the samples that repeat the one before, except the last."""
     elements: list[list[int] | None]
     front: list[list[float]] | None = field(default=None, compare=False)
     """The final population's undominated feasible points. Results of format 1 or 2 may lack it."""
 
 
 def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Result, Details]:
-    instance = snapshot.instance
-    found = [snapshot.best(beta=beta) for beta in snapshot.settings.betas]
+    instance, found = snapshot.instance, snapshot.best_solutions
     tests = [best and best.held_out for best in found]
     result = Result(
         seed=snapshot.settings.seed,
@@ -106,6 +89,20 @@ def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Resu
     ]
     elements = [best and list(best.elements) for best in found]
     return result, Details(tuple(changes), elements, front_of(snapshot))
+
+
+def front_of(snapshot: "Snapshot") -> list[list[float]]:
+    """The feasible points that no other beats on both axes, from the best mean on."""
+    signs = [axis.sense.sign for axis in snapshot.objective.axes]
+    points = np.column_stack([snapshot.means, snapshot.variances])[snapshot.violations == 0]
+    return (undominated(points * signs) * signs + 0.0).tolist()
+
+
+def undominated(points: Points) -> Points:
+    """The undominated points, each once, by rising mean. Both coordinates are minimised."""
+    ranked = points[np.lexsort(points.T[::-1])]
+    least_before = np.minimum.accumulate(np.append(np.inf, ranked[:, 1]))[:-1]
+    return ranked[ranked[:, 1] < least_before]
 
 
 def packed_result(result: Result, details: Details) -> bytes:

@@ -31,7 +31,7 @@ class CostModel(ABC):
     """Whether a solution's variance is the sum of its elements' variances. Skipping and the
     linear optima need that."""
     kernel_data: Any = None
-    """Unless variances add: a NamedTuple whose class implements `variance_after` for kernels."""
+    """A NamedTuple whose class implements `variance_after` for kernels, unless variances add."""
 
     def __init__(self, instance: Instance, variances: Column) -> None:
         self.sense, kind = sense_of(instance), instance.kind
@@ -48,7 +48,7 @@ class CostModel(ABC):
 
     @abstractmethod
     def variance_in_units(self, chosen: NDArray[np.bool_]) -> int:
-        """From scratch. Kernels must arrive at exactly this number, and at 0 for no elements."""
+        """A solution's variance from scratch; 0 for no elements. Kernels must give exactly this."""
 
     def variance(self, elements: NDArray[np.int64]) -> float:
         """The variance of these elements' total, from the user's own numbers."""
@@ -107,7 +107,7 @@ class CostModel(ABC):
 
 
 COST_MODELS: Registry[Any] = Registry(__package__ or "", "independent", "correlated")
-"""By the name in `Instance.cost_model`: what makes the `CostModel` of an instance."""
+"""What makes the `CostModel` of an instance, by the name in `Instance.cost_model`."""
 _known: WeakKeyDictionary[Instance, CostModel] = WeakKeyDictionary()
 
 

@@ -65,5 +65,5 @@ GAIN = Sense(sign=-1, noun="gain", verb="gains", bound_side="upper", bound_symbo
 
 
 def sense_of(question: Any) -> Sense:
-    """Of an instance, a batch's cell, or anything else that has `maximise`."""
+    """The sense of an instance, a batch's cell, or anything else that has `maximise`."""
     return GAIN if question.maximise else COST

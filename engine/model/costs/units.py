@@ -32,7 +32,7 @@ class Column:
     """What every solution has besides its elements' counts."""
     base_value: float = 0
     tolerated_share: float = 0
-    """Of the numbers: so many may lose digits before the column counts as coarse."""
+    """The share of a column's numbers that may lose digits before it counts as coarse."""
 
     @cached_property
     def float_unit(self) -> float:
@@ -112,7 +112,7 @@ def refined(column: Column) -> Column:
 
 
 def fitted(values: NDArray[Any], room: int) -> Column:
-    """In the largest unit that is exact, or else in the finest whose total has room."""
+    """The numbers in the largest unit that is exact, or else in the finest whose total has room."""
     if (decimal := as_decimals(values)) is not None:
         whole, places = decimal
         factor = int(np.gcd.reduce(whole)) or 1

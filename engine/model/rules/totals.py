@@ -41,7 +41,7 @@ class RuleTotal(NamedTuple):
     k: float
     """The factor of the deviation at that probability; 0 for a plain rule."""
     chance: float
-    """Of holding. With the risk `cantelli` it is the least under any distribution."""
+    """The chance that the rule holds. Under `cantelli`, the least of any distribution."""
     holds: bool
     """Whether the choice keeps the rule as it was asked."""
 
@@ -142,7 +142,7 @@ def _totals(
 
 
 def _variances(instance: Instance, rules: Rules, chosen: NDArray[np.bool_]) -> Floats:
-    """Of each rule's total. A plain rule has one where the table gives its column deviations."""
+    """The variance of each rule's total. A plain rule has one if the table gives deviations."""
     variances = np.zeros(len(rules.lower))
     for rule in uncertain_rules(instance):
         variances[rule.row] = rule.variance(chosen)
@@ -160,7 +160,7 @@ def _variances(instance: Instance, rules: Rules, chosen: NDArray[np.bool_]) -> F
 
 
 def _chance(lower: float, upper: float, risk: str) -> float:
-    """That a total lies between these bounds, which are in deviations from its mean."""
+    """The chance that a total lies between these bounds, which are in deviations from its mean."""
     if risk == "cantelli":
         misses = (RISKS[risk].beta(max(room, 0)) for room in (-lower, upper))
         return max(0.0, 1 - sum(misses))

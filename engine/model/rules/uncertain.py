@@ -23,7 +23,7 @@ class UncertainRule(NamedTuple):
     """`loads · x + k · √(variances · x) ≤ limit`. A rule with `>=` is negated to this form."""
 
     row: int
-    """Its index among all the rules."""
+    """The rule's index among all the rules."""
     sign: int
     """−1 if it was negated, else 1."""
     elements: NDArray[np.int32]
@@ -61,7 +61,7 @@ def _risk_of(instance: Instance) -> str:
 
 
 def uncertain_rules(instance: Instance, risk: str | None = None) -> list[UncertainRule]:
-    """Without a `risk`, under the one that `under_risk` gave the instance."""
+    """The rules that have a chance, under this risk or else the one that `under_risk` gave."""
     if (uncertainty := Uncertainty.within(instance.data)) is None:
         return []
     rules, k_of, found = whole_rules(instance), RISKS[risk or _risk_of(instance)].k, []

@@ -30,7 +30,7 @@ class WholeRules:
     """
 
     given: Rules
-    """Without the entries of constants, which `lower` and `upper` have taken in."""
+    """The rules without the entries of constants, which `lower` and `upper` have taken in."""
     coefficients: Wholes
     lower: Wholes
     """A missing bound is an infinite float."""

@@ -7,6 +7,7 @@ import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,27 +15,41 @@ from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
 from ....instances.base.options import parse_count
 from ....instances.model.naming import Names
-from ...model.costs.model import cost_model_of
 from ...model.costs.sense import sense_of
-from ...model.geometry import excess
-from ...model.optimum import Optimum
+from ...model.geometry import Point
+from ...model.optimum import Answer, Optimum
 from ...search.journal import Journal
-from ...search.settings import Settings
+from ..base_run import BaseRun, Stop
 from ..snapshot import Snapshot
 from . import CONDITION_HELP
 
-_ROUNDING = 1e-9
+_COMPARISON = re.compile(r"(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+)")
+_RELATIONS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
+_RELATIONS |= {"≤": operator.le, "≥": operator.ge}
 
 
 @dataclass(frozen=True)
 class Question:
     """What a condition is asked about."""
 
-    instance: Instance
-    settings: Settings
+    run: BaseRun
     levels: Sequence[int]
-    """Indices into the run's β. The condition must hold at all of them at once."""
+    """Indices into the objective's scores. The condition must hold for all of them at once."""
     optimum: Optimum | None = None
+
+    def answer(self, level: int) -> Answer:
+        assert self.optimum is not None
+        return self.run.objective.answer(self.optimum, self.run.objective.scores[level])
+
+    @cached_property
+    def optimal_points(self) -> list[Point]:
+        return [self.run.objective.costs.point_of(self.answer(n).elements) for n in self.levels]
+
+    @cached_property
+    def corners(self) -> list[Point]:
+        """The points of the optimum's hull."""
+        assert self.optimum is not None
+        return [self.run.objective.costs.point_of(each.elements) for each in self.optimum.hull]
 
 
 @dataclass(frozen=True)
@@ -43,37 +58,57 @@ class Condition(ABC):
 
     needs_optimum = False
     is_lasting = False
-    """Whether it goes on holding once it holds, in a run that never loses its best."""
+    """Whether the condition goes on holding once it holds, in a run that never loses its best."""
     needs_whole_past = False
-    is_about_best = True
-    """Whether only the best members decide it."""
+    stops_in_time = False
+    """Whether `stop` is so rare that a run can be watched for it, and need never turn back."""
 
     def __str__(self) -> str:
         return self.text
 
-    @abstractmethod
+    def check(self, question: Question) -> None:
+        """Refuse a question that cannot be answered."""
+        if self.needs_optimum and question.optimum is None:
+            raise InputError(f"the condition {self} needs the optimum")
+
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
-        """By the journal, it cannot hold between `since` and this evaluation; None: not so far."""
+        """The first evaluation from `since` on that the journal leaves open; None if none yet."""
+        return since
+
+    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
+        """Where the search must stop, from this snapshot on, if it may have come to hold."""
+        return stop_at_new_best(question, snapshot)._replace(at_ties=True)
 
     @abstractmethod
-    def holds(self, question: Question, journal: Journal, snapshot: Snapshot) -> bool: ...
+    def holds(self, question: Question, snapshot: Snapshot) -> bool: ...
+
+
+def stop_at_new_best(question: Question, snapshot: Snapshot) -> Stop:
+    """Stop outside a hull that no new best member can lie inside, or else at every change."""
+    best = [snapshot.best_members[level] for level in question.levels]
+    # One search's best may lie inside the others' hull, and some algorithms drop their best.
+    are_apart = snapshot.search_per_beta and len(best) > 1
+    is_ranked = snapshot.settings.keeps_best and snapshot.objective.points_are_exact
+    if None in best or are_apart or not is_ranked:
+        return Stop()
+    return Stop.outside(snapshot.point(member) for member in best if member is not None)
 
 
 @dataclass(frozen=True)
 class _GoodEnough(Condition):
-    """The best cost has reached some mark."""
+    """The best value has reached some mark."""
 
     is_lasting = True
 
     @abstractmethod
-    def accepts(self, question: Question, level: int, point: tuple[int, int], cost: float) -> bool:
-        """If it accepts a cost, it accepts every better one."""
+    def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
+        """Whether this value is good enough. If it is, so is every better one."""
 
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
         found = [self._first_at(question, journal, level) for level in question.levels]
         return None if None in found else max(since, *(each or 0 for each in found))
 
-    def holds(self, question: Question, journal: Journal, snapshot: Snapshot) -> bool:
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
         return all(
             (best := snapshot.best_members[level]) is not None
             and self.accepts(question, level, snapshot.point(best), snapshot.costs[level])
@@ -81,15 +116,12 @@ class _GoodEnough(Condition):
         )
 
     def _first_at(self, question: Question, journal: Journal, level: int) -> int | None:
-        costs, k = cost_model_of(question.instance), question.settings.levels[level].k
-        entries = journal.improvements(level)
+        objective, entries = question.run.objective, journal.improvements(level)
 
         def is_accepted(index: int) -> bool:
             point = int(entries["mean"][index]), int(entries["variance"][index])
-            # Units are rounded down, so a point's cost errs on the early side.
-            cost = costs.cost(point, k)
-            cost -= _ROUNDING * abs(cost) * costs.is_rounded
-            return self.accepts(question, level, point, costs.sense.signed(cost))
+            value = objective.value_at_best(point, objective.scores[level])
+            return self.accepts(question, level, point, value)
 
         first = bisect.bisect_left(range(len(entries)), True, key=is_accepted)
         return int(entries["evaluation"][first]) if first < len(entries) else None
@@ -100,65 +132,80 @@ class CostLimit(_GoodEnough):
     relation: Callable[[float, float], bool]
     limit: float
 
-    def accepts(self, question: Question, level: int, point: tuple[int, int], cost: float) -> bool:
-        return self.relation(cost, self.limit)
+    def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
+        return self.relation(value, self.limit)
 
 
 @dataclass(frozen=True)
 class GapLimit(CostLimit):
     needs_optimum = True
 
-    def accepts(self, question: Question, level: int, point: tuple[int, int], cost: float) -> bool:
-        assert question.optimum is not None
-        bound = question.optimum.best(beta=question.settings.betas[level]).bound
-        return self.relation(sense_of(question.instance).gap(cost, bound), self.limit)
+    def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
+        sense = question.run.objective.scores[level].sense
+        return self.relation(sense.gap(value, question.answer(level).bound), self.limit)
 
 
 @dataclass(frozen=True)
 class Optimal(_GoodEnough):
-    needs_optimum = True
+    needs_optimum = stops_in_time = True
 
-    def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
-        assert question.optimum is not None
-        betas = (question.settings.betas[level] for level in question.levels)
-        if not all(question.optimum.best(beta=beta).proven for beta in betas):
+    def check(self, question: Question) -> None:
+        super().check(question)
+        if not all(question.answer(level).proven for level in question.levels):
             raise InputError("the optimum is not proven, so try a gap to its bound, as in gap<1%")
-        return super().earliest(question, journal, since)
 
-    def accepts(self, question: Question, level: int, point: tuple[int, int], cost: float) -> bool:
-        assert question.optimum is not None
-        costs = cost_model_of(question.instance)
-        answer = question.optimum.best(beta=question.settings.betas[level])
-        if costs.is_rounded:
-            return costs.sense.gap(cost, answer.cost) == 0
-        return excess(costs, point, costs.point_of(answer.elements), answer.k_alpha) <= 0
+    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
+        # A point that is as good as an optimum is not inside the hull of the optima.
+        if snapshot.objective.points_are_exact:
+            return Stop.outside(question.optimal_points)
+        return Stop(at_ties=True)
+
+    def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
+        return question.run.objective.matches(point, value, question.answer(level))
+
+
+@dataclass(frozen=True)
+class HoldsHull(Condition):
+    """Each corner of the optimum's hull is the point of a feasible member."""
+
+    needs_optimum = stops_in_time = True
+
+    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
+        return Stop.outside(question.corners)
+
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
+        members, feasible = snapshot.members, snapshot.violations == 0
+        means, variances = members.means[feasible].tolist(), members.variances[feasible].tolist()
+        return set(zip(means, variances, strict=True)) >= set(question.corners)
 
 
 @dataclass(frozen=True)
 class PopulationSize(Condition):
     least: int
-    is_about_best = False
 
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
         first = journal.first_of_size(self.least)
         return None if first is None else max(first, since)
 
-    def holds(self, question: Question, journal: Journal, snapshot: Snapshot) -> bool:
+    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
+        return Stop(at_ties=True)
+
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
         return snapshot.population_size >= self.least
 
 
 @dataclass(frozen=True)
 class HasElement(Condition):
     elements: tuple[int, ...]
-    """Any of them will do: parallel edges share a name."""
+    """The elements of which any one will do: parallel edges share a name."""
 
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
-        if not question.settings.keeps_best or cost_model_of(question.instance).is_rounded:
+        if not (question.run.settings.keeps_best and question.run.objective.points_are_exact):
             return since
         found = [journal.first_with(level, self.elements) for level in question.levels]
         return None if None in found else max(since, *(each or 0 for each in found))
 
-    def holds(self, question: Question, journal: Journal, snapshot: Snapshot) -> bool:
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
         return all(
             (best := snapshot.best_members[level]) is not None
             and snapshot.chosen(best)[list(self.elements)].any()
@@ -182,13 +229,9 @@ class Stalled(Condition):
         stalls = np.maximum(starts + self.length, since)
         return int(stalls[np.append(stalls[:-1] < starts[1:], True).argmax()])
 
-    def holds(self, question: Question, journal: Journal, snapshot: Snapshot) -> bool:
-        return self.earliest(question, journal, snapshot.evaluations) == snapshot.evaluations
-
-
-_COMPARISON = re.compile(r"(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+)")
-_RELATIONS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
-_RELATIONS |= {"≤": operator.le, "≥": operator.ge}
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
+        whole, now = question.run.journals()[0], snapshot.evaluations
+        return self.earliest(question, whole, now) == now
 
 
 def parse_condition(text: str, instance: Instance) -> Condition:

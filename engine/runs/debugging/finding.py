@@ -4,21 +4,36 @@ The journal rules out nearly all of the run. From the earliest evaluation that i
 run is replayed, and the condition is tested on the real population wherever that changes.
 """
 
-from collections.abc import Generator, Sequence
+import functools
+import time
+from collections.abc import Callable, Generator, Iterator, Sequence
 
-from ...model.costs.model import cost_model_of
-from ...model.geometry import add_corner
+from ....instances import InputError
+from ....instances.base.spelling import setting
 from ...model.optimum import Optimum
 from ...search.journal import Journal
 from ...search.settings import MOST_EVALUATIONS
+from ..base_run import BaseRun, Stop
 from ..snapshot import Snapshot
-from ..timelines import Timeline
+from ..timelines import Timeline, timeline_of
 from . import SLICE_SECONDS
-from .conditions import Condition, Question
+from .conditions import Condition, HoldsHull, Optimal, Question, parse_condition, stop_at_new_best
 
 Finding = Generator[None, None, int | None]
-"""It yields after each slice of work. It returns an evaluation, at which the timeline then stands,
-or None if the run has no such evaluation."""
+"""A search that yields after each slice of work. It returns an evaluation, at which the timeline
+then stands, or None if the run has no such evaluation."""
+_SNAPSHOT_SECONDS = 0.05
+
+
+def watched(
+    run: BaseRun, stop_for: Callable[[Snapshot], Stop], go_on: Callable[..., object] | None = None
+) -> Iterator[Snapshot]:
+    """The run where it stands, then at each stop and after each slice of time, to its end."""
+    go_on = go_on or functools.partial(run.advance, MOST_EVALUATIONS, _SNAPSHOT_SECONDS)
+    yield (snapshot := run.snapshot)
+    while not run.finished:
+        go_on(stop=stop_for(snapshot))
+        yield (snapshot := run.snapshot)
 
 
 def first_evaluation(
@@ -30,8 +45,9 @@ def first_evaluation(
 ) -> Finding:
     """Look in the past from `since` on, and then let the run go on until the condition holds."""
     run = timeline.run
-    question = Question(run.instance, run.settings, levels, optimum)
-    journal = _journal_for(timeline, condition, question, since)
+    question = Question(run, levels, optimum)
+    condition.check(question)
+    journal = _journal_for(run, condition, question, since)
     while True:
         earliest = condition.earliest(question, journal, since)
         if earliest is not None and earliest <= journal.known_until:
@@ -39,17 +55,76 @@ def first_evaluation(
         if not (yield from extend(timeline, journal, earliest or MOST_EVALUATIONS)):
             return None
     yield from go_to(timeline, earliest)
-    while not (run.snapshot.population_size and condition.holds(question, journal, run.snapshot)):
-        if run.finished:
-            return None
-        corners = _best_corners(run.snapshot, levels) if condition.is_about_best else []
-        run.search.stop_at(corners, at_ties=True)
-        try:
-            timeline.go_on(MOST_EVALUATIONS, SLICE_SECONDS)
-        finally:
-            run.search.stop_at(None)
+    go_on = functools.partial(timeline.go_on, MOST_EVALUATIONS, SLICE_SECONDS)
+    for snapshot in watched(run, functools.partial(condition.stop, question), go_on):
+        if snapshot.population_size and condition.holds(question, snapshot):
+            return timeline.position
         yield
-    return timeline.position
+    return None
+
+
+class Until:
+    """A run's snapshots from where it stands, ending at `found_at` if the condition ever holds."""
+
+    def __init__(
+        self, run: BaseRun, condition: str | Condition, optimum: Optimum | None = None
+    ) -> None:
+        self._run, self.optimum = run, optimum
+        is_parsed = isinstance(condition, Condition)
+        self.condition = condition if is_parsed else parse_condition(condition, run.instance)
+        self.found_at: int | None = None
+
+    def __iter__(self) -> Iterator[Snapshot]:
+        run, condition = self._run, self.condition
+        question = Question(run, range(len(run.objective.scores)), self.optimum)
+        condition.check(question)
+        if not condition.stops_in_time:
+            yield from self._by_journal(question)
+            return
+        for snapshot in watched(run, functools.partial(condition.stop, question)):
+            if snapshot.population_size and condition.holds(question, snapshot):
+                self.found_at = snapshot.evaluations
+                yield snapshot
+                return
+            yield snapshot
+
+    def _by_journal(self, question: Question) -> Iterator[Snapshot]:
+        run, due = self._run, time.monotonic() + _SNAPSHOT_SECONDS
+        timeline = timeline_of(run)
+        work = first_evaluation(
+            timeline, self.condition, question.levels, self.optimum, timeline.position
+        )
+        try:
+            while True:
+                next(work)
+                if time.monotonic() >= due:
+                    yield run.snapshot
+                    due = time.monotonic() + _SNAPSHOT_SECONDS
+        except StopIteration as end:
+            self.found_at = end.value
+        yield run.snapshot
+
+
+def until_optimal(run: BaseRun, optimum: Optimum, *, hull: bool) -> Until:
+    """Until the population first holds the optimum, which is what the paper's theorems bound."""
+    if not (optimum.hull_proven if hull else optimum.proven):
+        raise InputError(
+            f"{setting('until_optimal', True)} needs a proven {'hull' if hull else 'optimum'}, "
+            f"and the solver had none after {optimum.seconds:.0f} s; "
+            f"{setting('solve_seconds')} gives it longer"
+        )
+    return Until(run, HoldsHull("the whole hull") if hull else Optimal("optimal"), optimum)
+
+
+def changes_of_best(run: BaseRun) -> list[list[tuple[int, float]]]:
+    """Run to the end. For each score: the evaluation and the best value, now and at each change."""
+    question = Question(run, range(len(run.objective.scores)))
+    changes = [[(run.evaluations, value)] for value in run.snapshot.costs]
+    for snapshot in watched(run, functools.partial(stop_at_new_best, question)):
+        for rows, value in zip(changes, snapshot.costs, strict=True):
+            if value != rows[-1][1]:
+                rows.append((snapshot.evaluations, value))
+    return changes
 
 
 def go_to(timeline: Timeline, evaluation: int) -> Generator[None, None, None]:
@@ -69,25 +144,11 @@ def extend(timeline: Timeline, journal: Journal, until: int) -> Generator[None, 
     return True
 
 
-def _journal_for(
-    timeline: Timeline, condition: Condition, question: Question, since: int
-) -> Journal:
-    """Of a saved run, the past is replayed only if the answer may lie there."""
-    run = timeline.run
+def _journal_for(run: BaseRun, condition: Condition, question: Question, since: int) -> Journal:
+    """The past of a saved run is replayed only if the answer may lie there."""
     whole, latest = run.journals()[0], run.journals()[-1]
     if condition.needs_whole_past or whole.known_until >= latest.known_until:
         return whole
     is_new = condition.is_lasting and run.settings.keeps_best
     is_new &= condition.earliest(question, latest, latest.start) != latest.start
     return latest if is_new or since >= latest.start else whole
-
-
-def _best_corners(snapshot: Snapshot, levels: Sequence[int]) -> list[tuple[int, int]]:
-    """A hull that no new best member can lie inside; empty where there is no such hull."""
-    corners: list[tuple[int, int]] = []
-    if snapshot.settings.keeps_best and not cost_model_of(snapshot.instance).is_rounded:
-        for level in levels:
-            if (best := snapshot.best_members[level]) is None:
-                return []
-            add_corner(corners, snapshot.point(best))
-    return corners

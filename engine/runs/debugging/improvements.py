@@ -1,4 +1,4 @@
-"""The evaluations at which a run found a better cost than any before, at one confidence level."""
+"""The evaluations at which a run found a better value of one score than any before."""
 
 import itertools
 
@@ -7,24 +7,24 @@ from numpy.typing import NDArray
 
 from ...search.journal import Journal
 from ...search.settings import MOST_EVALUATIONS
-from ..run import Run
+from ..base_run import BaseRun
 from ..timelines import Timeline
 from .finding import Finding, extend, go_to
 
 
-def improvements(run: Run, level: int) -> NDArray[np.int64]:
-    """All that are known, in order. A saved run's past is unknown until it is replayed."""
+def improvements(run: BaseRun, level: int) -> NDArray[np.int64]:
+    """The known improvements, in order. A saved run's past is unknown until it is replayed."""
     first, *others = (_found(journal, level) for journal in run.journals())
     later = (each[each > run.journals()[0].known_until] for each in others)
     return np.concatenate([first, *later])
 
 
-def last_improvement(run: Run, level: int) -> tuple[int, bool] | None:
-    """The latest one up to where the run stands, and whether that is exact. It replays nothing.
+def last_improvement(run: BaseRun, level: int) -> tuple[int, bool] | None:
+    """The latest improvement up to where the run stands, and whether that is exact, with no replay.
 
     In a saved run whose past was not replayed, it is known only to be no later than that.
     """
-    now = run.search.evaluations
+    now = run.evaluations
     journal = _journal_at(run, now)
     if journal.covers(now) and (before := _found(journal, level).searchsorted(now, "right")):
         return int(_found(journal, level)[before - 1]), True
@@ -39,7 +39,7 @@ def last_improvement(run: Run, level: int) -> tuple[int, bool] | None:
 
 
 def next_improvement(timeline: Timeline, level: int) -> Finding:
-    """In the past, or else by letting the run go on."""
+    """Go to the next improvement: in the past, or else by letting the run go on."""
     now, run = timeline.position, timeline.run
     journal = _journal_at(run, now) if run.settings.keeps_best else run.journals()[0]
     while not len(later := (found := _found(journal, level))[found > now]):
@@ -61,7 +61,7 @@ def previous_improvement(timeline: Timeline, level: int) -> Finding:
     return timeline.position if len(earlier) else None
 
 
-def _journal_at(run: Run, evaluation: int) -> Journal:
+def _journal_at(run: BaseRun, evaluation: int) -> Journal:
     return next((each for each in run.journals() if each.covers(evaluation)), run.journals()[0])
 
 

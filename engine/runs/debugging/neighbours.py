@@ -27,11 +27,11 @@ class Neighbours(NamedTuple):
     total: int
     feasible: int
     better: int
-    """With a lower violation, or feasible like the member and with a better g."""
+    """How many have a lower violation, or are feasible like the member and have a better g."""
     best_flips: tuple[int, ...]
-    """Of the best among the better ones; empty if there is none."""
+    """The flips that give the best of the better neighbours; empty if there is none."""
     best_cost: float | None
-    """None unless that one is feasible."""
+    """The cost of that best neighbour; None unless it is feasible."""
 
 
 class _Member(NamedTuple):
@@ -47,7 +47,7 @@ class _Member(NamedTuple):
 
 
 def neighbours(timeline: Timeline, member: int, level: int) -> Iterator[tuple[Neighbours, ...]]:
-    """Those at one flip and those at two, as they are tried."""
+    """The counts of the solutions one flip away and two flips away, as they are tried."""
     run, snapshot = timeline.run, timeline.run.snapshot
     costs, chosen, size = cost_model_of(run.instance), snapshot.chosen(member), run.instance.size
     k, problem = run.settings.levels[level].k, run.search.problem

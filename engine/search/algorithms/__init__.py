@@ -29,9 +29,9 @@ class Algorithm:
     title: str
     build: "Callable[[Setup], Stepper] | None" = None
     generator: Callable[[dict[str, Any]], Any] | None = None
-    """In place of `build`: from its options to a Python generator, of the kind that users write."""
+    """A function from the options to a generator such as users write, in place of `build`."""
     rejection: Verdict = _NOT_KEPT
-    """On a feasible offspring that is refused though no member dominates it."""
+    """The verdict on a feasible offspring that is refused though no member dominates it."""
     options: tuple[Option, ...] = ()
     search_per_beta: bool = False
     """Whether a run is an independent search for each β, each with one member."""
@@ -39,6 +39,26 @@ class Algorithm:
     """Whether it may keep an offspring that is dominated, or less feasible than its parent."""
     credit: str = ""
     """Whose it is, if it is not the paper's."""
+
+    @property
+    def has_checkpoints(self) -> bool:
+        """Whether its state can be copied. A generator's cannot, so its past is replayed."""
+        return self.build is not None
+
+    @property
+    def may_lose_best(self) -> bool:
+        """Whether it may drop its best member. Any generator may."""
+        return self.keeps_worse or self.build is None
+
+    @property
+    def takes_mutation(self) -> bool:
+        """Whether the run's `mutation` makes its offspring. A generator makes its own."""
+        return self.build is not None
+
+    @property
+    def draws_first_population(self) -> bool:
+        """Whether it has members at evaluation 0. A generator has none until it yields."""
+        return self.build is not None
 
 
 MU = Option("mu", int, "The population size. Default: 50.", 50, least=1, most=100_000)
@@ -68,7 +88,7 @@ START = Option(
     choices=("random", "empty"),
 )
 VARIATION_OPTIONS = (RATE, HEAVY_TAIL, START)
-"""At their defaults they are not recorded, so that results and cells keep their released names."""
+"""These options are not recorded at their defaults, so that cells keep their released names."""
 _INSIDE_HULL = Verdict("inside-hull", "inside the hull, so best for no α")
 
 _BUILT_IN = {

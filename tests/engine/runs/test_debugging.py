@@ -10,7 +10,6 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
-from fractile.engine.runs.debugging.ancestry import ancestry
 from fractile.engine.runs.debugging.conditions import parse_condition
 from fractile.engine.runs.debugging.finding import first_evaluation
 from fractile.engine.runs.debugging.improvements import (
@@ -19,8 +18,8 @@ from fractile.engine.runs.debugging.improvements import (
     next_improvement,
     previous_improvement,
 )
+from fractile.engine.runs.debugging.lineage import ancestry, recent_offspring
 from fractile.engine.runs.debugging.neighbours import neighbours
-from fractile.engine.runs.debugging.offspring import recent_offspring
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
 from fractile.instances import InputError, load

@@ -8,8 +8,8 @@ from scipy.special import ndtri
 
 from fractile.engine import Run, solve
 from fractile.engine.model.confidence import PAPER_BETAS, RISKS, beta_from_alpha
-from fractile.engine.runs import timeline
-from fractile.engine.runs.timeline import CompiledTimeline
+from fractile.engine.runs import history, timelines
+from fractile.engine.runs.timelines import CompiledTimeline
 from fractile.instances import InputError, load
 from fractile.instances.base.options import parse_count
 from tests.engine import transcription
@@ -43,9 +43,9 @@ def test_any_strides_give_the_same_run_and_leave_snapshots_alone(start, strides)
 @given(recipes(), st.lists(st.integers(0, 5) | st.integers(0, 6000), min_size=2, max_size=6))
 def test_seeking_from_anywhere_gives_a_fresh_run_of_that_length(start, targets):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(timeline, "_LEAST_SPACING", 97)
-        patch.setattr(timeline, "_LEAST_SPACING_PER_BYTE", 0)
-        patch.setattr(timeline, "MOST_CHECKPOINTS", 6)
+        patch.setattr(timelines, "_LEAST_SPACING", 97)
+        patch.setattr(timelines, "_LEAST_SPACING_PER_BYTE", 0)
+        patch.setattr(history, "MOST_CHECKPOINTS", 6)
         past = CompiledTimeline(start(evaluations=5000))
         for target in targets:
             fresh = start(evaluations=min(target, 5000)).finish()

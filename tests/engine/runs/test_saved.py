@@ -9,8 +9,7 @@ from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run
 from fractile.engine.runs.saved import open_run, save_run
-from fractile.engine.runs.timeline import CompiledTimeline
-from fractile.engine.runs.timelines import timeline_of
+from fractile.engine.runs.timelines import CompiledTimeline, timeline_of
 from fractile.engine.user_code.code import read_code
 from fractile.instances import InputError, load
 from tests.engine.cases import ALGORITHMS, state_of

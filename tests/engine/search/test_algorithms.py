@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from fractile.engine import Run, solve
-from fractile.engine.runs.timeline import CompiledTimeline
+from fractile.engine.runs.timelines import CompiledTimeline
 from fractile.engine.search.first_population import members_of
 from fractile.instances import from_arrays, load
 from tests.engine.cases import (

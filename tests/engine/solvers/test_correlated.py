@@ -16,8 +16,8 @@ from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.costs import model
 from fractile.engine.model.costs.independent import IndependentCosts, independent_twin
 from fractile.engine.problems import PROBLEMS
+from fractile.engine.runs.debugging.finding import until_optimal
 from fractile.engine.solvers.correlated import search
-from fractile.engine.solvers.time_to_optimum import UntilOptimal
 from fractile.instances import InputError, from_arrays, load
 from tests.engine import transcription
 from tests.engine.problems.cover.cases import K_OF, set_cover
@@ -183,7 +183,7 @@ def test_a_cost_model_without_a_method_is_refused(monkeypatch):
 def test_a_run_stops_at_the_correlated_optimum(hull):
     instance, sums = case_of("items", "full", 1)
     run = Run(instance, algorithm="gsemo", seed=1, betas=BETAS, evaluations=10**6)
-    until = UntilOptimal(run, solve(instance, betas=BETAS, hull=hull), hull=hull)
+    until = until_optimal(run, solve(instance, betas=BETAS, hull=hull), hull=hull)
     list(until)
     assert until.found_at == run.snapshot.evaluations < 10**6
     best = [best_cost(instance, sums, answer.k_alpha) for answer in until.optimum.solutions]

@@ -14,8 +14,8 @@ from scipy.optimize import linprog
 from fractile.engine import Run, solve
 from fractile.engine.model.geometry import Direction, Line, add_corner, outline
 from fractile.engine.problems.cover import linear_optimum as domination
+from fractile.engine.runs.debugging.finding import until_optimal
 from fractile.engine.solvers.solver import solving
-from fractile.engine.solvers.time_to_optimum import UntilOptimal
 from fractile.instances import InputError, from_arrays, load
 from tests.engine import transcription
 from tests.engine.cases import (
@@ -196,7 +196,7 @@ def test_the_hunt_stops_at_the_first_evaluation_with_the_optimum(
     snapshots = itertools.chain([plain.snapshot], plain)
     first = next((snapshot.evaluations for snapshot in snapshots if holds(snapshot)), None)
     hunted = Run(instance, **options)
-    until = UntilOptimal(hunted, optimum, hull=hull)
+    until = until_optimal(hunted, optimum, hull=hull)
     list(until)
     assert until.found_at == first
     assert hunted.snapshot.evaluations == (400 if first is None else first)
@@ -206,7 +206,7 @@ def test_there_is_no_hunt_without_a_proof():
     instance = load("random-1500-2600")
     *_, optimum = solving(instance, BETAS, cancelled=lambda: True)
     with pytest.raises(InputError, match="proven"):
-        UntilOptimal(Run(instance, betas=BETAS), optimum, hull=False)
+        until_optimal(Run(instance, betas=BETAS), optimum, hull=False)
 
 
 def published_optima():

@@ -10,9 +10,9 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, from_pymoo, solve
+from fractile.engine.runs.debugging.finding import until_optimal
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
-from fractile.engine.solvers.time_to_optimum import UntilOptimal
 from fractile.engine.user_code import interpreted, recording
 from fractile.engine.user_code.code import read_code
 from fractile.engine.user_code.mistakes import users_traceback
@@ -186,7 +186,7 @@ def test_the_examples_reach_the_optimum_and_the_time_is_exact(example):
     def run_of(evaluations):
         return Run(items, algorithm=name, seed=1, evaluations=evaluations)
 
-    list(until := UntilOptimal(run_of(50_000), optimum, hull=False))
+    list(until := until_optimal(run_of(50_000), optimum, hull=False))
     best = pytest.approx([answer.cost for answer in optimum.solutions], rel=1e-12)
     assert (
         run_of(until.found_at).finish().costs == best != run_of(until.found_at - 1).finish().costs

@@ -8,8 +8,7 @@ import pytest
 from hypothesis import assume, given, settings, strategies as st
 
 from fractile.engine import Run, solve
-from fractile.engine.problems import PROBLEMS
-from fractile.engine.problems.forced import with_forced
+from fractile.engine.problems.forced import constraint_of
 from fractile.instances import InputError, load
 from tests.engine.cases import state_of
 
@@ -19,7 +18,7 @@ seeds, styles, few = st.integers(0, 10**6), st.sampled_from(ROUTE_STYLES), st.in
 
 
 def violation_of(instance):
-    return with_forced(instance, PROBLEMS["route"].constraint(instance)).violation
+    return constraint_of(instance).violation
 
 
 def members_of(snapshot):
