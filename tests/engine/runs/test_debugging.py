@@ -156,6 +156,20 @@ def test_until_goes_on_to_where_it_holds_at_all_levels(search, case, text, since
     assert state_of(run.finish()) == state_of(stepped(search, case)[-1].snapshot)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_change_in_one_levels_search_is_seen_inside_the_hull_of_the_others(seed):
+    instance = load("items-20", k=10)
+    options = {"algorithm": "one-plus-one", "seed": seed, "evaluations": LENGTH, "betas": BETAS}
+    plain, first = Run(instance, stride=1, **options), {}
+    for snapshot in itertools.chain([plain.snapshot], plain):
+        each_level = [set(best.labels if best else ()) for best in snapshot.best_solutions]
+        for label in set.intersection(*each_level):
+            first.setdefault(label, snapshot.evaluations)
+    for label in instance.labels:
+        end = Run(instance, **options).until(f"has {label}")
+        assert (end and end.evaluations) == first.get(label)
+
+
 @pytest.mark.slow
 @each_search
 @settings(max_examples=10)
