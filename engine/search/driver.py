@@ -17,10 +17,9 @@ from .checkpoint import Checkpoint, Members
 from .core.arrays import Integers, records, unpack
 from .core.constraint import Constraint
 from .core.journal import new_journal_arrays
-from .core.mutation import StandardMutation
+from .core.mutation import RateMutation, StandardMutation, new_rate_mutation
 from .core.randomness import flip_thresholds, new_generators
-from .core.rate_mutation import RateMutation, new_rate_mutation
-from .core.skipping.sampler import Sampler, new_sampler
+from .core.skipping import Sampler, new_sampler
 from .core.state import State, StopHull, new_attempts, new_population, new_tally
 from .first_population import first_checkpoint
 from .journal import Journal

@@ -12,12 +12,11 @@ import numpy as np
 
 from ..model.costs.model import CostModel
 from ..search.compiler.intrinsics import bind, call_bound, words_at
-from ..search.compiler.kernels import Kernel, inlined, subroutine
-from ..search.core.arrays import Bits, Integers, Record, Records, has, record, records, words_for
-from ..search.core.constraint import Constraint, violation_after
+from ..search.compiler.kernels import Kernel, subroutine
+from ..search.core.arrays import Integers, Record, Records, has, record, records, words_for
+from ..search.core.constraint import Constraint, violation_in_parts
 from ..search.core.costs import carry_exposures, child_variance
 from ..search.core.mutation import Offspring, apply_flips
-from ..search.core.randomness import MOST_FLIPS
 
 Sums = tuple[int, int, int, int, float]
 """A solution's mean and variance in units, its size, its key, and its violation."""
@@ -53,10 +52,8 @@ class Flipper:
     def __init__(self, constraint: Constraint, cost_model: CostModel) -> None:
         size = len(cost_model.means.counts)
         elements = records(size, mean=np.int64, variance=np.int64, key=np.int64)
-        elements["mean"], elements["variance"] = (
-            cost_model.means.counts,
-            cost_model.variances.counts,
-        )
+        elements["mean"] = cost_model.means.counts
+        elements["variance"] = cost_model.variances.counts
         elements["key"] = np.random.SFC64(0).random_raw(size) >> np.uint64(4)
         self.keys, self.request = elements["key"], new_request()
         self._flipping = _Flipping(
@@ -71,7 +68,7 @@ class Flipper:
         self._kernel: Callable[..., Sums] | None = None
 
     def address(self) -> int:
-        """What `call_bound` takes to serve the request. The first call may have to compile."""
+        """The address at which `call_bound` serves the request. The first call may compile."""
         if not self._bound[0] and not _bind(self._flipping, self._bound):
             raise MemoryError("the problem has too many arrays to be bound")
         return self._bound.ctypes.data
@@ -92,11 +89,8 @@ def _bind(flipping: _Flipping, bound: Integers) -> bool:
 @Kernel
 def _call(address: int, requests: Records, genome: Genome, flips: Integers, sums: Sums) -> Sums:
     request = requests[0]
-    request.genome, request.flips, request.flip_count = (
-        genome.ctypes.data,
-        flips.ctypes.data,
-        len(flips),
-    )
+    request.genome = genome.ctypes.data
+    request.flips, request.flip_count = flips.ctypes.data, len(flips)
     request.mean, request.variance, request.size, request.key, request.violation = sums
     call_bound(address)
     return request.mean, request.variance, request.size, request.key, request.violation
@@ -105,49 +99,23 @@ def _call(address: int, requests: Records, genome: Genome, flips: Integers, sums
 @subroutine
 def _serve(flipping: _Flipping) -> None:
     request = flipping.request
-    bits, flips = (
-        words_at(request.genome, flipping.words),
-        words_at(request.flips, request.flip_count),
-    )
+    bits = words_at(request.genome, flipping.words)
     exposures = words_at(request.genome + 8 * flipping.words, flipping.loadings.shape[1])
+    flips = words_at(request.flips, request.flip_count)
     if request.writes_offspring:
         carry_exposures(flipping.loadings, bits, exposures, flips)
         apply_flips(bits, flips)
         return
-    variance, done = request.variance, 0
-    # A problem takes only so many flips at once. `bits` follows them, and is then put back.
-    while True:
-        part = flips[done : done + MOST_FLIPS]
-        _add_flips(flipping, bits, part)
-        if done + MOST_FLIPS >= len(flips):
-            break
-        apply_flips(bits, part)
-        done += MOST_FLIPS
-    apply_flips(bits, flips[:done])
-    added_up = request.variance
-    request.variance = child_variance(flipping.costs, bits, exposures, flips, variance, added_up)
-
-
-@inlined
-def _add_flips(flipping: _Flipping, bits: Bits, flips: Integers) -> None:
-    request, removed = flipping.request, 0
+    mean, variance, size, removed = request.mean, request.variance, request.size, 0
     for index in range(len(flips)):
         present, element = has(bits, flips[index]), flipping.elements[flips[index]]
-        removed |= present << index
+        removed |= present << (index & 63)
         sign = 1 - 2 * present
-        request.mean += sign * element.mean
-        request.variance += sign * element.variance
-        request.size += sign
+        mean += sign * element.mean
+        variance += sign * element.variance
+        size += sign
         request.key ^= element.key
-    child = Offspring(
-        parent=0,
-        slot=0,
-        parent_violation=request.violation,
-        flips=flips,
-        removed=removed,
-        mean=request.mean,
-        variance=request.variance,
-        size=request.size,
-        only_costs_more=False,
-    )
-    request.violation = violation_after(flipping.problem, bits, child, request.violation, np.inf)
+    variance = child_variance(flipping.costs, bits, exposures, flips, request.variance, variance)
+    request.mean, request.variance, request.size = mean, variance, size
+    child = Offspring(0, 0, request.violation, flips, removed, mean, variance, size, False)
+    request.violation = violation_in_parts(flipping.problem, bits, child, np.inf)

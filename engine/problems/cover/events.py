@@ -17,13 +17,7 @@ from ...search.compiler.intrinsics import lowest_bit
 from ...search.compiler.kernels import implements, inlined, subroutine
 from ...search.core.arrays import Bits, Flags, Indices, Integers, has, pack, unsigned
 from ...search.core.mutation import apply_flips
-from ...search.core.skipping.sampler import (
-    ALONE,
-    affected_by,
-    events_holding,
-    partner_at,
-    partners_of,
-)
+from ...search.core.skipping import ALONE, affected_by, events_holding, partner_at, partners_of
 from . import violation
 from .reduction import cover_of
 

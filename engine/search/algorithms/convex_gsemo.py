@@ -29,7 +29,7 @@ def _would_keep(algorithm: ConvexGsemo, state: State, point: Point) -> bool:
 
 @implements(pushed_out, ConvexGsemo)
 def _pushed_out(algorithm: ConvexGsemo, state: State, point: Point) -> tuple[int, int]:
-    """Those that the point dominates, and on each side those that it leaves inside the hull."""
+    """The members that the point dominates, and those on each side that it puts inside the hull."""
     population = state.population
     first, stop = dominated_by(state, point)
     while first >= 2 and not bends_at(

@@ -6,10 +6,6 @@ offers the population every solution that its search arrives at.
 
 Where variances do not add, σᵢ² is replaced by what element i adds to that corner's variance. This
 is only true near the corner, so every other evaluation is then a plain mutation.
-
-Lets a local search, which adds up the elements' variances, work where variances do not add.
-
-Each step here takes None where they do add, and is then compiled to nothing.
 """
 
 import math
@@ -18,9 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....instances import InputError
-from ...model.costs.model import CostModel
 from ..compiler.kernels import implements, inlined, subroutine
-from ..core.arrays import Bits, Floats, Integers, has, unpack, words_for
+from ..core.arrays import Bits, Floats, Integers, has, unpack
 from ..core.costs import carry_exposures, variance_after
 from ..core.population import announce, member_point, member_violation, open_place, overwrite
 from ..core.randomness import draw_below
@@ -30,63 +25,20 @@ from .archive import archive_step, enforce_cap, is_news, overflows_at_once, push
 from .interface import Setup, Stepper, step
 from .local_search import Working, linear_cost, new_working, rebuild, vary
 
+# One episode in this many explores the hull; the others serve an α that was asked for.
+_EXPLORE_ONE_IN = 4
+
 
 class Linearisation(NamedTuple):
+    """Lets a local search, which adds up the elements' variances, work where they do not add.
+
+    Where they do add, steps get None in its place, and are then compiled to nothing.
+    """
+
     no_bits: Bits
     """The empty solution."""
     elements: Integers
     """Scratch."""
-
-
-def new_linearisation(costs: CostModel) -> Linearisation | None:
-    if costs.variances_add:
-        return None
-    size = len(costs.loadings)
-    return Linearisation(np.zeros(words_for(size), np.int64), np.zeros(size, np.int64))
-
-
-@subroutine
-def linearise(linearisation: Linearisation | None, state: State, member: int) -> None:
-    """Set each element's variance to the difference that it makes to this member's variance."""
-    if linearisation is None:
-        return
-    population, flips = state.population, linearisation.elements[:1]
-    slot, variance = population.slots[member], population.variances[member]
-    bits, exposures = population.bits[slot], population.exposures[slot]
-    # By itself, a linearisation sends the search back and forth between two extremes.
-    is_damped = draw_below(state.generators[0], 2) == 0
-    for element in range(len(state.weights)):
-        flips[0], weight = element, state.weights[element]
-        change = variance_after(state.costs, bits, exposures, flips, variance) - variance
-        change *= 1 - 2 * has(bits, element)
-        weight.variance = (weight.variance + change) // 2 if is_damped else change
-
-
-@inlined
-def true_variance(
-    linearisation: Linearisation | None,
-    state: State,
-    bits: Bits,
-    exposures: Integers,
-    added_up: int,
-) -> int:
-    """The solution's variance from scratch. It fills `exposures` too."""
-    if linearisation is None:
-        return added_up
-    count = 0
-    for element in range(len(state.weights)):
-        linearisation.elements[count] = element
-        count += has(bits, element)
-    for factor in range(len(exposures)):
-        exposures[factor] = 0
-    chosen, no_bits = linearisation.elements[:count], linearisation.no_bits
-    variance = variance_after(state.costs, no_bits, exposures, chosen, 0)
-    carry_exposures(state.loadings, no_bits, exposures, chosen)
-    return variance
-
-
-# One episode in this many explores the hull; the others serve an α that was asked for.
-_EXPLORE_ONE_IN = 4
 
 
 class ConvexMemetic(NamedTuple):
@@ -95,7 +47,7 @@ class ConvexMemetic(NamedTuple):
     working: Working
     linearisation: Linearisation | None
     k_alphas: Floats
-    """In integer units: g is proportional to mean + this · √variance."""
+    """Each K_α in integer units: g is proportional to mean + this · √variance."""
 
 
 def build(setup: Setup) -> Stepper:
@@ -106,6 +58,8 @@ def build(setup: Setup) -> Stepper:
     working = new_working(instance.size, weights.loadings.shape[1])
     k_alphas = setup.k_alphas * (math.sqrt(weights.variances.unit) / weights.means.unit)
     searcher = setup.local_search(instance, weights)
+    no_bits, elements = np.zeros_like(working.bits), np.zeros(instance.size, np.int64)
+    linearisation = None if weights.variances_add else Linearisation(no_bits, elements)
 
     def forget() -> None:
         working.sums["stale"] = True
@@ -115,7 +69,7 @@ def build(setup: Setup) -> Stepper:
     if len(kept := getattr(searcher, "memory", ())):
         memory["searcher"] = np.asarray(kept).view(np.int64)
     return Stepper(
-        data=ConvexMemetic(archive.data, searcher, working, new_linearisation(weights), k_alphas),
+        data=ConvexMemetic(archive.data, searcher, working, linearisation, k_alphas),
         memory=memory,
         forget=forget,
         working_solution=lambda: unpack(working.bits, instance.size),
@@ -164,7 +118,7 @@ def _begin_episode(algorithm: ConvexMemetic, state: State) -> None:
         cost = linear_cost(working, population.means[member], population.variances[member])
         if cost < least:
             parent, least = member, cost
-    linearise(algorithm.linearisation, state, parent)
+    _linearise(algorithm.linearisation, state, parent)
     rebuild(algorithm.searcher, working, state, population.bits[population.slots[parent]])
 
 
@@ -201,7 +155,10 @@ def _offer(algorithm: ConvexMemetic, state: State) -> None:
     if sums.infeasible:
         return
     bits, exposures = algorithm.working.bits, algorithm.working.exposures
-    point = sums.mean, true_variance(algorithm.linearisation, state, bits, exposures, sums.variance)
+    point = (
+        sums.mean,
+        _true_variance(algorithm.linearisation, state, bits, exposures, sums.variance),
+    )
     if member_violation(state.population, 0) > 0:
         first, stop = 0, state.tally.members
     elif would_keep(archive, state, point):
@@ -213,3 +170,43 @@ def _offer(algorithm: ConvexMemetic, state: State) -> None:
         overwrite(state, open_place(state, point, first, stop), bits, exposures, sums.size)
         enforce_cap(state, archive.cap)
         announce(state, 0, point, 0.0, changed)
+
+
+@subroutine
+def _linearise(linearisation: Linearisation | None, state: State, member: int) -> None:
+    """Set each element's variance to the difference that it makes to this member's variance."""
+    if linearisation is None:
+        return
+    population, flips = state.population, linearisation.elements[:1]
+    slot, variance = population.slots[member], population.variances[member]
+    bits, exposures = population.bits[slot], population.exposures[slot]
+    # By itself, a linearisation sends the search back and forth between two extremes.
+    is_damped = draw_below(state.generators[0], 2) == 0
+    for element in range(len(state.weights)):
+        flips[0], weight = element, state.weights[element]
+        change = variance_after(state.costs, bits, exposures, flips, variance) - variance
+        change *= 1 - 2 * has(bits, element)
+        weight.variance = (weight.variance + change) // 2 if is_damped else change
+
+
+@inlined
+def _true_variance(
+    linearisation: Linearisation | None,
+    state: State,
+    bits: Bits,
+    exposures: Integers,
+    added_up: int,
+) -> int:
+    """The solution's variance from scratch. It fills `exposures` too."""
+    if linearisation is None:
+        return added_up
+    count = 0
+    for element in range(len(state.weights)):
+        linearisation.elements[count] = element
+        count += has(bits, element)
+    for factor in range(len(exposures)):
+        exposures[factor] = 0
+    chosen, no_bits = linearisation.elements[:count], linearisation.no_bits
+    variance = variance_after(state.costs, no_bits, exposures, chosen, 0)
+    carry_exposures(state.loadings, no_bits, exposures, chosen)
+    return variance

@@ -22,7 +22,7 @@ class ConvexMuPlusOne(NamedTuple):
     """The deepest layer of a feasible population. An offspring inside it needs no ranking."""
     deepest_variances: Integers
     deepest_count: Integers
-    """One number; 0 while that layer is not known."""
+    """That layer's size, in an array of one number; 0 while the layer is not known."""
     layers: Integers
     """Scratch for the ranking, as is all below."""
     waiting: Integers
@@ -36,11 +36,7 @@ def build(setup: Setup) -> Stepper:
         return np.zeros(mu + 1, np.int64)
 
     data = ConvexMuPlusOne(room(), room(), np.zeros(1, np.int64), room(), room(), room())
-    return Stepper(
-        data=data,
-        first_members=mu,
-        forget=lambda: data.deepest_count.fill(0),
-    )
+    return Stepper(data=data, first_members=mu, forget=lambda: data.deepest_count.fill(0))
 
 
 @implements(step, ConvexMuPlusOne)

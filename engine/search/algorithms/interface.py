@@ -11,10 +11,9 @@ from ...model.costs.model import CostModel
 from ..compiler.intrinsics import reference_to
 from ..compiler.kernels import Kernel, inlined, subroutine
 from ..core.arrays import Flags, Floats, unsigned
-from ..core.constraint import is_too_small
+from ..core.constraint import is_too_small, violation_under
 from ..core.journal import LONGEST_TURN, is_full
 from ..core.mutation import Offspring
-from ..core.rate_mutation import violation_under
 from ..core.state import State
 
 
@@ -25,9 +24,9 @@ class Setup:
     instance: Instance
     weights: CostModel
     k_alphas: Floats
-    """One for each β of the run."""
+    """K_α for each β of the run."""
     options: dict[str, Any]
-    """Those that the algorithm declares."""
+    """The values of the options that the algorithm declares."""
     local_search: Callable[[Instance, CostModel], Any] | None
     """Builds the problem's local search, if it has one."""
 
@@ -69,7 +68,7 @@ def violation_of(problem: Any, state: State, child: Offspring, limit: float) -> 
 
 @inlined
 def is_hopeless(problem: Any, child: Offspring) -> bool:
-    """Whether its feasible parent beats it outright. One branch, as none can be predicted."""
+    """Whether a feasible parent beats the offspring outright. `&` and `|` spare branches."""
     too_small = is_too_small(problem, child.size) & (child.parent_violation <= 0)
     return child.only_costs_more | too_small
 

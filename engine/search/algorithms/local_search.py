@@ -16,7 +16,7 @@ class Working(NamedTuple):
     episode: Records
     """One record: the episode's linear weights, and how many of its evaluations are left."""
     sums: Record
-    """Worked out from `bits`; `stale` until that is done. An `infeasible` one is not offered."""
+    """The sums over `bits`, unless they are `stale`. An `infeasible` solution is not offered."""
 
 
 def new_working(elements: int, factors: int) -> Working:

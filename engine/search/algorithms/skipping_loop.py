@@ -12,9 +12,18 @@ from ..core.arrays import unsigned
 from ..core.journal import LONGEST_TURN, is_full
 from ..core.mutation import offspring_of
 from ..core.randomness import HIGHEST_RATE, draw_wait
-from ..core.skipping.bounds import PAYS, UNFINISHED, members_of_subrun, raise_bounds, recount
-from ..core.skipping.proposal import propose
-from ..core.skipping.sampler import STALE, Sampler, add_up_weights, rate_of
+from ..core.skipping import (
+    PAYS,
+    STALE,
+    UNFINISHED,
+    Sampler,
+    add_up_weights,
+    members_of_subrun,
+    propose,
+    raise_bounds,
+    rate_of,
+    recount,
+)
 from ..core.state import SKIPPED, State
 from .interface import repeat, select
 
@@ -77,7 +86,7 @@ def _longest_turn(sampler: Sampler, state: State, subrun: int) -> int:
 def _take_turn(
     algorithm: Any, problem: Any, state: State, sampler: Sampler, subrun: int, evaluations: int
 ) -> tuple[int, int]:
-    """The evaluations and the effort that it took. It ends early when a step asks it to halt."""
+    """Run a subrun until its turn ends or a step halts it. Returns evaluations and effort."""
     schedule, done, effort = sampler.schedules[subrun], 0, 1
     while done < evaluations:
         stretch = min(schedule.wait, evaluations - done)
@@ -138,9 +147,7 @@ def _try_proposal(
     rate = rate_of(sampler, subrun)
     if rate > HIGHEST_RATE:
         first, stop = members_of_subrun(state, subrun)
-        schedule.skips, schedule.wait = (
-            0,
-            _EVALUATIONS_PER_CHECK * len(state.weights) * (stop - first),
-        )
+        schedule.skips = 0
+        schedule.wait = _EVALUATIONS_PER_CHECK * len(state.weights) * (stop - first)
     else:
         schedule.wait = draw_wait(state.generators[subrun], rate)

@@ -19,7 +19,7 @@ from ....instances.base.files import replacing
 from .machine_code import MachineCode
 
 MOST_FILES = 1000
-"""About 50 MB. Beyond that, those that have gone unused for longest are deleted."""
+"""The size of the cache, about 50 MB. Beyond it, the files unused for longest are deleted."""
 _FORMAT = b"fractile machine code 1\n"
 _LOCK_PATIENCE_SECONDS = 120
 _HOUR = 3600
@@ -69,10 +69,15 @@ def _checked_content(path: Path, key: str) -> bytes | None:
 def _store(path: Path, content: bytes) -> None:
     with contextlib.suppress(OSError), replacing(path) as file:
         file.write(content)
+    for unused in least_used(path.parent, MOST_FILES):
+        _remove(unused)
+
+
+def least_used(folder: Path, kept: int) -> list[Path]:
+    """The folder's entries, less the `kept` that were used last."""
     with contextlib.suppress(OSError):
-        by_age = sorted(path.parent.iterdir(), key=lambda each: each.lstat().st_mtime)
-        for unused in by_age[:-MOST_FILES]:
-            _remove(unused)
+        return sorted(folder.iterdir(), key=lambda each: each.lstat().st_mtime)[:-kept]
+    return []
 
 
 def _heading(key: str, content: bytes) -> bytes:

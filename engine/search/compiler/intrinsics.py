@@ -1,10 +1,4 @@
-"""The few machine operations that numba has no spelling for.
-
-NamedTuples passed by address.
-
-numba passes a tuple field by field, and a search's state is over a hundred words. Behind a pointer
-it is one, which shortens the compile and makes the calls that are not inlined cheap.
-"""
+"""The few machine operations that numba has no spelling for. `lowering.py` has their code."""
 
 from typing import Any
 
@@ -67,4 +61,8 @@ def call_bound(address: int) -> Any:
 
 @Intrinsic
 def reference_to(value: Any) -> Any:
-    """A reference that lasts as long as the calling function does."""
+    """A NamedTuple's address, which lasts as long as the calling function does.
+
+    numba passes a tuple field by field, and a search's state is over a hundred words. Behind a
+    pointer it is one, which shortens the compile and makes the calls that are not inlined cheap.
+    """

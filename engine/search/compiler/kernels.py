@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from . import cache
 from .keys import Reach, signature_of
 from .machine_code import MachineCode, load
-from .steps import IMPLEMENTATIONS, STEPS, Implementation, Step
+from .steps import IMPLEMENTATIONS, STEPS, DeclaredStep, Implementation
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,13 +19,13 @@ _first_compiled: dict[Any, str] = {}
 
 def inlined(function: Function) -> Function:
     """A step of a kernel's hot path."""
-    STEPS.append(Step(function, is_inlined=True))
+    STEPS.append(DeclaredStep(function, is_inlined=True))
     return function
 
 
 def subroutine(function: Function) -> Function:
     """A step of a kernel that is rare or long enough to be a call."""
-    STEPS.append(Step(function, is_inlined=False))
+    STEPS.append(DeclaredStep(function, is_inlined=False))
     return function
 
 
@@ -89,6 +89,6 @@ class Kernel:
 
 
 def _is_as_first_compiled(reach: Reach) -> bool:
-    """numba keeps each step as first compiled, even if a constant has been changed since."""
+    """Whether no constant has changed since a step was compiled, which numba would not notice."""
     firsts = {step: _first_compiled.setdefault(step, now) for step, now in reach.functions.items()}
     return firsts == reach.functions

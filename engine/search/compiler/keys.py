@@ -23,6 +23,13 @@ from . import cache
 from .machine_code import numba_folder
 from .steps import IMPLEMENTATIONS, Intrinsic
 
+_LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "llvmlite"}
+_HARMLESS_SETTINGS = {"NUMBA_CACHE_DIR", "NUMBA_DISABLE_JIT", "NUMBA_NUM_THREADS"}
+_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
+_FOLDER = Path(__file__).parent
+_CODE_GENERATORS = ("kernels.py", "building.py", "lowering.py")
+"""The compiler's own files that have a say in the machine code."""
+
 
 def signature_of(value: Any) -> Hashable:
     if isinstance(value, np.ndarray):
@@ -42,20 +49,12 @@ def signature_of(value: Any) -> Hashable:
     )
 
 
-_LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "llvmlite"}
-_HARMLESS_SETTINGS = {"NUMBA_CACHE_DIR", "NUMBA_DISABLE_JIT", "NUMBA_NUM_THREADS"}
-_LOAD_GLOBAL = dis.opmap["LOAD_GLOBAL"]
-_FOLDER = Path(__file__).parent
-_CODE_GENERATORS = ("kernels.py", "building.py", "lowering.py")
-"""The compiler's own files that have a say in the machine code."""
-
-
 class Reach:
     """The functions, classes and constants that one specialisation can reach."""
 
     def __init__(self, kernel: Callable[..., Any], signature: Hashable) -> None:
         self.functions: dict[FunctionType, str] = {}
-        """Each with its code and the values of the names that it uses."""
+        """Each function's code, and the values of the names that it uses."""
         self.modules: set[str] = set()
         self._numbers: dict[Any, int] = {}
         parts = [_toolchain(), self._describe(kernel), self._describe(signature)]
@@ -111,7 +110,7 @@ def _without_docstring(function: FunctionType) -> CodeType:
 
 
 def _globals_of(function: FunctionType) -> Iterator[Any]:
-    """The values of its global names, and of what it may take from the modules among them."""
+    """The values of a function's globals, and of what it may take from the modules among them."""
     for code in _nested(function.__code__):
         for name in _global_names(code):
             yield from _with_attributes(function.__globals__.get(name), code.co_names, ())
@@ -134,7 +133,7 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
 
 
 def _global_names(code: CodeType) -> list[str]:
-    """`dis` would take ten times as long, on every start."""
+    # `dis` would take ten times as long, on every start.
     if len(code.co_names) >= 128:
         return list(code.co_names)
     instructions = zip(code.co_code[::2], code.co_code[1::2], strict=True)
@@ -153,7 +152,7 @@ def _digest(content: bytes) -> str:
 
 @functools.cache
 def _source_of(module: str) -> str:
-    """Code that was typed at a prompt has none, and is known by its bytecode alone."""
+    """The digest of a module's file. Code from a prompt has none: its bytecode must do."""
     try:
         return syntax_digest(Path(getattr(sys.modules.get(module), "__file__", "") or ""))
     except (OSError, SyntaxError, ValueError):

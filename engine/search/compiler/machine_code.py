@@ -29,7 +29,7 @@ class MachineCode(NamedTuple):
 
 
 def load(code: MachineCode, name: str) -> Callable[..., Any]:
-    """Each kernel gets a linker of its own, as symbols made by different processes may clash."""
+    """Make the code callable. It gets its own linker, as other processes' symbols may clash."""
     llvm, functions = _llvm(), _numba_extension("_dynfunc")
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
     linker = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
@@ -47,7 +47,7 @@ def load(code: MachineCode, name: str) -> Callable[..., Any]:
 
 
 def _provide(symbols: list[str]) -> None:
-    """LLVM would abort at a missing symbol. numba adds the rarer ones while it sets itself up."""
+    """Make sure of these symbols, or LLVM would abort. numba's set-up adds the rarer ones."""
     find = _llvm().address_of_symbol
     if not all(map(find, symbols)):
         from numba.core import registry

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 
-class Step(NamedTuple):
+class DeclaredStep(NamedTuple):
     function: Callable[..., Any]
     is_inlined: bool
 
@@ -15,12 +15,12 @@ class Implementation(NamedTuple):
     function: Callable[..., Any]
 
 
-STEPS: list[Step] = []
+STEPS: list[DeclaredStep] = []
 IMPLEMENTATIONS: list[Implementation] = []
 
 
 class Intrinsic:
-    """A machine operation. `backend/lowering.py` generates its code."""
+    """A machine operation. `lowering.py` generates its code."""
 
     def __init__(self, declaration: Callable[..., Any]) -> None:
         self.__wrapped__ = declaration
@@ -30,7 +30,7 @@ class Intrinsic:
 
     @property
     def _numba_type_(self) -> Any:
-        """What numba asks of an object that it does not know."""
+        """numba reads this attribute of an object that it does not know."""
         from . import lowering
 
         return lowering.TYPES[self.__wrapped__.__name__]

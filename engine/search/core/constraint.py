@@ -1,12 +1,14 @@
 """What an algorithm may ask of a problem's constraint."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from ..compiler.kernels import inlined
-from .arrays import Bits, Flags, flip
-from .mutation import Offspring, apply_flips
+from ..compiler.kernels import implements, inlined
+from .arrays import Bits, Flags, flip, has
+from .mutation import Offspring, RateMutation, StandardMutation, apply_flips
+from .randomness import MOST_FLIPS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,4 +65,49 @@ def violation_flip_by_flip(
             if violation <= limit:
                 violation += repairs(problem, bits, flips[index], limit - violation)
     apply_flips(bits, flips)
+    return violation
+
+
+def violation_under(
+    mutation: Any, problem: Any, bits: Bits, child: Offspring, limit: float
+) -> float:
+    """`violation_after`, for as many flips as this mutation may make."""
+    raise NotImplementedError
+
+
+@implements(violation_under, StandardMutation)
+def _at_once(mutation: Any, problem: Any, bits: Bits, child: Offspring, limit: float) -> float:
+    return violation_after(problem, bits, child, child.parent_violation, limit)
+
+
+@implements(violation_under, RateMutation)
+def _in_parts(mutation: Any, problem: Any, bits: Bits, child: Offspring, limit: float) -> float:
+    return violation_in_parts(problem, bits, child, limit)
+
+
+@inlined
+def violation_in_parts(problem: Any, bits: Bits, child: Offspring, limit: float) -> float:
+    """`violation_after` for any number of flips.
+
+    A problem takes at most `MOST_FLIPS` at once. More are made to `bits` in parts, and then undone.
+    """
+    parent, slot, violation, flips, removed, mean, variance, size, _ = child
+    is_split = len(flips) > MOST_FLIPS
+    if is_split:
+        limit = math.inf
+        for element in flips:
+            size -= 1 - 2 * has(bits, element)
+    for start in range(0, len(flips), MOST_FLIPS):
+        part = flips[start : start + MOST_FLIPS]
+        if is_split:
+            removed = 0
+            for index in range(len(part)):
+                removed |= has(bits, part[index]) << index
+                size += 1 - 2 * has(bits, part[index])
+        step = Offspring(parent, slot, violation, part, removed, mean, variance, size, False)
+        violation = violation_after(problem, bits, step, violation, limit)
+        if is_split:
+            apply_flips(bits, part)
+    if is_split:
+        apply_flips(bits, flips)
     return violation

@@ -22,7 +22,7 @@ def variance_after(
 def child_variance(
     costs: Any, bits: Bits, exposures: Integers, flips: Integers, variance: int, added_up: int
 ) -> int:
-    """`added_up` is the answer where variances add. The choice is made at compile time."""
+    """The offspring's variance: `added_up` where variances add, which is known at compile time."""
     if costs is None:
         return added_up
     return variance_after(costs, bits, exposures, flips, variance)

@@ -18,24 +18,24 @@ LONGEST_TURN = 2**16
 """A kernel asks `is_full` at least once in so many evaluations."""
 NEVER = 2**63 - 1
 SIZES = -1
-"""In place of a level: the entry is a new largest size of the population, held in `mean`."""
+"""The level of an entry that notes a new largest size of the population, in its `mean`."""
 _ROUNDING = 1e-12
 
 
 class JournalArrays(NamedTuple):
     header: Record
     levels: Records
-    """For each confidence level: its K_α, and the best point so far with its g."""
+    """Each confidence level's K_α, and its best point so far with its g."""
     entries: Records
     """An accepted point that is better than any before at the levels `first … stop − 1`."""
     has_had: NDArray[np.int64]
-    """For each level, as bits: the elements of all solutions that were best, or tied for best."""
+    """The elements of all solutions that were best or tied for best, as bits for each level."""
     first_had: NDArray[np.int64]
-    """By level and element: the evaluation at which that bit was set, or `NEVER`."""
+    """The evaluation at which each bit of `has_had` was set, or `NEVER`."""
 
 
 def new_journal_arrays(k_alphas: Floats, elements: int) -> JournalArrays:
-    """Closed, and with no room yet."""
+    """A journal that is closed, and has no room for entries yet."""
     levels = records(len(k_alphas), k=np.float64, g=np.float64, mean=np.int64, variance=np.int64)
     levels["k"], levels["g"] = k_alphas, math.inf
     return JournalArrays(
@@ -67,7 +67,7 @@ def is_full(journal: JournalArrays) -> bool:
 def note_member(
     journal: JournalArrays, subrun: int, evaluation: int, point: Point, bits: Bits
 ) -> None:
-    """A feasible solution has entered the population. To note it again changes nothing."""
+    """Note that a feasible solution has entered the population. A repeat changes nothing."""
     header, improved = journal.header, False
     mean_unit, variance_unit = header["mean_unit"], header["variance_unit"]
     mean, deviation = point[0] * mean_unit, math.sqrt(point[1] * variance_unit)
@@ -92,7 +92,7 @@ def note_member(
 
 @inlined
 def note_size(journal: JournalArrays, evaluation: int, size: int) -> None:
-    """The population has this size."""
+    """Note the population's size, if it is the largest so far."""
     header = journal.header
     if size > header["peak"]:
         entry = journal.entries[header["length"]]

@@ -1,4 +1,4 @@
-"""Standard bit mutation, at the cost of the flips alone."""
+"""Bit mutation, at the cost of the flips alone: at the standard rate 1/n, or at any other."""
 
 from typing import Any, NamedTuple
 
@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..compiler.kernels import implements, inlined
-from .arrays import Bits, Integers, Records, flip, has, unsigned
+from .arrays import Bits, Floats, Integers, Record, Records, flip, has, unsigned
 from .costs import child_variance
-from .randomness import draw_below, draw_flip_count
+from .randomness import HIGHEST_RATE, draw, draw_below, draw_flip_count, draw_wait
 from .state import State
 
 
@@ -27,7 +27,7 @@ class Offspring(NamedTuple):
     variance: int
     size: int
     only_costs_more: bool
-    """Whether the parent is feasible and strongly dominates it, as it does most offspring."""
+    """Whether the parent is feasible and strongly dominates this offspring, as it does most."""
 
 
 @inlined
@@ -133,3 +133,78 @@ def apply_flips(bits: Bits, flips: Integers) -> None:
     while index < len(flips):
         flip(bits, flips[unsigned(index)])
         index += 1
+
+
+class RateMutation(NamedTuple):
+    """Each bit flips at any rate, fixed or heavy-tailed, so an offspring may have many flips.
+
+    The heavy-tailed rate is that of Doerr, Le, Makhmara and Nguyen's fast genetic algorithms
+    (2017).
+    """
+
+    probability: float
+    """The probability that a bit flips, at the strength 1."""
+    strengths: Floats
+    """The distribution function of the strength 1, 2, …, which multiplies that probability."""
+    is_nonempty: bool
+    flips: Integers
+    """Each subrun's latest flips."""
+
+    def latest_flips(self, attempts: Records, subrun: int) -> Integers:
+        return self.flips[subrun, : attempts["flip_count"][subrun]].copy()
+
+
+def new_rate_mutation(
+    elements: int, subruns: int, rate: float, exponent: float | None, *, nonempty: bool
+) -> RateMutation:
+    strengths = np.arange(1.0, max(elements // 2, 1) + 1 if exponent else 2)
+    weights = np.cumsum(strengths ** -(exponent or 0))
+    flips = np.zeros((subruns, elements), np.int64)
+    return RateMutation(rate / elements, weights / weights[-1], nonempty, flips)
+
+
+@implements(draw_offspring, RateMutation)
+def _draw_at_rate(mutation: RateMutation, state: State, subrun: int, parent: int) -> Offspring:
+    generator, attempt = state.generators[subrun], state.attempts[subrun]
+    flips, count = mutation.flips[subrun], -1
+    while count < int(mutation.is_nonempty):
+        probability = mutation.probability * _draw_strength(mutation.strengths, generator)
+        count = _draw_flips(generator, probability, flips)
+    attempt.parent, attempt.flip_count = parent, count
+    return offspring_of(state, parent, flips[:count])
+
+
+@inlined
+def _draw_uniform(generator: Record) -> float:
+    return float(draw(generator) >> unsigned(11)) * 2.0**-53
+
+
+@inlined
+def _draw_strength(strengths: Floats, generator: Record) -> int:
+    # A scan from 1 takes fewer steps than the flips that follow.
+    drawn, strength = _draw_uniform(generator), 1
+    while drawn >= strengths[strength - 1]:
+        strength += 1
+    return strength
+
+
+@inlined
+def _draw_flips(generator: Record, probability: float, flips: Integers) -> int:
+    """Fill `flips`, which has room for all elements, and return how many there are."""
+    count, element = 0, _draw_gap(generator, probability)
+    while element < len(flips):
+        flips[count] = element
+        count += 1
+        element += 1 + _draw_gap(generator, probability)
+    return count
+
+
+@inlined
+def _draw_gap(generator: Record, probability: float) -> int:
+    """How many bits stay as they are before the next one flips."""
+    if probability <= HIGHEST_RATE:
+        return draw_wait(generator, probability)
+    gap = 0
+    while _draw_uniform(generator) >= probability:
+        gap += 1
+    return gap

@@ -118,7 +118,7 @@ def _swap(values: Integers, one: int, other: int) -> None:
 
 @inlined
 def _copy_solution(population: Population, target: int, source: int) -> None:
-    """A free slot last held a close relative, so on a large instance few blocks differ."""
+    """Copy the blocks that differ. They are few, since a free slot last held a close relative."""
     words, stamps = population.bits.shape[1], population.stamps
     for factor in range(population.exposures.shape[1]):
         population.exposures[target, factor] = population.exposures[source, factor]

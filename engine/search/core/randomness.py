@@ -1,10 +1,4 @@
-"""Random choices. The generator is SFC64, word for word as numpy has it.
-
-The geometric wait for a proposal.
-
-Logarithms are made of the four basic operations, which give the same bits on every machine. Those
-of a system's library do not, and a seed must mean one run everywhere.
-"""
+"""Random choices. The generator is SFC64, word for word as numpy has it."""
 
 import math
 from decimal import Decimal, localcontext
@@ -18,6 +12,12 @@ from .arrays import Record, Records, records, unsigned
 
 MOST_FLIPS = 24
 """More flips than this have a probability below 2⁻⁶⁴."""
+HIGHEST_RATE = 1 / 3
+"""The highest rate for `draw_wait`. Above it, skipping would also cost more than it saves."""
+FOREVER = 2**62
+
+_LOG_2, _ROOT_OF_HALF = 0.6931471805599453, 0.7071067811865476
+_SERIES = tuple(2 / odd for odd in range(21, 0, -2))
 
 
 def new_generators(subruns: int) -> Records:
@@ -38,7 +38,7 @@ def draw(generator: Record) -> int:
 
 @inlined
 def draw_below(generator: Record, bound: int) -> int:
-    """Uniform on 0 … bound − 1, with a relative bias below bound / 2⁶⁴."""
+    """A uniform number in 0 … bound − 1, with a relative bias below bound / 2⁶⁴."""
     return share_of(draw(generator), bound)
 
 
@@ -75,17 +75,13 @@ def draw_flip_count(generator: Record, thresholds: NDArray[np.uint64]) -> int:
     return count
 
 
-HIGHEST_RATE = 1 / 3
-"""Where proposals would be more frequent than this, they cost more than they save."""
-FOREVER = 2**62
-
-_LOG_2, _ROOT_OF_HALF = 0.6931471805599453, 0.7071067811865476
-_SERIES = tuple(2 / odd for odd in range(21, 0, -2))
-
-
 @inlined
 def draw_wait(generator: Record, rate: float) -> int:
-    """How many trials fail before the first success. The rate is at most `HIGHEST_RATE`."""
+    """How many trials fail before the first success. The rate is at most `HIGHEST_RATE`.
+
+    The logarithms are made of the four basic operations, which give the same bits on every machine.
+    Those of a system's library do not, and a seed must mean one run everywhere.
+    """
     if rate <= 0:
         return FOREVER
     # A uniform number in (0, 1] is fraction · 2^(exponent − 53).

@@ -26,7 +26,7 @@ class Population(NamedTuple):
     variances: Integers
     slots: Integers
     violations: Floats
-    """By slot, as are the arrays below."""
+    """This array and those below are indexed by slot."""
     sizes: Integers
     births: Integers
     """The evaluation that made the member, or `UNKNOWN_BIRTH`."""
@@ -57,7 +57,7 @@ class State(NamedTuple):
     sums_break_ties: bool
     """Whether infeasible points of equal violation compare by their sums; if not, they tie."""
     generators: Records
-    """One for each subrun. The (1+1) EA is an independent subrun for each α; others have one."""
+    """Each subrun's generator. The (1+1) EA has a subrun for each α; other algorithms have one."""
     attempts: Records
     """Each subrun's latest offspring."""
     stop_hull: StopHull

@@ -8,9 +8,8 @@ from typing import Any
 import numba
 from numba import types
 
-from ...search.compiler.building import compiler_ready
+from ...search.compiler.building import compiler_ready, dispatcher_of
 from ...search.compiler.keys import Reach, syntax_digest
-from ...search.compiler.numba_cache import dispatcher_of
 from ...search.core.hull import is_corner
 from .. import mutating, recording, task
 from ..flipping import new_request

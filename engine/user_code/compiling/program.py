@@ -11,9 +11,8 @@ from typing import Any, NamedTuple
 import numba
 import numpy as np
 
-from ...search.compiler.building import compiler_ready
+from ...search.compiler.building import compiler_ready, dispatcher_of
 from ...search.compiler.keys import Reach
-from ...search.compiler.numba_cache import dispatcher_of
 from ..decorator import Marked
 from . import draws, interface, lists, machine
 from .idioms import PREFIX, Idioms, global_names, parsed

@@ -9,7 +9,7 @@ import pytest
 from fractile.engine import Run
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timeline import CompiledTimeline
-from fractile.engine.search.core.skipping.sampler import ALONE
+from fractile.engine.search.core.skipping import ALONE
 from fractile.engine.search.first_population import members_of
 from fractile.instances import from_arrays, load
 from tests.engine import cases

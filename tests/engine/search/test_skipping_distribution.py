@@ -12,7 +12,7 @@ from fractile.engine import Run
 from fractile.engine.model.costs.model import cost_model_of
 from fractile.engine.problems.cover import events as cover_events
 from fractile.engine.search.compiler.kernels import implements
-from fractile.engine.search.core.skipping.sampler import (
+from fractile.engine.search.core.skipping import (
     affected_by,
     events_holding,
     partner_at,

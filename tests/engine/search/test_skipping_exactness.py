@@ -20,7 +20,7 @@ from fractile.engine.search.algorithms.skipping_loop import advance_skipping
 from fractile.engine.search.compiler.kernels import Kernel, implements
 from fractile.engine.search.core.arrays import pack
 from fractile.engine.search.core.randomness import HIGHEST_RATE, draw, draw_wait, new_generators
-from fractile.engine.search.core.skipping.sampler import (
+from fractile.engine.search.core.skipping import (
     ALONE,
     affected_by,
     events_holding,
