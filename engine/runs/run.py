@@ -14,7 +14,7 @@ from ..model.confidence import Levels, chosen_betas
 from ..search.checkpoint import Checkpoint
 from ..search.journal import Journal
 from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
-from ..user_code.code import Code, Search as Generate
+from ..user_code.code import Code, SearchFunction
 from .snapshot import Snapshot
 from .starting import new_search, resolved
 from .trace import Sample, next_mark
@@ -49,7 +49,7 @@ class Run(Generator[Snapshot, int | None, None]):
         self,
         instance: Instance,
         *,
-        algorithm: "str | Generate | Code" = DEFAULT_ALGORITHM,
+        algorithm: "str | SearchFunction | Code" = DEFAULT_ALGORITHM,
         seed: int | None = None,
         evaluations: float | str | None = None,
         seconds: float | None = None,

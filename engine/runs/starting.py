@@ -12,12 +12,12 @@ from ..search.algorithms.naming import parse_algorithm
 from ..search.driver import CompiledSearch
 from ..search.protocol import Search
 from ..search.settings import Settings
-from ..user_code.code import Code, Search as Generate, code_of, read_code, stored_code
+from ..user_code.code import Code, SearchFunction, code_of, read_code, stored_code
 from ..user_code.driver import PythonSearch
 
 
 def resolved(
-    algorithm: str | Generate | Code, keywords: dict[str, Any]
+    algorithm: str | SearchFunction | Code, keywords: dict[str, Any]
 ) -> tuple[Code | None, dict[str, Any]]:
     """The algorithm's code if it is the user's own, and the run's keywords for `Settings`."""
     keywords = dict(keywords)
@@ -50,7 +50,7 @@ def new_search(instance: Instance, settings: Settings, code: Code | None) -> Sea
     )
 
 
-def _code_of(algorithm: str | Generate | Code, digest: str | None) -> Code | None:
+def _code_of(algorithm: str | SearchFunction | Code, digest: str | None) -> Code | None:
     if isinstance(algorithm, Code):
         return algorithm
     if not (callable(algorithm) or is_own(algorithm)):

@@ -1,4 +1,4 @@
-"""Where a user's algorithm comes from. Code runs only when the user has named it."""
+"""Where a user's algorithm comes from, and its options. Code runs only if the user has named it."""
 
 import contextlib
 import functools
@@ -13,7 +13,7 @@ import types
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ...instances import InputError
 from ...instances.base.errors import one_of, quoted
@@ -24,66 +24,11 @@ from .decorator import marked
 from .mistakes import blamed_on_user
 from .neighbours import note_folder, own_neighbours
 
+SearchFunction = Callable[..., Iterator[Any]]
+"""A generator function that takes a task, an rng and any options, and yields populations."""
+
 _KINDS = bool, int, float, str
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
-
-
-def options_of(function: Callable[..., Any], name: str) -> tuple[Option, ...]:
-    try:
-        parameters = inspect.signature(function).parameters.values()
-    except ValueError:  # Some functions that are written in C have no signature.
-        return ()
-    options = []
-    for each in parameters:
-        kind = next((kind for kind in _KINDS if isinstance(each.default, kind)), None)
-        if each.kind is each.KEYWORD_ONLY and kind is not None and each.name not in RESERVED_NAMES:
-            read = functools.partial(_checked, f"{each.name} of {name}", kind)
-            words = f"Default: {each.default}."
-            options.append(Option(each.name, kind, words, kind(each.default), read=read))
-    return tuple(options)
-
-
-def checked_options(
-    name: str, options: tuple[Option, ...], given: dict[str, Any]
-) -> dict[str, Any]:
-    """The given values that differ from their defaults, in the order of the parameters."""
-    names = [option.name for option in options]
-    if unknown := [each for each in given if each not in names]:
-        if unknown[0] in RESERVED_NAMES:
-            raise InputError(
-                f"{quoted(unknown[0])} is a setting of every run; an option of {name} needs "
-                "another name"
-            )
-        advice = (
-            f"it takes {one_of(names)}"
-            if names
-            else f"an option is a keyword-only parameter with a default, as in "
-            f"`def search(task, rng, *, {unknown[0]}=1.0)`"
-        )
-        raise InputError(f"{name} has no option {quoted(unknown[0])}; {advice}")
-    values = {each: each.checked(given[each.name]) for each in options if each.name in given}
-    return {each.name: value for each, value in values.items() if value != each.default}
-
-
-def _checked(what: str, kind: type, value: Any) -> Any:
-    """The value as the type of the default, so that `rate=2` and `rate=2.0` are the same run."""
-    if kind in (bool, str) and isinstance(value, kind):
-        return value
-    if kind is int and isinstance(value, str):
-        return parse_count(value, what)
-    if isinstance(value, numbers.Real) and not isinstance(value, bool):
-        number: Any = value
-        if kind is float and abs(number) < 1e308:
-            return float(number)
-        if kind is int and abs(number) < 2**63 and number == int(number):
-            return int(number)
-    hint = ", as its default is" if kind is int else ""
-    raise InputError(f"{what} must be {_WORDS[kind]}{hint}, not {quoted(str(value))}")
-
-
-Search = Callable[..., Iterator[Any]]
-"""From a task, a random generator and any options to populations."""
-
 _MOST_BYTES = 2**24
 
 
@@ -92,12 +37,12 @@ class Code:
     """A user's algorithm. With neither `source` nor `function`, it is just what a file stores."""
 
     name: str
-    """`mine.py:search`."""
+    """The file's and the function's name, as in `mine.py:search`."""
     digest: str
     path: str = field(default="", compare=False)
     """The file as the user named it."""
     source: bytes | None = field(default=None, repr=False, compare=False)
-    function: Search | None = field(default=None, repr=False, compare=False)
+    function: SearchFunction | None = field(default=None, repr=False, compare=False)
     _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """The options once they are read, and the function they came from until that is used."""
 
@@ -114,15 +59,31 @@ class Code:
         return f"{self.path}:{self.name.rpartition(':')[2]}" if self.path else self.name
 
     def options(self) -> tuple[Option, ...]:
-        """Its keyword-only parameters with their defaults. Asking runs the file."""
+        """The function's keyword-only parameters that have defaults. This runs the file."""
         if "options" not in self._known:
             function = self.loaded()
-            self._known.update(options=options_of(function, self.name), unused=function)
+            self._known.update(options=_options_of(function, self.name), unused=function)
         return self._known["options"]
 
     def checked_options(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The given values that differ from their defaults. Others' names are refused."""
-        return checked_options(self.name, self.options(), given)
+        """The given values that differ from their defaults, in the order of the parameters."""
+        name, options = self.name, self.options()
+        names = [option.name for option in options]
+        if unknown := [each for each in given if each not in names]:
+            if unknown[0] in RESERVED_NAMES:
+                raise InputError(
+                    f"{quoted(unknown[0])} is a setting of every run; an option of {name} needs "
+                    "another name"
+                )
+            advice = (
+                f"it takes {one_of(names)}"
+                if names
+                else f"an option is a keyword-only parameter with a default, as in "
+                f"`def search(task, rng, *, {unknown[0]}=1.0)`"
+            )
+            raise InputError(f"{name} has no option {quoted(unknown[0])}; {advice}")
+        values = {each: each.checked(given[each.name]) for each in options if each.name in given}
+        return {each.name: value for each, value in values.items() if value != each.default}
 
     def check(self) -> None:
         """Raise now what would stop every run of this code before its first evaluation."""
@@ -133,7 +94,7 @@ class Code:
 
             compile_marked(to_compile)
 
-    def loaded(self) -> Search:
+    def loaded(self) -> SearchFunction:
         """The function. A file is executed anew, so that no global carries over into a replay."""
         if self.function is not None:
             return self.function
@@ -150,8 +111,7 @@ class Code:
             found = [name for name, value in names.items() if inspect.isgeneratorfunction(value)]
             advice = f"; it has {one_of(found)}" if found else ""
             raise InputError(f"{self.path} has no function {quoted(wanted)}{advice}")
-        own: Any = function
-        return own
+        return cast("SearchFunction", function)
 
 
 def read_code(reference: str) -> Code:
@@ -177,8 +137,8 @@ def read_code(reference: str) -> Code:
     return Code(f"{path.name}:{function}", _digest(source), str(path), source)
 
 
-def code_of(function: Search) -> Code:
-    """For a function that a program hands over. It is named after its file, where it has one."""
+def code_of(function: SearchFunction) -> Code:
+    """The code of a function that a program hands over, named after its file if it has one."""
     name = getattr(function, "__name__", type(function).__name__)
     with contextlib.suppress(AttributeError, OSError):
         if function.__qualname__ == name:
@@ -216,3 +176,34 @@ def _executed(source: bytes, path: str, digest: str) -> dict[str, Any]:
         linecache.cache[path] = len(source), None, lines, path
         exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     return vars(module)
+
+
+def _options_of(function: Callable[..., Any], name: str) -> tuple[Option, ...]:
+    try:
+        parameters = inspect.signature(function).parameters.values()
+    except ValueError:  # Some functions that are written in C have no signature.
+        return ()
+    options = []
+    for each in parameters:
+        kind = next((kind for kind in _KINDS if isinstance(each.default, kind)), None)
+        if each.kind is each.KEYWORD_ONLY and kind is not None and each.name not in RESERVED_NAMES:
+            read = functools.partial(_checked, f"{each.name} of {name}", kind)
+            words = f"Default: {each.default}."
+            options.append(Option(each.name, kind, words, kind(each.default), read=read))
+    return tuple(options)
+
+
+def _checked(what: str, kind: type, value: Any) -> Any:
+    """The value as the type of the default, so that `rate=2` and `rate=2.0` are the same run."""
+    if kind in (bool, str) and isinstance(value, kind):
+        return value
+    if kind is int and isinstance(value, str):
+        return parse_count(value, what)
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number: Any = value
+        if kind is float and abs(number) < 1e308:
+            return float(number)
+        if kind is int and abs(number) < 2**63 and number == int(number):
+            return int(number)
+    hint = ", as its default is" if kind is int else ""
+    raise InputError(f"{what} must be {_WORDS[kind]}{hint}, not {quoted(str(value))}")

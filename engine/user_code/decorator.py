@@ -15,7 +15,7 @@ _MARK = "fractile_compiled"
 class Marked(NamedTuple):
     function: Any
     lines: list[str]
-    """Its file as it was when the function was defined."""
+    """The function's file, as it was when the function was defined."""
     keywords: dict[str, Any]
 
 

@@ -22,11 +22,10 @@ from ..search.core.arrays import words_for
 from ..search.core.constraint import Constraint
 from ..search.protocol import Birth
 from ..search.settings import Settings
-from .code import Search
-from .compiling.numbers import fits_machine_numbers
+from .code import SearchFunction
 from .decorator import marked
 from .interpreted import InterpretedRecording
-from .member import Member
+from .member import Member, fits_machine_numbers
 from .mistakes import Abandoned, Escape
 from .recording import Corners, Recording, Yield
 from .task import Window
@@ -51,7 +50,7 @@ class PythonSearch:
         instance: Instance,
         settings: Settings,
         problem: Constraint,
-        load: Callable[[], Search],
+        load: Callable[[], SearchFunction],
         *,
         has_code: bool,
     ) -> None:

@@ -11,7 +11,7 @@ from ...instances import Instance
 from ..search.core.constraint import Constraint
 from ..search.protocol import Birth
 from ..search.settings import MOST_EVALUATIONS, Settings
-from .code import Search
+from .code import SearchFunction
 from .member import Member
 from .mistakes import blamed_on_user
 from .neighbours import folder_of, own_neighbours
@@ -30,7 +30,7 @@ class InterpretedRecording(Recording):
 
     def __init__(
         self,
-        search: Search,
+        search: SearchFunction,
         instance: Instance,
         settings: Settings,
         constraint: Constraint,
@@ -74,7 +74,8 @@ class InterpretedRecording(Recording):
 
     def _note(self, given: Any) -> None:
         task, last = self.task, self.yields[-1]
-        population = (given,) if type(given) is Member else _as_tuple(given)
+        is_one = type(given) is Member or not isinstance(given, Iterable)
+        population = (given,) if is_one else tuple(given)
         if len(population) == len(last.population) > 0 and all(
             map(operator.is_, population, last.population)
         ):
@@ -115,17 +116,13 @@ class InterpretedRecording(Recording):
         return min(evaluations + _CLOCK_EVERY, budget or MOST_EVALUATIONS)
 
 
-def _started(search: Search, task: Task) -> Iterator[Any]:
+def _started(search: SearchFunction, task: Task) -> Iterator[Any]:
     populations = search(task, task.rng)
     if not isinstance(populations, Iterator):
         raise TypeError(
             "an algorithm is a generator: it must yield its population, as in `yield [best]`"
         )
     yield from populations
-
-
-def _as_tuple(given: Any) -> tuple[Any, ...]:
-    return tuple(given) if isinstance(given, Iterable) else (given,)
 
 
 def _check_members(population: tuple[Any, ...], task: Task) -> None:

@@ -1,4 +1,4 @@
-"""A solution as a user's algorithm sees it."""
+"""A solution as a user's algorithm sees it, and the way from the engine's units to its numbers."""
 
 import math
 import operator
@@ -8,9 +8,12 @@ import numpy as np
 
 from ...instances import Instance
 from ..model.confidence import level_of, one_beta
-from ..model.costs.model import cost_model_of
+from ..model.costs.model import CostModel, cost_model_of
+from ..model.costs.units import Column
 from ..search.core.arrays import Bits, Flags, Integers, unpack, words_for
 from .flipping import Genome, Sums
+
+_EXACT = 2**53
 
 
 class Member:
@@ -31,16 +34,16 @@ class Member:
         self._base, self._flips = base, flips
         self._mean, self._variance = units.amounts(self)
         self.line: Any = None
-        """What its recording needs to find its ancestors."""
+        """The link by which a recording finds this member's ancestors."""
 
     mean = property(operator.attrgetter("_mean"))
     variance = property(operator.attrgetter("_variance"))
-    sums = property(operator.attrgetter("_sums"), doc="In the engine's own units.")
+    sums = property(operator.attrgetter("_sums"), doc="Its `Sums`, in the engine's units.")
     parent_key = property(operator.attrgetter("_parent_key"))
 
     @property
     def violation(self) -> float:
-        """0 if it is feasible."""
+        """How far the member is from feasible; 0 if it is feasible."""
         return self._sums[4]
 
     @property
@@ -65,7 +68,7 @@ class Member:
         return self._mean + self._units.k(alpha, beta) * math.sqrt(self._variance)
 
     def is_in(self, units: "Units") -> bool:
-        """Whether it was made by the task that has these units."""
+        """Whether this member was made by the task that has these units."""
         return self._units is units
 
     def __deepcopy__(self, _memo: Any) -> "Member":
@@ -117,3 +120,44 @@ class Units:
 
 def are_set(genome: Genome, elements: Integers) -> Integers:
     return (genome[elements >> 6] >> (elements & 63)) & 1
+
+
+def fits_machine_numbers(costs: CostModel) -> bool:
+    """Whether `amount` gives every member Python's own numbers. If not, the code runs as Python.
+
+    Compiled members have floats where Python's have exact integers or correctly rounded ratios.
+    """
+    # No variance exceeds the square of the sum of the deviations, however costs are correlated.
+    counts = costs.variances.counts.astype(float)
+    variance = counts.sum() if costs.variances_add else (counts.clip(min=0) ** 0.5).sum() ** 2
+    mean = abs(costs.means.counts.astype(float)).sum() + abs(costs.means.base)
+    return not costs.is_rounded and _fits(costs.means, mean) and _fits(costs.variances, variance)
+
+
+def scale_of(column: Column) -> tuple[int, int, float]:
+    """The unit as `times / over * power`, where `power` is a power of two."""
+    times, over = column.unit.as_integer_ratio()
+    power = over & -over
+    return times, over // power, 1 / power
+
+
+def amount(count: int, times: int, over: int, power: float) -> float:
+    """The float nearest to `count * times / over * power`."""
+    whole = count * times
+    if over == 1:
+        return whole * power
+    if abs(whole) <= _EXACT:
+        return whole / over * power
+    # Long division to more bits than a float has. The last says whether anything remains.
+    quotient, rest, shift = abs(whole) // over, abs(whole) % over, 0
+    while quotient < 4 * _EXACT:
+        quotient, rest = 2 * quotient + (2 * rest) // over, (2 * rest) % over
+        shift += 1
+    return math.copysign(math.ldexp(float(quotient | (rest > 0)), -shift), whole) * power
+
+
+def _fits(column: Column, largest: float) -> bool:
+    if column.unit.denominator == 1:
+        return largest * column.unit < _EXACT
+    times, over, power = scale_of(column)
+    return (times == 1 or largest * times < 2**62) and over < _EXACT and power > 1e-290

@@ -18,7 +18,7 @@ class Abandoned(BaseException):
 
 @contextlib.contextmanager
 def blamed_on_user() -> Iterator[None]:
-    """An error in here keeps its type, and gains the text that `users_traceback` gives."""
+    """Give any error from this block the text that `users_traceback` returns. Its type stays."""
     try:
         try:
             yield
@@ -31,7 +31,7 @@ def blamed_on_user() -> Iterator[None]:
 
 
 def blame_line(error: Exception, file: str, line: int, name: str, source: list[str]) -> Exception:
-    """Compiled code has no frames, so its error gets a traceback of the line that was running."""
+    """Give an error from compiled code, which has no frames, a traceback of the running line."""
     frame = traceback.FrameSummary(file, line, name, line="".join(source))
     text = (
         "Traceback (compiled; without @compiled, the same run gives the whole of it):\n",
@@ -71,9 +71,10 @@ class Escape:
         self.leave()
 
     def leave(self) -> None:
-        """An error that was asked for at the last moment strikes in here, so call this again then.
+        """Put the thread out of reach of `abandon`. Call this again after catching `Abandoned`.
 
-        It cannot be withdrawn: Python 3.11 would then hang under any debugger or tracer.
+        A late `Abandoned` may be raised inside this method. It cannot be withdrawn: Python 3.11
+        would then hang under any debugger or tracer.
         """
         with self._lock:
             self._thread = None

@@ -14,7 +14,7 @@ from pathlib import Path
 from types import ModuleType
 
 _names: dict[str, set[str]] = {}
-"""By folder, the names that can be imported from it."""
+"""The names that can be imported from each folder."""
 _set_aside: dict[str, dict[str, ModuleType]] = {}
 _turn = threading.RLock()
 _latest: list[str] = []
@@ -44,7 +44,7 @@ def folder_of(function: object) -> str:
 
 @contextlib.contextmanager
 def own_neighbours(folder: str) -> Iterator[None]:
-    """In here, an import finds this folder's modules before those of other algorithms' folders."""
+    """Have imports find this folder's modules before those of other algorithms' folders."""
     own = _names.get(folder, set())
     rivals = [other for other, names in list(_names.items()) if other != folder and names & own]
     if not rivals:

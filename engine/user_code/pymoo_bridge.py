@@ -1,10 +1,4 @@
-"""pymoo's algorithms, as generators of the kind that users write.
-
-Makes pymoo's runs repeat where it can, and warns where it cannot.
-
-Some of pymoo's operators, such as NSGA-III's tournament, are not handed the algorithm's generator,
-and make an unseeded one. While one of our runs is drawing, they get a seeded one instead.
-"""
+"""pymoo's algorithms, as generators of the kind that users write."""
 
 import contextlib
 import contextvars
@@ -20,12 +14,14 @@ import numpy as np
 from ...instances import InputError
 
 if TYPE_CHECKING:
-    from .code import Search
+    from .code import SearchFunction
     from .member import Member
     from .task import Task
 
+_spare: contextvars.ContextVar[Any] = contextvars.ContextVar("spare generator", default=None)
 
-def from_pymoo(algorithm: Any) -> "Search":
+
+def from_pymoo(algorithm: Any) -> "SearchFunction":
     """Any pymoo algorithm, or one of a subclass, to be given as a run's `algorithm`.
 
     It minimises the mean and the variance, or if it takes one objective, g at the run's first β.
@@ -46,14 +42,14 @@ def from_pymoo(algorithm: Any) -> "Search":
     return _Bridge(algorithm)
 
 
-def nsga2(options: dict[str, Any]) -> "Search":
+def nsga2(options: dict[str, Any]) -> "SearchFunction":
     _check_installed()
     from pymoo.algorithms.moo.nsga2 import NSGA2
 
     return _Bridge(NSGA2(pop_size=options["mu"], **_on_bits()))
 
 
-def sms_emoa(options: dict[str, Any]) -> "Search":
+def sms_emoa(options: dict[str, Any]) -> "SearchFunction":
     _check_installed()
     from pymoo.algorithms.moo.sms import SMSEMOA
 
@@ -90,7 +86,7 @@ class _Bridge:
         from pymoo.core.termination import NoTermination
 
         seed = int(rng.integers(2**32))
-        seeded, is_single = SeededPymoo(self.__name__, seed), _has_one_objective(self._algorithm)
+        seeded, is_single = _SeededPymoo(self.__name__, seed), _has_one_objective(self._algorithm)
         for has_constraint in (True, False):
             algorithm = copy.deepcopy(self._algorithm)
             problem = _problem(task, is_single, has_constraint)
@@ -109,7 +105,7 @@ class _Bridge:
 
 
 def _has_one_objective(algorithm: Any) -> bool:
-    """pymoo keeps such algorithms in its package `soo`, and the others in `moo`."""
+    # pymoo keeps such algorithms in its package `soo`, and the others in `moo`.
     for ancestor in type(algorithm).__mro__:
         if ancestor.__module__.startswith(("pymoo.algorithms.soo.", "pymoo.algorithms.moo.")):
             return ".soo." in ancestor.__module__
@@ -145,9 +141,6 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
     )
 
 
-_spare: contextvars.ContextVar[Any] = contextvars.ContextVar("spare generator", default=None)
-
-
 class _SeededNumpy:
     """Stands for `np`, and for `np.random`, in the module that makes the unseeded generators."""
 
@@ -158,15 +151,18 @@ class _SeededNumpy:
         return (seed is None and _spare.get()) or np.random.default_rng(seed)
 
 
-class SeededPymoo:
+class _SeededPymoo:
+    """Makes pymoo's runs repeat where it can, and warns where it cannot.
+
+    Some of pymoo's operators, such as NSGA-III's tournament, are not handed the algorithm's
+    generator, and make an unseeded one. Inside `drawing`, they get a seeded one instead.
+    """
+
     def __init__(self, name: str, seed: int) -> None:
         from pymoo import util
 
-        self._name, self._generator, self._has_warned = (
-            name,
-            np.random.default_rng([seed, 1]),
-            False,
-        )
+        self._name, self._has_warned = name, False
+        self._generator = np.random.default_rng([seed, 1])
         util.default_random_state.__globals__["np"] = _SeededNumpy()
 
     @contextlib.contextmanager

@@ -38,9 +38,9 @@ class ReplayDiffers(InputError):
 class Yield(NamedTuple):
     evaluations: int
     population: tuple[Member, ...]
-    """The same object as in the yield before, if nothing changed."""
+    """The same tuple as in the yield before, if nothing changed."""
     evaluated: tuple[Member, ...]
-    """Since the yield before; of very many, the latest. Empty if they were not kept."""
+    """The latest members evaluated since the yield before. Empty if they were not kept."""
     peak: int
     signature: int
     seconds: float
@@ -52,17 +52,17 @@ _evaluations = operator.attrgetter("evaluations")
 
 
 class Recording(ABC):
-    """`yields` follow each other without a gap, and end with the latest."""
+    """An execution under way. Its `yields` have no gap, and end with the latest."""
 
     def __init__(self, task: Task, settings: Settings, must_reach: int) -> None:
         """A replay must get to the evaluation `must_reach`, however long it takes this time."""
         self.task, self._settings, self._must_reach = task, settings, must_reach
         self.yields = deque([_NOTHING_YET])
         self.end: int | None = None
-        """Once the code has ended or failed: its number of evaluations."""
+        """The number of evaluations, once the code has ended or failed."""
         self.error: Exception | None = None
         self.journal: Journal | None = None
-        """It is told of each change of the population. Set it before the first `record`."""
+        """The journal that notes each change of the population. Set it before any `record`."""
         self.wanted = range(0)
         """The yields at these evaluations are to be recorded, even if most others are skipped."""
         self._span = min(_MOST_KEPT_EVALUATIONS, _KEPT_BYTES // (task.size // 8 + 1))
@@ -76,7 +76,7 @@ class Recording(ABC):
 
     @abstractmethod
     def births(self, member: Member) -> Iterator[Birth]:
-        """The member's and its ancestors', newest first, if the task has been tracing them."""
+        """The births of the member and its ancestors, newest first, if the task traced them."""
 
     @property
     def known_until(self) -> int:

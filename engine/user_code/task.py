@@ -15,11 +15,13 @@ from ..search.protocol import Birth
 from ..search.settings import Settings
 from .flipping import Flipper, Genome, Sums
 from .member import Member, Units, are_set
-from .mutating import draw_flips
 
 MOST_REMEMBERED = 256
-"""Of the evaluations between two yields, this many can be shown."""
+"""How many of the evaluations between two yields can be shown."""
 SIGNATURE_FACTOR, SIGNATURE_MODULUS = 1_000_003, 2**61 - 1
+_LOWEST_RATE = 1e-15
+"""At this rate a second flip all but never happens, so lower ones make no difference."""
+_FEW = 12
 
 Window = tuple[float, float]
 """The least and the greatest violation from which an algorithm takes its parents."""
@@ -38,7 +40,7 @@ class Task:
         constraint: Constraint,
         may_go_on: Callable[[int], int],
     ) -> None:
-        """`may_go_on` hears the count of evaluations, and says at which to be asked again."""
+        """`may_go_on` gets the number of evaluations, and returns that at which to call it next."""
         self.units = Units(instance, settings.risk)
         self.instance, self.size, self.betas = instance, instance.size, settings.betas
         self.means: NDArray[Any] = self.units.cost_model.sense.signed(instance.means)
@@ -71,7 +73,7 @@ class Task:
             )
         member = self._counted(Member(self.units, *self.from_scratch(flags), None, None))
         if self.traces_ancestry:
-            member.line = birth_of(self.evaluations, member.sums, [], []), None
+            member.line = _birth_of(self.evaluations, member.sums, [], []), None
         return member
 
     def flip(self, member: Member, indices: ArrayLike) -> Member:
@@ -91,7 +93,7 @@ class Task:
         self.window = float(least), float(most)
 
     def from_scratch(self, chosen: Flags) -> tuple[Sums, Genome]:
-        """What a member is made of. This counts no evaluation, and is not for algorithms."""
+        """A solution's sums and genome. This counts no evaluation, and is not for algorithms."""
         costs, key = self.units.cost_model, int(np.bitwise_xor.reduce(self.flipper.keys[chosen]))
         violation = float(self._constraint.violation(chosen))
         genome = pack(chosen)
@@ -112,7 +114,7 @@ class Task:
         if self.traces_ancestry:
             had = are_set(genome, flips) == 1
             added, removed = sorted(flips[~had].tolist()), sorted(flips[had].tolist())
-            child.line = birth_of(self.evaluations, sums, added, removed), parent.line
+            child.line = _birth_of(self.evaluations, sums, added, removed), parent.line
         return child
 
     def _distinct(self, indices: Any) -> Integers:
@@ -135,5 +137,45 @@ class Task:
         return member
 
 
-def birth_of(evaluation: int, sums: Sums, added: list[int], removed: list[int]) -> Birth:
+def _birth_of(evaluation: int, sums: Sums, added: list[int], removed: list[int]) -> Birth:
     return Birth(evaluation, tuple(added), tuple(removed), sums[0], sums[1], sums[4])
+
+
+def draw_flips(uniform: Callable[[], float], rate: float, flips: Integers, last: Any) -> int:
+    """Choose each of `len(flips)` elements with this probability, and again until one is chosen.
+
+    It writes them to the front of `flips`, and returns how many they are. `last` has room for
+    three floats, in which it keeps what it has worked out for the latest rate. `task.mutate` runs
+    this same function in Python and in compiled algorithms.
+    """
+    size, count = len(flips), 0
+    if not 0 < rate <= 1:
+        raise ValueError("a rate of mutation is a probability above 0, such as 2 / task.size")
+    if rate * size > _FEW or rate > 0.5:
+        # The gaps between flips are geometric.
+        scale = 1 / math.log1p(-rate) if rate < 1 else 0.0
+        # Each whole string that the first gap spans is an attempt in which no bit flipped.
+        element = int(math.log(1 - uniform()) * scale) % size
+        while element < size:
+            flips[count] = element
+            count += 1
+            element += 1 + int(math.log(1 - uniform()) * scale)
+        return count
+    if rate != last[0]:
+        chance = max(rate, _LOWEST_RATE)
+        odds = chance / (1 - chance)
+        last[0], last[1] = rate, odds
+        last[2] = size * odds / math.expm1(-size * math.log1p(-chance))
+    # The number of flips is binomial, given that it is not 0. `chance` is that of `wanted` flips.
+    odds, chance, wanted, left = last[1], last[2], 1, uniform()
+    while left >= chance and chance > 0 and wanted < size:
+        left -= chance
+        chance *= odds * (size - wanted) / (wanted + 1)
+        wanted += 1
+    while count < wanted:
+        element, place = int(uniform() * size), 0
+        while place < count and flips[place] != element:
+            place += 1
+        flips[place] = element
+        count += place == count
+    return count

@@ -13,9 +13,9 @@ import numpy as np
 from .decorator import compiled
 
 SLIDING_SHARE = 0.9
-"""Of the budget: after this share, the window rests at violation 0."""
+"""The share of the budget after which the window rests at violation 0."""
 USUAL_BUDGET = 10_000_000
-"""What the window plans by where a run has no budget of evaluations."""
+"""The evaluations that the window plans for where a run has no budget of them."""
 
 
 @compiled
@@ -29,7 +29,7 @@ def gsemo3d(task: Any, rng: Any) -> Iterator[list[Any]]:
 
 @compiled
 def sliding_window(task: Any, rng: Any, *, half_width: int = 10) -> Iterator[list[Any]]:
-    """From the empty set, with parents from a window of violations that moves to 0."""
+    """GSEMO3D from the empty set, with parents from a window of violations that moves to 0."""
     population = [task.evaluate(np.zeros(task.size))]
     start = population[0].violation
     duration = SLIDING_SHARE * (task.budget if task.budget < math.inf else USUAL_BUDGET)

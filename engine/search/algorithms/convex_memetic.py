@@ -155,10 +155,8 @@ def _offer(algorithm: ConvexMemetic, state: State) -> None:
     if sums.infeasible:
         return
     bits, exposures = algorithm.working.bits, algorithm.working.exposures
-    point = (
-        sums.mean,
-        _true_variance(algorithm.linearisation, state, bits, exposures, sums.variance),
-    )
+    variance = _true_variance(algorithm.linearisation, state, bits, exposures, sums.variance)
+    point = sums.mean, variance
     if member_violation(state.population, 0) > 0:
         first, stop = 0, state.tally.members
     elif would_keep(archive, state, point):

@@ -1,4 +1,4 @@
-"""From a function to machine code, through numba: its options, LLVM's passes, and its cache."""
+"""Compiles a function through numba: its options, LLVM's passes, and its cache."""
 
 import contextlib
 import copy

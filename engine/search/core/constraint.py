@@ -40,7 +40,7 @@ def is_too_small(problem: Any, size: int) -> bool:
 
 
 def repairs(problem: Any, bits: Bits, element: int, enough: float) -> int:
-    """By how much this absent element would lower the violation; may stop above `enough`."""
+    """How much this absent element would lower the violation; may stop above `enough`."""
     raise NotImplementedError
 
 

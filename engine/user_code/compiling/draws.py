@@ -7,21 +7,16 @@ from numba import types
 
 from ...search.compiler.intrinsics import share_of
 from .interface import Refusal
-from .machine import call_for_integer, call_for_uint32, overload, this_run
-from .members import inline, jit
+from .machine import by_types, call_for_integer, call_for_uint32, inline, jit, this_run
 
 
 def _is_absent(argument: Any) -> bool:
     return argument is None or isinstance(argument, types.NoneType | types.Omitted)
 
 
+@by_types
 def integers(rng: Any, low: Any, high: Any = None, size: Any = None, endpoint: Any = False) -> Any:
     """`rng.integers`, whose `high` may be left out."""
-    raise NotImplementedError
-
-
-@overload(integers)
-def _integers(rng: Any, low: Any, high: Any = None, size: Any = None, endpoint: Any = False) -> Any:
     draw = _one if _is_absent(size) else _filled
 
     def span(rng: Any, low: Any, high: Any = None, size: Any = None, endpoint: Any = False) -> Any:
@@ -35,7 +30,7 @@ def _integers(rng: Any, low: Any, high: Any = None, size: Any = None, endpoint: 
 
 @inline
 def _up_to(last: int) -> Any:
-    """From 0 to `last`, by Lemire's method. numba's own allocates an array for each number."""
+    """A number from 0 to `last`, by Lemire's method. numba's own allocates an array for each."""
     if last == 0:
         return 0
     if not 0 < last < 2**32 - 1:
@@ -75,13 +70,9 @@ def _filled(shape: Any, first: int, span: int) -> Any:
     return values
 
 
+@by_types
 def choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: Any = None) -> Any:
     """`rng.choice`, of a number of elements, an array or a list."""
-    raise NotImplementedError
-
-
-@overload(choice)
-def _choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: Any = None) -> Any:
     if not (_is_absent(size) or isinstance(size, types.Integer)):
         raise Refusal("rng.choice takes one number as its size; reshape the result")
 
@@ -113,7 +104,7 @@ def _choice(rng: Any, a: Any, size: Any = None, replace: Any = True, p: Any = No
 
 @jit
 def _sample(count: int, size: int) -> Any:
-    """Without replacement. numpy takes one of two ways, by how large a share is drawn."""
+    """A sample without replacement. numpy takes one of two ways, by how large a share is drawn."""
     if not 0 <= size <= count:
         raise ValueError("choice cannot take more than there are without replacement")
     if count > 10_000 and size > count // 50:
@@ -146,7 +137,7 @@ def _shuffle_tail(values: Any, first: int) -> None:
 
 @jit
 def _weighted(rng: Any, count: int, size: int, replace: bool, chances: Any) -> Any:
-    """Without replacement, numpy draws for all open places at once and keeps what is new."""
+    """A weighted sample. Without replacement, numpy draws all open places and keeps what is new."""
     left, drawn, found = chances.astype(np.float64), np.empty(size, np.int64), 0
     total, possible = 0.0, 0
     for chance in left:

@@ -7,16 +7,25 @@ import numpy as np
 from numba.extending import register_jitable
 
 from ...search.compiler.intrinsics import call_bound, lowest_bit, words_at
-from ..mutating import draw_flips
-from ..task import MOST_REMEMBERED, SIGNATURE_FACTOR, SIGNATURE_MODULUS
-from .machine import call_for_float, integers_at, request_at, this_run
+from ..task import MOST_REMEMBERED, SIGNATURE_FACTOR, SIGNATURE_MODULUS, draw_flips
+from .machine import (
+    CHECK_CONSTRAINT,
+    EVALUATE,
+    FIND_K,
+    MOST_LEVELS,
+    Aborted,
+    call_for_float,
+    inline,
+    integers_at,
+    jit,
+    request_at,
+    this_run,
+)
 from .members import (
     MOST_PENDING,
     address_of,
     apply_to_copy,
     ask,
-    inline,
-    jit,
     log_birth,
     member_at,
     new_member,
@@ -24,7 +33,6 @@ from .members import (
     retain,
     write_genome,
 )
-from .state import CHECK_CONSTRAINT, EVALUATE, FIND_K, MOST_LEVELS, Aborted
 
 _draw_flips = inline(draw_flips)
 
@@ -58,7 +66,7 @@ def flipped(parent: Any, indices: Any) -> Any:
 
 
 def evaluated(chosen: Any) -> Any:
-    """By flips from the solution that was evaluated last if it is near, and else by Python."""
+    """A member, made by flips from the solution evaluated last if that is near, else by Python."""
     run = this_run()
     if _is_over():
         if run.last_evaluated == 0:
@@ -100,7 +108,7 @@ def chosen_of(member: Any) -> Any:
 
 @inline
 def k_of(alpha: float, beta: float) -> float:
-    """−1 stands for the one that was not given."""
+    """K_α for this α or β. The one that was not given is −1."""
     run = this_run()
     for place in range(min(run.levels, MOST_LEVELS)):
         if run.level_betas[place] == beta and run.level_alphas[place] == alpha:
@@ -114,7 +122,7 @@ def k_of(alpha: float, beta: float) -> float:
 
 @inline
 def _is_over() -> bool:
-    """Past the budget nothing is evaluated, and the code is left to come to its next yield."""
+    """Whether the run is ending. Nothing is evaluated then, and the code runs to its next yield."""
     run = this_run()
     if run.evaluations >= run.budget:
         run.is_ending = True
@@ -123,7 +131,7 @@ def _is_over() -> bool:
 
 @inline
 def _offspring(parent: Any, count: int) -> Any:
-    """With the first `count` of the state's flips."""
+    """The offspring that the first `count` of the state's flips make of this parent."""
     if _is_over():
         return parent
     if parent.is_pending:

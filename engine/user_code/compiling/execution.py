@@ -9,46 +9,51 @@ import math
 import threading
 from array import array
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...search.core.arrays import Integers, unpack
+from ...search.compiler.intrinsics import bind, words_at
+from ...search.compiler.kernels import Kernel, subroutine
+from ...search.core.arrays import Integers, Record, unpack
+from ...search.core.constraint import Constraint
+from ...search.core.journal import JournalArrays, is_full, note_member, note_size
 from ...search.settings import MOST_EVALUATIONS
 from ..flipping import BOUND_WORDS
+from ..member import scale_of
 from ..task import MOST_REMEMBERED, Task
 from . import yielding
-from .journal_step import Noting, bind_journal, new_entry
-from .library import shared
-from .machine import set_state
+from .interface import shared
+from .machine import BIRTH_FIELDS, QUESTIONS, REPORT, STATE, Aborted, new_entry, set_state
 from .members import MOST_PENDING
-from .numbers import scale_of
-from .program import Program
-from .state import BIRTH_FIELDS, QUESTIONS, REPORT, STATE, Aborted
+from .program import Executable
 
 if TYPE_CHECKING:
-    from ...search.core.constraint import Constraint
     from ...search.journal import Journal
+
 
 _MOST_DIFFERENCES = 256
 """Beyond this many flips, `task.evaluate` is faster from scratch in Python."""
 _GRACE_SECONDS = 0.02
-"""For code that has been told to end, to come to its next yield."""
+"""How long code that has been told to end may take to come to its next yield."""
 _Question = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_int64)
 
 
 class Execution:
-    """It holds no reference to its owner while it waits, so an owner that is dropped can end it."""
+    """The thread of a compiled algorithm, and the answers to what it asks of Python.
+
+    It holds no reference to its owner while it waits, so an owner that is dropped can end it.
+    """
 
     def __init__(
-        self, program: Program, options: tuple[Any, ...], task: Task, constraint: "Constraint"
+        self, program: Executable, options: tuple[Any, ...], task: Task, constraint: Constraint
     ) -> None:
         self._task, self._constraint = task, constraint
         self._start = program.entry, options
         self._memory = np.zeros(1, STATE)
         self.state: Any = self._memory[0]
         self._arrays: dict[int, Any] = {}
-        """By address: all that the state points to."""
+        """The arrays that the state points to, by address."""
         self.births = array("q")
         self.error: BaseException | None = None
         self.has_ended = False
@@ -72,13 +77,13 @@ class Execution:
         self._journal, self._entry["words"] = journal, self.state["words"]
         if journal is not None:
             journal.make_room()
-            self._noting = Noting(journal.arrays, self._entry)
-            bind_journal(self._noting, self._bound_journal)
+            self._noting = _Noting(journal.arrays, self._entry)
+            _bind_journal(self._noting, self._bound_journal)
             self.state["entry"] = self._entry.base.ctypes.data
             self.state["journal"] = self._bound_journal.ctypes.data
 
     def resume(self, listener: Callable[[], bool]) -> None:
-        """The listener is called at each reported yield, and says whether to pause there."""
+        """Run on. The listener is called at each reported yield, and says whether to pause."""
         self._listener = listener
         self._has_paused.clear()
         if self._thread.ident is None:
@@ -157,7 +162,7 @@ class Execution:
         self._has_paused.set()
 
     def _answer(self, question: int) -> int:
-        """Returns whether the code must be aborted."""
+        """Serve a question of the compiled code. Returns whether that code must be aborted."""
         try:
             getattr(self, QUESTIONS[question])()
         except BaseException as error:
@@ -192,3 +197,26 @@ class Execution:
 
     def make_journal_room(self) -> None:
         self.follow(self._journal)
+
+
+class _Noting(NamedTuple):
+    """The argument of the journal's step, which compiled algorithms call by its address."""
+
+    journal: JournalArrays
+    entry: Record
+
+
+@Kernel
+def _bind_journal(noting: _Noting, bound: Integers) -> bool:
+    return bind(_note, noting, bound)
+
+
+@subroutine
+def _note(noting: _Noting) -> None:
+    entry = noting.entry
+    if entry.members:
+        note_size(noting.journal, entry.evaluation, entry.members)
+    else:
+        bits = words_at(entry.genome, entry.words)
+        note_member(noting.journal, 0, entry.evaluation, (entry.mean, entry.variance), bits)
+    entry.is_full = is_full(noting.journal)

@@ -9,7 +9,7 @@ from typing import Any
 from .refusals import CannotCompile
 
 PREFIX = "fractile_"
-"""Of the names that rewriting brings into a user's code."""
+"""The prefix of the names that rewriting brings into a user's code."""
 _CONSUME_ALL = {"sum", "min", "max", "sorted", "list", "set"}
 _UNSUPPORTED = {
     "setting": "members and the task never change; keep that value in a variable or a list",
@@ -97,12 +97,8 @@ class Idioms(ast.NodeTransformer):
         if isinstance(call, ast.Call) and _method(call) == "sort" and call.keywords:
             target: Any = call.func
             ordered = self._by_key("sorted", self.generic_visit(call), target.value)
-            return parsed(
-                "fractile_assign(TARGET, slice(None, None), SORTED)",
-                node,
-                TARGET=target.value,
-                SORTED=ordered,
-            )
+            text = "fractile_assign(TARGET, slice(None, None), SORTED)"
+            return parsed(text, node, TARGET=target.value, SORTED=ordered)
         if isinstance(call, ast.Call) and self._builtin(call) == "print":
             wrapped = (parsed("fractile_printable(IT)", node, IT=each)[0] for each in call.args)
             call.args = [each.value for each in wrapped]
@@ -205,7 +201,7 @@ def _method(call: ast.Call) -> str:
 
 
 def _bound_names(function: ast.FunctionDef) -> set[str]:
-    """Its parameters and variables, and those of the functions and comprehensions within it."""
+    """A function's parameters and variables, with those of its functions and comprehensions."""
     names = set()
     for node in ast.walk(function):
         if isinstance(node, ast.arg):

@@ -1,24 +1,76 @@
-"""The names that a compiled algorithm finds on `task` and on its members."""
+"""What a compiled algorithm is linked against: the names on `task` and on its members.
 
+The work behind those names is done by functions that all algorithms share.
+"""
+
+import functools
+import hashlib
 import math
 import operator
+from pathlib import Path
 from typing import Any
 
+import numba
 import numpy as np
 from numba import types
 from numba.core.errors import TypingError
 from numba.extending import models, register_model
 from numba.np.numpy_support import carray
 
+from ...search.compiler.building import compiler_ready, dispatcher_of
+from ...search.compiler.keys import Reach, syntax_digest
+from ...search.compiler.lowering import with_signature
+from ...search.core.hull import is_corner
+from ..flipping import new_request
+from ..recording import IDLE, MOST_IDLE_YIELDS
 from . import evaluating, yielding
 from .evaluating import k_of
-from .library import shared
-from .machine import floats_at, intrinsic, overload, overload_attribute, overload_method, this_run
+from .machine import (
+    ROW,
+    by_types,
+    floats_at,
+    inline,
+    intrinsic,
+    overload,
+    overload_attribute,
+    overload_method,
+    this_run,
+)
 from .members import MEMBER, MemberType, address_of
+
+_INTEGERS = types.int64[::1]
+_SIGNATURES = {
+    evaluating.mutated: (MEMBER, types.float64),
+    evaluating.flipped: (MEMBER, _INTEGERS),
+    evaluating.evaluated: (types.boolean[::1],),
+    evaluating.chosen_of: (MEMBER,),
+    yielding.noted_yield: (types.int64, types.boolean),
+    yielding.find_births: (_INTEGERS, _INTEGERS),
+    yielding.describe: (_INTEGERS, numba.from_dtype(ROW)[::1], types.int64[:, ::1]),
+    yielding.release_all: (),
+}
+
+
+@functools.cache
+def shared(function: Any) -> Any:
+    """One of the functions in `_SIGNATURES`, compiled once for all algorithms and kept on disk."""
+    key = f"{function.__name__}-{library_key()}"
+    with compiler_ready():
+        return dispatcher_of(function, _SIGNATURES[function], key, error_model="numpy")
+
+
+@functools.cache
+def library_key() -> str:
+    """A digest of all that goes into compiled algorithms besides the user's own code."""
+    folder = Path(__file__).parent
+    files = [*sorted(folder.glob("*.py")), folder.parent / "member.py", folder.parent / "task.py"]
+    constants = IDLE, MOST_IDLE_YIELDS, new_request().dtype, Reach(is_corner, ()).key
+    content = repr([*map(syntax_digest, files), constants]).encode()
+    return hashlib.sha256(content).hexdigest()[:32]
 
 
 class TaskType(types.Dummy):
-    """It holds nothing, as the state is found through the thread."""
+    """The type of `task`. It holds nothing, as the state is found through the thread."""
 
     def __init__(self, has_budget: bool) -> None:
         self.has_budget = has_budget
@@ -37,21 +89,11 @@ class Refusal(TypingError):
 
 def task_maker(has_budget: bool) -> Any:
     @intrinsic
-    def new_task(_context: Any) -> Any:
-        return TaskType(has_budget)(), lambda context, *_: context.get_dummy_value()
+    @with_signature(TaskType(has_budget)())
+    def new_task(context: Any, _builder: Any) -> Any:
+        return context.get_dummy_value()
 
     return new_task
-
-
-def _attribute(kind: type, name: str) -> Any:
-    return lambda getter: overload_attribute(kind, name)(lambda owner: getter)
-
-
-_attribute(MemberType, "mean")(lambda owner: owner.user_mean)
-_attribute(MemberType, "variance")(lambda owner: owner.user_variance)
-_attribute(MemberType, "violation")(lambda owner: owner.total_violation)
-_attribute(TaskType, "size")(lambda owner: this_run().size)
-_attribute(TaskType, "evaluations")(lambda owner: this_run().evaluations)
 
 
 @intrinsic
@@ -65,19 +107,23 @@ def _read_only(_context: Any, array: Any) -> Any:
     return frozen(array), generate
 
 
-@_attribute(TaskType, "means")
-def _means(owner: Any) -> Any:
-    return _read_only(carray(floats_at(this_run().means), this_run().size))
+@inline
+def _floats(address: int, count: int) -> Any:
+    return _read_only(carray(floats_at(address), count))
 
 
-@_attribute(TaskType, "variances")
-def _variances(owner: Any) -> Any:
-    return _read_only(carray(floats_at(this_run().variances), this_run().size))
+def _attribute(kind: type, name: str, getter: Any) -> None:
+    overload_attribute(kind, name)(lambda owner: getter)
 
 
-@_attribute(TaskType, "betas")
-def _betas(owner: Any) -> Any:
-    return _read_only(carray(floats_at(this_run().betas), this_run().beta_count))
+_attribute(MemberType, "mean", lambda owner: owner.user_mean)
+_attribute(MemberType, "variance", lambda owner: owner.user_variance)
+_attribute(MemberType, "violation", lambda owner: owner.total_violation)
+_attribute(TaskType, "size", lambda owner: this_run().size)
+_attribute(TaskType, "evaluations", lambda owner: this_run().evaluations)
+_attribute(TaskType, "means", lambda owner: _floats(this_run().means, this_run().size))
+_attribute(TaskType, "variances", lambda owner: _floats(this_run().variances, this_run().size))
+_attribute(TaskType, "betas", lambda owner: _floats(this_run().betas, this_run().beta_count))
 
 
 @overload_attribute(TaskType, "budget")
@@ -119,7 +165,7 @@ for _operation in (operator.is_, operator.eq, operator.ne):
 
 
 def _is_member(kind: Any) -> bool:
-    """If it may be None too, numba checks that where it is used."""
+    """Whether this type is a member's, or an optional member's, which numba checks at its use."""
     return getattr(kind, "type", kind) == MEMBER
 
 
@@ -190,13 +236,9 @@ def _show_window(task: Any, least: Any, most: Any) -> Any:
     return show_window
 
 
-def show(population: Any) -> bool:
-    """What a `yield` is rewritten to. Returns whether the algorithm is to end."""
-    raise NotImplementedError
-
-
-@overload(show)
-def _show(population: Any) -> Any:
+@by_types
+def show(population: Any) -> Any:
+    """The call that stands for a `yield`. It returns whether the algorithm is to end."""
     if _is_member(population):
         return lambda population: show((population,))
     if not _is_member(getattr(population, "dtype", None)):
@@ -207,13 +249,9 @@ def _show(population: Any) -> Any:
     )
 
 
+@by_types
 def printable(value: Any) -> Any:
-    """Each argument of `print` passes through this."""
-    raise NotImplementedError
-
-
-@overload(printable)
-def _printable(value: Any) -> Any:
+    """The value itself, if `print` can take it. Each argument of `print` passes through this."""
     if "member" in str(value) or isinstance(value, TaskType):
         raise Refusal("print takes numbers, text and arrays; give it member.mean or the like")
     return lambda value: value

@@ -1,4 +1,4 @@
-"""What numba's lists do wrongly: they sort unstably, and free members twice after shrinking."""
+"""Stand-ins for what numba's lists do wrongly: they sort unstably, and free members twice."""
 
 from typing import Any
 
@@ -6,7 +6,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload
 
-from .members import jit
+from .machine import jit
 
 
 @jit

@@ -2,22 +2,27 @@
 
 from typing import Any
 
-import numba
 import numpy as np
 from numba import types
 from numba.core import cgutils
 from numba.experimental import structref
 
 from ...search.compiler.intrinsics import call_bound, words_at
-from .machine import WORD, call_for_integer, integers_at, intrinsic, request_at, this_run
-from .numbers import amount
-from .state import BIRTH_FIELDS, TAKE_BIRTHS, Aborted
-
-UNWRAPPED: Any = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-"""For functions that only compiled code calls."""
-jit: Any = numba.njit(error_model="numpy", forceinline=False, **UNWRAPPED)
-inline: Any = numba.njit(error_model="numpy", forceinline=True, **UNWRAPPED)
-"""For the hot path. Within one function, numba can leave out much counting of references."""
+from ...search.compiler.lowering import with_signature
+from ..member import amount
+from .machine import (
+    BIRTH_FIELDS,
+    TAKE_BIRTHS,
+    WORD,
+    Aborted,
+    call_for_integer,
+    inline,
+    integers_at,
+    intrinsic,
+    jit,
+    request_at,
+    this_run,
+)
 
 MOST_PENDING = 8
 _allocate: Any = structref.new
@@ -51,11 +56,9 @@ MEMBER: Any = MemberType(
 
 
 @intrinsic
-def address_of(_context: Any, member: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        return builder.ptrtoint(context.make_helper(builder, MEMBER, values[0]).meminfo, WORD)
-
-    return types.int64(MEMBER), generate
+@with_signature(types.int64(MEMBER))
+def address_of(context: Any, builder: Any, member: Any) -> Any:
+    return builder.ptrtoint(context.make_helper(builder, MEMBER, member).meminfo, WORD)
 
 
 def _member_at(context: Any, builder: Any, address: Any) -> Any:
@@ -65,33 +68,24 @@ def _member_at(context: Any, builder: Any, address: Any) -> Any:
 
 
 @intrinsic
-def member_at(_context: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        member = _member_at(context, builder, values[0])
-        context.nrt.incref(builder, MEMBER, member)
-        return member
-
-    return MEMBER(types.int64), generate
+@with_signature(MEMBER(types.int64))
+def member_at(context: Any, builder: Any, address: Any) -> Any:
+    member = _member_at(context, builder, address)
+    context.nrt.incref(builder, MEMBER, member)
+    return member
 
 
 @intrinsic
-def retain(_context: Any, address: Any) -> Any:
+@with_signature(types.none(types.int64))
+def retain(context: Any, builder: Any, address: Any) -> None:
     """Keep the member at this address alive until `release`."""
-
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        context.nrt.incref(builder, MEMBER, _member_at(context, builder, values[0]))
-        return context.get_dummy_value()
-
-    return types.none(types.int64), generate
+    context.nrt.incref(builder, MEMBER, _member_at(context, builder, address))
 
 
 @intrinsic
-def release(_context: Any, address: Any) -> Any:
-    def generate(context: Any, builder: Any, _signature: Any, values: Any) -> Any:
-        context.nrt.decref(builder, MEMBER, _member_at(context, builder, values[0]))
-        return context.get_dummy_value()
-
-    return types.none(types.int64), generate
+@with_signature(types.none(types.int64))
+def release(context: Any, builder: Any, address: Any) -> None:
+    context.nrt.decref(builder, MEMBER, _member_at(context, builder, address))
 
 
 @jit
@@ -103,7 +97,7 @@ def ask(question: int) -> None:
 
 @inline
 def new_member(base: Any) -> Any:
-    """With the sums that the request holds."""
+    """A member with this genome, and with the sums that the request holds."""
     run, member = this_run(), _allocate(MEMBER)
     sums = request_at(run.request)
     member.user_mean = _amount(sums.mean, run.mean_times, run.mean_over, run.mean_power)
@@ -141,7 +135,7 @@ def apply_to_copy(member: Any, flips: int, count: int) -> None:
 
 @jit
 def log_birth(member: Any, flips: int, count: int) -> None:
-    """Only members that get a genome can be ancestors, which keeps the log short."""
+    """Log a member that gets a genome. No others can be ancestors, which keeps the log short."""
     run = this_run()
     if run.birth_words + count + BIRTH_FIELDS > run.birth_room:
         ask(TAKE_BIRTHS)
@@ -151,14 +145,8 @@ def log_birth(member: Any, flips: int, count: int) -> None:
         was_chosen = (member.base[element >> 6] >> (element & 63)) & 1
         log[start + index] = ~element if was_chosen else element
     violation = np.float64(member.total_violation).view(np.int64)
-    fields = (
-        member.born,
-        member.parent_born,
-        member.unit_mean,
-        member.unit_variance,
-        violation,
-        count,
-    )
+    mean, variance = member.unit_mean, member.unit_variance
+    fields = member.born, member.parent_born, mean, variance, violation, count
     for index in range(BIRTH_FIELDS):
         log[start + count + index] = fields[index]
     run.birth_words += count + BIRTH_FIELDS

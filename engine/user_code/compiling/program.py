@@ -1,4 +1,4 @@
-"""From a marked function to machine code, with the plain functions that it calls."""
+"""Compiles a marked function, with the plain functions that it calls."""
 
 import ast
 import builtins
@@ -16,16 +16,14 @@ from ...search.compiler.keys import Reach
 from ..decorator import Marked
 from . import draws, interface, lists, machine
 from .idioms import PREFIX, Idioms, global_names, parsed
-from .library import library_key
-from .members import UNWRAPPED, inline
-from .refusals import CannotCompile, Place, check_global, refusal_of
-from .rewriting import YIELDING, Marks, Yields, definition_of
-from .state import Aborted
-from .unbound import guard_unbound
+from .interface import library_key
+from .machine import UNWRAPPED, Aborted, inline
+from .refusals import CannotCompile, SourceLine, check_global, refusal_of
+from .rewriting import YIELDING, LineTracking, Yields, definition_of, guard_unbound
 
 _LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "scipy"}
 _MOST_INLINED_NODES = 400
-_programs: dict[tuple[str, Any], "Program"] = {}
+_programs: dict[tuple[str, Any], "Executable"] = {}
 
 
 @inline
@@ -47,15 +45,15 @@ _PROVIDED = {
 }
 
 
-class Program(NamedTuple):
+class Executable(NamedTuple):
     entry: Any
-    """Takes the rng and the options, and returns when the algorithm ends."""
-    places: list[Place]
-    """By the number that the state's `place` holds."""
+    """The function that takes the rng and the options, and returns when the algorithm ends."""
+    places: list[SourceLine]
+    """The user's lines, by the number that the state's `place` holds."""
 
 
-def program_of(marked: Marked, options: tuple[Any, ...], has_budget: bool) -> Program:
-    """Compiled once in a process, and kept on disk, for all problems and all values of options."""
+def program_of(marked: Marked, options: tuple[Any, ...], has_budget: bool) -> Executable:
+    """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
     parts = Reach(marked.function, ()).key, marked.lines, library_key(), has_budget, signature
     key = "search-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
@@ -71,11 +69,11 @@ class _Translation:
         self._provided = {PREFIX + name: value for name, value in _PROVIDED.items()}
         self._provided[f"{PREFIX}new_task"] = interface.task_maker(has_budget)
         self._sources = {code.co_filename: marked.lines}
-        self._places: list[Place] = []
+        self._places: list[SourceLine] = []
         self._place(code.co_filename, code.co_firstlineno, code.co_name)
         self._done: dict[tuple[FunctionType, bool], Any] = {}
 
-    def compiled(self, signature: tuple[Any, ...]) -> Program:
+    def compiled(self, signature: tuple[Any, ...]) -> Executable:
         try:
             with compiler_ready(), warnings.catch_warnings():
                 warnings.simplefilter("ignore", numba.NumbaWarning)
@@ -85,10 +83,10 @@ class _Translation:
             raise refusal.with_source(self._sources) from None
         except Exception as error:
             raise refusal_of(error, self._places[0], self._sources) from None
-        return Program(entry, self._places)
+        return Executable(entry, self._places)
 
     def _place(self, file: str, line: int, function: str) -> int:
-        self._places.append(Place(file, line, function, self._sources[file][line - 1 : line]))
+        self._places.append(SourceLine(file, line, function, self._sources[file][line - 1 : line]))
         return len(self._places) - 1
 
     def _translated(self, function: FunctionType, yields_populations: bool) -> Any:
@@ -111,7 +109,7 @@ class _Translation:
         trees: list[Any] = [tree, *idioms.lifted]
         for each in trees:
             guard_unbound(each)
-            Marks(lambda line: self._place(file, line, function.__name__)).mark(each)
+            LineTracking(lambda line: self._place(file, line, function.__name__)).mark(each)
         module = compile(ast.fix_missing_locations(ast.Module(trees, [])), file, "exec")
         names: dict[str, Any] = {"__name__": __name__, **self._provided}
         exec(module, names)

@@ -22,15 +22,15 @@ from ..recording import Corners, Recording, Yield
 from ..task import MOST_REMEMBERED, Task
 from . import yielding
 from .execution import Execution
-from .library import shared
-from .program import Program, program_of
-from .state import BIRTH_FIELDS, ROW
+from .interface import shared
+from .machine import BIRTH_FIELDS, ROW
+from .program import Executable, program_of
 
 _YIELDS_AT_A_PAUSE = 3
-"""The one on show, the one before to explain it, and the next, which settles it."""
+"""A pause needs the yield on show, the one before to explain it, and the next to settle it."""
 
 
-def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Program, tuple[Any, ...]]:
+def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Executable, tuple[Any, ...]]:
     """The program, and the values of its parameters after `task` and `rng`."""
     arguments = inspect.signature(marked.function).bind(None, None, **marked.keywords)
     arguments.apply_defaults()
@@ -128,7 +128,7 @@ class CompiledRecording(Recording):
         state["keep_from"] = 0 if state["is_armed"] else state["report_from"]
 
     def _note(self) -> bool:
-        """Called in the algorithm's thread. Returns whether it is to pause."""
+        """Record a yield, in the algorithm's thread. Returns whether the algorithm is to pause."""
         state, execution, last = self._state, self._execution, self.yields[-1]
         evaluations, population = int(state["yielded_at"]), last.population
         if state["yields"] > state["reported_yields"] + 1:

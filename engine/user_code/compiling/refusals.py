@@ -16,12 +16,12 @@ _GENERATORS = random.Random | np.random.RandomState | np.random.Generator
 _ESCAPES = re.compile(r"\x1b\[[0-9;]*m")
 
 
-class Place(NamedTuple):
+class SourceLine(NamedTuple):
     file: str
     line: int
     function: str
     source: list[str]
-    """That line, if it is at hand."""
+    """The text of that line, if it is at hand."""
 
 
 class CannotCompile(InputError):
@@ -89,7 +89,7 @@ _CAUSES = {
         "numba does not support this statement; use assignments, if, for, while and return"
     ),
 }
-"""From numba's words to ours. The first that fits counts."""
+"""Patterns of numba's messages, with our words for each. The first that fits counts."""
 _TYPES = {
     r"Literal\[(\w+)\]\(.*?\)": r"\1",
     r"(?:readonly )?array\((\w+), (\d)d, \w\)": r"an array of \1",
@@ -103,8 +103,8 @@ _TYPES = {
 }
 
 
-def refusal_of(error: Exception, start: Place, sources: Sources) -> CannotCompile:
-    """numba tells of the innermost call first, so the first of the user's lines is the one."""
+def refusal_of(error: Exception, start: SourceLine, sources: Sources) -> CannotCompile:
+    """numba's error in our words, at the first of the user's lines in it: the innermost call."""
     text, file, line = _ESCAPES.sub("", str(error)), start.file, start.line
     # For numba's cache, the algorithm itself is said to come from another file.
     text = re.sub(r"search-\w+[/\\]source\.py", lambda _: Path(start.file).name, text)

@@ -1,25 +1,31 @@
-"""What compiled code needs and cannot do by itself: yield, be stopped, and know its line."""
+"""Rewrites a function so that in machine code it can yield, be stopped, and fail at its line."""
 
 import ast
+import functools
 import linecache
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, NamedTuple
 
 from .idioms import PREFIX, parsed
 from .refusals import CannotCompile, Sources
 
+_BACK = f"{PREFIX}set_place({PREFIX}caller)"
+YIELDING = f"{PREFIX}yielding_"
+"""The prefix of a generator whose yields are populations, as the algorithm's own are."""
+_SCOPES = ast.Lambda | ast.ListComp | ast.SetComp | ast.DictComp | ast.FunctionDef
+
 
 class Definition(NamedTuple):
     tree: ast.FunctionDef
-    """Without decorators, annotations and defaults, which were worked out when it was defined."""
+    """The function less its decorators, annotations and defaults, which are already evaluated."""
     defaults: tuple[Any, ...]
     outer: dict[str, Any]
-    """Its globals, and the variables of the functions around it."""
+    """The function's globals, and the variables of the functions around it."""
 
 
 def definition_of(function: FunctionType, sources: Sources) -> Definition:
-    """Its file is added to `sources`, unless it is there."""
+    """The function as its file defines it. That file is added to `sources`, unless it is there."""
     code = function.__code__
     file, first = code.co_filename, code.co_firstlineno
     lines = sources.setdefault(file, linecache.getlines(file, function.__globals__))
@@ -43,11 +49,6 @@ def definition_of(function: FunctionType, sources: Sources) -> Definition:
     cells = zip(code.co_freevars, function.__closure__ or (), strict=True)
     outer = function.__globals__ | {name: cell.cell_contents for name, cell in cells}
     return Definition(tree, defaults, outer)
-
-
-_BACK = f"{PREFIX}set_place({PREFIX}caller)"
-YIELDING = f"{PREFIX}yielding_"
-"""Before the name of a generator whose yields are populations, as the algorithm's own are."""
 
 
 class Yields(ast.NodeTransformer):
@@ -79,7 +80,7 @@ class Yields(ast.NodeTransformer):
         return node
 
 
-class Marks(ast.NodeTransformer):
+class LineTracking(ast.NodeTransformer):
     """Notes the line before each statement, and lets each loop be ended.
 
     LLVM drops the notes that no error can follow.
@@ -89,7 +90,7 @@ class Marks(ast.NodeTransformer):
         self._place_of = place_of
 
     def mark(self, function: ast.FunctionDef) -> None:
-        """When it returns, the line is its caller's again."""
+        """Rewrite the function. When it returns, the noted line is its caller's again."""
         self.generic_visit(function)
         function.body[:0] = parsed(f"{PREFIX}caller = {PREFIX}this_run().place", function)
         function.body += parsed(_BACK, function)
@@ -113,3 +114,85 @@ class Marks(ast.NodeTransformer):
             text = f"{PREFIX}result = VALUE\n{_BACK}\nreturn {PREFIX}result"
             return mark + parsed(text, node, VALUE=value)
         return [*mark, node]
+
+
+def guard_unbound(function: ast.FunctionDef) -> None:
+    """Check each read of a variable against a flag, unless it is certain to follow an assignment.
+
+    A variable that is read before it has a value is an error in Python, and a crash in numba.
+    """
+    parameters = {each.arg for each in ast.walk(function.args) if isinstance(each, ast.arg)}
+    variables = {name for statement in function.body for name in _assigned(statement)}
+    doubtful: set[ast.Name] = set()
+    _find_doubtful(function.body, variables - parameters, doubtful)
+    if names := sorted({read.id for read in doubtful}):
+        _Guarding(doubtful, names).generic_visit(function)
+        function.body[:0] = _flags(names, False, function)
+
+
+def _assigned(node: ast.AST) -> Iterator[str]:
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
+        yield node.id
+    elif not isinstance(node, _SCOPES):
+        for child in ast.iter_child_nodes(node):
+            yield from _assigned(child)
+
+
+def _reads(node: ast.AST, unset: set[str]) -> Iterator[ast.Name]:
+    """The reads of these names. Lambdas and inner functions may run later, and are left out."""
+    if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load) and node.id in unset:
+        yield node
+    elif not isinstance(node, ast.Lambda | ast.FunctionDef):
+        own = {name for loop in getattr(node, "generators", ()) for name in _assigned(loop.target)}
+        for child in ast.iter_child_nodes(node):
+            yield from _reads(child, unset - own)
+
+
+def _find_doubtful(block: list[ast.stmt], unset: set[str], found: set[ast.Name]) -> set[str]:
+    """Add the reads that may find no value to `found`. Returns the names that may stay unset."""
+    for statement in block:
+        if isinstance(statement, ast.If):
+            found.update(_reads(statement.test, unset))
+            either = statement.body, statement.orelse
+            unset = set().union(*(_find_doubtful(branch, unset, found) for branch in either))
+        elif isinstance(statement, ast.While | ast.For):
+            is_for = isinstance(statement, ast.For)
+            found.update(_reads(statement.iter if is_for else statement.test, unset))
+            targets = set(_assigned(statement.target)) if is_for else set()
+            _find_doubtful(statement.body, unset - targets, found)
+            _find_doubtful(statement.orelse, unset, found)
+        else:
+            found.update(_reads(statement, unset))
+            if isinstance(statement, ast.Assign):
+                unset = unset - set(_assigned(statement))
+    return unset
+
+
+def _flags(names: Any, value: bool, where: ast.AST) -> list[ast.stmt]:
+    return parsed("\n".join(f"{PREFIX}has_{name} = {value}" for name in names), where)
+
+
+class _Guarding(ast.NodeTransformer):
+    def __init__(self, doubtful: set[ast.Name], names: list[str]) -> None:
+        self._doubtful = doubtful
+        self._among = functools.partial(filter, names.__contains__)
+
+    def visit_Name(self, node: ast.Name) -> ast.AST:
+        if node not in self._doubtful:
+            return node
+        return parsed(f"{PREFIX}if_set({PREFIX}has_{node.id}, {node.id})", node)[0].value
+
+    def visit_Assign(self, node: ast.Assign) -> list[Any]:
+        return [self.generic_visit(node), *_flags(self._among(_assigned(node)), True, node)]
+
+    def visit_For(self, node: ast.For) -> ast.AST:
+        self.generic_visit(node)
+        node.body[:0] = _flags(self._among(_assigned(node.target)), True, node)
+        return node
+
+    def visit_NamedExpr(self, node: ast.NamedExpr) -> ast.AST:
+        self.generic_visit(node)
+        if not any(self._among([node.target.id])):
+            return node
+        text = f"(VALUE, {PREFIX}has_{node.target.id} := True)[0]"
+        return parsed(text, node, VALUE=node)[0].value

@@ -6,14 +6,13 @@ from ...search.compiler.intrinsics import call_bound, words_at
 from ...search.core.hull import is_corner
 from ..recording import IDLE, MOST_IDLE_YIELDS
 from ..task import MOST_REMEMBERED
-from .machine import entry_at, integers_at, this_run
-from .members import address_of, ask, inline, jit, member_at, release, retain, write_genome
-from .state import GROW, MAKE_JOURNAL_ROOM, REPORT
+from .machine import GROW, MAKE_JOURNAL_ROOM, REPORT, entry_at, inline, integers_at, jit, this_run
+from .members import address_of, ask, member_at, release, retain, write_genome
 
 
 @inline
 def has_changed(population: Any) -> bool:
-    """If so, the members of this list or tuple are now the state's `incoming`."""
+    """Whether this list or tuple differs from the last. If so, it is copied to `incoming`."""
     run, count = this_run(), len(population)
     differences = count ^ run.members
     if differences == 0:
@@ -33,7 +32,7 @@ def has_changed(population: Any) -> bool:
 
 
 def noted_yield(count: int, is_change: bool) -> bool:
-    """Returns whether the algorithm is to end."""
+    """Note a yield of so many members. Returns whether the algorithm is to end."""
     run = this_run()
     gap, is_wanted = run.evaluations - run.yielded_at, run.evaluations >= run.report_from
     run.longest_gap = max(run.longest_gap, gap)
@@ -130,29 +129,26 @@ def _forget_evaluated() -> None:
 
 
 def find_births(addresses: Any, births: Any) -> None:
-    """For Python: the evaluation that made each of these members, which identifies it."""
+    """Give Python the evaluation that made each of these members, which identifies it."""
     for place in range(len(addresses)):
         births[place] = member_at(addresses[place]).born
 
 
 def describe(addresses: Any, rows: Any, genomes: Any) -> None:
-    """For Python: all that it takes to make its own copies of these members."""
+    """Give Python all that it needs to make its own copies of these members."""
     for place in range(len(addresses)):
         member, row = member_at(addresses[place]), rows[place]
         if member.is_pending:
             write_genome(member)
         row.mean, row.variance, row.size = member.unit_mean, member.unit_variance, member.elements
-        row.key, row.violation, row.parent_key = (
-            member.key,
-            member.total_violation,
-            member.parent_key,
-        )
+        row.key, row.parent_key = member.key, member.parent_key
+        row.violation = member.total_violation
         for word in range(len(member.base)):
             genomes[place, word] = member.base[word]
 
 
 def release_all() -> None:
-    """For Python, once the algorithm has ended."""
+    """Release all members that the state holds. Python calls this once the algorithm has ended."""
     run = this_run()
     _let_go(run.shown, run.members, -1)
     _forget_evaluated()

@@ -21,8 +21,8 @@ from fractile.engine.runs.debugging.offspring import recent_offspring
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
 from fractile.engine.user_code import three_objectives
-from fractile.engine.user_code.compiling.numbers import amount
 from fractile.engine.user_code.compiling.recording import CompiledRecording
+from fractile.engine.user_code.member import amount
 from fractile.engine.user_code.mistakes import users_traceback
 from fractile.instances import InputError, from_arrays, load
 from tests import toy_costs

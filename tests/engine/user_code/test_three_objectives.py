@@ -9,7 +9,7 @@ from scipy import stats
 
 from fractile.engine import Run, solve
 from fractile.engine.user_code import three_objectives
-from fractile.engine.user_code.mutating import draw_flips
+from fractile.engine.user_code.task import draw_flips
 from fractile.instances import load
 
 from .support import uncompiled
