@@ -13,7 +13,16 @@ import numpy as np
 from ..model.costs.model import CostModel
 from ..search.compiler.intrinsics import bind, call_bound, words_at
 from ..search.compiler.kernels import Kernel, subroutine
-from ..search.core.arrays import Integers, Record, Records, has, record, records, words_for
+from ..search.core.arrays import (
+    Integers,
+    Record,
+    Records,
+    has,
+    record,
+    records,
+    unsigned,
+    words_for,
+)
 from ..search.core.constraint import Constraint, violation_in_parts
 from ..search.core.costs import carry_exposures, child_variance
 from ..search.core.mutation import Offspring, apply_flips
@@ -108,7 +117,8 @@ def _serve(flipping: _Flipping) -> None:
         return
     mean, variance, size, removed = request.mean, request.variance, request.size, 0
     for index in range(len(flips)):
-        present, element = has(bits, flips[index]), flipping.elements[flips[index]]
+        flipped = flips[unsigned(index)]
+        present, element = has(bits, flipped), flipping.elements[unsigned(flipped)]
         removed |= present << (index & 63)
         sign = 1 - 2 * present
         mean += sign * element.mean

@@ -74,8 +74,7 @@ class InterpretedRecording(Recording):
 
     def _note(self, given: Any) -> None:
         task, last = self.task, self.yields[-1]
-        is_one = type(given) is Member or not isinstance(given, Iterable)
-        population = (given,) if is_one else tuple(given)
+        population = (given,) if type(given) is Member else _as_tuple(given)
         if len(population) == len(last.population) > 0 and all(
             map(operator.is_, population, last.population)
         ):
@@ -123,6 +122,10 @@ def _started(search: SearchFunction, task: Task) -> Iterator[Any]:
             "an algorithm is a generator: it must yield its population, as in `yield [best]`"
         )
     yield from populations
+
+
+def _as_tuple(given: Any) -> tuple[Any, ...]:
+    return tuple(given) if isinstance(given, Iterable) else (given,)
 
 
 def _check_members(population: tuple[Any, ...], task: Task) -> None:

@@ -39,8 +39,15 @@ def advance_skipping(
     algorithm: Any, problem: Any, state: State, sampler: Sampler, evaluations: int, effort: int
 ) -> int:
     """Go on until the evaluations or the effort are used, and return the effort."""
-    algorithm, problem = reference_to(algorithm), reference_to(problem)
-    state, sampler = reference_to(state), reference_to(sampler)
+    algorithm_at, problem_at = reference_to(algorithm), reference_to(problem)
+    state_at, sampler_at = reference_to(state), reference_to(sampler)
+    return _take_turns(algorithm_at, problem_at, state_at, sampler_at, evaluations, effort)
+
+
+@inlined
+def _take_turns(
+    algorithm: Any, problem: Any, state: State, sampler: Sampler, evaluations: int, effort: int
+) -> int:
     tally, subruns, spent = state.tally, len(state.generators), 0
     goal = tally.evaluations + evaluations
     while (

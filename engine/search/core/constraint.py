@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..compiler.kernels import implements, inlined
-from .arrays import Bits, Flags, flip, has
+from .arrays import Bits, Flags, flip, has, unsigned
 from .mutation import Offspring, RateMutation, StandardMutation, apply_flips
 from .randomness import MOST_FLIPS
 
@@ -92,7 +92,7 @@ def violation_in_parts(problem: Any, bits: Bits, child: Offspring, limit: float)
     A problem takes at most `MOST_FLIPS` at once. More are made to `bits` in parts, and then undone.
     """
     parent, slot, violation, flips, removed, mean, variance, size, _ = child
-    is_split = len(flips) > MOST_FLIPS
+    is_split, applied = len(flips) > MOST_FLIPS, 0
     if is_split:
         limit = math.inf
         for element in flips:
@@ -100,14 +100,13 @@ def violation_in_parts(problem: Any, bits: Bits, child: Offspring, limit: float)
     for start in range(0, len(flips), MOST_FLIPS):
         part = flips[start : start + MOST_FLIPS]
         if is_split:
-            removed = 0
+            apply_flips(bits, flips[applied:start])
+            applied, removed = start, 0
             for index in range(len(part)):
-                removed |= has(bits, part[index]) << index
-                size += 1 - 2 * has(bits, part[index])
+                present = has(bits, part[unsigned(index)])
+                removed |= present << index
+                size += 1 - 2 * present
         step = Offspring(parent, slot, violation, part, removed, mean, variance, size, False)
         violation = violation_after(problem, bits, step, violation, limit)
-        if is_split:
-            apply_flips(bits, part)
-    if is_split:
-        apply_flips(bits, flips)
+    apply_flips(bits, flips[:applied])
     return violation
