@@ -22,7 +22,7 @@ from ..search.journal import Journal
 from ..search.objective import Objective
 from ..search.protocol import Search
 from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
-from ..user_code.code import Code, Search as Generate, code_of, read_code, stored_code
+from ..user_code.code import Code, SearchFunction, code_of, read_code, stored_code
 from ..user_code.driver import PythonSearch
 from .snapshot import Snapshot
 from .trace import Sample, next_mark
@@ -53,7 +53,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         self,
         instance: Instance,
         *,
-        algorithm: "str | Generate | Code" = DEFAULT_ALGORITHM,
+        algorithm: "str | SearchFunction | Code" = DEFAULT_ALGORITHM,
         seed: int | None = None,
         evaluations: float | str | None = None,
         seconds: float | None = None,
@@ -263,7 +263,7 @@ def _checked_stride(stride: int, least: int) -> int:
 
 
 def _resolved(
-    algorithm: str | Generate | Code, keywords: dict[str, Any]
+    algorithm: str | SearchFunction | Code, keywords: dict[str, Any]
 ) -> tuple[Code | None, dict[str, Any]]:
     """The algorithm's code if it is the user's own, and the run's keywords for `Settings`."""
     keywords = dict(keywords)
@@ -296,7 +296,7 @@ def _new_search(instance: Instance, settings: Settings, code: Code | None) -> Se
     )
 
 
-def _code_of(algorithm: str | Generate | Code, digest: str | None) -> Code | None:
+def _code_of(algorithm: str | SearchFunction | Code, digest: str | None) -> Code | None:
     if isinstance(algorithm, Code):
         return algorithm
     if not (callable(algorithm) or is_own(algorithm)):

@@ -11,7 +11,7 @@ from ...instances import Instance
 from ..search.core.constraint import Constraint
 from ..search.protocol import Birth
 from ..search.settings import MOST_EVALUATIONS, Settings
-from .code import Search
+from .code import SearchFunction
 from .member import Member
 from .mistakes import blamed_on_user
 from .neighbours import folder_of, own_neighbours
@@ -30,7 +30,7 @@ class InterpretedRecording(Recording):
 
     def __init__(
         self,
-        search: Search,
+        search: SearchFunction,
         instance: Instance,
         settings: Settings,
         constraint: Constraint,
@@ -115,7 +115,7 @@ class InterpretedRecording(Recording):
         return min(evaluations + _CLOCK_EVERY, budget or MOST_EVALUATIONS)
 
 
-def _started(search: Search, task: Task) -> Iterator[Any]:
+def _started(search: SearchFunction, task: Task) -> Iterator[Any]:
     populations = search(task, task.rng)
     if not isinstance(populations, Iterator):
         raise TypeError(
