@@ -1,6 +1,6 @@
 from .assessment import assess as assess
-from .assumptions import assumptions_of as assumptions_of
 from .baselines import with_best_mean as with_best_mean, with_independence as with_independence
+from .caveats import assumptions_of as assumptions_of
 from .documents import run_document as run_document, solve_document as solve_document
 from .findings import Findings as Findings, IfIndependent as IfIndependent
 from .sentences import (
@@ -8,5 +8,9 @@ from .sentences import (
     heading as heading,
     told_level as told_level,
 )
-from .sheets import check_sheet_path as check_sheet_path, write_findings as write_findings
-from .tables import MOST_ROWS as MOST_ROWS, workbook_bytes as workbook_bytes
+from .sheets import (
+    MOST_ROWS as MOST_ROWS,
+    check_sheet_path as check_sheet_path,
+    workbook_bytes as workbook_bytes,
+    write_findings as write_findings,
+)

@@ -34,7 +34,7 @@ class Assessment:
     solutions: tuple[Solution, ...]
     """The same choice, priced at each level."""
     fault: str
-    """Why it is not feasible; empty if it is."""
+    """Why the choice is not feasible; empty if it is."""
 
     @property
     def feasible(self) -> bool:
@@ -64,9 +64,8 @@ def assess(
     check_choice("risk", risk, RISKS)
     is_file = isinstance(choice, str | os.PathLike)
     chosen = np.zeros(instance.size, np.bool_)
-    chosen[
-        read_choice(instance, os.fspath(choice)) if is_file else elements_of(instance, choice)
-    ] = True
+    named = read_choice(instance, os.fspath(choice)) if is_file else elements_of(instance, choice)
+    chosen[named] = True
     faults = [
         f"it lacks the {instance.name_of(e)}, which is included"
         for e in instance.included
@@ -79,18 +78,13 @@ def assess(
     ]
     if instance.kind.has_other_costs(instance):
         # The other variables take the best values that the choice leaves them.
-        fixed = replace(
-            instance,
-            included=tuple(np.flatnonzero(chosen)),
-            excluded=tuple(np.flatnonzero(~chosen)),
-        )
+        included, excluded = tuple(np.flatnonzero(chosen)), tuple(np.flatnonzero(~chosen))
+        fixed = replace(instance, included=included, excluded=excluded)
         try:
-            return Assessment(
-                solutions=solve(fixed, betas=levels, risk=risk).solutions,
-                fault="; ".join(faults[:3]),
-            )
+            solutions = solve(fixed, betas=levels, risk=risk).solutions
         except InputError:
             return Assessment(solutions=(), fault="no values of the other variables meet the rules")
+        return Assessment(solutions=solutions, fault="; ".join(faults[:3]))
     problem = PROBLEMS[instance.problem]
     solutions = tuple(solution_of(instance, chosen, level_of(beta, risk)) for beta in levels)
     if len(rules := solutions[0].rules) > 1:

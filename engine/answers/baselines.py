@@ -20,7 +20,7 @@ _SMALL_K = 1e-3
 
 
 def with_independence(findings: Findings, seconds: float, cancelled: Cancelled) -> Findings:
-    """For correlated costs: adds the best choices that ignoring the correlations finds in time."""
+    """The findings, plus the best choices that a solve which ignores correlations finds in time."""
     instance, solutions = findings.instance, findings.solutions
     if not solutions or not findings.is_correlated or cancelled():
         return findings
@@ -45,7 +45,7 @@ def with_best_mean(findings: Findings, seconds: float, cancelled: Cancelled) -> 
 def _by_mean(
     findings: Findings, optimum: Optimum, clock: Clock, cancelled: Cancelled
 ) -> tuple[float, float] | None:
-    """Of the choices with the best mean it takes the safest, so that no saving is overstated.
+    """The sums of the safest choice with the best mean, so that no saving is overstated.
 
     A choice with the best mean that is optimal at some K above 0 is the safest of them. So K is
     lowered until the optimum has the best mean.
@@ -71,7 +71,7 @@ def _by_mean(
 def _solved(
     instance: Instance, betas: list[float], risk: str, seconds: float, cancelled: Cancelled
 ) -> tuple[Answer, ...]:
-    """Nothing if the solver finds no solution in time, or does not take the problem."""
+    """The answers; none if the solver finds no solution in time, or does not take the problem."""
     try:
         *_, optimum = solving(instance, betas, seconds=seconds, risk=risk, cancelled=cancelled)
     except InputError:

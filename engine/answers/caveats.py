@@ -1,4 +1,4 @@
-"""Reasons to doubt an answer that is right for the question as it was put."""
+"""What an answer takes for granted, and reasons to doubt it though it is right as it was asked."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -12,25 +12,137 @@ from ...instances.model.problems.asked_rules import typed_rules
 from ...instances.model.rules import COUNT
 from ..model.costs.model import cost_model_of
 from ..model.costs.sense import sense_of
-from ..model.numbers import alpha_text, number_text, percent_text
+from ..model.numbers import alpha_text, amount_text, number_text, percent_text
 from ..model.rules.totals import RuleTotal
 from ..model.rules.uncertain import uncertain_rules
 from ..model.solution import Solution
 from .sentences import told_level
 
 Solutions = Sequence[Solution]
+_NEARLY_SURE = 0.9999
+_MOST_RULES = 3
+_LEAST_TELLING_LOG_RATIO = 0.2
+# On weekly returns, a 95 % budget fitted to this many held in 93 to 95 % of the other weeks.
+_ENOUGH_OCCASIONS_PER_ELEMENT = 4
 
 
 class Caveat(NamedTuple):
     kind: str
-    """A word for programs."""
+    """The caveat's name in JSON."""
     headline: str
-    """Short enough for a status line."""
+    """A summary that is short enough for a status line."""
     text: str
 
 
-_NEARLY_SURE = 0.9999
-_MOST_RULES = 3
+def assumptions_of(instance: Instance, solution: Solution | None) -> tuple[str, ...]:
+    """The clauses that follow "Assumed:". Nothing need be assumed about generated costs."""
+    found = [_independence(instance), _certain_part(instance, solution)]
+    found = found if instance.variances.any() else []
+    return tuple(filter(None, [*found, _separate_rules(instance)]))
+
+
+def caveats_of(instance: Instance, solutions: Solutions) -> tuple[Caveat, ...]:
+    """The caveats, with the gravest first."""
+    checks = (
+        failure_when_held_out,
+        contradicting_samples,
+        uncertain_plain_rules,
+        few_occasions,
+        count_of_gains,
+        count_without_effect,
+        levels_without_effect,
+        warnings_of_input,
+        rounded_costs,
+    )
+    return tuple(caveat for check in checks for caveat in check(instance, solutions))
+
+
+def _independence(instance: Instance) -> str:
+    is_generated = instance.instance_seed is not None or (
+        instance.weights == "given" and not (instance.reading.columns or instance.cost_note)
+    )
+    if is_generated or instance.cost_model != INDEPENDENT:
+        return ""
+    return f"the {instance.kind.noun}s' {sense_of(instance).noun}s are independent"
+
+
+def _certain_part(instance: Instance, solution: Solution | None) -> str:
+    """Only a model's 0/1 variables have a variance, and they may be a small part of its cost."""
+    kind, noun = instance.kind, sense_of(instance).noun
+    has = kind.has_other_costs(instance), kind.fixed_cost(instance)
+    sources = " and ".join(
+        words
+        for words, is_there in zip(("other variables", "constant"), has, strict=True)
+        if is_there
+    )
+    if not sources:
+        return ""
+    if solution is None:
+        return f"the {noun} of the model's {sources} is certain"
+    uncertain = sum(instance.means[list(solution.elements)].tolist())
+    certain = solution.mean - uncertain
+    if abs(certain) <= 1e-12 * abs(uncertain):
+        return ""
+    is_share = certain * uncertain >= 0
+    share = f" ({percent_text(certain / solution.mean)})" if is_share else ""
+    return (
+        f"{amount_text(certain)} of the mean {noun} of {amount_text(solution.mean)}{share} comes "
+        f"from the model's {sources}, and is certain"
+    )
+
+
+def _separate_rules(instance: Instance) -> str:
+    if not (count := len(uncertain_rules(instance))):
+        return ""
+    words = f"the {instance.kind.noun}s' amounts in a rule are independent"
+    return words + ", and each rule's chance is its own, not that of all together" * (count > 1)
+
+
+def failure_when_held_out(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
+    failed = [
+        each
+        for each in solutions
+        if (seen := each.held_out) and seen.contradicts_model and 1 - seen.held > each.beta
+    ]
+    if not failed or instance.held_out is None:
+        return
+    solution = told_level(failed)
+    seen = solution.held_out
+    assert seen
+    held = _held_in(seen.held, instance.held_out.shape[1])
+    text = f"at α = {alpha_text(solution.beta)}, {number_text(solution.cost)} {held} samples"
+    text += " that were kept out of the fit."
+    if sense_of(instance).advantage(solution.cost, seen.cost) > 0:
+        text += f" Their mean and deviation would make it {number_text(seen.cost)}."
+    yield Caveat("held_out", f"{held} held-out samples", text)
+
+
+def contradicting_samples(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
+    doubted = [each for each in solutions if (seen := each.observed) and seen.contradicts_model]
+    if not doubted or instance.samples is None:
+        return
+    solution = told_level(doubted)
+    seen = solution.observed
+    assert seen
+    held, noun = _held_in(seen.held, instance.samples.shape[1]), sense_of(instance).noun
+    record = f"At α = {alpha_text(solution.beta)}, {number_text(solution.cost)} {held}"
+    ratio = seen.deviation / solution.deviation if solution.variance else math.inf
+    is_plain = abs(math.log(ratio or 1e-9)) > _LEAST_TELLING_LOG_RATIO
+    is_independent = instance.cost_model == INDEPENDENT
+    if not is_independent and not is_plain:
+        advice = f"{setting('risk', 'cantelli')} holds for any distribution"
+        text = f"the samples say that these {noun}s are not Normal. {record}; {advice}."
+        yield Caveat("not_normal", f"not Normal: {held} samples", text)
+        return
+    cause = "not independent" if is_independent else "not correlated as given"
+    cause = cause if is_plain else f"not Normal, or {cause}"
+    text = (
+        f"the samples say that these {noun}s are {cause}. {record}, and the totals vary "
+        f"{ratio:.2g} times as much as assumed, which would make it {number_text(seen.cost)}."
+    )
+    if is_independent and not uncertain_rules(instance):
+        text += f" {setting('correlated', True)} chooses with the samples' covariances."
+    yield Caveat("dependence", f"{cause}: {held} samples" if is_plain else f"{held} samples", text)
 
 
 def uncertain_plain_rules(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
@@ -52,6 +164,21 @@ def uncertain_plain_rules(instance: Instance, solutions: Solutions) -> Iterator[
             f"{rule.rule} holds with only {chance}",
             f"the total of {quoted(rule.rule)} is uncertain, and {choice} keeps that rule with "
             f"only {chance} probability. Add 'at {more}' to the rule to require that much.",
+        )
+
+
+def few_occasions(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
+    """Among many elements, some offset each other in a few samples by chance, and get chosen."""
+    if instance.samples is None or instance.cost_model == INDEPENDENT:
+        return
+    size, occasions = instance.samples.shape
+    if instance.held_out is None and occasions < _ENOUGH_OCCASIONS_PER_ELEMENT * size:
+        counts = f"{counted(occasions, 'sample')} for {counted(size, instance.kind.noun)}"
+        yield Caveat(
+            "few_occasions",
+            f"only {counts}",
+            f"with only {counts}, the fit flatters the choice, which will do worse on other "
+            f"occasions. {setting('hold_out', '25%')} tests it on samples kept out of the fit.",
         )
 
 
@@ -105,90 +232,5 @@ def rounded_costs(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
             )
 
 
-_LEAST_TELLING_LOG_RATIO = 0.2
-# On weekly returns, a 95 % budget fitted to this many held in 93 to 95 % of the other weeks.
-_ENOUGH_OCCASIONS_PER_ELEMENT = 4
-
-
-def failure_when_held_out(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
-    failed = [
-        each
-        for each in solutions
-        if (seen := each.held_out) and seen.contradicts_model and 1 - seen.held > each.beta
-    ]
-    if not failed or instance.held_out is None:
-        return
-    solution = told_level(failed)
-    seen = solution.held_out
-    assert seen
-    held = _held_in(seen.held, instance.held_out.shape[1])
-    text = f"at α = {alpha_text(solution.beta)}, {number_text(solution.cost)} {held} samples"
-    text += " that were kept out of the fit."
-    if sense_of(instance).advantage(solution.cost, seen.cost) > 0:
-        text += f" Their mean and deviation would make it {number_text(seen.cost)}."
-    yield Caveat("held_out", f"{held} held-out samples", text)
-
-
-def contradicting_samples(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
-    doubted = [each for each in solutions if (seen := each.observed) and seen.contradicts_model]
-    if not doubted or instance.samples is None:
-        return
-    solution = told_level(doubted)
-    seen = solution.observed
-    assert seen
-    held, noun = _held_in(seen.held, instance.samples.shape[1]), sense_of(instance).noun
-    record = f"At α = {alpha_text(solution.beta)}, {number_text(solution.cost)} {held}"
-    ratio = seen.deviation / solution.deviation if solution.variance else math.inf
-    is_plain = abs(math.log(ratio or 1e-9)) > _LEAST_TELLING_LOG_RATIO
-    is_independent = instance.cost_model == INDEPENDENT
-    if not is_independent and not is_plain:
-        advice = f"{setting('risk', 'cantelli')} holds for any distribution"
-        text = f"the samples say that these {noun}s are not Normal. {record}; {advice}."
-        yield Caveat("not_normal", f"not Normal: {held} samples", text)
-        return
-    cause = "not independent" if is_independent else "not correlated as given"
-    cause = cause if is_plain else f"not Normal, or {cause}"
-    text = (
-        f"the samples say that these {noun}s are {cause}. {record}, and the totals vary "
-        f"{ratio:.2g} times as much as assumed, which would make it {number_text(seen.cost)}."
-    )
-    if is_independent and not uncertain_rules(instance):
-        text += f" {setting('correlated', True)} chooses with the samples' covariances."
-    yield Caveat("dependence", f"{cause}: {held} samples" if is_plain else f"{held} samples", text)
-
-
-def few_occasions(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
-    """Among many elements, some offset each other in a few samples by chance, and get chosen."""
-    if instance.samples is None or instance.cost_model == INDEPENDENT:
-        return
-    size, occasions = instance.samples.shape
-    if instance.held_out is None and occasions < _ENOUGH_OCCASIONS_PER_ELEMENT * size:
-        counts = f"{counted(occasions, 'sample')} for {counted(size, instance.kind.noun)}"
-        yield Caveat(
-            "few_occasions",
-            f"only {counts}",
-            f"with only {counts}, the fit flatters the choice, which will do worse on other "
-            f"occasions. {setting('hold_out', '25%')} tests it on samples kept out of the fit.",
-        )
-
-
 def _held_in(share: float, count: int) -> str:
     return f"held in {round(share * count):,} of {count:,}"
-
-
-_CHECKS = (
-    failure_when_held_out,
-    contradicting_samples,
-    uncertain_plain_rules,
-    few_occasions,
-    count_of_gains,
-    count_without_effect,
-    levels_without_effect,
-    warnings_of_input,
-    rounded_costs,
-)
-"""The gravest first."""
-
-
-def caveats_of(instance: Instance, solutions: Solutions) -> tuple[Caveat, ...]:
-    return tuple(caveat for check in _CHECKS for caveat in check(instance, solutions))

@@ -15,8 +15,7 @@ from ..model.costs.sense import Sense, sense_of
 from ..model.optimum import Answer, Chance, Optimum
 from ..model.solution import Solution
 from . import sentences
-from .assumptions import assumptions_of
-from .caveats import Caveat, caveats_of
+from .caveats import Caveat, assumptions_of, caveats_of
 
 if TYPE_CHECKING:
     from .assessment import Assessment
@@ -34,7 +33,7 @@ class IfIndependent(NamedTuple):
 class Findings:
     instance: Instance
     solutions: Sequence[Solution] = ()
-    """One for each level that has a feasible one."""
+    """A solution for each level that has a feasible one."""
     optimum: Optimum | None = None
     """What the solver knows at these levels, if it ran."""
     present: "Assessment | None" = None
@@ -42,7 +41,7 @@ class Findings:
     by_mean: tuple[float, float] | None = None
     """The mean and the variance of the safest among the choices with the best mean."""
     if_independent: Sequence[IfIndependent] = ()
-    """For correlated costs: one for each solution."""
+    """What ignoring the correlations gives at each solution's level, if costs are correlated."""
     remarks: Sequence[str] = ()
     """How the search went, such as its seed or why it ended without a proof."""
 
@@ -64,7 +63,6 @@ class Findings:
 
     @cached_property
     def caveats(self) -> tuple[Caveat, ...]:
-        """The gravest first."""
         return caveats_of(self.instance, self.solutions)
 
     @cached_property
@@ -103,7 +101,7 @@ class Findings:
 
     @property
     def savings(self) -> list[float]:
-        """At each level, by how much the solution is better than the user's own choice."""
+        """How much better the solution is than the user's own choice, at each level."""
         pairs = zip(self.solutions, self.present.solutions if self.present else (), strict=False)
         return [self.sense.advantage(best.cost, own.cost) for best, own in pairs]
 
@@ -114,9 +112,8 @@ class Findings:
         words = sentences.meaning(told, self._subject)
         if self.by_mean and not self.is_certain:
             other = self.sense.g(*self.by_mean, told.k_alpha)
-            words += " " + sentences.saving(
-                self.sense, told.cost, other, "choosing by the mean alone"
-            )
+            saving = sentences.saving(self.sense, told.cost, other, "choosing by the mean alone")
+            words += f" {saving}"
         return words
 
     @property

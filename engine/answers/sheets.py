@@ -1,18 +1,24 @@
-"""An answer as a sheet to hand on."""
+"""Writing an answer as a sheet to hand on: a CSV file or a workbook."""
 
 import contextlib
+import io
+import math
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 from ...instances import InputError, Instance
 from ...instances.base.csv_writing import csv_bytes, csv_text
 from ...instances.base.files import replacing
 from ..model.solution import Solution
 from .findings import Findings
-from .tables import MOST_COLUMNS, MOST_ROWS, single_table, workbook_bytes, workbook_tables
+from .tables import single_table, workbook_tables
 
 _STANDARD_INPUT = 0
+MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
+MOST_IN_A_CELL = 32_767
+_WIDEST_COLUMN_PIXELS = 900
 
 
 def write_sheet(
@@ -75,3 +81,41 @@ def _is_same(path: Path, other: str | Path) -> bool:
     with contextlib.suppress(OSError, ValueError):
         return os.path.realpath(path) == os.path.realpath(other)
     return False
+
+
+def workbook_bytes(tables: dict[str, list[list[Any]]]) -> bytes:
+    """An .xlsx file, built in memory so that a failed write is one plain error from the file."""
+    from xlsxwriter import Workbook
+
+    content = io.BytesIO()
+    with Workbook(content, {"in_memory": True}) as workbook:
+        bold = workbook.add_format({"bold": True})
+        for name, rows in tables.items():
+            sheet = workbook.add_worksheet(name)
+            for number, row in enumerate(rows):
+                for column, value in enumerate(row):
+                    _write_cell(sheet, number, column, value, None if number else bold)
+            sheet.freeze_panes(1, 0)
+            sheet.autofilter(0, 0, len(rows) - 1, max(len(rows[0]) - 1, 0))
+            sheet.autofit(_WIDEST_COLUMN_PIXELS)
+    return content.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
+    if isinstance(value, bool):
+        sheet.write_boolean(row, column, value, style)
+    elif isinstance(value, int | float) and math.isfinite(value):
+        sheet.write_number(row, column, value, style)
+    elif value is not None:
+        # Users' text stays text, though it looks like a formula or an address.
+        sheet.write_string(row, column, _fitted(str(value)), style)
+
+
+def _fitted(text: str) -> str:
+    """Text that is too long for a cell is cut, and ends in an ellipsis."""
+    text = text.encode(errors="backslashreplace").decode()
+    # Excel counts in UTF-16, where an emoji takes two places.
+    units = text.encode("utf-16-le")
+    if len(units) <= 2 * MOST_IN_A_CELL:
+        return text
+    return units[: 2 * (MOST_IN_A_CELL - 1)].decode("utf-16-le", "ignore") + "…"

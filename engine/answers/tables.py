@@ -1,7 +1,5 @@
 """An answer as the tables of a sheet. New columns go after those of earlier releases."""
 
-import io
-import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -11,49 +9,6 @@ from ..model.records import element_columns, finite, joined
 from ..model.solution import Solution
 from . import sentences
 from .findings import Findings
-
-MOST_ROWS, MOST_COLUMNS = 2**20, 2**14
-MOST_IN_A_CELL = 32_767
-_WIDEST_COLUMN_PIXELS = 900
-
-
-def workbook_bytes(tables: dict[str, list[list[Any]]]) -> bytes:
-    """Built in memory, so that a failed write is one plain error from the file."""
-    from xlsxwriter import Workbook
-
-    content = io.BytesIO()
-    with Workbook(content, {"in_memory": True}) as workbook:
-        bold = workbook.add_format({"bold": True})
-        for name, rows in tables.items():
-            sheet = workbook.add_worksheet(name)
-            for number, row in enumerate(rows):
-                for column, value in enumerate(row):
-                    _write_cell(sheet, number, column, value, None if number else bold)
-            sheet.freeze_panes(1, 0)
-            sheet.autofilter(0, 0, len(rows) - 1, max(len(rows[0]) - 1, 0))
-            sheet.autofit(_WIDEST_COLUMN_PIXELS)
-    return content.getvalue()
-
-
-def _write_cell(sheet: Any, row: int, column: int, value: Any, style: Any) -> None:
-    if isinstance(value, bool):
-        sheet.write_boolean(row, column, value, style)
-    elif isinstance(value, int | float) and math.isfinite(value):
-        sheet.write_number(row, column, value, style)
-    elif value is not None:
-        # Users' text stays text, though it looks like a formula or an address.
-        sheet.write_string(row, column, _fitted(str(value)), style)
-
-
-def _fitted(text: str) -> str:
-    """Text that is too long for a cell is cut, and ends in an ellipsis."""
-    text = text.encode(errors="backslashreplace").decode()
-    # Excel counts in UTF-16, where an emoji takes two places.
-    units = text.encode("utf-16-le")
-    if len(units) <= 2 * MOST_IN_A_CELL:
-        return text
-    return units[: 2 * (MOST_IN_A_CELL - 1)].decode("utf-16-le", "ignore") + "…"
-
 
 Rows = list[list[Any]]
 Record = dict[str, Any]
@@ -86,7 +41,7 @@ def workbook_tables(findings: Findings) -> dict[str, Rows]:
 
 
 def single_table(findings: Findings) -> Rows:
-    """For CSV: what the other tables of a workbook say stands beside each chosen element."""
+    """The one table of a CSV file: each chosen element, with what a workbook's other tables say."""
     notes, details = [f"{about}: {note}" for about, note in _notes(findings)], []
     for solution in _solutions(findings):
         record, rules = _details(findings, solution), solution.rules

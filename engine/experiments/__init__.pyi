@@ -36,14 +36,14 @@ from .planning.merging import merge_grid as merge_grid
 from .planning.plan import Block as Block, read_plan as read_plan
 from .processes.detaching import Background as Background
 from .processes.pool import Child as Child, LocalPool as LocalPool
-from .statistics.caveats import caveats as caveats
 from .statistics.comparison import (
     Bound as Bound,
-    Bounds as Bounds,
+    BoundMap as BoundMap,
     Group as Group,
     Row as Row,
     Score as Score,
     Table as Table,
+    caveats as caveats,
     compare as compare,
     grouped as grouped,
     scores_at as scores_at,
@@ -52,24 +52,21 @@ from .statistics.comparison import (
 from .statistics.convergence import Band as Band, Convergence as Convergence
 from .statistics.overview import Entry as Entry, Overview as Overview, View as View
 from .statistics.ranking import Ranking as Ranking
-from .statistics.scaling import (
-    CONFIDENCE as CONFIDENCE,
-    Growth as Growth,
-    Point as Point,
-    scaling as scaling,
-)
 from .statistics.standings import (
     Extras as Extras,
     Standings as Standings,
     standings_of as standings_of,
 )
 from .statistics.times import (
+    CONFIDENCE as CONFIDENCE,
+    Growth as Growth,
+    SizedSeries as SizedSeries,
     Times as Times,
     is_timed as is_timed,
+    scaling as scaling,
     time_tests as time_tests,
     times_of as times_of,
 )
-from .store.activity import Activity as Activity, Progress as Progress
 from .store.cell import Cell as Cell, Job as Job, check_named as check_named, slug as slug
 from .store.folder import Folder as Folder, is_batch as is_batch
 from .store.labels import (
@@ -83,7 +80,9 @@ from .store.labels import (
 from .store.locks import Locks as Locks
 from .store.presence import (
     BATCH_LOG as BATCH_LOG,
+    Activity as Activity,
     Presence as Presence,
+    Progress as Progress,
     processes_at_work as processes_at_work,
 )
 from .store.series import Series as Series, State as State

@@ -1,6 +1,8 @@
-"""Each problem's violation, the words for it, its linear optimum and its local search.
+"""Each problem's violation, the words for it, its exact methods and its local search.
 
-This file declares the built-in problems. Their code loads when a run or a solve first needs it.
+It offers `Problem` and the registry `PROBLEMS`. A method that knows one problem's structure stands
+here, and solvers reach it through `Problem` or its `Relaxation`. A problem's code loads when a run
+or a solve first needs it.
 """
 
 import functools
@@ -26,9 +28,9 @@ class Problem:
     violation_words: Callable[[Instance, float], str]
     """What is wrong with a solution of this violation."""
     linear_optimum: Callable[[Bounds, Clock], Minimise] | None = None
-    """When it returns, the bounds hold a feasible solution."""
+    """Builds the minimiser of linear costs, and adds a first feasible solution to the bounds."""
     relaxation: "Callable[[Bounds, Clock], Relaxation | None] | None" = None
-    """For correlated costs. Without it `linear_optimum` serves for them, but far more slowly."""
+    """Builds the relaxation for correlated costs. Without it the far slower minimiser serves."""
     local_search: Callable[[Instance, CostModel], Any] | None = None
     """Builds a NamedTuple that implements `rebuild` and `vary`, for `convex-memetic`."""
     mutation_events: Callable[[Instance, CostModel], Any] | None = None
@@ -48,7 +50,7 @@ def _cover(violation_words: Callable[[Instance, float], str]) -> Problem:
     return Problem(
         constraint=_late("cover.violation:build"),
         violation_words=violation_words,
-        linear_optimum=_late("cover.linear_optimum:minimiser"),
+        linear_optimum=_late("cover.linear_optimum:CoverSolver"),
         relaxation=_late("cover.linear_optimum:relaxation"),
         local_search=_late("cover.local_search:build"),
         mutation_events=_late("cover.events:build"),
@@ -59,31 +61,31 @@ def _cover(violation_words: Callable[[Instance, float], str]) -> Problem:
 _BUILT_IN = {
     "dominating-set": _cover(_counting("node", "not dominated")),
     "spanning-tree": Problem(
-        constraint=_late("spanning_tree.violation:build"),
+        constraint=_late("spanning_tree:build"),
         violation_words=lambda instance, violation: f"in {int(violation) + 1:,} separate parts",
-        linear_optimum=_late("greedy.linear_optimum:kruskal"),
-        relaxation=_late("greedy.linear_optimum:Kruskal"),
-        local_search=_late("greedy.local_search:for_tree"),
+        linear_optimum=_late("greedy:kruskal"),
+        relaxation=_late("greedy:Kruskal"),
+        local_search=_late("greedy_search:for_tree"),
     ),
     "cardinality": Problem(
         constraint=_late("cardinality:build"),
         violation_words=_counting("item", "short of k"),
-        linear_optimum=_late("greedy.linear_optimum:selection"),
-        relaxation=_late("greedy.linear_optimum:Selection"),
-        local_search=_late("greedy.local_search:for_items"),
+        linear_optimum=_late("greedy:selection"),
+        relaxation=_late("greedy:CountRelaxation"),
+        local_search=_late("greedy_search:for_items"),
     ),
     "set-cover": _cover(_counting("row", "not covered")),
     "linear": Problem(
-        constraint=_late("linear.search.violation:build"),
+        constraint=_late("linear.violation:build"),
         violation_words=_late("linear.measure:violation_words"),
-        linear_optimum=_late("linear.exact.linear_optimum:minimiser"),
-        relaxation=_late("linear.exact.rule_relaxation:RuleRelaxation"),
-        local_search=_late("linear.search.local_search:build"),
+        linear_optimum=_late("linear.exact.linear_optimum:RuleSolver"),
+        relaxation=_late("linear.exact.linear_optimum:RuleRelaxation"),
+        local_search=_late("linear.local_search:build"),
     ),
     "route": Problem(
         constraint=_late("route.violation:build"),
         violation_words=_counting("leg", "stray or missing"),
-        linear_optimum=_late("route.linear_optimum:minimiser"),
+        linear_optimum=_late("route.linear_optimum:RouteSolver"),
         relaxation=_late("route.linear_optimum:ShortestWalk"),
         local_search=_late("route.local_search:build"),
     ),

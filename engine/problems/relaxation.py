@@ -39,7 +39,7 @@ def forced_in(instance: Instance) -> Fixed:
 
 class Cheapest(NamedTuple):
     bound: float
-    """No solution with the fixed elements costs less. It is infinite if there is none."""
+    """No solution with the fixed elements costs less. The bound is infinite if there is none."""
     amounts: Floats | None = None
     """How much of each element the relaxation's optimum takes, if one was found."""
     other_cost: float = 0.0
@@ -49,11 +49,17 @@ class Cheapest(NamedTuple):
     it out raises the bound by the opposite."""
 
 
+Advance = Callable[[float], tuple[bool, Chosen | None]]
+"""Searches briefly below a cutoff. Returns whether the search is over, and any better choice."""
+QuadraticSearch = Callable[[Floats, float, Fixed, Chosen], Advance]
+"""Starts to minimise c · x + w |Fᵀx|², given c, w, the forced elements and a feasible choice."""
+
+
 class Relaxation(ABC):
-    count: tuple[int, int] | None = None
-    """If the only constraint is on the number of chosen elements: the fewest and the most."""
+    quadratic_search: Callable[[Floats], QuadraticSearch] | None = None
+    """Builds the problem's own method for quadratic costs, if it has one, from the factors F."""
     is_integral = True
-    """Whether its optima are solutions as a rule. Those of a linear program are not."""
+    """Whether the relaxation's optima are usually solutions, unlike a linear program's."""
     is_slow = False
     """Whether a call may take so long that the levels should take turns after each call."""
 

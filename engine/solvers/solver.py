@@ -1,11 +1,4 @@
-"""`solve`: the optimum for each confidence level, or the best found and a bound.
-
-The choice that is most likely to stay within a given budget.
-
-That choice has the most standard deviations between its mean and the budget. If the best
-choice so far has z of them, only a choice whose g at K = z is below the budget has more. So each
-round solves at the latest z, as Dinkelbach's method does, and a few rounds end at the optimum.
-"""
+"""`solve`: the optimum for each confidence level, or the best found and a bound."""
 
 import math
 import numbers
@@ -29,64 +22,6 @@ from .proving import proving
 _LEAST_SECONDS = 0.01
 _NO_GAIN = 1e-12
 _FLOAT_NOISE = 4e-15
-
-
-def checked_budget(budget: Any) -> float:
-    is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
-    if not is_number or not math.isfinite(budget):
-        raise InputError(f"{setting('budget')} must be a finite number, not {budget!r}")
-    return float(budget)
-
-
-def _is_perfect_hedge_at(instance: Instance, answer: Answer, room: float) -> bool:
-    """Whether only the rounding of sample means and covariances parts it from a certain budget."""
-    costs, elements = cost_model_of(instance), list(answer.elements)
-    noise = 0 if costs.means.exact else _FLOAT_NOISE * abs(instance.means[elements]).sum()
-    is_certain = answer.variance <= _FLOAT_NOISE * instance.variances[elements].sum()
-    return not costs.variances_add and is_certain and room >= -noise
-
-
-def best_chance(
-    instance: Instance,
-    budget: float,
-    risk: str,
-    seconds: float | None,
-    cancelled: Callable[[], bool],
-) -> Chance:
-    clock, sense = Clock(seconds), sense_of(instance)
-
-    def solved(*factors: float) -> tuple[Answer, ...]:
-        bounds = Bounds(instance, [Level(RISKS[risk].beta(k), k) for k in factors], risk)
-        left = None if seconds is None else max(clock.left, _LEAST_SECONDS)
-        *_, optimum = proving(bounds, hull=False, seconds=left, cancelled=cancelled)
-        return optimum.solutions
-
-    def margin(answer: Answer) -> float:
-        room = sense.advantage(answer.mean, budget)
-        if _is_perfect_hedge_at(instance, answer, room):
-            return math.inf
-        return room / answer.deviation if answer.variance else math.copysign(math.inf, room + 0.0)
-
-    (best,) = solved(0.0)
-    if margin(best) < 0:
-        is_sure = best.proven or sense.advantage(budget, best.bound) > 0
-        return Chance(budget=budget, best_mean=best.mean, proven=is_sure)
-    best_mean, proven = best.mean, True
-    while (z := margin(best)) < math.inf:
-        # The second level finds a certain choice that costs just the budget, which ties at z.
-        answers = solved(z, 2 * z + 1)
-        found, proven = max(answers, key=margin), all(answer.proven for answer in answers)
-        if margin(found) <= z * (1 + _NO_GAIN):
-            break
-        best, proven = found, margin(found) == math.inf
-        if clock.is_over or cancelled():
-            break
-    beta = RISKS[risk].beta(margin(best))
-    level: dict[str, Any] = {"beta": beta, "k_alpha": margin(best), "cost": budget}
-    solution = Solution(**{f.name: getattr(best, f.name) for f in fields(Solution)} | level)
-    return Chance(
-        budget=budget, best_mean=best_mean, proven=proven, solution=solution, values=best.values
-    )
 
 
 def solve(
@@ -129,14 +64,70 @@ def solving(
     """Ever better results, at least one. The β are proven first, and then the hull."""
     check_seconds(seconds)
     check_choice("risk", risk, RISKS)
-    clock, chance = Clock(seconds), None
+    clock, chance, spent = Clock(seconds), None, 0
     if budget is not None:
-        chance = best_chance(
-            instance, checked_budget(budget), risk, seconds and seconds / 2, cancelled
-        )
-    spent, left = clock.elapsed if chance else 0, seconds and max(clock.left, seconds / 100)
+        is_number = isinstance(budget, numbers.Real) and not isinstance(budget, bool)
+        if not is_number or not math.isfinite(budget):
+            raise InputError(f"{setting('budget')} must be a finite number, not {budget!r}")
+        chance = _best_chance(instance, float(budget), risk, seconds and seconds / 2, cancelled)
+        spent, seconds = clock.elapsed, seconds and max(clock.left, seconds / 100)
     bounds = Bounds(instance, [level_of(beta, risk) for beta in betas], risk)
-    for optimum in proving(
-        bounds, hull=hull, seconds=left if chance else seconds, cancelled=cancelled
-    ):
+    for optimum in proving(bounds, hull=hull, seconds=seconds, cancelled=cancelled):
         yield replace(optimum, budget=chance, seconds=optimum.seconds + spent)
+
+
+def _best_chance(
+    instance: Instance,
+    budget: float,
+    risk: str,
+    seconds: float | None,
+    cancelled: Callable[[], bool],
+) -> Chance:
+    """The choice that is most likely to stay within a given budget.
+
+    That choice has the most standard deviations between its mean and the budget. If the best choice
+    so far has z of them, only a choice whose g at K = z is below the budget has more. So each round
+    solves at the latest z, as Dinkelbach's method does, and a few rounds end at the optimum.
+    """
+    clock, sense = Clock(seconds), sense_of(instance)
+
+    def solved(*factors: float) -> tuple[Answer, ...]:
+        bounds = Bounds(instance, [Level(RISKS[risk].beta(k), k) for k in factors], risk)
+        left = None if seconds is None else max(clock.left, _LEAST_SECONDS)
+        *_, optimum = proving(bounds, hull=False, seconds=left, cancelled=cancelled)
+        return optimum.solutions
+
+    def margin(answer: Answer) -> float:
+        room = sense.advantage(answer.mean, budget)
+        if _is_perfect_hedge_at(instance, answer, room):
+            return math.inf
+        return room / answer.deviation if answer.variance else math.copysign(math.inf, room + 0.0)
+
+    (best,) = solved(0.0)
+    if margin(best) < 0:
+        is_sure = best.proven or sense.advantage(budget, best.bound) > 0
+        return Chance(budget=budget, best_mean=best.mean, proven=is_sure)
+    best_mean, proven = best.mean, True
+    while (z := margin(best)) < math.inf:
+        # The second level finds a certain choice that costs just the budget, which ties at z.
+        answers = solved(z, 2 * z + 1)
+        found, proven = max(answers, key=margin), all(answer.proven for answer in answers)
+        if margin(found) <= z * (1 + _NO_GAIN):
+            break
+        best, proven = found, margin(found) == math.inf
+        if clock.is_over or cancelled():
+            break
+    beta = RISKS[risk].beta(margin(best))
+    level: dict[str, Any] = {"beta": beta, "k_alpha": margin(best), "cost": budget}
+    solution = Solution(**{f.name: getattr(best, f.name) for f in fields(Solution)} | level)
+    return Chance(
+        budget=budget, best_mean=best_mean, proven=proven, solution=solution, values=best.values
+    )
+
+
+def _is_perfect_hedge_at(instance: Instance, answer: Answer, room: float) -> bool:
+    """Whether only the rounding of sample means and covariances parts it from a certain budget."""
+    costs, elements = cost_model_of(instance), list(answer.elements)
+    noise = 0 if costs.means.exact else _FLOAT_NOISE * abs(instance.means[elements]).sum()
+    is_certain = answer.variance <= _FLOAT_NOISE * instance.variances[elements].sum()
+    return not costs.variances_add and is_certain and room >= -noise

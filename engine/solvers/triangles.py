@@ -22,7 +22,7 @@ from ..model.geometry import (
 )
 
 Gains = dict[int, float]
-"""By the index of a β, how much better than the best so far a triangle's apex is."""
+"""How much better than the best so far a triangle's apex is, by the index of a β."""
 
 _FALSE_POSITIONS = 3
 _STEPS = 4096
@@ -42,7 +42,7 @@ class Triangle(NamedTuple):
     left: Support
     right: Support
     apex: Point
-    """In parts of a unit."""
+    """Where the two lines cross, in parts of a unit."""
     stalled: bool
     """Whether the direction that made this triangle found no new point."""
 
@@ -74,13 +74,12 @@ class TriangleSearch:
             self._promising += self._split(triangle, direction)
 
     def settle_hull(self) -> None:
-        """To be called after `settle_betas`."""
+        """Open every triangle that is left. Call `settle_betas` first."""
         self._postponed += self._first_triangle()
         while self._postponed:
             triangle = self._postponed.popleft()
-            self._postponed += self._split(
-                triangle, normal(triangle.left.point, triangle.right.point)
-            )
+            chord = normal(triangle.left.point, triangle.right.point)
+            self._postponed += self._split(triangle, chord)
         self._bounds.hull_settled = True
 
     def _first_triangle(self) -> list[Triangle]:

@@ -24,7 +24,7 @@ from .flags.instance import TerminalReporter
 from .flags.run import Json
 
 if TYPE_CHECKING:
-    from ...engine.experiments import Bounds, Folder, Series, Table, View
+    from ...engine.experiments import BoundMap, Folder, Series, Table, View
 
 
 Format = Annotated[
@@ -44,7 +44,7 @@ class GapOptions:
 
     def bounds(
         self, folder: "Folder", series: Sequence["Series"], work: WorkOptions
-    ) -> "Bounds | None":
+    ) -> "BoundMap | None":
         if not self.gap:
             return None
         optima = experiments.Optima(folder, series, self.solve_seconds, TerminalReporter())

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments import CONFIDENCE, Cell, Growth, Point, Series, Times, costs_title
+from ...engine.experiments import CONFIDENCE, Cell, Growth, Series, SizedSeries, Times, costs_title
 from ...instances.base.csv_writing import csv_text
 from ...instances.base.errors import counted
 from ..output.numbers import NOTHING, spread_text
@@ -126,7 +126,7 @@ def _head(growth: Growth) -> dict[str, Any]:
     }
 
 
-def _record(point: Point) -> dict[str, Any]:
+def _record(point: SizedSeries) -> dict[str, Any]:
     place = {"instance": point.series.cell.instance, "size": point.size}
     return place | point.times._asdict() | {"fitted": point.is_fitted}
 

@@ -1,1 +1,3 @@
-"""Doing a batch's runs, on this machine or on a cluster."""
+"""Doing a batch's runs: `batch.Batch` hands segments of them to workers, on this machine or on a
+`cluster`. `forecast` tells how long that takes, and `optima` solves the batch's instances.
+"""

@@ -1,4 +1,4 @@
-"""Does the runs that a folder lacks, on any Executor. Only this process writes to the folder."""
+"""Doing the runs that a folder lacks, on any Executor. Only this process writes to the folder."""
 
 import contextlib
 import time
@@ -11,10 +11,10 @@ from ....instances import InputError
 from ....instances.base.reporter import Reporter
 from ..processes.pool import WorkerDied
 from ..statistics.overview import Overview
-from ..store.activity import progress_from
 from ..store.cell import Cell, Job, code_for
 from ..store.folder import CHECKPOINT, FAILURE, RESULT, Folder
 from ..store.locks import Locks
+from ..store.presence import progress_from
 from ..store.records import Damaged, write_file, write_record
 from ..store.results import read_result
 from .forecast import Forecast, Tally
@@ -30,7 +30,7 @@ _LAST_CHECKPOINT_SECONDS = 10.0
 
 
 class Workers(Protocol):
-    """An Executor that also knows its size, and hears what its calls announce."""
+    """An Executor that also knows its size, and collects what its calls announce."""
 
     news: deque[Any]
 
@@ -83,7 +83,7 @@ class Batch:
                 done = ended(self._under_way) if self.tally.left else ()
                 # First, so that no worker waits for the disk.
                 self._hand_out(workers, locks, spare=sum(map(_has_result, done)))
-                self._hear(workers.news)
+                self._note_progress(workers.news)
                 for future in done:
                     self._collect(future, locks)
                 yield self.tally
@@ -101,7 +101,7 @@ class Batch:
         """A generator has no checkpoint to give, and may never return."""
         return any(job.cell.has_checkpoints for job in self._under_way.values())
 
-    def _hear(self, news: deque[Any]) -> None:
+    def _note_progress(self, news: deque[Any]) -> None:
         jobs = {(job.cell.key, job.repetition): job for job in self._under_way.values() if news}
         while news:
             key, repetition, *values = news.popleft()
@@ -169,7 +169,7 @@ class Batch:
         for kind in (CHECKPOINT, FAILURE):
             self._folder.file(job, kind).unlink(missing_ok=True)
         self.tally.done += 1
-        self._let_go(job, locks)
+        self._release(job, locks)
 
     def _fail(self, job: Job, error: BaseException, locks: Locks) -> None:
         if isinstance(error, WorkerDied) and job not in self._retried:
@@ -184,9 +184,9 @@ class Batch:
         self.tally.failures[job] = message
         write_record(self._folder.file(job, FAILURE), self.tally.failure_record(job))
         self._reporter.warn(f"{job.title} failed: {message}")
-        self._let_go(job, locks)
+        self._release(job, locks)
 
-    def _let_go(self, job: Job, locks: Locks) -> None:
+    def _release(self, job: Job, locks: Locks) -> None:
         self._forecast.end(job, is_measured=job not in self.tally.failures)
         self._resumed.discard(job)
         locks.release(job)

@@ -8,8 +8,8 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from ..store.activity import Progress, Status
 from ..store.cell import Cell, Job
+from ..store.presence import ProcessStatus, Progress
 
 _LEAST_WINDOW_SECONDS = 2.0
 _MOST_WINDOW_SECONDS = 300.0
@@ -20,7 +20,7 @@ class Forecast:
         """`earlier` has the seconds of each run that is already done."""
         self.progress: dict[Job, Progress] = {}
         self.share = 0.0
-        """Of the work that was left at the start, as of the last `update`."""
+        """The share that is done of the work left at the start, as of the last `update`."""
         self.seconds_left: float | None = None
         self._missing = Counter(job.cell for job in missing)
         self._finished: Counter[Cell] = Counter()
@@ -73,7 +73,7 @@ class Forecast:
         return min(to_budget, expected[cell]) if cell.until_optimal else to_budget
 
     def _expected_seconds(self) -> dict[Cell, float]:
-        """For one run of each cell: as measured, or else as its algorithm did in other cells."""
+        """The seconds of a run of each cell: as measured, or as its algorithm took elsewhere."""
         known = {job.cell: p.seconds / p.share for job, p in self.progress.items() if p.share}
         known |= {cell: self._finished_seconds[cell] / n for cell, n in self._finished.items()}
         seconds: dict[str, float] = defaultdict(float)
@@ -90,6 +90,8 @@ class Forecast:
 
 @dataclass
 class Tally:
+    """A batch's count of its runs, with the forecast for those that are left."""
+
     total: int
     earlier: int
     """Runs that the folder had at the start."""
@@ -97,15 +99,15 @@ class Tally:
     done: int = 0
     failures: dict[Job, str] = field(default_factory=dict)
     tracebacks: dict[Job, str] = field(default_factory=dict)
-    """Of those failures that are mistakes in a user's own algorithm."""
+    """The tracebacks of the failures that are mistakes in a user's own algorithm."""
 
     @property
     def left(self) -> int:
         return self.total - self.earlier - self.done - len(self.failures)
 
     @property
-    def status(self) -> Status:
-        return Status(self.forecast.progress, self.left, self.forecast.seconds_left)
+    def status(self) -> ProcessStatus:
+        return ProcessStatus(self.forecast.progress, self.left, self.forecast.seconds_left)
 
     def failure_record(self, job: Job) -> dict[str, str]:
         details = {"traceback": self.tracebacks[job]} if job in self.tracebacks else {}

@@ -18,8 +18,8 @@ from ....instances.base.spelling import as_plan_key, spelt
 from ....instances.model.content import Content
 from ...search.settings import MOST_EVALUATIONS
 from ..processes.worker import announce, hurry
-from ..store.activity import Progress, progress_from
 from ..store.cell import Job
+from ..store.presence import Progress, progress_from
 from ..store.results import packed_result, result_of
 from ..store.sources import instance_of, unpacked_source
 

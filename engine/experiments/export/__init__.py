@@ -1,1 +1,1 @@
-"""Raw results in formats that other tools read."""
+"""Raw results in formats that other tools read: a `tidy` CSV file, and `iohprofiler`'s folders."""

@@ -29,20 +29,20 @@ _MOST = 2**16 - 1
 _ROUNDED = "the evaluations of improvements are rounded up, by as much as 14 %"
 
 
-class Curve(NamedTuple):
+class Trajectory(NamedTuple):
     rows: list[tuple[int, float]]
     """Evaluations and cost: at evaluation 1, at each change, and at the end."""
     elements: list[int] | None
 
 
 Replay = Callable[[RawRun], list[Changes] | str]
-"""Gives a run's exact changes, or why they cannot be had. It is asked in the order of the runs."""
+"""A callback for a run's exact changes, or why there are none. It gets the runs in order."""
 
 
 def write_iohprofiler(
     runs: Sequence[RawRun], out: Path, reporter: Reporter, replay: Replay
 ) -> None:
-    """All of it, or nothing."""
+    """Write the whole export, or nothing if any of it fails."""
     if out.exists() and (not out.is_dir() or any(out.iterdir())):
         raise InputError(
             f"{setting('out', str(out))}: that exists; the export needs a new or an empty folder"
@@ -77,8 +77,8 @@ def _numbered(keys: Any) -> dict[Any, int]:
     return {key: number for number, key in enumerate(dict.fromkeys(keys), 1)}
 
 
-def _curves(run: RawRun, replayed: list[Changes] | str) -> list[Curve]:
-    """One for each β. Without a replay, from the run's samples."""
+def _curves(run: RawRun, replayed: list[Changes] | str) -> list[Trajectory]:
+    """A trajectory for each β, from the replay or else from the run's samples."""
     details, curves = run.details(), []
     nothing = 0, run.cell.sense.worst
     for level, final in enumerate(run.result.costs):
@@ -97,16 +97,16 @@ def _curves(run: RawRun, replayed: list[Changes] | str) -> list[Curve]:
             for index, row in enumerate(rows)
             if index in (0, len(rows) - 1) or row[1] != rows[index - 1][1]
         ]
-        curves.append(Curve(kept, details.elements[level]))
+        curves.append(Trajectory(kept, details.elements[level]))
     return curves
 
 
 def _write_function(
-    folder: Path, number: int, beta: float, runs: list[tuple[RawRun, Curve]], *, is_exact: bool
+    folder: Path, number: int, beta: float, runs: list[tuple[RawRun, Trajectory]], *, is_exact: bool
 ) -> None:
     labels, cell = runs[0][0].labels, runs[0][0].cell
     stem = f"f{number}_{slug(labels.instance)}"
-    by_dimension: dict[int, list[tuple[RawRun, Curve]]] = {}
+    by_dimension: dict[int, list[tuple[RawRun, Trajectory]]] = {}
     for run, curve in runs:
         by_dimension.setdefault(min(run.result.dimension, _MOST), []).append((run, curve))
     scenarios = []
@@ -142,7 +142,7 @@ def _write_function(
     write_file(folder / f"IOHprofiler_{stem}.json", text.encode() + b"\n")
 
 
-def _run_record(run: RawRun, curve: Curve) -> dict[str, Any]:
+def _run_record(run: RawRun, curve: Trajectory) -> dict[str, Any]:
     end, final = curve.rows[-1]
     bits = [0] * (run.result.dimension if math.isfinite(final) else 0)
     for element in curve.elements or ():

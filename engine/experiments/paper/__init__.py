@@ -1,1 +1,3 @@
-"""The paper's experiments and figures, and how ours agree with them."""
+"""The paper's experiments as plans (`reproduction`, `theorems`), its published figures, and how
+ours agree with them (`agreement`).
+"""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from ..planning.grid import Grid
-from ..statistics.comparison import Bounds, Spread, Table, compare
+from ..statistics.comparison import BoundMap, Spread, Table, compare
 from ..store.results import Result
 from ..store.series import Series
 from .reproduction import COLUMNS, PAPER_RUNS, WEIGHTS_OF_TABLE, Part, published
@@ -24,7 +24,7 @@ class Finding(NamedTuple):
     weights: str
     beta: float | None
     algorithm: str
-    """For a p-value, two with ` vs ` between them."""
+    """The algorithm's name. A p-value has two, with ` vs ` between them."""
     runs: int
     ours: float | None
     published: float
@@ -48,7 +48,7 @@ def is_trap(series: Series) -> bool:
     return series.cell.instance.startswith("trap-")
 
 
-def findings(part: Part, series: Sequence[Series], bounds: Bounds | None) -> list[Finding]:
+def findings(part: Part, series: Sequence[Series], bounds: BoundMap | None) -> list[Finding]:
     found = [_successes(one) for one in series if is_trap(one)]
     tables = compare([one for one in series if not is_trap(one)], bounds=bounds)
     if part.has(2):
@@ -61,7 +61,7 @@ def findings(part: Part, series: Sequence[Series], bounds: Bounds | None) -> lis
 
 
 def ending(result: Result) -> Ending:
-    """By the count of each item type, since the two costs agree in their first ten digits."""
+    """Where a run on the trap ended, by its item types: the two costs agree in ten digits."""
     size, variance, half = result.sizes[0], result.variances[0], result.dimension // 2
     if size is None or variance is None or size != (51 * result.dimension + 99) // 100:
         return "neither"

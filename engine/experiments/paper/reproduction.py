@@ -1,4 +1,4 @@
-"""The paper's experiments, or a part of them, as the blocks of an ordinary plan."""
+"""The paper's published figures, and its experiments as the blocks of an ordinary plan."""
 
 import csv
 from collections.abc import Sequence
@@ -14,15 +14,7 @@ PAPER_SOURCE = "F. Neumann and C. Witt, arXiv 2109.05799"
 PAPER_RUNS = 30
 PAPER_EVALUATIONS = 10_000_000
 COLUMNS = {"one-plus-one": "ea", "gsemo": "gsemo", "convex-gsemo": "convex"}
-"""How the files spell each algorithm."""
-
-
-def published(name: str) -> list[dict[str, str]]:
-    """The rows of `trap` (Table 1), `population` (Table 2) or `costs` (Tables 3 to 5)."""
-    _credit, *lines = (files(__package__ or "") / f"{name}.csv").read_text("utf-8").splitlines()
-    return list(csv.DictReader(lines))
-
-
+"""How the files of published figures spell each algorithm."""
 PAPER_MUTATION = "nonempty"
 TABLES = (1, 2, 3, 4, 5)
 WEIGHTS_OF_TABLE = {3: "uniform", 4: "degree", 5: "negative"}
@@ -33,7 +25,7 @@ _QUICK_REPETITIONS = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Part:
-    """Empty or None means as in the paper."""
+    """The experiments to reproduce. A field that is empty or None is as in the paper."""
 
     tables: Sequence[int] = ()
     instances: Sequence[str] = ()
@@ -85,6 +77,12 @@ class Part:
             "graphs": self.graphs,
             **axes,
         }
+
+
+def published(name: str) -> list[dict[str, str]]:
+    """The rows of `trap` (Table 1), `population` (Table 2) or `costs` (Tables 3 to 5)."""
+    _credit, *lines = (files(__package__ or "") / f"{name}.csv").read_text("utf-8").splitlines()
+    return list(csv.DictReader(lines))
 
 
 def _names(file: str) -> list[str]:

@@ -9,8 +9,7 @@ import numpy as np
 
 from ....instances import Instance
 from ..planning.plan import Block
-from ..statistics.scaling import Growth, scaling, slope
-from ..statistics.times import Times, times_of
+from ..statistics.times import Growth, Times, scaling, slope, times_of
 from ..store.cell import Cell, Job
 from ..store.folder import Folder
 from ..store.series import Series

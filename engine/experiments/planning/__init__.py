@@ -1,1 +1,1 @@
-"""From a plan's TOML to the cells of a batch folder."""
+"""From a `plan`'s TOML to a `grid` of cells, and from there into a batch folder (`merging`)."""

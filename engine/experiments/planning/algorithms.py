@@ -28,7 +28,7 @@ Axes = Mapping[str, list[Any]]
 @dataclass(frozen=True)
 class AlgorithmEntry:
     algorithm: str
-    """One of ours, or `mine.py:search`."""
+    """A built-in algorithm's name, or `mine.py:search`."""
     name: str | None = None
     axes: Axes = field(default_factory=dict)
 
@@ -39,11 +39,11 @@ class Variant(NamedTuple):
     settings: Settings
     name: str | None
     spelt_out: tuple[tuple[str, Any], ...]
-    """As on `Cell`."""
+    """The value for `Cell.spelt_out`."""
 
 
 def read_entry(written: Any, placed: Callable[[str], str]) -> AlgorithmEntry:
-    """From a name, `"name(a=1)"` or a table. `placed` finds a user's file."""
+    """The entry for a name, `"name(a=1)"` or a table. `placed` finds a user's file."""
     table = dict(written) if isinstance(written, dict) else {"algorithm": written}
     text, name = table.pop("algorithm", None), table.pop("name", None)
     if not isinstance(text, str):
@@ -114,7 +114,7 @@ class Algorithms:
         else:
             settings = Settings(**run, betas=(), algorithm=entry.algorithm, options=options)
         if generator := settings.declared.generator:
-            # It names a package that is missing.
+            # This raises if the algorithm needs a package that is missing.
             generator(settings.options)
         recorded = settings.recorded_options
         keys = (*entry.axes, *(key for key in options if key not in recorded))

@@ -27,57 +27,19 @@ from .plan import INSTANCE_AXES, Block, untaken_key
 if TYPE_CHECKING:
     from ...user_code.code import Code
 
-
 _ASKED = [n for n, group in GROUP_OF.items() if group == PROBLEM and n not in SETTING_FIELDS]
-
-
-def has_table(options: LoadOptions) -> bool:
-    return options.weights not in (None, *SETTINGS)
-
-
-def has_matrix(options: LoadOptions) -> bool:
-    return any(getattr(options, name) for name in MATRIX_OPTIONS)
-
-
-def stored_source(content: Content, drafted: Draft) -> Content:
-    """With just the data that the problem reads, and with the costs that the options gave."""
-    on_edges = drafted.kind.chooses_edges
-    options, has_samples = drafted.options, drafted.costs.samples is not None
-    is_fitted = options.hold_out or (has_samples and drafted.costs.cost_model != INDEPENDENT)
-    if has_table(options) or has_matrix(options) or options.cv is not None or is_fitted:
-        return replace(
-            drafted.content,
-            node_costs=None if on_edges else drafted.costs,
-            edge_costs=drafted.costs if on_edges else None,
-            drawn_with=None,
-        )
-    content = drafted.kind.prepared(content, drafted.options)
-    if not on_edges and content.edge_costs and content.edge_costs.variances is None:
-        # A graph is the same source with or without a column of lengths that goes unused.
-        content = replace(content, edges=simple_edges(content.pairs), edge_costs=None)
-    return content
-
-
-def question_extras(given: LoadOptions, drafted: Draft, *, is_redrawn: bool) -> dict[str, Any]:
-    """The plan's settings, and the input's own defaults unless each repetition draws its own."""
-    options = replace(given, maximise=drafted.options.maximise) if is_redrawn else drafted.options
-    extras = {n: v for n, v in options.given().items() if n in (*_ASKED, *APPLIED_OPTIONS)}
-    # The source holds a matrix's numbers, so its file may move.
-    return extras | {name: Path(extras[name]).name for name in MATRIX_OPTIONS if name in extras}
-
-
 DEFAULT_SEED = 1
 
 
 @dataclass
 class Grid:
     cells: dict[Cell, int] = field(default_factory=dict)
-    """Each with its number of repetitions, in the plan's order."""
+    """Each cell with its number of repetitions, in the plan's order."""
     sources: dict[str, Content] = field(default_factory=dict)
     readings: dict[tuple[str, str], None] = field(default_factory=dict)
     """Each instance that comes from a table, with the sentence on how that was read."""
     solve_seconds: dict[Cell, float] = field(default_factory=dict)
-    """Where the plan gives the solver a limit. It changes no result, so it is in no cell."""
+    """The solver's limits that the plan gives. They change no result, so they are in no cell."""
     codes: "dict[str, Code]" = field(default_factory=dict)
     """The users' own algorithms, by the plan's word for each. The folder never holds them."""
 
@@ -121,36 +83,34 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
 def _settings(
     block: Block, variants: list[Variant], reporter: Reporter
 ) -> Iterator[tuple[list[Cell], Content, str]]:
-    """For each instance and weights: its cells, the source to store, and what was read."""
+    """The cells of each instance and weights, with the source to store and what was read."""
     goal = _goal(block)
     fixed = {key: block[key] for key in LOAD_OPTIONS if key in block and key not in INSTANCE_AXES}
     read: dict[bool, Content] = {}
     for chosen in product(block, INSTANCE_AXES):
         options = LoadOptions(**fixed, **chosen)
         # With a table of weights, `columns` describes that table, and the source reads otherwise.
-        if has_table(options) not in read:
-            read[has_table(options)] = _read(block["instance"], options, reporter)
-        content = read[has_table(options)]
+        if _has_table(options) not in read:
+            read[_has_table(options)] = _read(block["instance"], options, reporter)
+        content = read[_has_table(options)]
         drafted = draft(content, replace(options, positions=None), reporter)
         instance = drafted.instance()
         if instance.kind.has_other_costs(instance):
             raise instance.error(
                 "the model has variables that are not 0/1, so it is for solve alone"
             )
-        source = stored_source(content, drafted)
+        source = _stored_source(content, drafted)
         is_fixed = "instance_seed" in chosen or source.drawn_with != content.drawn_with
-        if (
-            has_matrix(options)
-            and drafted.instance_seed is not None
-            and "instance_seed" not in chosen
-        ):
+        is_unseeded = drafted.instance_seed is not None and "instance_seed" not in chosen
+        if _has_matrix(options) and is_unseeded:
             is_fixed = True
             reporter.warn(
                 f"with a matrix, all repetitions on {content.name} see the same random costs; "
                 f"for other draws, give {setting('instance_seed')} a list"
             )
         is_redrawn = source.drawn_with is not None and not is_fixed
-        extras = question_extras(options, drafted, is_redrawn=is_redrawn) | goal
+        extras = _question_extras(options, drafted, is_redrawn=is_redrawn) | goal
+        betas = chosen_betas(instance, block.get("beta"), block.get("alpha"))
         common = {
             "instance": block.get("name", content.name),
             "weights": drafted.weights,
@@ -159,17 +119,50 @@ def _settings(
             "largest_component": bool(options.largest_component),
             "instance_seed": options.instance_seed if is_fixed else None,
             "source": source_digest(source),
-            "draws_weights": not has_table(options) and drafted.instance_seed is not None,
+            "draws_weights": not _has_table(options) and drafted.instance_seed is not None,
             # Falling, so that their order in the plan changes nothing.
-            "betas": tuple(
-                sorted(chosen_betas(instance, block.get("beta"), block.get("alpha")), reverse=True)
-            ),
+            "betas": tuple(sorted(betas, reverse=True)),
         }
         cells = [
             Cell(**common, **search_fields(settings, **extras), name=name, spelt_out=spelt_out)
             for settings, name, spelt_out in variants
         ]
         yield cells, source, drafted.read_as
+
+
+def _has_table(options: LoadOptions) -> bool:
+    return options.weights not in (None, *SETTINGS)
+
+
+def _has_matrix(options: LoadOptions) -> bool:
+    return any(getattr(options, name) for name in MATRIX_OPTIONS)
+
+
+def _stored_source(content: Content, drafted: Draft) -> Content:
+    """The source with just the data that the problem reads, and the costs that the options gave."""
+    on_edges = drafted.kind.chooses_edges
+    options, has_samples = drafted.options, drafted.costs.samples is not None
+    is_fitted = options.hold_out or (has_samples and drafted.costs.cost_model != INDEPENDENT)
+    if _has_table(options) or _has_matrix(options) or options.cv is not None or is_fitted:
+        return replace(
+            drafted.content,
+            node_costs=None if on_edges else drafted.costs,
+            edge_costs=drafted.costs if on_edges else None,
+            drawn_with=None,
+        )
+    content = drafted.kind.prepared(content, drafted.options)
+    if not on_edges and content.edge_costs and content.edge_costs.variances is None:
+        # A graph is the same source with or without a column of lengths that goes unused.
+        content = replace(content, edges=simple_edges(content.pairs), edge_costs=None)
+    return content
+
+
+def _question_extras(given: LoadOptions, drafted: Draft, *, is_redrawn: bool) -> dict[str, Any]:
+    """The plan's settings, and the input's own defaults unless each repetition draws its own."""
+    options = replace(given, maximise=drafted.options.maximise) if is_redrawn else drafted.options
+    extras = {n: v for n, v in options.given().items() if n in (*_ASKED, *APPLIED_OPTIONS)}
+    # The source holds a matrix's numbers, so its file may move.
+    return extras | {name: Path(extras[name]).name for name in MATRIX_OPTIONS if name in extras}
 
 
 def _read(name: str, options: LoadOptions, reporter: Reporter) -> Content:

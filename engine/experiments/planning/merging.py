@@ -1,4 +1,4 @@
-"""Takes a plan's grid into a folder, which may hold an earlier state of the same batch."""
+"""Merging a plan's grid into a folder, which may hold an earlier state of the same batch."""
 
 import contextlib
 import os
@@ -50,9 +50,8 @@ def merge_grid(grid: Grid, folder: Folder, reporter: Reporter) -> int:
     for cell, repetitions in grid.cells.items():
         _keep_source(folder, grid, cell, reporter)
         if repetitions > stored.get(cell, 0) or labels[cell] != (cell.name, cell.spelt_out):
-            folder.write_cell(
-                cell, max(repetitions, stored.get(cell, 0)), grid.sources[cell.source]
-            )
+            most = max(repetitions, stored.get(cell, 0))
+            folder.write_cell(cell, most, grid.sources[cell.source])
     _sweep(folder)
     return sum(max(0, count - grid.cells.get(cell, 0)) for cell, count in stored.items())
 

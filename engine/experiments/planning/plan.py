@@ -19,22 +19,8 @@ from .algorithms import RUN_AXES, checked_values, read_entry
 PLAN_FORMAT = 1
 INSTANCE_AXES = ("weights", "problem", "k", "instance_seed", "cv")
 _COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm", "detach")
-
-
-def _lists() -> tuple[str, ...]:
-    """Besides the axes, the keys whose several values belong to one instance or one run."""
-    repeatable = (name for name, option in LOAD_OPTIONS.items() if option.repeatable)
-    of_search = "risk", "algorithm", *RUN_AXES, *algorithm_options()
-    return "instance", "beta", "alpha", *repeatable, *INSTANCE_AXES, *of_search
-
-
-def _keys() -> tuple[str, ...]:
-    own = "seed", "repetitions", "solve_seconds", "format_version"
-    return *_lists(), *LOAD_OPTIONS, *OTHER_SPELLINGS, *OPPOSITES, *GOAL_EXTRAS, *own
-
-
 Block = dict[str, Any]
-"""Flags by their singular names. Those that may have several values are lists.
+"""Flags by their singular names. A flag that may have several values has a list.
 
 `options` has the values of the remaining keys, each of which some algorithm has to take.
 """
@@ -65,6 +51,18 @@ def read_plan(path: Path) -> list[Block]:
         return [_placed(_block(shared, entry), path.parent) for entry in entries]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _lists() -> tuple[str, ...]:
+    """The keys that take a list: the axes, and those whose values all belong to one run."""
+    repeatable = (name for name, option in LOAD_OPTIONS.items() if option.repeatable)
+    of_search = "risk", "algorithm", *RUN_AXES, *algorithm_options()
+    return "instance", "beta", "alpha", *repeatable, *INSTANCE_AXES, *of_search
+
+
+def _keys() -> tuple[str, ...]:
+    own = "seed", "repetitions", "solve_seconds", "format_version"
+    return *_lists(), *LOAD_OPTIONS, *OTHER_SPELLINGS, *OPPOSITES, *GOAL_EXTRAS, *own
 
 
 def _block(shared: Block, entry: Any) -> Block:

@@ -1,1 +1,1 @@
-"""Child processes on this machine, and how many cores they may use."""
+"""Child processes on this machine: a `pool` of workers, and `detaching` from the terminal."""

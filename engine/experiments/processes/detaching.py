@@ -10,7 +10,7 @@ from ....instances.base.spelling import setting
 
 
 class Background:
-    """Creating one forks, and only the child comes back from that.
+    """A fork of this process. Only the child returns from creating one.
 
     The child has the terminal until `detach`, so that the user sees what goes wrong before. The
     parent then exits with 0; if the child ends first, with the child's code.
@@ -20,25 +20,25 @@ class Background:
         if not hasattr(os, "fork"):
             raise InputError(f"{setting('detach', True)} is not available on this system")
         _flush()
-        heard, self._tell = os.pipe()
+        read_end, self._write_end = os.pipe()
         if child := os.fork():
-            os.close(self._tell)
-            if os.read(heard, 1):
+            os.close(self._write_end)
+            if os.read(read_end, 1):
                 raise SystemExit(0)
             code = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
             raise SystemExit(code if code >= 0 else 128 - code)
-        os.close(heard)
+        os.close(read_end)
 
     def detach(self, log: BinaryIO) -> None:
-        """From now on, this process has no terminal, and all that it prints goes to the log."""
+        """Give up the terminal, and send all that this process prints to the log."""
         _flush()
         os.setsid()
         with Path(os.devnull).open("rb") as nothing:
             os.dup2(nothing.fileno(), 0)
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
-        os.write(self._tell, b".")
-        os.close(self._tell)
+        os.write(self._write_end, b".")
+        os.close(self._write_end)
 
 
 def _flush() -> None:

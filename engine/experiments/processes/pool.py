@@ -1,10 +1,6 @@
 """Worker processes on this machine, as an Executor.
 
 ProcessPoolExecutor fails every call when one worker dies, and its workers survive a killed parent.
-
-A child process that carries out calls. `worker.py` is its other end.
-
-It is not from multiprocessing, which would run the user's script again.
 """
 
 import contextlib
@@ -19,7 +15,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import Any
 
-from .worker import News
+from .worker import Announcement
 
 _START = f"from {__package__}.worker import serve; serve()"
 _ONE_THREAD = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
@@ -30,6 +26,11 @@ class WorkerDied(RuntimeError):
 
 
 class Child:
+    """A child process that carries out calls. `worker.py` is its other end.
+
+    It is not from multiprocessing, which would run the user's script again.
+    """
+
     def __init__(
         self, *, is_silent: bool = False, on_news: Callable[[Any], object] = lambda news: None
     ) -> None:
@@ -41,11 +42,7 @@ class Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if is_silent else None,
-            env={
-                **_ONE_THREAD,
-                **os.environ,
-                "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
-            },
+            env=_ONE_THREAD | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             process_group=0,
         )
         self._sending = threading.Lock()
@@ -79,7 +76,7 @@ class Child:
     def _receive(self) -> tuple[Any, Exception | None] | None:
         assert self.process.stdout
         try:
-            while isinstance(reply := pickle.load(self.process.stdout), News):
+            while isinstance(reply := pickle.load(self.process.stdout), Announcement):
                 self._on_news(reply.value)
             return reply
         except (EOFError, pickle.UnpicklingError):
@@ -116,7 +113,7 @@ class LocalPool(Executor):
         return True
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        """With `cancel_futures`, the calls under way are ended too."""
+        """End the workers. With `cancel_futures`, the calls under way are not waited for."""
         if not cancel_futures:
             self._threads.shutdown()
         with self._lock:

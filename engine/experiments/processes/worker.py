@@ -19,16 +19,16 @@ hurry = threading.Event()
 _to_parent: list[BinaryIO] = []
 
 
-class News(NamedTuple):
+class Announcement(NamedTuple):
     """What a call tells the parent while it is still at work."""
 
     value: Any
 
 
 def announce(value: Any) -> None:
-    """For the thread that carries out the call. Outside a worker it does nothing."""
+    """Send a value to the parent, from the call's own thread. Outside a worker, do nothing."""
     if _to_parent:
-        _send(pickle.dumps(News(value)))
+        _send(pickle.dumps(Announcement(value)))
 
 
 def serve() -> None:

@@ -1,1 +1,3 @@
-"""What a batch's results show: means, tests, convergence and caveats."""
+"""What a batch's results show: an `overview` of its folder, tables of means and tests
+(`comparison`, `standings`), `times` to the optimum, and `convergence`.
+"""

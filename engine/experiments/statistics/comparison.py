@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ...model.costs.sense import Sense
-from ..store.cell import Cell
+from ..store.cell import Cell, Job
 from ..store.labels import Labels, labels_of
 from ..store.series import Series
 from .ranking import pairwise_tests
+
+_MOST_LISTED = 5
+_ROUNDING = 1e-9
 
 
 class Bound(NamedTuple):
@@ -20,8 +23,8 @@ class Bound(NamedTuple):
     proven: bool
 
 
-Bounds = Mapping[tuple[str, float], Bound]
-"""By `Cell.optimum_key` and β."""
+BoundMap = Mapping[tuple[str, float], Bound]
+"""The bound on each optimum, by `Cell.optimum_key` and β."""
 Group = list[tuple[Series, Labels]]
 """The cells that answer one question, and so share a table."""
 
@@ -40,11 +43,11 @@ class Score(NamedTuple):
     """Runs that found nothing feasible. They are in no mean, and rank last in the tests."""
     cost: Spread | None
     is_best: bool = False
-    """It has the least share of infeasible runs, and among those the best mean."""
+    """Whether it has the least share of infeasible runs, and among those the best mean."""
     gap: float | None = None
     """The mean share by which a run is worse than its own instance's optimum."""
     gap_proven: bool = False
-    """If not, the gap is to a bound, and the true one is at most that."""
+    """Whether the gap is to the optimum. If it is to a bound, the true gap is at most that."""
     held_out: float | None = None
     """The mean share of the occasions kept out of the fit in which a run's cost held."""
 
@@ -53,14 +56,14 @@ class Row(NamedTuple):
     beta: float
     scores: tuple[Score, ...]
     p_values: dict[tuple[int, int], float]
-    """By a pair of indices into the algorithms; absent while one of the two has no run."""
+    """The p-value for each pair of indices into the algorithms, once both have a run."""
     optimum: Bound | None = None
-    """The mean over the instances that were run."""
+    """The mean optimum of the instances that were run."""
 
 
 @dataclass(frozen=True)
 class Table:
-    """Tuples have an entry for each algorithm."""
+    """The algorithms on one question. Each tuple but `rows` has an entry for each algorithm."""
 
     instance: str
     weights: str
@@ -84,11 +87,37 @@ class Table:
 
 
 def compare(
-    series: Sequence[Series], *, corrected: bool = False, bounds: Bounds | None = None
+    series: Sequence[Series], *, corrected: bool = False, bounds: BoundMap | None = None
 ) -> tuple[Table, ...]:
-    """With `corrected`, the tests of each row are one family for Holm's correction."""
+    """A table for each question. With `corrected`, each row's tests get Holm's correction."""
     labels = labels_of([one.cell for one in series])
     return tuple(_table(group, corrected, bounds) for group in grouped(series, labels))
+
+
+def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[str]:
+    """What a reader of a batch's figures must be told, since no table would show it."""
+    notes = []
+    total = sum(one.repetitions for one in series)
+    done = sum(len(one.results) for one in series)
+    if done < total:
+        notes.append(f"The batch is not complete: {done:,} of {total:,} runs have a result.")
+    lost = [
+        f"{Job(one.cell, repetition).title} failed: {error}"
+        for one in series
+        for repetition, error in one.failures.items()
+    ]
+    lost += [f"{error}; the batch redoes it" for one in series for error in one.damaged.values()]
+    notes += [f"{line}." for line in lost[:_MOST_LISTED]]
+    if len(lost) > _MOST_LISTED:
+        notes.append(f"Failed or damaged besides these: {len(lost) - _MOST_LISTED:,}.")
+    versions = sorted({result.fractile for one in series for result in one.results.values()})
+    if len(versions) > 1:
+        notes.append(f"The runs come from several versions of Fractile: {', '.join(versions)}.")
+    if bounds and (beyond := _beyond_bounds(series, bounds)):
+        job, sense = beyond[0], beyond[0].cell.sense
+        how = f"{sense.verb} {sense.either('less', 'more')} than its {sense.bound_side} bound"
+        notes.append(f"{job.title} {how}, so the gaps are wrong.")
+    return notes
 
 
 def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:
@@ -99,7 +128,7 @@ def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:
 
 
 def scores_at(series: Sequence[Series], level: int) -> list[Score]:
-    """For the series of one group, at the β of this index."""
+    """The scores of one group's series, at the β of this index."""
     return _marked([_score(one, level) for one in series], series[0].cell.sense)
 
 
@@ -122,23 +151,21 @@ def spread(values: Sequence[float]) -> Spread | None:
     return Spread(least + excess, distance / math.sqrt(len(values) - 1))
 
 
-def _table(group: Group, corrected: bool, bounds: Bounds | None) -> Table:
+def _table(group: Group, corrected: bool, bounds: BoundMap | None) -> Table:
     series = tuple(one for one, _ in group)
+    peaks = ([result.peak_population for result in one.results.values()] for one in series)
+    levels = range(len(series[0].cell.betas))
     return Table(
         instance=group[0][1].instance,
         weights=group[0][1].weights,
         algorithms=tuple(labels.algorithm for _, labels in group),
         series=series,
-        peak_populations=tuple(
-            spread([result.peak_population for result in one.results.values()]) for one in series
-        ),
-        rows=tuple(
-            _row(series, level, corrected, bounds) for level in range(len(series[0].cell.betas))
-        ),
+        peak_populations=tuple(map(spread, peaks)),
+        rows=tuple(_row(series, level, corrected, bounds) for level in levels),
     )
 
 
-def _row(series: Sequence[Series], level: int, corrected: bool, bounds: Bounds | None) -> Row:
+def _row(series: Sequence[Series], level: int, corrected: bool, bounds: BoundMap | None) -> Row:
     scores = scores_at(series, level)
     if bounds is not None:
         scores = [_with_gap(*pair, level, bounds) for pair in zip(scores, series, strict=True)]
@@ -147,7 +174,7 @@ def _row(series: Sequence[Series], level: int, corrected: bool, bounds: Bounds |
     return Row(beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None)
 
 
-def _optimum(series: Sequence[Series], beta: float, bounds: Bounds) -> Bound | None:
+def _optimum(series: Sequence[Series], beta: float, bounds: BoundMap) -> Bound | None:
     seen = {number: r.fingerprint for one in series for number, r in one.results.items()}
     found = [bounds[series[0].cell.optimum_key(fingerprint), beta] for fingerprint in seen.values()]
     if endless := [bound for bound in found if not math.isfinite(bound.cost)]:
@@ -178,7 +205,7 @@ def _marked(scores: list[Score], sense: Sense) -> list[Score]:
     ]
 
 
-def _with_gap(score: Score, series: Series, level: int, bounds: Bounds) -> Score:
+def _with_gap(score: Score, series: Series, level: int, bounds: BoundMap) -> Score:
     cell = series.cell
     found = [
         (cost, bounds[cell.optimum_key(result.fingerprint), cell.betas[level]])
@@ -188,7 +215,22 @@ def _with_gap(score: Score, series: Series, level: int, bounds: Bounds) -> Score
     if not found:
         return score
     gaps = [cell.sense.gap(cost, bound.cost) for cost, bound in found]
-    return score._replace(
-        gap=math.fsum(gaps) / len(found),
-        gap_proven=all(bound.proven for _, bound in found),
-    )
+    is_proven = all(bound.proven for _, bound in found)
+    return score._replace(gap=math.fsum(gaps) / len(found), gap_proven=is_proven)
+
+
+def _beyond_bounds(series: Sequence[Series], bounds: BoundMap) -> list[Job]:
+    return [
+        Job(one.cell, repetition)
+        for one in series
+        for repetition, result in one.results.items()
+        for beta, cost in zip(one.cell.betas, result.costs, strict=True)
+        if (bound := bounds.get((one.cell.optimum_key(result.fingerprint), beta)))
+        and cost is not None
+        and _is_beyond(one.cell.sense, cost, bound.cost)
+    ]
+
+
+def _is_beyond(sense: Sense, cost: float, bound: float) -> bool:
+    excess = sense.advantage(cost, bound)
+    return excess == math.inf or excess > _ROUNDING * abs(bound)

@@ -13,7 +13,7 @@ from ..store.series import Series
 
 
 class Band(NamedTuple):
-    """A run that is not yet feasible counts as infinitely bad, and so may a quartile."""
+    """The quartiles of a cell's costs. A run that is not yet feasible counts as infinitely bad."""
 
     evaluations: NDArray[np.int64]
     low: NDArray[np.float64]
@@ -35,7 +35,7 @@ class Convergence:
         return [self._band(one, beta) for one in series]
 
     def _band(self, series: Series, beta: float) -> Band:
-        """From evaluation 1 to the first end of a run that was not optimal."""
+        """The band from evaluation 1 to the first end of a run that was not optimal."""
         traces = [self._trace(Job(series.cell, repetition)) for repetition in series.results]
         if not traces:
             return Band(np.empty(0, np.int64), *np.empty((3, 0)))
@@ -62,7 +62,7 @@ class Convergence:
 
 
 def _quantile(ranked: NDArray[np.float64], share: float) -> NDArray[np.float64]:
-    """As numpy's, which however makes NaN beside an infinity."""
+    """The quantile as numpy defines it. numpy's own gives NaN beside an infinity."""
     place = share * (len(ranked) - 1)
     below, part = int(place), place % 1
     return (1 - part) * ranked[below] + part * ranked[below + 1] if part else ranked[below]

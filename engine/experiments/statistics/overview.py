@@ -16,12 +16,12 @@ from typing import TYPE_CHECKING, NamedTuple
 from ....instances import InputError
 from ....instances.base.spelling import setting
 from ...search.algorithms import is_own
-from ..store.activity import Activity, Progress, activity_in
 from ..store.cell import Job, check_named, code_for
 from ..store.consistency import check_agreement, check_instances
 from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
 from ..store.labels import Labels, labels_of
 from ..store.locks import Locks
+from ..store.presence import Activity, Progress, activity_in
 from ..store.records import Damaged
 from ..store.results import Result, read_result
 from ..store.series import Series, SeriesReader, State
@@ -45,7 +45,7 @@ class Entry(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class View:
     series: tuple[Series, ...]
-    """One for each cell, in the plan's order."""
+    """A series for each cell, in the plan's order."""
     running: frozenset[Job] = frozenset()
     """The runs that some process has claimed; empty while no batch is at work."""
 
@@ -58,7 +58,7 @@ class View:
         return sum(len(series.results) for series in self.series)
 
     def share(self, progress: Mapping[Job, Progress]) -> float:
-        """Of the work that is done, with long runs counting for more."""
+        """The share of the work that is done, with long runs counting for more."""
         whole = sum(series.cell.effort * series.repetitions for series in self.series)
         done = sum(series.cell.effort * len(series.results) for series in self.series)
         done += sum(job.cell.effort * progress[job].share for job in self.running & set(progress))
@@ -66,7 +66,7 @@ class View:
 
     @cached_property
     def labels(self) -> tuple[Labels, ...]:
-        """One for each series."""
+        """The labels of each series."""
         return tuple(labels_of([series.cell for series in self.series]))
 
     @cached_property
@@ -111,10 +111,10 @@ class Overview:
         self._readers: dict[str, SeriesReader] = {}
         self._view = View(())
         self.activity = Activity()
-        """As of the last `refresh`. It changes all the time, and so is no part of a view."""
+        """The activity at the last `refresh`. It changes all the time, so no view holds it."""
 
     def refresh(self) -> View:
-        """Look again. Only the results that are new are read."""
+        """Read the results that are new, and return the view."""
         places = {key: place for place, key in enumerate(self.folder.order())}
         keys = sorted(self.folder.cell_keys(), key=lambda key: places.get(key, len(places)))
         self._readers = {

@@ -1,10 +1,4 @@
-"""A table's algorithms ranked by each measure: the cost at each β, the hypervolume and the time.
-
-The hypervolume of each final population, as a share of that of all runs' joint front.
-
-Only runs that saw the same instance have a joint front. Means and variances are scaled so that
-those runs' points span the unit square, and the reference point lies a tenth beyond its far corner.
-"""
+"""A table's algorithms ranked by each measure: the cost at each β, the hypervolume and the time."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -27,8 +21,49 @@ REFERENCE = 1.1
 _DECIMALS = 12
 
 
+class Extras(NamedTuple):
+    """What a report is asked for beyond its usual tables."""
+
+    compact: bool = False
+    effect_size: bool = False
+    hypervolume: bool = False
+
+
+class Hypervolumes(NamedTuple):
+    shares: list[Spread | None]
+    """The spread of each algorithm's shares."""
+    ranking: Ranking
+
+
+class Standings(NamedTuple):
+    """A table's rankings. Each is there only if it was asked for."""
+
+    costs: dict[float, Ranking]
+    """The ranking by cost at each β."""
+    times: Ranking | None
+    hypervolumes: Hypervolumes | None
+
+
+def standings_of(folder: Folder, table: Table, extras: Extras) -> Standings:
+    costs, times, hypervolumes = {}, None, None
+    if extras.compact or extras.effect_size:
+        levels = {row.beta: table.cell.betas.index(row.beta) for row in table.rows}
+        costs = {beta: ranking(samples_at(table.series, level)) for beta, level in levels.items()}
+        times = ranking(time_samples(table)) if is_timed(table) else None
+    if extras.hypervolume:
+        shares = hypervolume_shares(folder, table.series)
+        ranked = ranking([[-share for share in sample] for sample in shares])
+        hypervolumes = Hypervolumes(list(map(spread, shares)), ranked)
+    return Standings(costs, times, hypervolumes)
+
+
 def hypervolume_shares(folder: Folder, series: Sequence[Series]) -> list[list[float]]:
-    """For each series of one table, a share for each run: 0 if it found nothing feasible."""
+    """Each run's final hypervolume as a share of that of all runs' joint front, for each series.
+
+    Only runs that saw the same instance have a joint front. Means and variances are scaled so that
+    those runs' points span the unit square, and the reference point lies a tenth beyond its far
+    corner. A run that found nothing feasible has 0.
+    """
     by_instance: dict[str, dict[Job, Points]] = defaultdict(dict)
     for one in series:
         for repetition, result in one.results.items():
@@ -41,7 +76,7 @@ def hypervolume_shares(folder: Folder, series: Sequence[Series]) -> list[list[fl
 
 
 def shares_of(fronts: Sequence[Points]) -> list[float]:
-    """Both coordinates are minimised."""
+    """Each front's share of the joint hypervolume. Both coordinates are minimised."""
     joint = np.concatenate(fronts)
     if not len(joint):
         return [0.0] * len(fronts)
@@ -63,39 +98,3 @@ def _front(folder: Folder, job: Job) -> Points:
             "run the plan again into a new folder"
         )
     return np.array(front, np.float64).reshape(-1, 2) * (job.cell.sense.sign, 1)
-
-
-class Extras(NamedTuple):
-    """What a report is asked for beyond its usual tables."""
-
-    compact: bool = False
-    effect_size: bool = False
-    hypervolume: bool = False
-
-
-class Hypervolumes(NamedTuple):
-    shares: list[Spread | None]
-    """One for each algorithm."""
-    ranking: Ranking
-
-
-class Standings(NamedTuple):
-    """Each part is there only if it was asked for."""
-
-    costs: dict[float, Ranking]
-    """By β."""
-    times: Ranking | None
-    hypervolumes: Hypervolumes | None
-
-
-def standings_of(folder: Folder, table: Table, extras: Extras) -> Standings:
-    costs, times, hypervolumes = {}, None, None
-    if extras.compact or extras.effect_size:
-        levels = {row.beta: table.cell.betas.index(row.beta) for row in table.rows}
-        costs = {beta: ranking(samples_at(table.series, level)) for beta, level in levels.items()}
-        times = ranking(time_samples(table)) if is_timed(table) else None
-    if extras.hypervolume:
-        shares = hypervolume_shares(folder, table.series)
-        ranked = ranking([[-share for share in sample] for sample in shares])
-        hypervolumes = Hypervolumes(list(map(spread, shares)), ranked)
-    return Standings(costs, times, hypervolumes)

@@ -1,1 +1,3 @@
-"""The batch folder: its cells, results, sources and locks."""
+"""The batch `folder` and what it holds: each `cell` with its `series` of `results`, the `sources`,
+and the `locks` and `presence` of the processes at work.
+"""

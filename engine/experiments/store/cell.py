@@ -30,9 +30,9 @@ QUESTION_EXTRAS = (*LOAD_OPTIONS, "risk")
 GOAL_EXTRAS = ("until_optimal", "hull")
 """The extras that say where a run ends."""
 _UNSEEDED_EXTRAS = (*GOAL_EXTRAS, "digest")
-"""These change a cell's name, and leave its seeds alone. The rest belong to the search."""
+"""The extras that change a cell's name but not its seeds. The rest belong to the search."""
 OPTION = "option."
-"""Begins the extra for an option that is recorded only where it differs from its default.
+"""The prefix of the extra for an option that is recorded only where it differs from its default.
 
 A user's option may have any name, such as `k`, and must not be taken for another setting.
 """
@@ -52,7 +52,7 @@ class Cell:
     k: int | None
     largest_component: bool
     instance_seed: int | None
-    """None where each repetition draws its own."""
+    """The instance's seed; None where each repetition draws its own."""
     source: str
     """The digest of the stored graph or table."""
     draws_weights: bool
@@ -65,16 +65,16 @@ class Cell:
     seconds: float | None
     betas: tuple[float, ...]
     seed: int
-    """The plan's."""
+    """The plan's seed."""
 
     extras: tuple[tuple[str, Any], ...] = ()
     """Further settings by name, sorted. Each enters seeds and names only where it is set."""
 
     # These serve labels alone. Changing them changes no seed, and redoes no run.
     name: str | None = field(default=None, compare=False)
-    """The plan's for the algorithm."""
+    """The plan's name for the algorithm."""
     spelt_out: tuple[tuple[str, Any], ...] = field(default=(), compare=False)
-    """Like `extras`: options that the plan sets to their defaults, or beside their algorithm."""
+    """The options that the plan sets to their defaults, or beside their algorithm, by name."""
 
     @cached_property
     def values(self) -> dict[str, Any]:
@@ -135,12 +135,12 @@ class Cell:
 
     @property
     def digest(self) -> str | None:
-        """Of the file, where the algorithm is the user's own."""
+        """The digest of the algorithm's file, where it is the user's own."""
         return self.values.get("digest")
 
     @property
     def has_checkpoints(self) -> bool:
-        """False for a generator, whose state cannot be saved. It starts anew after a stop."""
+        """Whether a run's state can be saved. A generator's cannot, so it starts anew."""
         return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].build is not None
 
     @cached_property
@@ -152,7 +152,7 @@ class Cell:
         return "_".join([*words, digest(self.setting, self.search, rest)[:12]])
 
     def optimum_key(self, fingerprint: str) -> str:
-        """Names the optimum of one of the cell's instances, which depends on the risk too."""
+        """The name of the optimum of one of the cell's instances, which depends on the risk too."""
         return slug(fingerprint if self.risk == DEFAULT_RISK else f"{fingerprint}-{self.risk}")
 
     @property
@@ -229,10 +229,7 @@ def search_fields(settings: Settings, **extras: Any) -> dict[str, Any]:
     if settings.risk != DEFAULT_RISK:
         options["risk"] = settings.risk
     return {
-        **{
-            name: getattr(settings, name)
-            for name in ("algorithm", "mutation", "evaluations", "seed")
-        },
+        **{n: getattr(settings, n) for n in ("algorithm", "mutation", "evaluations", "seed")},
         **{name: options.pop(name, None) for name in ("mu", "max_population")},
         "seconds": settings.seconds and float(settings.seconds),
         "extras": tuple(sorted(pair for pair in options.items() if pair[1] is not None)),
@@ -255,7 +252,7 @@ def _seed(*parts: Any) -> int:
 
 
 def code_for(cell: Cell, codes: Sequence["Code"]) -> "Code | None":
-    """The one that made the cell, even if its file has been renamed."""
+    """The code that made the cell, even if its file has been renamed."""
     function = cell.algorithm.rpartition(":")[2]
     made_it = (c for c in codes if (c.digest, c.name.rpartition(":")[2]) == (cell.digest, function))
     return next(made_it, None)

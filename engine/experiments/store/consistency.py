@@ -1,4 +1,4 @@
-"""Tells a plan that has grown from one that has changed, whose results must not be mixed in."""
+"""Telling a plan that has grown from one that has changed, whose results must not be mixed in."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -23,11 +23,9 @@ def change(old: Cell, planned: Sequence[Cell]) -> str | None:
         for cell in same_input
         if (cell.algorithm, cell.options) == (old.algorithm, old.options)
     ]
+    every_name = dict.fromkeys(name for cell in (old, *same_algorithm) for name in cell.values)
     checks = (
-        (
-            same_algorithm,
-            list(dict.fromkeys(name for cell in (old, *same_algorithm) for name in cell.values)),
-        ),
+        (same_algorithm, every_name),
         ([cell for cell in same_input if cell.setting == old.setting], _OF_A_SETTING),
         (planned, _OF_EVERY_CELL),
     )

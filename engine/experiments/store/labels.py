@@ -34,9 +34,8 @@ def labels_of(cells: Sequence[Cell]) -> list[Labels]:
         asked = by_instance[cell.instance, cell.weights]
         instance = labelled(cell.instance, cell, [name for name in of_instance if name in asked])
         settings = [name for name in of_search + of_run if name in told]
-        labels.append(
-            Labels(instance, cell.weights, labelled(algorithm_name(cell), cell, settings))
-        )
+        algorithm = labelled(algorithm_name(cell), cell, settings)
+        labels.append(Labels(instance, cell.weights, algorithm))
     return labels
 
 
@@ -68,7 +67,7 @@ def question_columns(cells: Sequence[Cell]) -> list[str]:
 
 
 def extra_value(cell: Cell, name: str) -> Any:
-    """For a table's cell: also where the setting is left at a default that has a name."""
+    """An extra's value for a table. The risk and the sense have one even at their defaults."""
     return getattr(cell, name) if name in ("risk", "maximise") else flat(cell.shown.get(name))
 
 
@@ -85,7 +84,7 @@ def costs_title(cell: Cell) -> str:
 def _differing(
     cells: Sequence[Cell], names: Sequence[str], family: Callable[[Cell], Hashable]
 ) -> dict[Hashable, set[str]]:
-    """For each family, the settings in which its cells differ."""
+    """The settings in which the cells of each family differ."""
     first: dict[Hashable, Cell] = {}
     found: dict[Hashable, set[str]] = defaultdict(set)
     for cell in cells:

@@ -35,7 +35,7 @@ class Locks:
             os.close(self._file)
 
     def take(self, job: Job) -> bool:
-        """False if another process has the run."""
+        """Lock the run. Returns False if another process has it."""
         return self._file is None or self._lock(os.F_TLOCK, _place(job), 1)
 
     def release(self, job: Job) -> None:

@@ -1,20 +1,23 @@
-"""Which processes are at work on a folder, and asking them to stop.
+"""Which processes are at work on a folder, how far their runs have come, and asking them to stop.
 
 The request is a file that the batch looks for. No signal is sent, so a process id that has been
-given to another process does no harm, and a batch on another host hears it too.
+given to another process does no harm, and a batch on another host gets the request too.
 """
 
 import contextlib
 import errno
+import math
 import os
 import platform
 import secrets
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, BinaryIO, NamedTuple, Self
 
+from ....instances import InputError
+from .cell import Cell, Job
 from .records import Damaged, encoded, read_record, reading
 
 if sys.platform != "win32":
@@ -54,7 +57,7 @@ class Presence:
         self._file.close()
 
     def publish(self, status: dict[str, Any]) -> None:
-        """For watchers. It is soon out of date, so it is not synced and may fail in silence."""
+        """Write the status for watchers. It is soon stale, so it is not synced, and may fail."""
         draft = self._path.with_suffix(".part")
         with contextlib.suppress(OSError):
             draft.write_bytes(encoded({"format": 1, **status}))
@@ -81,7 +84,7 @@ class Process(NamedTuple):
 
     @property
     def is_at_work(self) -> bool:
-        """By its lock. Another host's lock may not show here, so there its heartbeat counts too."""
+        """Whether it holds its lock. Another host's may not show, so its heartbeat counts too."""
         try:
             with self.path.open("rb") as file:
                 is_free = _try_lock(file, shared=True)
@@ -108,8 +111,63 @@ class Process(NamedTuple):
             raise OSError(f"cannot write {request}: {error.strerror}") from error
 
 
+class Progress(NamedTuple):
+    """How far one run has come."""
+
+    evaluations: int
+    seconds: float
+    share: float
+    """The share of the run's budget that is used."""
+    rate: float
+    """The recent number of evaluations a second."""
+    costs: tuple[float | None, ...]
+    """The best cost for each β; None while nothing is feasible."""
+
+
+class ProcessStatus(NamedTuple):
+    """What one batch process publishes for those who watch its folder."""
+
+    progress: Mapping[Job, Progress]
+    runs_left: int
+    seconds_left: float | None
+
+    def as_record(self) -> dict[str, Any]:
+        runs = [[job.cell.key, job.repetition, *one] for job, one in self.progress.items()]
+        return {"runs": runs, "runs_left": self.runs_left, "seconds_left": self.seconds_left}
+
+
+class Activity(NamedTuple):
+    """The joint status of all the processes that are at work on a folder."""
+
+    processes: tuple[Process, ...] = ()
+    progress: Mapping[Job, Progress] = {}
+    runs_left: int = 0
+    """The sum over the processes. It lacks the runs of shards that have not started."""
+    seconds_left: float | None = None
+    """The time until the last of the processes ends."""
+    is_stopping: bool = False
+
+
+def activity_in(folder: Path, cells: Iterable[Cell], missing: int) -> Activity:
+    """`missing` is the number of runs that the folder lacks."""
+    processes = tuple(processes_at_work(folder, tidying=False))
+    if not processes:
+        return Activity()
+    by_key = {cell.key: cell for cell in cells}
+    found = [status for one in processes if (status := _read(one.status_file, by_key))]
+    runs_left = sum(status.runs_left for status in found)
+    times = [status.seconds_left for status in found if status.seconds_left is not None]
+    seconds_left = max(times) if len(times) == len(processes) else None
+    if seconds_left and len(processes) > 1 and runs_left > missing:
+        # Processes that were given the same runs share them out, but each counts them all.
+        seconds_left *= missing / runs_left
+    progress = {job: one for status in found for job, one in status.progress.items()}
+    is_stopping = all(process.is_asked_to_stop for process in processes)
+    return Activity(processes, progress, runs_left, seconds_left, is_stopping)
+
+
 def processes_at_work(folder: Path, *, tidying: bool = True) -> Iterator[Process]:
-    """With `tidying`, it removes the files that killed processes have left behind."""
+    """The processes at work. With `tidying`, the files of killed processes are removed."""
     for path in sorted((folder / _FOLDER).glob("*.json")):
         with contextlib.suppress(FileNotFoundError, PermissionError, Damaged), reading(path):
             record = read_record(path)
@@ -118,6 +176,13 @@ def processes_at_work(folder: Path, *, tidying: bool = True) -> Iterator[Process
                 yield process
             elif tidying:
                 _remove(path)
+
+
+def progress_from(values: Iterable[Any]) -> Progress:
+    """A run's progress, from the plain values that a file or a message holds."""
+    evaluations, seconds, share, rate, costs = values
+    finite = (float(cost) if cost is not None and math.isfinite(cost) else None for cost in costs)
+    return Progress(int(evaluations), float(seconds), float(share), float(rate), tuple(finite))
 
 
 def _try_lock(file: BinaryIO, *, shared: bool) -> bool | None:
@@ -135,3 +200,17 @@ def _remove(path: Path) -> None:
     for each in (path, *map(path.with_suffix, (_REQUEST, _STATUS, ".part"))):
         with contextlib.suppress(OSError):
             each.unlink()
+
+
+def _read(path: Path, cells: Mapping[str, Cell]) -> ProcessStatus | None:
+    """A process's status; None if it has only just started, or is of another release."""
+    with contextlib.suppress(OSError, InputError), reading(path):
+        record = read_record(path)
+        progress = {
+            Job(cells[key], int(repetition)): progress_from(values)
+            for key, repetition, *values in record["runs"]
+            if key in cells
+        }
+        seconds = record["seconds_left"]
+        return ProcessStatus(progress, int(record["runs_left"]), seconds and float(seconds))
+    return None

@@ -31,7 +31,7 @@ class Series:
     checkpoints: frozenset[int]
 
     def state(self, repetition: int) -> State:
-        """By the files alone, which do not show that a run is running."""
+        """The run's state by the files alone, which do not show that it is running."""
         if repetition in self.results:
             return "done"
         if repetition in self.damaged or repetition in self.failures:

@@ -29,7 +29,7 @@ _DATA_OF_FORMAT_3 = ("variance/", "group/", "rule_betas")
 
 
 def source_digest(content: Content) -> str:
-    """Of what was read, so a file that is only moved or laid out anew is the same source."""
+    """The digest of what was read, so a file that is moved or laid out anew is the same source."""
     header, arrays = _parts(content)
     digest = hashlib.sha256(json.dumps(header, sort_keys=True).encode())
     for name, array in arrays.items():

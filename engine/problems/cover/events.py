@@ -36,7 +36,7 @@ class CoverEvents(NamedTuple):
     covering: violation.Covering
     row_starts: Integers
     row_columns: Indices
-    """Rising within each row."""
+    """The columns of each row, in rising order."""
     may_enter: Bits
     """The columns that may be added by themselves without making the offspring worse."""
     may_leave: Bits

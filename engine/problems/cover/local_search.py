@@ -115,7 +115,7 @@ def _vary(searcher: Chains, working: Working, archive: Any, problem: Any, state:
 
 @inlined
 def _chain(searcher: Chains, working: Working, state: State) -> tuple[bool, int]:
-    """Whether it ended on a cover that is no dearer, and how many rows it penalised."""
+    """Whether the chain ended on a cover that is no dearer, and how many rows it penalised."""
     coverage, generator = searcher.coverage, state.generators[0]
     length = _SHORTEST * _LONGEST // (_SHORTEST + draw_below(generator, _LONGEST))
     choices = columns_of(coverage, draw_below(generator, len(coverage.rows)))

@@ -93,10 +93,9 @@ def cover_of(instance: Instance) -> Cover:
 
 def open_cover(instance: Instance) -> Cover:
     """What is left to decide once the included and the excluded elements are settled."""
-    cover = cover_of(instance)
     included = np.zeros(instance.size, np.bool_)
     included[list(instance.included)] = True
-    return cover.deciding(included, ~instance.allowed)
+    return cover_of(instance).deciding(included, ~instance.allowed)
 
 
 def reduced(cover: Cover, criteria: Sequence[NDArray[Any]], clock: Clock | None = None) -> Cover:
@@ -176,6 +175,6 @@ def _inclusions(sets: Integers, items: Integers) -> tuple[Integers, Integers]:
 
 
 def _spread(starts: Integers, counts: Integers) -> tuple[Integers, Integers]:
-    """For each `i`, the pairs (i, starts[i]) … (i, starts[i] + counts[i] − 1)."""
+    """The pairs (i, starts[i]) … (i, starts[i] + counts[i] − 1), for each `i`."""
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, np.arange(len(owners)) + (starts - np.cumsum(counts) + counts)[owners]

@@ -28,7 +28,7 @@ class Covering(NamedTuple):
 
     starts: Indices
     rows: Indices
-    """Shortest first: those are the likeliest to have lost their only chosen column."""
+    """Each column's shortest rows come first, being likeliest to lose their only chosen column."""
     mask_starts: Indices
     mask_words: Indices
     masks: Integers

@@ -46,7 +46,7 @@ def violation_words(instance: Instance, violation: float) -> str:
 
 
 def _names(instance: Instance) -> str:
-    """One or two rules are named."""
+    """The rules as the user typed them if there are one or two, and else `the rules`."""
     texts = list(dict.fromkeys(typed_texts(instance.data)))
     is_plain = len(texts) <= 2 and not (instance.included or instance.excluded)
     return " or ".join(texts) if is_plain else "the rules"

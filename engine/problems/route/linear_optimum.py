@@ -1,11 +1,4 @@
-"""The shortest route under a linear cost. It loads no kernel, and HiGHS only if it must.
-
-The shortest walk under costs of either sign, as a bound on routes.
-
-Dijkstra's algorithm needs costs of at least 0. Node potentials, as in Johnson's algorithm, make
-most negative costs vanish. Any that remain are raised to 0 and added to the bound, as if a route
-could collect them all.
-"""
+"""The shortest route under a linear cost. It loads no kernel, and HiGHS only if it must."""
 
 import math
 from dataclasses import replace
@@ -14,30 +7,27 @@ import numpy as np
 
 from ....instances import InputError
 from ....instances.model.problems.route import travelled
-from ...model.bounds import Bounds, Chosen, Minimise
+from ...model.bounds import Bounds, Chosen
 from ...model.clock import Clock
 from ...model.costs.independent import independent_twin
 from ...model.geometry import VARIANCE_ONLY, Direction, Line, Point, tangent
 from ..relaxation import Cheapest, Fixed, Floats, Relaxation
 from .negotiation import first_route, negotiated_route
-from .network import Network
-from .walks import Layers, Walks
+from .network import Layers, Network, Walks
 
 # However short the time limit, an answer needs one route.
 _FIRST_ROUTE_SECONDS = 2.0
+_MOST_ROUNDS = 30
+_ROUNDING = 1e-15
 
 
-def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
-    return _Minimiser(bounds, clock).minimise
-
-
-class _Minimiser:
+class RouteSolver:
     def __init__(self, bounds: Bounds, clock: Clock) -> None:
         self._bounds, self._clock, self._layers = bounds, clock, Layers(bounds.instance)
         self._are_levels_bounded = False
         self._add(first_route(bounds.instance, self._layers, max(clock.left, _FIRST_ROUTE_SECONDS)))
 
-    def minimise(self, direction: Direction) -> Point:
+    def __call__(self, direction: Direction) -> Point:
         walks, optimum = self._bound_by_walk(direction)
         if optimum is not None:
             return optimum
@@ -78,11 +68,14 @@ class _Minimiser:
         return self._bounds.add_solution(chosen)
 
 
-_MOST_ROUNDS = 30
-_ROUNDING = 1e-15
-
-
 class ShortestWalk(Relaxation):
+    """The shortest walk under costs of either sign, as a bound on routes.
+
+    Dijkstra's algorithm needs costs of at least 0. Node potentials, as in Johnson's algorithm, make
+    most negative costs vanish. Any that remain are raised to 0 and added to the bound, as if a
+    route could collect them all.
+    """
+
     def __init__(self, bounds: Bounds, clock: Clock) -> None:
         super().__init__(bounds, clock)
         self._instance = independent_twin(bounds.instance)

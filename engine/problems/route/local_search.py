@@ -42,17 +42,17 @@ class Router(NamedTuple):
     included: Integers
     is_included: Flags
     first_route: Bits
-    """Stands in for a parent that is no route."""
+    """The route that replaces a parent that is no route."""
     sources: Integers
-    """Scratch, as is all below: where each stretch begins."""
+    """Where each stretch begins. This field and those below are scratch."""
     targets: Integers
     owners: Integers
-    """By node: the stretch that passes it, or `_FREE`, or `_CLOSED` to all."""
+    """The stretch that passes each node, or `_FREE`, or `_CLOSED` to all."""
     entered_by: Integers
-    """By node: the edge by which a stretch enters it, or −1."""
+    """The edge by which a stretch enters each node, or −1."""
     distances: Floats
     arrivals: Integers
-    """By node: the last arc of the shortest way to it."""
+    """The last arc of the shortest way to each node."""
     waiting: Records
 
 

@@ -14,10 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from ...model.clock import Clock, GaveUp, OutOfTime
-from ..highs.program import Program
-from ..highs.solver import SCALED_TOTAL, Solver, Status
-from .network import Numbers
-from .walks import Layers, Walks
+from ..highs import SCALED_TOTAL, ModelStatus, Program, Solver
+from .network import Layers, Numbers, Walks
 
 FIRST_ARCS = 400
 _GROWTH = 3
@@ -93,9 +91,8 @@ def _solve(layers: Layers, arcs: Numbers, costs: Numbers, clock: Clock) -> list[
             raise GaveUp("HiGHS returned legs that are no route")
         for cycle in cycles:
             inside = heads[cycle] % nodes
-            ways_in = np.flatnonzero(
-                np.isin(heads % nodes, inside) & ~np.isin(tails % nodes, inside)
-            )
+            enters = np.isin(heads % nodes, inside) & ~np.isin(tails % nodes, inside)
+            ways_in = np.flatnonzero(enters)
             solver.add_row(ways_in, np.ones(len(ways_in)), 1, math.inf)
     return None
 
@@ -115,20 +112,17 @@ def _loaded(layers: Layers, arcs: Numbers, costs: Numbers) -> Solver:
     every = np.arange(count, dtype=np.int32)
 
     def rows_by(keys: Numbers, wanted: Any) -> Any:
-        """For each wanted key, in rising order, the sum of the arcs that have it."""
+        """A row for each wanted key, in rising order, that sums the arcs with that key."""
         hit = np.isin(keys, wanted)
         places = np.searchsorted(wanted, keys[hit]), every[hit]
         return csr_array((np.ones(hit.sum()), places), (len(wanted), count))
 
-    met, places = (
-        np.unique(np.r_[tails, heads, network.start, network.end]),
-        np.unique(heads % nodes),
-    )
+    met = np.unique(np.r_[tails, heads, network.start, network.end])
+    places = np.unique(heads % nodes)
     supply = (met == network.start) * 1.0 - (met == network.end)
     flow = rows_by(tails, met) - rows_by(heads, met)
-    matrix: Any = vstack(
-        [flow, rows_by(heads % nodes, places), rows_by(edges, layers.included)], format="csr"
-    )
+    visits, legs = rows_by(heads % nodes, places), rows_by(edges, layers.included)
+    matrix: Any = vstack([flow, visits, legs], format="csr")
     lower = np.r_[supply, np.zeros(len(places)), np.ones(len(layers.included))]
     upper = np.r_[supply, np.ones(len(places) + len(layers.included))]
     program = Program.binary(count, matrix.indptr, matrix.indices, matrix.data, lower, upper)
@@ -142,8 +136,8 @@ def _run(solver: Solver, clock: Clock) -> Numbers | None:
     """The columns that are 1 in an optimum; None if there is no solution."""
     clock.check()
     status, values, _ = solver.solve(clock.left, lambda bound: clock.is_over)
-    if status is Status.STOPPED:
+    if status is ModelStatus.STOPPED:
         raise OutOfTime
-    if status is Status.UNBOUNDED:
+    if status is ModelStatus.UNBOUNDED:
         raise GaveUp("HiGHS calls the program of a route unbounded")
     return None if values is None else np.flatnonzero(values > 0.5)

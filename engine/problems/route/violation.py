@@ -39,13 +39,13 @@ class Route(NamedTuple):
     included: int
     is_included: Flags
     is_on_course: Flags
-    """By arc."""
+    """Whether each arc is on course."""
     missing: Indices
-    """By node: the fewest legs on course to the end."""
+    """The fewest legs on course from each node to the end."""
     signatures: Integers
     """Each edge has the xor of its ends' random keys, so the edges of a cycle cancel."""
     visits: Integers
-    """Scratch, as is all below: which walk last saw each node."""
+    """Which walk last saw each node. This field and the next are scratch."""
     walks: Record
 
 

@@ -1,5 +1,5 @@
 """The exact solver for correlated costs, in which a solution's variance is xᵀΣx.
 
-Any problem is solved by branch and bound (`tree`), with bounds from Frank-Wolfe steps over the
-problem's linear relaxation. Items under a count also have a compiled branch and bound (`counting`).
+It offers `search.CorrelatedSearch`. Any problem is solved by branch and bound (`tree`), with bounds
+from Frank-Wolfe steps over its `Relaxation`, which may also bring a faster search of its own.
 """

@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 
 from ...model.bounds import Bounds
 from ...problems.relaxation import Cheapest, Fixed, Floats, Relaxation, forced_in
-from .goals import Convex, best_mixture
 from .variance import Variance
 
 INTEGRALITY_TOLERANCE = 1e-6
@@ -22,6 +21,34 @@ _ROUNDING = 4e-15
 _CLOSE_ENOUGH = 0.1
 _STALLED = 1e-6
 _FLATTER = 0.8, 0.6, 0.4, 0.2
+_RIDGE = 1e-13
+# A length has no gradient at 0, which a perfect hedge can reach, so it is rounded off there.
+_SMOOTHING = 1e-7
+
+
+class Penalty(NamedTuple):
+    """φ: `factor` times the length of a vector, or times its square."""
+
+    factor: float
+    is_squared: bool
+
+    def of(self, vector: Floats) -> float:
+        square = float(vector @ vector)
+        return self.factor * (square if self.is_squared else math.sqrt(square))
+
+    def conjugate(self, slope: Floats) -> float:
+        """φ(z) ≥ slope · z − this, for any z and any slope that `_best_mixture` returns."""
+        return float(slope @ slope) / (4 * self.factor) if self.is_squared and self.factor else 0.0
+
+
+class Convex(NamedTuple):
+    """per_mean · mean + per_diagonal · s + penalty(intercept + gradient · s, Fᵀx), for s = d · x"""
+
+    per_mean: float
+    per_diagonal: float
+    penalty: Penalty
+    intercept: float = 0.0
+    gradient: float = 0.0
 
 
 class Vertex(NamedTuple):
@@ -69,6 +96,13 @@ class Descent(NamedTuple):
     has_converged: bool = False
 
 
+class Mixture(NamedTuple):
+    weights: Floats
+    slope: Floats
+    """The gradient of φ there."""
+    cost: float
+
+
 class FrankWolfe:
     def __init__(self, bounds: Bounds, variance: Variance) -> None:
         means = bounds.cost_model.means
@@ -88,7 +122,7 @@ class FrankWolfe:
         cutoff: Callable[[], float],
         most_steps: int,
     ) -> Descent:
-        """It ends early if the bound reaches the cutoff, or plainly never will."""
+        """Take up to `most_steps`, and fewer if the bound reaches the cutoff or plainly won't."""
         iterate, cost = self._corrected(convex, iterate.within(fixed))
         best = Descent(-math.inf, iterate, cost, self.means, None)
 
@@ -152,7 +186,7 @@ class FrankWolfe:
         linear = convex.per_mean * means + convex.per_diagonal * diagonals
         exposures = np.array([each.exposures for each in vertices])
         vectors = np.column_stack([convex.intercept + convex.gradient * diagonals, exposures])
-        mixture = best_mixture(linear, vectors, iterate.weights, convex.penalty)
+        mixture = _best_mixture(linear, vectors, iterate.weights, convex.penalty)
         kept = np.flatnonzero(mixture.weights > 0)
         vertices = tuple(vertices[index] for index in kept)
         return Iterate(vertices, mixture.weights[kept], mixture.slope), mixture.cost
@@ -164,3 +198,52 @@ class FrankWolfe:
         means = convex.per_mean * np.abs(self.means[vertex.elements]).sum()
         risks = math.sqrt(slope @ slope) * np.sqrt(self.squares[vertex.elements]).sum()
         return _ROUNDING * float(means + risks)
+
+
+def _best_mixture(linear: Floats, vectors: Floats, weights: Floats, penalty: Penalty) -> Mixture:
+    """The best convex combination of a few vertices, from these weights on: the correction step.
+
+    Vertex j has a linear cost lⱼ and a vector zⱼ. Weights λ cost Σλⱼlⱼ + φ(|Σλⱼzⱼ|). As in Wolfe's
+    algorithm for the nearest point, each round finds the best weights of any sign, and drops the
+    first vertex whose weight reaches 0.
+    """
+    if penalty.factor == 0 or not vectors.any():
+        best = np.arange(len(linear)) == linear.argmin()
+        return Mixture(best * 1.0, np.zeros(vectors.shape[1]), float(linear.min()))
+    weights, active = weights.copy(), np.arange(len(linear))
+    while True:
+        change, slope = _towards_best(linear[active], vectors[active], weights[active], penalty)
+        falling = np.flatnonzero(change < 0)
+        room = weights[active[falling]] / -change[falling]
+        if slope is not None and room.min(initial=1) >= 1:
+            weights[active] = (weights[active] + change).clip(min=0)
+            return Mixture(weights, slope, float(linear @ weights) + penalty.of(weights @ vectors))
+        weights[active] = (weights[active] + room.min() * change).clip(min=0)
+        weights[active[falling[room.argmin()]]] = 0
+        active = np.delete(active, falling[room.argmin()])
+
+
+def _towards_best(
+    linear: Floats, vectors: Floats, weights: Floats, penalty: Penalty
+) -> tuple[Floats, Floats | None]:
+    """The change to the best weights that add up to 1, and the gradient of φ there.
+
+    If the cost falls without limit, the change is a direction in which it does, with no gradient.
+    """
+    edges, rises = vectors[1:] - vectors[0], linear[1:] - linear[0]
+    size = float(np.square(vectors).sum(axis=1).max()) or 1e-200
+    gram = edges @ edges.T
+    gram[np.diag_indices(len(gram))] += _RIDGE * (gram.diagonal() + _RIDGE * size)
+    # The optimum lies on a ray: from the point nearest to 0, along the fall of the linear cost.
+    to_nearest, descent = np.linalg.solve(gram, -np.column_stack([edges @ vectors[0], rises])).T
+    nearest, fall = vectors[0] + to_nearest @ edges, float(-rises @ descent)
+    if penalty.is_squared:
+        length = 1 / (2 * penalty.factor)
+    elif fall < penalty.factor**2:
+        length = math.sqrt((nearest @ nearest + _SMOOTHING**2 * size) / (penalty.factor**2 - fall))
+    else:
+        return np.append(-descent.sum(), descent), None
+    best, slope = to_nearest + length * descent, nearest / length + descent @ edges
+    if not penalty.is_squared:
+        slope *= penalty.factor / max(penalty.factor, math.sqrt(slope @ slope))
+    return np.append(1 - best.sum(), best) - weights, slope

@@ -24,7 +24,7 @@ from ...problems import PROBLEMS
 from ...problems.relaxation import Cheapest, Fixed, Floats, Relaxation, forced_in
 
 
-class _Result(NamedTuple):
+class _TwinOptimum(NamedTuple):
     bound: float
     is_proven: bool
     chosen: Chosen
@@ -80,16 +80,15 @@ class LinearOptimum(Relaxation):
         self._latest = chosen
         if (taken_anyway & ~chosen).any() and self._is_feasible(chosen | taken_anyway):
             chosen = chosen | taken_anyway
-        bound = (
-            scale * (bound - self._sense.signed(kind.fixed_cost(instance))) + costs @ taken_anyway
-        )
+        fixed_cost = self._sense.signed(kind.fixed_cost(instance))
+        bound = scale * (bound - fixed_cost) + costs @ taken_anyway
         return Cheapest(bound, chosen * 1.0, self._sense.signed(others.cost))
 
     def offer(self, chosen: Chosen) -> None:
         if not np.array_equal(chosen, self._latest) and self._is_feasible(chosen):
             self.bounds.add_solution(chosen)
 
-    def _solve(self, twin: Instance, clock: Clock, seconds: float) -> _Result:
+    def _solve(self, twin: Instance, clock: Clock, seconds: float) -> _TwinOptimum:
         """Once the twin has a solution, its proof gets `seconds` more at most."""
         assert self._problem.linear_optimum is not None
         bounds = Bounds(twin, [Level(0.5, 0.0)], self.bounds.risk)
@@ -100,7 +99,7 @@ class LinearOptimum(Relaxation):
             bounds.settled = {0}
         (answer,), (best, chosen) = bounds.optimum(0).solutions, bounds.cheapest_in(MEAN_ONLY)
         bound = self._sense.signed(answer.bound)
-        return _Result(bound, answer.proven, chosen, bounds.others_at(best))
+        return _TwinOptimum(bound, answer.proven, chosen, bounds.others_at(best))
 
     def _is_feasible(self, chosen: Chosen) -> bool:
         if self._instance.kind.has_other_costs(self._instance):

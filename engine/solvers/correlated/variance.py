@@ -45,7 +45,7 @@ def split_variance(instance: Instance, clock: Clock) -> Variance:
 
 
 def _split(instance: Instance, covariance: Floats, clock: Clock) -> Variance:
-    """It works on correlations, so that a small variance keeps its digits beside a large one."""
+    """Split the correlations, so that a small variance keeps its digits beside a large one."""
     risky = np.flatnonzero(covariance.diagonal() > 0)
     deviations = np.sqrt(covariance.diagonal()[risky])
     correlation = covariance[np.ix_(risky, risky)] / deviations / deviations[:, None]

@@ -6,8 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import highspy
 import numpy as np
 
-from fractile.engine.problems.highs.program import Program
-from fractile.engine.problems.highs.solver import Solver, Status
+from fractile.engine.problems.highs import ModelStatus, Program, Solver
 
 ONE_OF_TWO = Program.binary(2, np.array([0, 2]), np.array([0, 1]), 1, 1, math.inf)
 
@@ -25,7 +24,7 @@ def test_highs_starts_no_threads_of_its_own(monkeypatch):
         highspy.Highs, "run", lambda self: threads.append(self.getOptions().threads) or run(self)
     )
     with ThreadPoolExecutor(1) as fresh:
-        assert fresh.submit(cheaper_of_two).result() == (Status.OPTIMAL, [0, 1], 2)
+        assert fresh.submit(cheaper_of_two).result() == (ModelStatus.OPTIMAL, [0, 1], 2)
     assert threads == [1]
 
 
@@ -39,4 +38,4 @@ def test_it_solves_after_the_users_own_highs_has_sized_the_thread_pool():
         return cheaper_of_two()
 
     with ThreadPoolExecutor(1) as fresh:
-        assert fresh.submit(after_the_user).result() == (Status.OPTIMAL, [0, 1], 2)
+        assert fresh.submit(after_the_user).result() == (ModelStatus.OPTIMAL, [0, 1], 2)

@@ -15,7 +15,7 @@ from fractile.engine import Run, solve
 from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.costs import model
 from fractile.engine.model.costs.independent import IndependentCosts, independent_twin
-from fractile.engine.problems import PROBLEMS
+from fractile.engine.problems import PROBLEMS, counting, greedy
 from fractile.engine.solvers.correlated import search
 from fractile.engine.solvers.time_to_optimum import UntilOptimal
 from fractile.instances import InputError, from_arrays, load
@@ -80,8 +80,8 @@ def test_each_bound_on_the_way_holds_and_the_end_is_brute_force(shape, matrix, s
 @settings(max_examples=5)
 @given(st.sampled_from(["items", "count"]), matrices, seeds, st.booleans())
 def test_items_need_not_wait_for_the_compiled_search(shape, matrix, seed, is_too_large):
-    setting = "_MOST_COUNTED_ITEMS" if is_too_large else "_COUNTING_ALONE_SECONDS"
-    with patch.object(search, setting, 0), patch.object(search, "_WORK_PER_SLICE", 1):
+    setting = (greedy, "_MOST_COUNTED_ITEMS") if is_too_large else (search, "_ALONE_SECONDS")
+    with patch.object(*setting, 0), patch.object(counting, "_WORK_PER_SLICE", 1):
         check_every_stage(*case_of(shape, matrix, seed))
 
 

@@ -7,8 +7,12 @@ from pathlib import Path
 import pytest
 
 from fractile.engine.experiments.statistics.overview import Overview
-from fractile.engine.experiments.store.activity import Progress, Status
-from fractile.engine.experiments.store.presence import Presence, processes_at_work
+from fractile.engine.experiments.store.presence import (
+    Presence,
+    ProcessStatus,
+    Progress,
+    processes_at_work,
+)
 from fractile.engine.experiments.store.results import packed_result, read_details, read_result
 from fractile.tui.dashboard.screens.batch import BatchScreen
 from fractile.tui.output import console
@@ -40,7 +44,7 @@ def batch(half_done, tmp_path, monkeypatch):
         first: Progress(20, 0.1, 0.01, 200, (None, None)),
     }
     with Presence(OUT) as presence:
-        presence.publish(Status(progress, 12, 130).as_record())
+        presence.publish(ProcessStatus(progress, 12, 130).as_record())
         yield presence
 
 
@@ -79,7 +83,7 @@ async def test_keys_filter_and_opening_a_run(batch):
             await viewer.press(key)
             assert screen.scene.cursor == cursor, key
         selected = screen.scene.entry
-        batch.publish(Status({}, 12, 5).as_record())
+        batch.publish(ProcessStatus({}, 12, 5).as_record())
         await screen.look()
         assert screen.scene.entry == selected and screen.scene.cursor == 24
         for words, count in {"failed": 1, "nothing": 0, "NEGATIVE convex done": 5}.items():
@@ -100,7 +104,7 @@ async def test_stopping_asks_first_and_says_what_it_loses(batch, picture):
     Path("mine.py").write_text(OWN_CODE)
     prepared(OUT, algorithms=["mine.py"])
     own = next(one.jobs[0] for one in view_of(OUT).series if one.cell.digest)
-    batch.publish(Status({own: Progress(9, 200, 0.5, 1, (1, 1))}, 4, None).as_record())
+    batch.publish(ProcessStatus({own: Progress(9, 200, 0.5, 1, (1, 1))}, 4, None).as_record())
     (process,) = processes_at_work(OUT)
     async with watched() as viewer:
         await viewer.press("s")

@@ -11,7 +11,7 @@ import numpy as np
 from ....search.compiler.kernels import Kernel, inlined
 from ....search.core.arrays import Flags, Floats, Indices, unsigned
 from ..reduction import Cover
-from .tree import Plan, Tree, plan_of
+from .tree import EliminationTree, Plan, plan_of
 
 MOST_WIDTH = 20
 MOST_WORK = 120_000_000
@@ -19,9 +19,9 @@ MOST_WORK = 120_000_000
 
 
 class Tables(NamedTuple):
-    tree: Tree
+    tree: EliminationTree
     costs: Floats
-    """By step, as is `taken`."""
+    """The cost of each step's column. `taken` is indexed by step too."""
     taken: Flags
     is_covered: Flags
     stack: Floats

@@ -18,7 +18,7 @@ from ..reduction import Cover, Incidence
 _TINY = 1e-300
 
 
-class Greedy(NamedTuple):
+class GreedyCover(NamedTuple):
     incidence: Incidence
     costs: Floats
     rows: Records
@@ -31,7 +31,7 @@ def greedy_cover(cover: Cover, costs: Floats) -> Flags:
     rows = records(cover.row_count, worth=np.float64, coverers=np.int64)
     rows["worth"] = least_costs_per_row(cover, costs) + _TINY
     chosen = np.zeros(len(costs), np.bool_)
-    greedy = Greedy(cover.incidence, costs, rows, chosen, heap.new(len(costs) + 1))
+    greedy = GreedyCover(cover.incidence, costs, rows, chosen, heap.new(len(costs) + 1))
     _cover_all_rows(greedy)
     columns = np.flatnonzero(chosen)
     _drop_redundant(greedy, columns[np.argsort(-costs[columns], kind="stable")])
@@ -39,7 +39,7 @@ def greedy_cover(cover: Cover, costs: Floats) -> Flags:
 
 
 @Kernel
-def _cover_all_rows(greedy: Greedy) -> None:
+def _cover_all_rows(greedy: GreedyCover) -> None:
     """A column's ratio only rises, so it is worked out again only when the column comes first."""
     waiting, size = greedy.waiting, len(greedy.costs)
     for column in range(size):
@@ -57,7 +57,7 @@ def _cover_all_rows(greedy: Greedy) -> None:
 
 
 @Kernel
-def _drop_redundant(greedy: Greedy, columns: Integers) -> None:
+def _drop_redundant(greedy: GreedyCover, columns: Integers) -> None:
     starts, rows = greedy.incidence.column_starts, greedy.incidence.column_rows
     for column in columns:
         is_needed = False
@@ -68,7 +68,7 @@ def _drop_redundant(greedy: Greedy, columns: Integers) -> None:
 
 
 @inlined
-def _worth(greedy: Greedy, column: int) -> float:
+def _worth(greedy: GreedyCover, column: int) -> float:
     starts, worth = greedy.incidence.column_starts, 0.0
     for entry in range(starts[column], starts[column + 1]):
         row = greedy.rows[greedy.incidence.column_rows[entry]]
@@ -77,7 +77,7 @@ def _worth(greedy: Greedy, column: int) -> float:
 
 
 @inlined
-def _flip(greedy: Greedy, column: int) -> None:
+def _flip(greedy: GreedyCover, column: int) -> None:
     starts, change = greedy.incidence.column_starts, -1 if greedy.chosen[column] else 1
     greedy.chosen[column] = change > 0
     for entry in range(starts[column], starts[column + 1]):

@@ -25,9 +25,8 @@ class Shares:
         self.cover, self.costs = cover, costs
         entry_duals = duals[cover.rows]
         self.reduced_costs = costs - np.bincount(cover.columns, entry_duals)
-        self.amounts = (
-            entry_duals + (self.reduced_costs.clip(min=0) / cover.column_sizes)[cover.columns]
-        )
+        even_rests = self.reduced_costs.clip(min=0) / cover.column_sizes
+        self.amounts = entry_duals + even_rests[cover.columns]
         self.steps = np.full(len(entry_duals), _FIRST_STEP, np.float32)
 
 
@@ -52,9 +51,8 @@ class Ascent:
     def step(self) -> float:
         """The bound of the present shares, which then move."""
         penalties = np.full(self._shares.cover.row_count, np.inf)
-        penalties[self._rows[self._row_starts]] = np.minimum.reduceat(
-            self._amounts, self._row_starts
-        )
+        least_shares = np.minimum.reduceat(self._amounts, self._row_starts)
+        penalties[self._rows[self._row_starts]] = least_shares
         bound = self._blocks.solve(penalties)
         pays = ~self._blocks.is_covered[self._rows] & (self._amounts == penalties[self._rows])
         self._paid = np.bincount(self._columns, pays, len(self._aside)) / self._sizes
@@ -63,7 +61,7 @@ class Ascent:
 
     @property
     def choice(self) -> Floats:
-        """The last step's choice. Of a column set aside, the part of its rows that paid for it."""
+        """The last step's choice. A column set aside has the part of its rows that paid for it."""
         choice = self._blocks.chosen.astype(np.float64)
         choice[self._aside] = self._paid
         return choice
@@ -82,6 +80,6 @@ class Ascent:
         self._amounts = self._fitted(self._amounts)
 
     def _fitted(self, amounts: Floats) -> Floats:
-        """Scaled so that each column's shares add up to its cost."""
+        """The shares, scaled so that those of each column add up to its cost."""
         totals = np.bincount(self._columns, amounts, len(self._aside))
         return amounts / totals.clip(min=_TINY)[self._columns] * self._costs[self._columns]

@@ -1,10 +1,4 @@
-"""Ever better bounds and solutions in one direction.
-
-The linear relaxation of a large cover, by coordinate descent on its augmented Lagrangian.
-
-A sweep over all columns takes as long as a step of the primal-dual method, and on road networks it
-converges four times as fast.
-"""
+"""Ever better bounds and solutions in a few directions, in rounds that share the cores."""
 
 import itertools
 import time
@@ -18,59 +12,11 @@ from ....model.clock import Clock
 from ....search.compiler.kernels import Kernel, inlined
 from ....search.core.arrays import Floats
 from ..estimates import Subproblem, lagrangian_bound, least_costs_per_row, recombined, rounded
-from ..reduction import Cover, Incidence
+from ..reduction import Incidence
 from .elimination import MOST_WIDTH, MOST_WORK, Elimination
 from .greedy import greedy_cover
 from .shares import Ascent, Shares
 from .tree import Plan, plan_of
-
-
-class Relaxation(NamedTuple):
-    incidence: Incidence
-    costs: Floats
-    amounts: Floats
-    """How much of each column is chosen, from 0 to 1."""
-    duals: Floats
-    penalties: Floats
-    """Each row's penalty parameter: how strongly its dual value reacts to being uncovered."""
-    next_duals: Floats
-    """Each row's dual value, plus its penalty times the amount by which it is uncovered."""
-
-
-def new_relaxation(cover: Cover, costs: Floats) -> Relaxation:
-    shares = least_costs_per_row(cover, costs)
-    amounts, duals = np.zeros(len(costs)), np.zeros(len(shares))
-    return Relaxation(cover.incidence, costs, amounts, duals, shares, shares.copy())
-
-
-@Kernel
-def sweep(relaxation: Relaxation, count: int) -> None:
-    duals, next_duals = relaxation.duals, relaxation.next_duals
-    for _ in range(count):
-        for column in range(len(relaxation.costs)):
-            _move_column(relaxation, column)
-        for row in range(len(duals)):
-            correction = next_duals[row] - duals[row]
-            duals[row] = max(next_duals[row], 0.0)
-            next_duals[row] = duals[row] + correction
-
-
-@inlined
-def _move_column(relaxation: Relaxation, column: int) -> None:
-    starts, rows = relaxation.incidence.column_starts, relaxation.incidence.column_rows
-    profit, curvature = -relaxation.costs[column], 1e-300
-    for entry in range(starts[column], starts[column + 1]):
-        profit += max(relaxation.next_duals[rows[entry]], 0.0)
-        curvature += relaxation.penalties[rows[entry]]
-    before = relaxation.amounts[column]
-    after = min(max(before + profit / curvature, 0.0), 1.0)
-    if after != before:
-        relaxation.amounts[column] = after
-        for entry in range(starts[column], starts[column + 1]):
-            relaxation.next_duals[rows[entry]] -= (after - before) * relaxation.penalties[
-                rows[entry]
-            ]
-
 
 _SWEEPS, _SWEEPS_AT_ONCE = 100, 10
 # The greedy algorithm gets this share off the cost of each column that the relaxation chooses.
@@ -83,6 +29,67 @@ _FIRST_STEPS, _MORE_STEPS, _MOST_STEPS = 16, 6, 40
 _UNIMPORTANT = -0.25
 # The weights of the terms of importance. A column is disputed if only some of its rows pay for it.
 _PER_DISPUTE, _PER_INTEGRALITY, _PER_DIFFERENCE, _NOISE = 0.2, 0.1, 0.5, 0.2
+# A tightener ends when this many rounds in a row have closed less than this part of its gap.
+_MOST_IDLE_ROUNDS, _LEAST_GAIN = 2, 0.02
+_CLOSED = 1e-9
+# A tightener takes about 300 bytes for each entry of the cover.
+_MOST_ENTRIES = 3_000_000
+# A gap above this share of the cost, after the first round or after a later round, shows that the
+# cover does not fall into blocks. Local search then finds better solutions than the tighteners do.
+_WIDE_AT_FIRST, _WIDE_LATER = 0.1, 0.02
+# One thread then lends its core to local search, for this many times as long as the round took.
+_LENT_PER_ROUND, _LENT_SECONDS_AT_ONCE = 6, 0.25
+
+
+def tighten(subproblems: Sequence[Subproblem], clock: Clock, until: float) -> None:
+    """Tighten on all cores, which the caller holds. After `until`, only first rounds begin."""
+    room = max(2, _MOST_ENTRIES // len(subproblems[0].cover.rows))
+    threads = min(clock.cores.count, room)
+    waiting: deque[Iterator[bool]] = deque()
+    for index in range(max(len(subproblems), threads)):
+        copy, place = divmod(index, len(subproblems))
+        waiting.append(_rounds(subproblems[place], clock, index, 2 * copy, until))
+    unfinished = set(waiting)
+    # Every direction gets its first bound before a core is lent.
+    first_to_lend, turns = len(waiting) - threads, itertools.count()
+
+    def lend_core(seconds: float) -> None:
+        end = min(until, time.monotonic() + seconds)
+        while unfinished and (left := end - time.monotonic()) > 0:
+            clock.check()
+            clock.cores.give_way(min(left, _LENT_SECONDS_AT_ONCE))
+
+    def work(thread: int) -> None:
+        while True:
+            try:
+                rounds = waiting.popleft()
+            except IndexError:
+                return
+            turn, started = next(turns), time.monotonic()
+            if (is_wide := next(rounds, None)) is None:
+                unfinished.remove(rounds)
+                continue
+            waiting.append(rounds)
+            if is_wide and thread == 0 and turn >= first_to_lend:
+                lend_core(_LENT_PER_ROUND * (time.monotonic() - started))
+
+    clock.in_parallel(work, range(threads))
+
+
+def _rounds(
+    subproblem: Subproblem, clock: Clock, seed: int, extra_width: int, until: float
+) -> Iterator[bool]:
+    """Yields after each round whether the gap is wide."""
+    idle, before, wide = 0, float("inf"), _WIDE_AT_FIRST
+    for gap in Tightener(subproblem, clock, seed, extra_width).rounds():
+        cost = float(subproblem.costs @ subproblem.best_known())
+        idle, before = idle + 1 if gap > before * (1 - _LEAST_GAIN) else 0, gap
+        if gap <= _CLOSED * cost or idle == _MOST_IDLE_ROUNDS:
+            return
+        yield gap > wide * cost
+        if time.monotonic() >= until:
+            return
+        wide = _WIDE_LATER
 
 
 class Tightener:
@@ -116,16 +123,18 @@ class Tightener:
 
     def _relax(self) -> tuple[Floats, Shares]:
         cover, costs = self._subproblem.cover, self._subproblem.costs
-        relaxation = new_relaxation(cover, costs)
+        least = least_costs_per_row(cover, costs)
+        amounts, duals = np.zeros(len(costs)), np.zeros(len(least))
+        relaxed = AugmentedLagrangian(cover.incidence, costs, amounts, duals, least, least.copy())
         for turn in range(_SWEEPS // _SWEEPS_AT_ONCE):
             self._clock.check()
-            sweep(relaxation, _SWEEPS_AT_ONCE)
-            self._add_bound(lagrangian_bound(cover, costs, relaxation.duals))
+            _sweep(relaxed, _SWEEPS_AT_ONCE)
+            self._add_bound(lagrangian_bound(cover, costs, relaxed.duals))
             if turn == 0:
                 # The bound takes long on a large cover, so a good solution comes before it.
-                found = greedy_cover(cover, costs * (1 - _DISCOUNT * relaxation.amounts))
+                found = greedy_cover(cover, costs * (1 - _DISCOUNT * relaxed.amounts))
                 self._subproblem.add_solution(recombined(cover, costs, self._chosen, found))
-        return relaxation.amounts, Shares(cover, costs, relaxation.duals)
+        return relaxed.amounts, Shares(cover, costs, relaxed.duals)
 
     def _ascend(self, ascent: Ascent, steps: int) -> tuple[Floats, Floats]:
         """How often, in the later steps, each column was chosen, and how often disputed."""
@@ -172,64 +181,47 @@ class Tightener:
             self._subproblem.add_bound(bound)
 
 
-# A tightener ends when this many rounds in a row have closed less than this part of its gap.
-_MOST_IDLE_ROUNDS, _LEAST_GAIN = 2, 0.02
-_CLOSED = 1e-9
-# A tightener takes about 300 bytes for each entry of the cover.
-_MOST_ENTRIES = 3_000_000
-# A gap above this share of the cost, after the first round or after a later round, shows that the
-# cover does not fall into blocks. Local search then finds better solutions than the tighteners do.
-_WIDE_AT_FIRST, _WIDE_LATER = 0.1, 0.02
-# One thread then lends its core to local search, for this many times as long as the round took.
-_LENT_PER_ROUND, _LENT_SECONDS_AT_ONCE = 6, 0.25
+class AugmentedLagrangian(NamedTuple):
+    """The linear relaxation of a large cover, which `_sweep` solves by coordinate descent.
+
+    A sweep over all columns takes as long as a step of the primal-dual method, and on road networks
+    it converges four times as fast.
+    """
+
+    incidence: Incidence
+    costs: Floats
+    amounts: Floats
+    """How much of each column is chosen, from 0 to 1."""
+    duals: Floats
+    penalties: Floats
+    """Each row's penalty parameter: how strongly its dual value reacts to being uncovered."""
+    next_duals: Floats
+    """Each row's dual value, plus its penalty times the amount by which it is uncovered."""
 
 
-def tighten(subproblems: Sequence[Subproblem], clock: Clock, until: float) -> None:
-    """The caller holds all cores. After the time `until`, only first rounds still begin."""
-    room = max(2, _MOST_ENTRIES // len(subproblems[0].cover.rows))
-    threads = min(clock.cores.count, room)
-    waiting: deque[Iterator[bool]] = deque()
-    for index in range(max(len(subproblems), threads)):
-        copy, place = divmod(index, len(subproblems))
-        waiting.append(_rounds(subproblems[place], clock, index, 2 * copy, until))
-    unfinished = set(waiting)
-    # Every direction gets its first bound before a core is lent.
-    first_to_lend, turns = len(waiting) - threads, itertools.count()
-
-    def lend_core(seconds: float) -> None:
-        end = min(until, time.monotonic() + seconds)
-        while unfinished and (left := end - time.monotonic()) > 0:
-            clock.check()
-            clock.cores.give_way(min(left, _LENT_SECONDS_AT_ONCE))
-
-    def work(thread: int) -> None:
-        while True:
-            try:
-                rounds = waiting.popleft()
-            except IndexError:
-                return
-            turn, started = next(turns), time.monotonic()
-            if (is_wide := next(rounds, None)) is None:
-                unfinished.remove(rounds)
-                continue
-            waiting.append(rounds)
-            if is_wide and thread == 0 and turn >= first_to_lend:
-                lend_core(_LENT_PER_ROUND * (time.monotonic() - started))
-
-    clock.in_parallel(work, range(threads))
+@Kernel
+def _sweep(relaxation: AugmentedLagrangian, count: int) -> None:
+    duals, next_duals = relaxation.duals, relaxation.next_duals
+    for _ in range(count):
+        for column in range(len(relaxation.costs)):
+            _move_column(relaxation, column)
+        for row in range(len(duals)):
+            correction = next_duals[row] - duals[row]
+            duals[row] = max(next_duals[row], 0.0)
+            next_duals[row] = duals[row] + correction
 
 
-def _rounds(
-    subproblem: Subproblem, clock: Clock, seed: int, extra_width: int, until: float
-) -> Iterator[bool]:
-    """After each round, whether the gap is wide."""
-    idle, before, wide = 0, float("inf"), _WIDE_AT_FIRST
-    for gap in Tightener(subproblem, clock, seed, extra_width).rounds():
-        cost = float(subproblem.costs @ subproblem.best_known())
-        idle, before = idle + 1 if gap > before * (1 - _LEAST_GAIN) else 0, gap
-        if gap <= _CLOSED * cost or idle == _MOST_IDLE_ROUNDS:
-            return
-        yield gap > wide * cost
-        if time.monotonic() >= until:
-            return
-        wide = _WIDE_LATER
+@inlined
+def _move_column(relaxation: AugmentedLagrangian, column: int) -> None:
+    starts, rows = relaxation.incidence.column_starts, relaxation.incidence.column_rows
+    profit, curvature = -relaxation.costs[column], 1e-300
+    for entry in range(starts[column], starts[column + 1]):
+        profit += max(relaxation.next_duals[rows[entry]], 0.0)
+        curvature += relaxation.penalties[rows[entry]]
+    before = relaxation.amounts[column]
+    after = min(max(before + profit / curvature, 0.0), 1.0)
+    if after != before:
+        relaxation.amounts[column] = after
+        for entry in range(starts[column], starts[column + 1]):
+            row = rows[entry]
+            relaxation.next_duals[row] -= (after - before) * relaxation.penalties[row]

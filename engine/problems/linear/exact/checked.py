@@ -15,8 +15,7 @@ from .....instances import Instance
 from ....model.clock import Clock, GaveUp, OutOfTime
 from ....model.rules.uncertain import uncertain_rules, under_risk
 from ....model.rules.whole import whole_rules
-from ...highs.program import Flags, Floats, Program
-from ...highs.solver import Outcome, Status
+from ...highs import Flags, Floats, ModelStatus, Program, ProgramResult
 from .completion import Completer
 from .formulation import free_others, program_of, refuse_extreme_rules, spread, with_digit_rows
 from .integer_program import careful_minimum, minimum
@@ -34,7 +33,7 @@ class Found(NamedTuple):
     chosen: Flags
     others: Floats
     other_cost: float = 0
-    """With the user's sign."""
+    """The cost of the other variables, with the user's sign."""
 
     @property
     def values(self) -> Floats:
@@ -69,7 +68,7 @@ class Checked:
         clock: Clock,
         seconds: float = math.inf,
         **options: Any,
-    ) -> tuple[Outcome, Found | None]:
+    ) -> tuple[ProgramResult, Found | None]:
         """HiGHS's best within a part of the program, solved again until it passes the check."""
         if self.is_wide:
             refuse_extreme_rules(self.instance)
@@ -84,22 +83,22 @@ class Checked:
             try:
                 found = self.found(outcome.values, clock)
             except OutOfTime:
-                return outcome._replace(status=Status.STOPPED), None
+                return outcome._replace(status=ModelStatus.STOPPED), None
             if found is not None:
                 return outcome, found
             self._cut_off(outcome.values)
             if clock.is_over or clock.elapsed >= deadline:
-                return outcome._replace(status=Status.STOPPED), None
+                return outcome._replace(status=ModelStatus.STOPPED), None
         raise GaveUp("HiGHS's solutions keep breaking the rules by less than it can see")
 
     def minimum_in_fractions(
         self, costs: Callable[[], list[Number]], clock: Clock
-    ) -> tuple[Status, Found | None]:
+    ) -> tuple[ModelStatus, Found | None]:
         """The exact optimum of a small model with wide numbers. `STOPPED` leaves it to HiGHS."""
         if not self._suits_fractions or self._completer is None or self.approximation.rules:
-            return Status.STOPPED, None
+            return ModelStatus.STOPPED, None
         status, values = first_feasible(self._completer.whole_programs, costs(), _MOST_WORK)
-        self._suits_fractions = status is not Status.STOPPED
+        self._suits_fractions = status is not ModelStatus.STOPPED
         found = None if values is None else self.found(np.array(list(map(float, values))), clock)
         return status, found
 
@@ -118,7 +117,7 @@ class Checked:
         return self._completions[key]
 
     def as_it_is(self, chosen: Flags) -> Found | None:
-        """For a model that has only elements."""
+        """The choice as a solution if it is feasible, in a model that has only elements."""
         is_feasible = self._is_allowed(chosen) and not self.rules.broken(chosen).any()
         return Found(chosen, np.zeros(0)) if is_feasible else None
 

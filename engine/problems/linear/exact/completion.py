@@ -18,59 +18,12 @@ from .....instances.model.problems.linear_data import Others, as_fraction
 from ....model.clock import Clock, GaveUp, OutOfTime
 from ....model.costs.sense import sense_of
 from ....model.rules.whole import WholeRules, whole_rules
-from ...highs.program import Flags, Floats, Program
-from ...highs.solver import Status
+from ...highs import Flags, Floats, ModelStatus, Program
 from .formulation import row_scales, with_digit_rows
 from .integer_program import careful_minimum
-from .rational import Number, RationalProgram, Result, first_feasible, fractions_of, plus
+from .rational import Number, RationalProgram, RationalResult, first_feasible, fractions_of, plus
 
 _LEAST_ROUNDED_DIGITS = 12
-
-
-def exact_programs(
-    rules: WholeRules, program: Program, rows: list[int], first: int = 0
-) -> list[RationalProgram]:
-    """These rules on the variables from `first` on, with the bounds that `program` gives those.
-
-    Programs that write models round thirds and the like, so that equations which should agree
-    may clash. If there are such long numbers, a second program follows that allows for rounding.
-    """
-    matrix = [[0] * (program.size - first) for _ in rows]
-    for row, dense in zip(rows, matrix, strict=True):
-        entries, unit = rules.entries(row), rules.unit(row)
-        variables = rules.given.variables[entries] - first
-        wholes = rules.coefficients[entries][variables >= 0]
-        for variable, whole in zip(variables[variables >= 0].tolist(), wholes, strict=True):
-            dense[variable] = whole * unit
-    bounds = rules.given.lower[rows], rules.given.upper[rows], program.lower, program.upper
-    row_lower, row_upper, lower, upper = map(fractions_of, bounds)
-    is_whole = program.is_whole[first:].tolist()
-    exact = RationalProgram(matrix, row_lower, row_upper, lower[first:], upper[first:], is_whole)
-    errors = [_rounding_error(rules, program, row) for row in rows]
-    return [exact, exact.moved([-error for error in errors], errors)] if any(errors) else [exact]
-
-
-def _rounding_error(rules: WholeRules, program: Program, row: int) -> Fraction:
-    """How far the rule may be off through rounding. A rule on whole variables alone is exact."""
-    given, entries = rules.given, rules.entries(row)
-    coefficients, is_whole = given.coefficients[entries], program.is_whole[given.variables[entries]]
-    if is_whole.all():
-        return Fraction(0)
-    bounds = [bound for bound in (given.lower[row], given.upper[row]) if math.isfinite(bound)]
-    constants = np.abs(np.append(coefficients[is_whole], bounds))
-    error = sum(_relative_error(number) * number for number in constants.tolist())
-    error += max(map(_relative_error, coefficients[~is_whole].tolist())) * constants.sum()
-    return as_fraction(float(f"{error:.2g}"))
-
-
-def _relative_error(number: float) -> float:
-    """Of a number with so many digits that it was probably rounded; 0 for any other."""
-    _, digits, exponent = Decimal(repr(number)).as_tuple()
-    if len(digits) < _LEAST_ROUNDED_DIGITS or number == round(number):
-        return 0.0
-    return max(10.0 ** int(exponent) / 2 / abs(number), 2**-51)
-
-
 _TOLERANCE = 1e-9
 _STRICT = {"primal_feasibility_tolerance": _TOLERANCE, "mip_feasibility_tolerance": _TOLERANCE}
 _MOST_CELLS, _MOST_WORK = 400, 100_000
@@ -79,7 +32,7 @@ _MOST_CELLS, _MOST_WORK = 400, 100_000
 class Completion(NamedTuple):
     values: Floats
     cost: float
-    """With the user's sign."""
+    """The cost of these values, with the user's sign."""
 
 
 class Completer:
@@ -95,19 +48,19 @@ class Completer:
         self._suits_fractions = len(self._rows) * len(self._costs) <= _MOST_CELLS
         is_continuous = ~program.is_whole[given.variables]
         self.is_continuous = self._rules.sums(is_continuous.astype(np.int64)) > 0
-        """For each rule, whether it has a continuous variable."""
+        """Whether each rule has a continuous variable."""
 
     def completion(self, chosen: Flags, clock: Clock) -> Completion | None:
-        """None only if there is none. Raises `GaveUp` or `OutOfTime` where that is not known."""
+        """The cheapest completion, or None. Raises `GaveUp` or `OutOfTime` where it is unknown."""
         flags = np.append(chosen, np.zeros(len(self._costs), np.bool_))
         if np.delete(self._rules.broken(flags), self._rows).any():
             return None
         totals = self._rules.totals(flags)
         if self._suits_fractions:
             result = self._in_fractions(totals)
-            if result.status is Status.UNBOUNDED:
+            if result.status is ModelStatus.UNBOUNDED:
                 raise self._unbounded()
-            if result.status is not Status.STOPPED:
+            if result.status is not ModelStatus.STOPPED:
                 return None if result.values is None else self._completion(result.values)
             self._suits_fractions = False
         return self._by_highs(chosen, totals, clock)
@@ -120,7 +73,7 @@ class Completer:
     def _remainders(self) -> list[RationalProgram]:
         return exact_programs(self._rules, self._program, self._rows.tolist(), self._instance.size)
 
-    def _in_fractions(self, totals: Any) -> Result:
+    def _in_fractions(self, totals: Any) -> RationalResult:
         shifts = [-totals[row] * self._rules.unit(row) for row in self._rows.tolist()]
         programs = (program.moved(shifts, shifts) for program in self._remainders)
         return first_feasible(programs, fractions_of(self._costs), _MOST_WORK)
@@ -145,9 +98,10 @@ class Completer:
     ) -> Completion | None:
         size, spelt_out = self._instance.size, set[tuple[int, bool]]()
         costs = np.append(np.zeros(size), self._costs)
-        while (
-            outcome := careful_minimum(program, costs, clock, **options)
-        ).status is Status.OPTIMAL:
+        while True:
+            outcome = careful_minimum(program, costs, clock, **options)
+            if outcome.status is not ModelStatus.OPTIMAL:
+                break
             assert outcome.values is not None
             values = self.snapped(outcome.values)
             if not (broken := self.broken_bounds(values)) and self._is_near(values):
@@ -157,11 +111,11 @@ class Completer:
             for rule, is_over in broken - spelt_out:
                 program = with_digit_rows(program, self._rules, rule, is_over)
             spelt_out |= broken
-        if outcome.status is Status.UNBOUNDED:
+        if outcome.status is ModelStatus.UNBOUNDED:
             outcome = careful_minimum(program, np.zeros(0), clock, **options)
             if outcome.values is not None:
                 raise self._unbounded()
-        if outcome.status is Status.STOPPED:
+        if outcome.status is ModelStatus.STOPPED:
             raise OutOfTime
         return None
 
@@ -214,3 +168,47 @@ class Completer:
             "the model is unbounded: its variables that are not 0/1 can improve "
             f"the {sense_of(self._instance).noun} without limit"
         )
+
+
+def exact_programs(
+    rules: WholeRules, program: Program, rows: list[int], first: int = 0
+) -> list[RationalProgram]:
+    """These rules on the variables from `first` on, with the bounds that `program` gives those.
+
+    Programs that write models round thirds and the like, so that equations which should agree
+    may clash. If there are such long numbers, a second program follows that allows for rounding.
+    """
+    matrix = [[0] * (program.size - first) for _ in rows]
+    for row, dense in zip(rows, matrix, strict=True):
+        entries, unit = rules.entries(row), rules.unit(row)
+        variables = rules.given.variables[entries] - first
+        wholes = rules.coefficients[entries][variables >= 0]
+        for variable, whole in zip(variables[variables >= 0].tolist(), wholes, strict=True):
+            dense[variable] = whole * unit
+    bounds = rules.given.lower[rows], rules.given.upper[rows], program.lower, program.upper
+    row_lower, row_upper, lower, upper = map(fractions_of, bounds)
+    is_whole = program.is_whole[first:].tolist()
+    exact = RationalProgram(matrix, row_lower, row_upper, lower[first:], upper[first:], is_whole)
+    errors = [_rounding_error(rules, program, row) for row in rows]
+    return [exact, exact.moved([-error for error in errors], errors)] if any(errors) else [exact]
+
+
+def _rounding_error(rules: WholeRules, program: Program, row: int) -> Fraction:
+    """How far the rule may be off through rounding. A rule on whole variables alone is exact."""
+    given, entries = rules.given, rules.entries(row)
+    coefficients, is_whole = given.coefficients[entries], program.is_whole[given.variables[entries]]
+    if is_whole.all():
+        return Fraction(0)
+    bounds = [bound for bound in (given.lower[row], given.upper[row]) if math.isfinite(bound)]
+    constants = np.abs(np.append(coefficients[is_whole], bounds))
+    error = sum(_relative_error(number) * number for number in constants.tolist())
+    error += max(map(_relative_error, coefficients[~is_whole].tolist())) * constants.sum()
+    return as_fraction(float(f"{error:.2g}"))
+
+
+def _relative_error(number: float) -> float:
+    """The relative error of a number so long that it was probably rounded; 0 for any other."""
+    _, digits, exponent = Decimal(repr(number)).as_tuple()
+    if len(digits) < _LEAST_ROUNDED_DIGITS or number == round(number):
+        return 0.0
+    return max(10.0 ** int(exponent) / 2 / abs(number), 2**-51)

@@ -13,7 +13,7 @@ from .....instances.base.errors import counted, quoted
 from .....instances.base.spelling import setting
 from .....instances.model.problems.linear import Rules
 from ....model.clock import Clock, GaveUp, OutOfTime
-from ...highs.solver import Status
+from ...highs import ModelStatus
 from .checked import Checked, Found
 
 # However short the limit is, an easy model gets a solution.
@@ -29,12 +29,12 @@ def first_solution(model: Checked, clock: Clock) -> Found:
     try:
         status, found = _any_solution(model, patient)
     except OutOfTime:
-        status, found = Status.STOPPED, None
+        status, found = ModelStatus.STOPPED, None
     except GaveUp as cause:
         raise instance.error(f"no choice that keeps the rules was found: {cause}") from None
     if found is not None:
         return found
-    if status is Status.STOPPED:
+    if status is ModelStatus.STOPPED:
         raise instance.error(
             "no choice that keeps the rules was found in time, and there may be none; "
             f"allow more with {setting('seconds')}"
@@ -43,7 +43,7 @@ def first_solution(model: Checked, clock: Clock) -> Found:
 
 
 def refuse_if_plainly_infeasible(instance: Instance) -> None:
-    """Spares a search its whole budget where HiGHS sees at once that it is in vain."""
+    """Raise an InputError if HiGHS sees at once that no choice is feasible."""
     if instance not in _looked_at:
         with contextlib.suppress(GaveUp, OutOfTime):
             if _is_infeasible(instance, Clock(_QUICK_SECONDS)):
@@ -57,11 +57,11 @@ def all_or_nothing(model: Checked) -> Found | None:
     return next(filter(None, (model.as_it_is(bounds > 0.5) for bounds in ends)), None)
 
 
-def _any_solution(model: Checked, clock: Clock) -> tuple[Status, Found | None]:
+def _any_solution(model: Checked, clock: Clock) -> tuple[ModelStatus, Found | None]:
     if (found := all_or_nothing(model)) is not None:
-        return Status.OPTIMAL, found
+        return ModelStatus.OPTIMAL, found
     status, found = model.minimum_in_fractions(lambda: [0] * model.plain.size, clock)
-    if found is not None or status is Status.INFEASIBLE:
+    if found is not None or status is ModelStatus.INFEASIBLE:
         return status, found
     outcome, found = model.minimum(lambda program: program, np.zeros(0), clock)
     return outcome.status, found
@@ -69,7 +69,7 @@ def _any_solution(model: Checked, clock: Clock) -> tuple[Status, Found | None]:
 
 def _is_infeasible(instance: Instance, clock: Clock) -> bool:
     status, found = _any_solution(Checked(instance), clock)
-    return found is None and status is not Status.STOPPED
+    return found is None and status is not ModelStatus.STOPPED
 
 
 def _clash(instance: Instance) -> InputError:
@@ -121,9 +121,8 @@ def _clashes(instance: Instance, kept: list[int], clock: Clock) -> bool:
         for forced in (instance.included, instance.excluded)
     )
     try:
-        return _is_infeasible(
-            replace(instance, data=data, included=included, excluded=excluded), clock
-        )
+        fewer = replace(instance, data=data, included=included, excluded=excluded)
+        return _is_infeasible(fewer, clock)
     except (GaveUp, OutOfTime):
         return False
 

@@ -15,7 +15,7 @@ from .....instances.base.errors import quoted
 from .....instances.model.problems.linear_data import Others, Rules
 from ....model.clock import GaveUp
 from ....model.rules.whole import WholeRules, per_rule, whole_rules
-from ...highs.program import Flags, Floats, Program
+from ...highs import Flags, Floats, Program
 
 _MOST_DIGITS = 6
 _BASE = 1000
@@ -80,15 +80,12 @@ def _balanced(given: Rules) -> tuple[Floats, Floats, Floats]:
     # The rounding error of a large bound exceeds HiGHS's absolute tolerances, so it is loosened.
     lower = np.where(np.abs(lower) > _LARGE_BOUND, lower * (1 - _ROUNDING * np.sign(lower)), lower)
     upper = np.where(np.abs(upper) > _LARGE_BOUND, upper * (1 + _ROUNDING * np.sign(upper)), upper)
-    return (
-        coefficients,
-        np.where(is_extreme, -math.inf, lower),
-        np.where(is_extreme, math.inf, upper),
-    )
+    lower[is_extreme], upper[is_extreme] = -math.inf, math.inf
+    return coefficients, lower, upper
 
 
 def _is_extreme(given: Rules) -> Flags:
-    """For each rule, whether HiGHS cannot take its numbers."""
+    """Whether each rule has numbers that HiGHS cannot take."""
     sizes, scales = np.abs(given.coefficients), row_scales(given.starts, given.coefficients)
     least, most = (per_rule(pick, given.starts, sizes) for pick in (np.minimum, np.maximum))
     bounds = np.array([given.lower, given.upper]) * scales
@@ -101,7 +98,7 @@ def _is_mixed(instance: Instance, rules: WholeRules) -> Flags:
 
 
 def refuse_extreme_rules(instance: Instance) -> None:
-    """For a model with other variables that only HiGHS can solve."""
+    """Raise an InputError if HiGHS cannot take a rule that has variables besides the elements."""
     rules = whole_rules(instance)
     if len(extreme := np.flatnonzero(_is_mixed(instance, rules) & _is_extreme(rules.given))):
         label = quoted(str(rules.given.rule_labels[extreme[0]]))
@@ -109,7 +106,7 @@ def refuse_extreme_rules(instance: Instance) -> None:
 
 
 def row_scales(starts: Any, coefficients: Floats) -> Floats:
-    """For each row, the power of two that brings its coefficients nearest to 1."""
+    """The power of two that brings each row's coefficients nearest to 1."""
     sizes = np.abs(coefficients)
     least, most = (per_rule(pick, starts, sizes) for pick in (np.minimum, np.maximum))
     return np.ldexp(1.0, -((np.frexp(least)[1] + np.frexp(most)[1]) // 2).clip(-1000, 1000))

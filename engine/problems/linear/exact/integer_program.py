@@ -9,8 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....model.clock import Clock, GaveUp
-from ...highs.program import Floats, Program
-from ...highs.solver import WITHOUT_HEURISTICS, Outcome, Solver, Status, scale_for
+from ...highs import (
+    WITHOUT_HEURISTICS,
+    Floats,
+    ModelStatus,
+    Program,
+    ProgramResult,
+    Solver,
+    scale_for,
+)
 
 OPTIONS: dict[str, Any] = {"small_matrix_value": 1e-12}
 # Loading this many fixed variables takes HiGHS longer than solving for the free ones.
@@ -21,7 +28,7 @@ _WITHOUT_PRESOLVE: dict[str, Any] = WITHOUT_HEURISTICS | {"presolve": "off"}
 
 
 class Listener(NamedTuple):
-    """Is called with each better solution and each dual bound, while HiGHS works."""
+    """The callbacks that get each better solution and each dual bound while HiGHS works."""
 
     solution: Callable[[Floats], object]
     bound: Callable[[float], object]
@@ -37,7 +44,7 @@ def minimum(
     start: Floats | None = None,
     listener: Listener | None = None,
     **options: Any,
-) -> Outcome:
+) -> ProgramResult:
     """`costs` and `start` are for the first variables; the cost `largest` sets the scale."""
     scale = scale_for(np.abs(costs).max(initial=0) if largest is None else largest)
     is_kept, loaded, fixed_cost = np.ones(program.size, np.bool_), program, 0.0
@@ -64,10 +71,10 @@ def minimum(
         should_stop,
         listener and (lambda values: listener.solution(in_full(values))),
     )
-    return Outcome(status, None if values is None else in_full(values), bound + fixed_cost)
+    return ProgramResult(status, None if values is None else in_full(values), bound + fixed_cost)
 
 
-def careful_minimum(program: Program, costs: Floats, clock: Clock, **options: Any) -> Outcome:
+def careful_minimum(program: Program, costs: Floats, clock: Clock, **options: Any) -> ProgramResult:
     """`minimum` for a program with continuous variables, where presolve can lose solutions.
 
     Presolve computes with the variables' bounds, and the rounding errors of huge ones exceed its
@@ -76,25 +83,24 @@ def careful_minimum(program: Program, costs: Floats, clock: Clock, **options: An
     """
     huge = options.get("mip_feasibility_tolerance", _USUAL_TOLERANCE) * 10**_SAFE_DIGITS
     is_low, is_high = program.lower < -huge, program.upper > huge
-    lower, upper = (
-        np.where(is_low, -math.inf, program.lower),
-        np.where(is_high, math.inf, program.upper),
-    )
+    lower = np.where(is_low, -math.inf, program.lower)
+    upper = np.where(is_high, math.inf, program.upper)
     status = None
     with contextlib.suppress(GaveUp):
         outcome = minimum(replace(program, lower=lower, upper=upper), costs, clock, **options)
         status, values = outcome.status, lower if outcome.values is None else outcome.values
         is_outside = (is_low & (values < program.lower)) | (is_high & (values > program.upper))
-        if status is Status.STOPPED or (status is Status.OPTIMAL and not is_outside.any()):
+        if status is ModelStatus.STOPPED or (
+            status is ModelStatus.OPTIMAL and not is_outside.any()
+        ):
             return outcome
     outcome = minimum(program, costs, clock, **options | _WITHOUT_PRESOLVE)
-    if outcome.status is Status.INFEASIBLE and status is not Status.INFEASIBLE:
+    if outcome.status is ModelStatus.INFEASIBLE and status is not ModelStatus.INFEASIBLE:
         return minimum(program, costs, clock, **options)
     return outcome
 
 
 def _has_free_elements(program: Program) -> bool:
     """HiGHS gives no dual bound for a program without whole variables."""
-    return bool(
-        (program.is_free & program.is_whole).any() and (program.lower <= program.upper).all()
-    )
+    has_whole = (program.is_free & program.is_whole).any()
+    return bool(has_whole and (program.lower <= program.upper).all())

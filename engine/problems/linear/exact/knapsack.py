@@ -4,17 +4,23 @@ The greedy choice is changed item by item, outwards from the first item that doe
 (Pisinger's expanding core). A state stays while none dominates it and its bound beats the best.
 """
 
+import heapq
 import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ....model.clock import Clock
+from ....model.rules.uncertain import UncertainRule
 from ....model.rules.whole import WholeRules
-from ...highs.program import Flags, Floats, Program
+from ...highs import Flags, Floats, Program
+from .objective import LinearObjective, Solutions
+from .outer_approximation import secant, variance_range
 
 _MOST_STATES = 5_000_000
 _ROUNDING = 4e-16
+_WEIGHT_BITS = 50
+_LOAD_ROUNDING = 1e-15
 
 
 class Knapsack(NamedTuple):
@@ -32,7 +38,7 @@ class Packing(NamedTuple):
 
 
 def knapsack_of(rules: WholeRules, program: Program) -> Knapsack | None:
-    """For a program that has only elements, and a solution."""
+    """The knapsack of a feasible program that has only elements; None if it is no knapsack."""
     if len(rules) != 1 or rules.spans[0] > 2**200:
         return None
     has_lower = rules.lower[0] > rules.compact.clip(max=0).sum()
@@ -83,6 +89,64 @@ def packed(
     return Packing(chosen, error_bound)
 
 
+def solve_by_intervals(
+    rule: UncertainRule, solutions: Solutions, objective: LinearObjective, clock: Clock
+) -> bool:
+    """Solve a single uncertain rule as a few knapsacks. Returns whether the optimum is proven.
+
+    Among the choices whose variance lies in an interval, the secant over that interval relaxes the
+    rule to a linear one. If the best packing under it keeps the real rule, the interval is done.
+    Otherwise that packing's variance lies inside, and the interval is split there.
+    """
+    model, costs = solutions.model, objective.costs
+    start = objective.best[0]
+    # Each interval comes with the most that it can save on `start`, negated for the heap.
+    intervals = [(-math.inf, *variance_range(rule, model.plain.lower, model.plain.upper))]
+    while intervals:
+        _, least, most = heapq.heappop(intervals)
+        if (knapsack := _secant_knapsack(rule, model.plain, least, most)) is None:
+            continue
+        point, best = objective.best
+        packing = packed(knapsack, costs, objective.least_saving, clock, rival=best.chosen)
+        found = model.as_it_is(packing.chosen)
+        solutions.add(found)
+        if packing.error_bound > objective.tolerance(objective.best[0]):
+            return False
+        differences = costs * (best.chosen.astype(np.int8) - packing.chosen)
+        saving = math.fsum(differences[differences != 0].tolist())
+        if found is not None or saving <= max(packing.error_bound, objective.least_saving / 2):
+            continue
+        if not least < (variance := rule.variance(packing.chosen)) < most:
+            return False
+        saving += objective.difference(start, point) + 2 * packing.error_bound
+        heapq.heappush(intervals, (-saving, least, variance))
+        heapq.heappush(intervals, (-saving, variance, most))
+        objective.add_bound(start, max(-intervals[0][0], objective.difference(start, point)))
+        # The tangent is stricter than the rule, so a greedy packing under it is feasible.
+        if (inner := _secant_knapsack(rule, model.plain, variance, variance)) is not None:
+            solutions.add(model.as_it_is(packed(inner, costs, math.inf, clock).chosen))
+    return True
+
+
+def _secant_knapsack(
+    rule: UncertainRule, program: Program, least: float, most: float
+) -> Knapsack | None:
+    """The secant in whole numbers, rounded so that it loses no choice. None if nothing fits."""
+    sizes, limit = secant(rule, least, most)
+    loads: Floats = np.zeros(program.size)
+    loads[rule.elements] = sizes - _LOAD_ROUNDING * (np.abs(sizes) + np.abs(rule.loads))
+    limit += _LOAD_ROUNDING * (abs(limit) + abs(float(rule.limit)))
+    loads *= program.upper > 0
+    # No load needs to be larger than one that cannot fit beside all the negative ones.
+    reach = abs(limit) - loads.clip(max=0).sum()
+    loads = loads.clip(max=2 * reach or math.inf)
+    bits = min(_WEIGHT_BITS, 60 - program.size.bit_length())
+    exponent = bits - math.frexp(max(np.abs(loads).max(), abs(limit)))[1]
+    wholes = np.floor(np.ldexp(loads, exponent)).astype(np.int64)
+    knapsack = knapsack_with(wholes, math.floor(math.ldexp(limit, exponent)), program)
+    return knapsack if knapsack.room >= 0 else None
+
+
 class _Core:
     """Each state is a set of changes to the greedy choice. The items come by falling efficiency."""
 
@@ -93,7 +157,7 @@ class _Core:
         self._fitting, self._room = fitting, room
         self._excess, self._gains = np.array([-room], weights.dtype), np.zeros(1)
         self._steps: list[tuple[int, int, Any]] = []
-        """For each item tried: how many states there were, and where the next ones came from."""
+        """Each item tried, how many states there were, and where the next ones came from."""
         self._best_gain, self._best = 0.0, (0, 0)
         self.magnitude = self._efficiencies[fitting] * room
         """The sum of the sizes of the numbers that went into the gains, for the error bound."""
@@ -108,19 +172,15 @@ class _Core:
         states, tested_against = 0, -math.inf
         while True:
             error_bound = _ROUNDING * self.magnitude * math.sqrt(len(self._steps) + 16)
-            enough = max(self._best_gain, to_beat) + max(
-                error_bound, least_saving - 2 * error_bound
-            )
+            least_gain = max(error_bound, least_saving - 2 * error_bound)
+            enough = max(self._best_gain, to_beat) + least_gain
             if enough > tested_against + error_bound:
-                leaving, entering = (
-                    items[ceilings[items] > enough] for items in (leaving, entering)
-                )
+                leaving = leaving[ceilings[leaving] > enough]
+                entering = entering[ceilings[entering] > enough]
                 tested_against = enough
-            self._prune(
-                efficiencies[entering[0]] if len(entering) else 0,
-                efficiencies[leaving[0]] if len(leaving) else math.inf,
-                enough,
-            )
+            filling = efficiencies[entering[0]] if len(entering) else 0
+            freeing = efficiencies[leaving[0]] if len(leaving) else math.inf
+            self._prune(filling, freeing, enough)
             if len(self._gains) == 0 or len(leaving) + len(entering) == 0:
                 return 2 * error_bound
             states += len(self._gains)

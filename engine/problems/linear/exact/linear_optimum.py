@@ -7,30 +7,27 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....model.bounds import TOO_WIDE, Bounds, Minimise
+from ....model.bounds import TOO_WIDE, Bounds, Chosen
 from ....model.clock import Clock, GaveUp, OutOfTime
 from ....model.geometry import MEAN_ONLY, Direction, Point, tangent
-from ...highs.program import Program
-from ...highs.solver import PRECISION, Status
+from ....model.rules.uncertain import under_risk
+from ...greedy import cheapest_items, count_search
+from ...highs import PRECISION, ModelStatus, Program
+from ...linear_relaxation import LinearRelaxation
+from ...relaxation import Cheapest, Fixed, Floats
 from .checked import Checked
 from .feasibility import all_or_nothing, first_solution
-from .fixing import ReducedCostFixing
+from .fixing import ReducedCostFixing, suits_sifting
 from .integer_program import Listener
-from .intervals import solve_by_intervals
-from .knapsack import knapsack_of, packed
-from .objective import Objective, Solutions
-from .sifting import suits_sifting
+from .knapsack import knapsack_of, packed, solve_by_intervals
+from .objective import LinearObjective, Solutions
 
-Part = Callable[[Program], Program]
+Restriction = Callable[[Program], Program]
 
 _MOST_TIES = 50
 _SECONDS_BEFORE_BOUNDING = 3.0
 _BOUNDING_ROUNDS = 4
 _REPORT_EVERY_SECONDS = 0.5
-
-
-def minimiser(bounds: Bounds, clock: Clock) -> Minimise:
-    return RuleSolver(bounds, clock).minimise
 
 
 class RuleSolver:
@@ -42,7 +39,7 @@ class RuleSolver:
         self._time_limit = min(_SECONDS_BEFORE_BOUNDING, clock.left / 5)
         # On very many elements, HiGHS takes long to find any solution.
         if suits_sifting(model.program) and all_or_nothing(model) is None:
-            costs = Objective(self._solutions, MEAN_ONLY).costs
+            costs = LinearObjective(self._solutions, MEAN_ONLY).costs
             with contextlib.suppress(GaveUp, OutOfTime):
                 self._fixing.search_near_relaxation(costs, self._time_limit)
         if not bounds.best:
@@ -53,8 +50,8 @@ class RuleSolver:
         elif model.others is None and len(model.rules) == 1:
             self._uncertain_rule = uncertain[0]
 
-    def minimise(self, direction: Direction) -> Point:
-        objective = Objective(self._solutions, direction)
+    def __call__(self, direction: Direction) -> Point:
+        objective = LinearObjective(self._solutions, direction)
         self._clock.check()
         shortcuts = self._is_packed, self._is_packed_by_intervals, self._is_solved_in_fractions
         if not any(shortcut(objective) for shortcut in shortcuts):
@@ -62,7 +59,7 @@ class RuleSolver:
                 self._clock.check()
         return objective.best[0]
 
-    def _is_packed(self, objective: Objective) -> bool:
+    def _is_packed(self, objective: LinearObjective) -> bool:
         if self._knapsack is None:
             return False
         packing = packed(self._knapsack, objective.costs, objective.least_saving, self._clock)
@@ -71,19 +68,19 @@ class RuleSolver:
             self._knapsack = None
         return packing.error_bound <= objective.tolerance(objective.best[0])
 
-    def _is_packed_by_intervals(self, objective: Objective) -> bool:
+    def _is_packed_by_intervals(self, objective: LinearObjective) -> bool:
         rule = self._uncertain_rule
         if rule is not None and solve_by_intervals(rule, self._solutions, objective, self._clock):
             return True
         self._clock.check()
         return False
 
-    def _is_solved_in_fractions(self, objective: Objective) -> bool:
+    def _is_solved_in_fractions(self, objective: LinearObjective) -> bool:
         status, found = self._model.minimum_in_fractions(objective.exact_costs, self._clock)
         self._solutions.add(found)
-        return status is Status.OPTIMAL and found is not None
+        return status is ModelStatus.OPTIMAL and found is not None
 
-    def _prove(self, objective: Objective) -> bool:
+    def _prove(self, objective: LinearObjective) -> bool:
         """True once the best known solution in this direction is optimal."""
         program = self._fixing.fixed(objective, self._time_limit)
         if program is None:
@@ -106,7 +103,7 @@ class RuleSolver:
         )
 
     def _has_nothing_better(
-        self, objective: Objective, point: Point, part: Part, is_all: bool
+        self, objective: LinearObjective, point: Point, part: Restriction, is_all: bool
     ) -> bool:
         """Whether this part has nothing cheaper than `point`. If not, the caller starts over."""
         known = objective.best[1].values
@@ -147,12 +144,12 @@ class RuleSolver:
                 listener=Listener(take, report),
             )
             self._solutions.add(found)
-            if outcome.status is Status.STOPPED:
+            if outcome.status is ModelStatus.STOPPED:
                 next_report = 0
                 report(outcome.bound)
                 self._bound_all_levels()
                 return False
-            if outcome.status is Status.UNBOUNDED:
+            if outcome.status is ModelStatus.UNBOUNDED:
                 raise GaveUp("HiGHS calls a part of the model infeasible or unbounded")
             if found is None and is_all and not ties:
                 raise GaveUp("HiGHS calls the model infeasible, though it has a solution")
@@ -179,7 +176,7 @@ class RuleSolver:
             direction = tangent(bounds.cost_model, (0, variance), bounds.k_alphas[index])
             if direction not in seen:
                 seen.add(direction)
-                objective = Objective(self._solutions, direction)
+                objective = LinearObjective(self._solutions, direction)
                 if self._fixing.fixed(objective, seconds) is None:
                     objective.add_bound(point := objective.best[0], objective.tolerance(point))
 
@@ -192,3 +189,41 @@ class RuleSolver:
             least //= 4
             for index in levels:
                 bound_tangent(index, bounds.weakest_vertices()[index][1] or least, 0)
+
+
+class RuleRelaxation(LinearRelaxation):
+    """A model's linear relaxation under any costs, with its solutions checked exactly."""
+
+    def __init__(self, bounds: Bounds, clock: Clock) -> None:
+        model = self._model = Checked(under_risk(bounds.instance, bounds.risk))
+        self._solutions = Solutions(bounds, model)
+        other_costs = np.zeros(0) if model.others is None else model.others.other_costs
+        super().__init__(bounds, clock, model.program, bounds.cost_model.sense.signed(other_costs))
+        self._count = _count_of(model)
+        self.is_integral = self._count is not None
+        self.quadratic_search = self._count and count_search(bounds.instance, *self._count)
+
+    def cheapest(self, costs: Floats, per_mean: float, fixed: Fixed) -> Cheapest:
+        if self._count is None:
+            return super().cheapest(costs, per_mean, fixed)
+        return cheapest_items(costs, fixed, *self._count)
+
+    def offer(self, chosen: Chosen) -> None:
+        self._solutions.add(self._model.found(chosen.astype(np.float64), self.clock))
+
+
+def _count_of(model: Checked) -> tuple[int, int] | None:
+    """The fewest and the most elements, if each rule gives all of them one coefficient."""
+    rules, size = model.rules, model.instance.size
+    is_plain = model.others is None and not model.approximation.rules
+    if not is_plain or (np.diff(rules.given.starts) != size).any():
+        return None
+    fewest, most = 0, size
+    rows = rules.coefficients.reshape(-1, size)
+    for row, lower, upper in zip(rows, rules.lower, rules.upper, strict=True):
+        # In a rule's own largest unit, equal coefficients are 1 or −1.
+        if abs(row[0]) != 1 or (row != row[0]).any():
+            return None
+        lower, upper = sorted((row[0] * lower, row[0] * upper))
+        fewest, most = max(fewest, lower), min(most, upper)
+    return math.ceil(fewest), math.floor(most)

@@ -8,14 +8,14 @@ import numpy as np
 from .....instances.model.problems.linear_data import as_fraction, constant_values
 from ....model.bounds import NO_OTHERS, Bounds, Others
 from ....model.geometry import Direction, Line, Point
-from ...highs.program import Floats
+from ...highs import Floats
 from .checked import Checked, Found
 
 _PROOF_TOLERANCE = 1e-9
 
 
 class Solutions:
-    """Adds solutions to the bounds, and remembers their other variables as arrays."""
+    """The solutions in the bounds, each with its other variables as an array."""
 
     def __init__(self, bounds: Bounds, model: Checked) -> None:
         self.bounds, self.model = bounds, model
@@ -41,35 +41,32 @@ class Solutions:
         return point, Found(chosen, self._others.get(np.packbits(chosen).tobytes(), np.zeros(0)))
 
 
-class Objective:
-    """Amounts are floats, in the scale of `costs`."""
+class LinearObjective:
+    """One direction's costs as floats. All amounts are in the scale of `costs`."""
 
     def __init__(self, solutions: Solutions, direction: Direction) -> None:
         self.direction, self._solutions = direction, solutions
         cost_model, others = solutions.bounds.cost_model, solutions.model.others
         per_mean, per_variance = (part / direction.scale for part in direction)
         self.costs = direction.costs(cost_model)
-        """Of the elements, and then of the other variables."""
+        """The costs of the elements, and then those of the other variables."""
         if others is not None:
             per_unit = cost_model.sense.sign * per_mean / cost_model.means.float_unit
             self.costs = np.append(self.costs, per_unit * others.other_costs)
         self.least_saving = 0.0 if others else math.gcd(*direction) / direction.scale
         """Two solutions cost the same, or differ by this much."""
-        sizes = (
-            per_mean * np.abs(cost_model.means.counts) + per_variance * cost_model.variances.counts
-        )
+        means, variances = cost_model.means.counts, cost_model.variances.counts
+        sizes = per_mean * np.abs(means) + per_variance * variances
         sizes = np.append(sizes, np.abs(self.costs[len(sizes) :]))
         self._smallest = float(sizes[sizes > 0].min(initial=sizes.max()))
 
     def exact_costs(self) -> list[Fraction]:
-        """Of the elements and the other variables, as `Direction.value` counts them."""
+        """The costs of the elements and the other variables, as `Direction.value` counts them."""
         cost_model, others = self._solutions.bounds.cost_model, self._solutions.model.others
-        points = zip(
-            cost_model.means.counts.tolist(), cost_model.variances.counts.tolist(), strict=True
-        )
+        means, variances = cost_model.means.counts.tolist(), cost_model.variances.counts.tolist()
         per_unit = cost_model.sense.sign * self.direction.per_mean / cost_model.means.unit
         rest = [] if others is None else others.other_costs.tolist()
-        own = [Fraction(self.direction.value(point)) for point in points]
+        own = [Fraction(self.direction.value(each)) for each in zip(means, variances, strict=True)]
         return own + [per_unit * as_fraction(cost) for cost in rest]
 
     @property
@@ -93,6 +90,5 @@ class Objective:
         """No solution is cheaper than this point by more than `saving`."""
         if saving < math.inf:
             below = math.ceil(Fraction(max(saving, 0)) * self.direction.scale)
-            self._solutions.bounds.add_line(
-                Line(self.direction, self.direction.value(point) - below)
-            )
+            line = Line(self.direction, self.direction.value(point) - below)
+            self._solutions.bounds.add_line(line)

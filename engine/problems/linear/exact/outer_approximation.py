@@ -13,7 +13,7 @@ import math
 import numpy as np
 
 from ....model.rules.uncertain import UncertainRule
-from ...highs.program import Flags, Floats, Program, Row
+from ...highs import Flags, Floats, Program, ProgramRow
 
 # Each row is scaled so that HiGHS's tolerances are about 1e-9 of its largest coefficient,
 # and is then loosened by more than those tolerances.
@@ -26,7 +26,7 @@ class Approximation:
     def __init__(self, rules: list[UncertainRule]) -> None:
         self.rules = rules
         self._breakpoints: list[set[float]] = [set() for _ in rules]
-        self.cuts: list[Row] = []
+        self.cuts: list[ProgramRow] = []
         """The latest polymatroid cut of each rule, if there are any yet."""
 
     def refine(self, chosen: Flags) -> bool:
@@ -39,7 +39,7 @@ class Approximation:
         return is_new
 
     def added_to(self, program: Program) -> Program:
-        """With the cuts and the chains. The more elements it fixes, the closer the chains are."""
+        """The program plus the cuts and the chains, which are closer the more elements it fixes."""
         if not self.rules:
             return program
         rows, is_whole = list(self.cuts), list[bool]()
@@ -77,32 +77,31 @@ def secant(rule: UncertainRule, least: float, most: float) -> tuple[Floats, floa
     return rule.loads + slope * rule.variances, float(rule.limit) - slope * low * high
 
 
-def secant_row(program: Program, rule: UncertainRule) -> Row:
+def secant_row(program: Program, rule: UncertainRule) -> ProgramRow:
     """The single secant over all the variances that the rule allows."""
     ends = variance_range(rule, program.lower, program.upper)
     return _conditioned(program, rule, rule.elements, *secant(rule, *ends))
 
 
-def tangent_row(program: Program, rule: UncertainRule, values: Floats) -> Row:
+def tangent_row(program: Program, rule: UncertainRule, values: Floats) -> ProgramRow:
     """A linear rule that is stricter than the real one, but hardly so near these values."""
     variance = float(rule.variances @ values[rule.elements].clip(0, 1))
     return _conditioned(program, rule, rule.elements, *secant(rule, variance, variance))
 
 
-def polymatroid_cut(program: Program, rule: UncertainRule, order: np.ndarray) -> Row:
-    """It is exact for each choice that is a beginning of this order of the rule's entries."""
+def polymatroid_cut(program: Program, rule: UncertainRule, order: np.ndarray) -> ProgramRow:
+    """The cut that is exact for each choice that is a prefix of this order of the entries."""
     variances, steps = rule.variances[order], np.zeros(len(order))
     deviations = np.sqrt(np.cumsum(variances))
     sums = deviations + np.append(0, deviations[:-1])
     steps[order] = variances / np.where(sums > 0, sums, 1) * (1 - _ROUNDING * len(order))
-    return _conditioned(
-        program, rule, rule.elements, rule.loads + rule.k * steps, float(rule.limit)
-    )
+    sizes = rule.loads + rule.k * steps
+    return _conditioned(program, rule, rule.elements, sizes, float(rule.limit))
 
 
 def _chain(
     program: Program, rule: UncertainRule, breakpoints: set[float], first: int
-) -> tuple[list[Row], int]:
+) -> tuple[list[ProgramRow], int]:
     """The rows and the number of links. From `first` on come how full each link is, from 0 to 1,
     and then the 0/1 variables that let a link fill only after the one before it is full."""
     least, most = variance_range(rule, program.lower, program.upper)
@@ -121,14 +120,14 @@ def _chain(
         _conditioned(program, rule, variables, np.append(rule.loads, rises), limit),
     ]
     for fill, switch in zip(fills[:-1], fills[:-1] + links, strict=True):
-        rows.append(Row(np.array([switch, fill]), np.array([1.0, -1]), -math.inf, 0))
-        rows.append(Row(np.array([fill + 1, switch]), np.array([1.0, -1]), -math.inf, 0))
+        rows.append(ProgramRow(np.array([switch, fill]), np.array([1.0, -1]), -math.inf, 0))
+        rows.append(ProgramRow(np.array([fill + 1, switch]), np.array([1.0, -1]), -math.inf, 0))
     return rows, links
 
 
 def _conditioned(
     program: Program, rule: UncertainRule | None, variables: np.ndarray, sizes: Floats, limit: float
-) -> Row:
+) -> ProgramRow:
     """A relaxation of `sizes · x ≤ limit` in numbers that HiGHS can tell apart.
 
     Variables beyond the program's are continuous, from 0 to 1. The numbers may be rounded sums of
@@ -146,11 +145,11 @@ def _conditioned(
     # An element that breaks the row by itself, or keeps it by itself, needs no larger coefficient.
     room, excess = limit - sizes.clip(max=0).sum(), sizes.clip(min=0).sum() - limit
     if room < 0 or excess <= 0:
-        return Row(variables[:0], sizes[:0], -math.inf, -1.0 if room < 0 else 0.0)
+        return ProgramRow(variables[:0], sizes[:0], -math.inf, -1.0 if room < 0 else 0.0)
     if room > 0:
         sizes = np.where(is_element, sizes.clip(max=2 * room), sizes)
     scale = math.ldexp(1, min(1000, _LARGEST_BITS - math.frexp(np.abs(sizes).max())[1]))
     sizes, limit = sizes * scale, limit * scale
     is_tiny = np.abs(sizes) < _SMALLEST
     limit += _SLACK - sizes[is_tiny].clip(max=0).sum()
-    return Row(variables[~is_tiny], sizes[~is_tiny], -math.inf, limit)
+    return ProgramRow(variables[~is_tiny], sizes[~is_tiny], -math.inf, limit)

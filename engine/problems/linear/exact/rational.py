@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .....instances.model.problems.linear_data import Floats, as_fraction
-from ...highs.solver import Status
+from ...highs import ModelStatus
 
 Number = Any
 """A fraction or an integer; a missing bound is an infinite float."""
@@ -19,7 +19,7 @@ Number = Any
 
 class RationalProgram(NamedTuple):
     matrix: list[list[Number]]
-    """Dense, by rows."""
+    """The dense matrix, row by row."""
     row_lower: list[Number]
     row_upper: list[Number]
     lower: list[Number]
@@ -27,9 +27,55 @@ class RationalProgram(NamedTuple):
     is_whole: list[bool]
 
     def moved(self, lower_by: list[Number], upper_by: list[Number]) -> "RationalProgram":
-        """With these amounts added to the rows' bounds."""
+        """The program with these amounts added to the rows' bounds."""
         lower, upper = plus(self.row_lower, lower_by), plus(self.row_upper, upper_by)
         return self._replace(row_lower=lower, row_upper=upper)
+
+
+class RationalResult(NamedTuple):
+    status: ModelStatus
+    """`STOPPED` if the work ran out. `UNBOUNDED` is said only of a feasible program."""
+    values: list[Number] | None = None
+    """The best solution found."""
+
+
+def first_feasible(
+    programs: Iterable[RationalProgram], costs: list[Number], most_work: int
+) -> RationalResult:
+    """The result for the first of these programs that is not infeasible."""
+    results = (rational_minimum(program, costs, most_work) for program in programs)
+    feasible = (result for result in results if result.status is not ModelStatus.INFEASIBLE)
+    return next(feasible, RationalResult(ModelStatus.INFEASIBLE))
+
+
+def rational_minimum(
+    program: RationalProgram, costs: list[Number], most_work: int
+) -> RationalResult:
+    """`most_work` limits the number of products."""
+    size, best, least = len(costs), None, math.inf
+    if any(low > high for low, high in zip(program.lower, program.upper, strict=True)):
+        return RationalResult(ModelStatus.INFEASIBLE)
+    nodes = [_Tableau(program, costs)]
+    while nodes:
+        node = nodes.pop()
+        status, most_work = node.optimise(most_work)
+        if status is ModelStatus.UNBOUNDED:
+            status = rational_minimum(program, [0] * size, most_work).status
+            return RationalResult(
+                ModelStatus.UNBOUNDED if status is ModelStatus.OPTIMAL else status
+            )
+        if status is ModelStatus.STOPPED:
+            return RationalResult(status, best)
+        values = node.values[:size]
+        cost = sum(cost * value for cost, value in zip(costs, values, strict=True))
+        if status is ModelStatus.INFEASIBLE or cost >= least:
+            continue
+        fractional = (j for j in range(size) if program.is_whole[j] and values[j] % 1)
+        if (variable := next(fractional, None)) is None:
+            best, least = values, cost
+        else:
+            nodes += node.branches(variable)
+    return RationalResult(ModelStatus.INFEASIBLE if best is None else ModelStatus.OPTIMAL, best)
 
 
 def fractions_of(numbers: Floats) -> list[Number]:
@@ -39,48 +85,6 @@ def fractions_of(numbers: Floats) -> list[Number]:
 def plus(bounds: list[Number], amounts: list[Number]) -> list[Number]:
     pairs = zip(bounds, amounts, strict=True)
     return [bound if isinstance(bound, float) else bound + amount for bound, amount in pairs]
-
-
-class Result(NamedTuple):
-    status: Status
-    """`STOPPED` if the work ran out. `UNBOUNDED` is said only of a feasible program."""
-    values: list[Number] | None = None
-    """The best solution found."""
-
-
-def first_feasible(
-    programs: Iterable[RationalProgram], costs: list[Number], most_work: int
-) -> Result:
-    """The result for the first of these programs that is not infeasible."""
-    results = (rational_minimum(program, costs, most_work) for program in programs)
-    feasible = (result for result in results if result.status is not Status.INFEASIBLE)
-    return next(feasible, Result(Status.INFEASIBLE))
-
-
-def rational_minimum(program: RationalProgram, costs: list[Number], most_work: int) -> Result:
-    """`most_work` limits the number of products."""
-    size, best, least = len(costs), None, math.inf
-    if any(low > high for low, high in zip(program.lower, program.upper, strict=True)):
-        return Result(Status.INFEASIBLE)
-    nodes = [_Tableau(program, costs)]
-    while nodes:
-        node = nodes.pop()
-        status, most_work = node.optimise(most_work)
-        if status is Status.UNBOUNDED:
-            status = rational_minimum(program, [0] * size, most_work).status
-            return Result(Status.UNBOUNDED if status is Status.OPTIMAL else status)
-        if status is Status.STOPPED:
-            return Result(status, best)
-        values = node.values[:size]
-        cost = sum(cost * value for cost, value in zip(costs, values, strict=True))
-        if status is Status.INFEASIBLE or cost >= least:
-            continue
-        fractional = (j for j in range(size) if program.is_whole[j] and values[j] % 1)
-        if (variable := next(fractional, None)) is None:
-            best, least = values, cost
-        else:
-            nodes += node.branches(variable)
-    return Result(Status.INFEASIBLE if best is None else Status.OPTIMAL, best)
 
 
 class _Tableau:
@@ -113,10 +117,10 @@ class _Tableau:
         vars(twin).update({name: list(part) for name, part in vars(self).items()})
         return twin
 
-    def optimise(self, work: int) -> tuple[Status, int]:
-        """Also returns how much of the work is left."""
+    def optimise(self, work: int) -> tuple[ModelStatus, int]:
+        """Run the simplex method. Returns how it ended, and how much of the work is left."""
         if any(low > high for low, high in zip(self.lower, self.upper, strict=True)):
-            return Status.INFEASIBLE, work
+            return ModelStatus.INFEASIBLE, work
         while (work := work - (len(self.rows) + 1) * len(self.nonbasic)) > 0:
             signs = [self._violation_sign(variable) for variable in self.basic]
             # While a basic variable is outside its bounds, the sum of such excesses is the cost.
@@ -130,11 +134,11 @@ class _Tableau:
                 if slope and self.values[variable] != (self.lower, self.upper)[slope < 0][variable]
             ]
             if not improving:
-                return Status.INFEASIBLE if broken else Status.OPTIMAL, work
+                return ModelStatus.INFEASIBLE if broken else ModelStatus.OPTIMAL, work
             column = min(improving)[1]
             if not self._move(column, 1 if slopes[column] < 0 else -1, signs):
-                return Status.UNBOUNDED, work
-        return Status.STOPPED, work
+                return ModelStatus.UNBOUNDED, work
+        return ModelStatus.STOPPED, work
 
     def _violation_sign(self, variable: int) -> int:
         value = self.values[variable]
@@ -170,9 +174,8 @@ class _Tableau:
             if not (factor := row[column]):
                 return row
             row = [*row[:column], 0, *row[column + 1 :]]
-            return [
-                old + factor * new if new else old for old, new in zip(row, solved, strict=True)
-            ]
+            pairs = zip(row, solved, strict=True)
+            return [old + factor * new if new else old for old, new in pairs]
 
         self.rows = [solved if at == place else substituted(r) for at, r in enumerate(self.rows)]
         self.reduced_costs = substituted(self.reduced_costs)

@@ -6,8 +6,7 @@ import pytest
 
 from fractile.engine.experiments.execution.forecast import Forecast
 from fractile.engine.experiments.statistics.overview import Overview
-from fractile.engine.experiments.store.activity import Progress, Status
-from fractile.engine.experiments.store.presence import Presence
+from fractile.engine.experiments.store.presence import Presence, ProcessStatus, Progress
 from tests.engine.experiments.support import grid_of, prepared
 
 
@@ -40,9 +39,9 @@ def test_several_processes_on_one_folder(tmp_path, runs_each, expected):
     one, other = (series.jobs[0] for series in overview.refresh().series[:2])
     progress = Progress(5, 1.0, 0.5, 5.0, (1.5, None))
     with Presence(out) as first, Presence(out) as second:
-        first.publish(Status({one: progress}, runs_each, 50).as_record())
+        first.publish(ProcessStatus({one: progress}, runs_each, 50).as_record())
         assert overview.refresh().running == {one} and overview.activity.seconds_left is None
-        second.publish(Status({other: progress}, runs_each, 60).as_record())
+        second.publish(ProcessStatus({other: progress}, runs_each, 60).as_record())
         assert overview.refresh().running == {one, other}
         assert overview.activity.progress == {one: progress, other: progress}
         assert overview.activity.seconds_left == expected

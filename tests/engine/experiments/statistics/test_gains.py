@@ -8,8 +8,7 @@ import pytest
 from fractile.engine import solve
 from fractile.engine.experiments.execution import optima as optima_module
 from fractile.engine.experiments.execution.optima import Optima, Solved
-from fractile.engine.experiments.statistics.caveats import caveats
-from fractile.engine.experiments.statistics.comparison import Bound, compare
+from fractile.engine.experiments.statistics.comparison import Bound, caveats, compare
 from fractile.engine.experiments.statistics.convergence import Convergence
 from fractile.engine.experiments.store.folder import Folder
 from fractile.tui.reports.comparison import comparison_sheet

@@ -6,8 +6,7 @@ import pytest
 
 from fractile.engine.experiments.execution import optima as optima_module
 from fractile.engine.experiments.execution.optima import Solved, solve_instance
-from fractile.engine.experiments.statistics.caveats import caveats
-from fractile.engine.experiments.statistics.comparison import compare
+from fractile.engine.experiments.statistics.comparison import caveats, compare
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store import series as series_module
 from fractile.engine.experiments.store.results import read_result

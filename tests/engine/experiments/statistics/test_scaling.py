@@ -3,8 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from fractile.engine.experiments.statistics.scaling import scaling
-from fractile.engine.experiments.statistics.times import time_tests, times_of
+from fractile.engine.experiments.statistics.times import scaling, time_tests, times_of
 from tests.engine.experiments.support import invent, view_of
 
 BUDGET = 10**9

@@ -8,7 +8,7 @@ from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
 from fractile.engine.problems.cover import linear_optimum
-from fractile.engine.problems.cover.highs import LinearProgram
+from fractile.engine.problems.cover.programs import LinearProgram
 from fractile.instances import load
 from tests.support import DATA, needs_data
 

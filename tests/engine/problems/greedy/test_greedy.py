@@ -12,7 +12,7 @@ from hypothesis import given, settings, strategies as st
 from fractile.engine import Run, solve
 from fractile.engine.model.costs.model import cost_model_of
 from fractile.engine.model.geometry import Direction
-from fractile.engine.problems.greedy.linear_optimum import sorted_by_cost
+from fractile.engine.problems.greedy import sorted_by_cost
 from fractile.instances import InputError, from_arrays
 from tests.engine import transcription
 from tests.engine.cases import STYLES, instance_of

@@ -11,7 +11,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.optimize import milp
 
 from fractile.engine import Run, solve
-from fractile.engine.problems.highs.solver import Status
+from fractile.engine.problems.highs import ModelStatus
 from fractile.engine.problems.linear.exact import checked, completion
 from fractile.engine.problems.linear.exact.rational import (
     RationalProgram,
@@ -171,13 +171,13 @@ def assert_fractions_agree_with_highs(seed):
         return milp(costs, integrality=is_whole, **limits)
 
     if not highs(0 * costs).success:
-        assert status is Status.INFEASIBLE
+        assert status is ModelStatus.INFEASIBLE
     elif (result := highs(costs)).success:
-        assert status is Status.OPTIMAL and float(costs @ values) == pytest.approx(
+        assert status is ModelStatus.OPTIMAL and float(costs @ values) == pytest.approx(
             result.fun, abs=1e-4
         )
     else:
-        assert status is Status.UNBOUNDED
+        assert status is ModelStatus.UNBOUNDED
 
 
 @pytest.mark.slow

@@ -15,8 +15,8 @@ from fractile.engine import solve
 from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.clock import Clock
 from fractile.engine.model.confidence import level_of
-from fractile.engine.problems.highs import solver as highs
-from fractile.engine.problems.linear.exact import knapsack as packing, linear_optimum, sifting
+from fractile.engine.problems import highs
+from fractile.engine.problems.linear.exact import fixing, knapsack as packing, linear_optimum
 from fractile.engine.problems.linear.exact.formulation import program_of
 from fractile.instances import InputError, load
 from tests.support import DATA, needs_data
@@ -274,8 +274,8 @@ def test_sifting_gives_the_optimum_of_the_whole_relaxation(seed, monkeypatch):
     bounds = [-INF, 20_000, 400], [15_000, INF, 400]
     instance = model([0] * 1500, [0] * 1500, matrix, *bounds, included=[3, 4], excluded=[5])
     program, costs = program_of(instance), rng.normal(size=1500)
-    monkeypatch.setattr(sifting, "_SMALL", 40)
-    values, duals = sifting.sifted(program, costs, Clock(None))
+    monkeypatch.setattr(fixing, "_SMALL", 40)
+    values, duals = fixing.sifted(program, costs, Clock(None))
     rows = LinearConstraint(matrix, *bounds)
     least = milp(costs, constraints=rows, bounds=(program.lower, program.upper)).fun
     assert costs @ values == pytest.approx(least)
@@ -291,7 +291,7 @@ def test_on_very_many_items_the_first_solution_is_a_good_one():
     sides = [-INF, -INF, 300_000], [200_000, 220_000, INF]
     instance = model(gains, gains, loads, *sides, maximise=True)
     bounds = Bounds(instance, [level_of(0.5, "normal")], "normal")
-    linear_optimum.minimiser(bounds, Clock(None))
+    linear_optimum.RuleSolver(bounds, Clock(None))
     first = bounds.optimum(0).solutions[0]
     relaxed = linprog(
         -gains,

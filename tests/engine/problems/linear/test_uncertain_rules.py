@@ -19,7 +19,7 @@ from fractile.engine.model.geometry import MEAN_ONLY
 from fractile.engine.model.rules.totals import main_rule, rule_loads, rule_totals
 from fractile.engine.model.rules.uncertain import under_risk
 from fractile.engine.problems import PROBLEMS
-from fractile.engine.problems.linear.exact.linear_optimum import minimiser
+from fractile.engine.problems.linear.exact.linear_optimum import RuleSolver
 from fractile.instances import InputError
 from fractile.instances.model.rules import Rule, parsed_rule
 from tests.engine.cases import state_of
@@ -213,7 +213,7 @@ def assert_knapsacks_and_highs_agree(seed):
     found = []
     for rules in ([rule], [rule, "count <= 50"]):
         bounds = Bounds(table_instance(columns, rules, **options), [level_of(0.5, "cvar")], "cvar")
-        least, _ = minimiser(bounds, Clock(None))(MEAN_ONLY)
+        least, _ = RuleSolver(bounds, Clock(None))(MEAN_ONLY)
         assert all(line.least <= least for line in bounds._lines)
         found.append(least)
     assert found[0] == found[1]

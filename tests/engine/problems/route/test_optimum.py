@@ -13,7 +13,7 @@ from hypothesis import given, settings, strategies as st
 from fractile.engine import solve
 from fractile.engine.model.clock import OutOfTime
 from fractile.engine.model.costs.model import cost_model_of
-from fractile.engine.problems.route import linear_optimum, negotiation, program, walks
+from fractile.engine.problems.route import linear_optimum, negotiation, network, program
 from fractile.instances import InputError, load
 from tests.engine import transcription
 from tests.support import DATA, fractile_json, needs_data
@@ -72,7 +72,7 @@ def test_included_legs_lie_on_the_best_simple_path(
     instance = random_map(seed, style, included=included, excluded=seed % 2, nodes=8)
     heuristic = negotiation.negotiated_route if negotiates else lambda *_: None
     with (
-        patch.object(walks, "MOST_TRACKED", tracked),
+        patch.object(network, "MOST_TRACKED", tracked),
         patch.object(program, "FIRST_ARCS", 4),
         patch.object(negotiation, "negotiated_route", heuristic),
         patch.object(linear_optimum, "negotiated_route", heuristic),
@@ -163,7 +163,7 @@ def test_many_scattered_legs_get_a_route_without_the_program(seed):
     town = replace(town, included=random.Random(seed).sample(range(town.size), 12))
     with (
         patch.object(program, "_run", side_effect=OutOfTime),
-        patch.object(walks, "MOST_TRACKED", 2),
+        patch.object(network, "MOST_TRACKED", 2),
     ):
         (answer,) = solve(town, betas=[0.1]).solutions
     nodes, onward = zip(*answer.labels, strict=True)

@@ -10,7 +10,7 @@ from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run
 from fractile.engine.model.costs.model import cost_model_of
-from fractile.engine.problems.spanning_tree import forests, violation
+from fractile.engine.problems import forests, spanning_tree
 from fractile.engine.search.core.arrays import pack
 from fractile.engine.user_code.flipping import Flipper
 from fractile.instances import Instance, load
@@ -42,7 +42,7 @@ def test_any_flips_of_any_parent_count_the_components(seed, nodes, reach):
     costs = {"means": [1] * size, "variances": [1] * size}
     graph = Instance(name="g", problem="spanning-tree", labels=labels, edges=edges, **costs)
     with patch.object(forests, "FEWEST_NODES", 0):
-        constraint = violation.build(graph)
+        constraint = spanning_tree.build(graph)
     problem, flipper = constraint.data, Flipper(constraint, cost_model_of(graph))
     parents = [(np.arange(size) < nodes - 1, 0)] * 3
     for _ in range(200):

@@ -103,7 +103,7 @@ def test_the_key_holds_numbas_settings_for_code_and_the_processor(monkeypatch):
 
 
 def test_a_search_reaches_its_own_problem_and_algorithm_only():
-    importlib.import_module("fractile.engine.problems.spanning_tree.violation")
+    importlib.import_module("fractile.engine.problems.spanning_tree")
     search = Run(load("karate"), algorithm="gsemo").search
     arguments = search.algorithm.data, search.problem.data, search._state, 0
     reached = " ".join(Reach(advance._function, signature_of(arguments)).modules)

@@ -8,11 +8,10 @@ import math
 
 import numpy as np
 
-from ...model.bounds import Bounds
-from ...model.clock import Clock, GaveUp
-from ..relaxation import Cheapest, Fixed, Floats, Relaxation
-from .program import Program
-from .solver import Solver, Status, scale_for
+from ..model.bounds import Bounds
+from ..model.clock import Clock, GaveUp
+from .highs import ModelStatus, Program, Solver, scale_for
+from .relaxation import Cheapest, Fixed, Floats, Relaxation
 
 _FIRST_SLICE_SECONDS, _LONGEST_SLICE_SECONDS = 0.25, 4.0
 _ROUNDING = 1e-14
@@ -38,11 +37,11 @@ class LinearRelaxation(Relaxation):
         free_costs = all_costs * (self._lower < self._upper)
         self._solver.set_costs(free_costs, scale_for(float(np.abs(free_costs).max())))
         status = self._run()
-        if status is Status.INFEASIBLE and self._is_infeasible():
+        if status is ModelStatus.INFEASIBLE and self._is_infeasible():
             return Cheapest(math.inf)
         values, duals = self._solver.iterate()
         bound, reduced_costs = self._lagrangian(all_costs, duals, values)
-        if status is not Status.OPTIMAL:
+        if status is not ModelStatus.OPTIMAL:
             return Cheapest(bound)
         other_cost = float(self._other_costs @ values[size:])
         return Cheapest(bound, values[:size].clip(0, 1), other_cost, lambda: reduced_costs[:size])
@@ -54,13 +53,13 @@ class LinearRelaxation(Relaxation):
             lower[:], upper[:] = fixed.included, ~fixed.excluded
             self._solver.set_bounds(changed, lower[changed], upper[changed])
 
-    def _run(self) -> Status | None:
-        """None if HiGHS failed, which only weakens the bound."""
+    def _run(self) -> ModelStatus | None:
+        """How the solve ended; None if HiGHS failed, which only weakens the bound."""
         seconds = _FIRST_SLICE_SECONDS
         with contextlib.suppress(GaveUp):
             while True:
                 self._solver.run(min(seconds, self.clock.left))
-                if self._solver.status is not Status.STOPPED or self.clock.is_over:
+                if self._solver.status is not ModelStatus.STOPPED or self.clock.is_over:
                     return self._solver.status
                 seconds = min(2 * seconds, _LONGEST_SLICE_SECONDS)
         return None

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....instances import Instance
-from ....model.rules.whole import whole_rules
-from ....search.compiler.intrinsics import lowest_bit
-from ....search.compiler.kernels import implements, inlined, subroutine
-from ....search.core.arrays import (
+from ....instances import Instance
+from ...model.rules.whole import whole_rules
+from ...search.compiler.intrinsics import lowest_bit
+from ...search.compiler.kernels import implements, inlined, subroutine
+from ...search.core.arrays import (
     Bits,
     Indices,
     Integers,
@@ -23,10 +23,10 @@ from ....search.core.arrays import (
     unsigned,
     words_for,
 )
-from ....search.core.constraint import Constraint, is_too_small, violation_after
-from ....search.core.mutation import Offspring
-from ..exact.feasibility import refuse_if_plainly_infeasible
-from ..measure import STEPS
+from ...search.core.constraint import Constraint, is_too_small, violation_after
+from ...search.core.mutation import Offspring
+from .exact.feasibility import refuse_if_plainly_infeasible
+from .measure import STEPS
 from .rule_table import (
     RuleTable,
     rule_table,
@@ -139,7 +139,7 @@ def _uncertain_rise(
 
 @inlined
 def _gather_changes(problem: LinearRules, bits: Bits, flips: Integers) -> int:
-    """Returns how many rules the flips touch."""
+    """Add up what the flips change in each rule, and return how many rules they touch."""
     table, count = problem.table, 0
     for element in flips:
         sign = 1 - 2 * has(bits, element)

@@ -3,9 +3,8 @@
 Numbers of 17 digits add up to more than a word holds. So each number has two parts,
 `high · 2**shift + low`, which are summed apart. Most rules have a shift of 0 and no low parts.
 
-Uncertain rules for the kernels: each is followed by a row that adds up its variance.
-
-That row has the same elements and no bounds, so it is summed and cached like any other rule.
+Each uncertain rule is followed by a row that adds up its variance. That row has the same elements
+and no bounds, so it is summed and cached like any other rule.
 """
 
 import math
@@ -15,16 +14,72 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .....instances import Instance
-from .....instances.base.errors import quoted
-from ....model.rules.uncertain import UncertainRule, uncertain_rules
-from ....model.rules.whole import MOST_BITS, WholeRules, per_rule
-from ....search.compiler.kernels import inlined
-from ....search.core.arrays import Bits, Flags, Indices, Record, Records, has, records, unsigned
-from ..measure import STEPS, violation_unit
+from ....instances import Instance
+from ....instances.base.errors import quoted
+from ...model.rules.uncertain import UncertainRule, uncertain_rules
+from ...model.rules.whole import MOST_BITS, WholeRules, per_rule
+from ...search.compiler.kernels import inlined
+from ...search.core.arrays import Bits, Flags, Indices, Record, Records, has, records, unsigned
+from .measure import STEPS, violation_unit
+
+_HUGE = 10**300
+_EXACT_STEPS = 2**51
+"""A huge K must not raise the violation to where floats no longer add its steps exactly."""
 
 
-def with_variance_rows(
+class RuleTable(NamedTuple):
+    rules: Records
+    row_starts: Indices
+    row_entries: Records
+    """The `index` of an entry is its element here, and its rule in `column_entries`."""
+    column_starts: Indices
+    column_entries: Records
+
+
+def rule_table(instance: Instance, whole: WholeRules) -> RuleTable:
+    uncertain = uncertain_rules(instance)
+    whole, places, variance_units = _with_variance_rows(whole, uncertain)
+    starts, elements = whole.given.starts.astype(np.uint32), whole.given.variables
+    shifts = _shifts(instance, whole)
+    rules = records(
+        len(whole),
+        lower=np.int64,
+        lower_low=np.int64,
+        upper=np.int64,
+        upper_low=np.int64,
+        shift=np.int64,
+        steps_per_unit=np.float64,
+        rise_is_harmless=np.bool_,
+        fall_is_harmless=np.bool_,
+        is_uncertain=np.bool_,
+        is_variance=np.bool_,
+        low_unit=np.float64,
+        k=np.float64,
+        spare=np.float64,
+        most_steps=np.float64,
+    )
+    reach = whole.spans + 1
+    for name, bound in (("lower", whole.lower), ("upper", whole.upper)):
+        within_reach = np.minimum(np.maximum(bound, -reach), reach)
+        rules[name], rules[f"{name}_low"] = _parts(within_reach, shifts)
+    rules["shift"] = shifts
+    rules["steps_per_unit"] = STEPS / np.maximum(whole.largest >> shifts, 1).astype(np.float64)
+    rules["rise_is_harmless"] = (whole.upper >= whole.spans) & (shifts == 0)
+    rules["fall_is_harmless"] = (whole.lower <= -whole.spans) & (shifts == 0)
+    rules["low_unit"] = np.ldexp(1.0, -rules["shift"])
+    for rule, place, unit in zip(uncertain, places.tolist(), variance_units, strict=True):
+        _make_uncertain(rules[place : place + 2], rule, unit, len(uncertain))
+    by_row = records(len(elements), high=np.int64, low=np.int64, index=np.uint32)
+    by_row["high"], by_row["low"] = _parts(whole.coefficients, shifts[whole.rows])
+    by_row["index"] = elements
+    order = np.argsort(elements, kind="stable")
+    by_column = by_row[order]
+    by_column["index"] = whole.rows[order]
+    column_starts = np.searchsorted(elements[order], np.arange(instance.size + 1))
+    return RuleTable(rules, starts, by_row, column_starts.astype(np.uint32), by_column)
+
+
+def _with_variance_rows(
     whole: WholeRules, uncertain: list[UncertainRule]
 ) -> tuple[WholeRules, NDArray[np.int64], list[float]]:
     """The longer list of rules, each uncertain rule's place in it, and its unit of variance."""
@@ -62,65 +117,6 @@ def _in_whole_numbers(variances: NDArray[np.float64]) -> tuple[list[int], float]
     return [count // factor for count in counts], math.ldexp(factor, exponent)
 
 
-_HUGE = 10**300
-_EXACT_STEPS = 2**51
-"""A huge K must not raise the violation to where floats no longer add its steps exactly."""
-
-
-class RuleTable(NamedTuple):
-    rules: Records
-    row_starts: Indices
-    row_entries: Records
-    """The `index` of an entry is its element here, and its rule in `column_entries`."""
-    column_starts: Indices
-    column_entries: Records
-
-
-def rule_table(instance: Instance, whole: WholeRules) -> RuleTable:
-    uncertain = uncertain_rules(instance)
-    whole, places, variance_units = with_variance_rows(whole, uncertain)
-    starts, elements = whole.given.starts, whole.given.variables
-    shifts = _shifts(instance, whole)
-    rules = records(
-        len(whole),
-        lower=np.int64,
-        lower_low=np.int64,
-        upper=np.int64,
-        upper_low=np.int64,
-        shift=np.int64,
-        steps_per_unit=np.float64,
-        rise_is_harmless=np.bool_,
-        fall_is_harmless=np.bool_,
-        is_uncertain=np.bool_,
-        is_variance=np.bool_,
-        low_unit=np.float64,
-        k=np.float64,
-        spare=np.float64,
-        most_steps=np.float64,
-    )
-    reach = whole.spans + 1
-    for name, bound in (("lower", whole.lower), ("upper", whole.upper)):
-        within_reach = np.minimum(np.maximum(bound, -reach), reach)
-        rules[name], rules[f"{name}_low"] = _parts(within_reach, shifts)
-    rules["shift"] = shifts
-    rules["steps_per_unit"] = STEPS / np.maximum(whole.largest >> shifts, 1).astype(np.float64)
-    rules["rise_is_harmless"] = (whole.upper >= whole.spans) & (shifts == 0)
-    rules["fall_is_harmless"] = (whole.lower <= -whole.spans) & (shifts == 0)
-    rules["low_unit"] = np.ldexp(1.0, -rules["shift"])
-    for rule, place, unit in zip(uncertain, places.tolist(), variance_units, strict=True):
-        _make_uncertain(rules[place : place + 2], rule, unit, len(uncertain))
-    by_row = records(len(elements), high=np.int64, low=np.int64, index=np.uint32)
-    by_row["high"], by_row["low"] = _parts(whole.coefficients, shifts[whole.rows])
-    by_row["index"] = elements
-    order = np.argsort(elements, kind="stable")
-    by_column = by_row[order]
-    by_column["index"] = whole.rows[order]
-    column_starts = np.searchsorted(elements[order], np.arange(instance.size + 1))
-    return RuleTable(
-        rules, starts.astype(np.uint32), by_row, column_starts.astype(np.uint32), by_column
-    )
-
-
 def _make_uncertain(pair: Records, rule: UncertainRule, variance_unit: float, count: int) -> None:
     """Fill in a rule and its variance row, in units of their high parts."""
     own, variance = pair
@@ -154,7 +150,7 @@ def _parts(values: Any, shifts: Any) -> tuple[Any, Any]:
 
 
 def violation_of(table: RuleTable, chosen: Flags) -> float:
-    """From scratch."""
+    """The violation of a choice, from scratch."""
     rules, entries, starts = table.rules, table.row_entries, table.row_starts.astype(np.int64)
     present = chosen[entries["index"]]
     high, low = (per_rule(np.add, starts, entries[part] * present) for part in ("high", "low"))
@@ -201,7 +197,7 @@ def uncertain_excess(
 
 @inlined
 def uncertain_steps(rule: Record, excess: float) -> int:
-    """As `steps_missed`, for an uncertain rule."""
+    """An uncertain rule's share of the violation at this excess."""
     return math.ceil(min(max(excess, 0.0) * rule.steps_per_unit, rule.most_steps))
 
 

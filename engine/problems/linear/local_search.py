@@ -9,14 +9,14 @@ evaluation.
 import math
 from typing import Any, NamedTuple
 
-from .....instances import Instance
-from ....model.costs.model import CostModel
-from ....model.rules.whole import whole_rules
-from ....search.algorithms.local_search import Working, linear_cost, rebuild, vary
-from ....search.compiler.kernels import implements, inlined, subroutine
-from ....search.core.arrays import Bits, Floats, flip, has
-from ....search.core.randomness import draw_below
-from ....search.core.state import State
+from ....instances import Instance
+from ...model.costs.model import CostModel
+from ...model.rules.whole import whole_rules
+from ...search.algorithms.local_search import Working, linear_cost, rebuild, vary
+from ...search.compiler.kernels import implements, inlined, subroutine
+from ...search.core.arrays import Bits, Floats, flip, has
+from ...search.core.randomness import draw_below
+from ...search.core.state import State
 from .chain import (
     Chain,
     add_up_rules,
@@ -45,12 +45,12 @@ class Exchanges(NamedTuple):
     """What a checkpoint must hold: the episode's tangents."""
 
 
-def build(instance: Instance, weights: CostModel) -> Exchanges:
+def build(instance: Instance, cost_model: CostModel) -> Exchanges:
     table = rule_table(instance, whole_rules(instance).tightened())
     duals = new_duals(instance, table)
     return Exchanges(
         episode_length=max(_SHORTEST_EPISODE, instance.size),
-        fixed_mean=weights.means.base,
+        fixed_mean=cost_model.means.base,
         chain=new_chain(table, duals),
         memory=duals.tangents.deviations,
     )
@@ -141,10 +141,8 @@ def _improve(chain: Chain, working: Working, state: State, core: int) -> bool:
 def _repair(chain: Chain, working: Working, state: State, keep_anyway: bool) -> None:
     """A long chain that ends at the first feasible choice, whatever it costs."""
     now = chain.now
-    now.most_reduced_cost, now.penalty = (
-        math.inf,
-        _random_penalty(state, chain.duals.summary.typical_cost),
-    )
+    now.most_reduced_cost = math.inf
+    now.penalty = _random_penalty(state, chain.duals.summary.typical_cost)
     while now.broken and now.time < _LONGEST + 4 * len(chain.rules):
         element = repairing_flip(chain, working, state)
         now.time += 1

@@ -1,4 +1,4 @@
-"""Cardinality and spanning tree: under linear costs, the greedy choice is optimal.
+"""The local search of cardinality and the spanning tree, for which the greedy choice is optimal.
 
 An episode's first evaluation is selection or Kruskal's algorithm. The others are Convex GSEMO's own
 mutations, which are so fast that the episode's mean time per evaluation stays low.
@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....instances import Instance
-from ...model.costs.model import CostModel
-from ...search.algorithms.archive import archive_step
-from ...search.algorithms.local_search import Working, clear, element_cost, rebuild, toggle, vary
-from ...search.compiler.kernels import implements, inlined, subroutine
-from ...search.core.arrays import Bits, Floats, Integers
-from ...search.core.state import State
+from ...instances import Instance
+from ..model.costs.model import CostModel
+from ..search.algorithms.archive import archive_step
+from ..search.algorithms.local_search import Working, clear, element_cost, rebuild, toggle, vary
+from ..search.compiler.kernels import implements, inlined, subroutine
+from ..search.core.arrays import Bits, Floats, Integers
+from ..search.core.state import State
 
 
 class Greedy(NamedTuple):
@@ -27,7 +27,7 @@ class Greedy(NamedTuple):
     ends: Integers
     """The two nodes of each edge. Empty for items."""
     costs: Floats
-    """Scratch, as is all below."""
+    """This field and those below are scratch."""
     heap: Integers
     roots: Integers
 
@@ -101,14 +101,11 @@ def _sink(heap: Integers, costs: Floats, place: int, size: int) -> None:
 
 @inlined
 def _is_useful(searcher: Greedy, element: int) -> bool:
-    return len(searcher.ends) == 0 or _joins(searcher, element)
-
-
-@inlined
-def _joins(searcher: Greedy, edge: int) -> bool:
-    """Unite the components at the edge's ends; False if they are one already."""
-    one = _root(searcher.roots, searcher.ends[edge, 0])
-    other = _root(searcher.roots, searcher.ends[edge, 1])
+    """Every item is useful. An edge is if it joins two components, which are then united."""
+    if len(searcher.ends) == 0:
+        return True
+    one = _root(searcher.roots, searcher.ends[element, 0])
+    other = _root(searcher.roots, searcher.ends[element, 1])
     searcher.roots[one] = other
     return one != other
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....search.algorithms.local_search import Working, toggle
-from ....search.compiler.kernels import inlined, subroutine
-from ....search.core.arrays import Indices, Integers, Record, Records, has, record, records
-from ....search.core.randomness import draw_below
-from ....search.core.state import State
+from ...search.algorithms.local_search import Working, toggle
+from ...search.compiler.kernels import inlined, subroutine
+from ...search.core.arrays import Indices, Integers, Record, Records, has, record, records
+from ...search.core.randomness import draw_below
+from ...search.core.state import State
 from .duals import Duals
 from .rule_table import RuleTable, over_and_under, total_of, uncertain_excess
 
@@ -142,10 +142,8 @@ def repairing_flip(chain: Chain, working: Working, state: State) -> int:
     for place in range(chain.table.row_starts[index], chain.duals.rules[index].stop):
         entry = chain.duals.row_entries[place]
         element = entry.index
-        if (
-            tried == _CANDIDATES
-            or abs(chain.duals.elements[element].reduced) > now.most_reduced_cost
-        ):
+        is_too_dear = abs(chain.duals.elements[element].reduced) > now.most_reduced_cost
+        if tried == _CANDIDATES or is_too_dear:
             break
         helps = (entry.high >= 0) == (wanted * (1 - 2 * has(working.bits, element)) > 0)
         if helps and chain.elements[element].tabu_until <= now.time:
@@ -189,7 +187,7 @@ def _rise(chain: Chain, working: Working, element: int) -> float:
 
 @inlined
 def _charge(chain: Chain, index: int, signed_miss: float) -> float:
-    """What mending the rule would cost at its dual value, and a penalty on top."""
+    """What satisfying the rule would cost at its dual value, and a penalty on top."""
     if signed_miss == 0:
         return 0.0
     relaxed = chain.duals.rules[index]

@@ -1,7 +1,8 @@
-"""Rooted forests of recent parents, in which a path is found by climbing instead of searching.
+"""Paths in a set of chosen edges, for the spanning tree: by searching, or by climbing a forest.
 
-A forest is only a hint. Each step of a climb is checked against the parent's own bits, so a path
-that is found is the parent's, whichever solution the forest was made for.
+The rooted forest of a recent parent is only a hint. Each step of a climb is checked against the
+parent's own bits, so a path that is found is the parent's, whichever solution the forest was made
+for.
 """
 
 from typing import NamedTuple
@@ -9,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances import Instance
-from ...search.compiler.intrinsics import lowest_bit
-from ...search.compiler.kernels import inlined, subroutine
-from ...search.core.arrays import (
+from ...instances import Instance
+from ..search.compiler.intrinsics import lowest_bit
+from ..search.compiler.kernels import inlined, subroutine
+from ..search.core.arrays import (
     Bits,
     Indices,
     Integers,
@@ -24,7 +25,18 @@ from ...search.core.arrays import (
     records,
     words_for,
 )
-from ...search.core.mutation import Offspring
+from ..search.core.mutation import Offspring
+
+NO_PATH = -1
+# On fewer nodes, a search is as fast as a climb.
+FEWEST_NODES = 100
+_MOST_FORESTS = 256
+_MOST_BYTES = 32 << 20
+# Work is measured in a search's visits of a node.
+_WORDS_PER_VISIT = 32
+_STEPS_PER_VISIT = 8
+_VISITS_PER_CHANGE = 4
+_VISITS_PER_CYCLE = 12
 
 
 class Graph(NamedTuple):
@@ -34,9 +46,16 @@ class Graph(NamedTuple):
     neighbours: Indices
     edges: Indices
     marks: Integers
-    """Scratch for searches, as is all below. A search's marks lie above all earlier ones."""
+    """This field and those below are scratch. A search's marks lie above all earlier ones."""
     queues: Indices
     searches: Record
+
+
+class Forests(NamedTuple):
+    links: Records
+    """Each forest's nodes: the node `above`, and the `edge` to that plus 1, or 0 at a root."""
+    held: NDArray[np.int64]
+    """Each forest's edges, as bits."""
 
 
 def graph_of(instance: Instance) -> Graph:
@@ -51,6 +70,16 @@ def graph_of(instance: Instance) -> Graph:
         marks=np.zeros(nodes, np.int64),
         queues=np.zeros((2, nodes), np.uint32),
         searches=record(latest_mark=np.int64, visits=np.int64),
+    )
+
+
+def new_forests(nodes: int, edges: int) -> Forests:
+    """The number of forests is a power of two, or 0. A forest takes memory only once it is used."""
+    fitting = max(1, min(_MOST_FORESTS, _MOST_BYTES // (8 * nodes + edges // 8)))
+    count = 1 << (fitting.bit_length() - 1) if nodes >= FEWEST_NODES else 0
+    return Forests(
+        links=records(count * nodes, above=np.uint32, edge=np.uint32).reshape(count, nodes),
+        held=np.zeros((count, words_for(edges)), np.int64),
     )
 
 
@@ -83,58 +112,6 @@ def are_connected(graph: Graph, bits: Bits, one: int, other: int) -> bool:
     return False
 
 
-NO_PATH = -1
-# On fewer nodes, a search is as fast as a climb.
-FEWEST_NODES = 100
-_MOST_FORESTS = 256
-_MOST_BYTES = 32 << 20
-# Work is measured in a search's visits of a node.
-_WORDS_PER_VISIT = 32
-_STEPS_PER_VISIT = 8
-_VISITS_PER_CHANGE = 4
-_VISITS_PER_CYCLE = 12
-
-
-class Forests(NamedTuple):
-    links: Records
-    """By forest and node: the node `above` it, and the `edge` to that plus 1, or 0 at a root."""
-    held: NDArray[np.int64]
-    """Each forest's edges, as bits."""
-
-
-def new_forests(nodes: int, edges: int) -> Forests:
-    """The number of forests is a power of two, or 0. A forest takes memory only once it is used."""
-    fitting = max(1, min(_MOST_FORESTS, _MOST_BYTES // (8 * nodes + edges // 8)))
-    count = 1 << (fitting.bit_length() - 1) if nodes >= FEWEST_NODES else 0
-    return Forests(
-        links=records(count * nodes, above=np.uint32, edge=np.uint32).reshape(count, nodes),
-        held=np.zeros((count, words_for(edges)), np.int64),
-    )
-
-
-@inlined
-def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
-    """The mark of the node where this edge's ends meet, or `NO_PATH`.
-
-    Both climb in turn, with rising marks: even ones for one end, and odd ones for the other.
-    """
-    marks, first = graph.marks, (graph.searches.latest_mark | 1) + 1
-    node, other, mark, is_stuck = graph.ends[edge, 0], graph.ends[edge, 1], first, False
-    while marks[node] < first or (marks[node] ^ mark) & 1 == 0:
-        marks[node] = mark
-        link = links[node]
-        if link.edge and has(bits, link.edge - 1):
-            node, is_stuck = link.above, False
-        elif is_stuck:
-            graph.searches.latest_mark = mark
-            return NO_PATH
-        else:
-            is_stuck = True
-        node, other, mark = other, node, mark + 1
-    graph.searches.latest_mark = mark
-    return int(marks[node])
-
-
 @subroutine
 def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
     """The parent's path between this edge's ends, as a mask of the flips that remove from it."""
@@ -151,12 +128,6 @@ def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edg
                 # The end that came first to the meeting may have climbed on, beyond the path.
                 cuts |= int(seen < meeting or (seen ^ meeting) & 1 == 1) << index
     return cuts
-
-
-@inlined
-def _lower_end(graph: Graph, links: Records, edge: int) -> int:
-    """The end of a forest's edge that is further from the root."""
-    return graph.ends[edge, int(links[graph.ends[edge, 0]].edge != edge + 1)]
 
 
 @subroutine
@@ -189,6 +160,35 @@ def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bo
 
 
 @inlined
+def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
+    """The mark of the node where this edge's ends meet, or `NO_PATH`.
+
+    Both climb in turn, with rising marks: even ones for one end, and odd ones for the other.
+    """
+    marks, first = graph.marks, (graph.searches.latest_mark | 1) + 1
+    node, other, mark, is_stuck = graph.ends[edge, 0], graph.ends[edge, 1], first, False
+    while marks[node] < first or (marks[node] ^ mark) & 1 == 0:
+        marks[node] = mark
+        link = links[node]
+        if link.edge and has(bits, link.edge - 1):
+            node, is_stuck = link.above, False
+        elif is_stuck:
+            graph.searches.latest_mark = mark
+            return NO_PATH
+        else:
+            is_stuck = True
+        node, other, mark = other, node, mark + 1
+    graph.searches.latest_mark = mark
+    return int(marks[node])
+
+
+@inlined
+def _lower_end(graph: Graph, links: Records, edge: int) -> int:
+    """The end of a forest's edge that is further from the root."""
+    return graph.ends[edge, int(links[graph.ends[edge, 0]].edge != edge + 1)]
+
+
+@inlined
 def _join(graph: Graph, links: Records, edge: int) -> int:
     """Hang one tree on another, by the end that is nearer to its root. Returns how near."""
     one, other, depth = graph.ends[edge, 0], graph.ends[edge, 1], 0
@@ -206,7 +206,7 @@ def _join(graph: Graph, links: Records, edge: int) -> int:
 
 @subroutine
 def _regrow(graph: Graph, links: Records, held: Bits, bits: Bits) -> None:
-    """Breadth first, which keeps the climbs short."""
+    """Build the forest anew, breadth first, which keeps the climbs short."""
     graph.searches.latest_mark += 1
     marks, mark, queue = graph.marks, graph.searches.latest_mark, graph.queues[0]
     for word in range(len(held)):

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....instances import Instance
-from ...search.compiler.kernels import implements, inlined, subroutine
-from ...search.core.arrays import Bits, Flags, Indices, Integers, Record, record
-from ...search.core.constraint import (
+from ...instances import Instance
+from ..search.compiler.kernels import implements, inlined, subroutine
+from ..search.core.arrays import Bits, Flags, Indices, Integers, Record, record
+from ..search.core.constraint import (
     Constraint,
     is_too_small,
     repairs,
     violation_after,
     violation_flip_by_flip,
 )
-from ...search.core.mutation import Offspring
+from ..search.core.mutation import Offspring
 from .forests import (
     NO_PATH,
     Forests,

@@ -5,10 +5,9 @@ costs the Lagrangian bound, plus the reduced cost of each element that it sets a
 that cost, plus each rule's slack times its dual value. So a solution near the optimum can differ
 from the relaxation only in elements of small reduced cost.
 
-Uncertain rules in the linear relaxation: each episode replaces the square root by a tangent.
-
-A tangent gives a stricter rule, which loses nothing at one deviation. So episodes try different
-deviations: that of the solution they start from, or a random one.
+In an uncertain rule, each episode replaces the square root by a tangent. That gives a stricter
+rule, which loses nothing at one deviation. So episodes try different deviations: that of the
+solution they start from, or a random one.
 """
 
 import math
@@ -16,18 +15,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .....instances import Instance
-from ....model.rules.uncertain import UncertainRule, uncertain_rules
-from ....search.algorithms.local_search import Working, element_cost
-from ....search.compiler.kernels import inlined, subroutine
-from ....search.core.arrays import Bits, Floats, Indices, Record, Records, record, records
-from ....search.core.randomness import draw_below
-from ....search.core.state import State
-from ..exact.outer_approximation import variance_range
-from ..measure import STEPS
+from ....instances import Instance
+from ...model.rules.uncertain import uncertain_rules
+from ...search.algorithms.local_search import Working, element_cost
+from ...search.compiler.kernels import inlined, subroutine
+from ...search.core.arrays import Bits, Floats, Indices, Record, Records, record, records
+from ...search.core.randomness import draw_below
+from ...search.core.state import State
+from .exact.outer_approximation import variance_range
+from .measure import STEPS
 from .rule_table import RuleTable, total_of
 
-_STEPS = 1024
+_DEPTH_STEPS = 1024
+_FEWEST_ROUNDS, _MOST_ROUNDS, _ENTRIES_IN_ALL_ROUNDS = 40, 300, 10_000_000
+_ROUNDS_PER_BALANCE = 20
 
 
 class Tangents(NamedTuple):
@@ -39,47 +40,12 @@ class Tangents(NamedTuple):
     """Where this episode's tangents touch."""
 
 
-def new_tangents(instance: Instance, table: RuleTable, uncertain: list[UncertainRule]) -> Tangents:
-    rules = records(len(uncertain), row=np.int64, least=np.float64, most=np.float64)
-    rules["row"] = np.flatnonzero(table.rules["is_uncertain"])
-    lower, upper = np.zeros(instance.size), instance.allowed.astype(np.float64)
-    lower[list(instance.included)] = 1
-    for place, (rule, row) in enumerate(zip(uncertain, rules["row"].tolist(), strict=True)):
-        least, most = variance_range(rule, lower, upper)
-        least = max(least, rule.variances[rule.variances > 0].min(initial=most))
-        counts = table.row_entries["high"][slice(*table.row_starts[row + 1 : row + 3])]
-        per_variance = float(counts.sum()) / (float(rule.variances.sum()) or 1)
-        for end, variance in (("least", least), ("most", most)):
-            rules[end][place] = math.sqrt(max(variance * per_variance, 1))
-    return Tangents(rules, rules["most"].copy())
-
-
-@subroutine
-def draw_tangents(tangents: Tangents, table: RuleTable, bits: Bits, state: State) -> None:
-    """Draws nothing if no rule is uncertain."""
-    if len(tangents.rules) == 0:
-        return
-    follows_parent = draw_below(state.generators[0], 2) == 0
-    # Large deviations are the likelier ones, since a good choice uses up its limit.
-    depth = (draw_below(state.generators[0], _STEPS) / _STEPS) ** 2
-    for place in range(len(tangents.rules)):
-        rule = tangents.rules[place]
-        deviation = rule.most * (rule.least / rule.most) ** depth
-        if follows_parent:
-            deviation = math.sqrt(total_of(table, bits, rule.row + 1)[0])
-        tangents.deviations[place] = min(max(deviation, rule.least), rule.most)
-
-
-_FEWEST_ROUNDS, _MOST_ROUNDS, _ENTRIES_IN_ALL_ROUNDS = 40, 300, 10_000_000
-_ROUNDS_PER_BALANCE = 20
-
-
 class Duals(NamedTuple):
-    """These follow from the episode's weights and tangents, so a checkpoint need not hold them."""
+    """The relaxation's state. It follows from the weights and tangents, so no checkpoint has it."""
 
     rounds: int
     rules: Records
-    """Measured in multiples of each rule's largest coefficient, as the violation is."""
+    """Each rule is measured in multiples of its largest coefficient, as the violation is."""
     elements: Records
     """`value` is the element's value in the relaxation, from `least` to `most`."""
     order: Indices
@@ -113,8 +79,40 @@ def new_duals(instance: Instance, table: RuleTable) -> Duals:
         order=np.flatnonzero(elements["least"] < elements["most"]).astype(np.uint32),
         row_entries=entries.copy(),
         summary=record(bound=np.float64, typical_cost=np.float64),
-        tangents=new_tangents(instance, table, uncertain_rules(instance)),
+        tangents=_new_tangents(instance, table),
     )
+
+
+def _new_tangents(instance: Instance, table: RuleTable) -> Tangents:
+    uncertain = uncertain_rules(instance)
+    rules = records(len(uncertain), row=np.int64, least=np.float64, most=np.float64)
+    rules["row"] = np.flatnonzero(table.rules["is_uncertain"])
+    lower, upper = np.zeros(instance.size), instance.allowed.astype(np.float64)
+    lower[list(instance.included)] = 1
+    for place, (rule, row) in enumerate(zip(uncertain, rules["row"].tolist(), strict=True)):
+        least, most = variance_range(rule, lower, upper)
+        least = max(least, rule.variances[rule.variances > 0].min(initial=most))
+        counts = table.row_entries["high"][slice(*table.row_starts[row + 1 : row + 3])]
+        per_variance = float(counts.sum()) / (float(rule.variances.sum()) or 1)
+        for end, variance in (("least", least), ("most", most)):
+            rules[end][place] = math.sqrt(max(variance * per_variance, 1))
+    return Tangents(rules, rules["most"].copy())
+
+
+@subroutine
+def draw_tangents(tangents: Tangents, table: RuleTable, bits: Bits, state: State) -> None:
+    """Choose the episode's deviations. No random number is drawn if no rule is uncertain."""
+    if len(tangents.rules) == 0:
+        return
+    follows_parent = draw_below(state.generators[0], 2) == 0
+    # Large deviations are the likelier ones, since a good choice uses up its limit.
+    depth = (draw_below(state.generators[0], _DEPTH_STEPS) / _DEPTH_STEPS) ** 2
+    for place in range(len(tangents.rules)):
+        rule = tangents.rules[place]
+        deviation = rule.most * (rule.least / rule.most) ** depth
+        if follows_parent:
+            deviation = math.sqrt(total_of(table, bits, rule.row + 1)[0])
+        tangents.deviations[place] = min(max(deviation, rule.least), rule.most)
 
 
 @subroutine

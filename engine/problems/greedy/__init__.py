@@ -1,1 +1,0 @@
-"""What cardinality and the spanning tree share: the greedy choice is optimal."""

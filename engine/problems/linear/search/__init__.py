@@ -1,1 +1,0 @@
-"""The compiled side: the violation of an offspring, and the local search."""

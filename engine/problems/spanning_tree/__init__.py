@@ -1,1 +1,0 @@
-"""Choose edges that connect all nodes."""
