@@ -144,7 +144,7 @@ def _facets(point: SizedSeries) -> dict[str | int, Any]:
 
 
 def _axes(points: list[SizedSeries]) -> list[str | int]:
-    """What differs between cells of one size, and so splits curves. The rest may follow the size."""
+    """What differs between cells of one size, which splits curves. The rest may follow the size."""
     axes: dict[str | int, None] = {}
     for one, other in itertools.combinations(points, 2):
         if one.size == other.size:

@@ -61,7 +61,7 @@ def add_up_rules(chain: Chain, working: Working) -> None:
 
 @inlined
 def _miss(chain: Chain, index: int, sign: int, place: int) -> float:
-    """By how much the rule is exceeded, or negative if its total falls short; 0 if it is kept.
+    """The rule's excess, which is negative if its total falls short, and 0 if it is kept.
 
     That is after `sign` times the column entry at `place` is added.
     """

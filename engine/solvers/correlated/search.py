@@ -177,7 +177,7 @@ class _AllSettled(Exception):
 
 
 class Heuristics:
-    """What a tree gets besides its nodes, in a share of the time: solutions, and a stronger root."""
+    """What a tree gets besides its nodes, in a share of the time: solutions and a stronger root."""
 
     def __init__(self, steps: FrankWolfe, relaxation: Relaxation, optimum: LinearOptimum) -> None:
         self._steps, self._clock, self._optimum = steps, relaxation.clock, optimum

@@ -74,7 +74,7 @@ class LinearObjective:
         return self._solutions.cheapest_in(self.direction)
 
     def tolerance(self, point: Point) -> float:
-        """By how much the optimum may be cheaper than this point, and it still be called proven."""
+        """The most that the optimum may save on this point, for the point to count as proven."""
         (per_mean, per_variance), scale = self.direction, self.direction.scale
         size = max(abs(per_mean * point[0]), per_variance * point[1]) / scale
         return max(_PROOF_TOLERANCE * size or 1e-6 * self._smallest, 0.9 * self.least_saving)

@@ -9,7 +9,7 @@ from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.folder import Folder
 from fractile.engine.user_code.code import read_code
 from fractile.instances import InputError
-from tests.engine.experiments.support import exported, grid_of, run_batch, view_of
+from tests.engine.experiments.support import exported, grid_of, prepared, run_batch, view_of
 
 CODE = """
 def search(task, rng, *, rate=1.0, k=1, seed=0):
@@ -80,7 +80,7 @@ def test_cells_that_share_a_name_get_different_labels(out):
     entries = [{"algorithm": name, "name": "A"} for name in ("gsemo", "convex-gsemo")]
     entries += [{"algorithm": "gsemo", "name": "B", "mutation": "nonempty"}, "mine.py(rate=2)"]
     entries += ["convex-mu-plus-one(mu=3)", "gsemo(rate=2, start=empty)"]
-    run_batch(out, **PLAN, algorithms=entries)
+    prepared(out, **PLAN, algorithms=entries)
     assert labels(out) == [
         *("A (algorithm=gsemo)", "A (algorithm=convex-gsemo)", "B"),
         "mine.py:search (rate=2.0, mutation=standard)",
