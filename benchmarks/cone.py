@@ -11,7 +11,7 @@ from fractile.engine import Run, solve
 from fractile.engine.model.rules.uncertain import uncertain_rules
 from fractile.engine.problems.cover.reduction import open_cover
 from fractile.instances import load
-from fractile.instances.model.problems.linear import Rules
+from fractile.instances.model.problems.linear_data import Rules
 from tests.engine.problems.linear.models import knapsack
 from tests.support import DATA
 

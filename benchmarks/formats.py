@@ -11,7 +11,7 @@ import openpyxl
 import xlsxwriter
 
 from fractile.instances import from_arrays, load
-from fractile.instances.loading.correlations.sources import MAX_DENSE
+from fractile.instances.loading.matrix_sources import MAX_DENSE
 from fractile.instances.loading.writing import write_tables
 
 from .measuring import report

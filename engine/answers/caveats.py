@@ -8,7 +8,7 @@ from ...instances import Instance
 from ...instances.base.errors import counted, quoted
 from ...instances.base.spelling import setting
 from ...instances.model.instance import INDEPENDENT
-from ...instances.model.problems.asked_rules import typed_rules
+from ...instances.model.problems.linear_data import typed_rules
 from ...instances.model.rules import COUNT
 from ..model.costs.model import cost_model_of
 from ..model.costs.sense import sense_of

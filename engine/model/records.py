@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ...instances.model.folding import pair_keys
+from ...instances.model.graphs import pair_keys
 from .numbers import alpha_of
 
 if TYPE_CHECKING:

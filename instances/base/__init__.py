@@ -1,1 +1,3 @@
-"""What every layer uses: errors, warnings, size limits, declared options and CSV."""
+"""What every layer uses: errors and warnings, declared options and their spelling, registries,
+size limits, and the writing of CSV and of stored files.
+"""

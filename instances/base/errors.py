@@ -13,7 +13,7 @@ class InputError(ValueError):
     """
 
 
-def located(file: str, line: int | None, cause: str) -> InputError:
+def located(file: str, cause: str, *, line: int | None = None) -> InputError:
     """An error in a file, at a line where there is one."""
     return InputError(f"{file}: {cause}" if line is None else f"{file}, line {line}: {cause}")
 

@@ -11,8 +11,8 @@ SMALL_BYTES = 32 * 2**20
 MAX_NESTED_ARCHIVES = 3
 
 
-def check_size(name: str, line: int | None, *, nodes: int = 0, edges: int = 0) -> None:
+def check_size(name: str, *, nodes: int = 0, edges: int = 0, line: int | None = None) -> None:
     """Refuse a declared or a counted size that is above the limits."""
     for count, limit, what in ((nodes, MAX_NODES, "nodes or items"), (edges, MAX_EDGES, "edges")):
         if count > limit:
-            raise located(name, line, f"{count:,} {what} are above the limit of {limit:,}")
+            raise located(name, f"{count:,} {what} are above the limit of {limit:,}", line=line)

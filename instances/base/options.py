@@ -29,7 +29,7 @@ class Option:
     least: int = 0
     most: int = MOST_COUNT
     repeatable: bool = False
-    """Its value is then a tuple, for which a single value may stand."""
+    """A repeatable option's value is a tuple, for which a single value may stand."""
     aliases: tuple[str, ...] = ()
     read: Callable[[Any], Any] | None = None
     """Checks a value in a way of its own, and returns it in its one spelling."""
@@ -121,3 +121,13 @@ def parse_count(value: str | float, what: str = "evaluations", most: int = MOST_
         pass
     example = "such as 5000, 1e7 or 10M"
     raise InputError(f"{dashed(what)} must be a whole number {example}, not {value!r}")
+
+
+def parse_share(text: str) -> Decimal:
+    """Read `30%` or `0.3`, exactly. Raises `ValueError` for what is no finite number."""
+    text = text.strip()
+    with contextlib.suppress(ArithmeticError):
+        sign, digits, exponent = Decimal(text.removesuffix("%")).as_tuple()
+        if isinstance(exponent, int):
+            return Decimal((sign, digits, exponent - 2 * text.endswith("%")))
+    raise ValueError(f"{text!r} is no number")

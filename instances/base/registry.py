@@ -6,10 +6,10 @@ import os
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, TypeVar
 
-Declared = TypeVar("Declared")
+Declaration = TypeVar("Declaration")
 
 
-class Registry(Mapping[str, Declared]):
+class Registry(Mapping[str, Declaration]):
     """A built-in name stands for the `DECLARATION` in the package's module of that name.
 
     The modules that `FRACTILE_PLUGINS` lists are imported first, and may `register` more. No
@@ -18,14 +18,14 @@ class Registry(Mapping[str, Declared]):
 
     def __init__(self, package: str = "", *built_in: str) -> None:
         self._package = package
-        self._declared: dict[str, Declared | None] = dict.fromkeys(built_in)
+        self._declared: dict[str, Declaration | None] = dict.fromkeys(built_in)
 
-    def register(self, name: str, declaration: Declared) -> None:
+    def register(self, name: str, declaration: Declaration) -> None:
         if name in self._declared:
             raise ValueError(f"{name} is registered already")
         self._declared[name] = declaration
 
-    def __getitem__(self, name: str) -> Declared:
+    def __getitem__(self, name: str) -> Declaration:
         _import_plugins()
         if (declaration := self._declared[name]) is not None:
             return declaration

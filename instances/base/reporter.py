@@ -1,4 +1,4 @@
-"""How loading speaks to its caller, since this layer never prints."""
+"""How loading reports warnings and progress to its caller, since this layer never prints."""
 
 import warnings
 
@@ -14,7 +14,9 @@ class Reporter:
         """A download has received so many bytes. The last call has `received == total`."""
 
 
-class Recording(Reporter):
+class WarningLog(Reporter):
+    """Passes each warning on once, and keeps a list of them."""
+
     def __init__(self, reporter: Reporter) -> None:
         self._reporter = reporter
         self.warnings: list[str] = []

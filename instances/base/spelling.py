@@ -47,7 +47,7 @@ def setting(name: str, value: Any = None) -> str:
 
 
 def spell_always(spelling: Spelling) -> None:
-    """For a program that is one front end from start to end, in all its threads."""
+    """Set the spelling for all threads, in a program that is one front end from start to end."""
     global _of_process
     _of_process = spelling
 

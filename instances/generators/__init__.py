@@ -1,4 +1,4 @@
-"""Instances and weights that need no file."""
+"""Instances and costs that need no file: `built_in` by name, and the paper's random `weights`."""
 
 NAMES = (
     "karate",

@@ -9,16 +9,17 @@ from ..model.content import Costs
 
 WEIGHTS_STREAM = 0
 GRAPH_STREAM = 1
+SETTINGS = ("uniform", "degree", "negative")
 
 
 class Draws:
-    """numpy promises the raw stream of a bit generator for ever, but not what `Generator` makes."""
+    """Random numbers from a bit generator's raw stream, which numpy promises never to change."""
 
     def __init__(self, seed: int, stream: int) -> None:
         self._bits = np.random.PCG64(np.random.SeedSequence(seed, spawn_key=(stream,)))
 
     def below(self, bounds: NDArray[np.int64]) -> NDArray[np.int64]:
-        """For each bound, a uniform number from 0 up to but not including it."""
+        """A uniform number for each bound, from 0 up to but not including it."""
         spans = bounds.astype(np.uint64)
         # Without the lowest 2^64 mod span words, every remainder is equally likely.
         lowest_fair = -spans % spans
@@ -34,9 +35,6 @@ class Draws:
     def permutation(self, count: int) -> NDArray[np.int64]:
         """The numbers below `count` in a random order."""
         return np.argsort(self._bits.random_raw(count), kind="stable")
-
-
-SETTINGS = ("uniform", "degree", "negative")
 
 
 def uniform(n: int, seed: int) -> Costs:

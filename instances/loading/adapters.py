@@ -14,19 +14,18 @@ from ..base.errors import located, quoted
 from ..base.limits import MAX_NODES
 from ..base.reporter import Reporter
 from ..model.content import Content, Costs
-from ..model.folding import simple_edges
-from ..model.instance import Constraint, Instance, checked_edges
+from ..model.graphs import checked_edges, simple_edges
+from ..model.instance import Constraint, Instance
 from ..model.labels import numbered
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
 from ..model.problems import CUSTOM
 from ..reading.files.in_memory import as_source
-from ..reading.formats.attributed import networkx_content
-from .alignment import Alignment
+from ..reading.graphs.attributes import networkx_content
+from .arguments import Alignment, column_data, matrix_data
 from .building import build
-from .correlations.covariances import with_matrix
-from .correlations.elements import Elements
-from .matrices import column_data, matrix_data
+from .covariances import with_matrix
+from .matrix_sources import Elements
 
 CARDINALITY, DOMINATING_SET, SPANNING_TREE = "cardinality", "dominating-set", "spanning-tree"
 """The problems that the keywords `k` and `edges` stand for."""
@@ -79,13 +78,11 @@ def from_arrays(
     is_route = asked.from_ is not None or asked.to is not None
     has_rows = covers is not None or rules is not None or bool(asked.require)
     if sum([k is not None or has_rows, edges is not None, constraint is not None]) != 1:
-        raise located(
-            name, None, "give exactly one of k, edges, covers, require, rules and constraint"
-        )
+        raise located(name, "give exactly one of k, edges, covers, require, rules and constraint")
     names = None if labels is None else tuple(map(str, labels))
     if names and len(set(names)) < len(names):
         ((repeated, _),) = Counter(names).most_common(1)
-        raise located(name, None, f"the label {quoted(repeated)} is repeated")
+        raise located(name, f"the label {quoted(repeated)} is repeated")
     columns = {str(title): values for title, values in ({} if columns is None else columns).items()}
     named_columns = {f"the column {quoted(title)}": values for title, values in columns.items()}
     series = {"means": means, "variances": variances, **named_columns}
@@ -97,10 +94,11 @@ def from_arrays(
         asked = _with_positions_as_labels(asked, names)
     nodes, pairs = count, np.empty((0, 2), np.int32)
     costs = _costs(name, count, means, variances, correlation, covariance, alignment)
+    if edges is not None:
+        pairs = checked_edges(name, edges, MAX_NODES if names is None else len(names))
+        nodes = int(pairs.max(initial=-1)) + 1 if names is None else len(names)
     if has_rows or is_route or asked.directed is not None:
-        if edges is not None:
-            pairs = checked_edges(name, edges, MAX_NODES if names is None else len(names))
-            nodes = int(pairs.max(initial=-1)) + 1
+        data = matrix_data(name, count, alignment.values("covers", covers), alignment.rules(rules))
         content = Content(
             name=name,
             format="arrays",
@@ -108,28 +106,23 @@ def from_arrays(
             edges=None if edges is None else pairs,
             node_costs=Costs(**costs) if edges is None else None,
             edge_costs=None if edges is None else Costs(**costs),
-            data=matrix_data(
-                name, count, alignment.values("covers", covers), alignment.rules(rules)
-            )
-            | column_data(name, count, columns, asked.require),
+            data=data | column_data(name, count, columns, asked.require),
         )
         problem = problem or ("linear" if covers is not None and k else None)
         return build(content, replace(asked, problem=problem, k=k))
     if edges is None:
         implied = CUSTOM if k is None else CARDINALITY
         if problem not in (None, implied):
-            raise located(name, None, f"these arguments give a {implied} problem, not {problem}")
+            raise located(name, f"these arguments give a {implied} problem, not {problem}")
         problem = implied
     else:
-        pairs = checked_edges(name, edges, MAX_NODES if names is None else len(names))
-        nodes = int(pairs.max(initial=-1)) + 1 if names is None else len(names)
         problem = problem or _graph_problem(name, count, nodes, len(pairs))
         if problem == DOMINATING_SET:
             nodes, pairs = count, simple_edges(pairs)
         elif problem != SPANNING_TREE:
-            raise located(name, None, f"edges give {DOMINATING_SET} or {SPANNING_TREE}")
+            raise located(name, f"edges give {DOMINATING_SET} or {SPANNING_TREE}")
         elif len(loops := np.flatnonzero(pairs[:, 0] == pairs[:, 1])):
-            raise located(name, None, f"edge {loops[0]} is a self-loop, which no tree can use")
+            raise located(name, f"edge {loops[0]} is a self-loop, which no tree can use")
     instance = Instance(
         name=name,
         problem=problem,
@@ -141,57 +134,6 @@ def from_arrays(
         **costs,
     )
     return with_forced(instance, asked.include, asked.exclude)
-
-
-def _with_positions_as_labels(options: LoadOptions, names: Sequence[str]) -> LoadOptions:
-    """Items that have their names from an index may be forced in or out by position too."""
-    by_position = dict(zip(map(str, range(len(names))), names, strict=True))
-    known = by_position | dict(zip(names, names, strict=True))
-    include, exclude = (
-        tuple(known.get(label, label) for label in each)
-        for each in (options.include, options.exclude)
-    )
-    return replace(options, include=include, exclude=exclude)
-
-
-def _costs(
-    name: str,
-    count: int,
-    means: Any,
-    variances: Any,
-    correlation: Any,
-    covariance: Any,
-    alignment: Alignment,
-) -> dict[str, Any]:
-    """The fields that `Costs` and `Instance` share."""
-    if variances is None and covariance is None:
-        raise located(name, None, "give variances (zeros for certain costs), or a covariance")
-    if correlation is None and covariance is None:
-        return {"means": means, "variances": variances}
-    keys = alignment.matrix_labels(count)
-    if variances is not None:  # An instance checks them.
-        checked: dict[str, Any] = {"means": np.zeros(len(keys)), "variances": variances}
-        variances = Instance(name=name, problem=CARDINALITY, labels=keys, k=1, **checked).variances
-    costs = with_matrix(
-        Costs(means, variances),
-        Elements(name, keys),
-        LoadOptions(),
-        Reporter(),
-        correlation=as_source(correlation, "correlation"),
-        covariance=as_source(covariance, "covariance"),
-    )
-    return {key: getattr(costs, key) for key in ("means", "variances", "cost_model", "cost_data")}
-
-
-def _graph_problem(name: str, costs: int, nodes: int, edges: int) -> str:
-    if (costs == nodes) == (costs == edges):
-        raise located(
-            name,
-            None,
-            f"{costs:,} costs for {nodes:,} nodes and {edges:,} edges do not tell the problem; "
-            f"give problem='{DOMINATING_SET}' or problem='{SPANNING_TREE}'",
-        )
-    return DOMINATING_SET if costs == nodes else SPANNING_TREE
 
 
 def from_networkx(
@@ -223,4 +165,51 @@ def from_networkx(
         largest_component=largest_component,
         **more,
     )
-    return build(networkx_content(graph, name or str(graph.name or "graph"), "networkx"), options)
+    return build(networkx_content(graph, name or str(graph.name or "graph")), options)
+
+
+def _with_positions_as_labels(options: LoadOptions, names: Sequence[str]) -> LoadOptions:
+    """Items that have their names from an index may be forced in or out by position too."""
+    by_position = dict(zip(map(str, range(len(names))), names, strict=True))
+    known = by_position | dict(zip(names, names, strict=True))
+    include, exclude = (
+        tuple(known.get(label, label) for label in each)
+        for each in (options.include, options.exclude)
+    )
+    return replace(options, include=include, exclude=exclude)
+
+
+def _costs(
+    name: str,
+    count: int,
+    means: Any,
+    variances: Any,
+    correlation: Any,
+    covariance: Any,
+    alignment: Alignment,
+) -> dict[str, Any]:
+    """The fields that `Costs` and `Instance` share."""
+    if variances is None and covariance is None:
+        raise located(name, "give variances (zeros for certain costs), or a covariance")
+    if correlation is None and covariance is None:
+        return {"means": means, "variances": variances}
+    keys = alignment.matrix_labels(count)
+    if variances is not None:  # An instance checks them.
+        checked: dict[str, Any] = {"means": np.zeros(len(keys)), "variances": variances}
+        variances = Instance(name=name, problem=CARDINALITY, labels=keys, k=1, **checked).variances
+    options = LoadOptions(
+        correlation=as_source(correlation, "correlation"),
+        covariance=as_source(covariance, "covariance"),
+    )
+    costs = with_matrix(Costs(means, variances), Elements(name, keys), options, Reporter())
+    return {key: getattr(costs, key) for key in ("means", "variances", "cost_model", "cost_data")}
+
+
+def _graph_problem(name: str, costs: int, nodes: int, edges: int) -> str:
+    if (costs == nodes) == (costs == edges):
+        raise located(
+            name,
+            f"{costs:,} costs for {nodes:,} nodes and {edges:,} edges do not tell the problem; "
+            f"give problem='{DOMINATING_SET}' or problem='{SPANNING_TREE}'",
+        )
+    return DOMINATING_SET if costs == nodes else SPANNING_TREE

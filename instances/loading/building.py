@@ -1,29 +1,33 @@
-"""The second stage of loading: from what was read to an instance. Cheap, so batches repeat it."""
+"""The second stage of loading: from what was read to an instance, or to a summary of it.
+
+The stage is cheap, so batches repeat it for each run.
+"""
 
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import located, one_of
-from ..base.reporter import Recording, Reporter
-from ..base.spelling import setting
+from numpy.typing import NDArray
+
+from ..base.errors import one_of
+from ..base.reporter import Reporter, WarningLog
+from ..base.spelling import as_flag, setting
 from ..generators import weights as settings
 from ..generators.built_in import built_in
-from ..model.content import RANDOM, Content, Costs
-from ..model.folding import largest_component, simple_edges
-from ..model.instance import Instance
+from ..model.content import INDEPENDENT, RANDOM, Content, Costs
+from ..model.graphs import component_sizes, largest_component, simple_edges
+from ..model.instance import Instance, ProblemKind
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
-from ..model.problems import KINDS
-from ..model.problems.declaration import Fit, ProblemKind
+from ..model.problems import KINDS, Fit
 from ..model.reading import Reading
 from ..reading.files.in_memory import InMemory
-from ..reading.tables.table import Table
-from .correlations.covariances import with_matrix
-from .correlations.elements import Elements
+from ..reading.tables.coordinates import read_positions
+from ..reading.tables.table import InputTable
+from .covariances import with_matrix
 from .dependence import check_options, with_dependence
-from .element_costs import element_costs, read_positions
-from .weight_tables import read_weights
+from .element_costs import element_costs, read_weights
+from .matrix_sources import Elements
 
 
 @dataclass(frozen=True)
@@ -51,26 +55,23 @@ class Draft:
     @property
     def lacks(self) -> tuple[str, Any] | None:
         """The setting, with its value if one is plain, that the user has yet to give."""
-        return (
-            ("cv", None)
-            if self.costs.variances is None
-            else self.kind.lacks(self.content, self.options)
-        )
+        if self.costs.variances is None:
+            return "cv", None
+        return self.kind.lacks(self.content, self.options)
 
     @property
     def instance_seed(self) -> int | None:
-        """None unless the costs are random."""
+        """The seed of the costs, or None unless they are random."""
         is_drawn = self.weights in settings.SETTINGS or self.costs.note == RANDOM
         return self.options.instance_seed if is_drawn else None
 
     def instance(self) -> Instance:
-        """The checked instance."""
         content, costs, options = self.content, self.costs, self.options
         if costs.variances is None:
             advice = f"{setting('cv', 0.3)} makes each standard deviation 30 % of its cost"
             advice += f", and {setting('cv', 0)} makes the costs certain"
             cause = f"each {self.kind.noun} has a cost, but no variance or standard deviation"
-            raise located(content.name, None, f"{cause}; {advice}")
+            raise content.error(f"{cause}; {advice}")
         common: dict[str, Any] = {
             "labels": content.labels,
             "edges": content.pairs if self.kind.has_graph else content.pairs[:0],
@@ -104,7 +105,7 @@ def build(content: Content, options: LoadOptions, reporter: Reporter | None = No
 def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
     """Choose the problem and give every element its cost."""
     check_options(options)
-    reporter = Recording(reporter)
+    reporter = WarningLog(reporter)
     if whole.drawn_with not in (None, options.instance_seed):
         whole = built_in(whole.name, options.instance_seed) or whole
     if options.positions:
@@ -125,26 +126,18 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
         content = replace(content, edges=edges, repeats=repeats)
     costs, source = element_costs(content, whole, problem, table, options, reporter)
     costs = with_dependence(costs, options, table.name if table else content.name, reporter)
-    if options.correlation or options.covariance:
-        elements = Elements.of(content, whole, on_edges=on_edges)
-        costs = _with_matrix(costs, elements, options, reporter)
+    if matrix := options.correlation or options.covariance:
+        costs = with_matrix(
+            costs, Elements.of(content, whole, on_edges=on_edges), options, reporter
+        )
+        remark = "with correlations" if options.correlation else "with covariances"
+        remark += f" from {Path(matrix).name}" * (not isinstance(matrix, InMemory))
+        costs = costs._replace(reading=costs.reading.joined(Reading(remarks=(remark,))))
     reading = content.reading
     if source != "given" and (table is None or table.costs is not None):
         reading = reading.without_costs()
     content = replace(content, reading=reading.warned(reporter.warnings))
     return Draft(content, problem, costs, source, options)
-
-
-def _with_matrix(
-    costs: Costs, elements: Elements, options: LoadOptions, reporter: Reporter
-) -> Costs:
-    correlation, covariance = options.correlation, options.covariance
-    costs = with_matrix(
-        costs, elements, options, reporter, correlation=correlation, covariance=covariance
-    )
-    source, noun = correlation or covariance or "", "correlations" if correlation else "covariances"
-    remark = f"with {noun}" + f" from {Path(source).name}" * (not isinstance(source, InMemory))
-    return costs._replace(reading=costs.reading.joined(Reading(remarks=(remark,))))
 
 
 def _with_defaults(options: LoadOptions, content: Content) -> LoadOptions:
@@ -154,7 +147,7 @@ def _with_defaults(options: LoadOptions, content: Content) -> LoadOptions:
     return replace(options, **own | options.given()) if own else options
 
 
-def _natural_problem(content: Content, options: LoadOptions, table: Table | None) -> str:
+def _natural_problem(content: Content, options: LoadOptions, table: InputTable | None) -> str:
     on_edges = table.has_edges if table else content.edge_costs is not None
     fit, problem = max(
         ((kind.fit(content, options, on_edges), name) for name, kind in KINDS.items()),
@@ -162,7 +155,7 @@ def _natural_problem(content: Content, options: LoadOptions, table: Table | None
     )
     if fit == Fit.USUAL and not table and content.edge_costs and content.node_costs:
         cause = f"both nodes and edges have costs; say which count with {setting('problem')}"
-        raise located(content.name, None, cause)
+        raise content.error(cause)
     return problem
 
 
@@ -171,10 +164,63 @@ def _check_fit(content: Content, problem: str, options: LoadOptions) -> None:
     if kind.has_graph and content.edges is None:
         cause = f"{problem} needs a graph, and these are items without edges"
         advice = f"a table of node costs goes after {setting('weights')}"
-        raise located(content.name, None, f"{cause}; {advice}")
+        raise content.error(f"{cause}; {advice}")
     for name in options.given():
         takers = [other for other in KINDS if name in KINDS[other].options]
         if takers and problem not in takers:
             advice = f"it goes with {one_of(setting('problem', taker) for taker in takers)}"
             cause = f"{setting(name)} does not apply to {problem}; {advice}"
-            raise located(content.name, None, cause)
+            raise content.error(cause)
+
+
+def summarise(whole: Content, drafted: Draft, instance: Instance | None) -> dict[str, Any]:
+    """The fields that `fractile info` prints as JSON. Items count as nodes without edges."""
+    content = drafted.content
+    nodes = len(content.labels)
+    sizes = component_sizes(nodes, content.pairs)
+    lacking = drafted.lacks
+    return {
+        "format": 1,
+        "name": content.name,
+        "source_format": content.format,
+        "is_graph": content.edges is not None,
+        "nodes": nodes,
+        "edges": len(content.pairs),
+        "isolated": int((sizes == 1).sum()),
+        "components": len(sizes),
+        "largest_component": int(sizes.max()),
+        "dropped_nodes": len(whole.labels) - nodes,
+        "repeats": content.repeats,
+        "self_loops": content.self_loops,
+        "problem": drafted.problem,
+        "size": len(drafted.costs.means),
+        "k": instance.k if instance else None,
+        "weights": drafted.weights,
+        "mean": _extent(drafted.costs.means),
+        "variance": _extent(drafted.costs.variances),
+        "needs": lacking and as_flag(*lacking),
+        "fingerprint": instance and instance.fingerprint,
+        **_said(drafted),
+    }
+
+
+def _said(drafted: Draft) -> dict[str, Any]:
+    """The fields of the summary that are left out where they are empty."""
+    reading, costs = drafted.reading, drafted.costs
+    fields = {
+        "columns": dict(reading.columns),
+        "read_as": drafted.read_as,
+        "reasons": dict(reading.reasons),
+        "warnings": list(reading.warnings),
+        "cost_model": costs.cost_model != INDEPENDENT and costs.cost_model,
+        "occasions": costs.samples is not None and costs.samples.shape[1],
+        "held_out_occasions": costs.held_out is not None and costs.held_out.shape[1],
+    }
+    unused = {"unused_columns": list(reading.unused_columns)} if reading.columns else {}
+    return {name: value for name, value in fields.items() if value} | unused
+
+
+def _extent(column: NDArray[Any] | None) -> dict[str, float] | None:
+    if column is None or not len(column):
+        return None
+    return {"min": column.min().item(), "max": column.max().item()}

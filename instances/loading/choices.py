@@ -51,14 +51,14 @@ def read_choice(instance: Instance, path: str) -> list[int]:
                 elements += _listed(instance, names, "", list(filter(None, label)))
         except InputError as error:
             cause = str(error).removeprefix(f"{instance.name}: ")
-            raise located(document.name, number, cause) from None
+            raise located(document.name, cause, line=number) from None
     return elements
 
 
 def _label_columns(
     instance: Instance, names: Names, first: list[str], *, has_rows: bool
 ) -> list[int]:
-    """Empty unless the first row is a header: it has the instance's own titles, or usual ones."""
+    """The columns of labels; none unless the first row has the instance's titles, or usual ones."""
     if names.is_label(first[0]):
         return []
     titles, columns = [cell.casefold() for cell in first], instance.reading.columns

@@ -9,8 +9,7 @@ from ..base.spelling import setting
 from ..model.content import CORRELATED, INDEPENDENT, Costs
 from ..model.load_options import HISTORY, LoadOptions
 from ..model.rules import parsed_rule
-from ..reading.costs.samples import from_rows
-from ..reading.intent import wants_correlation
+from ..reading.costs.estimates import from_rows
 
 # The mean squared step over the variance is about 2 for returns, and far less for prices.
 _LARGEST_STEPS_OF_PRICES = 1.0
@@ -27,7 +26,7 @@ def check_options(options: LoadOptions) -> None:
         example = setting("samples", HISTORY)
         raise InputError(f"{setting('hold_out')} needs observations, such as those of {example}")
     uncertain = [text for text in options.require if parsed_rule(text).at is not None]
-    if uncertain and wants_correlation(options):
+    if uncertain and options.wants_correlation:
         raise InputError(
             f"the rule {quoted(uncertain[0])} takes the items to be independent, and the samples "
             f"are correlated; give {setting('correlated', False)}, or leave out the 'at'"
@@ -36,26 +35,26 @@ def check_options(options: LoadOptions) -> None:
 
 def with_dependence(costs: Costs, options: LoadOptions, name: str, reporter: Reporter) -> Costs:
     """The costs as the options `hold_out` and `correlated` ask."""
-    is_series = options.samples == HISTORY or wants_correlation(options)
+    is_series = options.samples == HISTORY or options.wants_correlation
     if is_series and costs.samples is not None:
         _warn_of_prices(costs.samples, options, name, reporter)
     if options.hold_out is not None:
         costs = _with_held_out(costs, options.hold_out, name)
-    if wants_correlation(options):
+    if options.wants_correlation:
         return _with_covariances(costs)
     if options.correlated is False:
         return costs._replace(cost_model=INDEPENDENT, cost_data={})
     has_matrix = options.correlation or options.covariance
     if options.correlated and costs.cost_model == INDEPENDENT and not has_matrix:
         advice = f"give {setting('samples')}, or a matrix with {setting('correlation')}"
-        raise located(name, None, f"{setting('correlated', True)} needs observations; {advice}")
+        raise located(name, f"{setting('correlated', True)} needs observations; {advice}")
     return costs
 
 
 def _warn_of_prices(
     samples: NDArray[np.float64], options: LoadOptions, name: str, reporter: Reporter
 ) -> None:
-    """Among returns, a series is suspect only if it lies above them all: a rate does not."""
+    """Warn of prices. Beside returns, only a series above them all is suspect, so no rate is."""
     lows = samples.min(axis=1)
     is_suspect = lows > samples[lows < 0].max(initial=-np.inf)
     if _are_prices(samples[is_suspect], options):
@@ -92,7 +91,6 @@ def _with_held_out(costs: Costs, share: float, name: str) -> Costs:
     if held < 1 or (fitted := occasions - held) < 2:
         raise located(
             name,
-            None,
             f"{setting('hold_out')} would keep {held:,} of {counted(occasions, 'occasion')} out; "
             "it needs at least one, and two more for the fit",
         )

@@ -24,6 +24,8 @@ NODES_AND_EDGES = {
 }
 _REPOSITORY = "https://nrvis.com/download/data/ca"
 _SUFFIXES = (".mtx", ".zip", ".mtx.gz")
+_TIMEOUT_SECONDS = 30
+_LARGEST_BYTES = 64 * 2**20  # the largest named graph is about 1 MB
 
 
 def named_graph(name: str, folder: str | None, reporter: Reporter) -> Content | None:
@@ -36,10 +38,10 @@ def named_graph(name: str, folder: str | None, reporter: Reporter) -> Content | 
         folder = os.path.expanduser(folder)  # noqa: PTH111 (Path.expanduser raises on ~unknown)
         if not os.path.isdir(folder):  # noqa: PTH112
             cause = f"no such folder (from {setting('graphs')} or FRACTILE_GRAPHS)"
-            raise located(folder, None, cause)
+            raise located(folder, cause)
         for path in _copies(Path(folder), known):
             return _checked(path, known, reporter)
-    cache = cache_folder()
+    cache = _cache_folder()
     for path in _copies(cache, known):
         try:
             return _checked(path, known, reporter)
@@ -48,8 +50,8 @@ def named_graph(name: str, folder: str | None, reporter: Reporter) -> Content | 
     return _downloaded(known, cache, reporter)
 
 
-def cache_folder() -> Path:
-    """Where downloads are kept."""
+def _cache_folder() -> Path:
+    """The folder in which downloads are kept."""
     from platformdirs import user_cache_dir
 
     return Path(os.environ.get("FRACTILE_CACHE") or user_cache_dir("fractile"), "graphs")
@@ -65,13 +67,11 @@ def _checked(path: Path, name: str, reporter: Reporter) -> Content:
     found = len(graph.labels), 0 if graph.edges is None else len(graph.edges)
     if found != (nodes, edges):
         cause = f"this graph has {found[0]:,} nodes and {found[1]:,} edges"
-        raise located(str(path), None, f"{cause}, but {name} has {nodes:,} and {edges:,}")
+        raise located(str(path), f"{cause}, but {name} has {nodes:,} and {edges:,}")
     return replace(graph, name=name)
 
 
 def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
-    from ..reading.files import download
-
     url = f"{(os.environ.get('FRACTILE_GRAPHS_URL') or _REPOSITORY).rstrip('/')}/{name}.zip"
     with suppress(OSError):
         cache.mkdir(parents=True, exist_ok=True)
@@ -80,9 +80,9 @@ def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
     with tempfile.TemporaryDirectory(prefix=".", dir=cache if can_keep else None) as scratch:
         path = Path(scratch, f"{name}.zip")
         try:
-            download.download(url, path, name, reporter)
+            _download(url, path, name, reporter)
             graph = _checked(path, name, reporter)
-        except (download.DownloadError, InputError) as error:
+        except (_DownloadError, InputError) as error:
             reason = str(error).replace(str(path), path.name)
             raise InputError(
                 f"{name}: could not get {url} ({reason}). Put {name}.zip or {name}.mtx in "
@@ -93,3 +93,38 @@ def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
         else:
             reporter.warn(f"{cache} cannot be written, so {name} is not kept")
     return graph
+
+
+class _DownloadError(Exception):
+    """The file did not arrive whole. The message says why."""
+
+
+def _download(url: str, target: Path, name: str, reporter: Reporter) -> None:
+    """Write what the address serves to `target`, and report the progress under `name`."""
+    import http.client
+    import urllib.error
+    import urllib.request
+
+    received = 0
+    reporter.progress(name, received, None)
+    try:
+        request = urllib.request.Request(url, headers={"User-Agent": "fractile"})
+        with (
+            urllib.request.urlopen(request, timeout=_TIMEOUT_SECONDS) as response,
+            target.open("wb") as file,
+        ):
+            length = response.headers.get("Content-Length", "")
+            total = int(length) if length.isdecimal() else None
+            while chunk := response.read(2**15):
+                received += file.write(chunk)
+                if max(received, total or 0) > _LARGEST_BYTES:
+                    raise _DownloadError(f"it is larger than {_LARGEST_BYTES:,} bytes")
+                reporter.progress(name, received, total)
+    except urllib.error.HTTPError as error:
+        raise _DownloadError(f"the server answers {error.code} {error.reason}") from None
+    except (OSError, ValueError, http.client.HTTPException) as error:
+        raise _DownloadError(str(getattr(error, "reason", error))) from None
+    if total is not None and received < total:
+        raise _DownloadError(f"it broke off after {received:,} of {total:,} bytes")
+    if total is None and received:
+        reporter.progress(name, received, received)

@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..base.errors import InputError, located, one_of
-from ..base.reporter import Recording, Reporter
+from ..base.reporter import Reporter, WarningLog
 from ..base.spelling import setting
-from ..generators.built_in import NAMES, built_in
+from ..generators import NAMES
+from ..generators.built_in import built_in
 from ..generators.weights import SETTINGS
 from ..model.content import Content
 from ..model.instance import Instance
@@ -60,9 +61,9 @@ def read_source(
 ) -> Content:
     """The first and costly stage. A file of the name comes before a built-in of the name."""
     check_options(options)
-    recording = Recording(reporter or Reporter())
-    content = _content(os.fspath(source), options, recording)
-    return replace(content, reading=content.reading.warned(recording.warnings))
+    log = WarningLog(reporter or Reporter())
+    content = _content(os.fspath(source), options, log)
+    return replace(content, reading=content.reading.warned(log.warnings))
 
 
 def _content(source: str, options: LoadOptions, reporter: Reporter) -> Content:
@@ -79,7 +80,7 @@ def _content(source: str, options: LoadOptions, reporter: Reporter) -> Content:
             return content
         if source != "-" and not os.path.lexists(source) and not Path(source).suffix:
             names = one_of([*NAMES, *NODES_AND_EDGES])
-            raise located(source, None, f"no such file, and not one of the names {names}")
+            raise located(source, f"no such file, and not one of the names {names}")
     if options.weights not in (None, *SETTINGS):
         # These options describe the table of weights.
         options = replace(options, columns=None, cv=None, samples=None, covariance=None)

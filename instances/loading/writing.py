@@ -21,74 +21,12 @@ from ..base.spelling import setting
 from ..model.content import CORRELATED, INDEPENDENT
 from ..model.instance import Instance
 from ..model.load_options import LoadOptions
-from ..model.problems.linear_data import OFFSET, Others, Rules, Uncertainty
-from ..reading.formats.models.mps import ENCODED_NAMES, MOST_PRINTED_DIGITS
+from ..model.problems.linear_data import OFFSET, OtherVariables, Rules, Uncertainty
+from ..reading.formats.mps import ENCODED_NAMES, MOST_PRINTED_DIGITS
 from .building import build
 from .sources import read_source
 
 _NEEDS_ENCODING = re.compile(r"[\s\x00-\x1f]|^\$")
-
-
-def mps_lines(instance: Instance) -> Iterator[str]:
-    rules, others = Rules.within(instance.data), Others.within(instance.data)
-    assert rules is not None
-    if Uncertainty.within(instance.data):
-        cause = "an uncertain rule can be written only where all rules are on a table's columns"
-        raise instance.error(cause)
-    # Name, cost, lower bound, upper bound, and whether it is whole.
-    variables = [
-        (name, mean, 0, 1, True)
-        for name, mean in zip(instance.labels, instance.means.tolist(), strict=True)
-    ]
-    variables += zip(*(column.tolist() for column in others or ()), strict=True)
-    if any(_NEEDS_ENCODING.search(name) for name, *_ in variables):
-        yield ENCODED_NAMES
-        variables = [(quote(name, safe="()[],"), *rest) for name, *rest in variables]
-    sides = list(zip(rules.lower.tolist(), rules.upper.tolist(), strict=True))
-    yield from (
-        "NAME model",
-        "OBJSENSE",
-        " MAX" if instance.maximise else " MIN",
-        "ROWS",
-        " N cost",
-    )
-    for row, (low, high) in enumerate(sides):
-        yield f" {'E' if low == high else 'G' if low > -math.inf else 'L'} r{row}"
-    yield "COLUMNS"
-    shape = len(sides), len(variables)
-    from scipy.sparse import csr_array
-
-    matrix = csr_array((rules.coefficients, rules.variables, rules.starts), shape).tocsc()
-    for (name, cost, _, _, is_whole), start, stop in zip(
-        variables, matrix.indptr, matrix.indptr[1:], strict=False
-    ):
-        entries = zip(
-            matrix.indices[start:stop].tolist(), matrix.data[start:stop].tolist(), strict=True
-        )
-        lines = [f" {name} cost {cost!r}", *(f" {name} r{row} {value!r}" for row, value in entries)]
-        yield from [" m 'MARKER' 'INTORG'", *lines, " m 'MARKER' 'INTEND'"] if is_whole else lines
-    yield from ("RHS", f" rhs cost {-float(instance.data.get(OFFSET, 0))!r}")
-    for row, (low, high) in enumerate(sides):
-        yield f" rhs r{row} {np.nan_to_num(low if low > -math.inf else high, posinf=1e30).item()!r}"
-    yield "RANGES"
-    for row, (low, high) in enumerate(sides):
-        if -math.inf < low < high < math.inf:
-            yield f" range r{row} {_difference(high, low)}"
-    yield "BOUNDS"
-    for name, _, low, high, _ in variables:
-        yield f" MI bound {name}" if low == -math.inf else f" LO bound {name} {low!r}"
-        yield f" PL bound {name}" if high == math.inf else f" UP bound {name} {high!r}"
-    yield "ENDATA"
-
-
-def _difference(high: float, low: float) -> str:
-    """Exact in decimals. Where no float is, zeros are added, which tell the reader so."""
-    exact = Context(prec=1000).subtract(Decimal(repr(high)), Decimal(repr(low)))
-    if exact == Decimal(nearest := repr(float(exact))):
-        return nearest
-    return f"{exact:.{max(len(exact.as_tuple().digits), MOST_PRINTED_DIGITS)}e}"
-
-
 Columns = dict[str, Iterable[object]]
 _COVARIANCE, _FACTORS = "-covariance.csv", "-factors.csv"
 
@@ -101,11 +39,6 @@ class Written:
     options: LoadOptions
 
 
-class _Quiet(Reporter):
-    def warn(self, message: str) -> None:
-        """The fingerprint decides whether the files were read rightly."""
-
-
 def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -> Written:
     """Write the tables. They appear only once they have been read back to the same fingerprint."""
     texts, options = _texts(instance)
@@ -114,11 +47,11 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
     for file in files:
         if os.path.lexists(file) and not overwrite:
             advice = f"give another {setting('out')}, or {setting('force', True)}"
-            raise located(str(file), None, f"already exists; {advice}")
+            raise located(str(file), f"already exists; {advice}")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except (FileExistsError, NotADirectoryError):
-        raise located(str(folder), None, "this is not a folder") from None
+        raise located(str(folder), "this is not a folder") from None
     with tempfile.TemporaryDirectory(prefix=".", dir=folder) as scratch:
         drafts = [Path(scratch, file.name) for file in files]
         for path, text in zip(drafts, texts.values(), strict=True):
@@ -127,6 +60,11 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
         for path, file in zip(drafts, files, strict=True):
             path.replace(file)
     return Written(files, _naming(files, options))
+
+
+class _Quiet(Reporter):
+    def warn(self, message: str) -> None:
+        """The fingerprint decides whether the files were read rightly."""
 
 
 def _naming(files: Sequence[Path], options: LoadOptions) -> LoadOptions:
@@ -150,10 +88,9 @@ def _texts(instance: Instance) -> tuple[dict[str, str], LoadOptions]:
         "exclude": instance.labels_of(instance.excluded),
     }
     if (own := kind.as_columns(instance)) is None:
-        model = "".join(f"{line}\n" for line in mps_lines(instance))
-        return {".mps": model, "-costs.csv": _csv({"item": labels, **costs})}, LoadOptions.of(
-            **forced
-        )
+        model = "".join(f"{line}\n" for line in _mps_lines(instance))
+        texts = {".mps": model, "-costs.csv": _csv({"item": labels, **costs})}
+        return texts, LoadOptions.of(**forced)
     costs, options = costs | own[0], LoadOptions.of(**own[1], **forced, maximise=instance.maximise)
     if not kind.has_graph:
         return {"-items.csv": _csv({"item": labels, **costs})}, options
@@ -206,4 +143,59 @@ def _options_that_read_back(
             read = build(read_source(files[0], options, _Quiet()), options, _Quiet())
             if read.fingerprint == instance.fingerprint:
                 return options
-    raise located(instance.name, None, "its labels would not read back from a table as they are")
+    raise located(instance.name, "its labels would not read back from a table as they are")
+
+
+def _mps_lines(instance: Instance) -> Iterator[str]:
+    from scipy.sparse import csr_array
+
+    rules, others = Rules.within(instance.data), OtherVariables.within(instance.data)
+    assert rules is not None
+    if Uncertainty.within(instance.data):
+        cause = "an uncertain rule can be written only where all rules are on a table's columns"
+        raise instance.error(cause)
+    # Name, cost, lower bound, upper bound, and whether it is whole.
+    variables = [
+        (name, mean, 0, 1, True)
+        for name, mean in zip(instance.labels, instance.means.tolist(), strict=True)
+    ]
+    variables += zip(*(column.tolist() for column in others or ()), strict=True)
+    if any(_NEEDS_ENCODING.search(name) for name, *_ in variables):
+        yield ENCODED_NAMES
+        variables = [(quote(name, safe="()[],"), *rest) for name, *rest in variables]
+    sides = list(zip(rules.lower.tolist(), rules.upper.tolist(), strict=True))
+    sense = " MAX" if instance.maximise else " MIN"
+    yield from ("NAME model", "OBJSENSE", sense, "ROWS", " N cost")
+    for row, (low, high) in enumerate(sides):
+        yield f" {'E' if low == high else 'G' if low > -math.inf else 'L'} r{row}"
+    yield "COLUMNS"
+    shape = len(sides), len(variables)
+    matrix = csr_array((rules.coefficients, rules.variables, rules.starts), shape).tocsc()
+    for (name, cost, _, _, is_whole), start, stop in zip(
+        variables, matrix.indptr, matrix.indptr[1:], strict=False
+    ):
+        entries = zip(
+            matrix.indices[start:stop].tolist(), matrix.data[start:stop].tolist(), strict=True
+        )
+        lines = [f" {name} cost {cost!r}", *(f" {name} r{row} {value!r}" for row, value in entries)]
+        yield from [" m 'MARKER' 'INTORG'", *lines, " m 'MARKER' 'INTEND'"] if is_whole else lines
+    yield from ("RHS", f" rhs cost {-float(instance.data.get(OFFSET, 0))!r}")
+    for row, (low, high) in enumerate(sides):
+        yield f" rhs r{row} {np.nan_to_num(low if low > -math.inf else high, posinf=1e30).item()!r}"
+    yield "RANGES"
+    for row, (low, high) in enumerate(sides):
+        if -math.inf < low < high < math.inf:
+            yield f" range r{row} {_difference(high, low)}"
+    yield "BOUNDS"
+    for name, _, low, high, _ in variables:
+        yield f" MI bound {name}" if low == -math.inf else f" LO bound {name} {low!r}"
+        yield f" PL bound {name}" if high == math.inf else f" UP bound {name} {high!r}"
+    yield "ENDATA"
+
+
+def _difference(high: float, low: float) -> str:
+    """The exact difference in decimals. If no float holds it, added zeros tell the reader so."""
+    exact = Context(prec=1000).subtract(Decimal(repr(high)), Decimal(repr(low)))
+    if exact == Decimal(nearest := repr(float(exact))):
+        return nearest
+    return f"{exact:.{max(len(exact.as_tuple().digits), MOST_PRINTED_DIGITS)}e}"

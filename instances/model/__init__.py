@@ -1,1 +1,1 @@
-"""An instance, the content that it is built from, and each problem's data."""
+"""An `Instance`, the `Content` and `LoadOptions` that it is built from, and each problem's data."""

@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.errors import InputError, located
 from .reading import Reading
 
+Floats = NDArray[np.float64]
 RANDOM = "random"
 """The note on the costs of a built-in family that draws its own."""
 INDEPENDENT, CORRELATED = "independent", "correlated"
@@ -20,7 +22,7 @@ class Costs(NamedTuple):
 
     means: NDArray[Any]
     variances: NDArray[Any] | None
-    """None where the input has one cost for each element, until the option `cv` gives them."""
+    """The variances are None where the input has only costs, until the option `cv` gives them."""
     samples: NDArray[np.float64] | None = None
     """The observations that gave them: a row for each element, and a column for each occasion."""
     note: str = ""
@@ -29,7 +31,7 @@ class Costs(NamedTuple):
     """Further occasions, like `samples`, that were kept out of the means and variances."""
     cost_model: str = INDEPENDENT
     cost_data: Mapping[str, NDArray[Any]] = {}
-    """As on `Instance`. Each array has a row for each element, and a covariance a column too."""
+    """The cost model's arrays. Each has a row for each element, and a covariance a column too."""
     reading: Reading = Reading()
 
     def take(self, elements: NDArray[Any]) -> "Costs":
@@ -54,9 +56,9 @@ class Content:
     format: str
     labels: Sequence[str]
     edges: NDArray[np.int32] | None = None
-    """None for items. No self-loops; sorted and distinct unless there are `edge_costs`."""
+    """The edges (None for items): no self-loops, sorted and distinct unless they have costs."""
     node_costs: Costs | None = None
-    """Of the nodes, or of the items."""
+    """The costs of the nodes, or of the items."""
     edge_costs: Costs | None = None
     repeats: int = 0
     """Edges that were folded away because they had been listed before, in either direction."""
@@ -75,7 +77,10 @@ class Content:
     positions: NDArray[np.float64] | None = None
     """An x and a y for each node."""
     reading: Reading = field(default_factory=Reading)
-    """Of the input as a whole. What is known of each element goes with its costs."""
+    """How the input as a whole was read. What is known of each element goes with its costs."""
+
+    def error(self, cause: str) -> InputError:
+        return located(self.name, cause)
 
     @property
     def pairs(self) -> NDArray[np.int32]:

@@ -1,19 +1,20 @@
-"""What is to be solved: elements with Normally distributed costs, and a constraint on them."""
+"""What is to be solved: elements with Normally distributed costs, and a kind of constraint."""
 
 import hashlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Integral
-from typing import Any
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import InputError, one_of, quoted
-from .content import INDEPENDENT
-from .problems import CUSTOM, KINDS
-from .problems.declaration import ProblemKind
+from .content import INDEPENDENT, Content
+from .graphs import checked_edges
+from .load_options import LoadOptions
+from .problems import CUSTOM, KINDS, Fit
 from .reading import Reading
 
 Label = str | tuple[str, str]
@@ -44,11 +45,11 @@ class Instance:
     """Pairs of indices into `labels`."""
     k: int | None = None
     weights: str = "given"
-    """Where the costs came from: a setting such as `uniform`, or a file's name."""
+    """The source of the costs: a setting such as `uniform`, or a file's name."""
     betas: tuple[float, ...] | None = None
     """The instance's own β, for one that was built around a confidence level."""
     constraint: Constraint | None = field(default=None, repr=False)
-    """For a custom problem: from a solution, one bool per item, to its violation (0: feasible)."""
+    """A custom problem's function from one bool per item to the violation, 0 if feasible."""
     data: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
     """The problem's own arrays, such as the rows of a cover. Its module says which they are."""
     maximise: bool = False
@@ -69,7 +70,7 @@ class Instance:
     cost_model: str = field(default=INDEPENDENT, repr=False)
     """The name of the model that says how the elements' variances combine into a solution's."""
     cost_data: Mapping[str, NDArray[Any]] = field(default_factory=dict, repr=False)
-    """That model's own arrays. `variances` always holds the variance of each element alone."""
+    """The cost model's own arrays. `variances` always holds the variance of each element alone."""
     reading: Reading = field(default_factory=Reading, repr=False)
     """Which of the input's columns were used for what, and the warnings of loading."""
 
@@ -101,7 +102,7 @@ class Instance:
             array.flags.writeable = False
 
     @property
-    def kind(self) -> ProblemKind:
+    def kind(self) -> "ProblemKind":
         return KINDS[self.problem]
 
     @property
@@ -123,7 +124,7 @@ class Instance:
 
     @property
     def allowed(self) -> NDArray[np.bool_]:
-        """For each element, whether it is not excluded."""
+        """Whether each element is not excluded."""
         allowed = np.ones(self.size, np.bool_)
         allowed[list(self.excluded)] = False
         return allowed
@@ -149,12 +150,7 @@ class Instance:
             digest.update(self.cost_model.encode())
             own |= {f"cost {name}": array for name, array in sorted(self.cost_data.items())}
         digest.update("".join(f"{name}{array.shape}" for name, array in own.items()).encode())
-        for array in (
-            self.edges,
-            self.means,
-            self.variances,
-            *own.values(),
-        ):
+        for array in (self.edges, self.means, self.variances, *own.values()):
             digest.update(array.dtype.kind.encode())
             digest.update(array.astype(array.dtype.newbyteorder("<")).tobytes())
         return digest.hexdigest()[:16]
@@ -209,8 +205,87 @@ class Instance:
         return int(self.k)
 
 
+class Highlights(NamedTuple):
+    """The nodes that a drawing of a choice points out."""
+
+    faulty: NDArray[np.intp] = np.empty(0, np.intp)
+    """The nodes at which the choice breaks the constraint."""
+    landmarks: NDArray[np.intp] = np.empty(0, np.intp)
+    """The nodes that the problem names, such as a route's ends."""
+
+
+class ProblemKind:
+    """What a problem says about its instances. The engine's `Problem` says how to solve them."""
+
+    noun: ClassVar[str] = "item"
+    """What an element is called."""
+    example: ClassVar[str] = "items-8"
+    """A built-in instance of at most a dozen elements, on which the contract tests try it."""
+    has_graph: ClassVar[bool] = False
+    chooses_edges: ClassVar[bool] = False
+    """Whether the elements are the graph's edges; otherwise each label is one."""
+    has_negative_means: ClassVar[bool] = False
+    options: ClassVar[tuple[str, ...]] = ()
+    """Which of the load options that belong to some problem this one takes."""
+
+    def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
+        return Fit.NONE
+
+    def prepared(self, content: Content, options: LoadOptions) -> Content:
+        """The content with just the data that this problem reads. A second call changes nothing.
+
+        This step comes before costs are drawn or matched, and a batch stores its result.
+        """
+        return replace(content, data={})
+
+    def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
+        """The instance's `k` and `data`, and any other field that this problem fills itself."""
+        return {}
+
+    def lacks(self, content: Content, options: LoadOptions) -> tuple[str, Any] | None:
+        """The setting, with its value if one is plain, that the user has yet to give."""
+        return None
+
+    def check(self, instance: Instance) -> None:
+        """Raise `instance.error(cause)` for data that is malformed, or that no choice satisfies."""
+
+    def fixed_cost(self, instance: Instance) -> float:
+        """What every solution's mean has besides its elements'."""
+        return 0
+
+    def has_other_costs(self, instance: Instance) -> bool:
+        """Whether a solution has variables besides its elements. Only `solve` takes those."""
+        return False
+
+    def in_order(self, instance: Instance, elements: Sequence[int]) -> list[int]:
+        """A solution's elements, in the order of `solution_labels`."""
+        return list(elements)
+
+    def solution_labels(self, instance: Instance, elements: Sequence[int]) -> tuple[Label, ...]:
+        """The labels of a solution's elements, in the order in which they are shown."""
+        return instance.labels_of(elements)
+
+    def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]] | None:
+        """Further columns for the table of elements, and load options, that give the same data.
+
+        None if no table can hold it.
+        """
+        return {}, {"k": instance.k}
+
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Highlights:
+        return Highlights()
+
+    def task(self, instance: Instance) -> str:
+        """What is to be chosen, in words that follow "Choose"."""
+        return f"{self.noun}s that meet the constraint"
+
+    def title(self, instance: Instance) -> str:
+        """The problem with its parameters, for a heading."""
+        return instance.problem + (f", k = {instance.k:,}" if instance.k else "")
+
+
 def costs_title(weights: str, instance_seed: int | None, note: str) -> str:
-    """Where the costs come from, for a heading. Random ones say so."""
+    """The source of the costs, for a heading. Random costs say so."""
     # A run that an earlier release saved does not know its seed.
     if instance_seed is not None or weights in ("uniform", "degree", "negative"):
         seed = "" if instance_seed is None else f", instance seed {instance_seed}"
@@ -222,22 +297,3 @@ def _frozen(values: Any) -> NDArray[Any]:
     array = np.array(values, order="C")
     array.flags.writeable = False
     return array
-
-
-def checked_edges(name: str, edges: Any, nodes: int) -> NDArray[np.int32]:
-    """A read-only copy of pairs of indices below `nodes`."""
-    malformed = InputError(f"{name}: the edges must be pairs of whole numbers")
-    try:
-        pairs = np.asarray(edges)
-    except ValueError:
-        raise malformed from None
-    if pairs.size == 0:
-        pairs = np.empty((0, 2), np.int32)
-    if pairs.dtype.kind not in "iu" or pairs.shape[1:] != (2,):
-        raise malformed
-    if len(outside := np.flatnonzero((pairs < 0) | (pairs >= nodes))):
-        edge = tuple(pairs[outside[0] // 2].tolist())
-        raise InputError(f"{name}: the edge {edge} is outside the nodes 0 to {nodes - 1}")
-    pairs = np.array(pairs, np.int32, order="C")
-    pairs.flags.writeable = False
-    return pairs

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ..base.errors import located, quoted
 
 PLAIN_NUMBER = r"(?:0|[1-9][0-9]{0,17})"
+_BETWEEN_ENDS = re.compile(r"->|[,;:–→>-]|\s")
 _is_plain_number = re.compile(PLAIN_NUMBER).fullmatch
 _is_written_as_float = re.compile(r"[0-9]{1,18}\.0+|[0-9](\.[0-9]+)?[eE]\+[01][0-9]").fullmatch
 
@@ -45,7 +46,6 @@ def numbered(count: int, *, first: int = 1) -> NumberLabels:
 
 
 def labels_at(labels: Sequence[str], indices: NDArray[Any]) -> Sequence[str]:
-    """The labels at these indices."""
     if isinstance(labels, NumberLabels):
         return NumberLabels(labels.numbers[indices])
     return tuple(labels[int(index)] for index in indices.tolist())
@@ -62,7 +62,12 @@ def place_of(text: str, labels: Sequence[str], name: str, noun: str) -> int:
     spellings = {label.casefold(): label for label in itertools.islice(labels, 20_000)}
     close = [] if text.isdigit() else difflib.get_close_matches(text.casefold(), spellings, n=1)
     advice = f"; did you mean {quoted(spellings[close[0]])}?" if close else ""
-    raise located(name, None, f"there is no {noun} {quoted(text)}{advice}")
+    raise located(name, f"there is no {noun} {quoted(text)}{advice}")
+
+
+def possible_ends(text: str) -> list[tuple[str, str]]:
+    """Each way to split the name of an edge, such as `A,B` or `A-B`, into two labels."""
+    return [(text[: mark.start()], text[mark.end() :]) for mark in _BETWEEN_ENDS.finditer(text)]
 
 
 def tidy(label: str) -> str:

@@ -3,14 +3,13 @@
 import contextlib
 import math
 from dataclasses import dataclass, field, fields, replace
-from decimal import Decimal
 from functools import partial
 from typing import Any
 
 from ..base.errors import InputError, quoted
-from ..base.options import Option
+from ..base.options import Option, parse_share
 from ..base.spelling import as_flag, setting
-from .problems import LOADABLE
+from .problems import KINDS, LOADABLE
 from .rules import parsed_rule
 
 FORMATS = (
@@ -32,9 +31,8 @@ def _label(value: Any) -> str:
 
 def _share(name: str, value: Any) -> float:
     text = str(value).strip()
-    with contextlib.suppress(ArithmeticError, ValueError):
-        share = float(Decimal(text.removesuffix("%")) / (100 if text.endswith("%") else 1))
-        if 0 <= share < math.inf:
+    with contextlib.suppress(ValueError):
+        if 0 <= (share := float(parse_share(text))) < math.inf:
             return share
     raise InputError(f"{setting(name)} takes a share such as 0.3 or 30%, not {quoted(text)}")
 
@@ -47,7 +45,8 @@ def _held_share(value: Any) -> float:
 
 
 def _option(group: str, kind: type, metavar: str, words: str, **more: Any) -> Any:
-    option = Option("", kind, words, metavar=metavar, **more)
+    default = more.pop("default", () if more.get("repeatable") else None)
+    option = Option("", kind, words, default, metavar, **more)
     return field(default=option.default, metadata={"option": option, "group": group})
 
 
@@ -66,7 +65,6 @@ class LoadOptions:
         'A limit on a column\'s total over the chosen items, such as "load <= 995". '
         '"count = 10" fixes the number chosen. Add "at 95%" to keep an uncertain total within the '
         'limit with that probability, or "per COLUMN" for one rule for each group. Repeatable.',
-        default=(),
         repeatable=True,
         read=lambda text: str(parsed_rule(text)),
     )
@@ -81,18 +79,11 @@ class LoadOptions:
         str,
         "LABEL",
         "Force an element in; an edge is A,B. Repeatable.",
-        default=(),
         repeatable=True,
         read=_label,
     )
     exclude: tuple[str, ...] = _option(
-        PROBLEM,
-        str,
-        "LABEL",
-        "Force an element out. Repeatable.",
-        default=(),
-        repeatable=True,
-        read=_label,
+        PROBLEM, str, "LABEL", "Force an element out. Repeatable.", repeatable=True, read=_label
     )
     largest_component: bool = _option(
         PROBLEM, bool, "", "Keep only the graph's largest component.", default=False
@@ -173,7 +164,7 @@ class LoadOptions:
 
     @classmethod
     def of(cls, **keywords: Any) -> "LoadOptions":
-        """Also takes the other spellings: `from`, `maximize`, `undirected` and `independent`."""
+        """The options of these keywords, which may use `OTHER_SPELLINGS` and `OPPOSITES`."""
         for opposite, name in OPPOSITES.items():
             if (value := LOAD_OPTIONS[name].checked(keywords.pop(opposite, None))) is not None:
                 keywords[name] = not value
@@ -188,13 +179,51 @@ class LoadOptions:
         return {name: v for name, v in vars(self).items() if v != LOAD_OPTIONS[name].default}
 
     def flags(self) -> list[str]:
-        """The same, as the words of a command line."""
+        """The options that differ from their defaults, as the words of a command line."""
         return [
             word
             for name, value in self.given().items()
             for one in (value if LOAD_OPTIONS[name].repeatable else [value])
             for word in as_flag(name, one).split(" ", 1)
         ]
+
+    @property
+    def wants_items(self) -> bool:
+        if self.problem is None:
+            return bool(self.k or self.require or self.maximise)
+        return not KINDS[self.problem].has_graph
+
+    @property
+    def wants_edges(self) -> bool:
+        """Whether edges are to be chosen."""
+        return KINDS[self.problem].chooses_edges if self.problem else self.wants_direction
+
+    @property
+    def wants_direction(self) -> bool:
+        """Whether it may matter which way round an edge is listed."""
+        return self.from_ is not None or self.to is not None or self.directed is not None
+
+    @property
+    def wants_one_cost(self) -> bool:
+        """Whether a graph's lone further number is a cost. Unasked, it may be a timestamp."""
+        return self.cv is not None or self.samples == ROWS or bool(self.covariance)
+
+    @property
+    def says_items(self) -> bool:
+        """Whether the input must be items. A problem that is named may choose among nodes too."""
+        return self.problem is None and self.wants_items
+
+    @property
+    def wants_correlation(self) -> bool:
+        """Whether the observations are to give the covariances. A matrix comes before them."""
+        if self.correlation or self.covariance or not self.samples:
+            return False
+        return self.samples == HISTORY if self.correlated is None else self.correlated
+
+    @property
+    def needs_occasions(self) -> bool:
+        """Whether each element must have been observed on each occasion."""
+        return self.wants_correlation or self.hold_out is not None
 
 
 LOAD_OPTIONS: dict[str, Option] = {

@@ -10,19 +10,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.errors import quoted
-from .folding import pair_keys
+from .graphs import arc_keys, pair_keys
 from .instance import Instance
-from .labels import place_of, tidy
+from .labels import place_of, possible_ends, tidy
 from .problems.route import TWO_WAY
 
-_BETWEEN_ENDS = re.compile(r"->|[,;:–→>-]|\s")
 _RANKED = re.compile(r"(.*\S)\s*#([1-9][0-9]{0,8})")
 
 
 class Names:
-    """An edge is a pair of labels, or one text such as `A,B` or `A-B`.
+    """Finds elements by name. An edge is a pair of labels, or one text such as `A,B` or `A-B`.
 
-    Of parallel edges, `A,B #2` is the second.
+    `A,B #2` is the second of several parallel edges.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -36,14 +35,11 @@ class Names:
         instance = self._instance
         text = name if isinstance(name, str) else ",".join(map(str, name))
         if not instance.kind.chooses_edges:
-            place = self._place(text)
-            return [
-                place_of(text, instance.labels, instance.name, instance.kind.noun)
-                if place is None
-                else place
-            ]
-        splits = [(text[: m.start()], text[m.end() :]) for m in _BETWEEN_ENDS.finditer(text)]
-        readings = splits if isinstance(name, str) or len(name) != 2 else [tuple(map(str, name))]
+            if (place := self._place(text)) is None:
+                place = place_of(text, instance.labels, instance.name, instance.kind.noun)
+            return [place]
+        is_pair = not isinstance(name, str) and len(name) == 2
+        readings = [tuple(map(str, name))] if is_pair else possible_ends(text)
         found = {edges for ends in readings if (edges := self._between(*map(self._place, ends)))}
         if len(found) > 1:
             raise instance.error(
@@ -80,16 +76,16 @@ class Names:
 
     @cached_property
     def _sorted_edges(self) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
-        keys = self._keys(self._instance.edges.astype(np.int64))
+        keys = self._keys(self._instance.edges)
         order = np.argsort(keys, kind="stable")
         return keys[order], order
 
     def _place(self, text: str) -> int | None:
         return self._places.get(text, self._places.get(tidy(text)))
 
-    def _keys(self, pairs: NDArray[np.int64]) -> NDArray[np.int64]:
+    def _keys(self, pairs: NDArray[Any]) -> NDArray[np.int64]:
         is_directed = self._instance.data.get("directed")
-        return pairs[:, 0] << 32 | pairs[:, 1] if is_directed else pair_keys(pairs)
+        return arc_keys(pairs) if is_directed else pair_keys(pairs)
 
     def _between(self, one: int | None, other: int | None) -> tuple[int, ...]:
         if one is None or other is None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 NO_ROW = 0
-"""In `SourceRows.lines`, for an element that the table does not list."""
+"""The line, in `SourceRows.lines`, of an element that the table does not list."""
 _SPREAD_SIGNS = {"std": "± {}", "variance": "± √{}", "cv": "× (1 ± {})", "percent": "± {} %"}
 _FURTHER_ROLES = {
     "occasion": "occasions by {}",
@@ -75,11 +75,11 @@ class Reading:
     """Further clauses of the sentence, such as where the correlations come from."""
     warnings: tuple[str, ...] = ()
     rule_variances: Mapping[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
-    """By a rule's column: the variances that the table gives, where the rule takes no notice."""
+    """The variances that the table gives for a rule's column, where the rule ignores them."""
     reasons: Mapping[str, str] = field(default_factory=dict, repr=False)
-    """What the rules saw that chose the `header`, the `names` and the `costs`."""
+    """The reasons for the choice of the `header`, the `names` and the `costs`."""
     rows: tuple[SourceRows, ...] = field(default=(), repr=False)
-    """Of the instance's own table, and of a table of weights."""
+    """The rows of the instance's own table, and of a table of weights."""
 
     def __bool__(self) -> bool:
         return bool(self.columns or self.unused_columns or self.remarks or self.warnings)
@@ -101,13 +101,13 @@ class Reading:
         return replace(self, warnings=_distinct(*self.warnings, *warnings))
 
     def without_costs(self) -> "Reading":
-        """For an input whose costs are replaced by others."""
+        """The reading of an input whose costs are replaced by others."""
         kept = {role: title for role, title in self.columns.items() if role not in _COST_ROLES}
         dropped = [title for title in self.columns.values() if title not in kept.values()]
         return replace(self, columns=kept, unused_columns=_distinct(*dropped, *self.unused_columns))
 
     def joined(self, other: "Reading") -> "Reading":
-        """With the reading of the costs, which may come from another table."""
+        """This reading with that of the costs, which may come from another table."""
         columns = {**other.columns, **self.columns}
         columns |= {role: title for role, title in other.columns.items() if role in _COST_ROLES}
         unused = _distinct(*self.unused_columns, *other.unused_columns)
@@ -123,7 +123,7 @@ class Reading:
         )
 
     def sentence(self, *, maximise: bool) -> str:
-        """Empty unless the input had columns.
+        """The line `Read as: …`, which is empty unless the input had columns.
 
         >>> titles = {"item": "project", "mean": "profit", "std": "profit_sd"}
         >>> Reading(columns=titles, unused_columns=("notes",)).sentence(maximise=True)
@@ -167,7 +167,7 @@ class Reading:
         return " ".join([titles.get("mean", "the given costs" * bool(spreads)), *spreads[:1]])
 
     def as_json(self, *, rows: bool = True) -> dict[str, Any]:
-        """Without `rows`, it leaves out the user's own cells."""
+        """The stored form. Without `rows`, it leaves out the user's own cells."""
         stored: dict[str, Any] = {
             "columns": dict(self.columns),
             "unused_columns": list(self.unused_columns),

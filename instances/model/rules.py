@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from ..base.errors import InputError, quoted
+from ..base.options import parse_share
 from ..base.spelling import setting
 
 COUNT = "count"
@@ -36,7 +37,7 @@ class Rule(NamedTuple):
     relation: str
     """`<=`, `>=` or `=`."""
     bound: float
-    """Its `repr` is exactly the user's number, as that of `at` is."""
+    """The `repr` of this float, like that of `at`, is exactly the user's number."""
     at: float | None = None
     """The probability with which the rule must hold, where the column's numbers are uncertain."""
     per: str | None = None
@@ -55,7 +56,8 @@ class Rule(NamedTuple):
 
 
 def parsed_rule(text: Any) -> Rule:
-    """
+    """The rule that the text spells.
+
     >>> parsed_rule("load<=9.5e2")
     Rule(column='load', relation='<=', bound=950.0, at=None, per=None)
     >>> print(parsed_rule("spend ≤ 800 per team at 0.95"))
@@ -108,7 +110,7 @@ def _number(text: str) -> float:
 def _probability(text: str) -> float:
     if not (found := _PROBABILITY.fullmatch(text.strip())):
         raise _Malformed("a probability must follow 'at', such as 95% or 0.95")
-    probability = Decimal(f"{found[1]}e-2" if found[2] else found[1])
+    probability = parse_share(text)
     if probability == 1:
         raise _Malformed("no uncertain total keeps a limit for sure; ask for less, such as 99.9%")
     if not 0.5 <= probability < 1:

@@ -1,1 +1,1 @@
-"""From a file's bytes to its content: a graph, items or a table."""
+"""Readers that turn a file's bytes into a graph or items. `detection` chooses among them."""

@@ -19,11 +19,11 @@ from .formats.adjacency import (
 )
 from .formats.covers import as_or_library, read_or_library
 from .formats.dimacs import problem_line, read_dimacs
+from .formats.lp import looks_like_lp, read_lp
 from .formats.markup import GML_START, read_gml, read_graphml
 from .formats.matrix_market import read_matrix_market
 from .formats.metis import as_metis, read_metis
-from .formats.models import read_lp, read_mps
-from .formats.models.mps_lines import looks_like_lp, looks_like_mps
+from .formats.mps import looks_like_mps, read_mps
 from .formats.pajek import read_pajek
 from .formats.traffic import looks_like_tntp, read_tntp
 from .formats.trees import looks_like_tree, read_tree
@@ -31,13 +31,13 @@ from .graphs.attributes import DICTIONARY
 from .graphs.declared import BANNER, declared_size, is_bipartite, size_lines
 from .graphs.edge_list import read_edge_list
 from .graphs.edge_rows import plain_number_graph
-from .graphs.graph import graph_content
-from .graphs.rows import Rows
-from .intent import says_items, wants_items
+from .graphs.rows import DataLines, graph_content
 from .tables.account import reading_of
-from .tables.contents import history_content, table_content
+from .tables.contents import table_content
 from .tables.header import Header, find_header
+from .tables.history import read_history
 from .tables.layout import layout_of
+from .tables.table import read_table
 
 Reader = Callable[[Document], Content]
 
@@ -74,14 +74,14 @@ def read_document(document: Document) -> Content:
     """The graph or the items that the document holds."""
     options = document.options
     if options.samples == HISTORY and options.format in (None, "table"):
-        return history_content(document)
+        return table_content(read_history(document))
     if options.format:
         return _READERS[options.format](document)
     if not document.is_sheet and (reader := _self_describing(document)):
         return reader(document)
     if header := find_header(document):
         return _read_headed(document, header)
-    if says_items(options) and document.suffix not in _BY_SUFFIX and not declared_size(document):
+    if options.says_items and document.suffix not in _BY_SUFFIX and not declared_size(document):
         return as_or_library(document) or _read_table(document)
     document.check_cells()
     if declared_size(document) and document.suffix not in (".graph", ".metis"):
@@ -96,7 +96,7 @@ def read_document(document: Document) -> Content:
 
 def _self_describing(document: Document) -> Reader | None:
     _, first = next(document.lines(), (1, ""))
-    rows = [line.strip() for _, line in islice(Rows(document, 0, "#%").lines(), 3)] or [""]
+    rows = [line.strip() for _, line in islice(DataLines(document).lines(), 3)] or [""]
     start = document.text[: 2**16]
     if looks_like_tntp(document):
         return read_tntp
@@ -121,19 +121,19 @@ def _self_describing(document: Document) -> Reader | None:
         return read_dimacs
     if looks_like_adjacency_list(document):
         return read_adjacency_list
-    if all(map(DICTIONARY.search, rows)) and not says_items(document.options):
+    if all(map(DICTIONARY.search, rows)) and not document.options.says_items:
         return read_edge_list
-    if says_items(document.options):
+    if document.options.says_items:
         return None
     return read_tree if looks_like_tree(document) else None
 
 
 def table_header(document: Document) -> Header:
-    """Of a document that must be a table."""
+    """The header of a document that must be a table."""
     if header := find_header(document, is_table=True):
         return header
-    line, first = next(Rows(document, 0, "#%").lines(), (None, ""))
-    names = "item" if wants_items(document.options) else "node (or u,v)"
+    line, first = next(DataLines(document).lines(), (None, ""))
+    names = "item" if document.options.wants_items else "node (or u,v)"
     roles = f"{names.split()[0]}=NUMBER,mean=NUMBER,std=NUMBER"
     raise document.error(
         line,
@@ -144,26 +144,26 @@ def table_header(document: Document) -> Header:
 
 
 def _read_table(document: Document) -> Content:
-    return table_content(document, layout_of(document, table_header(document)))
+    return table_content(read_table(document, layout_of(document, table_header(document))))
 
 
 def _read_headed(document: Document, header: Header) -> Content:
-    """A table; but a long list of numbered edges under `source,target` deserves numpy's speed."""
+    """The content under a header. Numbered edges with no costs take the quicker path of numpy."""
     layout = layout_of(document, header)
     if layout.labels == [0, 1] and not layout.numbers and layout.direction is None:
-        rows = Rows(document, header.line, "#%")
+        rows = DataLines(document, header.line)
         if (graph := plain_number_graph(rows, header.delimiter, len(header.names))) and graph[0]:
             document.check_cells(layout.labels, header.line)
             if declared_size(document):
                 return read_edge_list(document)
             content = graph_content(document, "table", *graph, unused=layout.unused)
             return replace(content, reading=reading_of(layout))
-    return table_content(document, layout)
+    return table_content(read_table(document, layout))
 
 
 def _read_bare_numbers(document: Document) -> Content:
     """METIS, Matrix Market without its banner, and edge lists can all be just rows of numbers."""
-    rows = Rows(document, 0, "#%")
+    rows = DataLines(document)
     if document.options.header is not None or is_bipartite(document):
         return read_edge_list(document)
     if document.suffix not in (".edges", ".edgelist", ".el") and (graph := as_metis(document)):

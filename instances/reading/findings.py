@@ -1,4 +1,4 @@
-"""Each decision about a table is made by a ranked list of small rules, which say what they saw."""
+"""Each decision about a table is made by a ranked list of small rules, which give their reasons."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -9,17 +9,17 @@ Value = TypeVar("Value", covariant=True)
 
 
 @dataclass(frozen=True)
-class Finding(Generic[Value]):
+class Conclusion(Generic[Value]):
     value: Value
     reason: str
-    """What the rule saw, as a clause that can follow "since"."""
+    """A clause that can follow "since"."""
 
 
-def first_finding(
-    rules: Iterable[Callable[[Subject], Finding[Value] | None]], subject: Subject
-) -> Finding[Value]:
-    """The finding of the first rule that applies. The last rule of a list must always apply.
+def first_conclusion(
+    rules: Iterable[Callable[[Subject], Conclusion[Value] | None]], subject: Subject
+) -> Conclusion[Value]:
+    """The conclusion of the first rule that applies. The last rule of a list must always apply.
 
-    A rule that sees two readings raises the refusal itself, and names both.
+    A rule that finds two readings raises the refusal itself, and names both.
     """
-    return next(finding for rule in rules if (finding := rule(subject)))
+    return next(found for rule in rules if (found := rule(subject)))

@@ -17,9 +17,8 @@ def info(
     as_json: Json = False,
 ) -> None:
     """Show how an input is read: its format, columns and costs."""
-    from ...instances.loading.building import draft
+    from ...instances.loading.building import draft, summarise
     from ...instances.loading.sources import read_source
-    from ...instances.loading.summary import summarise
 
     reporter = TerminalReporter()
     whole = read_source(source, options, reporter)

@@ -12,11 +12,11 @@ from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import setting
 from ....instances.generators.weights import SETTINGS
 from ....instances.loading.building import Draft, draft
-from ....instances.loading.element_costs import read_positions
 from ....instances.loading.sources import read_source
 from ....instances.model.content import INDEPENDENT, Content
-from ....instances.model.folding import simple_edges
+from ....instances.model.graphs import simple_edges
 from ....instances.model.load_options import GROUP_OF, LOAD_OPTIONS, PROBLEM, LoadOptions
+from ....instances.reading.tables.coordinates import read_positions
 from ...model.confidence import chosen_betas
 from ...search.settings import DEFAULT_ALGORITHM
 from ..store.cell import GOAL_EXTRAS, SETTING_FIELDS, Cell, Job, search_fields

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
-from ....instances.model.problems.asked_rules import typed_rules
+from ....instances.model.content import Floats
 from ....instances.model.problems.linear_data import (
     GROUPS,
-    Floats,
-    Others,
+    OtherVariables,
     Rules,
     Uncertainty,
     constant_values,
+    typed_rules,
 )
 from ..confidence import DEFAULT_RISK, RISKS
 from .uncertain import uncertain_rules
@@ -124,7 +124,7 @@ def _totals(
     instance: Instance, rules: Rules, chosen: NDArray[np.bool_], values: Mapping[str, float]
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Each rule's total, and whether that lies within its bounds."""
-    whole, others = whole_rules(instance), Others.within(instance.data)
+    whole, others = whole_rules(instance), OtherVariables.within(instance.data)
     if others is None:
         return whole.amounts(whole.totals(chosen)), ~whole.broken(chosen)
     rest = constants = constant_values(instance.data, instance.size)

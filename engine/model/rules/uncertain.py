@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
-from ....instances.model.problems.linear_data import Floats, Uncertainty, as_fraction
+from ....instances.model.content import Floats
+from ....instances.model.problems.linear_data import Uncertainty, as_fraction
 from ..confidence import DEFAULT_RISK, RISKS
 from .whole import Wholes, whole_rules
 

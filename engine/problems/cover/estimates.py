@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from ....instances.model.components import component_roots
+from ....instances.model.graphs import component_roots
 from ...model.bounds import Bounds
 from ...model.geometry import Direction, Line
 from .reduction import Cover, Flags

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....instances import Instance
-from ....instances.model.components import component_sizes
+from ....instances.model.graphs import component_sizes
 from ...model.bounds import Bounds, Chosen, Minimise
 from ...model.clock import Clock
 from ...model.costs.model import CostModel

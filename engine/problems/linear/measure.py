@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from ....instances import Instance
-from ....instances.model.problems.asked_rules import typed_texts
+from ....instances.model.problems.linear_data import typed_texts
 from ...model.rules.uncertain import UncertainRule, uncertain_rules
 from ...model.rules.whole import whole_rules
 

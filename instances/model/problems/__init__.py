@@ -1,12 +1,13 @@
-"""Each problem's name, its data, and which inputs give it: a module for each."""
+"""A module for each problem, which says what its data is and which inputs give it.
 
+`KINDS` finds them by name. A plugin subclasses `declaration.ProblemKind` and registers there.
+"""
+
+import enum
 from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
+from typing import Any
 
 from ...base.registry import Registry
-
-if TYPE_CHECKING:
-    from .declaration import ProblemKind
 
 CUSTOM = "custom"
 """The one problem that no file can hold, since its constraint is code."""
@@ -19,7 +20,20 @@ BUILT_IN = (
     "route",
     CUSTOM,
 )
-KINDS: "Registry[ProblemKind]" = Registry(__name__, *BUILT_IN)
+KINDS: Registry[Any] = Registry(__name__, *BUILT_IN)
+"""The `ProblemKind` of each name. That class refers to this module, so it is not named here."""
+
+
+class Fit(enum.IntEnum):
+    """How well an input suits a problem. Where no problem is named, the best fit is taken."""
+
+    NONE = 0
+    USUAL = 1
+    """The problem is what such an input means, unless something says more."""
+    BY_DATA = 2
+    BY_OPTIONS = 3
+    ONLY = 4
+    """Any other problem would leave out some of what the user gave."""
 
 
 class _Loadable(Collection[str]):

@@ -3,13 +3,10 @@
 from typing import Any
 
 from ...base.spelling import setting
-from ..content import Content
-from ..instance import Instance
-from ..load_options import LoadOptions
-from .declaration import Fit, ProblemKind
+from .declaration import Content, Fit, Instance, LoadOptions, ProblemKind
 
 
-class Cardinality(ProblemKind):
+class CardinalityKind(ProblemKind):
     has_negative_means = True
     options = ("k", "maximise")
 
@@ -40,4 +37,4 @@ class Cardinality(ProblemKind):
         return f"at least {instance.k:,} of {instance.size:,} items"
 
 
-DECLARATION = Cardinality()
+DECLARATION = CardinalityKind()

@@ -3,13 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..content import Content
-from ..instance import Instance
-from ..load_options import LoadOptions
-from .declaration import Fit, Marks, ProblemKind
+from .declaration import Content, Fit, Highlights, Instance, LoadOptions, ProblemKind
 
 
-class DominatingSet(ProblemKind):
+class DominatingSetKind(ProblemKind):
     noun, example = "node", "random-9-10"
     has_graph = True
 
@@ -21,13 +18,13 @@ class DominatingSet(ProblemKind):
             node = instance.name_of(int(bare[0]))
             raise instance.error(f"the {node} is excluded, and so is each of its neighbours")
 
-    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Highlights:
         dominated, (first, second) = chosen.copy(), instance.edges.T
         dominated[first[chosen[second]]] = dominated[second[chosen[first]]] = True
-        return Marks(np.flatnonzero(~dominated))
+        return Highlights(np.flatnonzero(~dominated))
 
     def task(self, instance: Instance) -> str:
         return "nodes that reach every node"
 
 
-DECLARATION = DominatingSet()
+DECLARATION = DominatingSetKind()

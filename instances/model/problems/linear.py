@@ -11,15 +11,24 @@ from typing import Any
 
 import numpy as np
 
-from ...base.errors import counted, located
+from ...base.errors import counted
 from ...base.spelling import setting
-from ..content import Content
-from ..instance import Instance
-from ..load_options import LoadOptions
 from ..rules import COUNT, Rule, parsed_rule
-from .asked_rules import block_of, columns_of, joined, plain_block, typed_rules, typed_texts
-from .declaration import Fit, ProblemKind
-from .linear_data import OFFSET, Others, Rules, Uncertainty, as_fraction, constant_values
+from .declaration import Content, Fit, Instance, LoadOptions, ProblemKind
+from .linear_data import (
+    OFFSET,
+    OtherVariables,
+    Rules,
+    Uncertainty,
+    as_fraction,
+    block_of,
+    columns_of,
+    constant_values,
+    joined,
+    plain_block,
+    typed_rules,
+    typed_texts,
+)
 from .set_cover import CoverData, is_sparse
 
 _MOST_RULES_IN_A_TITLE = 3
@@ -27,7 +36,7 @@ _COVER = "cover "
 
 
 def rules_of(labels: Sequence[str], matrix: Any, lower: Any, upper: Any) -> Rules:
-    """From anything that scipy takes for a sparse matrix, with a row for each rule."""
+    """The rules of anything that scipy takes for a sparse matrix, with a row for each rule."""
     from scipy import sparse
 
     rows: Any = sparse.csr_array(matrix, dtype=np.float64, copy=True)
@@ -38,7 +47,7 @@ def rules_of(labels: Sequence[str], matrix: Any, lower: Any, upper: Any) -> Rule
     return Rules(np.array(labels, np.str_), *indices, rows.data, *bounds)
 
 
-class Linear(ProblemKind):
+class LinearKind(ProblemKind):
     example = "portfolio-9"
     has_negative_means = True
     options = ("k", "require", "maximise")
@@ -48,9 +57,9 @@ class Linear(ProblemKind):
 
     def prepared(self, content: Content, options: LoadOptions) -> Content:
         if content.edges is not None:
-            raise located(content.name, None, "rules are for items or a model, and this is a graph")
+            raise content.error("rules are for items or a model, and this is a graph")
         wanted = {name for text in options.require for name in columns_of(parsed_rule(text))}
-        wanted |= {*Rules._fields, *Others._fields, *CoverData._fields, OFFSET}
+        wanted |= {*Rules._fields, *OtherVariables._fields, *CoverData._fields, OFFSET}
         return replace(
             content, data={name: a for name, a in content.data.items() if name in wanted}
         )
@@ -61,7 +70,7 @@ class Linear(ProblemKind):
     def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
         if self.lacks(content, options):
             example = setting("require", "'load <= 995'")
-            raise located(content.name, None, f"linear needs a rule, such as {example}")
+            raise content.error(f"linear needs a rule, such as {example}")
         asked = [
             *map(parsed_rule, options.require),
             *[Rule(COUNT, ">=", float(options.k or 0))] * bool(options.k),
@@ -69,7 +78,7 @@ class Linear(ProblemKind):
         own = filter(None, [Rules.within(content.data), _of_cover(content)])
         data = joined([*map(plain_block, own), *(block_of(rule, content) for rule in asked)])
         for name, array in content.data.items():
-            if name in (*Others._fields, OFFSET) or name.startswith("group/"):
+            if name in (*OtherVariables._fields, OFFSET) or name.startswith("group/"):
                 data[name] = array
         betas = [rule.beta for rule in asked if rule.at is not None]
         if betas and _has_certain_objective(content, options):
@@ -78,7 +87,7 @@ class Linear(ProblemKind):
         return {"data": data}
 
     def check(self, instance: Instance) -> None:
-        rules, others = Rules.within(instance.data), Others.within(instance.data)
+        rules, others = Rules.within(instance.data), OtherVariables.within(instance.data)
         variables = instance.size + (len(others.other_costs) if others else 0)
         if (
             rules is None
@@ -100,13 +109,13 @@ class Linear(ProblemKind):
         return float(as_fraction(offset) + sum(as_fraction(c) * as_fraction(x) for c, x in terms))
 
     def has_other_costs(self, instance: Instance) -> bool:
-        has_others = Others.within(instance.data) is not None
+        has_others = OtherVariables.within(instance.data) is not None
         return has_others and constant_values(instance.data, instance.size) is None
 
     def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]] | None:
         data, typed = instance.data, typed_rules(instance.data)
         rules, uncertainty = Rules.within(data), Uncertainty.within(data)
-        if rules is None or not typed or OFFSET in data or Others.within(data):
+        if rules is None or not typed or OFFSET in data or OtherVariables.within(data):
             return None
         columns, row_of = {}, np.repeat(np.arange(len(rules.lower)), np.diff(rules.starts))
         untyped = np.setdiff1d(np.arange(len(rules.lower)), np.concatenate([*typed.values()]))
@@ -194,4 +203,4 @@ def _covers_column(rules: Rules, rows: list[int], size: int) -> list[str]:
     return [";".join(labels) for labels in covered]
 
 
-DECLARATION = Linear()
+DECLARATION = LinearKind()

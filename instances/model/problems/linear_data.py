@@ -1,19 +1,23 @@
-"""The arrays that the linear problem keeps in `Instance.data`."""
+"""The arrays that the linear problem keeps in `Instance.data`, and how typed rules give them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from ...base.errors import InputError, quoted
+from ..content import Content, Floats
+from ..rules import COUNT, Rule, parsed_rule
+
 Data = Mapping[str, NDArray[Any]]
 
 OFFSET = "offset"
-"""Where a model's objective has a constant: an array of that one number."""
+"""The key of the constant in a model's objective, if it has one."""
 GROUPS = "group_labels"
-"""Where a rule has `per`: for each rule the value that its items share, or an empty text."""
+"""The key of the value that each row's items share (or an empty text), if a rule has `per`."""
 
 
 class Rules(NamedTuple):
@@ -25,7 +29,7 @@ class Rules(NamedTuple):
     rule_labels: NDArray[np.str_]
     starts: NDArray[np.int64]
     variables: NDArray[np.int32]
-    """The instance's elements come first, and then the `Others`."""
+    """The instance's elements come first, and then the `OtherVariables`."""
     coefficients: Floats
     lower: Floats
     upper: Floats
@@ -36,7 +40,7 @@ class Rules(NamedTuple):
 
 
 class Uncertainty(NamedTuple):
-    """Where a rule has `at`. Such a rule has one bound, and entries for elements only."""
+    """The arrays for rules with `at`, which have one bound and entries for elements only."""
 
     entry_variances: Floats
     """The variance of each of the rules' coefficients."""
@@ -48,7 +52,7 @@ class Uncertainty(NamedTuple):
         return cls(*(data[name] for name in cls._fields)) if "rule_betas" in data else None
 
 
-class Others(NamedTuple):
+class OtherVariables(NamedTuple):
     """A model's variables that are not 0/1. Their costs are certain, and have the user's sign."""
 
     other_labels: NDArray[np.str_]
@@ -58,7 +62,7 @@ class Others(NamedTuple):
     other_is_whole: NDArray[np.bool_]
 
     @classmethod
-    def within(cls, data: Data) -> "Others | None":
+    def within(cls, data: Data) -> "OtherVariables | None":
         return cls(*(data[name] for name in cls._fields)) if "other_costs" in data else None
 
 
@@ -67,7 +71,7 @@ def constant_values(data: Data, size: int) -> Floats | None:
 
     Pyomo writes a constant as a variable that its bounds, or a rule on it alone, hold at 1.
     """
-    rules, others = Rules.within(data), Others.within(data)
+    rules, others = Rules.within(data), OtherVariables.within(data)
     if rules is None or others is None:
         return None
     lower, upper = others.other_lower.copy(), others.other_upper.copy()
@@ -83,3 +87,117 @@ def constant_values(data: Data, size: int) -> Floats | None:
 def as_fraction(number: float) -> Fraction:
     """The finite number as the user spelt it, so that 0.1 is a tenth."""
     return Fraction(repr(float(number)))
+
+
+class RuleBlock(NamedTuple):
+    """The rows that one typed rule, or one model, gives."""
+
+    rules: Rules
+    uncertainty: Uncertainty
+    groups: NDArray[np.str_]
+
+
+def plain_block(rules: Rules) -> RuleBlock:
+    count = len(rules.lower)
+    certain = Uncertainty(np.zeros(len(rules.variables)), np.zeros(count))
+    return RuleBlock(rules, certain, np.full(count, ""))
+
+
+def columns_of(rule: Rule) -> set[str]:
+    """The names in a content's data that this rule reads."""
+    return {
+        f"column/{rule.column}",
+        *[f"variance/{rule.column}"] * (rule.at is not None),
+        *[f"group/{rule.per}"] * (rule.per is not None),
+    }
+
+
+def block_of(rule: Rule, content: Content) -> RuleBlock:
+    """One row, or with `per` one for each group, in the order in which the groups first occur."""
+    column, variances = _column(rule, content), _variances(rule, content)
+    groups, group_of = _groups(rule, content)
+    used = np.flatnonzero((column != 0) | (variances != 0))
+    used = used[np.argsort(group_of[used], kind="stable")]
+    text, count = str(rule), len(groups)
+    rules = Rules(
+        rule_labels=np.array([f"{text}: {group}" if group else text for group in groups.tolist()]),
+        starts=np.searchsorted(group_of[used], np.arange(count + 1)).astype(np.int64),
+        variables=used.astype(np.int32),
+        coefficients=column[used].astype(np.float64) + 0.0,
+        lower=np.full(count, -np.inf if rule.relation == "<=" else rule.bound),
+        upper=np.full(count, np.inf if rule.relation == ">=" else rule.bound),
+    )
+    return RuleBlock(rules, Uncertainty(variances[used], np.full(count, rule.beta)), groups)
+
+
+def joined(blocks: list[RuleBlock]) -> dict[str, NDArray[Any]]:
+    """The instance's data. It has the arrays for `at` and `per` only where a rule needs them."""
+    each_rules, each_uncertainty, each_groups = zip(*blocks, strict=True)
+    rules = Rules(*map(np.concatenate, zip(*each_rules, strict=True)))
+    lengths = np.concatenate([[0], *(np.diff(part.starts) for part in each_rules)])
+    data = rules._replace(starts=np.cumsum(lengths, dtype=np.int64))._asdict()
+    uncertainty = Uncertainty(*map(np.concatenate, zip(*each_uncertainty, strict=True)))
+    if uncertainty.rule_betas.any():
+        data |= uncertainty._asdict()
+    if ((groups := np.concatenate(each_groups)) != "").any():
+        data[GROUPS] = groups
+    return data
+
+
+def typed_texts(data: Data) -> list[str]:
+    """Each row's label without its group."""
+    labels = data["rule_labels"].tolist()
+    if GROUPS not in data:
+        return labels
+    pairs = zip(labels, data[GROUPS].tolist(), strict=True)
+    return [label.removesuffix(f": {group}") if group else label for label, group in pairs]
+
+
+def typed_rules(data: Data) -> dict[Rule, list[int]]:
+    """The rules that were typed, each with its rows. A model's own rows are left out."""
+    rows: dict[str, list[int]] = {}
+    for row, text in enumerate(typed_texts(data)):
+        if "=" in text:
+            rows.setdefault(text, []).append(row)
+    rules = {}
+    for text, own in rows.items():
+        with suppress(InputError):
+            rules[parsed_rule(text)] = own
+    return rules
+
+
+def _column(rule: Rule, content: Content) -> NDArray[Any]:
+    if (column := content.data.get(f"column/{rule.column}")) is not None:
+        return column
+    if rule.column.lower() == COUNT:
+        return np.ones(len(content.labels))
+    cause = f"there is no column {quoted(rule.column)} for the rule {quoted(str(rule))}"
+    raise content.error(f"{cause}; {COUNT} is the number of items chosen")
+
+
+def _variances(rule: Rule, content: Content) -> NDArray[np.float64]:
+    if rule.at is None:
+        return np.zeros(len(content.labels))
+    if (variances := content.data.get(f"variance/{rule.column}")) is not None:
+        return variances.astype(np.float64) + 0.0
+    if rule.column.lower() == COUNT:
+        cause = f"the number of items chosen is certain; leave out 'at' in {quoted(str(rule))}"
+        raise content.error(cause)
+    cause = f"the rule {quoted(str(rule))} needs the deviations of {quoted(rule.column)}"
+    advice = f"add a column {quoted(rule.column + '_sd')}, or leave out 'at'"
+    raise content.error(f"{cause}; {advice}")
+
+
+def _groups(rule: Rule, content: Content) -> tuple[NDArray[np.str_], NDArray[np.intp]]:
+    """The groups' values, and the index of each item's group."""
+    if rule.per is None:
+        return np.array([""]), np.zeros(len(content.labels), np.intp)
+    needs = f"the rule {quoted(str(rule))}"
+    if (values := content.data.get(f"group/{rule.per}")) is None:
+        raise content.error(f"there is no column {quoted(rule.per)} for {needs}")
+    if len(blank := np.flatnonzero(values == "")):
+        item = quoted(content.labels[int(blank[0])])
+        raise content.error(f"{item} has nothing under {quoted(rule.per)}, which {needs} needs")
+    groups, firsts, group_of = np.unique(values, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return groups[order], np.argsort(order)[group_of]

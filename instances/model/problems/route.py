@@ -12,20 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import located, quoted
+from ...base.errors import quoted
 from ...base.spelling import setting
-from ..content import Content
-from ..folding import distinct_sorted, listed_both_ways
-from ..instance import Instance, Label
+from ..graphs import listed_both_ways, simple_edges
 from ..labels import place_of
-from ..load_options import LoadOptions
-from .declaration import Fit, Marks, ProblemKind
+from .declaration import Content, Fit, Highlights, Instance, Label, LoadOptions, ProblemKind
 
 TWO_WAY = "two_way_labels"
-"""Among one-way edges: the ends of each road that became two legs, one in each direction."""
+"""The key of the ends of each two-way road that became two one-way legs."""
 
 
-class Route(ProblemKind):
+class RouteKind(ProblemKind):
     noun, example = "leg", "town-8"
     has_graph = chooses_edges = True
     options = ("from_", "to", "directed")
@@ -39,16 +36,12 @@ class Route(ProblemKind):
             directed = bool(content.data["directed"])
         if directed is None and (pair := listed_both_ways(arcs)):
             one, other = (quoted(content.labels[node]) for node in pair)
-            raise located(
-                content.name,
-                None,
+            raise content.error(
                 f"{one} to {other} is listed both ways; give {setting('directed', True)} if each "
                 f"row is one-way, or {setting('directed', False)} if they are alternatives",
             )
         if directed and content.edge_costs is None:
-            keys = distinct_sorted(_arc_keys(arcs[arcs[:, 0] != arcs[:, 1]]))
-            edges = np.column_stack([keys >> 32, keys & 0xFFFFFFFF]).astype(np.int32)
-            content = replace(content, edges=edges)
+            content = replace(content, edges=simple_edges(arcs, directed=True))
         kept = {n: a for n, a in content.data.items() if n in ("first_through_node", TWO_WAY)}
         return replace(content, data={"directed": np.array(bool(directed)), **kept})
 
@@ -60,7 +53,7 @@ class Route(ProblemKind):
     def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
         if options.from_ is None or options.to is None:
             cause = f"a route needs both {setting('from_')} and {setting('to')}"
-            raise located(content.name, None, cause)
+            raise content.error(cause)
         ends = [
             place_of(label, content.labels, content.name, "node")
             for label in (options.from_, options.to)
@@ -77,21 +70,19 @@ class Route(ProblemKind):
             or not all(0 <= e < nodes for e in ends)
         ):
             raise instance.error("the ends of the route are missing or malformed")
-        start, end = (quoted(instance.labels[int(node)]) for node in ends.tolist())
+        start, end = map(quoted, _ends(instance))
         if ends[0] == ends[1]:
             raise instance.error(
                 f"the route starts and ends at {start}, so there is nothing to choose"
             )
-        edges, directed = instance.edges[instance.allowed], bool(instance.data["directed"])
         from scipy.sparse import coo_array
-
-        graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes)).tocsr()
         from scipy.sparse.csgraph import breadth_first_order
 
+        edges, directed = instance.edges[instance.allowed], bool(instance.data["directed"])
+        graph = coo_array((np.ones(len(edges)), tuple(edges.T)), shape=(nodes, nodes)).tocsr()
         if ends[1] not in breadth_first_order(graph, ends[0], directed, False):
-            how = " along the one-way edges" * directed + " without the excluded legs" * bool(
-                instance.excluded
-            )
+            how = " along the one-way edges" * directed
+            how += " without the excluded legs" * bool(instance.excluded)
             raise instance.error(f"there is no path from {start} to {end}{how}")
 
     def in_order(self, instance: Instance, elements: Sequence[int]) -> list[int]:
@@ -99,7 +90,7 @@ class Route(ProblemKind):
         return list(elements) if legs is None else [edge for edge, _, _ in legs]
 
     def as_columns(self, instance: Instance) -> tuple[dict[str, Any], dict[str, Any]]:
-        start, end = (instance.labels[int(node)] for node in instance.data["ends"])
+        start, end = _ends(instance)
         return {}, {"from_": start, "to": end, "directed": bool(instance.data["directed"])}
 
     def solution_labels(self, instance: Instance, elements: Sequence[int]) -> tuple[Label, ...]:
@@ -109,24 +100,23 @@ class Route(ProblemKind):
             return instance.labels_of(elements)
         return tuple((instance.labels[start], instance.labels[end]) for _, start, end in legs)
 
-    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
-        """Faulty are the nodes where the legs fork or break off."""
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Highlights:
+        """A node is faulty if the legs fork or break off there."""
         ends, nodes = instance.data["ends"].astype(np.intp), len(instance.labels)
         # With one more leg, from the end back to the start, a path is a ring.
         leaving, entering = np.vstack([instance.edges[chosen], ends[::-1]]).T
         out, into = np.bincount(leaving, minlength=nodes), np.bincount(entering, minlength=nodes)
         is_one_sided = (out != into) & instance.data["directed"]
-        return Marks(np.flatnonzero(~np.isin(out + into, (0, 2)) | is_one_sided), ends)
+        return Highlights(np.flatnonzero(~np.isin(out + into, (0, 2)) | is_one_sided), ends)
 
     def task(self, instance: Instance) -> str:
-        start, end = (instance.labels[node] for node in instance.data["ends"].tolist())
+        start, end = _ends(instance)
         return f"a route from {start} to {end}"
 
     def title(self, instance: Instance) -> str:
-        start, end = (instance.labels[node] for node in instance.data["ends"].tolist())
-        return f"{instance.problem} from {start} to {end}" + ", directed" * bool(
-            instance.data["directed"]
-        )
+        start, end = _ends(instance)
+        directed = ", directed" * bool(instance.data["directed"])
+        return f"{instance.problem} from {start} to {end}{directed}"
 
 
 def travelled(instance: Instance, elements: Sequence[int]) -> list[tuple[int, int, int]] | None:
@@ -146,6 +136,10 @@ def travelled(instance: Instance, elements: Sequence[int]) -> list[tuple[int, in
     return legs if len(legs) == len(elements) else None
 
 
+def _ends(instance: Instance) -> list[str]:
+    return [instance.labels[int(node)] for node in instance.data["ends"]]
+
+
 def _through_zones(content: Content, ends: list[int]) -> tuple[int, ...]:
     """A trip may start or end in a zone of a road network, but not pass through one."""
     if (first := int(content.data.get("first_through_node", 1))) <= 1:
@@ -155,8 +149,4 @@ def _through_zones(content: Content, ends: list[int]) -> tuple[int, ...]:
     return tuple(np.flatnonzero(is_closed[content.pairs].any(axis=1)).tolist())
 
 
-def _arc_keys(arcs: NDArray[Any]) -> NDArray[np.int64]:
-    return arcs[:, 0].astype(np.int64) << 32 | arcs[:, 1]
-
-
-DECLARATION = Route()
+DECLARATION = RouteKind()

@@ -7,13 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import counted, located, quoted
-from ..content import Content
-from ..folding import distinct_sorted
-from ..instance import Instance
+from ...base.errors import counted, quoted
+from ..graphs import distinct_sorted
 from ..labels import NumberLabels, in_order
-from ..load_options import LoadOptions
-from .declaration import Fit, ProblemKind
+from .declaration import Content, Fit, Instance, LoadOptions, ProblemKind
 
 
 class CoverData(NamedTuple):
@@ -53,7 +50,7 @@ def cover_data(
     return CoverData(labels, starts, (keys & 0xFFFFFFFF).astype(np.int32))._asdict()
 
 
-class SetCover(ProblemKind):
+class SetCoverKind(ProblemKind):
     example = "cover-10"
 
     def fit(self, content: Content, options: LoadOptions, costs_on_edges: bool) -> Fit:
@@ -64,7 +61,7 @@ class SetCover(ProblemKind):
             cause = (
                 "a set cover needs a table with a covers column, or a file of OR-Library or PACE"
             )
-            raise located(content.name, None, cause)
+            raise content.error(cause)
         return replace(content, data=cover._asdict())
 
     def fields(self, content: Content, options: LoadOptions) -> dict[str, Any]:
@@ -80,10 +77,8 @@ class SetCover(ProblemKind):
             raise instance.error("there is no row to cover")
         usable = cover.entry_rows[instance.allowed[cover.row_items]]
         if len(bare := np.flatnonzero(np.bincount(usable, minlength=len(cover.row_labels)) == 0)):
-            row, is_empty = (
-                quoted(str(cover.row_labels[bare[0]])),
-                not np.diff(cover.row_starts)[bare[0]],
-            )
+            row = quoted(str(cover.row_labels[bare[0]]))
+            is_empty = not np.diff(cover.row_starts)[bare[0]]
             whom = "no item" if is_empty else "only excluded items"
             raise instance.error(f"the row {row} is covered by {whom}, so there is no cover")
 
@@ -115,4 +110,4 @@ def is_sparse(starts: NDArray[Any], indices: NDArray[Any], rows: int, columns: i
     )
 
 
-DECLARATION = SetCover()
+DECLARATION = SetCoverKind()

@@ -6,14 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.spelling import setting
-from ..components import component_roots, component_sizes
-from ..content import Content
-from ..instance import Instance
-from ..load_options import LoadOptions
-from .declaration import Fit, Marks, ProblemKind
+from ..graphs import component_roots, component_sizes
+from .declaration import Content, Fit, Highlights, Instance, LoadOptions, ProblemKind
 
 
-class SpanningTree(ProblemKind):
+class SpanningTreeKind(ProblemKind):
     noun, example = "edge", "random-6-9"
     has_graph = chooses_edges = True
 
@@ -35,12 +32,12 @@ class SpanningTree(ProblemKind):
             if parts > 1:
                 raise instance.error(f"without the excluded edges the graph is in {parts:,} parts")
 
-    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Marks:
+    def marks(self, instance: Instance, chosen: NDArray[np.bool_]) -> Highlights:
         roots = component_roots(len(instance.labels), instance.edges[chosen])
-        return Marks(np.flatnonzero(roots != np.bincount(roots).argmax()))
+        return Highlights(np.flatnonzero(roots != np.bincount(roots).argmax()))
 
     def task(self, instance: Instance) -> str:
         return "edges that join all nodes"
 
 
-DECLARATION = SpanningTree()
+DECLARATION = SpanningTreeKind()

@@ -1,1 +1,4 @@
-"""From named columns or attributes to means and variances."""
+"""Turns titled columns or attributes into means and variances.
+
+`choice` says which of them hold the costs, and `estimates` works the costs out.
+"""

@@ -6,8 +6,7 @@ from functools import cached_property
 
 from ...base.errors import quoted
 from ...base.spelling import setting
-from ..findings import Finding, first_finding
-from ..intent import wants_direction, wants_one_cost
+from ..findings import Conclusion, first_conclusion
 from .columns import Columns
 from .objective import objective_among
 from .titles import COST_ROLES, MEANS, SPREADS, THREE_POINTS, spread_named_after, title_of
@@ -52,24 +51,24 @@ class _Offer:
         return self.asked | {"mean": at} | _spreads(self.columns, at, spreads)
 
 
-def _asked_three_points(offer: _Offer) -> Finding[Roles] | None:
+def _asked_three_points(offer: _Offer) -> Conclusion[Roles] | None:
     if not offer.asked.keys() & set(THREE_POINTS):
         return None
     if offer.asked.keys() != set(THREE_POINTS):
         cause = f"{setting('columns')} must name min, likely and max, and no other cost"
         raise offer.columns.error(cause)
-    return Finding(offer.asked, "they were asked for")
+    return Conclusion(offer.asked, "they were asked for")
 
 
-def _asked_mean(offer: _Offer) -> Finding[Roles] | None:
+def _asked_mean(offer: _Offer) -> Conclusion[Roles] | None:
     if "mean" not in offer.asked:
         return None
-    return Finding(offer.with_mean(offer.asked["mean"]), "it was asked for")
+    return Conclusion(offer.with_mean(offer.asked["mean"]), "it was asked for")
 
 
-def _titled_three_points(offer: _Offer) -> Finding[Roles] | None:
+def _titled_three_points(offer: _Offer) -> Conclusion[Roles] | None:
     columns, titles = offer.columns, offer.columns.titles
-    is_settled = offer.known_means and (offer.spreads or wants_one_cost(columns.options))
+    is_settled = offer.known_means and (offer.spreads or columns.options.wants_one_cost)
     found = {role: [at for at in offer.means if titles[at].role == role] for role in THREE_POINTS}
     if offer.asked or is_settled or not all(found.values()):
         return None
@@ -81,14 +80,14 @@ def _titled_three_points(offer: _Offer) -> Finding[Roles] | None:
     if any(len(places) != 1 for places in found.values()):
         return None
     roles = {role: places[0] for role, places in found.items()}
-    return Finding(roles, "the titles name a least, a likely and a largest value")
+    return Conclusion(roles, "the titles name a least, a likely and a largest value")
 
 
-def _likeliest_mean(offer: _Offer) -> Finding[Roles] | None:
+def _likeliest_mean(offer: _Offer) -> Conclusion[Roles] | None:
     columns, options, means = offer.columns, offer.columns.options, offer.means
-    if offer.of_graph and not wants_one_cost(options) and not offer.has_asked_spread:
+    if offer.of_graph and not options.wants_one_cost and not offer.has_asked_spread:
         # A graph needs no costs. But whoever asks for a route through a table of times means them.
-        is_wanted = offer.spreads or (wants_direction(options) and not options.weights)
+        is_wanted = offer.spreads or (options.wants_direction and not options.weights)
         means = [
             at for at in offer.known_means if is_wanted or columns.titles[at][:2] == ("mean", True)
         ]
@@ -97,11 +96,11 @@ def _likeliest_mean(offer: _Offer) -> Finding[Roles] | None:
     mean = objective_among(columns, means, offer.spreads, offer.ruled)
     roles = offer.with_mean(mean.value)
     _warn_of_a_nearer_column(columns, roles, offer.ruled)
-    return Finding(roles, mean.reason)
+    return Conclusion(roles, mean.reason)
 
 
 def _warn_of_a_nearer_column(columns: Columns, roles: Roles, ruled: Collection[int]) -> None:
-    """In `NPV,cost,sd`, nothing but its place says whose `sd` it is."""
+    """Warn if only its place says whose spread a column is, as with `NPV,cost,sd`."""
     names, mean = columns.names, roles["mean"]
     for at in (roles[role] for role in SPREADS if role in roles):
         if at - 1 in {*ruled} - {mean} and not spread_named_after(names[at], names[mean]):
@@ -110,10 +109,10 @@ def _warn_of_a_nearer_column(columns: Columns, roles: Roles, ruled: Collection[i
             columns.warn(f"{cause}; if it belongs to {quoted(names[at - 1])}, {advice}")
 
 
-def _spreads_alone(offer: _Offer) -> Finding[Roles]:
+def _spreads_alone(offer: _Offer) -> Conclusion[Roles]:
     titles = offer.columns.titles
     spreads = [at for at in offer.spreads if titles[at].is_exact or not offer.of_graph]
-    return Finding(offer.asked | _spreads(offer.columns, None, spreads), "no column has means")
+    return Conclusion(offer.asked | _spreads(offer.columns, None, spreads), "no column has means")
 
 
 _RULES = (_asked_three_points, _asked_mean, _titled_three_points, _likeliest_mean, _spreads_alone)
@@ -126,11 +125,11 @@ def cost_roles(
     *,
     ruled: Collection[int] = (),
     of_graph: bool,
-) -> Finding[Roles]:
+) -> Conclusion[Roles]:
     """The cost columns among the `free` ones. `ruled` are the columns that rules limit."""
     usable = [at for at in free if at in columns.numeric or columns.titles[at].is_exact]
     asked = {role: at for role, at in asked.items() if role in COST_ROLES}
-    return first_finding(_RULES, _Offer(columns, asked, usable, ruled, of_graph))
+    return first_conclusion(_RULES, _Offer(columns, asked, usable, ruled, of_graph))
 
 
 def _spreads(columns: Columns, mean: int | None, candidates: list[int]) -> Roles:

@@ -50,7 +50,7 @@ class Columns:
 
     @cached_property
     def titles(self) -> list[Title]:
-        """With no maximum beside it, `time_min` is in minutes."""
+        """What each name says. With no maximum beside it, `time_min` is in minutes."""
         titles = list(map(title_of, self.names))
         if any(title.role == "max" for title in titles):
             return titles
@@ -108,7 +108,7 @@ class Columns:
 
 
 def columns_advice() -> str:
-    """With no example that would load, since a guess at the roles may be wrong."""
+    """How to name the columns. It gives no example that would load, since a guess may be wrong."""
     return (
         f"name the columns with {setting('columns', 'mean=NAME,std=NAME')} (or variance, or min, "
         f"likely and max), or observations with {setting('samples', 'FIRST:LAST')} "

@@ -7,8 +7,7 @@ from typing import NamedTuple
 from ...base.errors import InputError, one_of, quoted
 from ...base.spelling import setting
 from ...model.rules import parsed_rule
-from ..findings import Finding
-from ..intent import wants_edges, wants_items
+from ..findings import Conclusion
 from .columns import Columns, columns_advice, listed
 from .titles import MEANS, THREE_POINTS, Title, spread_named_after, words_of
 
@@ -78,7 +77,7 @@ class Preference(NamedTuple):
     reason: str
 
 
-def is_called_the_mean(column: Candidate) -> bool:
+def _is_called_the_mean(column: Candidate) -> bool:
     return column.is_bare_mean and column.title.is_exact
 
 
@@ -99,7 +98,7 @@ def _is_a_mean_cost_or_gain(column: Candidate) -> bool:
     return column.is_bare_mean or (title.role == "mean" and title.sense in ("cost", "gain"))
 
 
-def is_more_than_an_amount(column: Candidate) -> bool:
+def _is_more_than_an_amount(column: Candidate) -> bool:
     title = column.title
     return title.role in ("mean", "cost", "gain") and bool(title.sense or column.is_bare_mean)
 
@@ -108,28 +107,28 @@ def is_exact(column: Candidate) -> bool:
     return column.title.is_exact
 
 
-PREFERENCES = (
-    Preference(is_called_the_mean, "it is called the mean"),
+_PREFERENCES = (
+    Preference(_is_called_the_mean, "it is called the mean"),
     Preference(_holds_numbers, "it holds numbers"),
     Preference(_has_a_spread, "it has a spread"),
     Preference(lambda column: not column.is_ruled, "no rule limits it"),
     Preference(lambda column: column.is_known, "its title names a cost, a gain or an amount"),
     Preference(_suits_the_sense, "gains are maximised and costs minimised"),
     Preference(_is_a_mean_cost_or_gain, "its title names a mean"),
-    Preference(is_more_than_an_amount, "its title names a cost or a gain"),
+    Preference(_is_more_than_an_amount, "its title names a cost or a gain"),
     Preference(is_exact, "its title is the plainer one"),
     Preference(lambda column: column.title.role == "mean", "its title names a mean"),
 )
-"""The first that holds for one column and not for another decides between the two."""
+"""The first preference that holds for just one of two columns decides between them."""
 
 
-def deciding_between(best: Candidate, other: Candidate) -> Preference | None:
-    return next((each for each in PREFERENCES if each.holds(best) != each.holds(other)), None)
+def _deciding_between(best: Candidate, other: Candidate) -> Preference | None:
+    return next((each for each in _PREFERENCES if each.holds(best) != each.holds(other)), None)
 
 
 def objective_among(
     columns: Columns, places: list[int], spreads: list[int], ruled: Collection[int]
-) -> Finding[int]:
+) -> Conclusion[int]:
     candidates = [
         Candidate(columns, at, [s for s in spreads if columns.is_spread_of(s, at)], at in ruled)
         for at in places
@@ -139,10 +138,10 @@ def objective_among(
     if free and has_uncertain_rule:
         # Beside an uncertain rule the objective needs no spread, so a spread is no sign of it.
         candidates = free
-    best, *others = sorted(candidates, key=lambda c: [not p.holds(c) for p in PREFERENCES])
+    best, *others = sorted(candidates, key=lambda c: [not p.holds(c) for p in _PREFERENCES])
     reason = "no other column could be"
     if others:
-        if (deciding := deciding_between(best, others[0])) is None:
+        if (deciding := _deciding_between(best, others[0])) is None:
             if not best.is_known:
                 cause = f"no title among {listed(columns.names)} tells which column is the mean"
                 raise columns.error(f"{cause}; {columns_advice()}")
@@ -155,14 +154,14 @@ def objective_among(
     if has_uncertain_rule and best.is_ruled:
         _check_for_a_free_gain(best, others)
     _warn_of_doubt(best, others, has_spreads=bool(spreads))
-    return Finding(best.at, reason)
+    return Conclusion(best.at, reason)
 
 
 def _check_for_a_free_gain(best: Candidate, others: list[Candidate]) -> None:
     """A knapsack without `maximise` would minimise the very spend that its rule limits."""
     columns = best.columns
     gains = [each for each in others if each.title.sense == "gain" and not each.is_ruled]
-    if gains and not columns.options.maximise and not is_called_the_mean(best):
+    if gains and not columns.options.maximise and not _is_called_the_mean(best):
         raise columns.error(
             f"{gains[0].name} and {best.name} could both be the mean of the objective; give "
             f"{setting('maximise', True)} for the most {gains[0].name}, or "
@@ -171,7 +170,7 @@ def _check_for_a_free_gain(best: Candidate, others: list[Candidate]) -> None:
 
 
 def _limited_beside_a_free_column(best: Candidate, other: Candidate) -> str | None:
-    is_settled = is_called_the_mean(best) and (not other.has_the_sense or "weight" in other.words)
+    is_settled = _is_called_the_mean(best) and (not other.has_the_sense or "weight" in other.words)
     if best.is_ruled and not other.is_ruled and not is_settled:
         return f"{best.name} comes with a spread, but a rule limits it"
     return None
@@ -191,7 +190,7 @@ def _against_the_sense(best: Candidate, other: Candidate) -> str | None:
 
 
 def _each_with_its_own_spread(best: Candidate, other: Candidate) -> str | None:
-    is_settled = is_called_the_mean(best) or best.is_ruled != other.is_ruled
+    is_settled = _is_called_the_mean(best) or best.is_ruled != other.is_ruled
     # Almost any quantity may be minimised, but what is maximised beside a gain is a gain too.
     is_settled |= best.title.sense == "gain" != other.title.sense and (
         other.is_known or best.has_the_sense
@@ -202,16 +201,16 @@ def _each_with_its_own_spread(best: Candidate, other: Candidate) -> str | None:
 
 
 def _equally_good_titles(best: Candidate, other: Candidate) -> str | None:
-    """That `price` is a plainer title than `duration` does not say which the user wants."""
-    deciding = deciding_between(best, other)
-    if not deciding or deciding.holds not in (is_more_than_an_amount, is_exact):
+    """A plainer title, as `price` is beside `duration`, does not say which the user wants."""
+    deciding = _deciding_between(best, other)
+    if not deciding or deciding.holds not in (_is_more_than_an_amount, is_exact):
         return None
     is_settled = best.at + 1 in best.spreads or best.title.role == "mean" != other.title.role
     options = best.columns.options
     if other.title.role == "amount" and not other.spreads and not options.maximise:
         # These are the very words for what is minimised, so a warning of the other will do.
         is_settled |= best.title.quantity == {"cost"}
-        is_settled |= best.title.quantity == {"weight"} and wants_edges(options)
+        is_settled |= best.title.quantity == {"weight"} and options.wants_edges
     return None if is_settled else "nothing in the table tells which"
 
 
@@ -221,7 +220,7 @@ _DOUBTS = (
     _each_with_its_own_spread,
     _equally_good_titles,
 )
-"""Where one of these sees something, the preferences are too weak to go by."""
+"""Each gives a reason, if there is one, why the preferences are too weak to decide."""
 
 
 def _refusal(best: Candidate, other: Candidate, seen: str) -> InputError:
@@ -248,7 +247,7 @@ def _warn_of_doubt(best: Candidate, others: list[Candidate], *, has_spreads: boo
     took = f"took {best.name} for the mean"
     if not best.is_known and (has_spreads or others):
         columns.warn(f"{took}; {setting('columns', 'mean=NAME')} names another")
-    elif is_gain and not options.maximise and wants_items(options):
+    elif is_gain and not options.maximise and options.wants_items:
         advice = f"if more is better, give {setting('maximise', True)}"
         columns.warn(f"{best.name} is read as a cost; {advice}")
     elif rivals and title.role != "mean":

@@ -1,12 +1,41 @@
-"""What the title of a column, or the name of an attribute, says about its numbers."""
+"""What the title of a column, or the name of an attribute, says of its numbers and their unit."""
 
 import functools
 import re
 import unicodedata
+from fractions import Fraction
 from typing import NamedTuple
 
-from .units import PERCENT, Unit, is_known, is_unit, unit_of
-
+PERCENT = "percent"
+_SIZES: dict[str, dict[str, int | str]] = {
+    "time": {
+        "ms millis millisecond milliseconds": "0.001",
+        "s sec secs second seconds": 1,
+        "min mins minute minutes minuten": 60,
+        "h hr hrs hour hours stunden": 3600,
+        "d day days tage": 86400,
+        "wk wks week weeks wochen": 604800,
+    },
+    "months": {"month months": 1, "yr yrs years": 12},
+    "length": {
+        "mm": "0.001",
+        "cm": "0.01",
+        "m meter meters metre metres": 1,
+        "km kilometers kilometres": 1000,
+        "ft feet": "0.3048",
+        "mi mile miles": "1609.344",
+    },
+    "mass": {"g grams": 1, "kg": 1000, "t tonnes": 10**6, "lb lbs": "453.59237"},
+    "energy": {"wh": 1, "kwh": 1000, "mwh": 10**6, "gwh": 10**9},
+    PERCENT: {"% pct perc percent percentage prozent": 1},
+    "eur": {"€ eur euro euros": 1, "keur teur": 1000, "meur": 10**6},
+    "usd": {"$ usd dollar dollars": 1, "kusd": 1000, "musd": 10**6},
+    "gbp": {"£ gbp": 1, "kgbp": 1000, "pence": "0.01"},
+    "cents": {"cent cents ct": 1},
+    **{code: {code: 1} for code in "chf jpy cny inr cad aud sek nok dkk pln czk brl ¥ ₹".split()},  # noqa: SIM905
+}
+_FACTORS = {"k": 3, "thousand": 3, "thousands": 3, "tsd": 3, "000": 3, "000s": 3, "bn": 9}
+_FACTORS |= dict.fromkeys(("m", "mn", "mio", "million", "millions"), 6)
 SPREADS = ("variance", "std", "cv", "percent")
 """`cv` is the deviation as a share of the mean, and `percent` is a hundred times that."""
 MEANS = ("mean", "cost", "gain", "amount")
@@ -20,45 +49,39 @@ LABEL_NAMES = (
 )
 
 
-def _roles(names: dict[str, str]) -> dict[str, str]:
+def _roles(**names: str) -> dict[str, str]:
     return {name: role for role, listed in names.items() for name in listed.split()}
 
 
 # A title that is one of these, but for fillers and a unit in brackets, leaves no doubt.
 _EXACT = _roles(
-    {
-        "mean": "mean means mu μ expected expectation exp ev average avg mittelwert erwartungswert",
-        "variance": "variance variances var sigma2 σ2 sigmasq sigmasquared std2 sd2 varianz",
-        "std": "std sd stdev stddev stdv sigma σ standarddeviation stddeviation standarddev "
-        "standardabweichung",
-        "cost": "cost costs weight price",
-        "gain": "value",
-    }
+    mean="mean means mu μ expected expectation exp ev average avg mittelwert erwartungswert",
+    variance="variance variances var sigma2 σ2 sigmasq sigmasquared std2 sd2 varianz",
+    std="std sd stdev stddev stdv sigma σ standarddeviation stddeviation standarddev "
+    "standardabweichung",
+    cost="cost costs weight price",
+    gain="value",
 )
 _FILLERS = {"cost", "costs", "weight", "price", "value", "of", "the"}
 _STATISTICS = {name: role for name, role in _EXACT.items() if role in COST_ROLES} | _roles(
-    {
-        "cv": "cv rsd coefficientofvariation coeffofvariation variationskoeffizient",
-        "variance": "varianza variância",
-        "std": "deviation dev volatility stabw stdabw écarttype ecarttype desviación desviacion "
-        "desviaciónestándar desviacióntípica desviopadrão deviazionestandard",
-        "mean": "ave mittel durchschnitt moyenne moyen media média medio promedio gemiddelde",
-        "likely": "likely mostlikely likeliest mostprobable probable mode ml realistic typical "
-        "base basecase nominal bestguess bestestimate wahrscheinlich realistisch",
-        "max": "max maximum pessimistic pess worst worstcase high highest upper pessimistisch",
-        "min": "min minimum optimistic opt best bestcase low lowest lower optimistisch",
-    }
+    cv="cv rsd coefficientofvariation coeffofvariation variationskoeffizient",
+    variance="varianza variância",
+    std="deviation dev volatility stabw stdabw écarttype ecarttype desviación desviacion "
+    "desviaciónestándar desviacióntípica desviopadrão deviazionestandard",
+    mean="ave mittel durchschnitt moyenne moyen media média medio promedio gemiddelde",
+    likely="likely mostlikely likeliest mostprobable probable mode ml realistic typical "
+    "base basecase nominal bestguess bestestimate wahrscheinlich realistisch",
+    max="max maximum pessimistic pess worst worstcase high highest upper pessimistisch",
+    min="min minimum optimistic opt best bestcase low lowest lower optimistisch",
 )
 # Where a title has several, the first counts: `sd_pct_of_mean`, `avg_min`.
 _PRECEDENCE = ("cv", "variance", "std", "mean", "likely", "max", "min")
 _QUANTITIES = _roles(
-    {
-        "cost": "cost costs weight price expense expenses spend loss fee kosten preis coût cout "
-        "prix costo coste precio custo",
-        "gain": "profit profits gain gains value values return returns benefit benefits revenue "
-        "revenues payoff reward utility income yield npv saving savings margin gewinn nutzen",
-        "amount": "time times duration length distance delay latency effort dauer zeit",
-    }
+    cost="cost costs weight price expense expenses spend loss fee kosten preis coût cout "
+    "prix costo coste precio custo",
+    gain="profit profits gain gains value values return returns benefit benefits revenue "
+    "revenues payoff reward utility income yield npv saving savings margin gewinn nutzen",
+    amount="time times duration length distance delay latency effort dauer zeit",
 )
 _EMPTY_WORDS = {"of", "the", "in", "estimate", "estimated", "est", "sample", "case"}
 _RELATIVE = {"rel", "relative", "mean", "avg", "average"}
@@ -66,6 +89,20 @@ _OTHER_STATISTICS = {"err", "error", "abs", "absolute", "count", "id"}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _GLUED = re.compile(r"(mean|avg|stdev|std|sd|var)(.{3,})|(.{3,}?)(mean|avg|stdev|std|sd|var)")
+
+
+class Unit(NamedTuple):
+    measure: str
+    """Units of one measure differ by their size. Empty for a bare factor such as `thousands`."""
+    size: Fraction
+
+
+_UNITS = {
+    word: Unit(measure, Fraction(size))
+    for measure, sizes in _SIZES.items()
+    for words, size in sizes.items()
+    for word in words.split()
+}
 
 
 class Title(NamedTuple):
@@ -92,7 +129,7 @@ class Title(NamedTuple):
 
 
 def words_of(name: str) -> list[str]:
-    """Without case, punctuation or what is in brackets."""
+    """The title's words, without case, punctuation or what is in brackets."""
     return re.findall(r"[^\W_]+", _BRACKETED.sub(" ", _normal(name).casefold()))
 
 
@@ -116,7 +153,8 @@ def _tokens(text: str) -> list[str]:
 
 @functools.lru_cache(4096)
 def title_of(name: str) -> Title:
-    """
+    """What a title says: its statistic, its quantity and its unit.
+
     >>> title_of("avg_travel_minutes")[:3]
     ('mean', False, frozenset({'travel'}))
     """
@@ -190,3 +228,34 @@ def columns_called(text: str, names: list[str]) -> list[int]:
         if wanted and (found := [at for at, name in enumerate(names) if spelling(name) == wanted]):
             return found
     return [at for at, name in enumerate(names) if bare(name) and bare(name) == key_of(text)]
+
+
+def is_unit(word: str) -> bool:
+    return word in _UNITS or word in _FACTORS
+
+
+def unit_of(words: list[str]) -> Unit | None:
+    """The unit that these words spell, the same for a quantity and its square."""
+    words = [re.sub(r"(?<=\D)2$", "", word) for word in words]
+    words = [word for word in words if word not in ("2", "sq", "square", "squared", "in")]
+    if not words:
+        return None
+    if "m" in words and len(words) == 1:
+        return _UNITS["m"]
+    size = Fraction(10) ** sum(_FACTORS.get(word, 0) for word in words)
+    rest = list(dict.fromkeys(_UNITS.get(word, word) for word in words if word not in _FACTORS))
+    if len(rest) == 1 and isinstance(rest[0], Unit):
+        return Unit(rest[0].measure, rest[0].size * size)
+    return Unit(" ".join(map(str, rest)), size)
+
+
+def conversion(unit: Unit | None, into: Unit | None) -> Fraction | None:
+    """The factor between them, if there is one. A column without a unit has the other's."""
+    if unit is None or into is None:
+        return Fraction(1)
+    is_alike = unit.measure == into.measure or "" in (unit.measure, into.measure)
+    return unit.size / into.size if is_alike else None
+
+
+def is_known(unit: Unit | None) -> bool:
+    return unit is not None and unit.measure in _SIZES

@@ -1,1 +1,1 @@
-"""From a name or a path to text: finding, downloading, unpacking and decoding."""
+"""Turns a path or a DataFrame into a `Document` of text: unpacking, decoding and workbooks."""

@@ -46,11 +46,11 @@ def read_bytes(source: str, shown: str, member: str | None) -> tuple[bytes, str]
             stream = _seekable(source, shown, stack)
             return _unpacked(stream, Path(source).name, shown, member, stack)
     except FileNotFoundError:
-        raise located(shown, None, "no such file") from None
+        raise located(shown, "no such file") from None
     except IsADirectoryError:
-        raise located(shown, None, "this is a folder; name a file in it") from None
+        raise located(shown, "this is a folder; name a file in it") from None
     except OSError as error:
-        raise located(shown, None, f"cannot be read: {error.strerror or error}") from None
+        raise located(shown, f"cannot be read: {error.strerror or error}") from None
 
 
 def unpacked_limit(packed: int) -> int:
@@ -62,9 +62,9 @@ def _seekable(source: str, shown: str, stack: ExitStack) -> IO[bytes]:
     if "\0" in source:
         raise FileNotFoundError
     if source == "-" and sys.stdin is None:
-        raise located(shown, None, "it is closed")
+        raise located(shown, "it is closed")
     stream = sys.stdin.buffer if source == "-" else stack.enter_context(Path(source).open("rb"))  # noqa: SIM115
-    too_large = located(shown, None, f"larger than the limit of {limits.MAX_BYTES:,} bytes")
+    too_large = located(shown, f"larger than the limit of {limits.MAX_BYTES:,} bytes")
     if source == "-" or not Path(source).is_file():
         return _spooled(stream, lambda: limits.MAX_BYTES, too_large, stack)
     if Path(source).stat().st_size > limits.MAX_BYTES:
@@ -90,7 +90,7 @@ def _unpacked(
     packed = stream.seek(0, io.SEEK_END)
 
     def limit() -> int:
-        """Grows with what has been consumed, so that a long bomb is stopped at its start."""
+        """The limit grows with what has been read, so that a zip bomb is stopped early."""
         return unpacked_limit(min(packed, stream.tell()))
 
     for _ in range(limits.MAX_NESTED_ARCHIVES + 1):
@@ -104,9 +104,9 @@ def _unpacked(
             raise
         except _DAMAGE as error:
             cause = f"the archive is cut short, damaged or locked ({error})"
-            raise located(shown, None, cause) from None
+            raise located(shown, cause) from None
     cause = f"archives are nested deeper than the limit of {limits.MAX_NESTED_ARCHIVES}"
-    raise located(shown, None, cause)
+    raise located(shown, cause)
 
 
 def _inner_file(
@@ -125,7 +125,7 @@ def _inner_file(
             _check_workbook(archive, stream.seek(0, io.SEEK_END), shown)
             return None
         if "[Content_Types].xml" in names:
-            raise located(shown, None, "this is an Office document, but no workbook")
+            raise located(shown, "this is an Office document, but no workbook")
         chosen = _chosen(names, shown, member)
         return stack.enter_context(archive.open(chosen)), PurePosixPath(chosen).name
     if start[257:263] in (b"ustar\0", b"ustar ") and b"\0" in start[:257]:
@@ -147,7 +147,6 @@ def _check_workbook(archive: zipfile.ZipFile, packed: int, shown: str) -> None:
 def _too_large(shown: str) -> InputError:
     return located(
         shown,
-        None,
         f"unpacks to more than the limit of {limits.MAX_PACKING_RATIO} times its size, "
         f"or of {limits.MAX_BYTES:,} bytes",
     )
@@ -159,9 +158,9 @@ def _chosen(names: list[str], shown: str, member: str | None) -> str:
     if member is not None and len(asked) == 1:
         return asked[0]
     if not candidates:
-        raise located(shown, None, "the archive holds no graph or table")
+        raise located(shown, "the archive holds no graph or table")
     # In a lone workbook, the member is a sheet.
     if len(candidates) == 1 and (member is None or candidates[0].endswith(_WORKBOOK_SUFFIXES)):
         return candidates[0]
     listed = one_of([*map(quoted, candidates[:8]), *["another"] * (len(candidates) > 8)])
-    raise located(shown, None, f"choose a file of the archive with {setting('member')}: {listed}")
+    raise located(shown, f"choose a file of the archive with {setting('member')}: {listed}")

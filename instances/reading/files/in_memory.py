@@ -57,9 +57,9 @@ def frame_text(source: InMemory) -> str:
         frame = frame.to_frame("mean" if frame.name is None else frame.name)
     if not is_frame(frame):
         given = type(source.value).__name__
-        raise located(source, None, f"expected a path or a pandas DataFrame, not {given}")
+        raise located(source, f"expected a path or a pandas DataFrame, not {given}")
     if frame.empty:
-        raise located(source, None, "it has no rows, or no columns")
+        raise located(source, "it has no rows, or no columns")
     titles = [
         " ".join(map(str, title)).strip() if isinstance(title, tuple) else str(title)
         for title in frame.columns

@@ -5,7 +5,6 @@ import os
 import re
 import subprocess
 import sys
-from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -18,7 +17,6 @@ from .archives import unpacked_limit
 _READER = "fractile.instances.reading.sheets"
 _OLD_OFFICE = b"\xd0\xcf\x11\xe0"
 _TOO_LARGE = re.compile(rb"memory|limit exceeded", re.IGNORECASE)
-_RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
 _OPTIONS_OF_TABLES = ("k", "require", "cv", "samples", "columns", "decimal", "header")
 
 
@@ -30,7 +28,7 @@ class BadCell(NamedTuple):
     what: str
 
     def __str__(self) -> str:
-        return f"the cell {_column_letters(self.column)}{self.row + 1} holds {self.what}"
+        return f"the cell {column_letters(self.column)}{self.row + 1} holds {self.what}"
 
 
 @dataclass(frozen=True)
@@ -42,35 +40,9 @@ class Looks:
     bad_cells: tuple[BadCell, ...] = ()
     hidden_columns: tuple[int, ...] = ()
 
-    def check(
-        self,
-        name: str,
-        reporter: Reporter,
-        columns: Collection[int] | None,
-        header_line: int,
-        left_out: Collection[int],
-    ) -> None:
-        """Refuse a bad cell under the header in these columns of the text, or in any for None.
-
-        The lines that are `left_out`, such as totals, may hold anything.
-        """
-        used = None if columns is None else {self.first_column + at for at in columns}
-        in_table = [
-            c for c in self.bad_cells if c.row + 1 >= header_line and c.row + 1 not in left_out
-        ]
-        for cell in in_table:
-            if used is None or cell.column in used:
-                advice = "correct it" if "error" in cell.what else _RECALCULATE
-                raise located(name, None, f"{cell}; {advice}")
-        if in_table:
-            reporter.warn(f"{name}: {in_table[0]}, in a column that is not used")
-        if hidden := [at for at in self.hidden_columns if used is None or at in used]:
-            letters = ", ".join(map(_column_letters, hidden[:12]))
-            reporter.warn(f"{name}: hidden columns are read like the others: {letters}")
-
 
 def is_workbook(data: bytes) -> bool:
-    """Of what is left once archives are unpacked."""
+    """Whether the bytes that are left once archives are unpacked are a workbook."""
     return data.startswith((_OLD_OFFICE, b"PK\x03\x04"))
 
 
@@ -120,7 +92,7 @@ def _refusal(name: str, answer: dict[str, Any], request: dict[str, Any]) -> Inpu
         else f"choose a sheet with {member}: {choices}",
         "unknown": f"there is no sheet {wanted}; {member} takes {choices}",
     }
-    return located(name, None, causes[answer.get("fault", "empty")])
+    return located(name, causes[answer.get("fault", "empty")])
 
 
 def _runs(rows: list[int]) -> str:
@@ -132,5 +104,5 @@ def _runs(rows: list[int]) -> str:
     return f"row{'s' * (len(rows) > 1)} {', '.join(runs[:12])}{more}"
 
 
-def _column_letters(column: int) -> str:
-    return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letters(column: int) -> str:
+    return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)

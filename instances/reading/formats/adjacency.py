@@ -7,10 +7,9 @@ from ...base.errors import quoted
 from ...model.content import Content
 from ..costs.cells import is_number
 from ..files.document import Document
-from ..graphs.attributes import attributes_in
+from ..graphs.attributes import attributed_content, attributes_in
 from ..graphs.edge_rows import cells_of
-from ..graphs.rows import Rows
-from .attributed import attributed_content
+from ..graphs.rows import DataLines
 
 _NETWORKX_STAMP = re.compile(r"#.*\n# GMT \w{3} \w{3} .*\n#")
 _TGF_DIVIDER = re.compile(r"\n#[ \t]*\n")
@@ -22,7 +21,7 @@ def looks_like_adjacency_list(document: Document) -> bool:
 
 def read_adjacency_list(document: Document) -> Content:
     """A node and its neighbours on a line; or a node and their number, then a line for each."""
-    lines = Rows(document, 0, "#").lines()
+    lines = DataLines(document, 0, "#").lines()
     is_multiline = bool(re.search(r" \{.*\}$", document.text, re.MULTILINE))
     places: dict[str, int] = {}
     ends, edge_data = [], []
@@ -61,7 +60,9 @@ def as_trivial_graph(document: Document) -> Content | None:
         not nodes or len(places) < len(nodes) or any(n in places for w in nodes for n in w[1:])
     ):
         return None
-    edges = [(number, text.split(maxsplit=2)) for number, text in Rows(document, line, "#").lines()]
+    edges = [
+        (number, text.split(maxsplit=2)) for number, text in DataLines(document, line, "#").lines()
+    ]
     for number, words in edges:
         if len(words) < 2 or not {*words[:2]} <= places.keys():
             if not is_named:
@@ -83,7 +84,7 @@ def as_trivial_graph(document: Document) -> Content | None:
 
 
 def looks_like_lgl(document: Document) -> bool:
-    """Without its suffix, only where no edge list with comments of one word could be meant."""
+    """Whether the suffix says LGL, or the text does and cannot be an edge list with comments."""
     if document.suffix == ".lgl" or not document.text.startswith("#"):
         return document.suffix == ".lgl"
     rows = [line.split() for _, line in islice(document.lines(), 200)]

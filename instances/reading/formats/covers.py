@@ -13,26 +13,26 @@ from ...model.content import Content, Costs
 from ...model.labels import numbered
 from ...model.problems.set_cover import cover_data
 from ..files.document import Document
-from ..graphs.rows import GAP, INDEX, Rows, check_not_cut
+from ..graphs.rows import GAP, INDEX, DataLines, check_not_cut
 
 _NUMBER = r"[0-9]{1,15}(?:\.[0-9]*)?"
 # So many well-formed lists are no accident, even where the file then breaks off.
 _TELLING_LISTS = 10
 
 
-class _Layout(NamedTuple):
+class _Lists(NamedTuple):
     """How far the numbers can be read as lists, each of which starts with its length."""
 
     by_columns: bool
     lengths_at: NDArray[np.int64]
-    """Where the length of each well-formed list stands."""
+    """The place of the length of each well-formed list."""
     fault: tuple[int, str] | None
     """The place of the first number that does not fit, and why."""
 
 
 def as_or_library(document: Document) -> Content | None:
     """The cover, if the counts in the text account for every one of its numbers."""
-    rows = Rows(document, 0, "#%")
+    rows = DataLines(document)
     widths = [len(line.split()) for _, line in islice(rows.lines(), 200)]
     # Rows that all have two or three cells are edges under a line of their number.
     if widths[:1] != [2] or set(widths[1:]) in (set(), {2}, {3}):
@@ -49,22 +49,22 @@ def as_or_library(document: Document) -> Content | None:
 
 def read_or_library(document: Document) -> Content:
     """`rows columns`, then the costs and each row's columns, or each column's cost and rows."""
-    rows = Rows(document, 0, "#%")
+    rows = DataLines(document)
     numbers = _numbers(rows)
     return _cover(rows, numbers, _best_layout(rows, numbers))
 
 
-def _numbers(rows: Rows) -> NDArray[np.float64]:
+def _numbers(rows: DataLines) -> NDArray[np.float64]:
     rows.require(f"{_NUMBER}(?:{GAP}{_NUMBER})*+", "the numbers of a set cover")
     blocks = [np.array(block.split(), np.float64) for _, block in rows.blocks()]
     numbers = np.concatenate([np.empty(0), *blocks])
     if len(numbers) < 3 or (numbers[:2] % 1).any() or not numbers[:2].all():
         raise rows.document.error(None, "a set cover starts with its numbers of rows and columns")
-    check_size(rows.document.name, rows.line_of(0), nodes=int(numbers[:2].max()))
+    check_size(rows.document.name, nodes=int(numbers[:2].max()), line=rows.line_of(0))
     return numbers
 
 
-def _best_layout(rows: Rows, numbers: NDArray[np.float64]) -> _Layout:
+def _best_layout(rows: DataLines, numbers: NDArray[np.float64]) -> _Lists:
     by_rows, by_columns = _layout(numbers, by_columns=False), _layout(numbers, by_columns=True)
     if not by_rows.fault and not by_columns.fault:
         widths = [len(line.split()) for _, line in rows.lines()]
@@ -73,7 +73,7 @@ def _best_layout(rows: Rows, numbers: NDArray[np.float64]) -> _Layout:
     return max(by_rows, by_columns, key=lambda each: (not each.fault, len(each.lengths_at)))
 
 
-def _layout(numbers: NDArray[np.float64], *, by_columns: bool) -> _Layout:
+def _layout(numbers: NDArray[np.float64], *, by_columns: bool) -> _Lists:
     rows, columns = int(numbers[0]), int(numbers[1])
     lists, highest = (columns, rows) if by_columns else (rows, columns)
     noun, other = ("column", "row") if by_columns else ("row", "column")
@@ -91,10 +91,10 @@ def _layout(numbers: NDArray[np.float64], *, by_columns: bool) -> _Layout:
         at = last + 1
     if not fault and at < len(numbers):
         fault = at, f"more numbers follow than its {lists:,} {noun}s need"
-    return _Layout(by_columns, np.array(lengths_at, np.int64), fault)
+    return _Lists(by_columns, np.array(lengths_at, np.int64), fault)
 
 
-def _cover(rows: Rows, numbers: NDArray[np.float64], layout: _Layout) -> Content:
+def _cover(rows: DataLines, numbers: NDArray[np.float64], layout: _Lists) -> Content:
     if layout.fault:
         place, cause = layout.fault
         ends = np.cumsum([len(line.split()) for _, line in rows.lines()])
@@ -117,8 +117,8 @@ def _cover(rows: Rows, numbers: NDArray[np.float64], layout: _Layout) -> Content
 
 def read_hitting_set(document: Document, line: int, items: int, sets: int) -> Content:
     """The sets under the line `p hs ITEMS SETS`, one to a line. They are the rows to cover."""
-    check_size(document.name, line, nodes=max(items, sets))
-    rows = Rows(document, line, "c%#")
+    check_size(document.name, nodes=max(items, sets), line=line)
+    rows = DataLines(document, line, "c%#")
     rows.require(f"{INDEX}(?:{GAP}{INDEX})*+", "the numbers of a set's elements")
     lengths, elements = array("q"), array("q")
     for _, text in rows.lines():

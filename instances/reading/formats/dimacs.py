@@ -4,10 +4,8 @@ import re
 
 from ...base.limits import check_size
 from ...model.content import Content
-from ...model.labels import numbered
 from ..files.document import Document
-from ..graphs.graph import edge_values, graph_content
-from ..graphs.rows import GAP, INDEX, Rows, check_count
+from ..graphs.rows import GAP, INDEX, DataLines, counted_graph
 from .covers import read_hitting_set
 
 _PROBLEM_LINE = re.compile(r"p\s+([A-Za-z][\w-]*)((?:\s+[0-9]{1,30}){2,4})")
@@ -35,25 +33,13 @@ def read_dimacs(document: Document) -> Content:
         raise document.error(line, f"this is a {_NOT_GRAPHS[kind]} instance, not a graph")
     # PACE's bipartite `p ocr` counts its two sides apart.
     nodes, edges = (sum(counts[:2]), counts[2]) if kind == "ocr" and counts[2:] else counts[:2]
-    check_size(document.name, line, nodes=nodes, edges=edges)
-    rows = Rows(document, line, "cnv%#")
+    check_size(document.name, nodes=nodes, edges=edges, line=line)
+    rows = DataLines(document, line, "cnv%#")
     _, first = next(rows.lines(), (0, "e"))
     tagged = not first.lstrip()[0].isdigit()
     if tagged:
         rows.require(rf"[ea]{GAP}{INDEX}{GAP}{INDEX}(?:{GAP}[!-~]+)*", "`e` and two node numbers")
     else:
         rows.require(f"{INDEX}{GAP}{INDEX}", "two node numbers")
-    pairs = rows.pairs(column=int(tagged))
-    rows.check_range(pairs, 1, nodes)
-    costs, unused = edge_values(rows, 3, "weight")
-    graph = graph_content(
-        document,
-        "dimacs" if tagged else "pace",
-        numbered(nodes),
-        pairs - 1,
-        directed=first.lstrip().startswith("a"),
-        costs=costs,
-        unused=unused,
-    )
-    check_count(document, line, edges, len(pairs), graph)
-    return graph
+    format, directed = "dimacs" if tagged else "pace", first.lstrip().startswith("a")
+    return counted_graph(rows, format, nodes, edges, column=int(tagged), directed=directed)

@@ -10,8 +10,7 @@ from xml.etree import ElementTree
 from ...base.errors import quoted
 from ...model.content import Content
 from ..files.document import Document
-from ..intent import wants_direction, wants_edges
-from .attributed import parsed_content
+from ..graphs.attributes import parsed_content
 
 GML_START = re.compile(r"(?<![\w\"])graph\s*\[")
 _GML_STRING_OR_EXPONENT = re.compile(r'"[^"]*"|(?<![\w.])([0-9]+)(?=[eE][+-]?[0-9])')
@@ -28,7 +27,7 @@ def read_gml(document: Document) -> Content:
     text = GML_START.sub(r"\g<0> multigraph 1 ", document.text, count=1)
     text = _GML_STRING_OR_EXPONENT.sub(lambda found: found[0] + ".0" * bool(found[1]), text)
     directed = bool(re.search(r"\bdirected\s+1\b", _GML_STRING_OR_EXPONENT.sub("", text)))
-    if wants_direction(document.options):  # else networkx may turn an edge round
+    if document.options.wants_direction:  # else networkx may turn an edge round
         text = re.sub(r"\bdirected\s+0\b", "", text)
         text = text if directed else GML_START.sub(r"\g<0> directed 1 ", text, count=1)
     parse: Any = parse_gml
@@ -51,7 +50,7 @@ def read_graphml(document: Document) -> Content:
     text = re.sub(r"(<edge\s[^<>]*?)\bdirected=[\"']\w+[\"']", r"\1", document.text)
     text = _with_distinct_edge_ids(text)
     directed = _is_directed(document)
-    if wants_direction(document.options):  # else networkx may turn an edge round
+    if document.options.wants_direction:  # else networkx may turn an edge round
         text = re.sub(r"\sedgedefault=[\"']\w*[\"']", "", text)
         text = re.sub(r"<(?:\w+:)?graph(?=[\s>])", r'\g<0> edgedefault="directed"', text)
     from networkx import parse_graphml
@@ -69,7 +68,7 @@ def read_graphml(document: Document) -> Content:
 
 
 def _with_distinct_edge_ids(text: str) -> str:
-    """Of parallel edges with one id, or one attribute `key`, networkx would keep only the last."""
+    """The text with new edge ids, since networkx keeps only the last parallel edge of one id."""
     numbers = itertools.count(1)
 
     def renumbered(tag: re.Match[str]) -> str:
@@ -85,7 +84,7 @@ def _is_directed(document: Document) -> bool:
     kinds = {word in ("true", "1") if word else by_default for word in own}
     if (
         len(kinds) > 1
-        and wants_direction(document.options)
+        and document.options.wants_direction
         and document.options.directed is not False
     ):
         cause = "one-way and two-way edges are mixed; list each two-way edge as two one-way ones"
@@ -102,9 +101,9 @@ def _add_shared_defaults(document: Document, graph: Any) -> None:
     }
     on_nodes = any(shared.keys() & data.keys() for _, data in graph.nodes(data=True))
     on_edges = any(shared.keys() & data.keys() for _, _, data in graph.edges(data=True))
-    if document.options.problem or wants_edges(document.options):
-        on_nodes = on_nodes or not wants_edges(document.options)
-        on_edges = on_edges or wants_edges(document.options)
+    if document.options.problem or document.options.wants_edges:
+        on_nodes = on_nodes or not document.options.wants_edges
+        on_edges = on_edges or document.options.wants_edges
     for kind, applies in (("node", on_nodes or not on_edges), ("edge", on_edges)):
         if applies:
             graph.graph[f"{kind}_default"] = shared | graph.graph.get(f"{kind}_default", {})

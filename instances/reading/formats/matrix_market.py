@@ -3,11 +3,9 @@
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.labels import numbered
 from ..files.document import Document
 from ..graphs.declared import BANNER, SizeLine, size_lines
-from ..graphs.graph import edge_values, graph_content
-from ..graphs.rows import GAP, INDEX, Rows, check_count
+from ..graphs.rows import GAP, INDEX, DataLines, counted_graph
 
 
 def read_matrix_market(document: Document) -> Content:
@@ -17,28 +15,15 @@ def read_matrix_market(document: Document) -> Content:
         raise document.error(number, "this is a dense array; a graph needs the coordinate format")
     size = _size(document)
     nodes, columns, entries = size.counts
-    check_size(document.name, size.line, nodes=max(nodes, columns), edges=entries)
+    check_size(document.name, nodes=max(nodes, columns), edges=entries, line=size.line)
     if nodes != columns:
         cause = f"a {nodes:,} by {columns:,} matrix is not square, so it is no graph's adjacency"
         raise document.error(size.line, cause)
-    rows = Rows(document, size.line, "%#")
+    rows = DataLines(document, size.line)
     rows.require(rf"{INDEX}{GAP}{INDEX}(?:{GAP}[!-~]+){{0,2}}", "two node numbers")
-    pairs = rows.pairs()
-    rows.check_range(pairs, 1, nodes)
-    costs, unused = edge_values(rows, 2, "value")
     # A general matrix may be an undirected graph's triangle, so it says nothing.
     directed = False if BANNER.match(first) and "symmetric" in first.lower() else None
-    graph = graph_content(
-        document,
-        "matrix-market",
-        numbered(nodes),
-        pairs - 1,
-        directed=directed,
-        costs=costs,
-        unused=unused,
-    )
-    check_count(document, size.line, entries, len(pairs), graph)
-    return graph
+    return counted_graph(rows, "matrix-market", nodes, entries, column=0, directed=directed)
 
 
 def _size(document: Document) -> SizeLine:
@@ -55,9 +40,9 @@ def _size(document: Document) -> SizeLine:
         return square_comments[-1] if square_comments else last
     # Under a size in a comment, a row of three numbers is the size again or an entry with a value.
     comment = square_comments[-1]
-    following = sum(1 for _ in Rows(document, last.line, "%#").lines())
+    following = sum(1 for _ in DataLines(document, last.line).lines())
     if last.counts[0] == last.counts[1]:
         return last if last.counts == comment.counts or following == last.counts[2] else comment
-    _, entry = next(Rows(document, last.line, "%#").lines(), (0, "1 1 1"))
+    _, entry = next(DataLines(document, last.line).lines(), (0, "1 1 1"))
     is_no_entry = len(entry.split()) != 3 or following == last.counts[2] != comment.counts[2] - 1
     return last if is_no_entry else comment

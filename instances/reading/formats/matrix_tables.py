@@ -11,18 +11,17 @@ from numpy.typing import NDArray
 
 from ...base.errors import quoted
 from ...model.load_options import DELIMITERS
-from ..costs.cells import Cells
-from ..costs.numbers import plain_numbers, readings
+from ..costs.cells import Cells, plain_numbers, readings
 from ..files.document import Document
 
 # A row of two labels and a value; an edge's label may take a cell for each of its ends.
 _PAIR_WIDTHS = (3, 5)
 SPECIFIC = "specific"
 _is_loading_title = re.compile(rf"factor[ _]?[0-9]+|{SPECIFIC}", re.IGNORECASE).fullmatch
-Row = tuple[int, list[str]]
+Record = tuple[int, list[str]]
 
 
-class Grid(NamedTuple):
+class LabelledMatrix(NamedTuple):
     """Numbers under labelled columns, in labelled rows. An empty cell is NaN."""
 
     rows: list[str]
@@ -50,7 +49,7 @@ def first_row(document: Document) -> list[str]:
     return next(_rows(document, _delimiter(document)), (0, []))[1]
 
 
-def read_matrix(document: Document) -> Grid | Pairs:
+def read_matrix(document: Document) -> LabelledMatrix | Pairs:
     delimiter = _delimiter(document)
     rows = _rows(document, delimiter)
     if not (start := list(islice(rows, max(_PAIR_WIDTHS) + 1))):
@@ -69,8 +68,8 @@ def _delimiter(document: Document) -> str:
     return next(found, " ")
 
 
-def _rows(document: Document, delimiter: str) -> Iterator[Row]:
-    """Without empty rows, comments, and a title above the table."""
+def _rows(document: Document, delimiter: str) -> Iterator[Record]:
+    """The rows, without empty ones, comments, and a title above the table."""
     lines = (line[0] for line in re.finditer(r".*\n|.+", document.text))
     lines = (" ".join(line.split()) for line in lines) if delimiter == " " else lines
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -98,7 +97,7 @@ def _lists_pairs(start: list[list[str]]) -> bool:
 
 
 def _lacks_row_labels(start: list[list[str]]) -> bool:
-    """As pandas writes a matrix with `index=False`: its rows are in the order of its columns."""
+    """Whether rows are unlabelled and in the columns' order, as with pandas' `index=False`."""
     header, *body = start
     has_names = all(title and not readings(title) for title in header)
     is_square = len(body) == min(len(header), max(_PAIR_WIDTHS))
@@ -107,7 +106,7 @@ def _lacks_row_labels(start: list[list[str]]) -> bool:
     return has_names and is_square and has_numbers and not is_of_pairs
 
 
-def _pairs(document: Document, delimiter: str, rows: list[Row]) -> Pairs:
+def _pairs(document: Document, delimiter: str, rows: list[Record]) -> Pairs:
     *titles, last = rows[0][1]
     # pandas calls the values of a stacked matrix `0`.
     is_stacked = last == "0" and not {*titles} & {cell for _, row in rows[1:] for cell in row[:-1]}
@@ -123,7 +122,9 @@ def _pairs(document: Document, delimiter: str, rows: list[Row]) -> Pairs:
     return Pairs(firsts, seconds, numbers, lines)
 
 
-def _grid(document: Document, delimiter: str, start: list[Row], rest: Iterator[Row]) -> Grid:
+def _grid(
+    document: Document, delimiter: str, start: list[Record], rest: Iterator[Record]
+) -> LabelledMatrix:
     (header_line, header), *body = start
     has_row_labels = not _lacks_row_labels([cells for _, cells in start])
     # R leaves out the cell in the corner.
@@ -143,7 +144,7 @@ def _grid(document: Document, delimiter: str, start: list[Row], rest: Iterator[R
     numbers = np.array(_numbers(document, delimiter, texts, lines)).reshape(-1, len(columns))
     if not has_row_labels and len(labels) != len(columns):
         raise document.error(None, f"{len(columns):,} columns need as many rows, with labels")
-    return Grid(labels if has_row_labels else columns, columns, numbers)
+    return LabelledMatrix(labels if has_row_labels else columns, columns, numbers)
 
 
 def _numbers(

@@ -12,12 +12,10 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content
-from ...model.folding import folded
+from ...model.graphs import arc_keys, folded
 from ...model.labels import numbered
 from ..files.document import Document
-from ..graphs.graph import single_costs
-from ..graphs.rows import GAP, INDEX, Rows
-from ..intent import wants_one_cost
+from ..graphs.rows import GAP, INDEX, DataLines, single_costs
 
 _HEADER = re.compile(r"([0-9]{1,30})\s+([0-9]{1,30})(?:\s+([01]{1,3})(?:\s+([0-9]{1,3}))?)?")
 _WEIGHT = r"[0-9][0-9.eE+-]*"
@@ -25,7 +23,7 @@ _WEIGHT = r"[0-9][0-9.eE+-]*"
 
 def as_metis(document: Document) -> Content | None:
     """The graph, if the text is valid METIS. Few other files are: each edge must appear twice."""
-    rows = Rows(document, 0, "%").lines()
+    rows = DataLines(document, 0, "%").lines()
     _, first = next(rows, (0, ""))
     header = _HEADER.fullmatch(first.strip())
     if not header or not 1 < int(header[1]) <= document.text.count("\n"):
@@ -40,18 +38,18 @@ def as_metis(document: Document) -> Content | None:
 
 def read_metis(document: Document) -> Content:
     """An empty line is an isolated node. Weights are costs only on request."""
-    line, first = next(Rows(document, 0, "%").lines(), (1, ""))
+    line, first = next(DataLines(document, 0, "%").lines(), (1, ""))
     if not (header := _HEADER.fullmatch(first.strip())):
         cause = (
             f"expected the METIS header `nodes edges`; name another format with {setting('format')}"
         )
         raise document.error(line, cause)
     nodes, edges = int(header[1]), int(header[2])
-    check_size(document.name, line, nodes=nodes, edges=edges)
+    check_size(document.name, nodes=nodes, edges=edges, line=line)
     has_size, has_weights, has_edge_weights = (digit == "1" for digit in (header[3] or "").zfill(3))
     skipped = has_size + has_weights * max(1, int(header[4] or 1))
     neighbour = f"{INDEX}{GAP}{_WEIGHT}" if has_edge_weights else INDEX
-    Rows(document, line, "%").require(
+    DataLines(document, line, "%").require(
         f"(?:{_WEIGHT}(?:{GAP}|(?=\n))){{{skipped}}}(?:{neighbour}(?:{GAP}{neighbour})*)?",
         "a node's neighbours" + ", each with a weight" * has_edge_weights,
     )
@@ -72,7 +70,7 @@ def read_metis(document: Document) -> Content:
     graph = replace(graph, repeats=graph.repeats - proper // 2)
     if not (has_weights or has_edge_weights):
         return graph
-    if not wants_one_cost(document.options):
+    if not document.options.wants_one_cost:
         unused = ["node weight"] * has_weights + ["edge weight"] * has_edge_weights
         return replace(graph, unused_columns=(" and ".join(unused),))
     texts = document.text.split("\n")
@@ -112,8 +110,7 @@ def _arcs(
 
 
 def _check_symmetric(document: Document, lines: "array[int]", pairs: NDArray[np.int64]) -> None:
-    forward = np.sort(pairs[:, 0] << 32 | pairs[:, 1])
-    backward = np.sort(pairs[:, 1] << 32 | pairs[:, 0])
+    forward, backward = np.sort(arc_keys(pairs)), np.sort(arc_keys(pairs[:, ::-1]))
     if len(unmatched := np.flatnonzero(forward != backward)):
         at = unmatched[0]
         node, other = divmod(int(min(forward[at], backward[at])), 2**32)

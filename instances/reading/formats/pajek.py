@@ -10,15 +10,14 @@ from ...model.content import Content
 from ..costs.cells import is_number
 from ..costs.titles import COST_ROLES, title_of
 from ..files.document import Document
+from ..graphs.attributes import attributed_content
 from ..graphs.rows import INDEX, check_not_cut
-from ..intent import wants_direction
-from .attributed import attributed_content
 
 _WORD = re.compile(r'"([^"]*)"|(\S+)')
 _is_index = re.compile(INDEX).fullmatch
 _EDGE_SECTIONS = ("*edges", "*arcs", "*edgeslist", "*arcslist", "*matrix")
 
-Row = tuple[int, list[str]]
+Record = tuple[int, list[str]]
 
 
 def read_pajek(document: Document) -> Content:
@@ -30,7 +29,7 @@ def read_pajek(document: Document) -> Content:
     if len(heading) < 2 or not re.fullmatch("[0-9]{1,30}", heading[1]):
         raise document.error(line, "`*Vertices` must be followed by their number")
     nodes = int(heading[1])
-    check_size(document.name, line, nodes=nodes)
+    check_size(document.name, nodes=nodes, line=line)
     if not edge_sections:
         raise document.error(line, "no `*Edges` or `*Arcs` follow; the file is cut short")
     labels = [str(node + 1) for node in range(nodes)]
@@ -52,7 +51,7 @@ def read_pajek(document: Document) -> Content:
     ]
     edges = [edge for _, edge in listed]
     directed = not all(is_two_way for is_two_way, _ in listed)
-    if directed and wants_direction(document.options) and document.options.directed is not False:
+    if directed and document.options.wants_direction and document.options.directed is not False:
         edges += [((v, u), data) for is_two_way, ((u, v), data) in listed if is_two_way]
     ends, edge_data = [edge[0] for edge in edges], [edge[1] for edge in edges]
     return attributed_content(
@@ -60,8 +59,8 @@ def read_pajek(document: Document) -> Content:
     )
 
 
-def _sections(document: Document) -> list[tuple[Row, list[Row]]]:
-    sections: list[tuple[Row, list[Row]]] = []
+def _sections(document: Document) -> list[tuple[Record, list[Record]]]:
+    sections: list[tuple[Record, list[Record]]] = []
     for number, line in document.lines():
         words = [in_quotes or bare for in_quotes, bare in _WORD.findall(line)]
         if line.startswith("*"):
@@ -89,7 +88,7 @@ def _may_be_a_cost(word: str) -> bool:
 
 
 def _edges(
-    document: Document, heading: Row, rows: list[Row], nodes: int
+    document: Document, heading: Record, rows: list[Record], nodes: int
 ) -> Iterator[tuple[tuple[int, int], dict[str, str]]]:
     line, (kind, *rest) = heading
     if kind not in _EDGE_SECTIONS:
@@ -112,7 +111,7 @@ def _edges(
 
 
 def _matrix_entries(
-    document: Document, line: int, rows: list[Row], nodes: int
+    document: Document, line: int, rows: list[Record], nodes: int
 ) -> Iterator[tuple[tuple[int, int], dict[str, str]]]:
     entries = [word for _, words in rows for word in words]
     if len(entries) != nodes**2 or not all(map(is_number, entries)):

@@ -11,6 +11,7 @@ from ..files.document import Document
 from ..tables.contents import table_content
 from ..tables.header import Header
 from ..tables.layout import layout_of
+from ..tables.table import read_table
 
 _METADATA = re.compile(r"^[ \t]*<([^<>\n]+)>[ \t]*([0-9]{0,18})", re.MULTILINE)
 _USUAL_TITLES = (
@@ -46,14 +47,14 @@ def read_tntp(document: Document) -> Content:
     columns = ",".join(f"{role}={column}" for role, column in (usual | asked).items())
     text = "".join(",".join(cells) + "\n" for cells in rows)
     table = replace(document, text=text, options=replace(options, columns=columns))
-    content = table_content(table, layout_of(table, header))
+    content = table_content(read_table(table, layout_of(table, header)))
     first_through_node = np.array(metadata.get("FIRST THRU NODE", 1))
     data = {**content.data, "directed": np.array(True), "first_through_node": first_through_node}
     return replace(content, format="tntp", data=data)
 
 
 def _titles(above: list[str], count: int) -> list[str]:
-    """Those of the comment above the links, where tabs or spaces set them apart."""
+    """The titles in the comment above the links, where tabs or spaces set them apart."""
     comment = next((line for line in reversed(above) if line.startswith("~")), "").strip("~; \t")
     for titles in (re.split(r"\s*\t\s*", comment), comment.split()):
         if len(titles) == count:

@@ -10,12 +10,11 @@ from ...base.errors import InputError
 from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content, Costs
-from ...model.folding import folded
+from ...model.graphs import folded
 from ...model.labels import numbered
-from ..costs.cells import Cells
-from ..costs.numbers import cost_column
+from ..costs.cells import Cells, cost_column
 from ..files.document import Document
-from ..graphs.rows import GAP, INDEX, Rows, check_not_cut
+from ..graphs.rows import GAP, INDEX, DataLines, check_not_cut
 
 _is_count = re.compile(r"\s*[0-9]{1,30}\s*").fullmatch
 # Fewer rows may follow the order of a complete graph by chance.
@@ -24,7 +23,7 @@ _TELLING_ROWS = 10
 
 def looks_like_tree(document: Document) -> bool:
     """Whether a lone number is followed by a row of four cells."""
-    lines = [line for _, line in islice(Rows(document, 0, "#%").lines(), 6)]
+    lines = [line for _, line in islice(DataLines(document).lines(), 6)]
     rows = [tuple(line.split()) for line in lines[1:]]
     is_matrix = list(zip(*rows, strict=False)) == rows
     return not is_matrix and bool(_is_count(lines[0])) and len(rows[0]) == 4
@@ -32,12 +31,12 @@ def looks_like_tree(document: Document) -> bool:
 
 def read_tree(document: Document) -> Content:
     """The graph, with the first cost as the mean and the second as the variance."""
-    line, first = next(Rows(document, 0, "#%").lines(), (1, ""))
+    line, first = next(DataLines(document).lines(), (1, ""))
     if not _is_count(first):
         raise document.error(line, "expected the number of nodes, alone on its line")
     nodes = int(first.strip())
-    check_size(document.name, line, nodes=nodes)
-    rows = Rows(document, line, "#%")
+    check_size(document.name, nodes=nodes, line=line)
+    rows = DataLines(document, line)
     rows.require(f"{INDEX}{GAP}{INDEX}{GAP}[!-~]+{GAP}[!-~]+", "`u v mean variance`")
     pairs = rows.pairs()
     first_node = int(pairs.size > 0 and pairs.min() > 0 and pairs.max() == nodes)

@@ -1,33 +1,122 @@
-"""Costs and positions among the named attributes of nodes or edges."""
+"""Graphs whose nodes and edges carry named attributes, among which are costs and positions."""
 
 import contextlib
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import InputError
-from ...model.content import Costs
+from ...base.errors import InputError, quoted
+from ...base.reporter import Reporter
+from ...model.content import Content, Costs
+from ...model.labels import in_order, tidy, without_points
+from ...model.load_options import LoadOptions
 from ...model.reading import Reading
 from ..costs.cells import Cells, is_number
 from ..costs.choice import cost_roles
 from ..costs.columns import Columns, asked_columns
 from ..costs.estimates import Estimates
-from ..costs.titles import SPREADS, columns_called, title_of
+from ..costs.titles import SPREADS, columns_called, key_of, title_of
 from ..files.document import Document
-from ..intent import wants_direction, wants_one_cost
-from .axes import axes_among, on_a_plane
+from .rows import graph_content
 
 DICTIONARY = re.compile(r"[ \t,;|](\{[ ]*(?:['\"0-9].*)?\})[ \t]*$")
 _TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[^'"()\[\]{},:]+|.""")
 _WRAPPED_NUMBER = re.compile(r"(?:np\.\w+|Decimal)\('?([^()']*)'?\)")
+Attributes = Mapping[Any, Any]
+_NO_COSTS = {"id", "key", "label", "name"}
+_AXES = (
+    ({"lng", "lon", "long", "longitude"}, {"lat", "latitude"}),
+    ({"x", "posx", "xpos", "xcoord", "easting"}, {"y", "posy", "ypos", "ycoord", "northing"}),
+)
+
+
+def networkx_content(graph: Any, name: str) -> Content:
+    """The content of a graph that a program holds."""
+    document = Document(name, name, "", LoadOptions(), Reporter())
+    return parsed_content(document, "networkx", graph, directed=graph.is_directed())
+
+
+def parsed_content(
+    document: Document,
+    format: str,
+    graph: Any,
+    *,
+    directed: bool,
+    labels: Sequence[str] | None = None,
+) -> Content:
+    """The content of a networkx graph; `labels` replaces the names of its nodes."""
+    places = {node: place for place, node in enumerate(graph)}
+    node_default, edge_default = (graph.graph.get(f"{kind}_default") for kind in ("node", "edge"))
+    edges = list(graph.edges(data=True))
+    return attributed_content(
+        document,
+        format,
+        [str(node) for node in graph] if labels is None else labels,
+        [_with_default(data, node_default) for _, data in graph.nodes(data=True)],
+        [(places[u], places[v]) for u, v, _ in edges],
+        [_with_default(data, edge_default) for _, _, data in edges],
+        directed=directed,
+    )
+
+
+def _with_default(data: Attributes, default: Any) -> Attributes:
+    return {**default, **data} if default and isinstance(default, dict) else data
+
+
+def attributed_content(
+    document: Document,
+    format: str,
+    labels: Sequence[str],
+    node_data: Sequence[Attributes],
+    ends: Sequence[tuple[int, int]],
+    edge_data: Sequence[Attributes],
+    *,
+    directed: bool | None,
+) -> Content:
+    """The graph in canonical order, with the costs and positions that its attributes give."""
+    labels = without_points([tidy(label) for label in labels])
+    ordered, places = in_order(labels)
+    if len(ordered) < len(labels):
+        ((repeated, _),) = Counter(labels).most_common(1)
+        raise document.error(None, f"two nodes are both called {quoted(repeated)}")
+    if "" in ordered:
+        raise document.error(None, "a node has an empty name")
+    node_costs, unused_of_nodes = attribute_costs(
+        document, node_data, lambda node: f"node {quoted(labels[node])}", any_name=False
+    )
+    edge_costs, unused_of_edges = attribute_costs(
+        document,
+        edge_data,
+        lambda edge: "edge " + quoted(" - ".join(labels[node] for node in ends[edge])),
+        any_name=node_costs is None,
+    )
+    graph = graph_content(
+        document,
+        format,
+        ordered,
+        places[np.array(ends, np.int64).reshape(-1, 2)],
+        directed=directed,
+        costs=edge_costs,
+        unused=list(dict.fromkeys(unused_of_nodes + unused_of_edges)),
+        keeps_arcs=bool(directed),
+    )
+    order, positions = np.argsort(places), attribute_positions(node_data)
+    return replace(
+        graph,
+        node_costs=node_costs and node_costs.take(order),
+        positions=None if positions is None else positions[order],
+    )
 
 
 def attributes_in(line: str) -> dict[str, str]:
-    """
+    """The dictionary that networkx writes at the end of a line, with its values as text.
+
     >>> attributes_in("a b {'mean': np.float64(1.5), 'via': {'mean': 'x, y'}}")
     {'mean': '1.5', 'via': "{'mean': 'x, y'}"}
     """
@@ -50,10 +139,6 @@ def _bare(text: str) -> str:
     if wrapped := _WRAPPED_NUMBER.fullmatch(text):
         return wrapped[1]
     return text[1:-1] if text[:1] in ("'", '"') else text
-
-
-Attributes = Mapping[Any, Any]
-_NO_COSTS = {"id", "key", "label", "name"}
 
 
 def attribute_costs(
@@ -90,7 +175,7 @@ def attribute_costs(
         return error(f"{describe(element)}: {cause}")
 
     # Alone, an attribute such as `avg` or `sd` is some other figure.
-    is_meant = asked or wants_one_cost(options) or wants_direction(options) or "mean" in names
+    is_meant = asked or options.wants_one_cost or options.wants_direction or "mean" in names
     if not roles.keys() - set(SPREADS) or (len(roles) == 1 and not is_meant):
         if "variance" in names:
             raise refuse(0, "it has no mean attribute")
@@ -109,7 +194,7 @@ def attribute_costs(
 
 
 def _preferred(keys: list[Any]) -> list[Any]:
-    """Without the synonyms of an attribute that has its role's very name, or `std` beside that."""
+    """The keys without synonyms of one that has its role's name, or a `std` beside a variance."""
     titles = {key: title_of(str(key)) for key in keys}
     roles = {title.role for title in titles.values() if title.is_exact}
     return [
@@ -124,7 +209,7 @@ def _preferred(keys: list[Any]) -> list[Any]:
 
 
 def attribute_positions(data: Sequence[Attributes]) -> NDArray[np.float64] | None:
-    """From `pos`, x and y, or longitude and latitude, if most nodes have them; NaN for the rest."""
+    """The nodes' `pos`, x and y, or longitude and latitude, if most have them; NaN for others."""
     data = [d["graphics"] if isinstance(d.get("graphics"), dict) else d for d in data]
     keys = list(dict.fromkeys(key for attributes in data for key in attributes))
     axes = None if "pos" in keys else axes_among(list(map(str, keys)))
@@ -141,3 +226,19 @@ def attribute_positions(data: Sequence[Attributes]) -> NDArray[np.float64] | Non
         return None
     points[~is_placed] = np.nan
     return on_a_plane(points, bool(axes and axes[2]))
+
+
+def axes_among(names: list[str]) -> tuple[int, int, bool] | None:
+    """The places of x and y, and whether they are degrees of longitude and latitude."""
+    keys = list(map(key_of, names))
+    for axes in _AXES:
+        x, y = ([at for at, key in enumerate(keys) if key in axis] for axis in axes)
+        if x and y:
+            return x[0], y[0], axes is _AXES[0]
+    return None
+
+
+def on_a_plane(points: NDArray[np.float64], are_degrees: bool) -> NDArray[np.float64]:
+    """A degree of longitude shrinks with the cosine of the latitude."""
+    middle = (np.nanmin(points[:, 1]) + np.nanmax(points[:, 1])) / 2
+    return points * [np.cos(np.radians(middle)), 1] if are_degrees else points

@@ -41,7 +41,7 @@ def size_lines(document: Document) -> list[SizeLine]:
 
 
 @dataclass(frozen=True)
-class Declared:
+class DeclaredSize:
     """A graph's size, and the line that gives it."""
 
     line: int
@@ -66,25 +66,29 @@ def declared_direction(document: Document) -> bool | None:
     return None
 
 
-def declared_size(document: Document) -> Declared | None:
+def declared_size(document: Document) -> DeclaredSize | None:
     """`# Nodes: n Edges: m`, or `% m n n`."""
     declared = None
     for number, line in _comments(document):
         if found := _SNAP_SIZE.match(line):
-            declared = Declared(number, *(int(count.replace(",", "")) for count in found.groups()))
+            declared = DeclaredSize(
+                number, *(int(count.replace(",", "")) for count in found.groups())
+            )
     for size in size_lines(document):
         edges, left, right = size.counts
         if size.in_comment and is_bipartite(document):
-            declared = Declared(size.line, left + right, edges)
+            declared = DeclaredSize(size.line, left + right, edges)
         elif size.in_comment and left == right:
-            declared = Declared(size.line, left, edges)
+            declared = DeclaredSize(size.line, left, edges)
     if declared:
-        check_size(document.name, declared.line, nodes=declared.nodes, edges=declared.edges or 0)
+        check_size(
+            document.name, nodes=declared.nodes, edges=declared.edges or 0, line=declared.line
+        )
     return declared
 
 
 def with_isolated_nodes(
-    document: Document, declared: Declared, labels: Sequence[str], pairs: NDArray[Any]
+    document: Document, declared: DeclaredSize, labels: Sequence[str], pairs: NDArray[Any]
 ) -> tuple[Sequence[str], NDArray[Any]]:
     """Add the declared nodes that no edge names: each belongs to every dominating set."""
     if len(labels) == declared.nodes:

@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, counted, quoted
 from ...base.spelling import setting
+from ...model.graphs import arc_keys
 from ...model.labels import NumberLabels
-from ..costs.cells import is_number
+from ..costs.cells import is_number, readings
 from ..costs.columns import columns_advice
-from ..costs.numbers import readings
 from ..files.document import Document
 from ..label_checks import SPREADSHEET_ERROR, placeholder_among, stranger_among
 from .attributes import DICTIONARY
 from .edge_rows import cells_of
-from .rows import Rows
+from .rows import DataLines
 
 Sample = list[tuple[int, list[str]]]
 """The first rows, each with the number of its line."""
@@ -41,7 +41,7 @@ def unknown_header(document: Document, sample: Sample) -> InputError:
     return document.error(line, f"{cause}. {advice}")
 
 
-def check_shape(rows: Rows, delimiter: str, sample: Sample) -> None:
+def check_shape(rows: DataLines, delimiter: str, sample: Sample) -> None:
     """Refuse rows that are more like a matrix, or like items with their costs."""
     document, (line, first) = rows.document, sample[0]
     count = sum(1 for _ in islice(rows.lines(), len(first) + 2))
@@ -95,7 +95,7 @@ def _are_items(sample: Sample) -> bool:
 def matrix_error(
     document: Document, line: int, rows: list[list[str]], count: int
 ) -> InputError | None:
-    """For a square of numbers, with or without a column of names, or a block of 0 and 1."""
+    """The error for a square of numbers, perhaps beside names, or for a block of 0 and 1."""
     for skipped in (0, 1):
         cells = [row[skipped:] for row in rows]
         if len(set(map(len, cells))) != 1 or not all(is_number(c) for row in cells for c in row):
@@ -142,8 +142,7 @@ def check_first_row(
 
 
 def _lists_both_ways(pairs: NDArray[Any]) -> bool:
-    tails, heads = pairs.T.astype(np.int64)
-    return np.array_equal(np.sort(tails << 32 | heads), np.sort(heads << 32 | tails))
+    return np.array_equal(np.sort(arc_keys(pairs)), np.sort(arc_keys(pairs[:, ::-1])))
 
 
 def check_comments(document: Document, delimiter: str, width: int, labels: Sequence[str]) -> None:
@@ -168,7 +167,9 @@ def check_comments(document: Document, delimiter: str, width: int, labels: Seque
         )
 
 
-def check_labels(rows: Rows, delimiter: str, labels: Sequence[str], pairs: NDArray[Any]) -> None:
+def check_labels(
+    rows: DataLines, delimiter: str, labels: Sequence[str], pairs: NDArray[Any]
+) -> None:
     """Refuse a label that is more likely a gap, a cost or stray text than a node."""
     document = rows.document
     if error := re.search(f"{SPREADSHEET_ERROR}{re.escape(delimiter)}", document.text):

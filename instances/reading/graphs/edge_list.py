@@ -9,14 +9,12 @@ from ...base.limits import check_size
 from ...base.spelling import setting
 from ...model.content import Content, Costs
 from ...model.labels import NumberLabels
-from ..costs.cells import is_number
-from ..costs.numbers import readings
+from ..costs.cells import is_number, readings
 from ..files.document import Document
-from ..intent import wants_one_cost
 from ..label_checks import lookalike_remark
 from .attributes import attribute_costs, attributes_in
 from .declared import (
-    Declared,
+    DeclaredSize,
     declared_direction,
     declared_size,
     is_bipartite,
@@ -33,8 +31,7 @@ from .edge_checks import (
     unknown_header,
 )
 from .edge_rows import SAMPLE_ROWS, any_label_graph, cells_of, delimiter_of, plain_number_graph
-from .graph import graph_content, single_costs
-from .rows import Rows, check_not_cut
+from .rows import DataLines, check_not_cut, graph_content, single_costs
 
 _is_count = re.compile("[0-9]{1,30}").fullmatch
 _has_attributes = re.compile(r"\{ *['\"]").search
@@ -42,7 +39,7 @@ _has_attributes = re.compile(r"\{ *['\"]").search
 
 def read_edge_list(document: Document) -> Content:
     """The graph of the first two columns. A further one is a cost only on request."""
-    rows, declared = Rows(document, 0, "#%"), declared_size(document)
+    rows, declared = DataLines(document), declared_size(document)
     delimiter = delimiter_of(rows)
     sample, titles = _sample(rows, delimiter), []
     is_sure = declared is not None or document.options.format is not None
@@ -77,7 +74,7 @@ def read_edge_list(document: Document) -> Content:
     )
 
 
-def _sample(rows: Rows, delimiter: str) -> Sample:
+def _sample(rows: DataLines, delimiter: str) -> Sample:
     lines = islice(rows.lines(), SAMPLE_ROWS)
     sample = [
         (number, [cell.strip() for cell in cells_of(line, delimiter)]) for number, line in lines
@@ -86,7 +83,7 @@ def _sample(rows: Rows, delimiter: str) -> Sample:
 
 
 def _costs(
-    rows: Rows, delimiter: str, sample: Sample, titles: list[str]
+    rows: DataLines, delimiter: str, sample: Sample, titles: list[str]
 ) -> tuple[Costs | None, list[str]]:
     """The costs, or else the titles of the numbers that are left unread."""
     document = rows.document
@@ -99,10 +96,10 @@ def _costs(
     numeric = sorted({at for at, cell in further if readings(cell)})
     if further and not numeric:
         document.warn(None, "only the first two columns are read")
-    if document.options.samples or (wants_one_cost(document.options) and len(numeric) > 1):
-        roles = "u=1,v=2" + ",mean=NUMBER" * wants_one_cost(document.options)
+    if document.options.samples or (document.options.wants_one_cost and len(numeric) > 1):
+        roles = "u=1,v=2" + ",mean=NUMBER" * document.options.wants_one_cost
         raise document.error(None, f"say which columns to read, with {setting('columns', roles)}")
-    if numeric and wants_one_cost(document.options):
+    if numeric and document.options.wants_one_cost:
         (at,) = numeric
         cells = [(n, "".join(cells_of(line, delimiter)[at : at + 1])) for n, line in filled]
         return single_costs(document, delimiter, cells), []
@@ -140,9 +137,9 @@ def _starts_with_header(document: Document, sample: Sample) -> bool:
     return False
 
 
-def _size_in_header(document: Document, line: int, header: list[str]) -> Declared | None:
+def _size_in_header(document: Document, line: int, header: list[str]) -> DeclaredSize | None:
     if len(header) > 2 or not all(map(_is_count, header)):
         return None
-    size = Declared(line, int(header[0]), int(header[1]) if header[1:] else None)
-    check_size(document.name, line, nodes=size.nodes, edges=size.edges or 0)
+    size = DeclaredSize(line, int(header[0]), int(header[1]) if header[1:] else None)
+    check_size(document.name, nodes=size.nodes, edges=size.edges or 0, line=line)
     return size

@@ -10,10 +10,8 @@ from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.labels import PLAIN_NUMBER, NumberLabels, in_order, tidy, without_points
 from ...model.load_options import DELIMITERS
-from ..costs.cells import is_number, split_line
-from ..costs.numbers import readings
-from .graph import Graph, ranked
-from .rows import GAP, Rows
+from ..costs.cells import is_number, readings, split_line
+from .rows import GAP, DataLines, Graph, ranked
 
 SAMPLE_ROWS = 50
 # A remark after the data, or the dictionary of attributes that networkx writes.
@@ -46,7 +44,7 @@ def _split(line: str, delimiter: str) -> list[str]:
     return re.split(GAP, line.strip(" \t")) if delimiter == " " else line.split(delimiter)
 
 
-def delimiter_of(rows: Rows) -> str:
+def delimiter_of(rows: DataLines) -> str:
     """What separates the cells of most of the first rows."""
     if chosen := rows.document.options.delimiter:
         return DELIMITERS[chosen]
@@ -68,7 +66,7 @@ def delimiter_of(rows: Rows) -> str:
     return likeliest if 2 * shares[likeliest] > len(sample) else " "
 
 
-def plain_number_graph(rows: Rows, delimiter: str, width: int) -> Graph | None:
+def plain_number_graph(rows: DataLines, delimiter: str, width: int) -> Graph | None:
     """The graph, if each row is two plain whole numbers and `width` cells in all."""
     between = GAP if delimiter == " " else f" *{re.escape(delimiter)} *"
     extra = rf'(?:{between}[^\s{re.escape(delimiter)}"#%{{]+){{{width - 2}}}'
@@ -79,7 +77,7 @@ def plain_number_graph(rows: Rows, delimiter: str, width: int) -> Graph | None:
     return ranked(rows.pairs(delimiter=delimiter))
 
 
-def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
+def any_label_graph(rows: DataLines, delimiter: str, width: int | None) -> Graph:
     """The graph, whatever its labels. With a `width`, a row of another width is refused."""
     seen: dict[str, int] = {}
     ends = array("i")
@@ -98,7 +96,9 @@ def any_label_graph(rows: Rows, delimiter: str, width: int | None) -> Graph:
     return labels, pairs
 
 
-def _check_width(rows: Rows, number: int, line: str, cells: list[str], width: int | None) -> None:
+def _check_width(
+    rows: DataLines, number: int, line: str, cells: list[str], width: int | None
+) -> None:
     if len(cells) < 2:
         cause = f"expected two nodes, found {quoted(line.strip())}"
         advice = (

@@ -1,30 +1,35 @@
-"""Rows of numbers at the speed of compiled code: a pattern checks them and numpy converts them."""
+"""From rows of numbers to a graph's content. A pattern checks them and numpy converts them."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import quoted
-from ...model.content import Content
+from ...base.errors import InputError, quoted
+from ...model.content import Content, Costs
+from ...model.graphs import distinct_sorted, folded
+from ...model.labels import NumberLabels, numbered
+from ..costs.cells import Cells, cost_column, plain_numbers
 from ..files.document import Document
 
 INDEX = "[0-9]{1,18}"
 GAP = r"[ \t]+"
 _BLOCK_CHARACTERS = 2**20
+Graph = tuple[Sequence[str], NDArray[Any]]
+"""Labels in canonical order, and pairs of indices into them."""
 
 
 @dataclass(frozen=True)
-class Rows:
+class DataLines:
     """The lines of a document after its header, without those that hold no data."""
 
     document: Document
-    after_line: int
-    comment_starts: str
+    after_line: int = 0
+    comment_starts: str = "#%"
     """The characters with which a line to skip begins."""
 
     def blocks(self) -> Iterator[tuple[int, str]]:
@@ -32,17 +37,14 @@ class Rows:
 
         Skipped lines are left empty, so that the others keep their numbers.
         """
-        text, start, line = self.document.text, 0, self.after_line
-        for _ in range(self.after_line):
-            start = text.find("\n", start) + 1 or len(text)
+        line = self.after_line
         comment = re.compile(rf"\n[ \t]*[{re.escape(self.comment_starts)}].*")
-        while start < len(text):
-            end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
-            block = "\n" + text[start:end].removesuffix("\n") + "\n"
+        for text in self.document.blocks(self.after_line, _BLOCK_CHARACTERS):
+            block = f"\n{text}\n"
             if any(character in block for character in self.comment_starts):
                 block = comment.sub("\n", block)
             yield line, block
-            start, line = end, line + block.count("\n") - 1
+            line += block.count("\n") - 1
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each row with the number of its line."""
@@ -108,9 +110,77 @@ def check_not_cut(
         document.warn(last, "no line end follows the last number; check that it is not cut short")
 
 
-def check_count(document: Document, line: int, declared: int, listed: int, graph: Content) -> None:
-    """Refuse too few edges, and too many unless they only repeat the declared ones."""
-    check_not_cut(document, line, declared, listed)
-    if declared not in (listed, listed - graph.repeats, listed - graph.repeats - graph.self_loops):
-        cause = f"{declared:,} edges are declared, but {listed:,} follow"
+def graph_content(
+    document: Document,
+    format: str,
+    labels: Sequence[str],
+    pairs: NDArray[Any],
+    *,
+    directed: bool | None = None,
+    costs: Costs | None = None,
+    unused: Sequence[str] = (),
+    keeps_arcs: bool = False,
+) -> Content:
+    """`directed` is the file's own word; `unused` names the number columns that are no costs."""
+    graph = folded(
+        document.name,
+        format,
+        labels,
+        pairs,
+        edge_costs=costs,
+        directed=directed,
+        keeps_arcs=keeps_arcs or document.options.wants_direction,
+    )
+    return replace(graph, unused_columns=tuple(unused))
+
+
+def counted_graph(
+    rows: DataLines, format: str, nodes: int, edges: int, *, column: int, directed: bool | None
+) -> Content:
+    """The graph under a line that declares its size. Two nodes, from 1, start in `column`.
+
+    A value that ends the rows is a cost only if one is asked for.
+    """
+    document, line = rows.document, rows.after_line
+    pairs = rows.pairs(column=column)
+    rows.check_range(pairs, 1, nodes)
+    _, first = next(rows.lines(), (0, ""))
+    costs, unused = None, []
+    if len(first.split()) == (at := column + 2) + 1:
+        if document.options.wants_one_cost:
+            cells = [(n, "".join(text.split()[at : at + 1])) for n, text in rows.lines()]
+            costs = single_costs(document, " ", cells)
+        else:
+            unused = ["value" if format == "matrix-market" else "weight"]
+    graph = graph_content(
+        document, format, numbered(nodes), pairs - 1, directed=directed, costs=costs, unused=unused
+    )
+    check_not_cut(document, line, edges, listed := len(pairs))
+    # More edges may follow if they only repeat the declared ones.
+    if edges not in (listed, listed - graph.repeats, listed - graph.repeats - graph.self_loops):
+        cause = f"{edges:,} edges are declared, but {listed:,} follow"
         raise document.error(line, f"{cause}; the number is wrong, or the file is cut short")
+    return graph
+
+
+def single_costs(document: Document, delimiter: str, cells: list[tuple[int, str]]) -> Costs:
+    """One cost for each edge, from its cell and the number of its line."""
+
+    def refuse(row: int, cause: str) -> InputError:
+        return document.error(cells[row][0], cause)
+
+    column = Cells.of([cell.strip() for _, cell in cells])
+    (plain,) = plain_numbers(document, delimiter, [column], refuse)
+    return Costs(cost_column(plain, "cost", refuse), None)
+
+
+def ranked(pairs: NDArray[np.int64]) -> Graph:
+    """The graph whose labels are these whole numbers."""
+    highest = int(pairs.max(initial=0))
+    if highest > 4 * pairs.size:
+        numbers = distinct_sorted(pairs)
+        return NumberLabels(numbers), np.searchsorted(numbers, pairs).astype(np.int32)
+    is_used = np.zeros(highest + 1, np.bool_)
+    is_used[pairs] = True
+    ranks = np.cumsum(is_used, dtype=np.int32) - 1
+    return NumberLabels(np.flatnonzero(is_used)), ranks[pairs]

@@ -53,7 +53,7 @@ def _with_unit(title: str) -> tuple[str, float]:
 
 
 def _seconds(value: datetime.time | datetime.timedelta) -> float:
-    """To the millisecond, which is as fine as a spreadsheet's times are."""
+    """The seconds to the millisecond, which is as fine as a spreadsheet's times are."""
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     return round(value.total_seconds(), 3)

@@ -6,7 +6,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from .sheet import PERCENT, UNCALCULATED, Sheet
+from .sheet import PERCENT, UNCALCULATED, Worksheet
 
 _OFFICE, _TABLE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "style")
@@ -16,7 +16,7 @@ _DURATION = re.compile(r"(-?)P(?:([0-9]+)D)?T?(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0
 _SECONDS = (86400, 3600, 60, 1)
 
 
-def add_ods_looks(package: ZipFile, sheet: Sheet) -> None:
+def add_ods_looks(package: ZipFile, sheet: Worksheet) -> None:
     """Equal neighbours are stored once, with a count, for rows as for cells."""
     is_inside, row, column = False, 0, 0
     percent_formats: set[str | None] = set()
@@ -44,7 +44,7 @@ def add_ods_looks(package: ZipFile, sheet: Sheet) -> None:
             element.clear()
 
 
-def _add_row(row: Element, rows: range, sheet: Sheet, percent_styles: set[str | None]) -> None:
+def _add_row(row: Element, rows: range, sheet: Worksheet, percent_styles: set[str | None]) -> None:
     if _is_hidden(row):
         sheet.hidden_rows.update(range(rows.start, min(rows.stop, len(sheet.rows))))
     columns = range(0)

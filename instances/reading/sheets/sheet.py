@@ -14,49 +14,26 @@ PERCENT = (2, 2)
 BUILT_IN_PERCENT_FORMATS = {9: "0%", 10: "0.00%", 67: "0%", 68: "0.00%"}
 # Quoted text, an escaped character, padding, fill, a colour or a condition, or any one character.
 _TOKEN = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]|.', re.DOTALL)
-
-
-def percent_scales(code: str) -> tuple[int | None, ...] | None:
-    """For a positive and for a negative number: the power of ten by which it is shown before `%`.
-
-    That is 0 where the sign is mere text, and None where no sign is shown. Without any, None.
-    """
-    sections: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code):
-        if token == ";":
-            sections.append([])
-        else:
-            sections[-1].append(token)
-    scales = tuple(map(_scale, (sections * 2)[:2]))
-    return None if scales == (None, None) else scales
-
-
-def _scale(tokens: list[str]) -> int | None:
-    if "%" in tokens:
-        return 2
-    return 0 if any(token.strip('"\\ ') == "%" for token in tokens) else None
-
-
 UNCALCULATED = "a formula that was never calculated"
 _BAD_CELLS_PER_COLUMN = 200
 
 
 class RefusedError(Exception):
-    """Its argument is the answer for the parent process."""
+    """The workbook cannot be read. The argument is the answer for the parent process."""
 
 
 class NumberText(str):
     """A number that is shown with a sign, such as `40%`."""
 
 
-class Sheet:
+class Worksheet:
     def __init__(self, values: Any, most_bytes: int) -> None:
         self.name: str = values.name
         self._most_bytes = most_bytes
         self.first_column: int = values.start[1] if values.height else 0
         self._check_size(values.end[0] + 1 if values.height else 0, values.width)
         self.rows: list[list[Any]] = list(values.iter_rows()) if values.height else []
-        """From row 1, but without the empty columns on the left."""
+        """The rows from row 1 on, but without the empty columns on the left."""
         self.width: int = values.width
         self.merged: list[tuple[range, range]] = []
         self.hidden_rows: set[int] = set()
@@ -98,7 +75,7 @@ class Sheet:
         self._bad_cells.setdefault(column, []).append((row, what))
 
     def first_bad_cells(self) -> list[tuple[int, int, str]]:
-        """Enough of each column to reach below any title and header."""
+        """Each column's first bad cells, enough to reach below any title and header."""
         return sorted(
             (row, column, what)
             for column, cells in self._bad_cells.items()
@@ -135,7 +112,7 @@ class Sheet:
                         self.put(row, column, value)
 
     def text(self, decimal: str | None) -> str:
-        """As CSV. Empty rows stay, so that a line's number is the row's."""
+        """The sheet as CSV. Empty rows stay, so that a line's number is the row's."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         for row in self.rows:
@@ -148,6 +125,27 @@ class Sheet:
     def _check_size(self, height: int, width: int) -> None:
         if height * width > self._most_bytes:
             raise RefusedError({"fault": "large"})
+
+
+def percent_scales(code: str) -> tuple[int | None, ...] | None:
+    """The powers of ten by which a format shows a positive and a negative number before `%`.
+
+    That is 0 where the sign is mere text, and None where no sign is shown. Without any, None.
+    """
+    sections: list[list[str]] = [[]]
+    for token in _TOKEN.findall(code):
+        if token == ";":
+            sections.append([])
+        else:
+            sections[-1].append(token)
+    scales = tuple(map(_scale, (sections * 2)[:2]))
+    return None if scales == (None, None) else scales
+
+
+def _scale(tokens: list[str]) -> int | None:
+    if "%" in tokens:
+        return 2
+    return 0 if any(token.strip('"\\ ') == "%" for token in tokens) else None
 
 
 def is_number(value: Any) -> bool:

@@ -5,13 +5,13 @@ from typing import Any
 
 import xlrd
 
-from .sheet import UNCALCULATED, Sheet, percent_scales
+from .sheet import UNCALCULATED, Worksheet, percent_scales
 
 # xlwt stores empty text for each formula, and this is its record of the file's author.
 _SIGNATURE_OF_XLWT = b"\x5c\x00\x70\x00None "
 
 
-def add_xls_looks(data: bytes, sheet: Sheet) -> None:
+def add_xls_looks(data: bytes, sheet: Worksheet) -> None:
     try:
         book: Any = xlrd.open_workbook(
             file_contents=data,

@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .sheet import BUILT_IN_PERCENT_FORMATS, UNCALCULATED, Sheet, percent_scales
+from .sheet import BUILT_IN_PERCENT_FORMATS, UNCALCULATED, Worksheet, percent_scales
 
 Scales = tuple[int | None, ...]
 _TRUE = ("1", "true")
@@ -18,7 +18,7 @@ _SIGNS_OF_LOOKS = (
 )
 
 
-def add_xlsx_looks(package: ZipFile, sheet: Sheet) -> None:
+def add_xlsx_looks(package: ZipFile, sheet: Worksheet) -> None:
     book = ElementTree.fromstring(package.read("xl/workbook.xml"))
     links = ElementTree.fromstring(_part(package, "_rels/workbook.xml.rels"))
     entry = next(each for each in book.iterfind(".//{*}sheet") if each.get("name") == sheet.name)
@@ -37,7 +37,7 @@ def add_xlsx_looks(package: ZipFile, sheet: Sheet) -> None:
 
 
 def _part(package: ZipFile, target: str) -> bytes:
-    """Empty if it is missing. Some writers spell a part's name in another case than its link."""
+    """A part's bytes, empty if it is missing. Some writers spell its name in another case."""
     path = posixpath.normpath(posixpath.join("/xl", target.replace("\\", "/"))).lower()
     names = {"/" + name.replace("\\", "/").lower(): name for name in package.namelist()}
     name = names.get(path) or names.get(path.removeprefix("/xl"))
@@ -58,12 +58,12 @@ def _percent_styles(styles: bytes) -> dict[str, Scales]:
 
 
 class _CellReader:
-    """Only a cell with a formula or an error needs its content, so only there is that listened to.
+    """Parses a sheet's XML, and collects a cell's content only if it has a formula or an error.
 
     A row or a cell without a reference follows the one before it.
     """
 
-    def __init__(self, sheet: Sheet, percent_styles: dict[str, Scales]) -> None:
+    def __init__(self, sheet: Worksheet, percent_styles: dict[str, Scales]) -> None:
         self._sheet, self._percent_styles = sheet, percent_styles
         self._parser = expat.ParserCreate()
         self._parser.buffer_text = True

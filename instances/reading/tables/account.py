@@ -6,7 +6,7 @@ from ...model.load_options import HISTORY, ROWS
 from ...model.reading import Reading, SourceRows
 from ..costs.titles import SPREADS, words_of
 from .layout import NAME_JOINT, Layout, is_index
-from .table import Table
+from .table import InputTable
 
 _DOUBT = {
     *("err", "error", "se", "sem", "stderr", "uncertainty", "risk", "spread", "range", "ci"),
@@ -15,7 +15,7 @@ _DOUBT = {
 
 
 def reading_of(layout: Layout) -> Reading:
-    """Without the rows, which go with the costs where there are edges."""
+    """The columns' roles, without the rows, which go with the costs where there are edges."""
     rules, names, samples = layout.rules, layout.header.names, layout.columns.options.samples
     labels = [] if samples == HISTORY else layout.labels
     roles = dict(zip(("u", "v") if len(labels) == 2 else ("item",), labels, strict=False))
@@ -50,8 +50,8 @@ def reading_of(layout: Layout) -> Reading:
     )
 
 
-def rows_of(table: Table) -> tuple[SourceRows, ...]:
-    """Of an element's several rows of observations, only the columns in which they agree."""
+def rows_of(table: InputTable) -> tuple[SourceRows, ...]:
+    """The user's cells. Rows of observations keep only the columns in which an element's agree."""
     layout, samples = table.layout, table.document.options.samples
     places = layout.of_each_element if samples == ROWS else range(len(layout.header.names))
     titles: dict[str, int] = {}
@@ -67,7 +67,7 @@ def rows_of(table: Table) -> tuple[SourceRows, ...]:
 
 
 def _spans(layout: Layout, places: list[int]) -> str:
-    """As the option `samples` takes them: `mon:fri,sun`."""
+    """The columns as the option `samples` takes them: `mon:fri,sun`."""
     among = set(places)
     firsts, lasts = ([at for at in places if at + step not in among] for step in (-1, 1))
     return ",".join(
@@ -77,7 +77,7 @@ def _spans(layout: Layout, places: list[int]) -> str:
 
 
 def _warn_of_spreads(layout: Layout, unused: list[int]) -> None:
-    """Of a column that seems to say how uncertain a used column is, in a way that is not read."""
+    """Warn of an unused column that seems to say how uncertain a used column is."""
     columns, names = layout.columns, layout.header.names
     bare = {at for name, at in layout.rules.totals.items() if name not in layout.rules.spreads}
     if "mean" in layout.costs and not layout.costs.keys() & set(SPREADS):

@@ -1,4 +1,4 @@
-"""The items or the graph in a table."""
+"""The content of a table: its graph, or its items with what they cover and what rules read."""
 
 import re
 from dataclasses import replace
@@ -7,95 +7,53 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
 from ...base.limits import check_size
 from ...base.spelling import setting
-from ...model.content import Content
-from ...model.folding import distinct_sorted, listed_both_ways
+from ...model.content import Content, Floats
+from ...model.decimals import squared_shares
+from ...model.graphs import arc_keys, distinct_sorted, listed_both_ways
 from ...model.labels import NumberLabels, numbered, tidy, without_points
 from ...model.load_options import ROWS
 from ...model.problems.route import TWO_WAY
 from ...model.problems.set_cover import cover_data
 from ...model.reading import Reading
-from ..files.document import Document
-from ..graphs.graph import graph_content
+from ...model.rules import parsed_rule
+from ..costs.cells import finite
+from ..graphs.rows import graph_content
 from ..label_checks import lookalike_remark, stranger_among
 from .account import reading_of, rows_of
-from .history import read_history
 from .labels import graph_of
 from .layout import Layout
-from .observations import read_table
 from .roles.directions import one_way_rows
 from .roles.occasions import is_occasion
-from .rule_data import rule_data
-from .table import Table
+from .table import InputTable
 
 _BRACKETS = re.compile(r"\[(.*)\]|\{(.*)\}|\((.*,.*)\)|set\(\)", re.DOTALL)
 
 
-def cover_of(table: Table, at: int) -> dict[str, NDArray[Any]]:
-    cells = [_unbracketed(cell) for cell in table.cells[at].split()]
-    separator = _separator(cells)
-    lists = [
-        [tidy(name).strip("'\"") for name in separator.split(cell) if name.strip()]
-        for cell in cells
-    ]
-    names = without_points([name for each in lists for name in each])
-    distinct = dict.fromkeys(names)
-    if remark := lookalike_remark(list(distinct)):
-        table.document.warn(None, remark)
-    elif odd := stranger_among(list(distinct)) or next(
-        (n for n in distinct if " " in n and all(word in distinct for word in n.split())), None
-    ):
-        table.document.warn(None, f"{quoted(odd)} is read as the name of one row to cover")
-    items = np.repeat(np.arange(len(lists)), list(map(len, lists)))
-    return cover_data(names, np.arange(len(names)), items)
-
-
-def _unbracketed(cell: str) -> str:
-    """pandas writes a list as `['a', 'b']`."""
-    return "".join(found.groups("")) if (found := _BRACKETS.fullmatch(cell)) else cell
-
-
-def _separator(cells: list[str]) -> re.Pattern[str]:
-    """Names may have spaces between commas, and commas between semicolons. Numbers have neither."""
-    text = "\n".join(cells)
-    if not re.search(r"[;|,\r]", text) or not re.search(r"[^\d\s;|,]", text):
-        return re.compile(r"[;|,\s]+")
-    has_commas_in_names = any("," in cell and re.search(r"[;|\r]", cell) for cell in cells)
-    return re.compile(r"[;|\r]" if has_commas_in_names else r"[;|,\r]")
-
-
-def table_content(document: Document, layout: Layout) -> Content:
-    return _content(read_table(document, layout))
-
-
-def history_content(document: Document) -> Content:
-    return _content(read_history(document))
-
-
-def _content(table: Table) -> Content:
+def table_content(table: InputTable) -> Content:
     document, layout = table.document, table.layout
     if table.has_edges:
         return _graph(table)
-    check_size(table.name, None, nodes=len(table.lines))
+    check_size(table.name, nodes=len(table.lines))
     if table.labels:
         table.check_distinct("item")
         if remark := lookalike_remark(table.labels[0]):
             document.warn(None, remark)
-    data, ignored = rule_data(table)
+    data, ignored = _rule_data(table)
     return Content(
         name=table.name,
         format="table",
         labels=tuple(table.labels[0]) if table.labels else numbered(len(table.lines)),
         node_costs=table.costs,
-        data=data if layout.covers is None else data | cover_of(table, layout.covers),
+        data=data if layout.covers is None else data | _cover_of(table, layout.covers),
         unused_columns=() if table.costs else tuple(layout.unused),
         reading=replace(reading_of(layout), rule_variances=ignored, rows=rows_of(table)),
     )
 
 
-def _graph(table: Table) -> Content:
+def _graph(table: InputTable) -> Content:
     document, layout = table.document, table.layout
     labels, pairs = graph_of(*(table.cells[at] for at in layout.labels))
     if not isinstance(labels, NumberLabels):
@@ -131,7 +89,7 @@ def _warn_of_dated_repeats(layout: Layout, pairs: NDArray[Any]) -> None:
     columns, used = layout.columns, {*layout.labels, *layout.numbers}
     dates = [at for at in range(len(columns.names)) if at not in used and is_occasion(columns, at)]
     if dates and layout.costs and not columns.options.samples:
-        arcs = pairs[:, 0].astype(np.int64) << 32 | pairs[:, 1]
+        arcs = arc_keys(pairs)
         if len(distinct_sorted(arcs)) < len(arcs):
             columns.warn(
                 f"{quoted(layout.title(dates[0]))} is unused, so an edge's several rows are read "
@@ -139,8 +97,8 @@ def _warn_of_dated_repeats(layout: Layout, pairs: NDArray[Any]) -> None:
             )
 
 
-def _one_way(table: Table, pairs: NDArray[Any]) -> NDArray[np.bool_] | None:
-    """For each row, whether its edge is one-way. None, with a warning, if a column goes unused."""
+def _one_way(table: InputTable, pairs: NDArray[Any]) -> NDArray[np.bool_] | None:
+    """Whether each row's edge is one-way. None, with a warning, if such a column goes unused."""
     at, options = table.layout.direction, table.document.options
     if at is None:
         return None
@@ -161,3 +119,107 @@ def _one_way(table: Table, pairs: NDArray[Any]) -> NDArray[np.bool_] | None:
     advice = f"if each row is one-way, give {setting('directed', True)}"
     warn(f"{title} may say which edges are one-way, but is unused, since {cause}; {advice}")
     return None
+
+
+def _cover_of(table: InputTable, at: int) -> dict[str, NDArray[Any]]:
+    cells = [_unbracketed(cell) for cell in table.cells[at].split()]
+    separator = _separator(cells)
+    lists = [
+        [tidy(name).strip("'\"") for name in separator.split(cell) if name.strip()]
+        for cell in cells
+    ]
+    names = without_points([name for each in lists for name in each])
+    distinct = dict.fromkeys(names)
+    if remark := lookalike_remark(list(distinct)):
+        table.document.warn(None, remark)
+    elif odd := stranger_among(list(distinct)) or next(
+        (n for n in distinct if " " in n and all(word in distinct for word in n.split())), None
+    ):
+        table.document.warn(None, f"{quoted(odd)} is read as the name of one row to cover")
+    items = np.repeat(np.arange(len(lists)), list(map(len, lists)))
+    return cover_data(names, np.arange(len(names)), items)
+
+
+def _unbracketed(cell: str) -> str:
+    """pandas writes a list as `['a', 'b']`."""
+    return "".join(found.groups("")) if (found := _BRACKETS.fullmatch(cell)) else cell
+
+
+def _separator(cells: list[str]) -> re.Pattern[str]:
+    """Names may have spaces between commas, and commas between semicolons. Numbers have neither."""
+    text = "\n".join(cells)
+    if not re.search(r"[;|,\r]", text) or not re.search(r"[^\d\s;|,]", text):
+        return re.compile(r"[;|,\s]+")
+    has_commas_in_names = any("," in cell and re.search(r"[;|\r]", cell) for cell in cells)
+    return re.compile(r"[;|\r]" if has_commas_in_names else r"[;|,\r]")
+
+
+def _rule_data(table: InputTable) -> tuple[dict[str, NDArray[Any]], dict[str, Floats]]:
+    """The content's data, and by column the variances that plain rules take no notice of."""
+    rules = table.layout.rules
+    data: dict[str, NDArray[Any]] = {
+        f"column/{name}": _values(table, at) for name, at in rules.totals.items()
+    }
+    for name, at in rules.groups.items():
+        groups = without_points([tidy(cell) for cell in table.cells[at].split()])
+        if remark := lookalike_remark(list(dict.fromkeys(groups))):
+            table.document.warn(None, f"under {quoted(name)}, {remark}")
+        data[f"group/{name}"] = np.array(groups, np.str_)
+    for name, rule in rules.uncertain.items():
+        if (variances := _variances(table, name)) is None:
+            raise table.layout.columns.error(
+                f"the rule {quoted(str(rule))} needs the deviation of {quoted(name)}; add a column "
+                f"{quoted(f'{name}_sd')} or {quoted(f'{name} variance')}, or leave out the 'at'"
+            )
+        data[f"variance/{name}"] = variances
+    return data, _ignored_variances(table)
+
+
+def _values(table: InputTable, at: int) -> Floats:
+    title, cells = quoted(table.layout.header.names[at]), table.cells[at]
+    values = finite(cells, title, table.refuse, signed=True)
+    for row in np.flatnonzero(np.abs(values) >= 2**53)[:100].tolist():
+        if (cell := cells[row].lstrip("+-")).isdigit() and int(cell) != abs(float(cell)):
+            raise table.refuse(row, f"{quoted(cell)} has more digits than a rule can hold exactly")
+    if at in table.had_percent_signs:
+        table.layout.columns.warn(f"in a rule on {title}, 20 % counts as 20")
+    return values
+
+
+def _variances(table: InputTable, name: str) -> Floats | None:
+    """A rule on the objective's own column has the objective's variances."""
+    layout, costs, options = table.layout, table.costs, table.document.options
+    total, variances = layout.rules.totals[name], None
+    if total == layout.costs.get("mean") and (options.correlation or options.covariance):
+        if rule := layout.rules.uncertain.get(name):
+            cause = f"the rule {quoted(str(rule))} takes the items to be independent"
+            raise layout.columns.error(
+                f"{cause}, and this column is correlated; leave out the 'at'"
+            )
+    elif name in layout.rules.spreads:
+        role, at = layout.rules.spreads[name]
+        is_objective = layout.costs.get(role) == at
+        roles = {"mean": total, role: at}
+        estimates = replace(table.estimates(), roles=roles, is_objective=is_objective)
+        variances = estimates.costs().variances
+    elif costs and total == layout.costs.get("mean") and not layout.has_certain_objective:
+        variances = (
+            costs.variances if options.cv is None else squared_shares(costs.means, options.cv)
+        )
+    return None if variances is None else variances.astype(np.float64)
+
+
+def _ignored_variances(table: InputTable) -> dict[str, Floats]:
+    layout, ignored = table.layout, {}
+    for rule in map(parsed_rule, table.document.options.require):
+        if rule.at is not None or rule.column not in layout.rules.totals:
+            continue
+        try:
+            variances = _variances(table, rule.column)
+        except InputError as error:  # The rule does not need these cells, so it goes on.
+            cause = f"{quoted(str(rule))} limits only the mean, and how often it holds is unknown"
+            table.document.reporter.warn(f"{error}. The rule {cause}")
+            continue
+        if variances is not None and variances.any():
+            ignored[rule.column] = variances
+    return ignored

@@ -5,19 +5,37 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import InputError, quoted
-from ...model.load_options import DELIMITERS
-from ..costs.cells import split_line
-from ..costs.numbers import finite, plain_numbers
+from ...base.errors import InputError, counted, located, quoted
+from ...base.reporter import Reporter
+from ...base.spelling import setting
+from ...model.content import Content
+from ...model.load_options import DELIMITERS, LoadOptions
+from ..costs.cells import finite, plain_numbers, split_line
 from ..costs.titles import LABEL_NAMES, key_of
-from ..files.document import Document
-from ..graphs.axes import axes_among, on_a_plane
+from ..files.document import Document, open_document
+from ..graphs.attributes import axes_among, on_a_plane
 from .header import Header
 from .labels import labels_in, tidied
 from .records import read_columns
 
 
-def read_coordinates(document: Document) -> tuple[list[str], NDArray[np.float64]]:
+def read_positions(path: str, graph: Content, reporter: Reporter) -> NDArray[np.float64]:
+    """An x and a y for each node, NaN where it has none. The table may have other nodes too."""
+    if graph.edges is None:
+        raise graph.error(f"{setting('positions')} needs a graph, and these are items")
+    labels, points = _coordinates(open_document(path, LoadOptions(), reporter))
+    row_of = {label: row for row, label in enumerate(labels)}
+    rows = np.array([row_of.get(label, -1) for label in graph.labels])
+    if len(missing := np.flatnonzero(rows < 0)):
+        first = quoted(graph.labels[int(missing[0])])
+        cause = f"no position for {counted(len(missing), 'node')} of {graph.name}, such as {first}"
+        if len(missing) == len(rows):
+            raise located(path, cause)
+        reporter.warn(f"{path}: {cause}")
+    return np.where(rows[:, None] < 0, np.nan, points[rows])
+
+
+def _coordinates(document: Document) -> tuple[list[str], NDArray[np.float64]]:
     header, (x, y, are_degrees) = _header(document)
     others = {key_of(name): at for at, name in enumerate(header.names) if at not in (x, y)}
     label = next((others[name] for name in LABEL_NAMES if name in others), min(others.values()))

@@ -9,14 +9,13 @@ from itertools import islice
 from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.load_options import DELIMITERS
-from ..costs.cells import split_line
+from ..costs.cells import readings, split_line
 from ..costs.columns import Columns, asked_columns
-from ..costs.numbers import readings
-from ..costs.samples import named_samples, names_columns
+from ..costs.estimates import named_samples, names_columns
 from ..costs.titles import COST_ROLES, SPREADS, key_of, title_of
 from ..files.document import Document
-from ..intent import says_items, wants_one_cost
-from .roles.header_rules import Evidence, Row, evidence_of
+from ..findings import first_conclusion
+from .roles.header_rules import HEADER_RULES, HeaderCandidate, HeaderStrength
 
 _LINES_SEARCHED = 100
 _has_letter = re.compile(r"[^\W\d]").search
@@ -44,10 +43,10 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
         return _header_by_numbers(document, asked)
     if options.header is False:
         return None
-    is_table = is_table or says_items(options) or names_columns(options.samples)
-    best, best_evidence = None, Evidence.NONE
+    is_table = is_table or options.says_items or names_columns(options.samples)
+    best, best_strength = None, HeaderStrength.NONE
     lines = _first_lines(document)
-    if lines[0].strip() == ",0" and wants_one_cost(options) and not options.samples and not asked:
+    if lines[0].strip() == ",0" and options.wants_one_cost and not options.samples and not asked:
         return Header(1, ",", ["", "mean"], "pandas writes it above a Series without a name")
     for number, line, delimiter, names in candidate_rows(document, lines):
         is_below_best = best is not None and number > best.line
@@ -55,14 +54,15 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
             break
         if len(names) < 2 or not (_has_letter(line) or options.samples):
             continue
-        if best and best_evidence >= Evidence.COSTS and _continues(best, number, names):
+        if best and best_strength >= HeaderStrength.COSTS and _continues(best, number, names):
             continue
-        found = evidence_of(Row(names, _first_row(lines[number:], delimiter), options, is_table))
-        evidence = found.value
+        row = HeaderCandidate(names, _first_row(lines[number:], delimiter), options, is_table)
+        found = first_conclusion(HEADER_RULES, row)
+        strength = found.value
         # A title may mention mean and variance too, so the last such row above the data wins.
-        is_better = evidence > best_evidence or (evidence >= Evidence.COSTS and is_below_best)
-        if is_better and _fits_its_place(document, lines, number, delimiter, evidence):
-            best, best_evidence = Header(number, delimiter, names, found.reason), evidence
+        is_better = strength > best_strength or (strength >= HeaderStrength.COSTS and is_below_best)
+        if is_better and _fits_its_place(document, lines, number, delimiter, strength):
+            best, best_strength = Header(number, delimiter, names, found.reason), strength
     if best is None and asked:
         wanted = ", ".join(map(quoted, asked.values()))
         cause = f"no row has the columns {wanted} that {setting('columns')} names"
@@ -161,7 +161,7 @@ def _is_data(line: str, delimiter: str) -> bool:
 
 
 def _fits_its_place(
-    document: Document, lines: list[str], number: int, delimiter: str, evidence: Evidence
+    document: Document, lines: list[str], number: int, delimiter: str, strength: HeaderStrength
 ) -> bool:
     """Prose in a comment, or an edge between nodes called u and v, may read like a header."""
     line = lines[number - 1].lstrip()
@@ -173,22 +173,22 @@ def _fits_its_place(
     following = split_line(below[0], delimiter) if below else []
     if line.startswith(("#", "%")):
         is_aligned = len(following) == len(names) and not any(map(readings, names))
-        return evidence >= Evidence.COSTS and is_aligned
-    if any(_is_data(text, delimiter) for text in above[-1:]) and evidence < Evidence.COSTS:
+        return strength >= HeaderStrength.COSTS and is_aligned
+    if any(_is_data(text, delimiter) for text in above[-1:]) and strength < HeaderStrength.COSTS:
         return False
-    if evidence >= Evidence.COSTS or document.options.header or any(map(readings, following)):
+    if strength >= HeaderStrength.COSTS or document.options.header or any(map(readings, following)):
         return True
     is_set_apart = not above or not lines[number - 2].strip(f" {delimiter}")
     if not is_set_apart and any(len(split_line(text, delimiter)) > 1 for text in above):
         return False
-    if delimiter != " " and evidence == Evidence.ENDS:
+    if delimiter != " " and strength == HeaderStrength.ENDS:
         return not following or _shape(following) != _shape(names) or names[:2] == ["u", "v"]
     recurs = any(name in text.split() for text in below for name in names)
     return not recurs and _shape(following) != _shape(names)
 
 
 def _shape(cells: list[str]) -> list[str]:
-    """The same for `node1 node2` and `node7 node30`, and for `i j` and `x y`."""
+    """A pattern that is the same for `node1 node2` and `node7 node30`, and for `i j` and `x y`."""
     return [re.sub(r"[0-9]+|(?<![^\W\d])[^\W\d]$", "*", cell) for cell in cells]
 
 

@@ -11,26 +11,24 @@ from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import HISTORY
 from ...model.rules import COUNT, parsed_rule
-from ..costs.cells import Cells, split_line
+from ..costs.cells import Cells, finite, readings, split_line
 from ..costs.columns import Columns
-from ..costs.numbers import finite, readings
-from ..costs.samples import from_rows, is_summary
+from ..costs.estimates import from_rows, is_summary
 from ..costs.titles import key_of
 from ..files.document import Document
-from ..intent import needs_occasions
 from .header import Header, candidate_rows, titled_columns
 from .labels import tidied
 from .layout import Layout
 from .records import REMARKS
 from .roles.occasions import in_time_order, is_date, is_occasion
 from .roles.other_shapes import check_is_not_long, check_is_not_turned
-from .table import Table, data_rows
+from .table import InputTable, data_rows
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
 _INDEX_TITLES = {"index", "unnamed0", "t", "time", "step", "no", "id"}
 
 
-def read_history(document: Document, *, is_weights: bool = False) -> Table:
+def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
     """The table turned round, so that it has a row for each element like any other."""
     layout = _layout(document, _header(document), is_weights)
     rows, names = data_rows(document, layout), layout.header.names
@@ -44,7 +42,7 @@ def read_history(document: Document, *, is_weights: bool = False) -> Table:
     samples = np.array([_observations(rows, at) for at in layout.samples])
     costs = _costs(rows, samples)
     lines = np.full(len(samples), layout.header.line, np.int64)
-    turned = Table(document, replace(layout, labels=[0]), lines, {}, costs=costs)
+    turned = InputTable(document, replace(layout, labels=[0]), lines, {}, costs=costs)
     titles = Cells.of([names[at] for at in layout.samples])
     is_sure = document.options.format is not None
     return replace(
@@ -116,7 +114,7 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
 
 
 def _numbers_occasions(columns: Columns, at: int) -> bool:
-    """As a `year` or a `week` does that was added at the right edge."""
+    """Whether the column numbers the occasions, as a `year` at the right edge does."""
     cells = [row[at] for row in columns.first_rows if at < len(row)]
     return is_occasion(columns, at) and all(cell.isdecimal() for cell in cells)
 
@@ -142,8 +140,8 @@ def _has_numbers(columns: Columns, at: int) -> bool:
     return at in columns.numeric or (not is_remark and (first in _GAPS or bool(readings(first))))
 
 
-def _observations(rows: Table, at: int) -> NDArray[np.float64]:
-    """NaN for a gap."""
+def _observations(rows: InputTable, at: int) -> NDArray[np.float64]:
+    """The column's values, with NaN for a gap."""
     cells, what = rows.cells[at], f"observation of {quoted(rows.layout.header.names[at])}"
     if not np.isnan(cells.numbers).any():
         return finite(cells, what, rows.refuse, signed=True)
@@ -152,7 +150,7 @@ def _observations(rows: Table, at: int) -> NDArray[np.float64]:
     return np.where(is_gap, np.nan, finite(filled, what, rows.refuse, signed=True))
 
 
-def _costs(rows: Table, samples: NDArray[np.float64]) -> Costs:
+def _costs(rows: InputTable, samples: NDArray[np.float64]) -> Costs:
     layout, options = rows.layout, rows.document.options
     names = [quoted(layout.header.names[at]) for at in layout.samples]
     # The first row of returns that were worked out from prices is empty.
@@ -169,7 +167,7 @@ def _costs(rows: Table, samples: NDArray[np.float64]) -> Costs:
     occasion, element = np.argwhere(~is_made.T)[0].tolist()
     line, gaps = int(rows.lines[is_used][occasion]), counted(int((~is_made).sum()), "gap")
     cause = f"{names[element]} has no number here, and the history has {gaps} in all"
-    if needs_occasions(options):
+    if options.needs_occasions:
         advice = "fill them, or remove their rows or columns"
         if options.hold_out is None:
             advice += f", or give {setting('correlated', False)} to do without correlations"

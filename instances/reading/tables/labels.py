@@ -10,7 +10,7 @@ from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.labels import in_order, tidy, without_points
 from ..costs.cells import Cells, Refusal
-from ..graphs.graph import Graph, ranked
+from ..graphs.rows import Graph, ranked
 from ..label_checks import placeholder_among
 
 _GAP_WORD = re.compile(r"\n(?:#|[^0-9\n]{1,8}\n)")

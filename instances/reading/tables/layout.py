@@ -2,23 +2,41 @@
 
 from dataclasses import dataclass, field
 
+from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.load_options import HISTORY, ROWS
+from ...model.rules import COUNT, Rule, parsed_rule
 from ..costs.choice import cost_roles
 from ..costs.columns import Columns, columns_advice, listed
-from ..costs.samples import sample_columns
-from ..costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
+from ..costs.estimates import sample_columns
+from ..costs.titles import LABEL_NAMES, SPREADS, columns_called, key_of, words_of
 from ..files.document import Document
-from ..findings import Finding
-from ..intent import wants_direction, wants_one_cost
+from ..findings import Conclusion
 from .header import Header, titled_columns
 from .roles.directions import direction_column
 from .roles.label_rules import Labels, other_labels, titled_labels
 from .roles.occasions import is_occasion
 from .roles.other_shapes import check_is_no_history, check_is_not_turned, history_hint
-from .roles.rule_columns import RuleColumns, rule_columns
 
 NAME_JOINT = " / "
+
+
+@dataclass(frozen=True)
+class RuleColumns:
+    """The columns that the rules of the option `require` name, each by the rule's name for it."""
+
+    totals: dict[str, int] = field(default_factory=dict)
+    """The columns whose total is limited."""
+    spreads: dict[str, tuple[str, int]] = field(default_factory=dict)
+    """The role and the column of the spread that is named after one of those."""
+    groups: dict[str, int] = field(default_factory=dict)
+    """The columns after `per`."""
+    uncertain: dict[str, Rule] = field(default_factory=dict)
+    """A rule with `at`, for each column that has one."""
+
+    @property
+    def numbers(self) -> list[int]:
+        return [*self.totals.values(), *(at for _, at in self.spreads.values())]
 
 
 @dataclass(frozen=True)
@@ -28,7 +46,7 @@ class Layout:
     labels: list[int]
     """Two columns for edges, one for nodes or items, none where the rows have no names."""
     costs: dict[str, int]
-    """By role."""
+    """The column of each role, such as `mean`."""
     samples: list[int]
     rules: RuleColumns = field(default_factory=RuleColumns)
     covers: int | None = None
@@ -39,7 +57,7 @@ class Layout:
     name_parts: list[int] = field(default_factory=list)
     """The columns that name an item together, as a worker and a task do in an assignment."""
     reasons: dict[str, str] = field(default_factory=dict)
-    """What the rules saw that chose the `header`, the `names` and the `costs`."""
+    """The reasons for the choice of the `header`, the `names` and the `costs`."""
 
     def title(self, at: int) -> str:
         return self.header.names[at] or f"column {at + 1}"
@@ -70,18 +88,18 @@ class Layout:
 
     @property
     def has_certain_objective(self) -> bool:
-        """Where a rule is uncertain, the objective needs no spread."""
+        """Whether the objective goes without a spread, as it may beside an uncertain rule."""
         options = self.columns.options
-        is_bare = self.costs.keys() == {"mean"} and not wants_one_cost(options)
+        is_bare = self.costs.keys() == {"mean"} and not options.wants_one_cost
         return is_bare and bool(self.rules.uncertain) and options.weights is None
 
 
 def layout_of(document: Document, header: Header, *, is_weights: bool = False) -> Layout:
-    """As the user asks, or else by the titles. A table of weights may lack the means."""
+    """The layout that the user asks for, or else the titles'. Weights may lack the means."""
     columns, everything = titled_columns(document, header), range(len(header.names))
     check_is_not_turned(columns)
     asked, samples = columns.asked(), sample_columns(columns)
-    rules = RuleColumns() if is_weights else rule_columns(columns)
+    rules = RuleColumns() if is_weights else _rule_columns(columns)
     if not asked and not rules.totals:
         check_is_no_history(columns)
     covers = None if is_weights else asked.get("covers", _covers(columns))
@@ -92,10 +110,10 @@ def layout_of(document: Document, header: Header, *, is_weights: bool = False) -
         columns, asked, [at for at in everything if at not in taken], is_weights=is_weights
     )
     free = [at for at in everything if at not in {*taken, *labels.value}]
-    is_route = wants_direction(document.options) and not is_weights
+    is_route = document.options.wants_direction and not is_weights
     direction = direction_column(columns, free) if is_route else None
     candidates = _cost_candidates(columns, [at for at in free if at != direction], labels, rules)
-    costs = Finding({}, "they were asked for")
+    costs = Conclusion({}, "they were asked for")
     if not samples:
         of_graph = len(labels.value) == 2 and not is_weights
         ruled = rules.totals.values()
@@ -120,6 +138,46 @@ def layout_of(document: Document, header: Header, *, is_weights: bool = False) -
     elif len(layout.labels) == 1 and is_occasion(columns, layout.labels[0]):
         columns.warn(f"each {layout.title(layout.labels[0])} is read as an item; {history_hint()}")
     return layout
+
+
+def _rule_columns(columns: Columns) -> RuleColumns:
+    found = RuleColumns()
+    for rule in map(parsed_rule, columns.options.require):
+        if rule.per is not None:
+            found.groups[rule.per] = _column(columns, rule.per, rule)
+        if rule.column.lower() == COUNT:
+            if columns_called(rule.column, columns.names):
+                columns.warn(f"in a rule, {COUNT} is the number of items chosen, not this column")
+            continue
+        found.totals[rule.column] = at = _column(columns, rule.column, rule)
+        if rule.at is not None:
+            found.uncertain[rule.column] = rule
+        if spread := _spread_of(columns, at, rule):
+            found.spreads[rule.column] = spread
+    return found
+
+
+def _column(columns: Columns, name: str, rule: Rule) -> int:
+    if len(found := columns_called(name, columns.names)) == 1:
+        return found[0]
+    fault = "more than one column is" if found else "there is no column"
+    raise columns.error(
+        f"{fault} {quoted(name)} for the rule {quoted(str(rule))}; the columns are "
+        f"{listed(columns.names)}, and {COUNT} is the number of items chosen"
+    )
+
+
+def _spread_of(columns: Columns, total: int, rule: Rule) -> tuple[str, int] | None:
+    """A variance comes before a deviation, which may be its rounded root."""
+    named = columns.spreads_named_after(total)
+    spreads = sorted(named.items(), key=lambda each: SPREADS.index(each[1]))
+    if not spreads:
+        return None
+    (at, role), *others = spreads
+    if rule.at is not None and others and others[0][1] == role:
+        both = f"{quoted(columns.names[at])} and {quoted(columns.names[others[0][0]])}"
+        raise columns.error(f"{both} could both be the spread in {quoted(str(rule))}; keep one")
+    return role, at
 
 
 def is_index(names: list[str], at: int) -> bool:
@@ -172,7 +230,7 @@ def _check_complete(layout: Layout, is_weights: bool) -> None:
         missing = "mean" if has_spread else "mean and no variance"
         raise columns.error(f"there is no {missing} column {among}; {columns_advice()}")
     # With no other number in sight, it is enough to ask for the option `cv` later.
-    is_settled = wants_one_cost(options) or layout.has_certain_objective
+    is_settled = options.wants_one_cost or layout.has_certain_objective
     if has_mean and layout.unused and not is_settled and (is_weights or options.weights is None):
         raise columns.error(
             f"there is no variance or std column {among}; {columns_advice()}. If none of them is "

@@ -59,18 +59,10 @@ def read_columns(
 
 
 def _blocks(document: Document, header: Header) -> Iterator[list[str]]:
-    text, start = document.text, 0
-    for _ in range(header.line):
-        start = text.find("\n", start) + 1 or len(text)
-    while start < len(text):
-        end = text.find("\n", start + _BLOCK_CHARACTERS) + 1 or len(text)
-        lines = text[start:end].removesuffix("\n").split("\n")
-        yield (
-            [line.replace("\t", " ").strip() for line in lines]
-            if header.delimiter == " "
-            else lines
-        )
-        start = end
+    for block in document.blocks(header.line, _BLOCK_CHARACTERS):
+        lines = block.split("\n")
+        is_spaced = header.delimiter == " "
+        yield [line.replace("\t", " ").strip() for line in lines] if is_spaced else lines
 
 
 def _regular_columns(

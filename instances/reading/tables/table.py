@@ -1,27 +1,34 @@
-"""The rows under a header, as labels and costs."""
+"""The rows under a header, as labels and costs. A row is an element, or one observation of it."""
 
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import InputError, quoted
+from ...base.errors import InputError, counted, quoted
 from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import ROWS
-from ..costs.cells import Cells
-from ..costs.estimates import Estimates
-from ..costs.numbers import plain_numbers, without_percent_signs
+from ..costs.cells import Cells, finite, plain_numbers, without_percent_signs
+from ..costs.estimates import Estimates, from_columns, from_rows
+from ..costs.titles import SPREADS
 from ..files.document import Document
-from .labels import labels_in
+from .labels import labels_in, tidied
 from .layout import NAME_JOINT, Layout
 from .records import check_split_numbers, read_columns
+from .roles.occasions import in_time_order
 from .totals import total_rows
+
+Indices = NDArray[np.int64]
+CERTAIN = "certain"
+"""The note on costs that have no spread, beside a rule that has."""
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     """Checked rows, one for each element."""
 
     document: Document
@@ -51,7 +58,7 @@ class Table:
     def refuse(self, row: int, cause: str) -> InputError:
         return self.document.error(int(self.lines[row]), cause)
 
-    def rows(self, kept: list[int]) -> "Table":
+    def rows(self, kept: list[int]) -> "InputTable":
         cells = {at: column.at(kept) for at, column in self.cells.items()}
         return replace(self, lines=self.lines[kept], cells=cells)
 
@@ -81,7 +88,25 @@ class Table:
                 raise self.refuse(row, cause)
 
 
-def data_rows(document: Document, layout: Layout) -> Table:
+def read_table(document: Document, layout: Layout) -> InputTable:
+    """Leave out what is not data, and check every cell that is used."""
+    table = _with_names(data_rows(document, layout))
+    layout = table.layout
+    if layout.samples:
+        cells = [table.cells[at] for at in layout.samples]
+        costs = from_columns(layout.columns, cells, table.refuse, signed=not table.has_edges)
+        return replace(table, costs=costs)
+    if document.options.samples == ROWS and layout.costs:
+        return _grouped(table)
+    if not layout.costs.keys() - set(SPREADS):
+        return table
+    costs = table.estimates().costs()
+    if layout.has_certain_objective:
+        costs = costs._replace(variances=np.zeros(len(costs.means), np.int64), note=CERTAIN)
+    return replace(table, costs=costs)
+
+
+def data_rows(document: Document, layout: Layout) -> InputTable:
     """The columns in use, with plain numbers and without rows of totals."""
     used = {*layout.labels, *layout.numbers, *layout.of_each_element, *layout.occasions}
     table, left_out = _with_plain_numbers(_read(document, layout, {0, *used})), set()
@@ -99,7 +124,7 @@ def data_rows(document: Document, layout: Layout) -> Table:
     return table
 
 
-def _read(document: Document, layout: Layout, wanted: set[int]) -> Table:
+def _read(document: Document, layout: Layout, wanted: set[int]) -> InputTable:
     header = layout.header
     after = range(max(layout.numbers, default=len(header.names)) + 1, len(header.names))
     spares = [at for at in after if at not in wanted and header.delimiter == ","]
@@ -108,10 +133,10 @@ def _read(document: Document, layout: Layout, wanted: set[int]) -> Table:
     lines, cells = read_columns(document, header, wanted, spare=spare)
     if spare is not None:
         check_split_numbers(document, header, lines, cells[spare], spare)
-    return Table(document, layout, lines, {at: cells[at] for at in wanted})
+    return InputTable(document, layout, lines, {at: cells[at] for at in wanted})
 
 
-def _with_plain_numbers(table: Table) -> Table:
+def _with_plain_numbers(table: InputTable) -> InputTable:
     places = table.layout.numbers
     bare = [without_percent_signs(table.cells[at], table.refuse) for at in places]
     delimiter = table.layout.header.delimiter
@@ -121,3 +146,112 @@ def _with_plain_numbers(table: Table) -> Table:
         cells=table.cells | dict(zip(places, plain, strict=True)),
         had_percent_signs=frozenset(at for at, (_, had) in zip(places, bare, strict=True) if had),
     )
+
+
+def _grouped(table: InputTable) -> InputTable:
+    """The table with one row for each element's observations, in the order of their first."""
+    layout, options = table.layout, table.document.options
+    if not table.labels:
+        raise layout.columns.error(f"{setting('samples', ROWS)} needs a column of names")
+    if "mean" not in layout.costs:
+        advice = f"name it with {setting('columns', 'mean=NAME')}"
+        raise layout.columns.error(
+            f"{setting('samples', ROWS)} needs one column of costs; {advice}"
+        )
+    # Until the user says which, a route keeps the two directions apart, so that it can ask.
+    is_ordered = options.wants_direction and options.directed is not False
+    key: Callable[[Any], Hashable] = tuple if is_ordered else frozenset
+    _, elements = _numbered(map(key, zip(*table.labels, strict=True)))
+    _, firsts, counts = np.unique(elements, return_index=True, return_counts=True)
+    values = finite(
+        table.cells[layout.costs["mean"]], "observation", table.refuse, signed=not table.has_edges
+    )
+    if len(lonely := firsts[counts < 2]):
+        name = _element(table, int(lonely[0]))
+        raise table.refuse(int(lonely[0]), f"{name} has one observation, and a variance needs two")
+    for at in layout.of_each_element:
+        cells = np.array(table.cells[at].split(), object)
+        if len(odd := np.flatnonzero(cells != cells[firsts[elements]])):
+            cause = f"{quoted(layout.header.names[at])} differs between the rows of one item"
+            raise table.refuse(int(odd[0]), cause)
+    samples = _by_occasion(table, elements, firsts, values)
+    if samples is None:
+        layout = replace(layout, occasions=[])
+    costs = from_rows(values, elements)._replace(samples=samples)
+    return replace(table.rows(firsts.tolist()), layout=layout, costs=costs)
+
+
+def _numbered(keys: Iterable[Hashable]) -> tuple[list[Any], Indices]:
+    """The distinct keys in the order of their first rows, and each row's index among them."""
+    seen: dict[Hashable, int] = {}
+    numbers = np.array([seen.setdefault(key, len(seen)) for key in keys], np.int64)
+    return list(seen), numbers
+
+
+def _element(table: InputTable, row: int) -> str:
+    return quoted(" - ".join(column[row] for column in table.labels))
+
+
+def _by_occasion(
+    table: InputTable, elements: Indices, firsts: Indices, values: NDArray[np.float64]
+) -> NDArray[np.float64] | None:
+    """A row for each element and a column for each occasion, if each pair has one observation.
+
+    A day and an hour name an occasion together; a timestamp beside a day may not, so each column
+    is then tried alone.
+    """
+    layout, faults = table.layout, []
+    tries = [layout.occasions, *([at] for at in layout.occasions if len(layout.occasions) > 1)]
+    for places in filter(None, tries):
+        names, occasions = _numbered(zip(*(table.cells[at].split() for at in places), strict=True))
+        if fault := _unpaired(table, elements, firsts, names, occasions):
+            faults.append(fault)
+            continue
+        samples = np.empty((len(firsts), len(names)))
+        samples[elements, occasions] = values
+        return samples[:, in_time_order(names)]
+    options = table.document.options
+    if faults:
+        titles = " and ".join(quoted(layout.header.names[at]) for at in layout.occasions)
+        cause = f"{titles} cannot pair the observations, since {faults[0]}"
+        if options.needs_occasions:
+            raise layout.columns.error(f"{cause}; give each element one row for each occasion")
+        layout.columns.warn(f"{cause}; so costs that move together will go unnoticed")
+    elif options.needs_occasions:
+        advice = f"name it with {setting('columns', 'occasion=NAME')}"
+        raise layout.columns.error(f"no column, such as a date, pairs the observations; {advice}")
+    return None
+
+
+def _unpaired(
+    table: InputTable, elements: Indices, firsts: Indices, names: list[Any], occasions: Indices
+) -> str | None:
+    pairs, counts = np.unique(elements * len(names) + occasions, return_counts=True)
+    if counts.max() > 1:
+        pair, count = int(pairs[counts.argmax()]), counted(int(counts.max()), "row")
+    elif len(pairs) < len(firsts) * len(names):
+        pair, count = int((pairs == np.arange(len(pairs))).sum()), "no row"
+    else:
+        return None
+    element, occasion = divmod(pair, len(names))
+    name = _element(table, int(firsts[element]))
+    return f"{name} has {count} for {quoted(' '.join(names[occasion]))}"
+
+
+def _with_names(table: InputTable) -> InputTable:
+    """The table with tidy names. A name that recurs in several groups gets its group added."""
+    layout, groups = table.layout, sorted(set(table.layout.rules.groups.values()))
+
+    def distinct(places: list[int]) -> int:
+        return len(set(zip(*(table.cells[at].split() for at in places), strict=True)))
+
+    has_one_row_each = table.document.options.samples != ROWS
+    if groups and distinct(parts := sorted({*layout.labels, *groups})) > distinct(layout.labels):
+        if len(groups) > 1 and distinct(groups) == distinct(parts):
+            parts, layout = groups, replace(layout, labels=[])
+        if layout.labels or not has_one_row_each or distinct(parts) == len(table.lines):
+            layout = replace(layout, name_parts=parts)
+    places, is_sure = layout.name_parts or layout.labels, table.document.options.format is not None
+    titles = list(map(layout.title, places))
+    names = tidied([table.cells[at] for at in places], titles, table.refuse, is_sure=is_sure)
+    return replace(table, layout=layout, cells=table.cells | dict(zip(places, names, strict=True)))

@@ -27,11 +27,11 @@ _SUMMARY = re.compile(rf"\W*(?:{_WORDS}|{_MARGINS})\W*", re.IGNORECASE).fullmatc
 _STATISTIC = re.compile(rf"\W*(?:{_STATISTICS})\W*", re.IGNORECASE).fullmatch
 _MENTION = re.compile(rf"\b(?:{_WORDS})\b|^\W*(?:{_MARGINS}|all)\W*$", re.IGNORECASE).search
 
-Lines = NDArray[np.int64]
+LineNumbers = NDArray[np.int64]
 
 
 def total_rows(
-    document: Document, lines: Lines, names: list[Cells], costs: list[Cells]
+    document: Document, lines: LineNumbers, names: list[Cells], costs: list[Cells]
 ) -> set[int]:
     """The rows to leave out. `names` are columns that may say "Total"; `costs[0]` are the means.
 
@@ -68,7 +68,7 @@ def _mentions(column: Cells) -> list[tuple[int, str]]:
 
 
 def _named_totals(
-    document: Document, lines: Lines, named: dict[int, str], means: NDArray[np.float64]
+    document: Document, lines: LineNumbers, named: dict[int, str], means: NDArray[np.float64]
 ) -> set[int]:
     data = means.copy()
     data[list(named)] = 0

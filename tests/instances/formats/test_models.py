@@ -13,7 +13,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csc_array, csr_array
 
 from fractile.instances import InputError, load
-from fractile.instances.model.problems.linear_data import Others, Rules
+from fractile.instances.model.problems.linear_data import OtherVariables, Rules
 from tests.support import DATA, ROOT, needs_data
 
 SAMPLES = ROOT / "tests/samples/models"
@@ -23,7 +23,7 @@ INF = math.inf
 def variables_of(instance):
     """Each variable's name, cost, bounds and whether it is whole."""
     own = [(*each, 0, 1, True) for each in zip(instance.labels, instance.means, strict=True)]
-    return own + list(zip(*Others.within(instance.data) or (), strict=True))
+    return own + list(zip(*OtherVariables.within(instance.data) or (), strict=True))
 
 
 def matrix_of(instance):

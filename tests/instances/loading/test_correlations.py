@@ -9,7 +9,7 @@ from hypothesis import given, settings, strategies as st
 from scipy.sparse import csr_array
 
 from fractile.instances import InputError, from_arrays, load
-from fractile.instances.loading.correlations.sources import MAX_DENSE
+from fractile.instances.loading.matrix_sources import MAX_DENSE
 from tests.instances.samples import costs
 
 pytestmark = pytest.mark.filterwarnings("error")

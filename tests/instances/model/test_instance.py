@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 
 from fractile.instances import InputError, Instance, from_arrays, from_networkx, load
-from fractile.instances.model.components import component_roots
+from fractile.instances.model.graphs import component_roots
 from tests.instances.samples import as_networkx, costs, edge_set, graphs, labelled
 
 PATH = [(0, 1), (1, 2)]

@@ -5,9 +5,8 @@ from hypothesis import given, settings, strategies as st
 
 from fractile.instances import InputError, load
 from fractile.instances.base.reporter import Reporter
-from fractile.instances.loading.building import draft
+from fractile.instances.loading.building import draft, summarise
 from fractile.instances.loading.sources import read_source
-from fractile.instances.loading.summary import summarise
 from fractile.instances.model.load_options import LoadOptions
 from tests.instances.samples import BANNER, WRITERS, costs, edge_set, graphs, labelled, rows
 from tests.support import DATA, needs_data

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .....instances import InputError, Instance
-from .....instances.model.problems.linear_data import Others, as_fraction
+from .....instances.model.problems.linear_data import OtherVariables, as_fraction
 from ....model.clock import Clock, GaveUp, OutOfTime
 from ....model.costs.sense import sense_of
 from ....model.rules.whole import WholeRules, whole_rules
@@ -83,7 +83,7 @@ class Completion(NamedTuple):
 
 
 class Completer:
-    def __init__(self, instance: Instance, others: Others, program: Program) -> None:
+    def __init__(self, instance: Instance, others: OtherVariables, program: Program) -> None:
         """`program` is the whole model's."""
         self._instance, self._others, self._program = instance, others, program
         self._rules = whole_rules(instance)

@@ -11,7 +11,7 @@ import numpy as np
 from .....instances import InputError, Instance
 from .....instances.base.errors import counted, quoted
 from .....instances.base.spelling import setting
-from .....instances.model.problems.linear import Rules
+from .....instances.model.problems.linear_data import Rules
 from ....model.clock import Clock, GaveUp, OutOfTime
 from ...highs.solver import Status
 from .checked import Checked, Found

@@ -12,7 +12,7 @@ import numpy as np
 
 from .....instances import Instance
 from .....instances.base.errors import quoted
-from .....instances.model.problems.linear_data import Others, Rules
+from .....instances.model.problems.linear_data import OtherVariables, Rules
 from ....model.clock import GaveUp
 from ....model.rules.whole import WholeRules, per_rule, whole_rules
 from ...highs.program import Flags, Floats, Program
@@ -24,9 +24,9 @@ _SMALLEST, _LARGEST, _LARGEST_BOUND = 1e-12, 1e15, 1e20
 _LARGE_BOUND, _ROUNDING = 1e7, 1e-14
 
 
-def free_others(instance: Instance) -> Others | None:
+def free_others(instance: Instance) -> OtherVariables | None:
     """The variables that are not 0/1, unless they are all constants."""
-    return Others.within(instance.data) if instance.kind.has_other_costs(instance) else None
+    return OtherVariables.within(instance.data) if instance.kind.has_other_costs(instance) else None
 
 
 def program_of(instance: Instance) -> Program:
@@ -115,7 +115,7 @@ def row_scales(starts: Any, coefficients: Floats) -> Floats:
     return np.ldexp(1.0, -((np.frexp(least)[1] + np.frexp(most)[1]) // 2).clip(-1000, 1000))
 
 
-def spread(instance: Instance, others: Others) -> float:
+def spread(instance: Instance, others: OtherVariables) -> float:
     """The ratio of the largest to the smallest number in the model, with 1 counted among them."""
     rules = whole_rules(instance).given
     numbers = rules.coefficients, rules.lower, rules.upper, instance.means, *others[1:4], [1]

@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .....instances.model.problems.linear_data import Floats, as_fraction
+from .....instances.model.content import Floats
+from .....instances.model.problems.linear_data import as_fraction
 from ...highs.solver import Status
 
 Number = Any

@@ -24,7 +24,7 @@ def direction_column(columns: Columns, free: list[int]) -> int | None:
 
 
 def one_way_rows(title: str, cells: Cells) -> NDArray[np.bool_] | None:
-    """None where some cell says neither yes nor no."""
+    """Whether each row is one-way, or None if some cell says neither yes nor no."""
     meanings = {cell: _is_one_way(_key(title), cell) for cell in set(cells.split())}
     if None in meanings.values():
         return None

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from ....model.load_options import LoadOptions
+from ...costs.cells import readings
 from ...costs.columns import asked_columns
-from ...costs.numbers import readings
-from ...costs.samples import named_samples, names_columns
+from ...costs.estimates import named_samples, names_columns
 from ...costs.titles import (
     LABEL_NAMES,
     MEANS,
@@ -19,8 +19,7 @@ from ...costs.titles import (
     title_of,
     words_of,
 )
-from ...findings import Finding, first_finding
-from ...intent import wants_items, wants_one_cost
+from ...findings import Conclusion
 from .occasions import is_date, names_an_occasion
 
 _ENDS = (
@@ -58,7 +57,7 @@ def paired_columns(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
-class Evidence(enum.IntEnum):
+class HeaderStrength(enum.IntEnum):
     NONE = 0
     TITLES = 1
     ENDS = 2
@@ -66,8 +65,11 @@ class Evidence(enum.IntEnum):
     COSTS_AND_ENDS = 4
 
 
+Judgement = Conclusion[HeaderStrength]
+
+
 @dataclass(frozen=True)
-class Row:
+class HeaderCandidate:
     """A row that may be the header."""
 
     names: list[str]
@@ -114,82 +116,85 @@ class Row:
 
     @property
     def is_of_items(self) -> bool:
-        return self.is_table or self.has_label or wants_items(self.options) or len(self.names) == 2
+        return self.is_table or self.has_label or self.options.wants_items or len(self.names) == 2
 
-    def names_costs(self, reason: str) -> Finding[Evidence]:
-        return Finding(Evidence.COSTS_AND_ENDS if self.has_ends else Evidence.COSTS, reason)
+    def names_costs(self, reason: str) -> Judgement:
+        return Conclusion(
+            HeaderStrength.COSTS_AND_ENDS if self.has_ends else HeaderStrength.COSTS, reason
+        )
 
 
-def _lacks_an_asked_column(row: Row) -> Finding[Evidence] | None:
+def _lacks_an_asked_column(row: HeaderCandidate) -> Judgement | None:
     if all(name.isdecimal() or columns_called(name, row.names) for name in row.asked.values()):
         return None
-    return Finding(Evidence.NONE, "it lacks a column that was asked for")
+    return Conclusion(HeaderStrength.NONE, "it lacks a column that was asked for")
 
 
-def _names_the_samples(row: Row) -> Finding[Evidence] | None:
+def _names_the_samples(row: HeaderCandidate) -> Judgement | None:
     asked = row.options.samples
     if asked and names_columns(asked) and named_samples(asked, row.names, by_number=False):
         return row.names_costs("it has the titles of the observations")
     return None
 
 
-def _names_a_mean_and_a_spread(row: Row) -> Finding[Evidence] | None:
+def _names_a_mean_and_a_spread(row: HeaderCandidate) -> Judgement | None:
     return row.names_costs("it names a mean and a spread") if _has_pair(row.sure_roles) else None
 
 
-def _has_a_number(row: Row) -> Finding[Evidence] | None:
-    return Finding(Evidence.NONE, "it has a number") if any(map(readings, row.names)) else None
+def _has_a_number(row: HeaderCandidate) -> Judgement | None:
+    has_number = any(map(readings, row.names))
+    return Conclusion(HeaderStrength.NONE, "it has a number") if has_number else None
 
 
-def _suggests_a_mean_and_a_spread(row: Row) -> Finding[Evidence] | None:
+def _suggests_a_mean_and_a_spread(row: HeaderCandidate) -> Judgement | None:
     if _has_pair(row.sure_roles | row.suggested_roles):
         return row.names_costs("its titles above numbers suggest a mean and a spread")
     return None
 
 
-def _names_what_is_covered(row: Row) -> Finding[Evidence] | None:
+def _names_what_is_covered(row: HeaderCandidate) -> Judgement | None:
     has_covers = "covers" in row.asked or any(words_of(n)[:1] == ["covers"] for n in row.names)
     return row.names_costs("it names what is covered") if has_covers and row.is_aligned else None
 
 
-def _suggests_one_cost(row: Row) -> Finding[Evidence] | None:
+def _suggests_one_cost(row: HeaderCandidate) -> Judgement | None:
     has_cost = row.suggested_roles & set(MEANS) and row.titles_every_number
     if has_cost and (row.has_ends or row.is_of_items or paired_columns(row.names)):
         return row.names_costs("a title above numbers suggests a cost")
     return None
 
 
-def _names_the_ends(row: Row) -> Finding[Evidence] | None:
-    return Finding(Evidence.ENDS, "it names the ends of edges") if row.has_ends else None
+def _names_the_ends(row: HeaderCandidate) -> Judgement | None:
+    return Conclusion(HeaderStrength.ENDS, "it names the ends of edges") if row.has_ends else None
 
 
-def _names_one_role(row: Row) -> Finding[Evidence] | None:
+def _names_one_role(row: HeaderCandidate) -> Judgement | None:
     roles = row.sure_roles
     if roles & {"mean", *SPREADS} or (row.has_label and roles & {"cost", "gain"}):
-        return Finding(Evidence.TITLES, "it names a cost or a spread")
+        return Conclusion(HeaderStrength.TITLES, "it names a cost or a spread")
     return None
 
 
-def _stands_above_numbers(row: Row) -> Finding[Evidence] | None:
-    is_table = row.is_table or (wants_one_cost(row.options) and row.is_of_items)
+def _stands_above_numbers(row: HeaderCandidate) -> Judgement | None:
+    is_table = row.is_table or (row.options.wants_one_cost and row.is_of_items)
     if is_table and row.titles_every_number:
-        return Finding(Evidence.TITLES, "it is text above numbers")
+        return Conclusion(HeaderStrength.TITLES, "it is text above numbers")
     return None
 
 
-def _stands_above_a_history(row: Row) -> Finding[Evidence] | None:
+def _stands_above_a_history(row: HeaderCandidate) -> Judgement | None:
     is_dated = names_an_occasion(row.names[0]) or is_date("".join(row.below[:1]))
     is_full = len(row.names) > 2 and {*range(1, len(row.names))} <= {*row.above_numbers}
     if is_dated and is_full and row.titles_every_number and row.options.header is None:
-        return Finding(Evidence.TITLES, "it is text above occasions and numbers")
+        return Conclusion(HeaderStrength.TITLES, "it is text above occasions and numbers")
     return None
 
 
-def _names_nothing(row: Row) -> Finding[Evidence]:
-    return Finding(Evidence.NONE, "it names no column that we know")
+def _names_nothing(row: HeaderCandidate) -> Judgement:
+    return Conclusion(HeaderStrength.NONE, "it names no column that we know")
 
 
-_RULES = (
+HEADER_RULES = (
     _lacks_an_asked_column,
     _names_the_samples,
     _names_a_mean_and_a_spread,
@@ -203,10 +208,6 @@ _RULES = (
     _stands_above_a_history,
     _names_nothing,
 )
-
-
-def evidence_of(row: Row) -> Finding[Evidence]:
-    return first_finding(_RULES, row)
 
 
 def _has_pair(roles: set[str | None]) -> bool:

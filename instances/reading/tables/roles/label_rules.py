@@ -8,12 +8,11 @@ from ....base.spelling import setting
 from ....model.load_options import ROWS
 from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
-from ...findings import Finding, first_finding
-from ...intent import says_items, wants_edges, wants_items
+from ...findings import Conclusion, first_conclusion
 from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
-Labels = Finding[list[int]]
+Labels = Conclusion[list[int]]
 """Two columns for edges, one for nodes or items, or none."""
 
 _COUNTS = {"count", "n", "size", "samples", "observations", "25", "50", "75", "median"}
@@ -55,18 +54,20 @@ class _Titles:
 
 
 def _titled_items(titles: _Titles) -> Labels | None:
-    if titles.label is None or (titles.ends and not wants_items(titles.columns.options)):
+    if titles.label is None or (titles.ends and not titles.columns.options.wants_items):
         return None
     reason = "it was asked for" if "label" in titles.asked else "its title says so"
-    return Finding([titles.label], reason)
+    return Conclusion([titles.label], reason)
 
 
 def _items_beside_ends(titles: _Titles) -> Labels | None:
     columns = titles.columns
-    if not titles.ends or not says_items(columns.options) or titles.is_weights:
+    if not titles.ends or not columns.options.says_items or titles.is_weights:
         return None
     if others := [at for at in titles.texts if at not in titles.ends and columns.names[at]]:
-        return Finding(others[:1], "items were asked for, and it is the first column of other text")
+        return Conclusion(
+            others[:1], "items were asked for, and it is the first column of other text"
+        )
     raise columns.error(
         f"items were asked for, but none of {listed(columns.names)} names them; add a column "
         f"called item, or choose one with {setting('columns', 'item=NAME')}"
@@ -79,15 +80,15 @@ def _titled_ends(titles: _Titles) -> Labels | None:
     columns, options, label = titles.columns, titles.columns.options, titles.label
     could_be_items = label is not None and key_of(columns.names[label]).startswith("item")
     has_costs = any(title.role in ("mean", *SPREADS, "likely") for title in columns.titles)
-    if could_be_items and has_costs and options.problem is None and not wants_edges(options):
+    if could_be_items and has_costs and options.problem is None and not options.wants_edges:
         either = f"{setting('k')}, or {setting('problem', 'spanning-tree')}"
         raise columns.error(f"these rows could be items or edges; give {either}")
     reason = "they were asked for" if "u" in titles.asked else "their titles say so"
-    return Finding(list(titles.ends), reason)
+    return Conclusion(list(titles.ends), reason)
 
 
 def _none(_: object) -> Labels:
-    return Finding([], "no column has names")
+    return Conclusion([], "no column has names")
 
 
 def titled_labels(
@@ -96,7 +97,7 @@ def titled_labels(
     if ("u" in asked) != ("v" in asked):
         raise columns.error(f"{setting('columns')} must name both u and v, or neither")
     rules = (_titled_items, _items_beside_ends, _titled_ends, _none)
-    return first_finding(rules, _Titles(columns, asked, free, is_weights))
+    return first_conclusion(rules, _Titles(columns, asked, free, is_weights))
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ class _Rest:
 
     @cached_property
     def titled(self) -> list[int]:
-        """Without columns of numbers such as profits, which name nothing."""
+        """The titled columns, without those of numbers such as profits, which name nothing."""
         columns, names = self.columns, self.columns.names
         named = [
             at
@@ -134,22 +135,22 @@ def _nameless_text(rest: _Rest) -> Labels | None:
     is_text = 0 in rest.places and not columns.names[0] and 0 not in columns.numeric
     is_name = is_text and columns.first_cell(0) and not is_occasion(columns, 0)
     if is_name and all(at in columns.numeric for at in rest.titled):
-        return Finding([0], "it is the only column of text")
+        return Conclusion([0], "it is the only column of text")
     return None
 
 
 def _first_two_as_ends(rest: _Rest) -> Labels | None:
     columns, named = rest.columns, rest.titled
-    if len(named) < 2 or not wants_edges(columns.options):
+    if len(named) < 2 or not columns.options.wants_edges:
         return None
     if len(named) > 2:
         ends = " and ".join(quoted(columns.names[at]) for at in named[:2])
         columns.warn(f"took {ends} for the ends; {setting('columns', 'u=NAME,v=NAME')} chooses")
-    return Finding(named[:2], "edges were asked for, and they are the first other columns")
+    return Conclusion(named[:2], "edges were asked for, and they are the first other columns")
 
 
 def _has_repeats(columns: Columns, at: int) -> bool:
-    """Such as a region or a category, which cannot name the items."""
+    """Whether cells repeat, as those of a region or a category do, which cannot name items."""
     cells = [row[at] for row in columns.first_rows if at < len(row)]
     return len(set(cells)) < len(cells)
 
@@ -158,7 +159,7 @@ def _first_titled(rest: _Rest) -> Labels | None:
     if not rest.titled:
         return None
     columns, (first, *others) = rest.columns, rest.titled
-    if says_items(columns.options) and columns.options.samples != ROWS:
+    if columns.options.says_items and columns.options.samples != ROWS:
         others = [at for at in others if not _has_repeats(columns, at)]
     if rivals := [at for at in others if at not in columns.numeric or first in columns.numeric]:
         if columns.options.samples == ROWS:
@@ -168,19 +169,19 @@ def _first_titled(rest: _Rest) -> Labels | None:
             raise columns.error(f"{cause}; choose with {setting('columns', 'item=NAME')}")
         rival = rivals[0]
         advice = f"for {quoted(columns.names[rival])}, give {columns.naming({'item': rival})}"
-        if not says_items(columns.options):
+        if not columns.options.says_items:
             advice += f", or for edges {columns.naming({'u': first, 'v': rival})}"
         columns.warn(f"took the names from {quoted(columns.names[first])}; {advice}")
-    return Finding([first], "it is the first column that holds no cost")
+    return Conclusion([first], "it is the first column that holds no cost")
 
 
 def _nameless_index(rest: _Rest) -> Labels | None:
     if 0 in rest.places and not rest.columns.names[0]:
-        return Finding([0], "it comes first and has no title, as pandas writes an index")
+        return Conclusion([0], "it comes first and has no title, as pandas writes an index")
     return None
 
 
 def other_labels(columns: Columns, places: list[int]) -> Labels:
-    """Under a title that we do not know, such as `Project`, or under none."""
+    """The columns of names under a title that we do not know, such as `Project`, or under none."""
     rules = (_first_two_as_ends, _nameless_text, _first_titled, _nameless_index, _none)
-    return first_finding(rules, _Rest(columns, places))
+    return first_conclusion(rules, _Rest(columns, places))

@@ -5,7 +5,6 @@ from ....base.spelling import setting
 from ....model.load_options import HISTORY, ROWS
 from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, title_of, words_of
-from ...intent import wants_one_cost
 from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
@@ -16,9 +15,9 @@ def history_hint() -> str:
 
 
 def check_is_no_history(columns: Columns) -> None:
-    """Dates, and then numbers under titles that give no costs. `COST` and `MU` are stocks too."""
+    """Refuse dates beside numbers whose titles give no costs. `COST` and `MU` are stocks too."""
     options, others = columns.options, range(1, len(columns.names))
-    if options.samples or options.weights or wants_one_cost(options) or len(others) < 2:
+    if options.samples or options.weights or options.wants_one_cost or len(others) < 2:
         return
     labels = [at for at in others if key_of(columns.names[at]) in LABEL_NAMES]
     labels += end_columns(columns.names) or paired_columns(columns.names) or ()
@@ -47,7 +46,7 @@ def check_is_not_turned(columns: Columns) -> None:
 def check_is_not_long(
     columns: Columns, unused: list[int], occasions: list[tuple[str, ...]]
 ) -> None:
-    """In a history an occasion has one row. With a column of names, it has one for each name."""
+    """Refuse repeated occasions beside a column of names: a history has one row for each."""
     for at in unused if len(set(occasions)) < len(occasions) else ():
         if not is_occasion(columns, at) and all(
             any(row[at : at + 1]) for row in columns.first_rows

@@ -13,7 +13,8 @@ from fractile.instances.loading.building import build
 from fractile.instances.model.content import Content, Costs
 from fractile.instances.model.decimals import squared_shares
 from fractile.instances.model.load_options import LoadOptions
-from fractile.instances.model.problems.linear import Others, Rules, rules_of
+from fractile.instances.model.problems.linear import rules_of
+from fractile.instances.model.problems.linear_data import OtherVariables, Rules
 from tests.support import DATA
 
 INF = math.inf
@@ -24,7 +25,7 @@ def model(means, variances, matrix, lower, upper, *, others=(), offset=0, **fiel
     data = rules_of([f"r{row}" for row in range(len(lower))], matrix, lower, upper)._asdict()
     if others:
         kinds = np.str_, float, float, float, bool
-        data |= Others(*map(np.array, zip(*others, strict=True), kinds))._asdict()
+        data |= OtherVariables(*map(np.array, zip(*others, strict=True), kinds))._asdict()
     if offset:
         data["offset"] = np.array([float(offset)])
     labels = [f"x{index}" for index in range(len(means))]

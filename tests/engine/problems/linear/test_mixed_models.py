@@ -19,7 +19,7 @@ from fractile.engine.problems.linear.exact.rational import (
     rational_minimum,
 )
 from fractile.instances import InputError
-from fractile.instances.model.problems.linear import Others
+from fractile.instances.model.problems.linear_data import OtherVariables
 
 from .models import INF, exact, model, plain_rules
 
@@ -78,7 +78,7 @@ def cheapest_vertex(rows, costs):
 
 def enumerated(instance):
     """For each feasible choice of the elements, its least mean as a cost and its variance."""
-    others, size = Others.within(instance.data), instance.size
+    others, size = OtherVariables.within(instance.data), instance.size
     sign = -1 if instance.maximise else 1
     costs = [
         sign * exact(cost) for cost in (*instance.means.tolist(), *others.other_costs.tolist())

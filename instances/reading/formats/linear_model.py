@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ....base.errors import quoted
-from ....model.content import Content, Costs
-from ....model.problems.linear import rules_of
-from ....model.problems.linear_data import OFFSET, Others
-from ...files.document import Document
+from ...base.errors import quoted
+from ...model.content import Content, Costs, Floats
+from ...model.problems.linear import rules_of
+from ...model.problems.linear_data import OFFSET, OtherVariables
+from ..files.document import Document
 
 QUADRATIC = "the model is quadratic, and only linear ones can be solved"
 SEMI_CONTINUOUS = "semi-continuous variables are not supported; model each with a 0/1 variable"
@@ -22,7 +22,6 @@ SEVERAL_OBJECTIVES = "the model has several objectives; keep one"
 _STANDS_FOR_INFINITY = 1e20
 _LARGEST_USUAL_VALUE = 1e9
 _EXACT = Context(prec=1000)
-Floats = NDArray[np.float64]
 
 
 def exact_sum(*numbers: float | Decimal) -> float:
@@ -35,7 +34,7 @@ def exact_sum(*numbers: float | Decimal) -> float:
     return float(total)
 
 
-class Program:
+class LinearModel:
     """Variables are numbered in the order in which the file first names them."""
 
     def __init__(self, document: Document, format: str) -> None:
@@ -88,7 +87,7 @@ class Program:
         data = self._rules(names, is_binary, lower, upper)
         if not is_binary.all():
             parts: list[Any] = [each[~is_binary] for each in (names, costs, lower, upper, is_whole)]
-            data |= Others(*parts)._asdict()
+            data |= OtherVariables(*parts)._asdict()
         if self.offset:
             data[OFFSET] = np.array(self.offset)
         return Content(
@@ -122,6 +121,8 @@ class Program:
         self, names: NDArray[np.str_], is_binary: NDArray[np.bool_], lower: Floats, upper: Floats
     ) -> dict[str, NDArray[Any]]:
         """The model's rows, and one more for each 0/1 variable that its bounds fix."""
+        from scipy import sparse
+
         rows, variables = np.array(self.entry_rows), np.array(self.entry_variables)
         coefficients = np.array(self.coefficients)
         row_lower, row_upper = np.array(self.row_lower), np.array(self.row_upper)
@@ -141,8 +142,6 @@ class Program:
         place = np.argsort(np.argsort(~is_binary, kind="stable"))
         cells = np.r_[rows, len(row_lower) + np.arange(len(fixed))], place[np.r_[variables, fixed]]
         shape = len(row_lower) + len(fixed), len(names)
-        from scipy import sparse
-
         return rules_of(
             [*self.row_names, *(f"bounds of {name}" for name in names[fixed])],
             sparse.coo_array((np.r_[coefficients, np.ones(len(fixed))], cells), shape=shape),

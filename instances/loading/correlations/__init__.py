@@ -1,1 +1,0 @@
-"""A correlation or covariance matrix: read, matched to the elements by label, and checked."""
