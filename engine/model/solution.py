@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ...instances.model.folding import pair_keys
+from ...instances.model.graphs import pair_keys
 from ...instances.model.instance import Label
 from .confidence import DEFAULT_RISK, RISKS, Level
 from .costs.model import cost_model_of
