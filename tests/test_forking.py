@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from tests import forking
-from tests.support import PROGRAM, fractile
+from tests.support import PROGRAM, fractile, fractile_process
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 
@@ -23,7 +23,8 @@ def test_output_and_exit_code_are_those_of_a_cold_start(words, tmp_path):
     cold = subprocess.run(
         [*PROGRAM, *words], input=table, capture_output=True, encoding="utf-8", cwd=tmp_path
     )
-    assert vars(fractile(*words, stdin=table, cwd=tmp_path)) == vars(cold)
+    for way in (fractile_process, fractile):
+        assert vars(way(*words, stdin=table, cwd=tmp_path)) == vars(cold)
 
 
 def test_it_is_our_child_and_dies_of_a_signal():

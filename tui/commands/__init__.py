@@ -1,1 +1,1 @@
-"""The Typer commands. Each imports the engine late, so that `--help` stays quick."""
+"""The Typer commands. Each uses the engine through its lazy doors, so that `--help` is quick."""

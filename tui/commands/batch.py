@@ -1,4 +1,4 @@
-"""`fractile batch`: a plan's runs, into a folder that loses none."""
+"""`fractile batch` does a plan's runs, into a folder that loses none; `fractile stop` ends it."""
 
 import contextlib
 import functools
@@ -11,12 +11,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from ...engine import experiments, model
-from ...engine.experiments import Background
 from ...instances import InputError
 from ...instances.base.errors import counted
 from ...instances.base.options import checked_whole
@@ -25,19 +24,15 @@ from .. import reports
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
 from ..output.progress import paced
-from .flags.groups import flag
-from .flags.instance import TerminalReporter
-from .flags.run import Json
-
-if TYPE_CHECKING:
-    from ...engine.experiments import Cluster, Grid, LocalPool, Tally
-
+from .flags import Json, TerminalReporter, flag
 
 Jobs = Annotated[
     int | None, flag("--jobs", "N", "Worker processes. Default: the cores that may be used.")
 ]
 _MOST_JOBS = 1024
 _STATUS_SECONDS = 0.45
+_STOP_WAIT_SECONDS = 30.0
+_LOOK_SECONDS = 0.05
 
 
 @dataclass(frozen=True)
@@ -57,14 +52,13 @@ class WorkOptions:
             raise InputError("--jobs counts this machine's workers; leave it out with --scheduler")
 
     def part(self) -> tuple[int, int]:
-        found = re.fullmatch(
-            r"([0-9]{1,9})/([0-9]{1,9})", "1/1" if self.shard is None else self.shard
-        )
+        shard = "1/1" if self.shard is None else self.shard
+        found = re.fullmatch(r"([0-9]{1,9})/([0-9]{1,9})", shard)
         if not found or not 1 <= int(found[1]) <= int(found[2]):
             raise InputError(f"--shard takes I/N with I from 1 to N, as in 2/8, not {self.shard!r}")
         return int(found[1]), int(found[2])
 
-    def workers(self) -> "LocalPool | Cluster":
+    def workers(self) -> "experiments.LocalPool | experiments.Cluster":
         if self.scheduler is not None:
             return experiments.Cluster(self.scheduler, TerminalReporter())
         return experiments.LocalPool(job_count(self.jobs))
@@ -85,7 +79,7 @@ def batch(
     json: Json = False,
 ) -> None:
     """Do the runs of a plan that a folder still lacks."""
-    background = Background() if detach else None
+    background = experiments.Background() if detach else None
     blocks = experiments.read_plan(plan)
     try:
         with spelt(as_plan_key):
@@ -96,9 +90,8 @@ def batch(
         warn(f"{instance} · {read_as}")
     if extra := experiments.merge_grid(grid, experiments.Folder(out), TerminalReporter()):
         warn(f"{out} also has {counted(extra, 'run')} outside this plan; reports include those.")
-    tally = carry_out(
-        grid, out, work, background and functools.partial(_leave, background, out, json)
-    )
+    leave = background and functools.partial(_leave, background, out, json)
+    tally = carry_out(grid, out, work, leave)
     if json:
         counts = {"runs": tally.total, "earlier": tally.earlier, "done": tally.done}
         failed = [{"run": job.title, **tally.failure_record(job)} for job in tally.failures]
@@ -109,7 +102,49 @@ def batch(
     exit_if_failed(tally)
 
 
-def _leave(background: Background, out: Path, json: bool, tally: "Tally") -> None:
+def stop(
+    path: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a batch.")],
+    *,
+    json: Json = False,
+) -> None:
+    """Stop a running batch cleanly. The same batch command resumes it."""
+    overview = experiments.Overview(path)
+    processes = list(experiments.processes_at_work(path))
+    running = ()
+    # A damaged file must not keep the batch from being stopped.
+    with contextlib.suppress(InputError):
+        running = overview.refresh().running
+    progress = overview.activity.progress
+    for process in processes:
+        process.ask_to_stop()
+    deadline = time.monotonic() + _STOP_WAIT_SECONDS
+    while silent := next((process for process in processes if process.is_at_work), None):
+        if time.monotonic() > deadline:
+            raise OSError(
+                f"process {silent.pid} on {silent.host} has not answered in "
+                f"{_STOP_WAIT_SECONDS:.0f} s; if it still runs, it stops when it sees the request"
+            )
+        time.sleep(_LOOK_SECONDS)
+    with experiments.Locks(path, watching=True) as locks:
+        if not processes and locks.any_held():
+            raise OSError(f"the batch in {path} takes no requests; end it where it was started")
+    view = overview.refresh()
+    if json:
+        counts = {"stopped": len(processes), "runs": view.total, "done": view.done}
+        say_json({"format": 1, "folder": str(path), **counts})
+        return
+    outcome = "Stopped." if processes else f"No batch is at work in {path}."
+    advice = " The same batch command goes on from here." * (view.done < view.total)
+    say(f"{outcome} {view.done:,} of {view.total:,} runs are done.{advice}")
+    done = {series.cell: series.results for series in view.series}
+    cut_off = [job for job in running if job.repetition not in done.get(job.cell, ())]
+    if processes and (loss := reports.loss_text(cut_off, progress)):
+        say(loss)
+
+
+def _leave(
+    background: "experiments.Background", out: Path, json: bool, tally: "experiments.Tally"
+) -> None:
     try:
         log = (out / experiments.BATCH_LOG).open("ab")
     except OSError as error:
@@ -127,8 +162,11 @@ def _leave(background: Background, out: Path, json: bool, tally: "Tally") -> Non
 
 
 def carry_out(
-    grid: "Grid", out: Path, work: WorkOptions, on_start: "Callable[[Tally], None] | None" = None
-) -> "Tally":
+    grid: "experiments.Grid",
+    out: Path,
+    work: WorkOptions,
+    on_start: "Callable[[experiments.Tally], None] | None" = None,
+) -> "experiments.Tally":
     """Do what the folder lacks of an admitted grid. An interruption or `stop` saves, and exits."""
     jobs = grid.jobs(work.part())
     runs = experiments.Batch(
@@ -174,8 +212,8 @@ def carry_out(
     return tally
 
 
-def _show_new_tracebacks(tally: "Tally", shown: set[str]) -> None:
-    """Each once, since every run of a cell tends to meet the same mistake."""
+def _show_new_tracebacks(tally: "experiments.Tally", shown: set[str]) -> None:
+    """Show each traceback once, since every run of a cell tends to meet the same mistake."""
     for text in set(tally.tracebacks.values()) - shown:
         shown.add(text)
         with contextlib.suppress(OSError):
@@ -183,12 +221,12 @@ def _show_new_tracebacks(tally: "Tally", shown: set[str]) -> None:
                 warn(line)
 
 
-def summary(tally: "Tally") -> str:
+def summary(tally: "experiments.Tally") -> str:
     earlier = f" ({tally.earlier:,} from before)" if tally.earlier else ""
     return f"{tally.earlier + tally.done:,} of {counted(tally.total, 'run')} done{earlier}."
 
 
-def exit_if_failed(tally: "Tally") -> None:
+def exit_if_failed(tally: "experiments.Tally") -> None:
     if tally.failures:
         warn(f"fractile: {counted(len(tally.failures), 'run')} failed; the same command retries")
         raise SystemExit(1)

@@ -1,4 +1,4 @@
-"""What `solve` and `run` share: solving under a progress bar, and handing an answer over."""
+"""What `solve` and `run` share: solving under a progress bar, and giving out the answer."""
 
 import contextlib
 import math
@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 from ...engine import answers, model, solvers
 from ...instances.base.errors import counted
+from .. import reports
 from ..interruption import Interruption
 from ..output.console import flush, warn
 from ..output.numbers import gap_text
 from ..output.progress import progress_bar
-from ..reports.results import warn_of
 
 if TYPE_CHECKING:
     from ...engine import Optimum
@@ -29,9 +29,9 @@ def solve_with_progress(
     results = solvers.solving(instance, betas, seconds=seconds, cancelled=stop.happened, **asked)
     with progress_bar("Solving") as report:
         for optimum in results:
-            answers = optimum.solutions
-            words = f"{sum(answer.proven for answer in answers)} of {len(betas)} proven"
-            widest = max(model.sense_of(instance).gap(each.cost, each.bound) for each in answers)
+            found = optimum.solutions
+            words = f"{sum(answer.proven for answer in found)} of {len(betas)} proven"
+            widest = max(model.sense_of(instance).gap(each.cost, each.bound) for each in found)
             words += f" · gap at most {gap_text(widest)}" if 0 < widest < math.inf else ""
             words += f" · {counted(len(optimum.hull), 'corner')}" if asked.get("hull") else ""
             report(optimum.seconds / seconds, words)
@@ -49,7 +49,7 @@ def delivering(findings: "Findings", out: Path | None) -> Iterator[None]:
         # Where both streams go to one file, the warnings stand after the answer.
         flush()
     finally:
-        warn_of(findings)
+        reports.warn_of(findings)
         if out and findings.solutions:
             answers.write_findings(out, findings)
             warn(f"Wrote {out}.")

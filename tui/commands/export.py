@@ -4,7 +4,7 @@ import itertools
 from collections import deque
 from concurrent.futures import Future
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -12,17 +12,13 @@ from ...engine import experiments, user_code
 from ...instances import InputError
 from ...instances.base.csv_writing import csv_bytes
 from ...instances.base.errors import counted
+from ...instances.base.files import replacing
 from ...instances.base.options import check_choice
+from .. import reports
 from ..output.console import warn
 from ..output.progress import paced
-from ..reports.formats import say_csv
 from .batch import Jobs, job_count
-from .flags.groups import flag
-from .flags.instance import TerminalReporter
-
-if TYPE_CHECKING:
-    from ...engine.experiments import RawRun
-
+from .flags import TerminalReporter, flag
 
 # Below this, starting workers takes longer than replaying does.
 _SECONDS_WORTH_WORKERS = 3
@@ -50,14 +46,12 @@ def export(
     if out is None:
         if format != "csv":
             raise InputError("IOHprofiler's format is a folder of files; name one with --out")
-        say_csv(experiments.tidy_csv(_runs(path, algorithm or [])))
+        reports.say_csv(experiments.tidy_csv(_runs(path, algorithm or [])))
         return
     if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
         raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
     runs = _runs(path, algorithm or [])
     if format == "csv":
-        from ...instances.base.files import replacing
-
         with replacing(out) as file:
             file.writelines(map(csv_bytes, experiments.tidy_csv(runs)))
     else:
@@ -65,13 +59,13 @@ def export(
     warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
 
 
-def _write_replayed(runs: list["RawRun"], out: Path, jobs: int) -> None:
+def _write_replayed(runs: list["experiments.RawRun"], out: Path, jobs: int) -> None:
     seconds = sum(run.result.seconds for run in runs)
     is_long = jobs > 1 and len(runs) > 1 and seconds > _SECONDS_WORTH_WORKERS
     pool, waiting, done = experiments.LocalPool(jobs), iter(runs), itertools.count(1)
     ahead: deque[Future[Any]] = deque()
 
-    def replay(run: "RawRun") -> Any:
+    def replay(run: "experiments.RawRun") -> Any:
         if is_long:
             for later in itertools.islice(waiting, 4 * jobs - len(ahead)):
                 ahead.append(pool.submit(experiments.replayed_changes, later.start, later.result))
@@ -94,7 +88,7 @@ def _write_replayed(runs: list["RawRun"], out: Path, jobs: int) -> None:
         pool.shutdown(cancel_futures=True)
 
 
-def _runs(path: Path, algorithms: list[str]) -> list["RawRun"]:
+def _runs(path: Path, algorithms: list[str]) -> list["experiments.RawRun"]:
     codes = list(map(user_code.read_code, algorithms))
     if not path.is_dir():
         run, is_finished = experiments.run_of_file(path, codes)

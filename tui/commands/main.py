@@ -1,26 +1,97 @@
-"""The `fractile` program: its table of commands, and what each way of failing looks like."""
+"""The `fractile` program: its commands, their `--help`, and what each failure looks like."""
 
 import errno
 import gc
 import os
+import re
 import signal
 import sys
 import threading
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from ...engine.model import SOLVER_THREAD
+from ...engine.search import algorithm_options
 from ...instances import InputError
 from ...instances.base.spelling import as_flag, spell_always
+from ...instances.model.load_options import COSTS, GROUP_OF, PROBLEM, READING
 from ..output.console import OutputLost, flush, prepare_streams, say, warn
-from . import batch, export, generate, info, report, reproduce, run, solve, stop, watch
-from .flags.groups import flag, with_groups
-from .help import GroupedHelp
+from . import batch, export, inputs, report, reproduce, run, solve, watch
+from .flags import flag, with_groups
+
+EXAMPLES = {
+    "watch": [
+        "town-400 --algorithm convex-memetic",
+        "karate --algorithm gsemo --algorithm one-plus-one",
+    ],
+    "run": ["karate --algorithm gsemo --seed 1 --gap", 'town-400 --until "gap<1%"'],
+    "resume": ["long.run --evaluations 100M"],
+    "solve": [
+        "bids.xlsx --k 3 --alpha 95% --out choice.xlsx",
+        "town-400 --budget 2400",
+        'projects.csv --maximise --require "spend <= 800 at 95%"',
+        "weeks.csv --samples history --k 10 --hold-out 25%",
+    ],
+    "info": ["roads.csv"],
+    "generate": ["portfolio-30 --out tables"],
+    "batch": ["plan.toml --out results --detach"],
+    "stop": ["results"],
+    "report": ["results --gap --format latex"],
+    "export": ["results --out results.csv"],
+    "reproduce": ["--quick"],
+}
+_COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
+_OPTIMUM, _WORKERS = "Beside the optimum", "Workers"
+_SCREEN = "The screen"
+_ORDER = (_COMMON, PROBLEM, COSTS, _SEARCH, _SCREEN, _OPTIMUM, _WORKERS, _OUTPUT, READING)
+_SECTION_OF = {
+    **dict.fromkeys(("json", "as_json", "elements", "save", "figures", "figure_format"), _OUTPUT),
+    **dict.fromkeys(("jobs", "shard", "scheduler"), _WORKERS),
+    **dict.fromkeys(("paused", "at", "theme"), _SCREEN),
+}
+_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull")
+# Stands for a hyphen while lines are wrapped, so that no name is split.
+_JOINER = "\N{NON-BREAKING HYPHEN}"
+
 
 _SIGPIPE = 13
 _OBJECTS_BETWEEN_COLLECTIONS = 10_000
 _OUT_OF_MEMORY = "out of memory; try a smaller instance or population, or allow it more memory"
+
+
+class GroupedHelp(TyperCommand):
+    """A command's `--help`: examples first, then its flags in groups, the common ones on top."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        examples = EXAMPLES.get(str(self.name), [])
+        with formatter.section("Examples" if len(examples) > 1 else "Example"):
+            for example in examples:
+                formatter.write(f"  fractile {self.name} {example}\n")
+        sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *_ORDER)}
+        for parameter in self.get_params(ctx):
+            if record := parameter.get_help_record(ctx):
+                names, words = re.sub(r" <\w+>$", "", record[0]), record[1].replace("-", _JOINER)
+                sections[self._section_of(parameter)].append((names, words))
+        for title, records in sections.items():
+            if records:
+                with formatter.section(title):
+                    formatter.write_dl(records, col_max=22)
+        formatter.buffer[:] = [text.replace(_JOINER, "-") for text in formatter.buffer]
+
+    def _section_of(self, parameter: Any) -> str:
+        if parameter.param_type_name == "argument":
+            return "Arguments"
+        names = {each.name for each in self.params}
+        if parameter.name in GROUP_OF and "problem" in names:
+            return GROUP_OF[parameter.name]
+        if parameter.name in ("mutation", *algorithm_options()) and "algorithm" in names:
+            return _SEARCH
+        if parameter.name in _BESIDE_GAP and "gap" in names:
+            return _OPTIMUM
+        return _SECTION_OF.get(parameter.name, _COMMON)
+
 
 app = typer.Typer(
     help="Choose elements with uncertain costs so that the budget, which must hold with a "
@@ -37,10 +108,10 @@ COMMANDS = [
     run.run,
     run.resume,
     solve.solve,
-    info.info,
-    generate.generate,
+    inputs.info,
+    inputs.generate,
     batch.batch,
-    stop.stop,
+    batch.stop,
     report.report,
     export.export,
     reproduce.reproduce,
@@ -74,8 +145,7 @@ def main() -> None:
     # By default the collector runs hundreds of times during the imports, and finds nothing.
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     spell_always(as_flag)
-    prepare_streams(ascii_only="--ascii" in sys.argv)
-    code = _exit_code([word for word in sys.argv[1:] if word != "--ascii"])
+    code = exit_code(sys.argv[1:])
     if any(thread.name == SOLVER_THREAD for thread in threading.enumerate()):
         # HiGHS or the compiler is still busy with what is no longer wanted.
         os._exit(code)
@@ -84,10 +154,11 @@ def main() -> None:
     sys.exit(code)
 
 
-def _exit_code(words: list[str]) -> int:
+def exit_code(words: list[str]) -> int:
+    prepare_streams(ascii_only="--ascii" in words)
     try:
         try:
-            app(args=words, prog_name="fractile")
+            app(args=[word for word in words if word != "--ascii"], prog_name="fractile")
         finally:
             flush()
     except SystemExit as ending:
@@ -99,9 +170,7 @@ def _exit_code(words: list[str]) -> int:
             return 128 + _SIGPIPE
         warn(f"fractile: {error}")
         return 1
-    except Exception as error:
-        if not isinstance(error, InputError | OSError | MemoryError):
-            raise
+    except (InputError, OSError, MemoryError) as error:
         lacks_memory = isinstance(error, MemoryError) or getattr(error, "errno", 0) == errno.ENOMEM
         warn(f"fractile: {_OUT_OF_MEMORY if lacks_memory else error}")
         return 2 if isinstance(error, InputError) else 1

@@ -1,17 +1,13 @@
-"""For commands that run a user's own algorithm: its prints, its mistakes and its file."""
+"""What commands need to run a user's own algorithm: its prints, its mistakes and its file."""
 
 import contextlib
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from ...engine import user_code
 from ...engine.search import is_own
 from ...instances import InputError
 from ..output.console import warn
-
-if TYPE_CHECKING:
-    from ...engine.user_code import Code
 
 
 @contextlib.contextmanager
@@ -32,7 +28,7 @@ def prints_aside() -> contextlib.AbstractContextManager[object]:
     return contextlib.redirect_stdout(sys.stderr)
 
 
-def named_code(reference: str) -> "Code":
+def named_code(reference: str) -> "user_code.Code":
     """The file that the user names for a stored run."""
     if not is_own(reference):
         raise InputError(

@@ -17,11 +17,8 @@ from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
 from ..output.progress import paced
-from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import Jobs, WorkOptions
-from .flags.groups import flag
-from .flags.instance import TerminalReporter
-from .flags.run import Json
+from .flags import Json, TerminalReporter, flag
 
 if TYPE_CHECKING:
     from ...engine.experiments import Bounds, Folder, Series, Table, View
@@ -105,7 +102,7 @@ def report(
     json: Json = False,
 ) -> None:
     """Compare a batch's algorithms, in tables and figures."""
-    format, work = chosen_format(format, json), WorkOptions(jobs=jobs)
+    format, work = reports.chosen_format(format, json), WorkOptions(jobs=jobs)
     _check_figures(figures, figure_format)
     overview, extras = experiments.Overview(path), experiments.Extras(**vars(layout))
     view = overview.refresh()
@@ -126,12 +123,12 @@ def report(
     if format == "json":
         say_json(reports.comparison_json(view, tables, notes, holm, standings))
     elif format == "csv":
-        say_csv(reports.comparison_csv(tables, holm, standings))
+        reports.say_csv(reports.comparison_csv(tables, holm, standings))
     elif standings:
         ranked = list(zip(tables, standings, strict=True))
-        say_document(reports.extended_document(ranked, extras, notes, holm), format)
+        reports.say_document(reports.extended_document(ranked, extras, notes, holm), format)
     else:
-        say_document(reports.comparison_document(tables, notes, holm), format)
+        reports.say_document(reports.comparison_document(tables, notes, holm), format)
     warn_unless_seen(notes, format)
     if figures:
         drawn = reports.write_figures(
@@ -148,18 +145,15 @@ def _report_scaling(view: "View", format: str, figures: Path | None, figure_form
         )
     growths, notes = experiments.scaling(view.series), experiments.caveats(view.series)
     if format == "json":
-        usual = reports.comparison_json(
-            view, view.tables, [*notes, *reports.scaling_notes(growths)], holm=False
-        )
+        every_note = [*notes, *reports.scaling_notes(growths)]
+        usual = reports.comparison_json(view, view.tables, every_note, holm=False)
         say_json(usual | {"scaling": reports.scaling_json(growths)})
     elif format == "csv":
-        say_csv(reports.scaling_csv(growths))
+        reports.say_csv(reports.scaling_csv(growths))
     elif format == "terminal":
-        from .scaling_plot import say_scaling
-
-        say_scaling(growths, notes)
+        reports.say_scaling(growths, notes)
     else:
-        say_document(reports.scaling_document(growths, notes), format)
+        reports.say_document(reports.scaling_document(growths, notes), format)
     warn_unless_seen(notes, format)
     if figures:
         drawn = list(reports.write_scaling_figures(growths, figures, figure_format))

@@ -11,11 +11,8 @@ from ...instances.base.csv_writing import csv_text
 from ...instances.base.options import parse_count
 from .. import reports
 from ..output.console import say_json, warn
-from ..reports.formats import chosen_format, say_csv, say_document
 from .batch import WorkOptions, carry_out, exit_if_failed, summary
-from .flags.groups import flag
-from .flags.instance import TerminalReporter
-from .flags.run import Json
+from .flags import Json, TerminalReporter, flag
 from .report import Format, GapOptions, warn_unless_seen
 
 if TYPE_CHECKING:
@@ -81,7 +78,7 @@ def reproduce(
     json: Json = False,
 ) -> None:
     """Run the paper's experiments, and show ours beside theirs."""
-    format = chosen_format(format, json)
+    format = reports.chosen_format(format, json)
     if not part_options.theorems:
         _tables(out or Path("reproduction"), part_options.checked(), work, gaps, format)
         return
@@ -110,27 +107,16 @@ def _theorems(out: Path, options: PartOptions, work: WorkOptions, format: str) -
         mutation="standard" if options.mutation is None else options.mutation,
     )
     tally, series = _carried_out(blocks, out, work)
-    failures, found = (
-        experiments.trap_failures(series),
-        experiments.studies(experiments.Folder(out), series),
-    )
-    notes, records = (
-        [*reports.theorem_notes(found), *experiments.caveats(series)],
-        reports.theorem_json(failures, found),
-    )
+    failures = experiments.trap_failures(series)
+    found = experiments.studies(experiments.Folder(out), series)
+    notes = [*reports.theorem_notes(found), *experiments.caveats(series)]
+    records = reports.theorem_json(failures, found)
     if format == "json":
-        say_json(
-            {
-                "format": runs.JSON_FORMAT,
-                "paper": experiments.PAPER_SOURCE,
-                "notes": notes,
-                "theorems": records,
-            }
-        )
+        _say_json(notes, theorems=records)
     elif format == "csv":
-        say_csv([csv_text(reports.theorem_rows(records))])
+        reports.say_csv([csv_text(reports.theorem_rows(records))])
     else:
-        say_document(reports.theorem_document(failures, found, notes), format)
+        reports.say_document(reports.theorem_document(failures, found, notes), format)
     warn_unless_seen(notes if format == "csv" else experiments.caveats(series), format)
     exit_if_failed(tally)
 
@@ -163,10 +149,14 @@ def _tables(out: Path, part: "Part", work: WorkOptions, gaps: GapOptions, format
 def _say(findings: Sequence["Finding"], notes: list[str], format: str, seed: int) -> None:
     if format == "json":
         figures = [finding._replace(gap=runs.finite(finding.gap))._asdict() for finding in findings]
-        head = {"format": runs.JSON_FORMAT, "paper": experiments.PAPER_SOURCE, "notes": notes}
-        say_json({**head, "summary": reports.agreement_summary(findings), "figures": figures})
+        _say_json(notes, summary=reports.agreement_summary(findings), figures=figures)
     elif format == "csv":
-        say_csv([csv_text([experiments.Finding._fields, *findings])])
+        reports.say_csv([csv_text([experiments.Finding._fields, *findings])])
     else:
-        say_document(reports.agreement_document(findings, notes, seed), format)
+        reports.say_document(reports.agreement_document(findings, notes, seed), format)
     warn_unless_seen(notes, format)
+
+
+def _say_json(notes: list[str], **fields: object) -> None:
+    head = {"format": runs.JSON_FORMAT, "paper": experiments.PAPER_SOURCE, "notes": notes}
+    say_json(head | fields)

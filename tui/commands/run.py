@@ -12,16 +12,18 @@ from ...instances import InputError
 from ...instances.base.options import parse_count
 from ..interruption import Interruption
 from ..output.console import warn
-from .flags.groups import flag
-from .flags.instance import InstanceOptions, Source, load_instance
-from .flags.run import (
+from .flags import (
+    InstanceOptions,
     LevelOptions,
     OwnCode,
     Save,
     SearchOptions,
+    Source,
     algorithm_help,
     check_save_target,
     check_sheet_target,
+    flag,
+    load_instance,
 )
 from .own_code import named_code, prints_aside, showing_mistakes
 from .running import Goal, OutputOptions, carry_out, optimum_for

@@ -14,8 +14,7 @@ from ..output.console import say, say_json, warn
 from ..output.progress import compile_notice, progress_bar
 from ..reports.results import infeasible_notice, say_run, search_line, warn_of
 from .delivery import LEAST_BASELINE_SECONDS, delivering, solve_with_progress
-from .flags.groups import flag
-from .flags.run import Elements, Json, Sheet
+from .flags import Elements, Json, Sheet, flag
 from .own_code import prints_aside
 
 if TYPE_CHECKING:

@@ -4,23 +4,25 @@ import contextlib
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
-from ...engine import answers
-from ...engine.model import chosen_betas
+from ...engine import answers, model
 from ...instances import InputError
 from ...instances.base.errors import quoted
 from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
-from ..reports.results import warn_of
 from .delivery import LEAST_BASELINE_SECONDS, delivering, solve_with_progress
-from .flags.groups import flag
-from .flags.instance import InstanceOptions, Source, load_instance
-from .flags.run import Json, LevelOptions, Sheet, check_sheet_target
-
-if TYPE_CHECKING:
-    from ...engine import Optimum
+from .flags import (
+    InstanceOptions,
+    Json,
+    LevelOptions,
+    Sheet,
+    Source,
+    check_sheet_target,
+    flag,
+    load_instance,
+)
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,10 @@ def solve(
     budget, risk, hull = _amount(questions.budget), levels.risk, questions.hull
     check_sheet_target(out, source, questions.compare, *vars(instance_options).values())
     instance = load_instance(source, instance_options)
-    betas, present = chosen_betas(instance, levels.beta, levels.alpha), None
+    betas, present = model.chosen_betas(instance, levels.beta, levels.alpha), None
     if questions.compare:
         present = answers.assess(instance, questions.compare, betas=betas, risk=risk)
-    warn_of(answers.Findings(instance))
+    reports.warn_of(answers.Findings(instance))
     with Interruption() as stop:
         optimum = solve_with_progress(
             instance, betas, seconds, stop, hull=hull, risk=risk, budget=budget
@@ -87,15 +89,15 @@ def solve(
 def _amount(text: str | None) -> float | None:
     if text is None:
         return None
-    digits = (
-        text.replace(",", "") if re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text) else text
-    )
+    has_separators = re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)
     with contextlib.suppress(ValueError):
-        return float(digits)
+        return float(text.replace(",", "") if has_separators else text)
     raise InputError(f"--budget takes a number such as 3000 or 2.5e6, not {quoted(text)}")
 
 
-def _why_unproven(optimum: "Optimum", hull: bool, seconds: float, stop: Interruption) -> list[str]:
+def _why_unproven(
+    optimum: "model.Optimum", hull: bool, seconds: float, stop: Interruption
+) -> list[str]:
     is_proven = optimum.proven and (optimum.hull_proven or not hull)
     if stop.happened():
         return ["Interrupted: these are the best solutions so far."]

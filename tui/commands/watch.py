@@ -6,7 +6,7 @@ import sys
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import Annotated, NoReturn
 
 import typer
 
@@ -16,18 +16,19 @@ from ...engine.search import is_own, parse_algorithm
 from ...instances import InputError
 from ...instances.base.options import check_choice, check_seconds, parse_count
 from ...instances.model.load_options import LoadOptions
+from .. import dashboard, reports
 from ..output.console import say, warn
-from ..reports.results import infeasible_notice, say_run, warn_of
-from .flags.groups import flag
-from .flags.instance import DrawnInstanceOptions, TerminalReporter
-from .flags.run import LevelOptions, Save, SearchOptions, algorithm_help, check_save_target
+from .flags import (
+    DrawnInstanceOptions,
+    LevelOptions,
+    Save,
+    SearchOptions,
+    TerminalReporter,
+    algorithm_help,
+    check_save_target,
+    flag,
+)
 from .own_code import named_code, showing_mistakes
-
-if TYPE_CHECKING:
-    from ..dashboard.app import Dashboard
-    from ..dashboard.launch.recipe import Recipe
-    from ..dashboard.playback.session import Session
-
 
 Watched = Annotated[
     str,
@@ -74,10 +75,8 @@ def watch(
     check_choice("theme", screen.theme or "dark", ("dark", "light"))
     # Of all that decides a run, a stored one takes only the files of the user's own algorithms.
     own = [name for name in algorithm or [] if is_own(name) and not parse_algorithm(name)[1]]
-    chooses_run = own != (algorithm or []) or (instance_options, levels) != (
-        LoadOptions(),
-        LevelOptions(),
-    )
+    has_defaults = (instance_options, levels) == (LoadOptions(), LevelOptions())
+    chooses_run = own != (algorithm or []) or not has_defaults
     if _is_folder(source):
         if chooses_run or save or screen.at or screen.until or search != SearchOptions():
             raise InputError(f"{source} is a folder; a batch has its own instances and settings")
@@ -98,30 +97,23 @@ def watch(
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         advice = "fractile run"
     recipe = _placed(recipe, screen)
-    from ..dashboard.terminal import check_terminal
-
-    check_terminal(advice)
-    warn_of(answers.Findings(recipe.runs[0].instance))
+    dashboard.check_terminal(advice)
+    reports.warn_of(answers.Findings(recipe.runs[0].instance))
     if save:
         runs.save_run(recipe.runs[0], save)
     recipe = replace(recipe, save=save, solve_seconds=screen.solve_seconds)
-    from ..dashboard.terminal import show
-
-    _conclude(show(recipe, screen.theme))
+    _conclude(dashboard.show(recipe, screen.theme))
 
 
 @showing_mistakes()
 def demo(*, paused: bool) -> None:
     """The dashboard on the first of its ready scenarios."""
-    from ..dashboard.launch import scenarios
-    from ..dashboard.terminal import check_terminal, show
-
-    check_terminal("fractile run (see fractile --help)")
-    _conclude(show(replace(scenarios.SCENARIOS[0].recipe(), paused=paused)))
+    dashboard.check_terminal("fractile run (see fractile --help)")
+    _conclude(dashboard.show(replace(dashboard.SCENARIOS[0].recipe(), paused=paused)))
 
 
-def _placed(recipe: "Recipe", screen: ScreenOptions) -> "Recipe":
-    """With the evaluation or the condition at which it is to open."""
+def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Recipe":
+    """The recipe, with the evaluation or the condition at which it is to open."""
     run, at, until = recipe.runs[0], None, None
     if screen.at is not None and screen.until is not None:
         raise InputError("give either --at or --until")
@@ -141,7 +133,7 @@ def _placed(recipe: "Recipe", screen: ScreenOptions) -> "Recipe":
 
 
 def _is_folder(source: str) -> bool:
-    """A folder that holds no batch gives way to an instance of the same name."""
+    """Whether it names a folder. If that holds no batch, an instance of the same name wins."""
     if not os.path.isdir(source):  # noqa: PTH112 (Path's may raise)
         return False
     from ...instances.generators.built_in import built_in
@@ -153,28 +145,22 @@ def _is_folder(source: str) -> bool:
 
 
 def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
-    from ..dashboard.screens.batch import BatchScreen
-    from ..dashboard.terminal import check_terminal, show
-
     codes = [named_code(reference) for reference in own]
     overview = experiments.Overview(folder, codes=codes)
     experiments.check_named(codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])
-    check_terminal(report)
+    dashboard.check_terminal(report)
     options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}
-    app = show(partial(BatchScreen, overview, **options), screen.theme)
+    app = dashboard.show(partial(dashboard.BatchScreen, overview, **options), screen.theme)
     say(f"For the full tables: {report}")
     _leave(app)
 
 
-def _saved_run(file: Path, search: SearchOptions, own: list[str]) -> "Recipe":
-    from ..dashboard.launch.recipe import Recipe
-
+def _saved_run(file: Path, search: SearchOptions, own: list[str]) -> "dashboard.Recipe":
     total = None if search.evaluations is None else parse_count(search.evaluations)
-    run = runs.open_run(
-        file, evaluations=total, seconds=search.seconds, code=named_code(own[0]) if own else None
-    )
-    return Recipe(runs=[run], file=file, paused=True)
+    code = named_code(own[0]) if own else None
+    run = runs.open_run(file, evaluations=total, seconds=search.seconds, code=code)
+    return dashboard.Recipe(runs=[run], file=file, paused=True)
 
 
 def _new_runs(
@@ -183,28 +169,27 @@ def _new_runs(
     algorithms: list[str] | None,
     search: SearchOptions,
     levels: LevelOptions,
-) -> "Recipe":
-    from ..dashboard.launch.recipe import Origin, Recipe, Warnings
-
-    origin, warnings = Origin(source, instance_options), Warnings(TerminalReporter())
+) -> "dashboard.Recipe":
+    origin = dashboard.Origin(source, instance_options)
+    warnings = dashboard.Warnings(TerminalReporter())
     instance = origin.load(warnings)
     first, *others = algorithms or [None]
-    runs = [search.start(instance, first, levels)]
-    same_seed = replace(search, seed=str(runs[0].settings.seed))
-    runs += [same_seed.start(instance, other, levels) for other in others]
-    for warning in search.unused_by(runs):
+    started = [search.start(instance, first, levels)]
+    same_seed = replace(search, seed=str(started[0].settings.seed))
+    started += [same_seed.start(instance, other, levels) for other in others]
+    for warning in search.unused_by(started):
         warn(warning)
-    return Recipe(runs=runs, origin=origin, warnings=warnings.messages)
+    return dashboard.Recipe(runs=started, origin=origin, warnings=warnings.messages)
 
 
-def _conclude(app: "Dashboard") -> NoReturn:
+def _conclude(app: "dashboard.Dashboard") -> NoReturn:
     if app.sessions:
         _report(app.sessions[-1])
     _leave(app)
 
 
-def _leave(app: "Dashboard") -> NoReturn:
-    """End as the dashboard did."""
+def _leave(app: "dashboard.Dashboard") -> NoReturn:
+    """Raise the failure of any session, or else exit with the dashboard's code."""
     for session in app.sessions:
         if failure := session.player.failure or session.player.save_failure:
             raise failure
@@ -216,12 +201,12 @@ def _leave(app: "Dashboard") -> NoReturn:
     raise SystemExit(code)
 
 
-def _report(session: "Session") -> None:
+def _report(session: "dashboard.Session") -> None:
     for contender in session.player.frame.contenders:
-        say_run(contender.snapshot)
-        if notice := infeasible_notice(contender.snapshot):
+        reports.say_run(contender.snapshot)
+        if notice := reports.infeasible_notice(contender.snapshot):
             say(notice)
-        warn_of(answers.Findings(contender.snapshot.instance, contender.snapshot.solutions))
+        reports.warn_of(answers.Findings(contender.snapshot.instance, contender.snapshot.solutions))
         say()
     if command := session.recipe.command(at=session.player.frame.position):
         say("To repeat it:")

@@ -1,5 +1,8 @@
-"""The Textual application: themes, the palette, and which screen is up."""
+"""The Textual application: themes, the palette, the order of keys, and which screen is up."""
 
+import asyncio
+import collections
+import contextlib
 import os
 import signal
 import sys
@@ -7,10 +10,12 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import ClassVar
 
-from textual.app import SystemCommand
+from textual import events
+from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.driver import Driver
 from textual.filter import LineFilter, NoColor
+from textual.message_pump import MessagePump
 from textual.screen import Screen
 
 from ..output.console import is_ascii, shown
@@ -18,15 +23,60 @@ from .launch.recipe import Recipe
 from .playback.session import Session
 from .screens.actions import each_action
 from .screens.base import PanelScreen
-from .screens.key_order import KeysInOrder
 from .screens.run import RunScreen
 from .widgets.themes import AsciiFilter, terminal_theme, theme_named
 
+# A widget that closes may never answer.
+_ANSWER_SECONDS = 0.25
 _SIGNAL_POLL_SECONDS = 0.2
 _ASCII = AsciiFilter()
 
+
 Opening = Recipe | Callable[[Callable[[Recipe], None]], PanelScreen]
 """A recipe, or what makes a first screen from the function with which it may open runs."""
+
+
+class KeysInOrder(App[None]):
+    """Keys take effect in the order in which they were typed, however fast they come.
+
+    Textual hands a letter straight to the focused field, while a key with a binding, such as
+    Backspace, Tab or one that opens a dialog, first travels up to the application. In a burst, as
+    SSH delivers keys, later letters would overtake it.
+    """
+
+    def __init__(self, driver: type[Driver] | None) -> None:
+        super().__init__(driver)
+        self._held: collections.deque[events.Event] = collections.deque()
+        self._releasing: asyncio.Task[None] | None = None
+
+    @property
+    def has_keys_under_way(self) -> bool:
+        return self._releasing is not None and not self._releasing.done()
+
+    async def on_event(self, event: events.Event) -> None:
+        is_typed = isinstance(event, events.Key | events.Paste) and not event.is_forwarded
+        if not is_typed or (isinstance(event, events.Key) and event.key == "ctrl+c"):
+            await super().on_event(event)
+        elif self.has_keys_under_way:
+            self._held.append(event)
+        else:
+            await super().on_event(event)
+            self._releasing = asyncio.create_task(self._release())
+
+    async def _release(self) -> None:
+        await self._settle()
+        while self._held:
+            self.call_later(super().on_event, self._held.popleft())
+            await _caught_up(self)
+            await self._settle()
+
+    async def _settle(self) -> None:
+        """Follow the key up to the application, then what it set off, until the focus rests."""
+        followed: list[object] = []
+        while self.screen_stack and followed[-2:] != [start := self.focused or self.screen] * 2:
+            followed.append(start)
+            for node in start.ancestors_with_self:
+                await _caught_up(node)
 
 
 class Dashboard(KeysInOrder):
@@ -48,7 +98,7 @@ class Dashboard(KeysInOrder):
         super().__init__(driver)
         self._opening, self._stop_signal = opening, stop_signal
         self.sessions: list[Session] = []
-        """The first that was opened and the latest; of those between, nothing is kept."""
+        """The first session and the latest. Those between are not kept."""
         self.signal: int | None = None
         self.animation_level = "none"
         few_colours = self.no_color or self.console.color_system not in ("truecolor", "256")
@@ -117,3 +167,11 @@ class Dashboard(KeysInOrder):
 
 def _leads_ssh_session() -> bool:
     return "SSH_TTY" in os.environ and os.getsid(0) == os.getpgrp()
+
+
+async def _caught_up(node: MessagePump) -> None:
+    """Wait until the node has handled the messages that it has now."""
+    done = asyncio.Event()
+    if node.call_later(done.set):
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(done.wait(), _ANSWER_SECONDS)

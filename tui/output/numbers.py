@@ -1,7 +1,8 @@
-"""Every way in which a number is shown. Those that sheets share come from the engine."""
+"""Every way in which a number is shown. The engine has those that spreadsheets use too."""
 
 import math
 from collections.abc import Callable, Sequence
+from decimal import ROUND_DOWN, Context
 
 from ...engine.model import (
     alpha_text as alpha_text,
@@ -26,12 +27,10 @@ def alpha_range_text(low_beta: float, high_beta: float) -> str:
     if high_beta > 0.5:
         return "for no α"
     if high_beta < _LEAST_TOLD_BETA:
+        if low_beta >= 0.5 and high_beta == 0:
+            return "for every α"
         top = "up" if high_beta == 0 else "to near certainty"
-        return (
-            "for every α"
-            if (low_beta >= 0.5 and high_beta == 0)
-            else f"from α = {_rough_alpha(low_beta)} {top}"
-        )
+        return f"from α = {_rough_alpha(low_beta)} {top}"
     return f"from α = {_rough_alpha(low_beta)} to {_rough_alpha(high_beta)}"
 
 
@@ -40,10 +39,17 @@ def _rough_alpha(beta: float) -> str:
 
 
 def narrow_text(value: float) -> str:
-    """For a column with little room."""
+    """A number for a column with little room."""
     if abs(value) < 1000:
         return number_text(value)
     return f"{value:,.0f}" if abs(value) < 1e7 else f"{value:.4g}".replace("e+", "e")
+
+
+def chance_text(chance: float) -> str:
+    if chance >= 1e-6:
+        return percent_text(chance)
+    rounded_down = Context(prec=2, rounding=ROUND_DOWN).create_decimal(repr(chance)).normalize()
+    return f"{rounded_down:e}" if chance >= 1e-300 else "next to nothing"
 
 
 def duration_text(seconds: float) -> str:

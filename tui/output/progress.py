@@ -22,7 +22,8 @@ def progress_bar(title: str) -> Iterator[Report]:
     if not sys.stderr.isatty():
         yield lambda share, words: None
         return
-    from rich.progress import BarColumn, TextColumn, TimeElapsedColumn
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
     columns = (
         TextColumn("{task.description}", markup=False),
@@ -30,11 +31,7 @@ def progress_bar(title: str) -> Iterator[Report]:
         TimeElapsedColumn(),
         TextColumn("{task.fields[words]}", markup=False),
     )
-    from rich.console import Console
-
     console = Console(stderr=True, markup=False, emoji=False, highlight=False)
-    from rich.progress import Progress
-
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = bar.add_task(shown(title), total=1.0, words="")
     bar.start()
@@ -60,7 +57,7 @@ def compile_notice() -> Iterator[None]:
 
 @contextlib.contextmanager
 def paced(title: str) -> Iterator[Report]:
-    """For long work: with an estimate of the time left, and with plain lines in a log."""
+    """A progress bar for long work. It estimates the time left, and writes lines to a log."""
     started = time.monotonic()
     next_line = 0.0
     first: tuple[float, float] | None = None

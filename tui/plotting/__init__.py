@@ -1,1 +1,1 @@
-"""Plots as lines of text: numpy to braille, with no Textual in it."""
+"""Plots as lines of text: axes, a braille canvas, graph layout and SVG. No Textual is in it."""

@@ -30,7 +30,7 @@ _SOLID_CELLS = np.array(
 )
 _LONGEST_LABEL = 16
 CLICK_REACH = 4
-"""In columns."""
+"""How many columns from a point a click may be, and still mean that point."""
 
 
 class Canvas:
@@ -63,7 +63,7 @@ class Canvas:
         return index if distances[index] <= CLICK_REACH else None
 
     def dots(self, x: ArrayLike, y: ArrayLike, ink: str, *, is_solid: bool = False) -> None:
-        """Solid ones are blocks, which stand out from other dots where there is no colour."""
+        """Draw dots. Solid ones are blocks, which stand out where there is no colour."""
         across, down = self._pixels(x, y)
         # A crowd comes in order along its front, so most points repeat the pixel before.
         is_new = np.ones(len(across), np.bool_)
@@ -91,7 +91,7 @@ class Canvas:
         most_dots: int | None = None,
         is_solid: bool = False,
     ) -> None:
-        """Each from a column of x and y to another. Beyond `most_dots`, all are thinned out."""
+        """Join each column of x and y in `starts` to that in `stops`, in about `most_dots`."""
         starts, moves = _clipped(starts, stops)
         pixels = np.abs(moves) * [[2 * self.width], [4 * self.height]]
         lengths = pixels.max(axis=0)
@@ -104,9 +104,8 @@ class Canvas:
         points = np.clip(starts[:, segment] + share * moves[:, segment], 0, 1)
         if every > 1:
             across, down = self._pixels(*points)
-            points = points[
-                :, np.where((pixels[0] >= pixels[1])[segment], across, down) % every == 0
-            ]
+            along_longer = np.where((pixels[0] >= pixels[1])[segment], across, down)
+            points = points[:, along_longer % every == 0]
         self.dots(*points, ink=ink, is_solid=is_solid)
 
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:

@@ -1,11 +1,13 @@
-"""Lines of text in named inks. They hold no markup, so a user's text stays text."""
+"""Lines and tables of text in named inks. They hold no markup, so a user's text stays text."""
 
 import re
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from rich.cells import cell_len, chop_cells, set_cell_size
 
 from ..output.console import is_ascii, shown
+from ..output.tables import aligned, text_width
 
 Span = tuple[str, str]
 """Text and the name of its ink."""
@@ -16,6 +18,20 @@ _ASCII_GLYPHS = str.maketrans(
     "o:.#%=_AaV*@PQx><><^>v\\/\\/-=-|+++++++#.|Xx",
 )
 _UNUSUAL = re.compile("[^ -~·×α-ω–…↑→−\u2500-\u25cf\u2800-\u28ff]")
+_LEAST_GAP = 2
+_WIDEST_GAP = 10
+
+
+class SpanColumn(NamedTuple):
+    cells: list[Span]
+    """The heading, and then a cell for each row."""
+    is_text: bool = False
+    least_width: int = 0
+    """Keeps the table still while its numbers grow and shrink."""
+
+    @property
+    def width(self) -> int:
+        return max(self.least_width, *(text_width(text) for text, _ in self.cells))
 
 
 def glyphs(text: str) -> str:
@@ -28,7 +44,7 @@ def span(text: str, ink: str = "text") -> Span:
 
 
 def cells_of(text: str) -> int:
-    """Its width, found quickly for the characters that fill a screen of plots."""
+    """The text's width, found quickly for the characters that fill a screen of plots."""
     return cell_len(text) if _UNUSUAL.search(text) else len(text)
 
 
@@ -50,12 +66,12 @@ def cropped(line: Line, width: int) -> Line:
     return kept
 
 
-def fitted(line: Line, width: int, ink: str = "text") -> Line:
+def fitted(line: Line, width: int) -> Line:
     """The line at exactly this width."""
     missing = width - width_of(line)
     if missing < 0:
         return cropped(line, width)
-    return [*line, (" " * missing, ink)] if missing else line
+    return [*line, (" " * missing, "text")] if missing else line
 
 
 def spread(left: Line, right: Line, width: int) -> Line:
@@ -100,3 +116,22 @@ def paragraphs(lines: Iterable[Line], width: int, height: int) -> list[Line]:
             last.pop()
         last.append(ellipsis)
     return [line for block in blocks for line in block][:height]
+
+
+def first_that_fits(options: Iterable[list[SpanColumn]], width: int) -> list[Line]:
+    """The first choice of columns that fits, spread over the width; failing that, the last."""
+    columns: list[SpanColumn] = []
+    spare = 0
+    for columns in options:
+        spare = width - sum(column.width for column in columns)
+        if spare >= _LEAST_GAP * (len(columns) - 1):
+            break
+    gap, odd = divmod(max(spare, len(columns) - 1), max(len(columns) - 1, 1))
+    gaps = [0, *(min(gap + (index < odd), _WIDEST_GAP) for index in range(len(columns) - 1))]
+    placed = [_padded(column, lead) for column, lead in zip(columns, gaps, strict=True)]
+    return [list(row) for row in zip(*placed, strict=True)]
+
+
+def _padded(column: SpanColumn, lead: int) -> list[Span]:
+    texts = aligned((text for text, _ in column.cells), column.width, is_text=column.is_text)
+    return [(" " * lead + text, ink) for text, (_, ink) in zip(texts, column.cells, strict=True)]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from ...engine.experiments import Extras, Ranking, Row, Standings, Table, times_of
 from ..output.numbers import NOTHING, beta_text, mean_gap_text, p_text, speller, spread_text
-from ..output.tables import Column, Document, Sheet
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from .comparison import (
     comparison_notes,
@@ -56,7 +56,7 @@ class _Block(NamedTuple):
 
 def extended_document(
     tables: Sequence[tuple[Table, Standings]], extras: Extras, caveats: Sequence[str], holm: bool
-) -> Document:
+) -> TextDocument:
     sheets, rankings = [], []
     for table, standings in tables:
         usual, added = list(_usual_blocks(table, standings)), list(_hypervolume_blocks(standings))
@@ -72,11 +72,11 @@ def extended_document(
     if extras.hypervolume and any(s.cell.search_per_beta for t, _ in tables for s in t.series):
         notes.append(_SEARCH_PER_BETA)
     notes += [_FEW_RUNS] * any(each.has_too_few_runs for each in rankings)
-    return Document(sheets, [*notes, *caveats])
+    return TextDocument(sheets, [*notes, *caveats])
 
 
 def differences(ranking: Ranking, algorithm: int) -> list[str]:
-    """As the field writes them: `2(+)`, `3(−)`."""
+    """An algorithm's significant differences, as the field writes them: `2(+)`, `3(−)`."""
     found = ranking.differences(algorithm).items()
     return [f"{other + 1}({'+' if is_better else '−'})" for other, is_better in found]
 
@@ -115,7 +115,7 @@ def _hypervolume_blocks(standings: Standings) -> Iterator[_Block]:
         yield _Block("hypervolume", ranking, texts, best)
 
 
-def _tests_sheet(table: Table, blocks: Sequence[_Block]) -> Sheet:
+def _tests_sheet(table: Table, blocks: Sequence[_Block]) -> TextSheet:
     rows: list[dict[str, str]] = []
     best = set()
     for block in blocks:
@@ -125,38 +125,33 @@ def _tests_sheet(table: Table, blocks: Sequence[_Block]) -> Sheet:
             found = differences(block.ranking, index)
             first, *further = list(_lines(found)) or [""]
             best |= {len(rows)} if block.best[index] else set()
-            runs = runs_text(table.series[index])
-            rows.append(
-                {"algorithm": name, "mean": block.means[index], "tests": first}
-                | {
-                    "runs": runs,
-                    **{header: cells[index] for header, cells in block.further.items()},
-                }
-            )
+            row = {"algorithm": name, "mean": block.means[index], "tests": first}
+            row["runs"] = runs_text(table.series[index])
+            rows.append(row | {header: cells[index] for header, cells in block.further.items()})
             rows += [{"tests": line} for line in further]
         rows += [{"algorithm": "   optimum", "mean": block.optimum}] * bool(block.optimum)
     counts = set(map(runs_text, table.series))
     cells = {key: [row.get(key, "") for row in rows] for row in rows for key in row}
-    columns = [Column("mean ± std dev", cells["mean"], frozenset(best))]
-    columns += [Column(header, cells[header]) for header in blocks[0].further]
-    columns += [Column("runs", cells["runs"])] * (len(counts) > 1)
-    columns += [Column("tests", cells["tests"], is_text=True)] * any(cells["tests"])
+    columns = [TextColumn("mean ± std dev", cells["mean"], frozenset(best))]
+    columns += [TextColumn(header, cells[header]) for header in blocks[0].further]
+    columns += [TextColumn("runs", cells["runs"])] * (len(counts) > 1)
+    columns += [TextColumn("tests", cells["tests"], is_text=True)] * any(cells["tests"])
     title = table_title(table) + f"; runs: {min(counts)} each" * (len(counts) == 1)
-    names = Column("algorithm", cells["algorithm"], is_text=True)
-    return Sheet(title, [names], [[column] for column in columns])
+    names = TextColumn("algorithm", cells["algorithm"], is_text=True)
+    return TextSheet(title, [names], [[column] for column in columns])
 
 
-def _effect_sheet(table: Table, blocks: Sequence[_Block]) -> Sheet:
+def _effect_sheet(table: Table, blocks: Sequence[_Block]) -> TextSheet:
     names, columns = _names(table), []
     for other in range(len(names)):
         cells = []
         for block in blocks:
             pairs = (block.ranking.pairs.get((one, other)) for one in range(len(names)))
             cells += ["", *(f"{pair.a12:.2f}" if pair else NOTHING for pair in pairs)]
-        columns.append(Column(str(other + 1), cells))
+        columns.append(TextColumn(str(other + 1), cells))
     keys = [text for block in blocks for text in (block.heading, *names)]
     title = f"Vargha-Delaney A12: {table_title(table)}"
-    return Sheet(title, [Column("algorithm", keys, is_text=True)], [columns])
+    return TextSheet(title, [TextColumn("algorithm", keys, is_text=True)], [columns])
 
 
 def _names(table: Table) -> list[str]:

@@ -25,7 +25,7 @@ from ..output.numbers import (
     spread_text,
     with_infeasible,
 )
-from ..output.tables import Column, Document, Sheet
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from .scaling import mean_time_text, runs_text, time_label, time_notes
 
@@ -33,9 +33,11 @@ _FOOT = ("peak size", "runs")
 _BLANK_FOOT = ("",) * len(_FOOT)
 
 
-def comparison_document(tables: Sequence[Table], caveats: Sequence[str], holm: bool) -> Document:
+def comparison_document(
+    tables: Sequence[Table], caveats: Sequence[str], holm: bool
+) -> TextDocument:
     sheets = [sheet for table in tables for sheet in usual_sheets(table, holm)]
-    return Document(sheets, [*comparison_notes(tables, holm), *caveats])
+    return TextDocument(sheets, [*comparison_notes(tables, holm), *caveats])
 
 
 def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = False) -> list[str]:
@@ -74,7 +76,7 @@ def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = 
     return notes
 
 
-def usual_sheets(table: Table, holm: bool) -> list[Sheet]:
+def usual_sheets(table: Table, holm: bool) -> list[TextSheet]:
     return [comparison_sheet(table), *([_time_sheet(table, holm)] if is_timed(table) else [])]
 
 
@@ -94,7 +96,7 @@ def held_out_text(score: Score) -> str:
     return NOTHING if score.held_out is None else percent_text(score.held_out)
 
 
-def comparison_sheet(table: Table) -> Sheet:
+def comparison_sheet(table: Table) -> TextSheet:
     spell, costs = cost_speller(table), []
     for index, (series, peak) in enumerate(zip(table.series, table.peak_populations, strict=True)):
         scores = [row.scores[index] for row in table.rows]
@@ -102,7 +104,7 @@ def comparison_sheet(table: Table) -> Sheet:
         cells.append(spread_text(*(peak or (None, None)), "{:,.1f}".format))
         cells.append(runs_text(series))
         best = frozenset(row for row, score in enumerate(scores) if score.is_best)
-        costs.append(Column(_heading(table, index), cells, best))
+        costs.append(TextColumn(_heading(table, index), cells, best))
     tests = [
         _column(
             f"p {_letter(one)}–{_letter(other)}",
@@ -121,8 +123,8 @@ def comparison_sheet(table: Table) -> Sheet:
         )
         for index in range(len(costs) * table.has_held_out)
     ]
-    betas = Column("β", [*(beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True)
-    return Sheet(table_title(table), [betas], [costs, tests, gaps, held_out])
+    betas = TextColumn("β", [*(beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True)
+    return TextSheet(table_title(table), [betas], [costs, tests, gaps, held_out])
 
 
 def table_title(table: Table) -> str:
@@ -137,7 +139,7 @@ def table_title(table: Table) -> str:
 
 
 def _problem_text(table: Table) -> str:
-    """With the input's own constraint, where no setting of the cell spells it out."""
+    """The problem, with the input's own constraint where no setting of the cell spells it out."""
     cell = table.cell
     found = {
         n: r.constraint for one in table.series for n, r in one.results.items() if r.constraint
@@ -149,20 +151,20 @@ def _problem_text(table: Table) -> str:
     return found[min(found)] + varies
 
 
-def _time_sheet(table: Table, holm: bool) -> Sheet:
+def _time_sheet(table: Table, holm: bool) -> TextSheet:
     columns = []
     for index, series in enumerate(table.series):
         if series.cell.until_optimal:
             times = times_of(series)
             median = NOTHING if times.median is None else f"{times.median:,.0f}"
             cells = [mean_time_text(times), median, f"{times.unfinished:,} of {times.runs:,}"]
-            columns.append(Column(_heading(table, index), cells))
+            columns.append(TextColumn(_heading(table, index), cells))
     tests = [
-        Column(f"p {_letter(one)}–{_letter(other)}", [p_text(p_value), "", ""])
+        TextColumn(f"p {_letter(one)}–{_letter(other)}", [p_text(p_value), "", ""])
         for (one, other), p_value in time_tests(table, corrected=holm).items()
     ]
-    keys = Column("", ["mean", "median", "never there"], is_text=True)
-    return Sheet(f"{table.instance}: {time_label(table.cell)}", [keys], [columns, tests])
+    keys = TextColumn("", ["mean", "median", "never there"], is_text=True)
+    return TextSheet(f"{table.instance}: {time_label(table.cell)}", [keys], [columns, tests])
 
 
 def _heading(table: Table, index: int) -> str:
@@ -176,17 +178,17 @@ def optimum_text(best: Bound | None, sense: Sense, spell: Callable[[float], str]
     return ("" if best.proven else f"{sense.bound_symbol} ") + spell(best.cost)
 
 
-def _gaps(table: Table, index: int) -> Column:
+def _gaps(table: Table, index: int) -> TextColumn:
     scores = [row.scores[index] for row in table.rows]
     header = f"gap {_letter(index)}" if table.pairs else "gap"
     return _column(header, [mean_gap_text(score.gap, score.gap_proven) for score in scores])
 
 
-def _column(header: str, cells: list[str]) -> Column:
-    return Column(header, [*cells, *_BLANK_FOOT])
+def _column(header: str, cells: list[str]) -> TextColumn:
+    return TextColumn(header, [*cells, *_BLANK_FOOT])
 
 
 def _letter(index: int) -> str:
-    """A to Z, then AA."""
+    """A column's letter: A to Z, then AA."""
     rest, last = divmod(index, 26)
     return (_letter(rest - 1) if rest else "") + chr(ord("A") + last)

@@ -39,7 +39,7 @@ def comparison_csv(
     prefix = "p_holm_vs_" if holm else "p_vs_"
     asked = question_columns([table.cell for table in tables])
     ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
-    added = standings_columns(standings, rivals)
+    added = _standings_columns(standings, rivals)
     yield csv_text([("instance", "weights", "beta", *fields, *ends, *added)])
     for table, its_standings in itertools.zip_longest(tables, standings):
         for row in table.rows:
@@ -54,7 +54,7 @@ def comparison_csv(
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
                     *(extra_value(table.cell, name) for name in asked),
-                    *map(standings_cells(table, its_standings, row.beta, index).get, added),
+                    *map(_standings_cells(table, its_standings, row.beta, index).get, added),
                 )
                 for index, score in enumerate(_scores(table, row))
             )
@@ -83,7 +83,7 @@ def comparison_json(
                 **{name.rstrip("_"): value for name, value in table.cell.question.items()},
                 "rows": [_row(table, row) for row in table.rows],
                 **({"optimal_at": _times(table, holm)} if is_timed(table) else {}),
-                **(standings_json(table, its_standings) if its_standings else {}),
+                **(_standings_json(table, its_standings) if its_standings else {}),
             }
             for table, its_standings in itertools.zip_longest(tables, standings)
         ],
@@ -128,7 +128,7 @@ def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
     return records
 
 
-def standings_json(table: Table, standings: Standings) -> dict[str, Any]:
+def _standings_json(table: Table, standings: Standings) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if standings.costs:
         costs = standings.costs.items()
@@ -145,7 +145,7 @@ def standings_json(table: Table, standings: Standings) -> dict[str, Any]:
     return fields
 
 
-def standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) -> list[str]:
+def _standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) -> list[str]:
     columns = []
     if any(each.costs for each in standings):
         columns += ["number", "kruskal_wallis_p", "tests", *(f"a12_vs_{name}" for name in rivals)]
@@ -154,10 +154,10 @@ def standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) -> 
     return columns
 
 
-def standings_cells(
+def _standings_cells(
     table: Table, standings: Standings | None, beta: float, algorithm: int
 ) -> dict[str, Any]:
-    """By the titles of `standings_columns`."""
+    """One algorithm's cells, by the titles of `_standings_columns`."""
     cells: dict[str, Any] = {}
     if standings and (ranking := standings.costs.get(beta)):
         tests = " ".join(differences(ranking, algorithm)).replace("−", "-")

@@ -111,7 +111,9 @@ def _convergence(folder: Folder, table: Table, betas: list[float]) -> Figure:
         medians = np.concatenate([band.median[np.isfinite(band.median)] for band in drawn])
         panel.set_xlabel("evaluations")
         if len(medians) == 0:
-            _say_empty(panel, "most runs found nothing feasible")
+            words = "most runs found nothing feasible"
+            panel.text(0.5, 0.5, words, ha="center", transform=panel.transAxes)
+            panel.set(xticks=[], yticks=[])
             continue
         panel.set_xscale("log")
         if medians.max() > 10 * medians.min() > 0:
@@ -192,8 +194,3 @@ def _scaling(group: Sequence[Growth]) -> Figure:
     panel.grid(alpha=0.25)
     figure.legend(loc="outside lower center", frameon=False)
     return figure
-
-
-def _say_empty(panel: Any, words: str) -> None:
-    panel.text(0.5, 0.5, words, ha="center", transform=panel.transAxes)
-    panel.set(xticks=[], yticks=[])

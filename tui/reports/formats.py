@@ -1,4 +1,4 @@
-"""The formats of a report, and writing one to standard output."""
+"""The formats of a report, writing one to standard output, and Markdown."""
 
 import os
 import re
@@ -10,42 +10,13 @@ from ...instances import InputError
 from ...instances.base.csv_writing import csv_bytes
 from ...instances.base.options import check_choice
 from ..output.console import shown
-from ..output.tables import Column, Document
-from ..output.terminal_tables import terminal_lines, terminal_room
+from ..output.tables import TextColumn, TextDocument, terminal_lines, terminal_room
 from ..output.text import printable
 from .latex import latex_lines
 
 # With `:`, `@` and `www.`, which would begin an emoji, a link or a mention.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&$#@]|:(?=\S)|(?<=www)\.", re.IGNORECASE)
 _LIST_START = re.compile(r"^(\s*\d*)([-+.)])(?=\s)")
-
-
-def markdown_lines(document: Document) -> Iterator[str]:
-    for sheet in document.sheets:
-        columns = [*sheet.keys, *(column for group in sheet.groups for column in group)]
-        yield f"### {escaped(sheet.title)}"
-        yield ""
-        yield _row(escaped(column.header) for column in columns)
-        yield _row(":--" if column.is_text else "--:" for column in columns)
-        yield from map(_row, zip(*map(_cells, columns), strict=True))
-        yield ""
-    for note in document.notes:
-        yield "- " + _LIST_START.sub(r"\1\\\2", escaped(note))
-
-
-def escaped(text: str) -> str:
-    return _MARKUP.sub(r"\\\g<0>", shown(text))
-
-
-def _cells(column: Column) -> list[str]:
-    cells = map(escaped, column.cells)
-    return [f"**{cell}**" if row in column.best else cell for row, cell in enumerate(cells)]
-
-
-def _row(cells: Iterable[str]) -> str:
-    return f"| {' | '.join(cells)} |"
-
-
 FORMATS = ("terminal", "markdown", "csv", "latex", "json")
 _BETWEEN_TABS_AND_LINE_ENDS = re.compile("[^\t\n]+")
 
@@ -59,7 +30,7 @@ def chosen_format(name: str | None, json: bool) -> str:
     return "json" if json else name or "terminal"
 
 
-def say_document(document: Document, name: str) -> None:
+def say_document(document: TextDocument, name: str) -> None:
     if name == "terminal":
         lines = terminal_lines(document, terminal_room())
     else:
@@ -68,7 +39,7 @@ def say_document(document: Document, name: str) -> None:
 
 
 def say_csv(pieces: Iterable[str]) -> None:
-    """In UTF-8 whatever the locale, unless a person is looking.
+    """Print CSV, in UTF-8 whatever the locale, unless it goes to a terminal.
 
     Only a file gets control characters as they are, since a pipe often ends in a terminal.
     """
@@ -88,3 +59,29 @@ def _is_output_a_file() -> bool:
         return stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
     except OSError:
         return False
+
+
+def markdown_lines(document: TextDocument) -> Iterator[str]:
+    for sheet in document.sheets:
+        columns = [*sheet.keys, *(column for group in sheet.groups for column in group)]
+        yield f"### {markdown_escaped(sheet.title)}"
+        yield ""
+        yield _row(markdown_escaped(column.header) for column in columns)
+        yield _row(":--" if column.is_text else "--:" for column in columns)
+        yield from map(_row, zip(*map(_cells, columns), strict=True))
+        yield ""
+    for note in document.notes:
+        yield "- " + _LIST_START.sub(r"\1\\\2", markdown_escaped(note))
+
+
+def markdown_escaped(text: str) -> str:
+    return _MARKUP.sub(r"\\\g<0>", shown(text))
+
+
+def _cells(column: TextColumn) -> list[str]:
+    cells = map(markdown_escaped, column.cells)
+    return [f"**{cell}**" if row in column.best else cell for row, cell in enumerate(cells)]
+
+
+def _row(cells: Iterable[str]) -> str:
+    return f"| {' | '.join(cells)} |"

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 
-from ..output.tables import Column, Document, Sheet
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import printable
 
 _PREAMBLE = (
@@ -34,7 +34,7 @@ _MARKS = "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u03
 _ACCENTS = dict(zip(_MARKS, "`'^~=u.\"rHvc", strict=True))
 
 
-def latex_lines(document: Document) -> Iterator[str]:
+def latex_lines(document: TextDocument) -> Iterator[str]:
     yield from _PREAMBLE
     for note in document.notes:
         yield rf"\noindent {escaped(note)}\par\smallskip"
@@ -64,7 +64,7 @@ def _spelt(character: str) -> str:
     return f"{{[}}U+{ord(character):04X}{{]}}"
 
 
-def _tables(sheet: Sheet) -> Iterator[list[str]]:
+def _tables(sheet: TextSheet) -> Iterator[list[str]]:
     """One float, or more where the rows would not fit on a page."""
     parts, rows = sheet.parts(_ROOM, _width), len(sheet.keys[0].cells)
     headings = _heading_rows(sheet)
@@ -79,8 +79,8 @@ def _tables(sheet: Sheet) -> Iterator[list[str]]:
         yield [*opening, *body, r"\end{table}"]
 
 
-def _heading_rows(sheet: Sheet) -> set[int]:
-    """In a sheet of blocks, the first row and each later one with a name but no first value."""
+def _heading_rows(sheet: TextSheet) -> set[int]:
+    """The rows that head a block: those with a name but no first value, if the first is one."""
     names = sheet.keys[0].cells
     values = next((column.cells for group in sheet.groups for column in group), ())
     if not values or values[0]:
@@ -99,7 +99,7 @@ def _pages(rows: int, headings: set[int]) -> Iterator[range]:
         start = end
 
 
-def _tabular(columns: list[Column], rows: range, headings: set[int]) -> list[str]:
+def _tabular(columns: list[TextColumn], rows: range, headings: set[int]) -> list[str]:
     alignment = "".join("l" if column.is_text else "r" for column in columns)
     return [
         r"\par\medskip",
@@ -118,12 +118,12 @@ def _tabular(columns: list[Column], rows: range, headings: set[int]) -> list[str
     ]
 
 
-def _cell(column: Column, row: int) -> str:
+def _cell(column: TextColumn, row: int) -> str:
     text = escaped(column.cells[row])
     return rf"\textbf{{{text}}}" if row in column.best else text
 
 
-def _width(column: Column) -> float:
+def _width(column: TextColumn) -> float:
     header = sum(1.5 if character.isupper() else 1 for character in column.header)
     widest = max(len(cell) - 0.4 * cell.count(",") for cell in column.cells)
     return max(header, widest * (1.15 if column.best else 1)) + _COLUMN_GAP

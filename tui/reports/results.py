@@ -11,9 +11,7 @@ from ...engine.search import algorithm_text
 from ...instances.base.errors import counted
 from ..output.console import say, shown, warn_once
 from ..output.numbers import alpha_text, amount_text, mean_gap_text, number_text, percent_text
-from ..output.tables import Column, Sheet
-from ..output.terminal_tables import table_lines, terminal_room
-from .choices import levels_text
+from ..output.tables import TextColumn, TextSheet, table_lines, terminal_room
 
 if TYPE_CHECKING:
     from ...engine import Snapshot, Solution
@@ -22,16 +20,18 @@ if TYPE_CHECKING:
 
 
 _FIRST_COLUMNS = 5
+_MOST_RULES = 12
+_NEARLY_SURE = 0.999999
 
 
 def say_table(headers: Sequence[str], rows: Sequence[Sequence[str]], *, texts: int = 0) -> None:
     """The first column and the last `texts` are text. Columns that do not fit go below."""
     key, *others = (
-        Column(header, cells, is_text=index == 0 or index >= len(headers) - texts)
+        TextColumn(header, cells, is_text=index == 0 or index >= len(headers) - texts)
         for index, (header, cells) in enumerate(zip(headers, zip(*rows, strict=True), strict=True))
     )
     groups = others[: _FIRST_COLUMNS - 1], others[_FIRST_COLUMNS - 1 :]
-    for line in table_lines(Sheet("", [key], groups), terminal_room()):
+    for line in table_lines(TextSheet("", [key], groups), terminal_room()):
         say(line)
 
 
@@ -49,7 +49,7 @@ def say_question(findings: "Findings", risk: str) -> None:
 
 
 def say_reading(read_as: str, assumptions: Sequence[str]) -> None:
-    """Each is one line in a file or a pipe, and is wrapped on a terminal."""
+    """Print what was read and what is assumed. The two lines are wrapped only on a terminal."""
     lines = read_as, f"Assumed: {'; '.join(assumptions)}" if assumptions else ""
     for line in map(shown, filter(None, lines)):
         for part in textwrap.wrap(line, terminal_room() or len(line), subsequent_indent="  "):
@@ -57,7 +57,7 @@ def say_reading(read_as: str, assumptions: Sequence[str]) -> None:
 
 
 def warn_of(findings: "Findings") -> None:
-    """Its caveats, but for those that were given before, as when the input was read."""
+    """Warn of each caveat that was not given before, as when the input was read."""
     for caveat in findings.caveats:
         warn_once(f"fractile: warning: {caveat.text}")
 
@@ -142,20 +142,14 @@ def say_run(
     if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
     if findings.solutions:
-        pass
-
         say_solutions(findings, _gap_columns(findings) if findings.optimum else {})
         say_rules(findings, in_full=in_full)
     if findings.correlation_effect:
         say_paragraph(findings.correlation_effect)
 
 
-_MOST_RULES = 12
-_NEARLY_SURE = 0.999999
-
-
 def say_rules(findings: "Findings", *, in_full: bool) -> None:
-    """For each run of levels with the same totals. Many rules are listed for one level alone."""
+    """Print the rules' totals, once for levels that share them. Many are given at one level."""
     if not (told := findings.told.rules):
         return
     rising = sorted(findings.distinct, key=lambda solution: -solution.beta)
@@ -168,8 +162,13 @@ def say_rules(findings: "Findings", *, in_full: bool) -> None:
     _say_totals([("" if is_for_all else levels_text(run), rules) for rules, run in runs], in_full)
 
 
+def levels_text(rising: Sequence["Solution"]) -> str:
+    first, *rest = rising
+    return alpha_text(first.beta) + (f" to {alpha_text(rest[-1].beta)}" if rest else "")
+
+
 def say_rules_of(other: "Solution", findings: "Findings", *, in_full: bool) -> None:
-    """Those of a further choice, unless the answer's own table has just these totals."""
+    """Print the rules' totals for a further choice, unless they are the answer's own."""
     if (rules := other.rules) != findings.told.rules:
         _say_totals([("", rules)], in_full)
 

@@ -7,7 +7,7 @@ from ...engine.experiments import CONFIDENCE, Cell, Growth, Point, Series, Times
 from ...instances.base.csv_writing import csv_text
 from ...instances.base.errors import counted
 from ..output.numbers import NOTHING, spread_text
-from ..output.tables import Column, Document, Sheet
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 
 
@@ -54,28 +54,33 @@ def time_notes(cells: Iterable[Cell], times: Iterable[Times]) -> list[str]:
     return notes
 
 
-def scaling_sheets(group: Sequence[Growth]) -> list[Sheet]:
+def scaling_sheets(group: Sequence[Growth]) -> list[TextSheet]:
     """The times on one family, and the exponent of each algorithm."""
     rows = [(growth, point) for growth in group for point in growth.points]
     points = [point for _, point in rows]
     keys = [
-        Column("algorithm", [algorithm_title(one.algorithm) for one, _ in rows], is_text=True),
-        Column("size", [f"{point.size:,.0f}" for point in points]),
+        TextColumn("algorithm", [algorithm_title(one.algorithm) for one, _ in rows], is_text=True),
+        TextColumn("size", [f"{point.size:,.0f}" for point in points]),
     ]
     medians = [NOTHING if p.times.median is None else f"{p.times.median:,.0f}" for p in points]
     times = [
-        Column("runs", [runs_text(point.series) for point in points]),
-        Column("never there", [f"{point.times.unfinished:,}" for point in points]),
-        Column("mean", [mean_time_text(point.times) for point in points]),
-        Column("median", medians),
+        TextColumn("runs", [runs_text(point.series) for point in points]),
+        TextColumn("never there", [f"{point.times.unfinished:,}" for point in points]),
+        TextColumn("mean", [mean_time_text(point.times) for point in points]),
+        TextColumn("median", medians),
     ]
-    names = Column("algorithm", [algorithm_title(one.algorithm) for one in group], is_text=True)
+    names = TextColumn("algorithm", [algorithm_title(one.algorithm) for one in group], is_text=True)
     fits = [
-        Column(f"exponent ({CONFIDENCE * 100:.0f} % interval)", list(map(exponent_text, group))),
-        Column("fitted to", list(map(_fitted_text, group)), is_text=True),
+        TextColumn(
+            f"exponent ({CONFIDENCE * 100:.0f} % interval)", list(map(exponent_text, group))
+        ),
+        TextColumn("fitted to", list(map(_fitted_text, group)), is_text=True),
     ]
     title = f"{family_title(group[0])}: {time_label(group[0].cell)}"
-    return [Sheet(title, keys, [times]), Sheet(f"Growth on {group[0].family}", [names], [fits])]
+    return [
+        TextSheet(title, keys, [times]),
+        TextSheet(f"Growth on {group[0].family}", [names], [fits]),
+    ]
 
 
 def scaling_notes(growths: Sequence[Growth]) -> list[str]:
@@ -93,9 +98,9 @@ def scaling_notes(growths: Sequence[Growth]) -> list[str]:
     return notes
 
 
-def scaling_document(growths: Sequence[Growth], caveats: Sequence[str]) -> Document:
+def scaling_document(growths: Sequence[Growth], caveats: Sequence[str]) -> TextDocument:
     sheets = [sheet for group in by_question(growths) for sheet in scaling_sheets(group)]
-    return Document(sheets, [*scaling_notes(growths), *caveats])
+    return TextDocument(sheets, [*scaling_notes(growths), *caveats])
 
 
 def scaling_json(growths: Sequence[Growth]) -> list[dict[str, Any]]:

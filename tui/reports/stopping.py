@@ -8,7 +8,7 @@ from ..output.numbers import duration_text
 
 
 def loss_text(under_way: Iterable[Job], progress: Mapping[Job, Progress]) -> str:
-    """Empty if each of these runs can go on from a checkpoint."""
+    """What these runs lose by a stop; empty if each can go on from a checkpoint."""
     lost = [job for job in under_way if not job.cell.has_checkpoints]
     if not lost:
         return ""

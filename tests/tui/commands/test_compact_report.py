@@ -23,7 +23,7 @@ from fractile.engine.experiments.statistics.standings import (
 from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import read_details
 from fractile.instances import InputError
-from fractile.tui.output.terminal_tables import terminal_lines
+from fractile.tui.output.tables import terminal_lines
 from fractile.tui.reports.compact import extended_document
 from fractile.tui.reports.data import comparison_csv, comparison_json
 from fractile.tui.reports.latex import latex_lines

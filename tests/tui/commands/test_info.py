@@ -2,7 +2,7 @@ import gzip
 import subprocess
 
 from fractile.instances import load
-from fractile.tui.commands.flags.instance import TerminalReporter
+from fractile.tui.commands.flags import TerminalReporter
 from tests.support import PROGRAM, fractile, fractile_json
 
 

@@ -24,7 +24,7 @@ def _solver():
 )
 def test_no_librarys_words_are_shown(fail, monkeypatch, capsys):
     monkeypatch.setattr(main, "app", lambda **_: fail())
-    assert main._exit_code([]) == 1
+    assert main.exit_code([]) == 1
     assert capsys.readouterr().err == f"fractile: {main._OUT_OF_MEMORY}\n"
 
 

@@ -6,8 +6,7 @@ import shlex
 import pytest
 from python_calamine import CalamineWorkbook
 
-from fractile.tui.commands.help import EXAMPLES
-from fractile.tui.commands.main import COMMANDS
+from fractile.tui.commands.main import COMMANDS, EXAMPLES
 from fractile.tui.output.numbers import alpha_range_text, percent_text
 from tests.support import DATA, fractile, fractile_json, needs_data
 

@@ -10,9 +10,9 @@ from scipy.stats import mannwhitneyu
 
 from fractile.engine.experiments.statistics.comparison import Bound, compare
 from fractile.tui.output.numbers import p_text, speller
-from fractile.tui.output.terminal_tables import terminal_lines
+from fractile.tui.output.tables import terminal_lines
 from fractile.tui.reports.comparison import comparison_document
-from fractile.tui.reports.formats import escaped
+from fractile.tui.reports.formats import markdown_escaped
 from fractile.tui.reports.latex import latex_lines
 from tests.engine.experiments.support import exported, invent, run_batch, view_of
 from tests.support import fractile, fractile_json
@@ -103,7 +103,7 @@ def test_a_name_stays_text(out):
     markdown = fractile("report", out, "--format", "markdown").stdout.splitlines()
     assert markdown[0].startswith(r"### =R\&D\_1 \[red\]\|\$x^\$ 5% \#{a}\\ \~\<é\>")
     assert {line.count("|") for line in markdown if line.startswith("|")} == {5}
-    assert escaped("www.a.org http://b") == r"www\.a.org http\://b"
+    assert markdown_escaped("www.a.org http://b") == r"www\.a.org http\://b"
 
 
 def test_what_is_missing_or_infeasible_is_said(tmp_path):

@@ -11,7 +11,7 @@ from fractile.engine.runs.debugging.conditions import parse_condition
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.instances import InputError, load
 from fractile.instances.model.load_options import LoadOptions
-from fractile.tui.commands.flags.run import LevelOptions, SearchOptions
+from fractile.tui.commands.flags import LevelOptions, SearchOptions
 from fractile.tui.commands.watch import ScreenOptions, watch
 from fractile.tui.output import console
 from tests.engine.cases import state_of

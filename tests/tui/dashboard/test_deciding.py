@@ -11,7 +11,7 @@ import pytest
 from fractile.engine import Run, solve
 from fractile.engine.answers.sheets import write_sheet
 from fractile.instances import InputError, load
-from fractile.tui.dashboard.launch.variations import with_alpha, with_forcing
+from fractile.tui.dashboard.launch.recipe import with_alpha, with_forcing
 from tests.engine.cases import state_of
 
 from .driving import SMALL, piloted, recipe_of, solved, watching

@@ -2,8 +2,7 @@ import pytest
 
 from fractile.instances import load
 from fractile.instances.model.problems import KINDS, LOADABLE
-from fractile.tui.dashboard.launch.fields import problem_fields
-from fractile.tui.dashboard.launch.request import FieldErrors, Request, request_of
+from fractile.tui.dashboard.launch.request import FieldErrors, Request, problem_fields, request_of
 from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from fractile.tui.dashboard.playback.frame import titles_of
 

@@ -89,7 +89,7 @@ import sys, threading
 from textual.app import App
 from textual.drivers import linux_driver
 from textual.widgets import Static
-from fractile.tui.dashboard.link import changes, driver_class, sender
+from fractile.tui.dashboard.link import changes, driver_class
 
 def fail(*_):
     raise OSError("not on this system")
@@ -118,7 +118,7 @@ FAULTS = {
     "frames are spelt otherwise": "from textual.strip import Strip; render = Strip.render\n"
     "Strip.render = lambda *given: '\\x1b[22m' + render(*given)",
     "the sending thread fails": "changes.Changes.take = fail",
-    "writing fails": "sender.Link._send = fail",
+    "writing fails": "import fractile.tui.dashboard.link.driver as d; d.Link._send = fail",
 }
 
 

@@ -12,10 +12,9 @@ from scipy import stats
 
 from fractile.engine import Run, solve
 from fractile.instances import from_arrays, load
-from fractile.tui.dashboard.playback.positions import Positions
-from fractile.tui.dashboard.views.pictures.distribution import bells_of
-from fractile.tui.dashboard.views.pictures.items import divide_of
-from fractile.tui.dashboard.views.pictures.marks import marks_of
+from fractile.tui.dashboard.playback.session import Positions
+from fractile.tui.dashboard.views.bells import bells_of
+from fractile.tui.dashboard.views.solution import divide_of, marks_of
 from fractile.tui.output import console
 from fractile.tui.output.numbers import amount_text, number_text, percent_text
 from fractile.tui.plotting.graph_layout import fitted_map, laid_out

@@ -1,5 +1,6 @@
-"""What a dashboard is opened on, and the command that opens it again."""
+"""What a dashboard is opened on, the command that opens it again, and variations of it."""
 
+import re
 import secrets
 import shlex
 from collections.abc import Sequence
@@ -8,16 +9,16 @@ from pathlib import Path
 from typing import Any
 
 from ....engine import Run
-from ....engine.model import DEFAULT_RISK, chosen_betas
+from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
 from ....engine.runs import Condition
 from ....engine.search import DEFAULT_EVALUATIONS, algorithm_text
 from ....instances import InputError, Instance
+from ....instances.base.errors import quoted
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import as_flag
 from ....instances.loading.sources import loaded
 from ....instances.model.load_options import LoadOptions
-
-SOLVE_SECONDS = 60.0
+from ....instances.model.naming import Names
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,7 @@ class Recipe:
     beta: float = 0.01
     """The level to select, if the runs have it. At α = 0.99, mean and variance both count."""
     save: Path | None = None
-    solve_seconds: float = SOLVE_SECONDS
+    solve_seconds: float = 60.0
     hint: str = ""
     """What to look for."""
     early_hint: str = ""
@@ -77,12 +78,11 @@ class Recipe:
     def input_files(self) -> list[str]:
         """Whatever the user named that may be a file, and so must not be written over."""
         named = [self.origin.source, *self.origin.options.given().values()] if self.origin else []
-        return [
-            str(each) for each in (*named, self.file, self.save) if isinstance(each, str | Path)
-        ]
+        named += [self.file, self.save]
+        return [str(each) for each in named if isinstance(each, str | Path)]
 
     def reloaded(self) -> "Recipe":
-        """The same runs from their start, with those files read again."""
+        """The same runs from their start, with the user's algorithm files read again."""
         runs = []
         for run in self.runs:
             algorithm = _own_file(run) or run.code or run.settings.algorithm
@@ -121,20 +121,20 @@ class Recipe:
 
 
 def given_options(run: Run) -> dict[str, Any]:
-    """Those of the algorithm's options that differ from its defaults."""
+    """The algorithm's options that differ from its defaults."""
     defaults = {option.name: option.default for option in run.settings.declared.options}
     options = run.settings.options.items()
     return {name: value for name, value in options if value != defaults.get(name, ...)}
 
 
 def text_of(run: Run) -> str:
-    """Its algorithm as `--algorithm` takes it."""
+    """The run's algorithm as `--algorithm` takes it."""
     name = run.code.reference if run.code else run.settings.algorithm
     return algorithm_text(name, given_options(run))
 
 
 def can_be_named(run: Run) -> bool:
-    """Not so a function that a program gave, or a stored name, which must never lead to a file."""
+    """False for a function that a program gave, and for a stored name, which must open no file."""
     return not run.code or _own_file(run) is not None
 
 
@@ -164,3 +164,62 @@ def race(instance: Instance, algorithms: Sequence[str], **settings: Any) -> list
     if settings.get("seed") is None:
         settings["seed"] = secrets.randbelow(10**6)
     return [Run(instance, algorithm=algorithm, **settings) for algorithm in algorithms]
+
+
+def with_alpha(recipe: Recipe, text: str) -> Recipe:
+    """The same runs with another α: `0.95` adds that level, and `0.99 to 0.95` changes one."""
+    *old, new = map(beta_from_alpha, re.split(r"\s+to\s+", text, maxsplit=1))
+    betas = list(recipe.runs[0].settings.betas)
+    if new in betas:
+        raise InputError("the run has that α already")
+    if not old:
+        betas.insert(next((at for at, beta in enumerate(betas) if beta < new), len(betas)), new)
+    elif old[0] in betas:
+        betas[betas.index(old[0])] = new
+    else:
+        raise InputError(f"the run has no α {text.split()[0]}")
+    return replace(_rerun(recipe, recipe.runs[0].instance, tuple(betas)), beta=new)
+
+
+def with_forcing(recipe: Recipe, text: str) -> Recipe:
+    """The same runs with an element forced: `in LABEL`, `out LABEL`, or `free LABEL` to undo."""
+    way, _, label = text.partition(" ")
+    if way not in ("in", "out", "free") or not label.strip():
+        raise InputError(f"write in, out or free before a label, not {quoted(text)}")
+    instance = recipe.runs[0].instance
+    names = Names(instance)
+    named = {names.one(label.strip())} if way == "in" else set(names.every(label.strip()))
+    included, excluded = (
+        {*forced} | named if way == own_way else {*forced} - named
+        for own_way, forced in (("in", instance.included), ("out", instance.excluded))
+    )
+    instance = replace(instance, included=tuple(included), excluded=tuple(excluded))
+    varied = _rerun(recipe, instance, recipe.runs[0].settings.betas)
+    if recipe.origin is None:
+        return varied
+    include, exclude = (
+        tuple(typed_name(names, instance, element) for element in forced)
+        for forced in (instance.included, instance.excluded)
+    )
+    options = replace(recipe.origin.options, include=include, exclude=exclude)
+    return replace(varied, origin=Origin(recipe.origin.source, options))
+
+
+def typed_name(names: Names, instance: Instance, element: int) -> str:
+    """An element as `--include` takes it: `A,B` for an edge, and `A,B #2` for one of several."""
+    (label,) = instance.labels_of([element])
+    if isinstance(label, str):
+        return label
+    parallel = names.every(label)
+    return ",".join(label) + f" #{parallel.index(element) + 1}" * (len(parallel) > 1)
+
+
+def _rerun(recipe: Recipe, instance: Instance, betas: tuple[float, ...]) -> Recipe:
+    """New runs with the same seeds. They leave the file of `--save` to the earlier question."""
+    runs = []
+    for run in recipe.runs:
+        if run.code and not run.code.is_present:
+            raise InputError("a stored run holds no code, so it cannot be run again")
+        changes = {"algorithm": run.code or run.settings.algorithm, "betas": betas}
+        runs.append(Run(instance, **vars(run.settings) | changes))
+    return replace(recipe, runs=runs, file=None, save=None, warnings=(), hint="", early_hint="")

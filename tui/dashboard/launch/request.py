@@ -1,8 +1,9 @@
-"""From the fields of the form to a recipe, with each error shown at the field that caused it."""
+"""Turns the form's fields into a recipe, and blames each error on the field that caused it."""
 
+import contextlib
 import dataclasses
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -10,11 +11,19 @@ from typing import Any
 from ....engine import Run
 from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
 from ....engine.search import algorithm_options
-from ....instances import InputError
+from ....engine.user_code import users_traceback
+from ....instances import InputError, Instance
 from ....instances.base.options import Option, parse_count
+from ....instances.base.spelling import dashed, setting
+from ....instances.loading.building import draft
+from ....instances.loading.sources import read_source
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
-from .fields import blaming, load_fields, loaded, path_fields
+from ....instances.model.naming import with_forced
+from ....instances.model.problems import KINDS
 from .recipe import Origin, Recipe, Warnings, can_be_named, given_options, race, text_of
+
+_OF_THE_COSTS = ("cv", "samples", "correlated", "hold_out")
+FORCING = ("include", "exclude")
 
 
 class FieldErrors(Exception):
@@ -39,9 +48,9 @@ class Request:
     seed: str
     alpha: str = ""
     options: dict[str, str] = dataclasses.field(default_factory=dict)
-    """The algorithms' own, by name."""
+    """The texts of the algorithms' options, by name."""
     load_options: dict[str, str] = dataclasses.field(default_factory=dict)
-    """Those of `load_fields`, by name."""
+    """The texts of the `load_fields`, by name."""
 
     def recipe(self, current: Recipe) -> Recipe:
         causes: dict[str, str] = {}
@@ -59,9 +68,8 @@ class Request:
             with blaming(name, causes):
                 loading[name] = _typed(LOAD_OPTIONS[name], self.load_options.get(name, ""))
         with blaming("alpha", causes):
-            settings["betas"] = [
-                beta_from_alpha(each) for each in self.alpha.replace(";", " ").split()
-            ]
+            alphas = self.alpha.replace(";", " ").split()
+            settings["betas"] = [beta_from_alpha(each) for each in alphas]
         own = _parts(self.own_algorithm)
         if not self.algorithms and not own:
             causes["algorithms"] = "tick at least one"
@@ -74,7 +82,7 @@ class Request:
             weights=os.path.expanduser(self.weights) or None,  # noqa: PTH111
         )
         origin, warnings = Origin(source, options), Warnings()
-        instance = loaded(origin, warnings, causes)
+        instance = _load_in_stages(origin, warnings, causes)
         if causes or instance is None:
             raise FieldErrors(causes)
         settings |= {"risk": self.risk, "mutation": self.mutation}
@@ -161,3 +169,80 @@ def _spelt(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return "; ".join(value) if isinstance(value, tuple) else str(value)
+
+
+def problem_fields() -> list[str]:
+    """The load options that only some problems take."""
+    return [name for name in LOAD_OPTIONS if any(name in kind.options for kind in KINDS.values())]
+
+
+def load_fields() -> list[str]:
+    return [*problem_fields(), *FORCING, "cv", *reading_fields()]
+
+
+def reading_fields() -> list[str]:
+    """The load options that have no other place in the form. Most say how a file is read."""
+    earlier = ("problem", "weights", "cv", *FORCING, *problem_fields())
+    return [name for name in LOAD_OPTIONS if name not in earlier]
+
+
+def path_fields() -> list[str]:
+    return [name for name in load_fields() if LOAD_OPTIONS[name].metavar in ("FILE", "DIR")]
+
+
+@contextlib.contextmanager
+def blaming(
+    suspects: str | list[str], causes: dict[str, str], files: dict[str, Any] | None = None
+) -> Iterator[None]:
+    """Note an error under the first field whose file or flag it names, or else the first."""
+    try:
+        yield
+    except Exception as error:
+        traceback = users_traceback(error)
+        if not (traceback or isinstance(error, InputError | OSError | MemoryError)):
+            raise
+        fields = [suspects] if isinstance(suspects, str) else suspects
+        named = [each for each, file in (files or {}).items() if file and f"{file}:" in str(error)]
+        field = [*named, *(each for each in fields if setting(each) in str(error)), *fields][0]
+        causes.setdefault(field, " ".join((traceback or str(error)).split()) or "out of memory")
+
+
+def _load_in_stages(origin: Origin, warnings: Warnings, causes: dict[str, str]) -> Instance | None:
+    """The instance, or None. The first stage to fail tells which field is at fault."""
+    options, content, drafted = origin.options, None, None
+    files = {name: getattr(options, name) for name in ("weights", *path_fields())}
+    for field, text in {"instance": origin.source, **files}.items():
+        if text == "-":
+            causes[field] = "standard input is the keyboard here; give a file or a name"
+            return None
+    given = [name for name in problem_fields() if name in options.given()]
+    for name in given:
+        if options.problem and name not in KINDS[options.problem].options:
+            causes[name] = f"the {options.problem} problem has no {dashed(name)}"
+            return None
+    reading = [name for name in reading_fields() if name in options.given()]
+    with blaming(["instance", *reading], causes):
+        content = read_source(origin.source, options, warnings)
+    if content is None:
+        return None
+    unforced = dataclasses.replace(options, include=(), exclude=())
+    with blaming("problem", causes):
+        if options.problem:
+            others = dict.fromkeys([*files, *_OF_THE_COSTS]) | {"weights": "uniform"}
+            draft(content, dataclasses.replace(unforced, **others), Warnings())
+    suspects = [name for name in (*files, "cv") if name in options.given() and name != "graphs"]
+    with blaming([*suspects, *given, "problem", *reading], causes, files):
+        drafted = None if "problem" in causes else draft(content, unforced, warnings)
+    if drafted is None:
+        return None
+    lacking = [drafted.lacks[0]] if drafted.lacks and drafted.lacks[0] in load_fields() else []
+    instance = None
+    with blaming(lacking or [*given, "instance"], causes):
+        instance = drafted.instance()
+    if instance is None:
+        return None
+    with blaming("include", causes):
+        with_forced(instance, options.include, ())
+    with blaming("exclude", causes):
+        return None if causes else with_forced(instance, options.include, options.exclude)
+    return None

@@ -26,7 +26,7 @@ _SYSTEM_BUFFER_BYTES = 16_000
 _LEAST_BYTES_PER_SECOND = 2000
 
 
-class Request(NamedTuple):
+class CursorRequest(NamedTuple):
     column: int
     sent_at: float
     bytes_before: int
@@ -38,7 +38,7 @@ class SendWindow:
     def __init__(self) -> None:
         self.has_replies = False
         """Whether the terminal has ever replied."""
-        self._pending: list[Request] = []
+        self._pending: list[CursorRequest] = []
         self._requests_sent = 0
         self._window, self._is_window_full = float(_FIRST_WINDOW_BYTES), False
         self._least_round_trip = math.inf
@@ -61,7 +61,7 @@ class SendWindow:
         self._requests_sent += 1
         self._is_window_full = has_more
         column = self._requests_sent % _REQUEST_COLUMNS
-        self._pending.append(Request(column, now, size))
+        self._pending.append(CursorRequest(column, now, size))
         return b"\x1b[%d;%dH\x1b[6n" % (_REQUEST_ROW, column + 1)
 
     def acknowledge(self, column: int, now: float) -> None:

@@ -1,8 +1,11 @@
-"""All that the screen shows of its runs at one moment, frozen."""
+"""All that the screen shows of its runs at one moment, frozen, and how it is taken from them."""
 
 import enum
+import math
+import time
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,11 +13,16 @@ from numpy.typing import NDArray
 from ....engine import Snapshot
 from ....engine.answers import Findings
 from ....engine.model import cost_model_of, main_rule, rule_loads
-from ....engine.runs import Step
+from ....engine.runs import Step, improvements
 from ....engine.search import algorithm_text
+from .lockstep import Lockstep
 from .why import Why
 
 SHOWN_LAYERS = 3
+# At speed, how often the rate is measured and one evaluation is explained.
+_SAMPLE_SECONDS = 0.5
+# Findings are slow to work out, so a moving run renews them rarely.
+_LEAST_REVIEW_SECONDS, _REVIEW_SHARE_OF_TIME = 0.5, 0.01
 
 
 class Status(enum.Enum):
@@ -49,7 +57,7 @@ class Contender:
 
     @cached_property
     def layers(self) -> NDArray[np.int64]:
-        """0 for a member that is deeper than `depth`."""
+        """Each member's hull layer, or 0 if it is deeper than `depth`."""
         size = self.snapshot.population_size
         return self.snapshot.layers(self.depth) if self.depth else np.zeros(size, np.int64)
 
@@ -60,7 +68,7 @@ class Contender:
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
-        """For each β, with the user's sign; infinite while nothing is feasible."""
+        """The best cost for each β, with the user's sign; infinite while nothing is feasible."""
         snapshot, model = self.snapshot, cost_model_of(self.snapshot.instance)
         if model.is_exact or not self.has_exact_costs:
             return snapshot.costs
@@ -121,7 +129,7 @@ class Frame:
     improvements: NDArray[np.int64]
     """The evaluations that improved the selected contender at the selected α, so far as known."""
     last_improvement: tuple[int, bool] | None
-    """The latest up to now, and whether that is exact; if not, it came no later than that."""
+    """The evaluation of the latest improvement, and whether it is exact or an upper bound."""
     progress: tuple[str, float | None] | None
     """What a seek or a lookup is doing, and its share if that is known."""
     outcome: str
@@ -132,12 +140,86 @@ class Frame:
 
     @property
     def has_members(self) -> bool:
-        """A Python algorithm has none before its first yield."""
+        """A Python algorithm has no members before its first yield."""
         return all(each.snapshot.population_size for each in self.contenders)
 
     @property
     def is_race(self) -> bool:
         return len(self.contenders) > 1
+
+
+class Selection(NamedTuple):
+    """What the viewer has selected, so far as it changes what a frame must contain."""
+
+    contender: int = 0
+    level: int = 0
+    """An index into the run's β."""
+    all_layers: bool = False
+
+
+class Framing:
+    """Makes the parts of frames from moving runs. The slow parts are renewed less often."""
+
+    def __init__(self, lockstep: Lockstep) -> None:
+        self._lockstep = lockstep
+        self._steps: list[Step | None] = [None] * len(lockstep.timelines)
+        self._explained_at = -math.inf
+        self.improvements = np.zeros(0, np.int64)
+        self._findings = Findings(lockstep.timelines[0].run.instance, ())
+        self._reviewed: object = None
+        self._next_review = 0.0
+        self.restart_rate()
+
+    @property
+    def wants_sample(self) -> bool:
+        return time.monotonic() - self._explained_at >= _SAMPLE_SECONDS
+
+    def explain(self, selection: Selection) -> None:
+        """Take the latest evaluations as the steps to show, and renew the timeline's marks."""
+        timelines = self._lockstep.timelines
+        self.improvements = improvements(timelines[selection.contender].run, selection.level)
+        self._steps = [timeline.moment.step(selection.level) for timeline in timelines]
+        self._explained_at = time.monotonic()
+
+    def restart_rate(self) -> None:
+        self._rate, self._measured = 0.0, (time.monotonic(), self._lockstep.position)
+
+    def rate(self) -> float:
+        """Evaluations a second."""
+        (then, earlier), now, position = self._measured, time.monotonic(), self._lockstep.position
+        if now - then >= _SAMPLE_SECONDS:
+            self._rate, self._measured = (position - earlier) / (now - then), (now, position)
+        return self._rate
+
+    def findings(self, snapshot: Snapshot, status: Status) -> Findings:
+        """The findings of this snapshot if the run is at rest, or else those of a recent one."""
+        started = time.monotonic()
+        is_due = status.is_at_rest or started >= self._next_review
+        if is_due and snapshot.population_size and snapshot.costs != self._reviewed:
+            self._findings = Findings(snapshot.instance, snapshot.solutions)
+            self._reviewed = snapshot.costs
+            # Caveats are worked out on first use, which must not be while drawing.
+            _ = self._findings.caveats
+            pause = (time.monotonic() - started) / _REVIEW_SHARE_OF_TIME
+            self._next_review = started + max(pause, _LEAST_REVIEW_SECONDS)
+        return self._findings
+
+    def contenders(self, *, has_layers: bool) -> tuple[Contender, ...]:
+        runs = [timeline.run for timeline in self._lockstep.timelines]
+        snapshots = [timeline.moment.snapshot for timeline in self._lockstep.timelines]
+        return tuple(
+            Contender(
+                title=title,
+                snapshot=snapshot,
+                step=step,
+                depth=SHOWN_LAYERS if has_layers else 0,
+                window=getattr(run.search, "window", None),
+                lacks_code=bool(run.code and not run.code.is_present),
+            )
+            for run, title, snapshot, step in zip(
+                runs, titles_of(snapshots), snapshots, self._steps, strict=True
+            )
+        )
 
 
 def child_of(step: Step, parent: int) -> NDArray[np.bool_]:
@@ -149,11 +231,9 @@ def child_of(step: Step, parent: int) -> NDArray[np.bool_]:
 
 def titles_of(snapshots: list[Snapshot]) -> list[str]:
     """The algorithms' names. Runs of one algorithm differ by their options, or else by a number."""
-    titles = []
-    for settings in (snapshot.settings for snapshot in snapshots):
-        twins = [
-            each.settings for each in snapshots if each.settings.algorithm == settings.algorithm
-        ]
+    titles, every = [], [snapshot.settings for snapshot in snapshots]
+    for settings in every:
+        twins = [each for each in every if each.algorithm == settings.algorithm]
         differing = {
             name: value
             for name, value in settings.options.items()

@@ -14,7 +14,7 @@ _FIRST_STRIDE, _STRIDE_GROWTH = 64, 4
 
 
 class Lockstep:
-    """A run whose budget ends before the others' stays at its end."""
+    """Moves runs together. One whose budget ends before the others' stays at its end."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
         self.timelines = [timeline_of(run) for run in runs]

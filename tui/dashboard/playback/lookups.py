@@ -23,7 +23,7 @@ from .solver import BackgroundSolver
 
 
 class Lookup:
-    """It moves one contender's timeline, a slice at a time. The others follow when it has ended."""
+    """A search along one contender's timeline, a slice at a time. The others follow at its end."""
 
     words = ""
     """What it is doing, for the progress line."""
@@ -38,7 +38,7 @@ class Lookup:
 
 
 class NextChange(Lookup):
-    """Of the population's points. The (1+1) EA has a search for each α, and only one counts."""
+    """The next change of the population's points. For the (1+1) EA, only the selected α counts."""
 
     words, is_jump = "Looking for the next change", False
 

@@ -9,8 +9,7 @@ import numpy as np
 from ....engine import Run
 from ....engine.runs import SLICE_SECONDS, Timeline, last_improvement
 from ....engine.search import peeled
-from .frame import Contender, Frame, Status
-from .framing import Framing, Review, Selection
+from .frame import Contender, Frame, Framing, Selection, Status
 from .lockstep import Lockstep
 from .lookups import Lookup
 from .pace import Metronome, Pace
@@ -42,7 +41,6 @@ class Playback:
         self._inquiry: Inquiry | None = None
         self._contenders: tuple[Contender, ...] = ()
         self._metronome, self._framing = Metronome(), Framing(self.lockstep)
-        self._review = Review(runs[0].instance)
 
     @property
     def status(self) -> Status:
@@ -120,7 +118,7 @@ class Playback:
             self._origin = None
 
     def look_up(self, lookup: Lookup) -> None:
-        """It begins where earlier seeks and lookups end."""
+        """Queue a lookup, to begin where earlier seeks and lookups end."""
         self._origin, self._inquiry = self._start_of_move, None
         self._is_playing, self._error, self._outcome = False, "", ""
         self._lookups.append(lookup)
@@ -189,7 +187,7 @@ class Playback:
                 each.in_detail(all_layers=index == ranked) for index, each in enumerate(contenders)
             )
         return Frame(
-            findings=self._review.of(contenders[self.selection.contender].snapshot, status),
+            findings=self._framing.findings(contenders[self.selection.contender].snapshot, status),
             contenders=contenders,
             status=status,
             position=lockstep.position if self._looking is None else self._timeline.position,
@@ -223,16 +221,13 @@ class Playback:
         if self._goal is not None and self._is_compiled:
             position = self.lockstep.position
             start = self._origin if self._origin and self._origin <= position < self._goal else 0
-            return f"Going to {self._goal:,}", min(
-                (position - start) / max(self._goal - start, 1), 1
-            )
+            share = (position - start) / max(self._goal - start, 1)
+            return f"Going to {self._goal:,}", min(share, 1)
         if not (self._lookups and self._is_compiled):
             return None
         end, lookup = self._timeline.end, self._lookups[0]
-        return (
-            lookup.words,
-            self._timeline.position / end if end and not lookup.is_waiting else None,
-        )
+        share = self._timeline.position / end if end and not lookup.is_waiting else None
+        return lookup.words, share
 
     @property
     def _destination(self) -> int:

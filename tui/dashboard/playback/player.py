@@ -18,39 +18,6 @@ from .playback import FRAME_SECONDS, Playback
 
 _MOST_LINES = 2000
 _LONGEST_LINE = 2000
-
-
-class Printout(io.TextIOBase):
-    """Stands in for standard output and error, and keeps the latest lines. Any thread may write."""
-
-    def __init__(self, is_replaying: Callable[[], bool]) -> None:
-        """What is printed while `is_replaying()` was printed before, and is left out."""
-        self._is_replaying = is_replaying
-        # Re-entrant, since a user's code is stopped by an exception at any point.
-        self._lock = threading.RLock()
-        self._lines: collections.deque[str] = collections.deque(maxlen=_MOST_LINES)
-        self._unfinished = ""
-        self._count = 0
-
-    def write(self, text: str, /) -> int:
-        if not self._is_replaying():
-            with self._lock:
-                *finished, unfinished = (self._unfinished + text).split("\n")
-                self._unfinished = unfinished[:_LONGEST_LINE]
-                self._lines.extend(line[:_LONGEST_LINE] for line in finished)
-                self._count += len(finished)
-        return len(text)
-
-    def lines(self) -> tuple[str, ...]:
-        """Oldest first. Where earlier lines were let go, the first line says how many."""
-        with self._lock:
-            lost = self._count - len(self._lines)
-            notice = [f"({lost:,} earlier lines are not kept)"] * bool(lost)
-            return (*notice, *self._lines, *[self._unfinished] * bool(self._unfinished))
-
-
-Command = Callable[[Playback], None]
-
 # A seek shows frames on its way only after this long, so that a short seek does not flicker.
 _QUIET_SEEK_SECONDS = 0.25
 _SHORT_SEEK_SECONDS = 0.03
@@ -60,8 +27,7 @@ _ABANDON_TRIES = 10
 _IDLE = (Status.PAUSED, Status.FINISHED, Status.FAILED)
 
 
-def error_text(error: Exception) -> str:
-    return users_traceback(error) or str(error)
+Command = Callable[[Playback], None]
 
 
 class Player:
@@ -166,9 +132,8 @@ class Player:
 
     def _carry_out_commands(self, rest: float) -> None:
         """Carry out the queued commands, waiting up to `rest` seconds for the first."""
-        if self.frame.status in _IDLE and not (
-            self._commands_to_show or self._playback.is_inquiring
-        ):
+        has_work = self._commands_to_show or self._playback.is_inquiring
+        if self.frame.status in _IDLE and not has_work:
             # An idle player waits for a command, but wakes each second while a save is due.
             rest = 1.0 if self._is_unsaved else threading.TIMEOUT_MAX
         with contextlib.suppress(queue.Empty):
@@ -220,3 +185,36 @@ class Player:
         except OSError as error:
             self.save_failure = error
             self._on_news()
+
+
+def error_text(error: Exception) -> str:
+    return users_traceback(error) or str(error)
+
+
+class Printout(io.TextIOBase):
+    """Stands in for standard output and error, and keeps the latest lines. Any thread may write."""
+
+    def __init__(self, is_replaying: Callable[[], bool]) -> None:
+        """What is printed while `is_replaying()` was printed before, and is left out."""
+        self._is_replaying = is_replaying
+        # Re-entrant, since a user's code is stopped by an exception at any point.
+        self._lock = threading.RLock()
+        self._lines: collections.deque[str] = collections.deque(maxlen=_MOST_LINES)
+        self._unfinished = ""
+        self._count = 0
+
+    def write(self, text: str, /) -> int:
+        if not self._is_replaying():
+            with self._lock:
+                *finished, unfinished = (self._unfinished + text).split("\n")
+                self._unfinished = unfinished[:_LONGEST_LINE]
+                self._lines.extend(line[:_LONGEST_LINE] for line in finished)
+                self._count += len(finished)
+        return len(text)
+
+    def lines(self) -> tuple[str, ...]:
+        """The kept lines, oldest first. If earlier ones were dropped, the first says how many."""
+        with self._lock:
+            lost = self._count - len(self._lines)
+            notice = [f"({lost:,} earlier lines are not kept)"] * bool(lost)
+            return (*notice, *self._lines, *[self._unfinished] * bool(self._unfinished))

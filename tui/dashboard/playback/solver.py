@@ -15,13 +15,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ....engine import Run
 from ....engine.answers import Findings, IfIndependent, with_independence
 from ....engine.experiments import Child
 from ....engine.model import COST, Answer, Sense, sense_of
 from ....engine.problems import PROBLEMS
-from ....engine.search import Settings
 from ....engine.solvers import solving
 from ....instances import InputError, Instance
+
+_PR_SET_PDEATHSIG = 1
+_LOWEST_PRIORITY = 19
+_SHARE_FOR_INDEPENDENCE = 0.05
 
 
 class PackedAnswer(NamedTuple):
@@ -50,18 +54,18 @@ class Proof:
     """What has been proved so far."""
 
     bounds: Sequence[float] = ()
-    """For each β, a g that no solution beats; empty until the solver's first answer."""
+    """A g that no solution beats, for each β; empty until the solver's first answer."""
     proven: Sequence[bool] = ()
-    """For each β, whether the bound is the optimum."""
+    """Whether each β's bound is the optimum."""
     answers: Sequence[PackedAnswer] = ()
-    """For each β, the best solution that the solver has."""
+    """The solver's best solution for each β."""
     corners: Sequence[Sequence[float]] = ()
     """Means and variances that are known to be on the exact hull."""
     is_whole_hull: bool = False
     best_mean: tuple[float, float] | None = None
     """The sums of the choice with the best mean that the solver has met."""
     if_independent: Sequence[tuple[PackedAnswer, float]] = ()
-    """For each β: the best choice if correlations are ignored, and what it needs with them."""
+    """The best choice for each β if correlations are ignored, and its cost with them."""
     sense: Sense = COST
     remark: str = ""
     """What the solver is doing, or why it knows no more."""
@@ -83,26 +87,16 @@ class Proof:
         )
 
     def gap(self, level: int, cost: float) -> float | None:
-        """None where there is no cost or no bound to compare."""
+        """The cost's gap to the bound, as a share; None if either is missing."""
         if not self.bounds or not math.isfinite(self.bounds[level]):
             return None
         share = self.sense.gap(cost, self.bounds[level])
         return share if share < math.inf else None
 
 
-_PR_SET_PDEATHSIG = 1
-_LOWEST_PRIORITY = 19
-_SHARE_FOR_INDEPENDENCE = 0.05
-
-
 class BackgroundSolver:
-    def __init__(
-        self,
-        instance: Instance,
-        settings: Settings,
-        seconds: float,
-        on_news: Callable[[], None],
-    ) -> None:
+    def __init__(self, run: Run, seconds: float, on_news: Callable[[], None]) -> None:
+        instance, settings = run.instance, run.settings
         self._question = instance, settings.betas, settings.risk, seconds
         self._on_news = on_news
         self._lock = threading.Lock()
@@ -184,7 +178,7 @@ def _proofs(
 
 
 def _if_independent(findings: Findings, seconds: float) -> list[tuple[PackedAnswer, float]]:
-    """Empty unless the costs are correlated."""
+    """The value of `Proof.if_independent`, which is empty unless the costs are correlated."""
     found = with_independence(findings, seconds * _SHARE_FOR_INDEPENDENCE, lambda: False)
     size = findings.instance.size
     return [(PackedAnswer.of(claimed, size), cost) for claimed, cost in found.if_independent]

@@ -1,25 +1,20 @@
 """What the full screens share: panels placed by hand, and a help made from their actions."""
 
-from typing import ClassVar
-
 from textual.geometry import Region
+from textual.notifications import SeverityLevel
 from textual.screen import Screen
 
-from ..widgets.sheet import place
+from ...output.console import shown
 from .actions import Actions
-from .reading import HelpDialog
+from .dialogs import help_dialog
 
 
 class PanelScreen(Screen[None]):
-    ACTIONS: ClassVar[Actions] = {}
-    GUIDE: ClassVar[list[tuple[str, str]]] = []
-    """Words on the screen, and what they mean."""
-
-    _regions: dict[str, Region] | None = None
-
-    @property
-    def actions(self) -> Actions:
-        return self.ACTIONS
+    def __init__(self, actions: Actions, guide: list[tuple[str, str]]) -> None:
+        """`guide` has words on the screen, and what they mean."""
+        super().__init__()
+        self.actions, self._guide = actions, guide
+        self._regions: dict[str, Region] | None = None
 
     @property
     def is_first(self) -> bool:
@@ -27,12 +22,26 @@ class PanelScreen(Screen[None]):
         return next(screens, self) is self
 
     def put(self, regions: dict[str, Region]) -> None:
-        if regions != self._regions:
-            self._regions = regions
-            place([child for child in self.children if child.has_class("placed")], regions)
+        """Put each widget in the region of its id, and hide those that have none."""
+        if regions == self._regions:
+            return
+        self._regions = regions
+        for widget in (child for child in self.children if child.has_class("placed")):
+            region = regions.get(widget.id or "")
+            widget.display = region is not None
+            if region is not None:
+                widget.styles.position = "absolute"
+                widget.styles.offset = region.offset
+                widget.styles.width, widget.styles.height = region.size
+
+    def tell(
+        self, words: object, severity: SeverityLevel = "information", timeout: float | None = None
+    ) -> None:
+        """Show a notification whose words may hold a user's text."""
+        self.notify(shown(str(words)), severity=severity, timeout=timeout, markup=False)
 
     def action_help(self) -> None:
-        self.app.push_screen(HelpDialog(self.actions, self.GUIDE))
+        self.app.push_screen(help_dialog(self.actions, self._guide))
 
     def action_leave(self) -> None:
         """Back to the screen that opened this one; from the first, quit."""

@@ -8,18 +8,58 @@ from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
+from textual.binding import Binding, BindingType
+from textual.containers import Vertical
+from textual.screen import ModalScreen
+from textual.widgets import Label
 
 from ....engine.experiments import Convergence, Overview, processes_at_work
 from ....instances import InputError
 from ...output.console import shown
+from ...plotting.lines import glyphs
+from ...reports.stopping import loss_text
 from ..launch.recipe import Recipe
-from ..views.batch.runs import Filter
-from ..views.batch.scene import BatchScene, Listing, listing_of
+from ..views.batch_scene import BatchScene, Filter, Listing, listing_of
 from ..widgets import bars, batch
-from .actions import Actions, bindings_of
+from .actions import PROGRAM, Action, bindings_of
 from .base import PanelScreen
-from .batch_keys import BATCH_ACTIONS, BATCH_GUIDE, FilterPrompt, StopDialog, batch_key_hints
+from .dialogs import Prompt
+
+_ACTIONS = {
+    "Runs": [
+        Action("enter", "enter", "open", "Open the run in the dashboard"),
+        Action("up", "up", "move(-1)", "Select the run above"),
+        Action("down", "down", "move(1)", "Select the run below"),
+        Action("pageup", "pgup", "move(-10)", "Ten runs up"),
+        Action("pagedown", "pgdn", "move(10)", "Ten runs down"),
+        Action("home", "home", "move_to_end(-1)", "The top, with running runs"),
+        Action("end", "end", "move_to_end(1)", "The last run"),
+        Action("n", "n", "next_failure", "The next failure"),
+        Action("slash", "/", "filter", "Filter by name or state"),
+        Action("escape", "esc", "clear_filter", "Clear the filter"),
+        Action("s", "s", "stop", "Stop the batch, after asking"),
+    ],
+    "Table and curves": [
+        Action("tab", "tab", "next_row", "The next row and its runs"),
+        Action("left", "left", "level(-1)", "The previous α"),
+        Action("right", "right", "level(1)", "The next α"),
+        Action("c", "c", "toggle_curves", "Large curves, on or off"),
+        Action("z", "z", "zoom(1)", "Zoom in on the curves' end"),
+        Action("x", "x", "zoom(-1)", "Zoom out"),
+    ],
+    "Program": PROGRAM,
+}
+
+_GUIDE = [
+    ("cost", "The budget that a run's best choice stays within with probability α."),
+    ("gain", "Where the numbers are gains, what that choice reaches with probability α."),
+    ("left", "An estimate, from the pace so far, for the runs of the processes that are at work."),
+    ("table so far", "Each algorithm over its finished runs. `fractile report` adds the tests."),
+    ("curves", "The median of the finished runs. Half of those lie between the dotted lines."),
+    ("IDLE", "Runs are missing and no process is at work. The same batch command does them."),
+    ("paused", "The run has a checkpoint, and no process is at work on it."),
+    ("open", "The run is replayed here from its seed, or its checkpoint. The folder is only read."),
+]
 
 _POLL_SECONDS, _SLOWEST_POLL_SECONDS = 1.0, 5.0
 # A large folder is read less often, so that watching takes little of the batch's processor time.
@@ -27,9 +67,7 @@ _REST_TO_READING = 60
 
 
 class BatchScreen(PanelScreen):
-    ACTIONS: ClassVar[Actions] = BATCH_ACTIONS
-    GUIDE: ClassVar[list[tuple[str, str]]] = BATCH_GUIDE
-    BINDINGS: ClassVar[list[BindingType]] = bindings_of(BATCH_ACTIONS)
+    BINDINGS: ClassVar[list[BindingType]] = bindings_of(_ACTIONS)
 
     def __init__(
         self,
@@ -39,7 +77,7 @@ class BatchScreen(PanelScreen):
         paused: bool,
         solve_seconds: float,
     ) -> None:
-        super().__init__()
+        super().__init__(_ACTIONS, _GUIDE)
         self._overview, self._open_run = overview, open_run
         self._recipe = partial(Recipe, paused=paused, solve_seconds=solve_seconds)
         self._convergence = Convergence(overview.folder)
@@ -47,15 +85,15 @@ class BatchScreen(PanelScreen):
         self._is_opening, self._reading_seconds = False, 0.0
         listing = listing_of(overview.refresh(), overview.activity, Filter())
         self.scene = BatchScene(name=str(overview.folder.path), listing=listing).at(0)
-        self._keys = bars.Keys("keys", batch_key_hints(is_running=False))
-        self._sheets = [
+        self._keys = bars.Keys("keys", _key_hints(is_running=False))
+        self._drawn = [
             *(batch.BatchHeading("heading"), batch.RunsPanel("runs")),
             *(batch.SummaryPanel("summary"), batch.FailurePanel("failures")),
             batch.ConvergencePanel("convergence"),
         ]
 
     def compose(self) -> ComposeResult:
-        yield from (*self._sheets, self._keys, bars.TooSmall("too-small", ()))
+        yield from (*self._drawn, self._keys, bars.TooSmall("too-small", ()))
 
     def on_mount(self) -> None:
         self._show(self.scene)
@@ -98,7 +136,12 @@ class BatchScreen(PanelScreen):
         self._show(self.scene.zoomed(decades))
 
     def action_filter(self) -> None:
-        self.app.push_screen(FilterPrompt(self.scene.listing.filter), self._filter_by)
+        question = (
+            "Show only runs with these words in their instance, weights or algorithm. "
+            "The states running, done, failed, paused and waiting work too."
+        )
+        prompt = Prompt("Filter", question, self.scene.listing.filter.text, Filter)
+        self.app.push_screen(prompt, self._filter_by)
 
     def action_clear_filter(self) -> None:
         self._filter_by(Filter())
@@ -158,7 +201,7 @@ class BatchScreen(PanelScreen):
                 run = await asyncio.to_thread(self._overview.open, entry.job)
                 self._open_run(self._recipe(runs=[run]))
         except (InputError, OSError) as error:
-            self.notify(shown(str(error)), severity="error", markup=False)
+            self.tell(error, "error")
         finally:
             self._is_opening = False
 
@@ -173,18 +216,52 @@ class BatchScreen(PanelScreen):
                 for process in processes_at_work(self._overview.folder.path):
                     process.ask_to_stop()
             except OSError as error:
-                self.notify(shown(str(error)), severity="error", markup=False)
+                self.tell(error, "error")
             else:
                 self.notify("The batch was asked to stop.")
 
     def _show(self, scene: BatchScene) -> None:
         self.scene = scene
         self.put(batch.arrange_batch(self.app.size, scene))
-        for sheet in self._sheets:
-            sheet.show(scene)
-        self._keys.show(batch_key_hints(is_running=bool(scene.listing.activity.processes)))
+        for widget in self._drawn:
+            widget.show(scene)
+        self._keys.show(_key_hints(is_running=bool(scene.listing.activity.processes)))
         plotted = [row.series for row in scene.plotted], scene.beta
         if plotted != self._plotted and scene.beta:
             self._plotted = plotted
             reading = partial(self._read_curves, scene, scene.beta)
             self.run_worker(reading, group="curves", exclusive=True)
+
+
+class StopDialog(ModalScreen[bool]):
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("y", "dismiss(True)", "Stop"),
+        Binding("n,escape,q", "dismiss(False)", "Go on"),
+    ]
+    DEFAULT_CSS = "StopDialog Label { width: 100%; margin: 1 1; }"
+
+    def __init__(self, listing: Listing) -> None:
+        super().__init__()
+        self._listing = listing
+
+    def compose(self) -> ComposeResult:
+        view, activity = self._listing.view, self._listing.activity
+        count = len(activity.processes)
+        sentences = [
+            f"Stop all {count:,} processes of this batch?" if count > 1 else "Stop this batch?",
+            "Results and checkpoints are kept, and the same batch command goes on from there.",
+            loss_text(view.running, activity.progress),
+        ]
+        with Vertical(classes="dialog") as dialog:
+            dialog.border_title = "Stop"
+            dialog.border_subtitle = shown("y stops · n or esc lets it run")
+            yield Label(shown(" ".join(sentences)), markup=False)
+
+
+def _key_hints(*, is_running: bool) -> list[tuple[str, str]]:
+    """The keys for the bottom line, most wanted first."""
+    return [
+        *(("enter", "open"), ("/", "filter"), *[("s", "stop")] * is_running, ("tab", "next row")),
+        *((glyphs("←→"), "α"), ("c", "curves"), ("z/x", "zoom"), (glyphs("↑↓"), "run")),
+        *(("?", "help"), ("q", "quit")),
+    ]

@@ -6,18 +6,19 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from rich.segment import Segment
+
 from ....instances.base.files import replacing
 from ....instances.model.naming import Names
-from ...output.console import shown
 from ...output.numbers import alpha_text
-from ..launch.recipe import Recipe
-from ..launch.variations import typed_name, with_alpha, with_forcing
+from ...plotting.svg import svg_of
+from ..launch.recipe import Recipe, typed_name, with_alpha, with_forcing
 from ..playback.frame import Status
 from ..views import exporting
 from ..views.scene import Scene
-from ..widgets.screenshot import screenshot
-from ..widgets.sheet import Sheet
-from .prompts import ChangePrompt, SavePrompt
+from ..widgets.base import LineWidget
+from ..widgets.themes import page_colours
+from .dialogs import Prompt, SavePrompt
 from .stage import Stage
 
 _ANY_TABLE = ".csv, .xlsx or .json"
@@ -25,8 +26,13 @@ _ANY_TABLE = ".csv, .xlsx or .json"
 
 class Deciding(Stage):
     def as_svg(self) -> str:
-        sheets = (child for child in self.children if isinstance(child, Sheet))
-        return screenshot(sheets, self.size.height, dark=self.app.current_theme.dark)
+        """The screen as one picture. The widgets that are on show must tile it."""
+        rows: list[list[Segment]] = [[] for _ in range(self.size.height)]
+        widgets = (each for each in self.children if isinstance(each, LineWidget) and each.display)
+        for widget in sorted(widgets, key=lambda each: each.region.x):
+            for row, strip in enumerate(widget.render_lines(widget.size.region), widget.region.y):
+                rows[row].extend(strip)
+        return svg_of(rows, *page_colours(dark=self.app.current_theme.dark))
 
     def action_change_alpha(self) -> None:
         selected = alpha_text(self.scene.beta).replace("−", "-")
@@ -55,7 +61,7 @@ class Deciding(Stage):
         proof = self.scene.proof
         if not proof.answers:
             cause = proof.remark or "it is turned off"
-            self.notify(shown(f"The exact solver has no answer: {cause}"), markup=False)
+            self.tell(f"The exact solver has no answer: {cause}")
             return
         what = "the proven choice" if all(proof.proven) else "the solver's best, not all proven,"
         self._save(f"{what} for each α", ".csv or .xlsx", "choice", exporting.save_answer)
@@ -68,14 +74,14 @@ class Deciding(Stage):
             with replacing(path) as file:
                 file.write(self.as_svg().encode())
         except OSError as error:
-            self.notify(shown(str(error)), severity="error", markup=False)
+            self.tell(error, "error")
         else:
-            self.notify(shown(f"Saved the screen in {path}"), markup=False)
+            self.tell(f"Saved the screen in {path}")
 
     def _ask_for_change(
         self, title: str, question: str, suggestion: str, change: Callable[[Recipe, str], Recipe]
     ) -> None:
-        """The changed runs keep their seeds, and open where these stand."""
+        """Ask for a change, and repeat the runs with it, from the same seeds up to here."""
         frame = self.scene.frame
         recipe = replace(
             self.session.recipe,
@@ -88,7 +94,7 @@ class Deciding(Stage):
         question += " The run is then repeated up to here."
         if recipe.save:
             question += f" {recipe.save} keeps the present run."
-        prompt = ChangePrompt(title, question, suggestion, partial(change, recipe))
+        prompt = Prompt(title, question, suggestion, partial(change, recipe), is_slow=True)
         self.app.push_screen(prompt, lambda changed: self.open_run(changed) if changed else None)
 
     def _save(
@@ -96,7 +102,7 @@ class Deciding(Stage):
     ) -> None:
         def tell(path: Path | None) -> None:
             if path:
-                self.notify(shown(f"Saved {what} in {path}"), markup=False)
+                self.tell(f"Saved {what} in {path}")
 
         name = exporting.suggested_name(self.scene, kind)
         inputs = self.session.recipe.input_files

@@ -1,6 +1,7 @@
 """The form that starts a run from inside: a ready scenario, or the viewer's own choices."""
 
 import dataclasses
+import threading
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
@@ -9,6 +10,7 @@ from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
 from textual.content import Content
 from textual.dom import DOMNode
+from textual.message import Message
 from textual.screen import ModalScreen
 from textual.widget import Widget
 from textual.widgets import Button, Input, Label, OptionList
@@ -19,12 +21,19 @@ from ....instances.base.spelling import dashed
 from ....instances.model.load_options import LOAD_OPTIONS
 from ....instances.model.problems import KINDS, LOADABLE
 from ...output.console import shown
-from ..launch.fields import FORCING, load_fields, path_fields, problem_fields, reading_fields
 from ..launch.recipe import Recipe
-from ..launch.request import FieldErrors, Request, request_of
+from ..launch.request import (
+    FORCING,
+    FieldErrors,
+    Request,
+    load_fields,
+    path_fields,
+    problem_fields,
+    reading_fields,
+    request_of,
+)
 from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, PathSuggester, Rows, SomeOf
-from ..widgets.messages import Loaded, load_for
 
 _PLACEHOLDERS = {
     "instance": "a file, or karate, items-N, cover-N, market-N, town-N",
@@ -42,6 +51,11 @@ _SHORT_HELPS = {
     "exclude": "labels to force out",
     "cv": "deviation as a share of a lone cost, such as 30%",
 }
+
+
+@dataclasses.dataclass
+class Loaded(Message, bubble=False):
+    outcome: Recipe | Exception
 
 
 class RunForm(ModalScreen[Recipe]):
@@ -67,7 +81,7 @@ class RunForm(ModalScreen[Recipe]):
             name: f"{each.title} ({each.credit})" if each.credit else each.title
             for name, each in ALGORITHMS.items()
         }
-        with _Fields(classes="dialog") as dialog:
+        with _FormScroller(classes="dialog") as dialog:
             dialog.border_title = "New run"
             dialog.border_subtitle = shown(
                 "up/down move · space ticks · right completes · enter starts · esc cancels"
@@ -113,7 +127,7 @@ class RunForm(ModalScreen[Recipe]):
             self._show_problems_fields()
 
     def _show_problems_fields(self) -> None:
-        """Left automatic, the problem has the present one's fields. An error shows others."""
+        """Show the chosen problem's fields, or the present run's if it is left automatic."""
         kind = KINDS[self._chosen("problem") or self._current.runs[0].instance.problem]
         for name in problem_fields():
             self._row_of(name).display = name in kind.options
@@ -184,7 +198,7 @@ class RunForm(ModalScreen[Recipe]):
         self.query_one(Button).label = shown("Loading…") if is_loading else "Start"
 
 
-class _Fields(VerticalScroll, can_focus=False, inherit_bindings=False):
+class _FormScroller(VerticalScroll, can_focus=False, inherit_bindings=False):
     """Scrolls after the focus, and leaves the arrow keys to the form."""
 
 
@@ -207,3 +221,15 @@ def _row(field: Widget) -> Horizontal:
     error = Label(classes="error", name=field.id, markup=False)
     error.display = False
     return Horizontal(Label(dashed(str(field.id))), Vertical(field, error), classes="row")
+
+
+def load_for(screen: Widget, make: Callable[[], Recipe]) -> None:
+    """Make a recipe on a thread, and post `Loaded`. Quitting would wait for a Textual worker."""
+
+    def work() -> None:
+        try:
+            screen.post_message(Loaded(make()))
+        except Exception as error:
+            screen.post_message(Loaded(error))
+
+    threading.Thread(target=work, name="fractile-loader", daemon=True).start()

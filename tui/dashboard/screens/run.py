@@ -1,53 +1,49 @@
-"""The screen of a run or a race, with the keys that select and that change what is shown."""
+"""The screen of a run or a race, with the keys that move it, select and change the view."""
 
-from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import ClassVar
 
 from textual import events
 from textual.binding import BindingType
 
+from ....engine.runs import CONDITION_HELP, Condition, parse_condition
+from ....instances import InputError
+from ....instances.base.options import parse_count
+from ...output.numbers import alpha_text
 from ..launch.recipe import Recipe
 from ..playback.frame import Status
+from ..playback.lookups import FirstHolding, Improvement, Lookup, NextChange
 from ..playback.playback import Playback
 from ..playback.player import error_text
-from ..playback.session import Session
 from ..views.inspection import in_full
-from ..widgets.catalogue import ANCESTRY, PANELS, SOLUTION
-from ..widgets.messages import Loaded, Picked, load_for
+from ..views.scene import Scene
+from ..widgets.catalogue import ANCESTRY, PANELS, SOLUTION, STEP
+from ..widgets.declaration import Picked, Sought
 from ..widgets.plots import PlotPanel, SpacePanel
-from .actions import ACTIONS, Actions, bindings_of, run_actions
+from .actions import ACTIONS, bindings_of
 from .deciding import Deciding
-from .form import RunForm
-from .guide import GUIDE
-from .reading import ReadingDialog
-from .transport import Transport
+from .dialogs import Prompt, ReadingDialog
+from .form import Loaded, RunForm, load_for
 
+# How long a gap waits for the solver's proof, before it makes do with the bound.
+_PATIENCE_SECONDS = 5.0
 _ROWS_AHEAD = 30
 
 
-class RunScreen(Transport, Deciding):
-    GUIDE: ClassVar[list[tuple[str, str]]] = GUIDE
+class RunScreen(Deciding):
     BINDINGS: ClassVar[list[BindingType]] = bindings_of(ACTIONS)
 
-    def __init__(self, session: Session, open_run: Callable[[Recipe], None]) -> None:
-        super().__init__(session, open_run)
-        self._actions = run_actions()
-        self._is_reloading = False
-
-    @property
-    def actions(self) -> Actions:
-        return self._actions
+    _is_reloading = False
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         return self.scene.frame.has_members or action in ("reload", "new_run", "help", "leave")
 
     def on_key(self, event: events.Key) -> None:
         """The panels' keys. They cannot be bindings, which are fixed before plugins are loaded."""
-        is_a_panels = any(
-            p.key == event.character and p.applies(self.scene) for p in PANELS.values()
-        )
-        if event.character and is_a_panels and self.scene.frame.has_members:
+        keyed = (panel for panel in PANELS.values() if panel.key == event.character)
+        has_panel = any(panel.applies(self.scene) for panel in keyed)
+        if event.character and has_panel and self.scene.frame.has_members:
             self.action_picture(event.character)
 
     def on_picked(self, event: Picked) -> None:
@@ -64,6 +60,60 @@ class RunScreen(Transport, Deciding):
         else:
             self.reload_error = error_text(event.outcome)
             self.show(self.scene)
+
+    def on_sought(self, event: Sought) -> None:
+        self.action_seek(event.evaluation)
+
+    def action_toggle_pause(self) -> None:
+        if self.choice.detail is STEP:
+            self.prefer(self.usual_detail)
+        self.send(Playback.toggle)
+
+    def action_step(self, evaluations: int) -> None:
+        self.prefer(STEP)
+        self.send(lambda playback: playback.step(evaluations))
+
+    def action_next_change(self) -> None:
+        self._look_up(NextChange())
+
+    def action_faster(self) -> None:
+        self.send(lambda playback: playback.pace.faster())
+
+    def action_slower(self) -> None:
+        self.send(Playback.slower)
+
+    def action_full_speed(self) -> None:
+        self.send(lambda playback: playback.pace.toggle_full())
+
+    def action_restart(self) -> None:
+        self.query_one(SpacePanel).viewport.reset()
+        self.send(Playback.restart)
+
+    def action_leap(self, factor: float) -> None:
+        self.send(lambda playback: playback.leap(factor))
+
+    def action_seek(self, evaluation: int | None) -> None:
+        if evaluation is not None and self.scene.frame.has_members:
+            self.send(lambda playback: playback.seek(evaluation))
+
+    def action_seek_end(self) -> None:
+        self.send(Playback.seek_end)
+
+    def action_go_to(self) -> None:
+        def go(place: int | Condition | None) -> None:
+            if isinstance(place, Condition):
+                self._look_up(FirstHolding(place, self.session.solver, _PATIENCE_SECONDS))
+            else:
+                self.action_seek(place)
+
+        question = (
+            "Which evaluation? For example 5000 or 2.5M. Or the first with a condition, at "
+            f"α {alpha_text(self.scene.beta)}: {CONDITION_HELP}."
+        )
+        self.app.push_screen(Prompt("Go to", question, "", partial(_destination, self.scene)), go)
+
+    def action_improvement(self, is_next: bool) -> None:
+        self._look_up(Improvement(is_next=is_next))
 
     def action_reload(self) -> None:
         is_paused = self.scene.frame.status is Status.PAUSED
@@ -155,3 +205,22 @@ class RunScreen(Transport, Deciding):
     def action_toggle_curves(self) -> None:
         self.choice = self.choice._replace(flips_curves=not self.choice.flips_curves)
         self.show(self.scene)
+
+    def _look_up(self, lookup: Lookup) -> None:
+        if self.scene.contender.lacks_code:
+            self.notify("Without its code, a stored run cannot move")
+        else:
+            self.prefer(STEP)
+            self.send(lambda playback: playback.look_up(lookup))
+
+
+def _destination(scene: Scene, text: str) -> int | Condition:
+    if text[:1].isalpha():
+        condition = parse_condition(text, scene.instance)
+        if condition.needs_optimum and not scene.has_solver:
+            raise InputError("that needs the exact solver, which is not running")
+        return condition
+    evaluation, end = parse_count(text, "the evaluation"), scene.frame.end
+    if end is not None and evaluation > end:
+        raise InputError(f"the run ends at {end:,}")
+    return evaluation

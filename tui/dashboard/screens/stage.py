@@ -8,7 +8,6 @@ from textual.app import ComposeResult
 from textual.geometry import Region
 from textual.message import Message
 
-from ...output.console import shown
 from ..launch.recipe import Recipe
 from ..playback.frame import Status
 from ..playback.lookups import FirstHolding
@@ -22,7 +21,7 @@ from ..widgets.catalogue import ANCESTRY, MEMBER, PANELS, RACE, STEP
 from ..widgets.declaration import PanelKind, Place, ScenePanel
 from ..widgets.layout import ROOMY_HEIGHT, Choice, arrange, is_too_small
 from ..widgets.panels import NoticePanel
-from .actions import key_hints
+from .actions import GUIDE, key_hints, run_actions
 from .base import PanelScreen
 
 _BREATH_SECONDS = 0.008
@@ -37,12 +36,13 @@ class News(Message):
 
 class Stage(PanelScreen):
     def __init__(self, session: Session, open_run: Callable[[Recipe], None]) -> None:
-        super().__init__()
+        super().__init__(run_actions(), GUIDE)
         self.session, self.open_run = session, open_run
         self.scene = first_scene(session)
         self.choice = Choice(session.recipe.picture, self.usual_detail)
         self.reload_error = ""
         self.panels = {name: panel.widget() for name, panel in PANELS.items()}
+        self._large = [panel for panel in self.panels.values() if panel.kind.place is Place.LARGE]
         self._heading, self._timeline = bars.Heading("heading"), bars.TimelineBar("timeline")
         self._notes, self._keys = bars.Notes("notes", []), bars.Keys("keys")
         self._notice = NoticePanel("notice")
@@ -52,10 +52,8 @@ class Stage(PanelScreen):
 
     @property
     def large_panel(self) -> ScenePanel:
-        large = (panel for panel in self.panels.values() if panel.kind.place is Place.LARGE)
-        return next(
-            p for p in large if p.kind.key == self.choice.key and p.kind.applies(self.scene)
-        )
+        keyed = (panel for panel in self._large if panel.kind.key == self.choice.key)
+        return next(panel for panel in keyed if panel.kind.applies(self.scene))
 
     @property
     def usual_detail(self) -> PanelKind:
@@ -76,7 +74,7 @@ class Stage(PanelScreen):
         stated = " ".join(caveat.text for caveat in self.scene.frame.findings.caveats)
         for warning in self.session.recipe.warnings:
             if warning not in stated:
-                self.notify(shown(warning), severity="warning", timeout=10, markup=False)
+                self.tell(warning, "warning", timeout=10)
 
     def on_unmount(self) -> None:
         self.session.stop()
@@ -93,13 +91,12 @@ class Stage(PanelScreen):
             self.app.exit()
         failure = str(self.session.player.save_failure or "")
         if failure and failure != self._save_failure:
-            self.notify(shown(f"{failure}; the run goes on"), severity="error", markup=False)
+            self.tell(f"{failure}; the run goes on", "error")
         self._save_failure = failure
         if self.is_active:
             is_flowing = not frame.is_readable and frame.status is self.scene.frame.status
-            printed = (
-                self.session.player.printout.lines() if frame.has_members or frame.error else ()
-            )
+            has_begun = frame.has_members or frame.error
+            printed = self.session.player.printout.lines() if has_begun else ()
             scene = replace(self.scene, frame=frame, proof=proof, printed=printed)
             self.show(scene, in_turns=is_flowing)
         # However long drawing took, painting and keys get their turn before the next frame.
@@ -121,15 +118,15 @@ class Stage(PanelScreen):
         self.show(scene)
 
     def show(self, scene: Scene, *, in_turns: bool = False) -> None:
-        """At speed, the small panels take turns: nobody could read them in every frame."""
+        """Draw a scene. `in_turns` draws only one small panel, since at speed none is readable."""
         self.scene = scene
-        large = [panel for panel in self.panels.values() if panel.kind.place is Place.LARGE]
+        large = self._large
         small = [self._heading, *(panel for panel in self.panels.values() if panel not in large)]
         self._turn = (self._turn + 1) % len(small)
         if not in_turns or self._turn == 0:
             self._show_frame_around(scene)
-        for sheet in (self._timeline, *large, *([small[self._turn]] if in_turns else small)):
-            sheet.show(scene)
+        for widget in (self._timeline, *large, *([small[self._turn]] if in_turns else small)):
+            widget.show(scene)
         self._ask_why(scene.subject if self.panels[ANCESTRY.id].display else None)
 
     def _follow_start(self) -> None:
@@ -142,9 +139,8 @@ class Stage(PanelScreen):
     def _ask_why(self, subject: Subject | None) -> None:
         """The player forgets the answer when the run moves, so it may have to be asked again."""
         is_forgotten = subject and not self.scene.frame.why and self.session.player.is_idle
-        if subject != self._asked or (
-            is_forgotten and self.scene.frame is self.session.player.frame
-        ):
+        is_latest = self.scene.frame is self.session.player.frame
+        if subject != self._asked or (is_forgotten and is_latest):
             self._asked, self.scene = subject, replace(self.scene, ancestor=0)
             self.send(lambda playback: playback.ask_why(subject))
 

@@ -1,1 +1,1 @@
-"""From a frame to lines of text and plots. Nothing here knows Textual."""
+"""Functions that turn a scene into lines of text and plots. Nothing here knows Textual."""

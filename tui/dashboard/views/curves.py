@@ -22,7 +22,7 @@ class Curve(NamedTuple):
     values: Floats
     ink: str
     glyph: str = ""
-    """Marks its present end."""
+    """The mark at the curve's present end."""
 
 
 class Plot(NamedTuple):
@@ -30,7 +30,7 @@ class Plot(NamedTuple):
     chart: Chart | None = None
 
     def evaluation_at(self, column: int) -> int | None:
-        """To two digits; None beside the canvas."""
+        """The evaluation under this column, to two digits; None beside the canvas."""
         if self.chart is None or not 0 <= column - self.chart.margin < self.chart.canvas.width:
             return None
         place = (column - self.chart.margin + 0.5) / self.chart.canvas.width
@@ -50,16 +50,13 @@ def population_plot(scene: Scene, width: int, height: int) -> Plot:
 def violation_plot(scene: Scene, width: int, height: int) -> Plot:
     curves = _each_contender(scene, lambda contender: contender.history[:, _VIOLATION])
     largest = max(curve.values.max() for curve in curves)
-    y = Axis(
-        0,
-        _round_up(largest) if largest else 1,
-        whole=all((curve.values % 1 == 0).all() for curve in curves),
-    )
+    is_whole = all((curve.values % 1 == 0).all() for curve in curves)
+    y = Axis(0, _round_up(largest) if largest else 1, whole=is_whole)
     return _lines(scene, curves, y, width, height)
 
 
 def cost_plot(scene: Scene, width: int, height: int) -> Plot:
-    """At the selected α, scaled to the selected contender and to whoever is ahead of it."""
+    """The best cost at the selected α, scaled to the selected contender and the leader."""
     curves = _each_contender(scene, lambda each: each.history[:, _COSTS + scene.level])
     finite = [curve.values[np.isfinite(curve.values)] for curve in curves]
     if not len(values := finite[-1] if len(finite[-1]) else np.concatenate(finite)):
@@ -84,7 +81,7 @@ def cost_axis(least: float, largest: float) -> Axis:
 
 
 def gap_plot(scene: Scene, width: int, height: int) -> Plot:
-    """On a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
+    """The gap on a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
     if not scene.proof.bounds:
         return Plot(notice(scene.proof.remark, width, height))
 
@@ -117,7 +114,7 @@ def gap_plot(scene: Scene, width: int, height: int) -> Plot:
 
 
 def _each_contender(scene: Scene, values: Callable[[Contender], Floats]) -> list[Curve]:
-    """The selected one comes last, so that it is drawn on top."""
+    """A curve for each contender. The selected one comes last, so that it is drawn on top."""
     contenders, curves = scene.frame.contenders, []
     for index in sorted(range(len(contenders)), key=lambda index: index == scene.focus):
         (glyph, ink), contender = series_mark(index), contenders[index]

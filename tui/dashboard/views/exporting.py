@@ -2,31 +2,19 @@
 
 import json
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ....engine.answers import MOST_ROWS, workbook_bytes, write_findings
 from ....engine.runs import JSON_FORMAT, instance_document, population_document
-from ....instances import InputError, Instance
+from ....instances import InputError
 from ....instances.base.csv_writing import csv_bytes, csv_text
 from ....instances.base.files import replacing
-from ....instances.model.instance import Label
 from .scene import Scene
 
 # CSV text under one of these names would be a damaged file.
-_OTHER_FORMATS = (
-    ".xls",
-    ".xlsm",
-    ".xlsb",
-    ".ods",
-    ".parquet",
-    ".svg",
-    ".png",
-    ".pdf",
-    ".gz",
-    ".zip",
-)
+_OTHER_FORMATS = re.compile(r"\.(xls[mb]?|ods|parquet|svg|png|pdf|gz|zip)")
 
 
 def suggested_name(scene: Scene, what: str) -> str:
@@ -37,19 +25,17 @@ def suggested_name(scene: Scene, what: str) -> str:
 def save_solution(scene: Scene, path: Path) -> None:
     """The member on show: as JSON if the name says so, else a table of its elements."""
     instance, snapshot = scene.instance, scene.snapshot
-    if _is_json(path):
+    if path.suffix.lower() == ".json":
         _write_json(scene, path, {"member": _members(scene, [scene.member])[0]})
         return
-    labels, elements = _in_order(instance, snapshot.elements(scene.member))
-    ends = ["u", "v"] if instance.kind.chooses_edges else [instance.kind.noun]
+    # The problem lists the labels in its own order, in which a route's leg may be turned round.
+    kind, chosen = instance.kind, snapshot.elements(scene.member)
+    labels, elements = kind.solution_labels(instance, chosen), kind.in_order(instance, chosen)
+    means, variances = instance.means[elements].tolist(), instance.variances[elements].tolist()
+    ends = ["u", "v"] if kind.chooses_edges else [kind.noun]
     rows = (
         [*([label] if isinstance(label, str) else label), mean, variance]
-        for label, mean, variance in zip(
-            labels,
-            instance.means[elements].tolist(),
-            instance.variances[elements].tolist(),
-            strict=True,
-        )
+        for label, mean, variance in zip(labels, means, variances, strict=True)
     )
     _write_table(path, [*ends, "mean", "variance"], rows)
 
@@ -57,7 +43,7 @@ def save_solution(scene: Scene, path: Path) -> None:
 def save_population(scene: Scene, path: Path) -> None:
     """Every member: as JSON if the name says so, else a row each, with a JSON list of labels."""
     members = _members(scene, range(scene.snapshot.population_size))
-    if _is_json(path):
+    if path.suffix.lower() == ".json":
         _write_json(scene, path, {"population": members})
         return
     for member in members:
@@ -83,16 +69,6 @@ def _members(scene: Scene, members: Iterable[int]) -> list[dict[str, Any]]:
     ]
 
 
-def _in_order(instance: Instance, elements: Sequence[int]) -> tuple[Sequence[Label], list[int]]:
-    """The labels as the problem lists them, where a leg may be turned round, and their elements."""
-    kind = instance.kind
-    return kind.solution_labels(instance, elements), kind.in_order(instance, elements)
-
-
-def _is_json(path: Path) -> bool:
-    return path.suffix.lower() == ".json"
-
-
 def _write_json(scene: Scene, path: Path, content: dict[str, Any]) -> None:
     snapshot = scene.snapshot
     document = {
@@ -110,7 +86,7 @@ def _write_json(scene: Scene, path: Path, content: dict[str, Any]) -> None:
 def _write_table(path: Path, header: list[str], rows: Iterable[Iterable[Any]]) -> None:
     """A workbook if the name says so, else CSV."""
     table, suffix = [header, *map(list, rows)], path.suffix.lower()
-    if suffix in _OTHER_FORMATS:
+    if _OTHER_FORMATS.fullmatch(suffix):
         raise InputError(f"a {suffix} file cannot be written; name it .csv, .xlsx or .json")
     if suffix == ".xlsx" and len(table) > MOST_ROWS:
         raise InputError(f"{len(table):,} rows are too many for a workbook; name a .csv")

@@ -10,7 +10,6 @@ from ....instances.base.errors import counted
 from ...output.numbers import alpha_range_text, alpha_text, amount_text
 from ...plotting.lines import Line, span, wrapped
 from ..playback.frame import SHOWN_LAYERS, Status
-from . import titles
 from .narration import narrate, rule_lines, solution_text, violation_text
 from .notes import notes_in_full
 from .scene import Scene
@@ -37,19 +36,20 @@ def k_range(snapshot: Snapshot, member: int) -> tuple[float, float] | None:
     return (low, high) if low <= high else None
 
 
+def member_title(scene: Scene) -> str:
+    return f"Member {scene.member + 1:,} of {scene.snapshot.population_size:,}{scene.whose}"
+
+
 def describe(scene: Scene, most_labels: int) -> list[Line]:
     snapshot, member = scene.snapshot, scene.member
-    mean, variance = scene.sums(member)
+    mean, variance = scene.contender.sums(member)
     elements, violation = snapshot.elements(member), float(snapshot.violations[member])
     is_certain = scene.frame.findings.is_certain
-    lines = [
-        [span(f"{scene.sense.noun} " if is_certain else "mean μ  ", "dim"), span(amount_text(mean))]
-    ]
+    name = f"{scene.sense.noun} " if is_certain else "mean μ  "
+    lines = [[span(name, "dim"), span(amount_text(mean))]]
     if not is_certain:
-        deviation = span(amount_text(math.sqrt(variance)))
-        lines.append(
-            [span("std dev ", "dim"), deviation, span("  layer ", "dim"), span(_layer(scene))]
-        )
+        deviation, layer = span(amount_text(math.sqrt(variance))), span(_layer(scene))
+        lines.append([span("std dev ", "dim"), deviation, span("  layer ", "dim"), layer])
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
     elif not is_certain:
@@ -67,7 +67,7 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
 
 def in_full(scene: Scene, width: int) -> list[Line]:
     """The notes, the last step and the member on show, with all that the screen has no room for."""
-    lines = [[span(titles.member(scene), "title")], *describe(scene, _MOST_LISTED)]
+    lines = [[span(member_title(scene), "title")], *describe(scene, _MOST_LISTED)]
     if step := scene.contender.current_step:
         lines = [[span("Last step", "title")], *narrate(step, _MOST_LISTED), [], *lines]
     lines = [[span("The question", "title")], *notes_in_full(scene), [], *lines]

@@ -1,4 +1,4 @@
-"""One evaluation in words: the parent, the flips, the offspring, and the verdict."""
+"""A solution, its rules and one evaluation in words: parent, flips, offspring and verdict."""
 
 import math
 from collections.abc import Sequence
@@ -11,11 +11,10 @@ from ....engine.runs import Step, YieldStep
 from ....instances import Instance
 from ....instances.base.errors import counted
 from ....instances.model.instance import Label
-from ...output.numbers import amount_text
+from ...output.numbers import amount_text, chance_text
 from ...output.text import listed
 from ...plotting.lines import Line, span
 from ..playback.frame import child_of
-from .rules import most_pressing, rule_text
 
 _MOST_ORDERED = 20_000
 _MOST_RULES = 2
@@ -57,8 +56,27 @@ def rule_lines(totals: Sequence[RuleTotal]) -> list[Line]:
     ]
 
 
+def rule_text(total: RuleTotal) -> str:
+    """A rule with its total, such as `spend <= 800 at 95%: 771 ± 20.5 holds with 92.1 %`."""
+    if not total.deviation:
+        return f"{total.rule}: it is {amount_text(total.total)}"
+    mean = amount_text(float(f"{total.total:.7g}"))
+    deviation = amount_text(float(f"{total.deviation:.4g}"))
+    return f"{total.rule}: {mean} ± {deviation} holds with {holding_chance_text(total)}"
+
+
+def most_pressing(totals: Sequence[RuleTotal]) -> list[RuleTotal]:
+    """The broken rules and the uncertain ones; the broken first, and then the least likely."""
+    pressing = (total for total in totals if total.deviation or not total.holds)
+    return sorted(pressing, key=lambda total: (total.holds, total.chance))
+
+
+def holding_chance_text(total: RuleTotal) -> str:
+    return chance_text(total.chance) if total.chance >= 1e-4 else "under 0.01 %"
+
+
 def _rules_of_child(step: Step) -> Sequence[RuleTotal]:
-    """Nothing where it has no parent, and so its elements are not known."""
+    """The child's totals; empty if it has no parent, since its elements are then unknown."""
     before = step.before
     if step.parent is None or main_rule(before.instance) is None:
         return ()
@@ -73,13 +91,11 @@ def _sums(instance: Instance, mean: float, variance: float) -> str:
 
 
 def _offspring(step: Step, most_labels: int) -> list[Line]:
+    instance = step.before.instance
     return [
         [span("parent ", "dim"), span(_parent(step))],
-        [
-            span("flips  ", "dim"),
-            *flips_line(step.before.instance, step.removed, step.added, most_labels),
-        ],
-        [span("child  ", "dim"), span(_sums(step.before.instance, step.mean, step.variance))],
+        [span("flips  ", "dim"), *flips_line(instance, step.removed, step.added, most_labels)],
+        [span("child  ", "dim"), span(_sums(instance, step.mean, step.variance))],
     ]
 
 
@@ -96,16 +112,10 @@ def _between_yields(step: YieldStep, most: int) -> list[Line]:
         if len(latest) < step.evaluations:
             lines[0].append(span(", last:", "dim"))
         for mean, variance, violation in latest:
-            lines.append(
-                [
-                    span(_sums(instance, mean, variance)),
-                    span(" infeasible" * (violation > 0), "bad"),
-                ]
-            )
-    entered, left = (
-        _members(step.entered, "member", most),
-        _members(step.pushed_out, "old member", most),
-    )
+            infeasible = span(" infeasible" * (violation > 0), "bad")
+            lines.append([span(_sums(instance, mean, variance)), infeasible])
+    entered = _members(step.entered, "member", most)
+    left = _members(step.pushed_out, "old member", most)
     return [
         *lines,
         [span("entered ", "good-bold" if step.entered else "dim"), span(entered)],
@@ -142,7 +152,7 @@ def flips_line(
 
 def _verdict(step: Step) -> Line:
     if step.verdict == "accepted":
-        return [span("accepted: ", "good-bold"), span(_welcome(step))]
+        return [span("accepted: ", "good-bold"), span(_acceptance(step))]
     if step.verdict == "unchanged":
         return [span("unchanged: ", "title"), span(step.reason)]
     broken = [total for total in most_pressing(_rules_of_child(step)) if not total.holds]
@@ -152,7 +162,7 @@ def _verdict(step: Step) -> Line:
     return [span("rejected: ", "bad-bold"), span(step.reason)]
 
 
-def _welcome(step: Step) -> str:
+def _acceptance(step: Step) -> str:
     assert step.member is not None
     if step.before.search_per_beta:
         words = "it replaces its parent"

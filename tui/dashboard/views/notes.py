@@ -1,4 +1,4 @@
-"""The lines under the timeline: the task, what was read, what to look for, and the caveats."""
+"""The heading, and the lines under the timeline: the task, what was read, hints and caveats."""
 
 from ...output.numbers import narrow_text
 from ...plotting.axes import short_number
@@ -10,7 +10,7 @@ _SHORTEST_NAME = 8
 
 
 def heading(scene: Scene, width: int) -> Line:
-    """As much as fits. Seeds go before the problem does, and random costs are always declared."""
+    """As much of the heading as fits. It always says so if the costs are random."""
     instance, frame = scene.instance, scene.frame
     title = instance.kind.title(instance)
     problem = title.replace("-", " ", instance.problem.count("-"))
@@ -63,7 +63,7 @@ def task(scene: Scene, *, is_short: bool = False) -> str:
 
 
 def notes(scene: Scene, hint: str, width: int, most: int) -> list[Line]:
-    """Where there is no room for all, those of the highest rank are left out."""
+    """At most `most` notes. Where there are more, those of the highest rank are left out."""
     findings, sentence = scene.frame.findings, [span(f" {task(scene)}")]
     if width_of(sentence) > width:
         sentence = [span(f" {task(scene, is_short=True)}")]

@@ -1,4 +1,7 @@
-"""What the objective space has on its upright axis: the variance, its root, or a rule's load."""
+"""The objective space's upright axis (variance, deviation or a rule's load), and its shades.
+
+Shades and the window's gauge show how far the infeasible members are from feasible.
+"""
 
 import math
 
@@ -12,6 +15,9 @@ from ...plotting.canvas import Floats
 from ...plotting.lines import Line, glyphs, span
 from ..playback.frame import Contender, child_of
 from .scene import Scene
+
+_SHADES = "▓▒░"
+_GAUGE_CELLS = 12
 
 
 class VariancePlane:
@@ -33,15 +39,15 @@ class VariancePlane:
         return np.array([means, self.height(variances)])
 
     def step_heights(self, step: Step) -> tuple[float | None, float | None]:
-        """The parent's and the child's, where they are known."""
-        parent = None if step.parent is None else step.before.variances[step.parent]
-        return parent if parent is None else float(self.height(parent)), float(
-            self.height(step.variance)
-        )
+        """The parent's height and the child's, where they are known."""
+        child = float(self.height(step.variance))
+        if step.parent is None:
+            return None, child
+        return float(self.height(step.before.variances[step.parent])), child
 
 
 class RulePlane:
-    """Where the objective is certain, every variance is 0, and it is a rule that limits it."""
+    """Plots a rule's load, for a certain objective, whose variances are all 0."""
 
     def __init__(self, scene: Scene, rule: int) -> None:
         self._scene, self._rule = scene, rule
@@ -75,10 +81,6 @@ def plane_of(scene: Scene) -> VariancePlane | RulePlane:
     return VariancePlane(scene) if rule is None else RulePlane(scene, rule)
 
 
-_SHADES = "▓▒░"
-_GAUGE_CELLS = 12
-
-
 class Shades:
     """The nearer a member is to feasible, the denser its glyph. One violation alone is a cross."""
 
@@ -97,13 +99,12 @@ class Shades:
         return [(members, glyph) for members, glyph in found if members.any()]
 
     def key(self, ink: str) -> Line:
-        """Empty if all are feasible."""
+        """The legend of the shades; empty if all members are feasible."""
         groups = self.groups(self._violations)
         if len(groups) < 2:
             return [(glyphs("×"), ink), span(" infeasible", "dim")] * len(groups)
-        least, most = (
-            short_number(end(self._violations[self._violations > 0])) for end in (np.min, np.max)
-        )
+        positive = self._violations[self._violations > 0]
+        least, most = short_number(positive.min()), short_number(positive.max())
         return [span(f"violation {least} ", "dim"), (glyphs(_SHADES), ink), span(f" {most}", "dim")]
 
 

@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from ....engine.runs import Step
 from ...output.numbers import alpha_text, amount_text
+from ...plotting.axes import Viewport
 from ...plotting.canvas import CLICK_REACH, Floats
 from ...plotting.chart import Chart, key
 from ...plotting.lines import Line
-from ...plotting.viewport import Viewport
 from ..playback.frame import Contender
 from .planes import RulePlane, Shades, VariancePlane, in_window, plane_of, window_key
 from .scene import Scene
@@ -18,10 +18,6 @@ from .standings import series_mark
 _CROWD = 150
 _CURVE_SAMPLES = 64
 _ARROWS = ("↙↓↘", "←✱→", "↖↑↗")
-
-
-def _extremes(points: tuple[Floats, Floats]) -> list[list[float]]:
-    return [[values.min(), values.max()] for values in points]
 
 
 class Scatter:
@@ -113,9 +109,8 @@ class Scatter:
             self._join(means, heights, "exact-line")
         if len(means) <= _CROWD:
             self.chart.marks(means, heights, "+", "exact")
-        self._key(
-            "+", "exact", "exact hull" if is_hull else "optima" if len(means) > 1 else "optimum"
-        )
+        words = "exact hull" if is_hull else "optima" if len(means) > 1 else "optimum"
+        self._key("+", "exact", words)
 
     def _draw_population(self, contender: Contender) -> None:
         layers, feasible = contender.layers, contender.snapshot.violations == 0
@@ -149,7 +144,7 @@ class Scatter:
             self._key(*series_mark(index), contender.title + " (infeasible)" * bool(is_infeasible))
 
     def _draw_infeasible(self, contender: Contender, ink: str) -> None:
-        """Always as glyphs, since dots have no shade. Those in the window lie on top, lit."""
+        """Draw them as glyphs, since dots have no shade. Members in the window are lit."""
         means, heights = self._points[contender]
         groups, is_lit = self._shades.groups(contender.snapshot.violations), in_window(contender)
         for among, their_ink in ((~is_lit, ink), (is_lit, "best")):
@@ -203,3 +198,7 @@ class Scatter:
         ink = "good-bold" if step.verdict == "accepted" else "bad-bold"
         chart.canvas.marks(np.clip(across, 0, 1), np.clip(up, 0, 1), glyph, ink)
         self._key(glyph, ink, "child")
+
+
+def _extremes(points: tuple[Floats, Floats]) -> list[list[float]]:
+    return [[values.min(), values.max()] for values in points]

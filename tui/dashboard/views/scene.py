@@ -11,10 +11,8 @@ from ....engine import Snapshot
 from ....engine.model import CostModel, RuleTotal, Sense, cost_model_of, rule_totals, sense_of
 from ....engine.search import pack
 from ....instances import Instance
-from ..playback.frame import Contender, Frame, Status
-from ..playback.framing import Selection
-from ..playback.positions import Positions
-from ..playback.session import Session
+from ..playback.frame import Contender, Frame, Selection, Status
+from ..playback.session import Positions, Session
 from ..playback.solver import Proof
 from ..playback.why import Subject, Why
 
@@ -81,6 +79,11 @@ class Scene:
         return self.snapshot.settings.levels[self.level].k
 
     @property
+    def whose(self) -> str:
+        """The end of a panel's title, which in a race names the contender."""
+        return f" · {self.contender.title}" * self.frame.is_race
+
+    @property
     def selection(self) -> Selection:
         return Selection(self.focus, self.level, all_layers=self.picked is not None)
 
@@ -95,7 +98,7 @@ class Scene:
 
     @cached_property
     def picked_member(self) -> int | None:
-        """None if none was selected, or if it is not in the population at this moment."""
+        """The selected member's index; None if there is none, or it is not in the population."""
         if self.picked is None:
             return None
         position, solution = self.picked
@@ -111,9 +114,8 @@ class Scene:
         for member in (self.picked_member, self.best_member):
             if member is not None:
                 return member
-        return (
-            self.level if self.snapshot.search_per_beta else int(self.snapshot.violations.argmin())
-        )
+        snapshot = self.snapshot
+        return self.level if snapshot.search_per_beta else int(snapshot.violations.argmin())
 
     @cached_property
     def chosen(self) -> NDArray[np.bool_]:
@@ -122,12 +124,12 @@ class Scene:
 
     @cached_property
     def rules(self) -> tuple[RuleTotal, ...]:
-        """What the member on show makes of each rule."""
+        """The totals of the member on show, one for each rule."""
         return rule_totals(self.instance, np.flatnonzero(self.chosen), self.snapshot.settings.risk)
 
     @property
     def subject(self) -> Subject | None:
-        """What there is to ask why of; None unless the run stands still."""
+        """What the panels behind `w` explain; None unless the run stands still."""
         if self.frame.status not in (Status.PAUSED, Status.FINISHED) or self.contender.lacks_code:
             return None
         known = self.pinned or (self.proof.answers[self.level] if self.proof.answers else None)
@@ -136,13 +138,9 @@ class Scene:
 
     @property
     def why(self) -> Why | None:
-        """None until the player has begun on the present subject."""
+        """The answer about the present subject; None until the player has begun on it."""
         why = self.frame.why
         return why if why and why.subject == self.subject else None
-
-    def sums(self, member: int) -> tuple[float, float]:
-        """A member's mean and variance, from the user's own numbers."""
-        return self.contender.sums(member)
 
     def picking(self, focus: int, member: int) -> "Scene":
         contender = self.frame.contenders[focus]
@@ -156,11 +154,11 @@ class Scene:
         return self.picking(self.focus, member % self.snapshot.population_size)
 
     def with_next_element(self, offset: int) -> "Scene":
-        """Elements are taken in order, those of the member on show first."""
+        """The scene with another element selected. Those of the member on show come first."""
         order = np.argsort(~self.chosen, kind="stable")
-        place = (
-            min(offset, 0) if self.element is None else (order == self.element).argmax() + offset
-        )
+        place = min(offset, 0)
+        if self.element is not None:
+            place = (order == self.element).argmax() + offset
         return replace(self, element=int(order[place % len(order)]))
 
     def with_pin_toggled(self) -> "Scene":
@@ -169,7 +167,7 @@ class Scene:
         return replace(self, pinned=None if is_pinned else Pinned(self.frame.position, bits))
 
     def picking_ancestor(self, why: Why) -> "Scene":
-        """With the selected ancestor as the selected member, for when the run has gone there."""
+        """The scene with the selected ancestor as its member, for when the run has gone there."""
         chosen = self.chosen.copy()
         for descendant in why.ancestors[: self.ancestor]:
             chosen[[*descendant.added, *descendant.removed]] ^= True

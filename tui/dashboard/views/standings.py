@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterator
 from ....engine.model import sense_of
 from ...output.numbers import alpha_text, gap_text, narrow_text, number_text
 from ...plotting.axes import short_number
-from ...plotting.lines import Line, Span, glyphs, span
-from ...plotting.tables import Column, first_that_fits
+from ...plotting.lines import Line, Span, SpanColumn, first_that_fits, glyphs, span
 from ..playback.frame import Contender, Frame
 from .scene import Scene
 
@@ -35,7 +34,7 @@ def best_cost(frame: Frame, level: int) -> float:
 
 
 def last_improvement_text(scene: Scene) -> str:
-    """Of the selected contender, at the selected α."""
+    """How long ago the selected contender last improved at the selected α."""
     frame = scene.frame
     who = f"{series_mark(scene.focus)[0]} " * frame.is_race
     if frame.last_improvement is None:
@@ -77,16 +76,22 @@ def race_table(scene: Scene, width: int) -> list[Line]:
     winners = [leaders(scene.frame, level) for level in levels]
     leads = [span(f"{winners.count([index])} α") for index in order]
     gaps = [_gap(scene, scene.level, contender.costs[scene.level]) for contender in contenders]
-    who, members = Column(names, is_text=True), Column([span("members", "dim"), *sizes])
-    lead = Column([span("leads", "dim"), *leads])
-    gap = [Column([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(scene.proof.bounds)
+    who, members = SpanColumn(names, is_text=True), SpanColumn([span("members", "dim"), *sizes])
+    lead = SpanColumn([span("leads", "dim"), *leads])
+    gap = [SpanColumn([span("gap", "dim"), *gaps], least_width=_GAP_WIDTH)] * bool(
+        scene.proof.bounds
+    )
     options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
     return first_that_fits(options, width)
 
 
-def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
+def cost_cell(cost: float) -> Span:
+    return span(number_text(cost)) if math.isfinite(cost) else span("infeasible", "bad")
+
+
+def _solo_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
     costs, alphas = scene.contender.costs, _alphas(scene)
-    best = _column(scene, "best", lambda level: _cost(costs[level]))
+    best = _column(scene, "best", lambda level: cost_cell(costs[level]))
     short = _column(scene, "best", lambda level: _short_cost(costs[level]))
     if scene.proof.bounds:
         gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
@@ -98,12 +103,12 @@ def _solo_columns(scene: Scene) -> Iterator[list[Column]]:
     yield [alphas, short]
 
 
-def _race_columns(scene: Scene) -> Iterator[list[Column]]:
+def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
     frame, alphas = scene.frame, _alphas(scene)
     least = [best_cost(frame, level) for level in range(len(scene.betas))]
     leader = _column(scene, "leader", lambda level: _leader(frame, level))
     each = [_own_costs(scene, index, one) for index, one in enumerate(frame.contenders)]
-    best = _column(scene, "best", lambda level: _cost(least[level]))
+    best = _column(scene, "best", lambda level: cost_cell(least[level]))
     gaps = [_column(scene, "gap", lambda level: _gap(scene, level, least[level]))]
     gaps = gaps if scene.proof.bounds else []
     yield [alphas, *each, leader, *gaps]
@@ -114,12 +119,12 @@ def _race_columns(scene: Scene) -> Iterator[list[Column]]:
     yield [alphas, marks]
 
 
-def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> Column:
+def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> SpanColumn:
     cells = [span(heading, "dim"), *map(cell, range(len(scene.betas)))]
-    return Column(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
+    return SpanColumn(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
 
 
-def _alphas(scene: Scene) -> Column:
+def _alphas(scene: Scene) -> SpanColumn:
     def cell(level: int) -> Span:
         marker = glyphs("▸") if level == scene.level else " "
         return span(marker + alpha_text(scene.betas[level]))
@@ -127,16 +132,16 @@ def _alphas(scene: Scene) -> Column:
     return _column(scene, " α", cell)
 
 
-def _own_costs(scene: Scene, index: int, contender: Contender) -> Column:
+def _own_costs(scene: Scene, index: int, contender: Contender) -> SpanColumn:
     def cell(level: int) -> Span:
         leads = index in leaders(scene.frame, level)
-        return _cost(contender.costs[level])[0], "text" if leads else "dim"
+        return cost_cell(contender.costs[level])[0], "text" if leads else "dim"
 
     heading = span(contender.title, series_mark(index)[1])
-    return Column([heading, *map(cell, range(len(scene.betas)))])
+    return SpanColumn([heading, *map(cell, range(len(scene.betas)))])
 
 
-def _optima(scene: Scene) -> Column:
+def _optima(scene: Scene) -> SpanColumn:
     def cell(level: int) -> Span:
         if not math.isfinite(bound := scene.proof.bounds[level]):
             return span("–", "dim")
@@ -155,12 +160,8 @@ def _leader(frame: Frame, level: int, *, named: bool = True) -> Span:
     return span(f"{glyph} {frame.contenders[indices[0]].title}" if named else glyph, ink)
 
 
-def _cost(cost: float) -> Span:
-    return span(number_text(cost)) if math.isfinite(cost) else span("infeasible", "bad")
-
-
 def _short_cost(cost: float) -> Span:
-    return span(narrow_text(cost)) if math.isfinite(cost) else _cost(cost)
+    return span(narrow_text(cost)) if math.isfinite(cost) else cost_cell(cost)
 
 
 def _is_contradicted(scene: Scene) -> bool:
@@ -174,6 +175,5 @@ def _gap(scene: Scene, level: int, cost: float, at_most: str = "at most") -> Spa
     if share == 0:
         # It is the optimum of the model, and a warning says that the data speak against that.
         return span("optimal?", "warn") if _is_contradicted(scene) else span("optimal", "good")
-    return span(
-        gap_text(share) if scene.proof.proven[level] else f"{at_most} {gap_text(share)}", "warn"
-    )
+    bound = "" if scene.proof.proven[level] else f"{at_most} "
+    return span(bound + gap_text(share), "warn")

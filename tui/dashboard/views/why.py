@@ -1,5 +1,6 @@
-"""What became of the recent offspring, by kind of flip and by verdict."""
+"""Why a run stands where it does: its recent offspring, a member's ancestry, its neighbours."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 
@@ -10,16 +11,29 @@ from ....instances.base.errors import counted
 from ...output.numbers import amount_text, number_text, percent_text
 from ...plotting.axes import Axis
 from ...plotting.chart import Chart
-from ...plotting.lines import Line, Span, cropped, glyphs, paragraphs, span
-from ...plotting.tables import Column, first_that_fits
+from ...plotting.lines import (
+    Line,
+    Span,
+    SpanColumn,
+    cropped,
+    first_that_fits,
+    glyphs,
+    paragraphs,
+    span,
+)
 from ..playback.why import Way, Why
 from .narration import flips_line, labels_text
 from .scene import Scene
+from .standings import cost_cell
 
 _NAMES = {"none": "no flip", "": "other"}
+_GAP = 2
+_LEAST_FLIPS_WIDTH = 10
+_LEAST_CHART_ROWS = 6
 
 
 def offspring_lines(fates: Fates, width: int, height: int) -> list[Line]:
+    """What became of the recent offspring, by kind of flip and by verdict."""
     made, verdicts = Counter[str](), Counter[str]()
     for (kind, verdict), count in fates.items():
         made[kind] += count
@@ -28,31 +42,25 @@ def offspring_lines(fates: Fates, width: int, height: int) -> list[Line]:
     failures = [verdict for verdict, _ in verdicts.most_common() if verdict != "accepted"]
     failures.sort(key=lambda verdict: verdict == "unchanged")
 
-    def counts(verdict: str, ink: str = "text") -> Column:
+    def counts(verdict: str, ink: str = "text") -> SpanColumn:
         numbers = (fates[kind, verdict] for kind in kinds)
         cells = [span(f"{number:,}", ink if number else "dim") for number in numbers]
-        return Column([span(verdict, "dim"), *cells])
+        return SpanColumn([span(verdict, "dim"), *cells])
 
-    names = Column([span("flips", "dim"), *(span(_NAMES.get(k, k)) for k in kinds)], is_text=True)
-    totals = Column([span("made", "dim"), *(span(f"{made[kind]:,}") for kind in kinds)])
+    names = SpanColumn(
+        [span("flips", "dim"), *(span(_NAMES.get(k, k)) for k in kinds)], is_text=True
+    )
+    totals = SpanColumn([span("made", "dim"), *(span(f"{made[kind]:,}") for kind in kinds)])
     shares = (fates[kind, "accepted"] / made[kind] for kind in kinds)
-    rates = Column([span("success", "dim"), *(span(percent_text(share)) for share in shares)])
+    rates = SpanColumn([span("success", "dim"), *(span(percent_text(share)) for share in shares)])
     base = [names, totals, counts("accepted", "good"), rates]
     options = ([*base, *map(counts, failures[:shown])] for shown in range(len(failures), -1, -1))
     table = first_that_fits(options, width)
     fates_in_words = ", ".join(f"{verdicts[verdict]:,} {verdict}" for verdict in failures)
     accepted = verdicts["accepted"]
-    summary = [
-        span(
-            f"{accepted:,} accepted" if accepted else "None accepted", "good" if accepted else "bad"
-        ),
-        span(f"; {fates_in_words}" * bool(failures)),
-    ]
+    outcome = span(f"{accepted:,} accepted", "good") if accepted else span("None accepted", "bad")
+    summary = [outcome, span(f"; {fates_in_words}" * bool(failures))]
     return [*table, *paragraphs([summary], width, max(height - len(table), 1))]
-
-
-_GAP = 2
-_LEAST_FLIPS_WIDTH = 10
 
 
 def ancestry_table(
@@ -63,24 +71,24 @@ def ancestry_table(
         span(f"{glyphs('▸') if row == scene.ancestor else ' '}{ancestors[row].evaluation:,}")
         for row in rows
     )
-    when = Column([span(" eval", "dim"), *evaluations], is_text=True)
-    costs = Column([span("g(x)", "dim"), *(_cost_cell(scene, ancestors[row]) for row in rows)])
+    when = SpanColumn([span(" eval", "dim"), *evaluations], is_text=True)
+    costs = SpanColumn(
+        [span("g(x)", "dim"), *(cost_cell(_cost(scene, ancestors[row])) for row in rows)]
+    )
     changes = (_change(scene, *ancestors[row : row + 2]) for row in rows)
-    numbers = [costs, Column([span("change", "dim"), *changes])]
+    numbers = [costs, SpanColumn([span("change", "dim"), *changes])]
     if (room := width - sum(each.width + _GAP for each in (when, *numbers))) < _LEAST_FLIPS_WIDTH:
         numbers, room = numbers[1:], max(room + costs.width + _GAP, 1)
     flips = [span("flips", "dim"), *(_flips(scene, ancestors[row], room) for row in rows)]
-    return first_that_fits([[when, Column(flips, is_text=True, least_width=room), *numbers]], width)
+    return first_that_fits(
+        [[when, SpanColumn(flips, is_text=True, least_width=room), *numbers]], width
+    )
 
 
 def _cost(scene: Scene, ancestor: Ancestor) -> float:
-    return scene.sense.g(ancestor.mean, ancestor.variance, scene.k_alpha)
-
-
-def _cost_cell(scene: Scene, ancestor: Ancestor) -> Span:
     if ancestor.violation > 0:
-        return span("infeasible", "bad")
-    return span(number_text(_cost(scene, ancestor)))
+        return math.inf
+    return scene.sense.g(ancestor.mean, ancestor.variance, scene.k_alpha)
 
 
 def _change(scene: Scene, child: Ancestor, parent: Ancestor | None = None) -> Span:
@@ -88,35 +96,27 @@ def _change(scene: Scene, child: Ancestor, parent: Ancestor | None = None) -> Sp
         return span("" if parent is None else "–" if child.violation else "feasible", "dim")
     change = _cost(scene, child) - _cost(scene, parent)
     ink = "good" if scene.sense.signed(change) < 0 else "warn"
-    return (
-        span(f"{change:+,.{'0f' if abs(change) >= 100 else '3g'}}", ink)
-        if change
-        else span("0", "dim")
-    )
+    words = f"{change:+,.{'0f' if abs(change) >= 100 else '3g'}}"
+    return span(words, ink) if change else span("0", "dim")
 
 
 def _flips(scene: Scene, ancestor: Ancestor, room: int) -> Span:
-    """By label if they fit, or else by count."""
+    """An ancestor's flips, by label if they fit, or else by count."""
     if ancestor.origin != "mutation":
         return "".join(text for text, _ in cropped([span(ancestor.origin)], room)), "dim"
     flips = [("−", ancestor.removed), ("+", ancestor.added)]
-    named = span(
-        " ".join(
-            sign + labels_text(scene.instance, [element], 1)
-            for sign, elements in flips
-            for element in elements[:room]
-        )
-        or "none"
+    labels = (
+        sign + labels_text(scene.instance, [element], 1)
+        for sign, elements in flips
+        for element in elements[:room]
     )
+    named = span(" ".join(labels) or "none")
     if cropped([named], room) == [named]:
         return named
     return span(f"{len(ancestor.removed):,} out, {len(ancestor.added):,} in")
 
 
-_LEAST_CHART_ROWS = 6
-
-
-def goal_name(scene: Scene) -> str:
+def _goal_name(scene: Scene) -> str:
     if scene.pinned:
         return "the pinned member"
     is_proven = scene.proof.proven and scene.proof.proven[scene.level]
@@ -142,11 +142,8 @@ def _neighbourhood(scene: Scene, flips: int, found: Neighbours) -> Line:
     tried = f"{found.tried:,}" + " tried" * (found.tried < found.total)
     if not found.better:
         ink = "bad" if found.tried == found.total else "dim"
-        return [
-            lead,
-            span(f"none of {tried} is better", ink),
-            span(f" ({found.feasible:,} feasible)", "dim"),
-        ]
+        feasible = span(f" ({found.feasible:,} feasible)", "dim")
+        return [lead, span(f"none of {tried} is better", ink), feasible]
     removed = [element for element in found.best_flips if scene.chosen[element]]
     added = [element for element in found.best_flips if not scene.chosen[element]]
     cost = "" if found.best_cost is None else f" gives {amount_text(found.best_cost)}"
@@ -156,7 +153,7 @@ def _neighbourhood(scene: Scene, flips: int, found: Neighbours) -> Line:
 
 
 def _difference(scene: Scene, why: Why, way: Way, most_labels: int) -> list[Line]:
-    name, start, goal = goal_name(scene), way.stops[0], way.stops[-1]
+    name, start, goal = _goal_name(scene), way.stops[0], way.stops[-1]
     if not goal.flips:
         return [[span(f"This is {name}.", "good-bold")]]
     advantage = scene.sense.advantage(goal.cost, start.cost)
@@ -165,13 +162,8 @@ def _difference(scene: Scene, why: Why, way: Way, most_labels: int) -> list[Line
         verdict = "infeasible" if goal.violation else "feasible"
     elif advantage == 0:
         verdict = "as good"
-    lines = [
-        [
-            span(f"{name.capitalize()} is {verdict}, "),
-            span(f"{counted(goal.flips, 'flip')} away", "title"),
-            span("."),
-        ]
-    ]
+    away = span(f"{counted(goal.flips, 'flip')} away", "title")
+    lines = [[span(f"{name.capitalize()} is {verdict}, "), away, span(".")]]
     is_stuck = why.neighbours and all(n.tried == n.total and not n.better for n in why.neighbours)
     if is_stuck and way.first_better:
         needed = f"on this way it takes {way.first_better:,} flips at once to improve."

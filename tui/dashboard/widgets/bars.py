@@ -13,9 +13,9 @@ from ...plotting.lines import Line, centred, cropped, glyphs, span, width_of, wr
 from ..playback.frame import Frame, Status
 from ..views.notes import heading
 from ..views.scene import Scene
+from .base import LineWidget
+from .declaration import Sought
 from .layout import SMALLEST
-from .messages import Sought
-from .sheet import Sheet
 
 _STATUS_INKS = {
     Status.COMPILING: "warn",
@@ -27,12 +27,12 @@ _STATUS_INKS = {
 }
 
 
-class Heading(Sheet[Scene]):
+class Heading(LineWidget[Scene]):
     def draw(self, subject: Scene, width: int, height: int) -> list[Line]:
         return [heading(subject, width)]
 
 
-class TimelineBar(Sheet[Scene]):
+class TimelineBar(LineWidget[Scene]):
     """The status, the counter, and the run's improvements on a log axis, to click or drag on."""
 
     _start = 0
@@ -100,12 +100,12 @@ class TimelineBar(Sheet[Scene]):
         return [(glyphs("".join([each for each, _ in run])), ink) for ink, run in runs]
 
 
-class Notes(Sheet[list[Line]]):
+class Notes(LineWidget[list[Line]]):
     def draw(self, subject: list[Line], width: int, height: int) -> list[Line]:
         return subject
 
 
-class Keys(Sheet[Sequence[tuple[str, str]]]):
+class Keys(LineWidget[Sequence[tuple[str, str]]]):
     """Keys and what they do, most wanted first. The first and the last two always show."""
 
     def draw(self, subject: Sequence[tuple[str, str]], width: int, height: int) -> list[Line]:
@@ -119,7 +119,7 @@ class Keys(Sheet[Sequence[tuple[str, str]]]):
         return [line + always]
 
 
-class TooSmall(Sheet[object]):
+class TooSmall(LineWidget[object]):
     def draw(self, subject: object, width: int, height: int) -> list[Line]:
         needed = f"{width}×{height}, and Fractile needs {SMALLEST.width}×{SMALLEST.height}."
         lines = [

@@ -12,14 +12,12 @@ from ...output.numbers import alpha_text, duration_text
 from ...output.text import algorithm_title
 from ...plotting.chart import key, legend
 from ...plotting.lines import Line, Span, glyphs, paragraphs, span, spread, width_of
-from ..views.batch.curves import convergence_plot
-from ..views.batch.scene import BatchScene, Listing
-from ..views.batch.tables import group_title, run_table, summary_table
+from ..views.batch_panels import convergence_plot, group_title, run_table, summary_table
+from ..views.batch_scene import BatchScene, Listing
 from ..views.standings import series_mark
+from .base import FRAME_AND_HEADING, LineWidget, Page, Panel, TablePanel
 from .layout import is_too_small
-from .sheet import Page, Panel, Sheet, TablePanel
 
-_FRAME_AND_HEADING = 3
 _LEAST_CURVE_ROWS = 10
 _WIDEST_SUMMARY = 72
 
@@ -41,13 +39,13 @@ def arrange_batch(size: Size, scene: BatchScene) -> dict[str, Region]:
     if failures := len(scene.view.failures):
         body, places["failures"] = body.split_horizontal(-min(failures + 4, size.height // 5))
     rows = min(body.height * 3 // 7, body.height - _LEAST_CURVE_ROWS)
-    places["runs"], body = body.split_horizontal(min(rows, scene.view.total + _FRAME_AND_HEADING))
+    places["runs"], body = body.split_horizontal(min(rows, scene.view.total + FRAME_AND_HEADING))
     summary_width = min(size.width * 11 // 20, _WIDEST_SUMMARY)
     places["summary"], places["convergence"] = body.split_vertical(summary_width)
     return places
 
 
-class BatchHeading(Sheet[BatchScene]):
+class BatchHeading(LineWidget[BatchScene]):
     def draw(self, subject: BatchScene, width: int, height: int) -> list[Line]:
         view = subject.view
         counts = [

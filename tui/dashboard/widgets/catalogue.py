@@ -5,14 +5,16 @@ A module that `FRACTILE_PLUGINS` lists may add a panel with `register`.
 
 from textual.geometry import Size
 
+from ....engine.model import DEFAULT_RISK
+from ....instances.base.errors import counted
 from ....instances.base.registry import Registry
-from ..views import titles
-from ..views.rules import has_uncertain_rule
+from ...output.numbers import alpha_text
+from ..views.bells import has_uncertain_rule
+from ..views.inspection import member_title
 from ..views.scene import Scene
-from . import panels, plots, why
+from . import panels, plots
+from .base import FRAME_AND_HEADING
 from .declaration import PanelKind, Place
-
-_FRAME_AND_HEADING = 3
 
 PANELS: Registry[PanelKind] = Registry()
 
@@ -22,104 +24,133 @@ def register(panel: PanelKind) -> PanelKind:
     return panel
 
 
-def _has_uncertain_rule(scene: Scene) -> bool:
-    return has_uncertain_rule(scene.instance)
+def _alpha(scene: Scene) -> str:
+    return f"α {alpha_text(scene.beta)}"
 
 
-SPACE = register(PanelKind(id="space", title=titles.space, view=plots.SpacePanel))
-SOLUTION = register(
+def _member(scene: Scene) -> str:
+    return f"member {scene.member + 1:,}"
+
+
+def _space_title(scene: Scene) -> str:
+    size = counted(scene.snapshot.population_size, "member")
+    return "Objective space" if scene.frame.is_race else f"Objective space · {size}"
+
+
+def _levels_title(scene: Scene) -> str:
+    risk = scene.snapshot.settings.risk
+    title = f"Best {scene.sense.either('g(x)', 'gain')} per α"
+    return title if risk == DEFAULT_RISK else f"{title} · {risk}"
+
+
+def _step_title(scene: Scene) -> str:
+    own_search = f" · {_alpha(scene)}" * scene.snapshot.search_per_beta
+    return "Last step" + ("" if scene.contender.step is None else scene.whose or own_search)
+
+
+def _sizes_title(scene: Scene) -> str:
+    peak = "" if scene.frame.is_race else f" · peak {scene.snapshot.max_population:,}"
+    return f"Population size{peak}"
+
+
+def _gaps_title(scene: Scene) -> str:
+    is_bound = bool(scene.proof.bounds) and not scene.proof.proven[scene.level]
+    return f"Gap in % at {_alpha(scene)}" + ", at most" * is_bound
+
+
+for _panel in (
+    PanelKind(id="space", title=_space_title, view=plots.SpacePanel),
     PanelKind(
         id="solution",
-        title=titles.solution,
+        title=lambda scene: f"Solution · {_member(scene)} · {_alpha(scene)}{scene.whose}",
         view=plots.SolutionPanel,
         key="d",
         key_words="Draw the solution, on or off",
         elongation=lambda scene: scene.positions.elongation,
-    )
-)
-DISTRIBUTION = register(
+    ),
     PanelKind(
         id="distribution",
-        title=titles.distribution,
+        title=lambda scene: f"Distribution of the {scene.sense.noun} · {_alpha(scene)}",
         view=panels.distribution,
         key="b",
         key_words="Budget and tail, on or off",
         least=Size(38, 12),
-        applies=lambda scene: not (scene.frame.findings.is_certain and _has_uncertain_rule(scene)),
-    )
-)
-RULES = register(
+        applies=lambda scene: not (scene.frame.findings.is_certain and has_uncertain_rule(scene)),
+    ),
     PanelKind(
         id="rules",
-        title=titles.rules,
+        title=lambda scene: f"Rules · {_member(scene)}",
         view=panels.rules,
         key="b",
         least=Size(38, 12),
-        applies=_has_uncertain_rule,
-    )
-)
-OFFSPRING = register(
+        applies=has_uncertain_rule,
+    ),
     PanelKind(
         id="offspring",
-        title=titles.offspring,
-        view=why.offspring,
+        title=lambda scene: f"Recent offspring{scene.whose}",
+        view=panels.offspring,
         key="w",
         key_words="Why the run is here, on or off",
         least=Size(40, 10),
-    )
-)
-ANCESTRY = register(
+    ),
     PanelKind(
-        id="ancestry", title=titles.ancestry, view=why.AncestryPanel, key="w", least=Size(40, 7)
-    )
-)
-DISTANCE = register(
-    PanelKind(id="distance", title=titles.distance, view=why.distance, key="w", least=Size(40, 16))
-)
-PRINTOUT = register(
+        id="ancestry",
+        title=lambda scene: f"Ancestry of {_member(scene)} · {_alpha(scene)}",
+        view=panels.AncestryPanel,
+        key="w",
+        least=Size(40, 7),
+    ),
+    PanelKind(
+        id="distance",
+        title=lambda scene: f"Near {_member(scene)} · {_alpha(scene)}",
+        view=panels.distance,
+        key="w",
+        least=Size(40, 16),
+    ),
     PanelKind(
         id="printout",
         title="Printed by your algorithm",
         view=panels.printout,
         key="l",
         key_words="What your algorithm printed",
-    )
-)
-LEVELS = register(
+    ),
     PanelKind(
         id="levels",
-        title=titles.levels,
+        title=_levels_title,
         view=panels.LevelPanel,
         place=Place.TABLE,
-        least=lambda scene: Size(27, len(scene.betas) + _FRAME_AND_HEADING),
-    )
-)
-RACE = register(
+        least=lambda scene: Size(27, len(scene.betas) + FRAME_AND_HEADING),
+    ),
     PanelKind(
         id="race",
-        title=titles.race,
+        title=lambda scene: f"Race at {_alpha(scene)}",
         view=panels.RacePanel,
         place=Place.DETAIL,
-        least=lambda scene: Size(27, len(scene.frame.contenders) + _FRAME_AND_HEADING),
+        least=lambda scene: Size(27, len(scene.frame.contenders) + FRAME_AND_HEADING),
         applies=lambda scene: scene.frame.is_race,
-    )
-)
-STEP = register(
-    PanelKind(id="step", title=titles.step, view=panels.step, place=Place.DETAIL, least=Size(27, 8))
-)
-MEMBER = register(
+    ),
     PanelKind(
-        id="member", title=titles.member, view=panels.member, place=Place.DETAIL, least=Size(27, 5)
-    )
-)
-SIZES = register(PanelKind(id="sizes", title=titles.sizes, view=plots.SizePanel, place=Place.CURVE))
-COSTS = register(PanelKind(id="costs", title=titles.costs, view=plots.CostPanel, place=Place.CURVE))
-GAPS = register(
+        id="step", title=_step_title, view=panels.step, place=Place.DETAIL, least=Size(27, 8)
+    ),
+    PanelKind(
+        id="member", title=member_title, view=panels.member, place=Place.DETAIL, least=Size(27, 5)
+    ),
+    PanelKind(id="sizes", title=_sizes_title, view=plots.SizePanel, place=Place.CURVE),
+    PanelKind(
+        id="costs",
+        title=lambda scene: f"Best g(x) at {_alpha(scene)}",
+        view=plots.CostPanel,
+        place=Place.CURVE,
+    ),
     PanelKind(
         id="gaps",
-        title=titles.gaps,
+        title=_gaps_title,
         view=plots.GapPanel,
         place=Place.CURVE,
         applies=lambda scene: scene.has_solver,
-    )
-)
+    ),
+):
+    register(_panel)
+
+SOLUTION, ANCESTRY = PANELS["solution"], PANELS["ancestry"]
+RACE, STEP, MEMBER = PANELS["race"], PANELS["step"], PANELS["member"]

@@ -1,4 +1,7 @@
-"""Fields of the form that choose from a list, and read the same without colour or Unicode."""
+"""The form's fields that choose from a list, and the completion of paths in text fields.
+
+All read the same without colour or Unicode.
+"""
 
 import itertools
 import os
@@ -15,6 +18,8 @@ from textual.widgets.option_list import Option
 from ...output.console import shown
 
 _PER_ROW = 4
+# A folder of millions of files must not hold up the typing.
+_MOST_ENTRIES = 20_000
 
 
 class OneOf(Static, can_focus=True):
@@ -82,9 +87,8 @@ class SomeOf(Rows):
 
     def __init__(self, labels: dict[str, str], values: tuple[str, ...], id: str) -> None:
         self._labels, self.values = labels, tuple(dict.fromkeys(values))
-        super().__init__(
-            *(Option(self._row(value), value) for value in labels), id=id, compact=True
-        )
+        options = (Option(self._row(value), value) for value in labels)
+        super().__init__(*options, id=id, compact=True)
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         event.stop()
@@ -98,10 +102,6 @@ class SomeOf(Rows):
         return Content(f"[{'x' if value in self.values else ' '}] {shown(self._labels[value])}")
 
 
-# A folder of millions of files must not hold up the typing.
-_MOST_ENTRIES = 20_000
-
-
 class PathSuggester(Suggester):
     def __init__(self) -> None:
         super().__init__(use_cache=False, case_sensitive=True)
@@ -111,7 +111,7 @@ class PathSuggester(Suggester):
 
 
 def completed(typed: str) -> str | None:
-    """As a shell does it: as far as all the names that begin so agree, and `/` after a folder."""
+    """The path completed as far as all matching names agree, with `/` after a folder."""
     folder, start = os.path.split(typed)
     try:
         with os.scandir(os.path.expanduser(folder) or ".") as entries:  # noqa: PTH111

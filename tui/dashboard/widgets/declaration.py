@@ -1,4 +1,4 @@
-"""What a panel of the run's screen says about itself, and the widget that draws one."""
+"""What a panel of the run's screen says about itself, its widget, and the messages it posts."""
 
 import enum
 from collections.abc import Callable
@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from textual.geometry import Size
+from textual.message import Message
 
 from ...plotting.lines import Line
 from ..views.scene import Scene
-from .sheet import Page, Panel
+from .base import Page, Panel
 
 _USUAL_LEAST = Size(27, 7)
 
@@ -18,19 +19,19 @@ class Place(enum.Enum):
     """The parts of the screen. Within a part, panels stand in the order of the table."""
 
     LARGE = enum.auto()
-    """On the left. It shows the panels whose key was pressed last, or else those with no key."""
+    """The left part. It shows the panels whose key was pressed last, or else those with no key."""
     TABLE = enum.auto()
-    """At the top right."""
+    """The top right."""
     DETAIL = enum.auto()
-    """Under the table, as many as fit."""
+    """The part under the table, with as many panels as fit."""
     CURVE = enum.auto()
-    """Along the bottom; in a small terminal, behind `c`."""
+    """The bottom strip. A small terminal shows it only after `c`."""
 
 
 class Contents(NamedTuple):
     lines: list[Line]
     note: str = ""
-    """Shown in the lower edge of the frame."""
+    """Words for the lower edge of the frame."""
 
 
 View = Callable[[Scene, int, int], Contents]
@@ -59,7 +60,7 @@ class PanelKind:
         return self.least if isinstance(self.least, Size) else self.least(scene)
 
     def widget(self) -> "ScenePanel":
-        return self.view(self) if isinstance(self.view, type) else _Plain(self, self.view)
+        return self.view(self) if isinstance(self.view, type) else ScenePanel(self)
 
 
 class ScenePanel(Panel[Scene]):
@@ -68,17 +69,24 @@ class ScenePanel(Panel[Scene]):
         self.kind = kind
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
-        raise NotImplementedError
+        """Calls the view that is a function. A view that is a subclass overrides this."""
+        assert not isinstance(self.kind.view, type)
+        return self.kind.view(scene, width, height)
 
     def page(self, subject: Scene, width: int, height: int) -> Page:
         title = self.kind.title if isinstance(self.kind.title, str) else self.kind.title(subject)
         return Page(title, *self.contents(subject, width, height))
 
 
-class _Plain(ScenePanel):
-    def __init__(self, kind: PanelKind, view: View) -> None:
-        super().__init__(kind)
-        self._view = view
+@dataclass
+class Picked(Message):
+    """A click has selected something; `scene` is the one clicked on, with that selection."""
 
-    def contents(self, scene: Scene, width: int, height: int) -> Contents:
-        return self._view(scene, width, height)
+    scene: Scene
+
+
+@dataclass
+class Sought(Message):
+    """A click has asked for this evaluation."""
+
+    evaluation: int

@@ -19,9 +19,9 @@ class Choice(NamedTuple):
     """Which panels the viewer has asked for."""
 
     key: str
-    """That of the large panels."""
+    """The key of the large panels that are shown."""
     detail: PanelKind
-    """The one to keep where not all details fit."""
+    """The detail panel to keep where not all fit."""
     flips_curves: bool = False
     """Curves are wanted where there is no room for both, or none where there is."""
 
@@ -68,7 +68,7 @@ def arrange(body: Region, scene: Scene, choice: Choice, *, is_roomy: bool) -> di
 
 
 def _tiled(panels: list[PanelKind], room: Region, scene: Scene) -> dict[str, Region]:
-    """Of several, the last has the right half, and the others share the left."""
+    """The last of several panels gets the right half, and the others share the left."""
     if len(panels) == 1:
         return {panels[0].id: room}
     left, right = room.split_vertical(room.width // 2)
@@ -78,7 +78,7 @@ def _tiled(panels: list[PanelKind], room: Region, scene: Scene) -> dict[str, Reg
 def _details(
     panels: list[PanelKind], room: Region, scene: Scene, choice: Choice
 ) -> dict[str, Region]:
-    """As many as fit."""
+    """The regions of as many detail panels as fit."""
     heights = {panel: panel.least_size(scene).height for panel in panels}
     while len(panels) > 1 and sum(heights[panel] for panel in panels) > room.height:
         panels = _without_least_wanted(panels, choice)
@@ -86,7 +86,7 @@ def _details(
 
 
 def _at_least_heights(panels: list[PanelKind], room: Region, scene: Scene) -> dict[str, Region]:
-    """One above the other. Each gets its least height, and the last what is left."""
+    """Stack the panels. Each gets its least height, and the last what is left."""
     places = {}
     for panel in panels[:-1]:
         places[panel.id], room = room.split_horizontal(panel.least_size(scene).height)

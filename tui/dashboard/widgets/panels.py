@@ -1,6 +1,7 @@
-"""The panels of tables and words: the levels, a race, the last step, a member, a notice."""
+"""The panels that need no zoom: tables, words, bells, and those behind `w`."""
 
 import math
+from dataclasses import replace
 
 from textual import events
 from textual.message import Message
@@ -9,17 +10,16 @@ from ....instances.base.spelling import as_flag
 from ...output.numbers import alpha_text
 from ...plotting.lines import notice, paragraphs, span, width_of, wrapped
 from ..playback.frame import Status
+from ..views.bells import distribution_plot, rule_plot
 from ..views.curves import violation_plot
 from ..views.inspection import describe
 from ..views.narration import narrate, violation_text
 from ..views.notes import printed_lines
-from ..views.pictures.distribution import distribution_plot
-from ..views.rules import rule_plot
 from ..views.scene import Scene
 from ..views.standings import last_improvement_text, level_table, race_table, ranking
-from .declaration import Contents, ScenePanel
-from .messages import Picked
-from .sheet import Page, Panel, TablePanel
+from ..views.why import ancestry_table, distance_lines, offspring_lines
+from .base import Page, Panel, TablePanel
+from .declaration import Contents, Picked, ScenePanel
 
 _LEAST_PLOT_ROWS = 4
 
@@ -35,11 +35,8 @@ class LevelPanel(ScenePanel, TablePanel[Scene]):
         heading, *lines = level_table(scene, width)
         rows = self.window(scene.level, len(lines), height)
         hidden = len(lines) - len(rows)
-        notes = [
-            last_improvement_text(scene),
-            scene.proof.remark,
-            f"{hidden} more" * bool(hidden),
-        ]
+        more = f"{hidden} more" * bool(hidden)
+        notes = [last_improvement_text(scene), scene.proof.remark, more]
         lines = self.marked([heading, *lines[rows.start : rows.stop]], scene.level, width)
         return Contents(lines, _as_many_as_fit(notes, width - 2))
 
@@ -110,7 +107,7 @@ def printout(scene: Scene, width: int, height: int) -> Contents:
 
 
 class NoticePanel(Panel[tuple[str, str]]):
-    """In place of all others: a Python algorithm's error with what to do, or the wait for it."""
+    """Replaces all panels while a Python algorithm starts, or shows its error and what to do."""
 
     def page(self, subject: tuple[str, str], width: int, height: int) -> Page:
         error, advice = subject
@@ -121,8 +118,47 @@ class NoticePanel(Panel[tuple[str, str]]):
         return Page("The algorithm has stopped", lines[-height:], advice)
 
 
+def offspring(scene: Scene, width: int, height: int) -> Contents:
+    if not (why := scene.why) or (not why.fates and "fates" in why.unfinished):
+        return _waiting(scene, width, height)
+    if not why.fates:
+        return Contents(notice("No offspring are on record here.", width, height))
+    counting = "counting… " * ("fates" in why.unfinished)
+    lines = offspring_lines(why.fates, width, height)
+    return Contents(lines, f"{counting}the last {why.fates.total():,}")
+
+
+def distance(scene: Scene, width: int, height: int) -> Contents:
+    if not (why := scene.why):
+        return _waiting(scene, width, height)
+    pin = f"pinned at {scene.pinned.evaluation:,}" if scene.pinned else "m pins a member"
+    return Contents(distance_lines(scene, why, width, height), pin)
+
+
+class AncestryPanel(ScenePanel, TablePanel[Scene]):
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        ancestors = scene.why.ancestors if scene.why else ()
+        rows = self.window(scene.ancestor, len(ancestors), height)
+        if not scene.why or not ancestors:
+            return _waiting(scene, width, height)
+        table = ancestry_table(scene, ancestors, rows, width)
+        count = f"{len(ancestors):,}{'+' * scene.why.has_older_ancestors}"
+        note = f"{scene.ancestor + 1:,} of {count} · enter goes there"
+        return Contents(self.marked(table, scene.ancestor, width), note)
+
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(replace(subject, ancestor=row))
+
+
+def _waiting(scene: Scene, width: int, height: int) -> Contents:
+    words = "Replaying…" if scene.subject else "Pause to see why."
+    if scene.contender.lacks_code:
+        words = "A stored run holds no code, so it cannot be replayed."
+    return Contents(notice(words, width, height))
+
+
 def _as_many_as_fit(notes: list[str], width: int) -> str:
-    """The first always, though it may be cut short."""
+    """The notes that fit, joined. The first is always kept, though it may be cut short."""
     kept: list[str] = []
     for note in filter(None, notes):
         if not kept or width_of([span(" · ".join([*kept, note]))]) <= width:

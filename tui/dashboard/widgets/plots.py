@@ -1,4 +1,4 @@
-"""The panels that zoom and pan, by key or mouse: the objective space, and the solution."""
+"""The plots that take the mouse: the objective space, the solution, and the curves."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,17 +8,15 @@ from textual import events
 from textual.geometry import Offset
 
 from ...output.numbers import amount_text
+from ...plotting.axes import Viewport
 from ...plotting.canvas import Canvas
 from ...plotting.chart import Chart, legend, legend_rows
 from ...plotting.lines import Line, glyphs, notice, span, spread
-from ...plotting.viewport import Viewport
 from ..views.curves import Plot, cost_plot, gap_plot, population_plot
-from ..views.pictures.graph import GraphPicture
-from ..views.pictures.items import item_near, item_picture
 from ..views.scatter import Scatter
 from ..views.scene import Scene
-from .declaration import Contents, PanelKind, ScenePanel
-from .messages import Picked, Sought
+from ..views.solution import GraphPicture, item_near, item_picture
+from .declaration import Contents, PanelKind, Picked, ScenePanel, Sought
 
 _WHEEL_ZOOM = 1.25
 _PAN_SHARE = 0.15
@@ -32,7 +30,7 @@ class PlotPanel(ScenePanel):
         self.viewport = Viewport()
         self._canvas = Canvas(1, 1)
         self._corner = Offset()
-        """Of the canvas, within the panel."""
+        """The canvas's top left cell, within the panel."""
         self._dragged_from: Offset | None = None
         self._has_dragged = False
 
@@ -113,9 +111,8 @@ class SpacePanel(PlotPanel):
     def clicked(self, place: tuple[float, float]) -> None:
         if self.scatter and (scene := self.subject):
             found = self.scatter.member_near(*place)
-            self.post_message(
-                Picked(scene.picking(*found) if found else scene.at_level(scene.level))
-            )
+            picked = scene.picking(*found) if found else scene.at_level(scene.level)
+            self.post_message(Picked(picked))
 
 
 class SolutionPanel(PlotPanel):
@@ -141,13 +138,9 @@ class SolutionPanel(PlotPanel):
             self._canvas, self._corner = Canvas(*size), Offset(0, rows) + self.INSET
         lines, keys = self._graph.drawn(scene)
         keys += [self._zoomed] * self.viewport.is_manual
-        mean, variance = scene.sums(scene.member)
+        mean, variance = scene.contender.sums(scene.member)
         sums = f"μ {amount_text(mean)} · σ {amount_text(variance**0.5)}"
         return Contents([*legend(keys, width - 1, rows), *lines], sums)
-
-
-def _measured(name: str, base: str) -> str:
-    return f"{name}, above {base}" if base else name
 
 
 class CurvePanel(ScenePanel):
@@ -174,3 +167,7 @@ class CostPanel(CurvePanel):
 
 class GapPanel(CurvePanel):
     plot = staticmethod(gap_plot)
+
+
+def _measured(name: str, base: str) -> str:
+    return f"{name}, above {base}" if base else name

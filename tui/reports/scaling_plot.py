@@ -5,13 +5,12 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from ...engine.experiments import Growth
-from ..output.tables import Document
-from ..output.terminal_tables import terminal_lines, terminal_room
+from ..output.tables import TextDocument, terminal_lines, terminal_room
 from ..output.text import algorithm_title
 from ..plotting.axes import Axis
 from ..plotting.chart import Chart
 from ..plotting.lines import glyphs, span
-from ..reports.scaling import by_question, scaling_notes, scaling_sheets, time_label
+from .scaling import by_question, scaling_notes, scaling_sheets, time_label
 
 _WIDTH, _HEIGHT = 78, 18
 _MARKS = "●◆■▲★▼◎×"
@@ -22,9 +21,9 @@ _MARGIN = 1.15
 def say_scaling(growths: Sequence[Growth], caveats: Sequence[str]) -> None:
     room, lines = terminal_room(), []
     for group in by_question(growths):
-        lines += terminal_lines(Document(scaling_sheets(group), []), room)
+        lines += terminal_lines(TextDocument(scaling_sheets(group), []), room)
         lines += plot_lines(group, min(room or _WIDTH, _WIDTH))
-    lines += terminal_lines(Document([], [*scaling_notes(growths), *caveats]), room)
+    lines += terminal_lines(TextDocument([], [*scaling_notes(growths), *caveats]), room)
     sys.stdout.writelines(line + "\n" for line in lines)
 
 

@@ -13,25 +13,27 @@ from ...output.console import is_ascii
 from ...plotting.lines import Line, cropped, fitted, glyphs, span, width_of
 from .themes import ink_style
 
-Subject = TypeVar("Subject")
+Shown = TypeVar("Shown")
+FRAME_AND_HEADING = 3
+"""The rows that a `TablePanel` needs besides those of its table."""
 
 
-class Sheet(Widget, Generic[Subject]):
+class LineWidget(Widget, Generic[Shown]):
     """Draws its subject once when that changes, and repaints only the lines that differ."""
 
     ALLOW_SELECT: ClassVar[bool] = False
 
-    def __init__(self, id: str | None = None, subject: Subject | None = None) -> None:
+    def __init__(self, id: str | None = None, subject: Shown | None = None) -> None:
         super().__init__(id=id, classes="placed")
         self.subject = subject
         self._drawn: list[Line] = []
         self._strips: dict[int, Strip] = {}
         self._look: tuple[bool, bool, int] | None = None
 
-    def draw(self, subject: Subject, width: int, height: int) -> list[Line]:
+    def draw(self, subject: Shown, width: int, height: int) -> list[Line]:
         raise NotImplementedError
 
-    def show(self, subject: Subject) -> None:
+    def show(self, subject: Shown) -> None:
         self.subject = subject
         width, height = self.size if self.display else (0, 0)
         if not (width and height):
@@ -56,7 +58,7 @@ class Sheet(Widget, Generic[Subject]):
         self.redraw()
 
     def render_lines(self, crop: Region) -> list[Strip]:
-        """Past Textual's cache of styles, which costs much and has no border or padding to add."""
+        """Bypasses Textual's cache of styles, which is slow and has no border to add here."""
         theme, width = self.app.current_theme, self.size.width
         look = theme.dark, theme.ansi, width
         if look != self._look:
@@ -76,19 +78,19 @@ class Page(NamedTuple):
     title: str
     lines: list[Line]
     note: str = ""
-    """Shown in the lower edge of the frame."""
+    """Words for the lower edge of the frame."""
 
 
-class Panel(Sheet[Subject]):
-    """A sheet in a frame, with a title."""
+class Panel(LineWidget[Shown]):
+    """Lines in a frame, with a title."""
 
     INSET: ClassVar[tuple[int, int]] = (2, 1)
     """The columns and rows before the contents."""
 
-    def page(self, subject: Subject, width: int, height: int) -> Page:
+    def page(self, subject: Shown, width: int, height: int) -> Page:
         raise NotImplementedError
 
-    def draw(self, subject: Subject, width: int, height: int) -> list[Line]:
+    def draw(self, subject: Shown, width: int, height: int) -> list[Line]:
         inner, rows = width - 2 * self.INSET[0], height - 2
         if inner < 8 or rows < 1:
             return []
@@ -104,12 +106,12 @@ class Panel(Sheet[Subject]):
         ]
 
 
-class TablePanel(Panel[Subject]):
+class TablePanel(Panel[Shown]):
     """A heading and rows, one of them selected. It scrolls to keep that one in view."""
 
     _rows = range(0)
 
-    def chosen(self, subject: Subject, row: int, event: events.Click) -> Message:
+    def chosen(self, subject: Shown, row: int, event: events.Click) -> Message:
         """What a click on this row means."""
         raise NotImplementedError
 
@@ -134,14 +136,3 @@ class TablePanel(Panel[Subject]):
 
 def _rule(start: str, length: int, end: str) -> tuple[str, str]:
     return glyphs(start + "─" * length + end), "faint"
-
-
-def place(widgets: list[Widget], regions: dict[str, Region]) -> None:
-    """Put each widget in the region of its id, and hide those that have none."""
-    for widget in widgets:
-        region = regions.get(widget.id or "")
-        widget.display = region is not None
-        if region is not None:
-            widget.styles.position = "absolute"
-            widget.styles.offset = region.offset
-            widget.styles.width, widget.styles.height = region.size

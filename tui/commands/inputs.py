@@ -1,25 +1,25 @@
-"""`fractile info`: what was read."""
+"""`fractile info` shows how an input is read; `fractile generate` writes it out as tables."""
 
-from typing import Any
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
 
 from ...engine import answers
 from ...instances.base.errors import counted, quoted
+from .. import reports
 from ..output.console import say, say_json
 from ..output.numbers import full_text
-from ..reports.results import say_reading
-from .flags.instance import InstanceOptions, Source, TerminalReporter
-from .flags.run import Json
+from .flags import InstanceOptions, Json, Source, TerminalReporter, load_instance
 
 
-def info(
-    source: Source,
-    options: InstanceOptions,
-    as_json: Json = False,
-) -> None:
+def info(source: Source, options: InstanceOptions, as_json: Json = False) -> None:
     """Show how an input is read: its format, columns and costs."""
     from ...instances.loading.building import draft
     from ...instances.loading.sources import read_source
     from ...instances.loading.summary import summarise
+    from ...instances.model.instance import costs_title
 
     reporter = TerminalReporter()
     whole = read_source(source, options, reporter)
@@ -36,8 +36,6 @@ def info(
         say_json(summary | ({"assumptions": list(assumptions)} if assumptions else {}))
         return
     title = instance.kind.title(instance) if instance else summary["problem"]
-    from ...instances.model.instance import costs_title
-
     lines = {
         "name": summary["name"],
         "format": summary["source_format"],
@@ -50,7 +48,37 @@ def info(
     }
     for title, text in lines.items():
         say(f"{title:<12} {text}")
-    say_reading(drafted.read_as, assumptions)
+    reports.say_reading(drafted.read_as, assumptions)
+
+
+def generate(
+    source: Source,
+    options: InstanceOptions,
+    out: Annotated[
+        Path, typer.Option("--out", metavar="DIR", help="The folder for the tables.")
+    ] = Path(),
+    force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Write an instance out as files that read back the same."""
+    from ...instances.loading.writing import write_tables
+
+    instance = load_instance(source, options)
+    written = write_tables(instance, out, overwrite=force)
+    first = str(written.files[0])
+    arguments = [f"./{first}" if first.startswith("-") else first, *written.options.flags()]
+    if as_json:
+        files = list(map(str, written.files))
+        fields = {"files": files, "arguments": arguments, "betas": instance.betas}
+        say_json({"format": 1, **fields, "fingerprint": instance.fingerprint})
+        return
+    for file in written.files:
+        say(f"Wrote {file}")
+    say(f"To read it back, with the fingerprint {instance.fingerprint}:")
+    say(f"  {shlex.join(['fractile', 'info', *arguments])}")
+    if instance.betas:
+        flags = " ".join(f"--beta {beta!r}" for beta in instance.betas)
+        say(f"For the instance's own confidence level, run it with {flags}")
 
 
 def _graph_lines(summary: dict[str, Any]) -> dict[str, str]:
@@ -68,6 +96,4 @@ def _graph_lines(summary: dict[str, Any]) -> dict[str, str]:
 
 
 def _extent_text(extent: dict[str, float] | None) -> str:
-    if extent is None:
-        return "none"
-    return " to ".join(map(full_text, extent.values()))
+    return "none" if extent is None else " to ".join(map(full_text, extent.values()))

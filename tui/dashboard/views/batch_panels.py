@@ -1,16 +1,33 @@
-"""The two tables of a batch: its runs, and its algorithms over the runs that are done."""
+"""What a batch's panels show: its runs, its algorithms' means, and their convergence."""
 
-from .....engine.experiments import Entry, Progress, Score, scores_at, spread
-from ....output.numbers import NOTHING, number_text, speller, spread_text, with_infeasible
-from ....output.text import algorithm_title
-from ....plotting.axes import short_number
-from ....plotting.lines import Line, Span, cells_of, cropped, glyphs, span
-from ....plotting.tables import Column, first_that_fits
-from ..standings import series_mark
-from .scene import BatchScene, SummaryRow
+import math
+
+import numpy as np
+
+from ....engine.experiments import Band, Entry, Progress, Score, scores_at, spread
+from ...output.numbers import NOTHING, speller, spread_text, with_infeasible
+from ...output.text import algorithm_title
+from ...plotting.axes import Axis, short_number
+from ...plotting.canvas import Floats
+from ...plotting.chart import Chart
+from ...plotting.lines import (
+    Line,
+    Span,
+    SpanColumn,
+    cells_of,
+    cropped,
+    first_that_fits,
+    glyphs,
+    notice,
+    span,
+)
+from .batch_scene import BatchScene, SummaryRow
+from .curves import cost_axis
+from .standings import cost_cell, series_mark
 
 _STATE_INKS = {"done": "good", "running": "accent", "failed": "bad-bold", "paused": "warn"}
 _BLANK = span("")
+_QUARTILE_DOT_SPACING = 3
 
 
 def summary_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
@@ -29,13 +46,8 @@ def summary_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
     options = [[name, runs, full, peak], [name, runs, full], [short, runs, mean]]
     heading, *lines = first_that_fits(options, width)
     titles = (cropped([span(group_title(row), "title")], width) for row in shown)
-    return [
-        heading,
-        *(
-            t if row.algorithm is None else ln
-            for row, t, ln in zip(shown, titles, lines, strict=True)
-        ),
-    ]
+    rest = zip(shown, titles, lines, strict=True)
+    return [heading, *(title if row.algorithm is None else line for row, title, line in rest)]
 
 
 def group_title(row: SummaryRow) -> str:
@@ -61,6 +73,29 @@ def run_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
         widest = max(range(len(names)), key=lambda index: names[index].width)
         names[widest] = _narrowed(names[widest], names[widest].width - 1)
     return first_that_fits([columns, columns[:-1], [*names, *numbers]], width)
+
+
+def convergence_plot(scene: BatchScene, width: int, height: int) -> list[Line]:
+    """Each algorithm's median on the selected instance, between its quartiles."""
+    # The selected algorithm comes last, so that no other is drawn over it.
+    rows = sorted(scene.plotted, key=lambda row: row is scene.selected)
+    if not any(row.series.results for row in rows):
+        return notice("no run is done yet" * bool(rows), width, height)
+    found = {row.algorithm: scene.bands.get((row.series.cell.key, scene.beta or 0)) for row in rows}
+    bands = {index or 0: band for index, band in found.items() if band and len(band.median)}
+    feasible = [band.evaluations[np.isfinite(band.median)] for band in bands.values()]
+    if not any(map(len, feasible)):
+        is_read = all(found.values())
+        return notice("most runs found nothing feasible" * is_read, width, height)
+    first, last = (int(end(np.concatenate(feasible))) for end in (np.min, np.max))
+    x = Axis(max(min(first * 10**scene.hidden_decades, last // 10), 1), max(last, 10), log=True)
+    values = np.concatenate([_from(band, x.low) for band in bands.values()])
+    values = values[np.isfinite(values)]
+    y = cost_axis(values.min(), values.max()) if len(values) else Axis(0, 1)
+    chart = _drawn(bands, x, y, width, height)
+    if not (base := chart.y_ticks.base):
+        return chart.lines()
+    return [[span(f" above {base}", "dim")], *_drawn(bands, x, y, width, height - 1).lines()]
 
 
 def _summary_cells(row: SummaryRow, scores: list[Score] | None) -> list[Span]:
@@ -90,29 +125,26 @@ def _run_cells(entry: Entry, progress: Progress | None, beta: float | None, bar:
         state = glyphs(f"{'█' * full:░<{bar}} {int(progress.share * 100):3} %"), "accent"
     else:
         return [*names, state, *[_BLANK] * 4]
-    costs = zip(entry.job.cell.betas, progress.costs, strict=False)
+    known = (math.inf if cost is None else cost for cost in progress.costs)
+    costs = zip(entry.job.cell.betas, known, strict=False)
     return [
         *names,
         state,
         span(f"{progress.evaluations:,}", "dim"),
         span(short_number(progress.rate) if progress.rate else "", "dim"),
-        next((_cost(cost) for level, cost in costs if level == beta), _BLANK),
+        next((cost_cell(cost) for level, cost in costs if level == beta), _BLANK),
         span(f"{progress.seconds:,.2f}", "dim"),
     ]
 
 
-def _cost(cost: float | None) -> Span:
-    return span("infeasible", "bad") if cost is None else span(number_text(cost))
-
-
-def _columns(headings: list[str], rows: list[list[Span]], *, texts: int) -> list[Column]:
+def _columns(headings: list[str], rows: list[list[Span]], *, texts: int) -> list[SpanColumn]:
     return [
-        Column([span(heading, "dim"), *(row[index] for row in rows)], is_text=index < texts)
+        SpanColumn([span(heading, "dim"), *(row[index] for row in rows)], is_text=index < texts)
         for index, heading in enumerate(headings)
     ]
 
 
-def _narrowed(column: Column, width: int) -> Column:
+def _narrowed(column: SpanColumn, width: int) -> SpanColumn:
     """Names lose their middle, since those of a sweep differ only at the end."""
 
     def shortened(text: str, ink: str) -> Span:
@@ -125,7 +157,7 @@ def _narrowed(column: Column, width: int) -> Column:
 
 
 def _means(scores: list[Score] | None, index: int) -> list[Span]:
-    """With the deviation, and without."""
+    """An algorithm's mean cost, spelt with its deviation and without."""
     if scores is None:
         return [span(NOTHING, "dim")] * 2
     costs, score = [each.cost for each in scores if each.cost], scores[index]
@@ -135,3 +167,29 @@ def _means(scores: list[Score] | None, index: int) -> list[Span]:
         with_infeasible(spread_text(mean, d, spell), score.infeasible) for d in (deviation, None)
     )
     return [span(f"* {text}", "best") if score.is_best else span(text) for text in texts]
+
+
+def _from(band: Band, evaluation: float) -> Floats:
+    """The band's values from this evaluation on, or its last if it ends earlier."""
+    start = max(int(band.evaluations.searchsorted(evaluation, "right")) - 1, 0)
+    return np.concatenate([values[start:] for values in band[1:]])
+
+
+def _drawn(bands: dict[int, Band], x: Axis, y: Axis, width: int, height: int) -> Chart:
+    chart = Chart(width, height, x, y)
+
+    def steps(band: Band, values: Floats, ink: str, every: int = 1) -> None:
+        chart.line(band.evaluations.repeat(2)[1:], values.repeat(2)[:-1], ink, every=every)
+
+    for index, band in bands.items():
+        for quartile in (band.low, band.high):
+            steps(band, quartile, f"{series_mark(index)[1]}-line", _QUARTILE_DOT_SPACING)
+    for index, band in bands.items():
+        steps(band, band.median, series_mark(index)[1])
+    for index, band in bands.items():
+        # Without colour only the glyphs tell the curves apart, so each has its own places for them.
+        shares = (np.arange(3) + (index + 0.5) / (max(bands) + 1)) / 3
+        marked = np.minimum([x.value(share) for share in shares], band.evaluations[-1])
+        values = band.median[band.evaluations.searchsorted(marked, "right") - 1]
+        chart.marks(marked, values, *series_mark(index))
+    return chart

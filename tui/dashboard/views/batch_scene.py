@@ -1,18 +1,104 @@
-"""A batch as the viewer has chosen to look at it."""
+"""A batch as the viewer has chosen to look at it: its filtered runs, and what is selected."""
 
+import bisect
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
-from .....engine.experiments import Activity, Band, Entry, Group, Series, View, grouped
-from .runs import Filter, RunList
+from ....engine.experiments import (
+    Activity,
+    Band,
+    Entry,
+    Group,
+    Job,
+    Labels,
+    Series,
+    State,
+    View,
+    grouped,
+)
+from ...output.text import algorithm_title
+
+
+class Filter(NamedTuple):
+    """A word that is a state asks for that state. Every other word must be in a run's names."""
+
+    text: str = ""
+
+    @property
+    def states(self) -> set[str]:
+        return set(self.text.lower().split()) & set(get_args(State))
+
+    def admits(self, labels: Labels) -> bool:
+        words = set(self.text.casefold().split()) - self.states
+        names = " ".join([*labels, algorithm_title(labels.algorithm)]).casefold() if words else ""
+        return all(word in names for word in words)
+
+
+class _RunRange(NamedTuple):
+    series: Series
+    labels: Labels
+    repetitions: Sequence[int]
+
+
+class RunList:
+    """The runs in the order of the screen: those that are running, then the plan's order.
+
+    A batch may have millions, so a run's entry is made only when its row is shown.
+    """
+
+    def __init__(self, view: View, wanted: Filter, started: Collection[Job]) -> None:
+        """`started` are the runs that have told of progress. Others may still be in a queue."""
+        self._view = view
+        running: dict[str, set[int]] = {}
+        for job in view.running:
+            running.setdefault(job.cell.key, set()).add(job.repetition)
+        top, rest, states = [], [], wanted.states
+        for series, labels in zip(view.series, view.labels, strict=True):
+            if not wanted.admits(labels):
+                continue
+            on_top = running.get(series.cell.key, ())
+            if not states or "running" in states:
+                top += [_RunRange(series, labels, [repetition]) for repetition in on_top]
+            others: Sequence[int] = range(1, series.repetitions + 1)
+            if on_top:
+                others = [number for number in others if number not in on_top]
+            if states:
+                others = [number for number in others if series.state(number) in states]
+            rest.append(_RunRange(series, labels, others))
+        top.sort(key=lambda b: (Job(b.series.cell, *b.repetitions) not in started, b.repetitions))
+        self.running = len(top)
+        self._blocks = [block for block in (*top, *rest) if block.repetitions]
+        sizes = (len(block.repetitions) for block in self._blocks)
+        self._starts = list(itertools.accumulate(sizes, initial=0))
+
+    def __len__(self) -> int:
+        return self._starts[-1]
+
+    def __getitem__(self, row: int) -> Entry:
+        place = bisect.bisect_right(self._starts, row) - 1
+        series, labels, repetitions = self._blocks[place]
+        job = Job(series.cell, repetitions[row - self._starts[place]])
+        return self._view.entry(series, labels, job)
+
+    def row_of(self, job: Job) -> int | None:
+        for start, (series, _, repetitions) in zip(self._starts, self._blocks, strict=False):
+            if series.cell.key == job.cell.key and job.repetition in repetitions:
+                return start + repetitions.index(job.repetition)
+        return None
+
+    def first_row_of(self, series: Series) -> int | None:
+        """The row of the series' first run that is not running, or else of a running one."""
+        rows = zip(self._starts, self._blocks, strict=False)
+        return max((start for start, block in rows if block.series is series), default=None)
 
 
 class SummaryRow(NamedTuple):
-    """Of the table so far: a group's heading, or one of its algorithms."""
+    """A row of the table so far: a group's heading, or one of its algorithms."""
 
     group: Group
     algorithm: int | None = None
@@ -51,7 +137,7 @@ class BatchScene:
     """Selects a row of the table so far. It follows the cursor only when the viewer moves that."""
     level: int = 0
     bands: Mapping[tuple[str, float], Band] = field(default_factory=dict)
-    """By a cell's key and β. They are read in the background, for the selected group."""
+    """The selected group's curves, by a cell's key and β. They are read in the background."""
     hidden_decades: int = 0
     """How many powers of ten the curves leave out at their start."""
     has_large_curves: bool = False
@@ -79,9 +165,8 @@ class BatchScene:
     def plotted(self) -> list[SummaryRow]:
         """The algorithms of the selected group."""
         group = self.selected and self.selected.group
-        return [
-            row for row in self.listing.rows if row.group is group and row.algorithm is not None
-        ]
+        rows = self.listing.rows
+        return [row for row in rows if row.group is group and row.algorithm is not None]
 
     @property
     def beta(self) -> float | None:
@@ -112,7 +197,7 @@ class BatchScene:
         return self.at(next((row for row in rows if row > self.cursor), rows[0])) if rows else self
 
     def zoomed(self, decades: int) -> "BatchScene":
-        """The last decade always stays."""
+        """The scene with more or fewer decades hidden. The last decade always stays."""
         found = (band.evaluations[np.isfinite(band.median)] for band in self.bands.values())
         most = max((math.log10(marks[-1] / marks[0]) for marks in found if len(marks)), default=0)
         hidden = min(self.hidden_decades + decades, math.ceil(most) - 1)
