@@ -12,7 +12,7 @@ from fractile.engine.runs.timelines import timeline_of
 from fractile.instances import InputError, load
 from tests import toy_costs
 from tests.engine.cases import state_of
-from tests.support import PROGRAM, ROOT, fractile, fractile_json
+from tests.support import PROGRAM, ROOT, fractile, fractile_json, fractile_process
 from tests.terminal import Terminal
 
 PLUGIN = {"FRACTILE_PLUGINS": "tests.toy", "PYTHONPATH": str(ROOT)}
@@ -46,7 +46,7 @@ def test_the_option_is_a_flag_and_is_saved_with_the_problems_data(tmp_path):
     assert "What an offspring must save" in " ".join(
         fractile("run", "-h", env=PLUGIN).stdout.split()
     )
-    refusal = fractile("resume", file)
+    refusal = fractile_process("resume", file)
     assert refusal.returncode == 2 and "'pairs'" in refusal.stderr
 
 
@@ -102,5 +102,5 @@ def test_gsemo_runs_on_a_cost_model_of_its_own_rewinds_and_is_drawn(tmp_path):
         screen.wait_for("FINISHED", f"std dev {best.deviation:.0f}", f"{best.cost:.3f}")
         screen.send(",")
         screen.wait_for("eval 49,999")
-    refusal = fractile("resume", tmp_path / "a.run")
+    refusal = fractile_process("resume", tmp_path / "a.run")
     assert refusal.returncode == 2 and "'as-one'" in refusal.stderr
