@@ -15,8 +15,8 @@ from fractile.engine import Run, solve
 from fractile.engine.model.bounds import Bounds
 from fractile.engine.model.costs import model
 from fractile.engine.model.costs.independent import IndependentCosts, independent_twin
-from fractile.engine.runs.debugging.finding import until_optimal
 from fractile.engine.problems import PROBLEMS, counting, greedy
+from fractile.engine.runs.debugging.finding import until_optimal
 from fractile.engine.solvers.correlated import search
 from fractile.instances import InputError, from_arrays, load
 from tests.engine import transcription
