@@ -1,8 +1,12 @@
 from .assessment import assess as assess
-from .baselines import with_best_mean as with_best_mean, with_independence as with_independence
 from .caveats import assumptions_of as assumptions_of
 from .documents import run_document as run_document, solve_document as solve_document
-from .findings import Findings as Findings, IfIndependent as IfIndependent
+from .findings import (
+    Findings as Findings,
+    IfIndependent as IfIndependent,
+    with_best_mean as with_best_mean,
+    with_independence as with_independence,
+)
 from .sentences import (
     chance_sentence as chance_sentence,
     heading as heading,

@@ -2,8 +2,10 @@ from .execution.batch import Batch as Batch
 from .execution.cluster import Cluster as Cluster
 from .execution.forecast import Tally as Tally
 from .execution.optima import Optima as Optima
-from .export.improvements import replayed_changes as replayed_changes
-from .export.iohprofiler import write_iohprofiler as write_iohprofiler
+from .export.iohprofiler import (
+    replayed_changes as replayed_changes,
+    write_iohprofiler as write_iohprofiler,
+)
 from .export.tidy import (
     RawRun as RawRun,
     run_of_file as run_of_file,
@@ -41,7 +43,7 @@ from .statistics.comparison import (
     BoundMap as BoundMap,
     Group as Group,
     Row as Row,
-    Score as Score,
+    Summary as Summary,
     Table as Table,
     caveats as caveats,
     compare as compare,

@@ -1,7 +1,7 @@
 """What a solution is worth: confidence levels, cost models, rules, solutions and optima.
 
-It offers the levels and risk measures, the `Objective` that scores a run's members, `Optimum` and
-`Answer`, each rule's total, and the spelling of numbers.
+It offers the levels and risk measures, `Optimum` and `Answer`, each rule's total, and the
+spelling of numbers.
 `__init__.pyi` lists the names. Each loads on first use.
 """
 

@@ -3,12 +3,12 @@
 import math
 import sys
 from collections.abc import Callable, Iterable
-from decimal import Decimal, InvalidOperation
 from statistics import NormalDist
 from typing import TYPE_CHECKING, NamedTuple
 
 from ... import instances
 from ...instances import InputError
+from ...instances.base.options import parse_share
 
 if TYPE_CHECKING:
     from ...instances import Instance
@@ -66,15 +66,10 @@ def level_of(beta: float, risk: str) -> Level:
     return Level(beta, RISKS[risk].k(beta))
 
 
-def _share(text: str) -> Decimal:
-    number, percent, rest = text.strip().partition("%")
-    return Decimal(text) if rest else Decimal(number).scaleb(-2 if percent else 0)
-
-
 def checked_beta(beta: float | str) -> float:
     try:
-        value = float(_share(str(beta)) if isinstance(beta, str) else beta)
-    except (TypeError, ValueError, InvalidOperation):
+        value = float(parse_share(str(beta)) if isinstance(beta, str) else beta)
+    except (TypeError, ValueError):
         raise InputError(f"beta must be a number, not {beta!r}") from None
     if not 0 < value <= 0.5:
         raise InputError(f"beta must be above 0 and at most 0.5, not {beta}")
@@ -85,8 +80,8 @@ def beta_from_alpha(alpha: float | str) -> float:
     """1 − α in decimal, so that 0.99 gives 0.01 to the last bit. Text may be `1-1e-16` or `95%`."""
     text = str(alpha).strip().replace("−", "-")
     try:
-        beta = float(_share(text[2:]) if text.startswith("1-") else 1 - _share(text))
-    except (InvalidOperation, ValueError):
+        beta = float(parse_share(text[2:]) if text.startswith("1-") else 1 - parse_share(text))
+    except (ArithmeticError, ValueError):
         raise InputError(f"alpha must be a number, not {alpha!r}") from None
     if not 0 < beta <= 0.5:
         raise InputError(f"alpha must be at least 0.5 and below 1, not {alpha}")

@@ -1,16 +1,15 @@
+from .base_run import BaseRun as BaseRun
 from .debugging import CONDITION_HELP as CONDITION_HELP, SLICE_SECONDS as SLICE_SECONDS
 from .debugging.conditions import Condition as Condition, parse_condition as parse_condition
 from .debugging.finding import (
     Until as Until,
     first_evaluation as first_evaluation,
     go_to as go_to,
-    until_optimal as until_optimal,
-)
-from .debugging.improvements import (
     improvements as improvements,
     last_improvement as last_improvement,
     next_improvement as next_improvement,
     previous_improvement as previous_improvement,
+    until_optimal as until_optimal,
 )
 from .debugging.lineage import (
     KINDS as KINDS,

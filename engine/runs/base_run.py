@@ -14,8 +14,7 @@ from ..model.geometry import Point, add_corner
 from ..model.rules.uncertain import under_risk
 from ..problems import PROBLEMS
 from ..problems.forced import constraint_of
-from ..search.algorithms import is_own
-from ..search.algorithms.naming import parse_algorithm
+from ..search.algorithms import is_own, parse_algorithm
 from ..search.checkpoint import Checkpoint
 from ..search.driver import CompiledSearch
 from ..search.journal import Journal

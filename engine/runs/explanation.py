@@ -13,7 +13,7 @@ from ..search.algorithms import CAP, Verdict
 from ..search.core.arrays import Flags, Integers
 from ..search.core.constraint import Constraint
 from ..search.core.state import SKIPPED
-from ..search.first_population import members_of
+from ..search.driver import members_of
 from ..user_code.driver import members_of as python_members
 from ..user_code.recording import Yield
 from .snapshot import Snapshot

@@ -1,13 +1,10 @@
 """The run that the dashboard, the commands and the library all consume."""
 
 from collections import deque
-from typing import TYPE_CHECKING
 
+from ..model.optimum import Optimum
 from .base_run import BaseRun
 from .snapshot import Snapshot
-
-if TYPE_CHECKING:
-    from ..model.optimum import Optimum
 
 
 class Run(BaseRun):

@@ -22,7 +22,7 @@ from ..model.confidence import DEFAULT_RISK
 from ..search.algorithms import VARIATION_OPTIONS, is_own
 from ..search.checkpoint import Checkpoint
 from ..search.core.arrays import unpack
-from ..search.first_population import members_of
+from ..search.driver import members_of
 from ..user_code.code import Code, stored_code
 from ..user_code.mistakes import users_traceback
 from .base_run import BaseRun

@@ -13,8 +13,7 @@ from ..model.records import frame_of
 from ..model.solution import Solution
 from ..search.checkpoint import Members
 from ..search.core.arrays import unpack
-from ..search.objective import Objective, Score
-from ..search.ranking import hull_layers
+from ..search.objective import Objective, Score, hull_layers
 from ..search.settings import Settings
 from .trace import Sample
 

@@ -6,6 +6,7 @@ import time
 from abc import ABC, abstractmethod
 
 from ..search.checkpoint import Checkpoint
+from ..search.core.arrays import Flags
 from ..search.driver import CompiledSearch
 from ..search.settings import MOST_EVALUATIONS
 from ..user_code.driver import PythonSearch
@@ -79,6 +80,10 @@ class Timeline(ABC):
     def neighbour(self, evaluation: int, steps: int) -> int:
         """Where so many steps from this evaluation lead."""
         return evaluation + steps
+
+    def violation(self, chosen: Flags) -> float:
+        """How far any solution is from feasible, under the run's constraint."""
+        return self.run.search.problem.violation(chosen)
 
     def checkpoint_at_furthest(self) -> Checkpoint:
         """The state to save, wherever in its past the run is being watched."""

@@ -1,7 +1,7 @@
 """The compiled search: its kernels, its algorithms, and the compiler that builds them.
 
-It offers the table `ALGORITHMS` with each one's options, the `Settings` that decide a run, and the
-ranking of a population by hull layers.
+It offers the table `ALGORITHMS` with each one's options, the `Settings` that decide a run, the
+`Objective` that scores its members, and their ranking by hull layers.
 `__init__.pyi` lists the names. Each loads on first use.
 """
 

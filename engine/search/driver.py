@@ -1,6 +1,7 @@
-"""The state of a run and the Python side of its compiled loop."""
+"""The Python side of a compiled search: how it begins, its state, and the calls of its loop."""
 
 import math
+import struct
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -10,18 +11,17 @@ import numpy as np
 
 from ...instances import Instance
 from ..model.costs.model import cost_model_of
-from .algorithms import HEAVY_TAIL, RATE
-from .algorithms.interface import Setup, advance
+from .algorithms import HEAVY_TAIL, RATE, START
+from .algorithms.interface import Setup, Stepper, advance
 from .algorithms.skipping_loop import advance_skipping
 from .checkpoint import Checkpoint, Members
-from .core.arrays import Integers, records, unpack
+from .core.arrays import Integers, pack, records, unpack, words_for
 from .core.constraint import Constraint
 from .core.journal import new_journal_arrays
 from .core.mutation import RateMutation, StandardMutation, new_rate_mutation
 from .core.randomness import flip_thresholds, new_generators
 from .core.skipping import Sampler, new_sampler
 from .core.state import State, StopHull, new_attempts, new_population, new_tally
-from .first_population import first_checkpoint
 from .journal import Journal
 from .settings import Settings
 
@@ -56,7 +56,7 @@ class CompiledSearch:
         )
         assert settings.declared.build is not None, "a Python algorithm has a driver of its own"
         self.algorithm = settings.declared.build(setup)
-        origin = first_checkpoint(instance, settings, self.problem, self.algorithm)
+        origin = _first_checkpoint(instance, settings, self.problem, self.algorithm)
         subruns = len(origin.generators)
         self._state = State(
             population=new_population(0, instance.size, 0),
@@ -243,3 +243,53 @@ def _mutation_of(
     if rate == 1 and exponent is None:
         return StandardMutation(flip_thresholds(elements, nonempty=nonempty))
     return new_rate_mutation(elements, subruns, rate, exponent, nonempty=nonempty)
+
+
+def subrun_stream(seed: int, beta: float | None) -> np.random.SFC64:
+    """A subrun's stream depends on its own β alone, never on which others were asked for."""
+    key = () if beta is None else struct.unpack("<2I", struct.pack("<d", beta))
+    return np.random.SFC64(np.random.SeedSequence(seed, spawn_key=key))
+
+
+def _first_checkpoint(
+    instance: Instance, settings: Settings, problem: Constraint, algorithm: Stepper
+) -> Checkpoint:
+    per_beta = settings.declared.search_per_beta
+    subruns = settings.betas if per_beta else (None,)
+    streams = [subrun_stream(settings.seed, beta) for beta in subruns]
+    words = words_for(instance.size)
+    is_empty = settings.options.get("start") == "empty" and START in settings.declared.options
+    solutions = [
+        np.zeros(instance.size, np.bool_)
+        if is_empty
+        else unpack(np.asarray(stream.random_raw(words)).view(np.int64), instance.size)
+        for stream in streams
+        for _ in range(algorithm.first_members)
+    ]
+    members = members_of(instance, problem, solutions)
+    if not per_beta:
+        counted = (members.violations == 0) | problem.sums_break_ties
+        keys = (members.variances * counted, members.means * counted, members.violations)
+        order = np.lexsort((-np.arange(len(members)), *keys))
+        members = Members(**{name: array[order] for name, array in vars(members).items()})
+    return Checkpoint(
+        evaluations=0,
+        seconds=0.0,
+        peak=len(members),
+        members=members,
+        births=np.zeros(len(members), np.int64),
+        generators=np.array([stream.state["state"]["state"] for stream in streams], np.uint64),
+        memory={name: array.copy() for name, array in algorithm.memory.items()},
+    )
+
+
+def members_of(instance: Instance, problem: Constraint, solutions: list[np.ndarray]) -> Members:
+    """Evaluate these solutions from scratch."""
+    points = list(map(cost_model_of(instance).point, solutions))
+    return Members(
+        means=np.array([mean for mean, _ in points], np.int64),
+        variances=np.array([variance for _, variance in points], np.int64),
+        violations=np.array([problem.violation(chosen) for chosen in solutions], np.float64),
+        sizes=np.array([chosen.sum() for chosen in solutions], np.int64),
+        bits=np.array([pack(chosen) for chosen in solutions]),
+    )

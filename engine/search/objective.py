@@ -6,6 +6,7 @@ the scores are g at each confidence level.
 """
 
 import functools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -21,7 +22,8 @@ from ..model.numbers import alpha_text
 from ..model.optimum import Answer, Optimum
 from ..model.solution import Solution, solution_of
 from .checkpoint import Members
-from .core.arrays import Flags, Floats, unpack
+from .core.arrays import Flags, Floats, Integers, unpack
+from .core.hull import peel_kernel
 from .settings import Settings
 
 _ROUNDING = 1e-9
@@ -120,6 +122,12 @@ class Objective:
         points = members.means[feasible], members.variances[feasible]
         return tuple(feasible[self.costs.cheapest(*points, k_alphas)].tolist())
 
+    def slopes(self, chosen: Flags, score: Score) -> Floats:
+        """Roughly how much worse each element makes the value of a solution near this one."""
+        instance, deviation = self._instance, math.sqrt(self.coordinates_of(chosen)[1]) or 1.0
+        per_variance = score.level.k / (2 * deviation)
+        return score.sense.signed(instance.means) + per_variance * instance.variances
+
     def solution(self, chosen: Flags, score: Score) -> Solution:
         return solution_of(self._instance, chosen, score.level)
 
@@ -146,3 +154,31 @@ def _score(beta: float, risk: str, sense: Sense) -> Score:
 
 def _factors(scores: Sequence[Score]) -> Floats:
     return np.array([score.level.k for score in scores])
+
+
+def hull_layers(members: Members, sums_break_ties: bool, most: int) -> Integers:
+    """Layers from 1, by violation first, as under the paper's penalties; 0 beyond `most`."""
+    layers = np.zeros(len(members), np.int64)
+    done = 0
+    for violation in np.unique(members.violations):
+        if done >= most:
+            break
+        group = np.flatnonzero(members.violations == violation)
+        if len(group) > 1 and (violation == 0 or sums_break_ties):
+            # A front comes sorted, and may have tens of thousands of members.
+            if (np.diff(members.means[group]) <= 0).any():
+                group = group[np.lexsort((members.variances[group], members.means[group]))]
+            found = peeled(members.means[group], members.variances[group], most - done)
+        else:
+            group = group[: most - done]
+            found = np.arange(1, len(group) + 1)
+        layers[group] = np.where(found > 0, found + done, 0)
+        done += int(found.max())
+    return layers
+
+
+def peeled(means: Integers, variances: Integers, most: int) -> Integers:
+    """The layers of points that are sorted by mean, then variance."""
+    layers, waiting, corners = (np.zeros(len(means), np.int64) for _ in range(3))
+    peel_kernel(means, variances, layers, waiting, corners, most)
+    return layers

@@ -10,7 +10,6 @@ import time
 import warnings
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from ..search.algorithms import is_own
 from ..search.checkpoint import Checkpoint, Members
 from ..search.core.arrays import words_for
 from ..search.core.constraint import Constraint
+from ..search.journal import Journal
 from ..search.protocol import Birth
 from ..search.settings import Settings
 from .code import SearchFunction
@@ -29,10 +29,6 @@ from .member import Member, fits_machine_numbers
 from .mistakes import Abandoned, Escape
 from .recording import Corners, Recording, Yield
 from .task import Window
-
-if TYPE_CHECKING:
-    from ..search.journal import Journal
-
 
 _SLICE_SECONDS = 0.05
 _RECORDED_AFTER_A_REWIND = 2048

@@ -7,16 +7,14 @@ import importlib.util
 import random
 import warnings
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...instances import InputError
-
-if TYPE_CHECKING:
-    from .code import SearchFunction
-    from .member import Member
-    from .task import Task
+from .code import SearchFunction
+from .member import Member
+from .task import Task
 
 _spare: contextvars.ContextVar[Any] = contextvars.ContextVar("spare generator", default=None)
 

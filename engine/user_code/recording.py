@@ -5,16 +5,14 @@ import operator
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ...instances import InputError
+from ..search.journal import Journal
 from ..search.protocol import Birth
 from ..search.settings import Settings
 from .member import Member
 from .task import Task, Window
-
-if TYPE_CHECKING:
-    from ..search.journal import Journal
 
 MOST_IDLE_YIELDS = 100_000
 IDLE = "the algorithm goes on yielding, but evaluates nothing any more"

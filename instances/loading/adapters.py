@@ -16,10 +16,10 @@ from ..base.reporter import Reporter
 from ..model.content import Content, Costs
 from ..model.graphs import checked_edges, simple_edges
 from ..model.instance import Constraint, Instance
+from ..model.kinds import CUSTOM
 from ..model.labels import numbered
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
-from ..model.problems import CUSTOM
 from ..reading.files.in_memory import as_source
 from ..reading.graphs.attributes import networkx_content
 from .arguments import Alignment, column_data, matrix_data

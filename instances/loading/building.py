@@ -17,9 +17,9 @@ from ..generators.built_in import built_in
 from ..model.content import INDEPENDENT, RANDOM, Content, Costs
 from ..model.graphs import component_sizes, largest_component, simple_edges
 from ..model.instance import Instance, ProblemKind
+from ..model.kinds import KINDS, Fit
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
-from ..model.problems import KINDS, Fit
 from ..model.reading import Reading
 from ..reading.files.in_memory import InMemory
 from ..reading.tables.coordinates import read_positions

@@ -15,8 +15,8 @@ from ..generators import weights as settings
 from ..generators.weights import SETTINGS
 from ..model.content import Content, Costs
 from ..model.decimals import squared_shares
+from ..model.kinds import KINDS
 from ..model.load_options import HISTORY, LoadOptions
-from ..model.problems import KINDS
 from ..model.problems.linear_data import OtherVariables, Rules
 from ..model.reading import NO_ROW, Reading
 from ..reading.detection import table_header

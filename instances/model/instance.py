@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from ..base.errors import InputError, one_of, quoted
 from .content import INDEPENDENT, Content
 from .graphs import checked_edges
+from .kinds import CUSTOM, KINDS, Fit
 from .load_options import LoadOptions
-from .problems import CUSTOM, KINDS, Fit
 from .reading import Reading
 
 Label = str | tuple[str, str]

@@ -9,7 +9,7 @@ from typing import Any
 from ..base.errors import InputError, quoted
 from ..base.options import Option, parse_share
 from ..base.spelling import as_flag, setting
-from .problems import KINDS, LOADABLE
+from .kinds import KINDS, LOADABLE
 from .rules import parsed_rule
 
 FORMATS = (

@@ -9,7 +9,7 @@ import numpy as np
 
 from fractile.engine.problems import PROBLEMS
 from fractile.instances import load
-from fractile.instances.model.problems import KINDS, LOADABLE
+from fractile.instances.model.kinds import KINDS, LOADABLE
 
 from .cases import weights
 

@@ -12,8 +12,8 @@ from fractile.engine.runs.timelines import timeline_of
 from fractile.engine.search.algorithms import ALGORITHMS
 from fractile.instances import load
 from fractile.instances.loading.writing import write_tables
-from fractile.instances.model import problems as kinds
-from fractile.instances.model.problems import KINDS
+from fractile.instances.model import kinds, problems
+from fractile.instances.model.kinds import KINDS
 from fractile.instances.model.problems.declaration import ProblemKind
 
 from .cases import state_of
@@ -27,7 +27,7 @@ def test_each_problem_is_declared_on_both_sides():
     assert list(KINDS) == list(PROBLEMS)
     for name in KINDS:
         assert isinstance(KINDS[name], ProblemKind) and isinstance(PROBLEMS[name], Problem)
-    on_disk = Path(kinds.__file__).parent.glob("*.py")
+    on_disk = Path(problems.__file__).parent.glob("*.py")
     declaring = {file.stem for file in on_disk if "DECLARATION =" in file.read_text("utf-8")}
     assert declaring == {name.replace("-", "_") for name in kinds.BUILT_IN}
 

@@ -194,7 +194,8 @@ class SearchOptions:
         """A warning for each option that was given and that none of these runs reads."""
         listed = ", ".join(run.settings.algorithm for run in started)
         unused = [n for n in self.options if not any(n in run.settings.options for run in started)]
-        if self.mutation != "standard" and not any(run.settings.declared.build for run in started):
+        takes_mutation = any(run.settings.declared.takes_mutation for run in started)
+        if self.mutation != "standard" and not takes_mutation:
             unused.append("mutation")
         return [f"fractile: warning: {setting(name)} has no effect on {listed}" for name in unused]
 

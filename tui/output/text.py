@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Iterable
 
-from ...engine.search.algorithms import ALGORITHMS
+from ...engine.search import ALGORITHMS
 
 # Control characters, line separators and lone surrogates; the direction marks reorder a line.
 _UNPRINTABLE = {"Cc", "Cs", "Zl", "Zp"}

@@ -24,10 +24,10 @@ from .results import (
     warn_of as warn_of,
 )
 from .scaling import (
+    say_scaling as say_scaling,
     scaling_csv as scaling_csv,
     scaling_document as scaling_document,
     scaling_json as scaling_json,
     scaling_notes as scaling_notes,
 )
-from .scaling_plot import say_scaling as say_scaling
 from .stopping import loss_text as loss_text

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from ...engine.experiments import (
     Bound,
-    Score,
+    Summary,
     Table,
     costs_title,
     is_timed,
@@ -14,7 +14,7 @@ from ...engine.experiments import (
     times_of,
 )
 from ...engine.model import COST, Sense
-from ...instances.model.problems import KINDS
+from ...instances.model.kinds import KINDS
 from ..output.numbers import (
     NOTHING,
     beta_text,
@@ -88,11 +88,11 @@ def cost_speller(table: Table) -> Callable[[float], str]:
     )
 
 
-def score_text(score: Score, spell: Callable[[float], str]) -> str:
+def score_text(score: Summary, spell: Callable[[float], str]) -> str:
     return with_infeasible(spread_text(*(score.cost or (None, None)), spell), score.infeasible)
 
 
-def held_out_text(score: Score) -> str:
+def held_out_text(score: Summary) -> str:
     return NOTHING if score.held_out is None else percent_text(score.held_out)
 
 

@@ -11,17 +11,21 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import InputError
 from ....instances.base.errors import counted
 from ....instances.base.reporter import Reporter
-from ....instances.base.spelling import setting
+from ....instances.base.spelling import as_flag, setting, spelt
 from ..store.cell import slug
 from ..store.labels import setting_text
 from ..store.records import write_file
-from .improvements import Changes
+from ..store.results import Result
 from .tidy import RawRun
+
+if TYPE_CHECKING:
+    from ...runs.run import Run
+
 
 _FORMAT_VERSION = "0.3.15"
 # iohinspector holds function ids, dimensions and instances in 16 bits.
@@ -35,6 +39,8 @@ class Trajectory(NamedTuple):
     elements: list[int] | None
 
 
+Changes = list[tuple[int, float]]
+"""Evaluations and the best cost at one β: at the start, and at each change."""
 Replay = Callable[[RawRun], list[Changes] | str]
 """A callback for a run's exact changes, or why there are none. It gets the runs in order."""
 
@@ -150,3 +156,27 @@ def _run_record(run: RawRun, curve: Trajectory) -> dict[str, Any]:
     reached = next(at for at, cost in curve.rows if cost == final)
     best = {"evals": reached, "y": final, "x": bits}
     return {"instance": min(run.repetition, _MOST), "evals": end, "best": best}
+
+
+def replayed_changes(start: Callable[[], "Run"], result: Result) -> list[Changes] | str:
+    """For each β; or else why the run cannot be replayed."""
+    from ...user_code.mistakes import users_traceback
+
+    try:
+        with spelt(as_flag):
+            return _changes(start(), result)
+    except Exception as error:
+        if users_traceback(error):
+            return f"a replay ends in {type(error).__name__}: {error}"
+        if isinstance(error, InputError):
+            return str(error)
+        raise
+
+
+def _changes(run: "Run", result: Result) -> list[Changes]:
+    from ...runs.debugging.finding import changes_of_best
+
+    changes = changes_of_best(run)
+    if [best and best.cost for best in run.snapshot.best_solutions] != result.costs:
+        raise InputError("a replay ends on other costs than the run did")
+    return changes

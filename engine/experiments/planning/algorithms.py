@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import InputError
 from ....instances.base.options import Option, check_choice, parse_count
-from ...search.algorithms import ALGORITHMS, is_own
-from ...search.algorithms.naming import parse_algorithm
+from ...search.algorithms import ALGORITHMS, is_own, parse_algorithm
 from ...search.settings import DEFAULT_EVALUATIONS, Settings
 from ..store.cell import extra_name
 

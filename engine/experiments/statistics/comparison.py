@@ -35,7 +35,7 @@ class Spread(NamedTuple):
     """The sample standard deviation; None for a single value."""
 
 
-class Score(NamedTuple):
+class Summary(NamedTuple):
     """One algorithm at one β."""
 
     runs: int
@@ -54,7 +54,7 @@ class Score(NamedTuple):
 
 class Row(NamedTuple):
     beta: float
-    scores: tuple[Score, ...]
+    scores: tuple[Summary, ...]
     p_values: dict[tuple[int, int], float]
     """The p-value for each pair of indices into the algorithms, once both have a run."""
     optimum: Bound | None = None
@@ -127,7 +127,7 @@ def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:
     return list(groups.values())
 
 
-def scores_at(series: Sequence[Series], level: int) -> list[Score]:
+def scores_at(series: Sequence[Series], level: int) -> list[Summary]:
     """The scores of one group's series, at the β of this index."""
     return _marked([_score(one, level) for one in series], series[0].cell.sense)
 
@@ -183,16 +183,16 @@ def _optimum(series: Sequence[Series], beta: float, bounds: BoundMap) -> Bound |
     return costs and Bound(costs.mean, all(bound.proven for bound in found))
 
 
-def _score(series: Series, level: int) -> Score:
+def _score(series: Series, level: int) -> Summary:
     results = series.results.values()
     feasible = [cost for result in results if (cost := result.costs[level]) is not None]
     shares = (result.held_out[level] for result in results if result.held_out)
     held = spread([share for share in shares if share is not None])
     infeasible = len(results) - len(feasible)
-    return Score(len(results), infeasible, spread(feasible), held_out=held and held.mean)
+    return Summary(len(results), infeasible, spread(feasible), held_out=held and held.mean)
 
 
-def _marked(scores: list[Score], sense: Sense) -> list[Score]:
+def _marked(scores: list[Summary], sense: Sense) -> list[Summary]:
     ranks = [
         one.cost and (one.infeasible / one.runs, sense.signed(one.cost.mean)) for one in scores
     ]
@@ -205,7 +205,7 @@ def _marked(scores: list[Score], sense: Sense) -> list[Score]:
     ]
 
 
-def _with_gap(score: Score, series: Series, level: int, bounds: BoundMap) -> Score:
+def _with_gap(score: Summary, series: Series, level: int, bounds: BoundMap) -> Summary:
     cell = series.cell
     found = [
         (cost, bounds[cell.optimum_key(result.fingerprint), cell.betas[level]])

@@ -11,8 +11,13 @@ from ....instances.base.errors import quoted
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...model.confidence import DEFAULT_RISK
 from ...model.costs.sense import Sense, sense_of
-from ...search.algorithms import ALGORITHMS, VARIATION_OPTIONS, algorithm_options, is_own
-from ...search.algorithms.naming import algorithm_text
+from ...search.algorithms import (
+    ALGORITHMS,
+    VARIATION_OPTIONS,
+    algorithm_options,
+    algorithm_text,
+    is_own,
+)
 from ...search.settings import Settings
 from .records import digest
 
@@ -141,7 +146,7 @@ class Cell:
     @property
     def has_checkpoints(self) -> bool:
         """Whether a run's state can be saved. A generator's cannot, so it starts anew."""
-        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].build is not None
+        return self.algorithm in ALGORITHMS and ALGORITHMS[self.algorithm].has_checkpoints
 
     @cached_property
     def key(self) -> str:
@@ -218,7 +223,7 @@ class Job(NamedTuple):
             **{name: v for name, v in cell.values.items() if name in settable and v is not None},
         )
         if evaluations is not None:
-            run.end = evaluations
+            run.end_at(evaluations)
         return run
 
 

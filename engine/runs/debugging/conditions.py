@@ -1,6 +1,7 @@
 """What a user may wait for in a run, such as `gap<1%`."""
 
 import bisect
+import contextlib
 import math
 import operator
 import re
@@ -13,7 +14,7 @@ import numpy as np
 
 from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
-from ....instances.base.options import parse_count
+from ....instances.base.options import parse_count, parse_share
 from ....instances.model.naming import Names
 from ...model.costs.sense import sense_of
 from ...model.geometry import Point
@@ -251,7 +252,7 @@ def parse_condition(text: str, instance: Instance) -> Condition:
         if word == "members" and not is_below:
             return PopulationSize(text, parse_count(number, "members") + (relation is operator.gt))
         if word == "gap" and is_below:
-            return GapLimit(text, relation, _share(number))
+            return GapLimit(text, relation, _gap(number))
         if word == sense.noun and is_below != sense.maximise:
             return CostLimit(text, relation, _number(number))
         if word in ("cost", "gain"):
@@ -273,8 +274,8 @@ def _number(text: str) -> float:
     raise InputError(f"{quoted(text)} is not a number such as 3000 or 0.25")
 
 
-def _share(text: str) -> float:
-    share = _number(text[:-1].strip()) / 100 if text.endswith("%") else _number(text)
-    if share < 0 or (share >= 1 and not text.endswith("%")):
-        raise InputError(f"a gap is a share such as 1% or 0.01, not {quoted(text)}")
-    return share
+def _gap(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if (share := float(parse_share(text))) >= 0 and (share < 1 or text.endswith("%")):
+            return share
+    raise InputError(f"a gap is a share such as 1% or 0.01, not {quoted(text)}")

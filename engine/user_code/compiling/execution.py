@@ -9,7 +9,7 @@ import math
 import threading
 from array import array
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from ...search.compiler.kernels import Kernel, subroutine
 from ...search.core.arrays import Integers, Record, unpack
 from ...search.core.constraint import Constraint
 from ...search.core.journal import JournalArrays, is_full, note_member, note_size
+from ...search.journal import Journal
 from ...search.settings import MOST_EVALUATIONS
 from ..flipping import BOUND_WORDS
 from ..member import scale_of
@@ -27,10 +28,6 @@ from .interface import shared
 from .machine import BIRTH_FIELDS, QUESTIONS, REPORT, STATE, Aborted, new_entry, set_state
 from .members import MOST_PENDING
 from .program import Executable
-
-if TYPE_CHECKING:
-    from ...search.journal import Journal
-
 
 _MOST_DIFFERENCES = 256
 """Beyond this many flips, `task.evaluate` is faster from scratch in Python."""

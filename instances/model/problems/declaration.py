@@ -2,7 +2,7 @@
 
 from ..content import Content
 from ..instance import Highlights, Instance, Label, ProblemKind
+from ..kinds import Fit
 from ..load_options import LoadOptions
-from . import Fit
 
 __all__ = ["Content", "Fit", "Highlights", "Instance", "Label", "LoadOptions", "ProblemKind"]

@@ -8,8 +8,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from fractile.engine import solve
-from fractile.engine.answers.baselines import with_best_mean
-from fractile.engine.answers.findings import Findings
+from fractile.engine.answers.findings import Findings, with_best_mean
 from fractile.engine.model.confidence import RISKS
 from tests.engine.contract import EVERY_PROBLEM, all_sums, example
 

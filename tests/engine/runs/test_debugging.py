@@ -11,8 +11,8 @@ from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, solve
 from fractile.engine.runs.debugging.conditions import parse_condition
-from fractile.engine.runs.debugging.finding import first_evaluation
-from fractile.engine.runs.debugging.improvements import (
+from fractile.engine.runs.debugging.finding import (
+    first_evaluation,
     improvements,
     last_improvement,
     next_improvement,

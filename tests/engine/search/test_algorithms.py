@@ -10,7 +10,7 @@ from scipy import stats
 
 from fractile.engine import Run, solve
 from fractile.engine.runs.timelines import CompiledTimeline
-from fractile.engine.search.first_population import members_of
+from fractile.engine.search.driver import members_of
 from fractile.instances import from_arrays, load
 from tests.engine.cases import (
     ALGORITHMS,

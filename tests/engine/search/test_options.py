@@ -8,9 +8,8 @@ from scipy import stats
 from fractile.engine import Run
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of
-from fractile.engine.search.algorithms import ALGORITHMS, Algorithm
-from fractile.engine.search.algorithms.naming import algorithm_text, parse_algorithm
-from fractile.engine.search.first_population import members_of
+from fractile.engine.search.algorithms import ALGORITHMS, Algorithm, algorithm_text, parse_algorithm
+from fractile.engine.search.driver import members_of
 from fractile.instances import InputError, load
 from fractile.instances.base.options import Option
 from tests.engine.cases import state_of

@@ -10,7 +10,7 @@ from fractile.engine import Run
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import CompiledTimeline
 from fractile.engine.search.core.skipping import ALONE
-from fractile.engine.search.first_population import members_of
+from fractile.engine.search.driver import members_of
 from fractile.instances import from_arrays, load
 from tests.engine import cases
 

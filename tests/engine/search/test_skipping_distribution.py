@@ -18,7 +18,7 @@ from fractile.engine.search.core.skipping import (
     partner_at,
     partners_of,
 )
-from fractile.engine.search.first_population import members_of
+from fractile.engine.search.driver import members_of
 from fractile.instances import from_arrays
 from tests.engine import cases
 

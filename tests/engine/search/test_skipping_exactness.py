@@ -27,7 +27,7 @@ from fractile.engine.search.core.skipping import (
     partner_at,
     partners_of,
 )
-from fractile.engine.search.first_population import members_of
+from fractile.engine.search.driver import members_of
 from fractile.instances import Instance, from_arrays, load
 from fractile.instances.model.problems.set_cover import cover_data
 

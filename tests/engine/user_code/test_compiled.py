@@ -15,7 +15,7 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 from fractile.engine import Run, compiled
-from fractile.engine.runs.debugging.improvements import improvements
+from fractile.engine.runs.debugging.finding import improvements
 from fractile.engine.runs.debugging.lineage import ancestry, recent_offspring
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.runs.timelines import timeline_of

@@ -1,7 +1,7 @@
 import pytest
 
 from fractile.instances import load
-from fractile.instances.model.problems import KINDS, LOADABLE
+from fractile.instances.model.kinds import KINDS, LOADABLE
 from fractile.tui.dashboard.launch.request import FieldErrors, Request, problem_fields, request_of
 from fractile.tui.dashboard.launch.scenarios import SCENARIOS
 from fractile.tui.dashboard.playback.frame import titles_of

@@ -17,9 +17,9 @@ from ....instances.base.options import Option, parse_count
 from ....instances.base.spelling import dashed, setting
 from ....instances.loading.building import draft
 from ....instances.loading.sources import read_source
+from ....instances.model.kinds import KINDS
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ....instances.model.naming import with_forced
-from ....instances.model.problems import KINDS
 from .recipe import Origin, Recipe, Warnings, can_be_named, given_options, race, text_of
 
 _OF_THE_COSTS = ("cv", "samples", "correlated", "hold_out")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ....engine import Snapshot
 from ....engine.answers import Findings
-from ....engine.model import cost_model_of, main_rule, rule_loads
+from ....engine.model import main_rule, rule_loads
 from ....engine.runs import Step, improvements
 from ....engine.search import algorithm_text
 from .lockstep import Lockstep
@@ -68,12 +68,12 @@ class Contender:
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
-        """The best cost for each β, with the user's sign; infinite while nothing is feasible."""
-        snapshot, model = self.snapshot, cost_model_of(self.snapshot.instance)
-        if model.is_exact or not self.has_exact_costs:
+        """The best value of each score, with the user's sign; infinite while nothing is feasible."""
+        snapshot, objective = self.snapshot, self.snapshot.objective
+        if objective.costs.is_exact or not self.has_exact_costs:
             return snapshot.costs
-        exact = {solution.beta: solution.cost for solution in snapshot.solutions}
-        return tuple(exact.get(beta, model.sense.worst) for beta in snapshot.settings.betas)
+        best = zip(snapshot.best_solutions, objective.scores, strict=True)
+        return tuple(solution.cost if solution else score.sense.worst for solution, score in best)
 
     @cached_property
     def loads(self) -> NDArray[np.float64]:
@@ -85,10 +85,10 @@ class Contender:
 
     def sums(self, member: int) -> tuple[float, float]:
         """A member's mean and variance, from the user's own numbers."""
-        model = cost_model_of(self.snapshot.instance)
-        if model.is_exact:
-            return model.sums(self.snapshot.point(member))
-        return model.totals(np.flatnonzero(self.snapshot.chosen(member)))
+        snapshot, objective = self.snapshot, self.snapshot.objective
+        if objective.costs.is_exact:
+            return objective.costs.sums(snapshot.point(member))
+        return objective.coordinates_of(snapshot.chosen(member))
 
     def in_detail(self, *, all_layers: bool) -> "Contender":
         """A copy with exact costs and, if asked, every layer. Both are too slow for each frame."""
@@ -153,7 +153,7 @@ class Selection(NamedTuple):
 
     contender: int = 0
     level: int = 0
-    """An index into the run's β."""
+    """An index into the objective's scores."""
     all_layers: bool = False
 
 
@@ -205,19 +205,19 @@ class Framing:
         return self._findings
 
     def contenders(self, *, has_layers: bool) -> tuple[Contender, ...]:
-        runs = [timeline.run for timeline in self._lockstep.timelines]
-        snapshots = [timeline.moment.snapshot for timeline in self._lockstep.timelines]
+        timelines = self._lockstep.timelines
+        snapshots = [timeline.moment.snapshot for timeline in timelines]
         return tuple(
             Contender(
                 title=title,
                 snapshot=snapshot,
                 step=step,
                 depth=SHOWN_LAYERS if has_layers else 0,
-                window=getattr(run.search, "window", None),
-                lacks_code=bool(run.code and not run.code.is_present),
+                window=timeline.window,
+                lacks_code=bool(timeline.run.code and not timeline.run.code.is_present),
             )
-            for run, title, snapshot, step in zip(
-                runs, titles_of(snapshots), snapshots, self._steps, strict=True
+            for timeline, title, snapshot, step in zip(
+                timelines, titles_of(snapshots), snapshots, self._steps, strict=True
             )
         )
 

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 
 from ....engine import Run
-from ....engine.runs import timeline_of
+from ....engine.runs import BaseRun, timeline_of
 
 # The run that was slowest goes first, and the others catch up with it. They get this many times
 # as long, in case one of them has become slower still.
@@ -43,14 +43,14 @@ class Lockstep:
         return all(timeline.is_explained for timeline in self.timelines)
 
     @property
-    def python_runs(self) -> list[Run]:
-        return [each.run for each in self.timelines if each.is_generator]
+    def python_runs(self) -> list[BaseRun]:
+        return [each.run for each in self.timelines if not each.has_checkpoints]
 
     def realign(self) -> None:
         """After a Python algorithm has failed, bring the compiled ones to where it stands."""
-        position = min(run.search.evaluations for run in self.python_runs)
+        position = min(run.evaluations for run in self.python_runs)
         for timeline in self.timelines:
-            if not timeline.is_generator:
+            if timeline.has_checkpoints:
                 timeline.seek(position)
 
     def approach(self, target: int, seconds: float, *, explains: bool = True) -> bool:

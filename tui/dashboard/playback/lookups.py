@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Generator
 
-from ....engine.model import Optimum, cost_model_of
+from ....engine.model import Optimum
 from ....engine.runs import (
     SLICE_SECONDS,
     Condition,
@@ -17,7 +17,6 @@ from ....engine.runs import (
 )
 from ....engine.user_code import users_traceback
 from ....instances import InputError
-from ...output.numbers import alpha_text
 from .frame import child_of
 from .solver import BackgroundSolver
 
@@ -112,10 +111,10 @@ def _moved(step: Step) -> bool:
     before, search = step.before, step.member
     if search is None:
         return False
-    point = cost_model_of(before.instance).point
+    point = before.objective.costs.point
     has_moved = point(child_of(step, search)) != point(before.chosen(search))
     return has_moved or step.violation != before.violations[search]
 
 
 def _at_level(timeline: Timeline, level: int) -> str:
-    return f" at α {alpha_text(timeline.run.settings.betas[level])}"
+    return f" at {timeline.run.objective.scores[level].name}"

@@ -58,7 +58,7 @@ class Playback:
     def is_replaying(self) -> bool:
         """Whether whatever the users' algorithms do now, they have done before."""
         runs = self.lockstep.python_runs
-        is_behind = bool(runs) and all(run.search.evaluations < run.furthest for run in runs)
+        is_behind = bool(runs) and all(run.evaluations < run.furthest for run in runs)
         return is_behind or self.is_inquiring
 
     @property
@@ -201,7 +201,7 @@ class Playback:
             jumps=self._jumps,
             pace=str(self.pace),
             rate=self._framing.rate() if status is Status.RUNNING else 0.0,
-            counts_skipped=any(each.run.search.skips for each in lockstep.timelines),
+            counts_skipped=any(each.counts_skipped for each in lockstep.timelines),
             error=self._error,
             is_readable=status.is_at_rest or self._is_readable,
         )

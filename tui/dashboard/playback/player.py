@@ -58,8 +58,7 @@ class Player:
     @property
     def is_compiling_own(self) -> bool:
         """Whether an algorithm that is marked `@compiled` is being compiled at this moment."""
-        runs = self._playback.lockstep.python_runs
-        return any(getattr(run.search, "is_compiling", False) for run in runs)
+        return any(each.is_compiling for each in self._playback.lockstep.timelines)
 
     @property
     def is_alive(self) -> bool:

@@ -1,7 +1,6 @@
 """Why a paused run stands where it does. The parts of the answer are worked out in turns."""
 
 import collections
-import math
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -9,8 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....engine import Run
-from ....engine.model import cost_model_of
 from ....engine.runs import (
     Ancestor,
     Fates,
@@ -29,7 +26,7 @@ _ANCESTORS_AT_A_TIME = 60
 _MOST_PAIRS = 2 * 10**8
 
 
-class Stop(NamedTuple):
+class Waypoint(NamedTuple):
     flips: int
     cost: float
     violation: float
@@ -38,7 +35,7 @@ class Stop(NamedTuple):
 class Way(NamedTuple):
     removed: tuple[int, ...]
     added: tuple[int, ...]
-    stops: tuple[Stop, ...]
+    stops: tuple[Waypoint, ...]
     """A sample of the solutions on the way, in order from its start to its goal."""
     first_better: int | None
     """The flips after which it is first found to be better than its start."""
@@ -129,21 +126,22 @@ class Inquiry:
         if subject.goal is not None:
             bits = np.unpackbits(np.frombuffer(subject.goal, np.uint8), count=run.instance.size)
             start = run.snapshot.chosen(subject.member)
-            way = yield from way_between(run, start, bits.astype(bool), subject.level)
+            way = yield from way_between(self._timeline, start, bits.astype(bool), subject.level)
             self.why = replace(self.why, way=way)
 
 
-def way_between(run: Run, start: Flags, goal: Flags, level: int) -> Generator[None, None, Way]:
+def way_between(
+    timeline: Timeline, start: Flags, goal: Flags, level: int
+) -> Generator[None, None, Way]:
     """A path from one solution to another. It swaps elements in pairs, the most gainful first."""
-    instance, costs = run.instance, cost_model_of(run.instance)
-    k_alpha, sense = run.settings.levels[level].k, costs.sense
-    deviation = math.sqrt(costs.totals(np.flatnonzero(start))[1]) or 1.0
-    scores = sense.signed(instance.means) + k_alpha / (2 * deviation) * instance.variances
+    objective = timeline.run.objective
+    score = objective.scores[level]
+    slopes = objective.slopes(start, score)
     removed, added = np.flatnonzero(start & ~goal), np.flatnonzero(goal & ~start)
-    removed = removed[np.argsort(-scores[removed], kind="stable")]
-    added = added[np.argsort(scores[added], kind="stable")]
+    removed = removed[np.argsort(-slopes[removed], kind="stable")]
+    added = added[np.argsort(slopes[added], kind="stable")]
     length = max(len(removed), len(added))
-    stops: dict[int, Stop] = {}
+    stops: dict[int, Waypoint] = {}
 
     def is_better_after(steps: int) -> bool:
         # The two kinds of flip keep pace with each other, so that the size changes evenly.
@@ -151,11 +149,11 @@ def way_between(run: Run, start: Flags, goal: Flags, level: int) -> Generator[No
         entering = added[: -(-steps * len(added) // max(length, 1))]
         chosen = start.copy()
         chosen[leaving], chosen[entering] = False, True
-        cost = sense.g(*costs.totals(np.flatnonzero(chosen)), k_alpha)
-        stop = Stop(len(leaving) + len(entering), cost, run.search.problem.violation(chosen))
+        cost = objective.value(objective.coordinates_of(chosen), score)
+        stop = Waypoint(len(leaving) + len(entering), cost, timeline.violation(chosen))
         first = stops.setdefault(0, stop)
         stops[steps] = stop
-        is_cheaper = stop.violation == 0 and sense.advantage(cost, first.cost) > 0
+        is_cheaper = stop.violation == 0 and score.sense.advantage(cost, first.cost) > 0
         return is_cheaper or stop.violation < first.violation
 
     worse, better = 0, None

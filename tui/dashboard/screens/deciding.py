@@ -10,7 +10,6 @@ from rich.segment import Segment
 
 from ....instances.base.files import replacing
 from ....instances.model.naming import Names
-from ...output.numbers import alpha_text
 from ...plotting.svg import svg_of
 from ..launch.recipe import Recipe, typed_name, with_alpha, with_forcing
 from ..playback.frame import Status
@@ -35,7 +34,7 @@ class Deciding(Stage):
         return svg_of(rows, *page_colours(dark=self.app.current_theme.dark))
 
     def action_change_alpha(self) -> None:
-        selected = alpha_text(self.scene.beta).replace("−", "-")
+        selected = self.scene.score.label.replace("−", "-")
         question = f"Add an α, such as 0.95 or 95%, or change one, as in: {selected} to 0.975"
         self._ask_for_change("Confidence", question, "", with_alpha)
 

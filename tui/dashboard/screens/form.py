@@ -18,8 +18,8 @@ from textual.widgets import Button, Input, Label, OptionList
 from ....engine.model import RISKS
 from ....engine.search import ALGORITHMS, MUTATIONS, algorithm_options
 from ....instances.base.spelling import dashed
+from ....instances.model.kinds import KINDS, LOADABLE
 from ....instances.model.load_options import LOAD_OPTIONS
-from ....instances.model.problems import KINDS, LOADABLE
 from ...output.console import shown
 from ..launch.recipe import Recipe
 from ..launch.request import (

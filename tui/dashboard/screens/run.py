@@ -10,7 +10,6 @@ from textual.binding import BindingType
 from ....engine.runs import CONDITION_HELP, Condition, parse_condition
 from ....instances import InputError
 from ....instances.base.options import parse_count
-from ...output.numbers import alpha_text
 from ..launch.recipe import Recipe
 from ..playback.frame import Status
 from ..playback.lookups import FirstHolding, Improvement, Lookup, NextChange
@@ -108,7 +107,7 @@ class RunScreen(Deciding):
 
         question = (
             "Which evaluation? For example 5000 or 2.5M. Or the first with a condition, at "
-            f"α {alpha_text(self.scene.beta)}: {CONDITION_HELP}."
+            f"{self.scene.score.name}: {CONDITION_HELP}."
         )
         self.app.push_screen(Prompt("Go to", question, "", partial(_destination, self.scene)), go)
 

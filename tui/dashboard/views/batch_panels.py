@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....engine.experiments import Band, Entry, Progress, Score, scores_at, spread
+from ....engine.experiments import Band, Entry, Progress, Summary, scores_at, spread
 from ...output.numbers import NOTHING, speller, spread_text, with_infeasible
 from ...output.text import algorithm_title
 from ...plotting.axes import Axis, short_number
@@ -98,7 +98,7 @@ def convergence_plot(scene: BatchScene, width: int, height: int) -> list[Line]:
     return [[span(f" above {base}", "dim")], *_drawn(bands, x, y, width, height - 1).lines()]
 
 
-def _summary_cells(row: SummaryRow, scores: list[Score] | None) -> list[Span]:
+def _summary_cells(row: SummaryRow, scores: list[Summary] | None) -> list[Span]:
     if row.algorithm is None:
         return [_BLANK] * 5
     series, labels = row.group[row.algorithm]
@@ -156,7 +156,7 @@ def _narrowed(column: SpanColumn, width: int) -> SpanColumn:
     return column._replace(cells=[shortened(*cell) for cell in column.cells])
 
 
-def _means(scores: list[Score] | None, index: int) -> list[Span]:
+def _means(scores: list[Summary] | None, index: int) -> list[Span]:
     """An algorithm's mean cost, spelt with its deviation and without."""
     if scores is None:
         return [span(NOTHING, "dim")] * 2

@@ -7,7 +7,7 @@ import numpy as np
 from ....engine import Snapshot
 from ....engine.model import RISKS, cost_model_of
 from ....instances.base.errors import counted
-from ...output.numbers import alpha_range_text, alpha_text, amount_text
+from ...output.numbers import alpha_range_text, amount_text
 from ...plotting.lines import Line, span, wrapped
 from ..playback.frame import SHOWN_LAYERS, Status
 from .narration import narrate, rule_lines, solution_text, violation_text
@@ -53,8 +53,8 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
     elif not is_certain:
-        cost = amount_text(scene.sense.g(mean, variance, scene.k_alpha))
-        at = span(f" at α {alpha_text(scene.beta)}", "dim")
+        cost = amount_text(scene.objective.value((mean, variance), scene.score))
+        at = span(f" at {scene.score.name}", "dim")
         lines.append([span("g(x)    ", "dim"), span(cost), at])
         lines.append([span("best ", "dim"), span(_levels(snapshot, member), "best")])
     count = counted(len(elements), scene.instance.kind.noun)

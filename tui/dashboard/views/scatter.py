@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....engine.runs import Step
-from ...output.numbers import alpha_text, amount_text
+from ...output.numbers import amount_text
 from ...plotting.axes import Viewport
 from ...plotting.canvas import CLICK_REACH, Floats
 from ...plotting.chart import Chart, key
@@ -174,7 +174,7 @@ class Scatter:
         means, heights = self._points[scene.contender]
         if (best := scene.best_member) is not None:
             self.chart.marks(means[best], heights[best], "◆", "best")
-            level = f" at {alpha_text(scene.beta)}" * (not scene.frame.findings.is_certain)
+            level = f" at {scene.score.label}" * (not scene.frame.findings.is_certain)
             whose = f" of {scene.contender.title}" * scene.frame.is_race
             self._key("◆", "best", f"best{whose or level}")
         if step and scene.shows_step and step.verdict not in ("unchanged", "skipped"):

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....engine import Snapshot
-from ....engine.model import CostModel, RuleTotal, Sense, cost_model_of, rule_totals, sense_of
-from ....engine.search import pack
+from ....engine.model import CostModel, RuleTotal, Sense, rule_totals
+from ....engine.search import Objective, Score, pack
 from ....instances import Instance
 from ..playback.frame import Contender, Frame, Selection, Status
 from ..playback.session import Positions, Session
@@ -33,7 +33,7 @@ class Scene:
     focus: int = 0
     """The contender whose steps and members are shown."""
     level: int = 0
-    """The selected α, as an index."""
+    """The selected score, as an index."""
     picked: tuple[int, bytes] | None = None
     """The selected member's position and solution; it is followed as the population shifts."""
     element: int | None = None
@@ -59,12 +59,21 @@ class Scene:
         return self.snapshot.instance
 
     @property
+    def objective(self) -> Objective:
+        return self.snapshot.objective
+
+    @property
+    def score(self) -> Score:
+        """The selected score, such as g at one α."""
+        return self.objective.scores[self.level]
+
+    @property
     def sense(self) -> Sense:
-        return sense_of(self.instance)
+        return self.score.sense
 
     @property
     def cost_model(self) -> CostModel:
-        return cost_model_of(self.instance)
+        return self.objective.costs
 
     @property
     def betas(self) -> tuple[float, ...]:
@@ -72,16 +81,11 @@ class Scene:
 
     @property
     def beta(self) -> float:
-        return self.betas[self.level]
+        return self.score.level.beta
 
     @property
     def k_alpha(self) -> float:
-        return self.snapshot.settings.levels[self.level].k
-
-    @property
-    def whose(self) -> str:
-        """The end of a panel's title, which in a race names the contender."""
-        return f" · {self.contender.title}" * self.frame.is_race
+        return self.score.level.k
 
     @property
     def selection(self) -> Selection:
@@ -174,7 +178,7 @@ class Scene:
         return replace(self, picked=(self.member, pack(chosen).tobytes()), ancestor=0)
 
     def at_level(self, level: int) -> "Scene":
-        return replace(self, level=level % len(self.betas), picked=None)
+        return replace(self, level=level % len(self.objective.scores), picked=None)
 
     def focused_on(self, focus: int) -> "Scene":
         return replace(self, focus=focus % len(self.frame.contenders), picked=None)

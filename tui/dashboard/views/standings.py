@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from ....engine.model import sense_of
-from ...output.numbers import alpha_text, gap_text, narrow_text, number_text
+from ...output.numbers import gap_text, narrow_text, number_text
 from ...plotting.axes import short_number
 from ...plotting.lines import Line, Span, SpanColumn, first_that_fits, glyphs, span
 from ..playback.frame import Contender, Frame
@@ -66,7 +66,7 @@ def level_table(scene: Scene, width: int) -> list[Line]:
 
 def race_table(scene: Scene, width: int) -> list[Line]:
     """A heading and a row for each contender, the best first."""
-    order, levels = ranking(scene), range(len(scene.betas))
+    order, levels = ranking(scene), range(len(scene.objective.scores))
     contenders = [scene.frame.contenders[index] for index in order]
     names = [span("  algorithm", "dim")]
     for index, contender in zip(order, contenders, strict=True):
@@ -105,7 +105,7 @@ def _solo_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
 
 def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
     frame, alphas = scene.frame, _alphas(scene)
-    least = [best_cost(frame, level) for level in range(len(scene.betas))]
+    least = [best_cost(frame, level) for level in range(len(scene.objective.scores))]
     leader = _column(scene, "leader", lambda level: _leader(frame, level))
     each = [_own_costs(scene, index, one) for index, one in enumerate(frame.contenders)]
     best = _column(scene, "best", lambda level: cost_cell(least[level]))
@@ -120,14 +120,14 @@ def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
 
 
 def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> SpanColumn:
-    cells = [span(heading, "dim"), *map(cell, range(len(scene.betas)))]
+    cells = [span(heading, "dim"), *map(cell, range(len(scene.objective.scores)))]
     return SpanColumn(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
 
 
 def _alphas(scene: Scene) -> SpanColumn:
     def cell(level: int) -> Span:
         marker = glyphs("▸") if level == scene.level else " "
-        return span(marker + alpha_text(scene.betas[level]))
+        return span(marker + scene.objective.scores[level].label)
 
     return _column(scene, " α", cell)
 
@@ -138,7 +138,7 @@ def _own_costs(scene: Scene, index: int, contender: Contender) -> SpanColumn:
         return cost_cell(contender.costs[level])[0], "text" if leads else "dim"
 
     heading = span(contender.title, series_mark(index)[1])
-    return SpanColumn([heading, *map(cell, range(len(scene.betas)))])
+    return SpanColumn([heading, *map(cell, range(len(scene.objective.scores)))])
 
 
 def _optima(scene: Scene) -> SpanColumn:

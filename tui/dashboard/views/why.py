@@ -88,7 +88,7 @@ def ancestry_table(
 def _cost(scene: Scene, ancestor: Ancestor) -> float:
     if ancestor.violation > 0:
         return math.inf
-    return scene.sense.g(ancestor.mean, ancestor.variance, scene.k_alpha)
+    return scene.objective.value((ancestor.mean, ancestor.variance), scene.score)
 
 
 def _change(scene: Scene, child: Ancestor, parent: Ancestor | None = None) -> Span:

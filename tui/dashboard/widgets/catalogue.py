@@ -8,7 +8,6 @@ from textual.geometry import Size
 from ....engine.model import DEFAULT_RISK
 from ....instances.base.errors import counted
 from ....instances.base.registry import Registry
-from ...output.numbers import alpha_text
 from ..views.bells import has_uncertain_rule
 from ..views.inspection import member_title
 from ..views.scene import Scene
@@ -22,10 +21,6 @@ PANELS: Registry[PanelKind] = Registry()
 def register(panel: PanelKind) -> PanelKind:
     PANELS.register(panel.id, panel)
     return panel
-
-
-def _alpha(scene: Scene) -> str:
-    return f"α {alpha_text(scene.beta)}"
 
 
 def _member(scene: Scene) -> str:
@@ -44,7 +39,7 @@ def _levels_title(scene: Scene) -> str:
 
 
 def _step_title(scene: Scene) -> str:
-    own_search = f" · {_alpha(scene)}" * scene.snapshot.search_per_beta
+    own_search = f" · {scene.score.name}" * scene.snapshot.search_per_beta
     return "Last step" + ("" if scene.contender.step is None else scene.whose or own_search)
 
 
@@ -55,14 +50,14 @@ def _sizes_title(scene: Scene) -> str:
 
 def _gaps_title(scene: Scene) -> str:
     is_bound = bool(scene.proof.bounds) and not scene.proof.proven[scene.level]
-    return f"Gap in % at {_alpha(scene)}" + ", at most" * is_bound
+    return f"Gap in % at {scene.score.name}" + ", at most" * is_bound
 
 
 for _panel in (
     PanelKind(id="space", title=_space_title, view=plots.SpacePanel),
     PanelKind(
         id="solution",
-        title=lambda scene: f"Solution · {_member(scene)} · {_alpha(scene)}{scene.whose}",
+        title=lambda scene: f"Solution · {_member(scene)} · {scene.score.name}{scene.whose}",
         view=plots.SolutionPanel,
         key="d",
         key_words="Draw the solution, on or off",
@@ -70,7 +65,7 @@ for _panel in (
     ),
     PanelKind(
         id="distribution",
-        title=lambda scene: f"Distribution of the {scene.sense.noun} · {_alpha(scene)}",
+        title=lambda scene: f"Distribution of the {scene.sense.noun} · {scene.score.name}",
         view=panels.distribution,
         key="b",
         key_words="Budget and tail, on or off",
@@ -95,14 +90,14 @@ for _panel in (
     ),
     PanelKind(
         id="ancestry",
-        title=lambda scene: f"Ancestry of {_member(scene)} · {_alpha(scene)}",
+        title=lambda scene: f"Ancestry of {_member(scene)} · {scene.score.name}",
         view=panels.AncestryPanel,
         key="w",
         least=Size(40, 7),
     ),
     PanelKind(
         id="distance",
-        title=lambda scene: f"Near {_member(scene)} · {_alpha(scene)}",
+        title=lambda scene: f"Near {_member(scene)} · {scene.score.name}",
         view=panels.distance,
         key="w",
         least=Size(40, 16),
@@ -119,11 +114,11 @@ for _panel in (
         title=_levels_title,
         view=panels.LevelPanel,
         place=Place.TABLE,
-        least=lambda scene: Size(27, len(scene.betas) + FRAME_AND_HEADING),
+        least=lambda scene: Size(27, len(scene.objective.scores) + FRAME_AND_HEADING),
     ),
     PanelKind(
         id="race",
-        title=lambda scene: f"Race at {_alpha(scene)}",
+        title=lambda scene: f"Race at {scene.score.name}",
         view=panels.RacePanel,
         place=Place.DETAIL,
         least=lambda scene: Size(27, len(scene.frame.contenders) + FRAME_AND_HEADING),
@@ -138,7 +133,7 @@ for _panel in (
     PanelKind(id="sizes", title=_sizes_title, view=plots.SizePanel, place=Place.CURVE),
     PanelKind(
         id="costs",
-        title=lambda scene: f"Best g(x) at {_alpha(scene)}",
+        title=lambda scene: f"Best g(x) at {scene.score.name}",
         view=plots.CostPanel,
         place=Place.CURVE,
     ),

@@ -7,7 +7,6 @@ from textual import events
 from textual.message import Message
 
 from ....instances.base.spelling import as_flag
-from ...output.numbers import alpha_text
 from ...plotting.lines import notice, paragraphs, span, width_of, wrapped
 from ..playback.frame import Status
 from ..views.bells import distribution_plot, rule_plot
@@ -69,7 +68,9 @@ def step(scene: Scene, width: int, height: int) -> Contents:
         words = f"A stored run holds no code, so it stands still. {flag} replays it."
         return Contents(paragraphs([[span(words, "warn")]], width, height))
     if step is None:
-        first = "The first population is drawn at random. " * (settings.declared.build is not None)
+        first = (
+            "The first population is drawn at random. " * settings.declared.draws_first_population
+        )
         if scene.snapshot.evaluations:
             first = "A saved run holds no past, so going back replays it from the start. "
             first *= scene.frame.status is not Status.SEEKING
@@ -87,7 +88,7 @@ def member(scene: Scene, width: int, height: int) -> Contents:
     if scene.picked is None and scene.best_member is not None:
         # Another α's own search may have done better here.
         role = "the search for" if scene.snapshot.search_per_beta else "the best at"
-        return Contents(lines, f"{role} α {alpha_text(scene.beta)}")
+        return Contents(lines, f"{role} {scene.score.name}")
     return Contents(lines, "enter shows all")
 
 

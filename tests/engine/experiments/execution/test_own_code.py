@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from fractile.engine import Run
-from fractile.engine.experiments.export.improvements import replayed_changes
+from fractile.engine.experiments.export.iohprofiler import replayed_changes
 from fractile.engine.experiments.export.tidy import runs_of_batch
 from fractile.engine.experiments.statistics.convergence import Convergence
 from fractile.engine.experiments.statistics.overview import Overview
