@@ -1,8 +1,16 @@
 """What is to be solved: plain data, file readers and generators.
 
-`__init__.pyi` lists the public names. Each loads on first use.
+Each public name loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from .base.registry import offered
+
+if TYPE_CHECKING:
+    from .base.errors import InputError as InputError
+    from .loading.adapters import from_arrays as from_arrays, from_networkx as from_networkx
+    from .loading.sources import load as load
+    from .model.instance import Instance as Instance
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

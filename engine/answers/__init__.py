@@ -2,9 +2,18 @@
 
 It offers `Findings`, which text, JSON, sheets and the dashboard all render, the sentences that say
 what an answer means, and `assess` for a choice that the user already has.
-`__init__.pyi` lists the names. Each loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from ...instances.base.registry import offered
+
+if TYPE_CHECKING:
+    from .assessment import assess
+    from .caveats import assumptions_of
+    from .documents import run_document, solve_document
+    from .findings import Findings, IfIndependent, with_best_mean, with_independence
+    from .sentences import chance_sentence, heading, told_level
+    from .sheets import MOST_ROWS, check_sheet_path, workbook_bytes, write_findings
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

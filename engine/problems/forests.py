@@ -13,18 +13,7 @@ from numpy.typing import NDArray
 from ...instances import Instance
 from ..search.compiler.intrinsics import lowest_bit
 from ..search.compiler.kernels import inlined, subroutine
-from ..search.core.arrays import (
-    Bits,
-    Indices,
-    Integers,
-    Record,
-    Records,
-    flip,
-    has,
-    record,
-    records,
-    words_for,
-)
+from ..search.core import arrays
 from ..search.core.mutation import Offspring
 
 NO_PATH = -1
@@ -40,19 +29,19 @@ _VISITS_PER_CYCLE = 12
 
 
 class Graph(NamedTuple):
-    ends: Indices
-    starts: Indices
+    ends: arrays.Indices
+    starts: arrays.Indices
     """Where each node's entries begin in `neighbours` and `edges`."""
-    neighbours: Indices
-    edges: Indices
-    marks: Integers
+    neighbours: arrays.Indices
+    edges: arrays.Indices
+    marks: arrays.Integers
     """This field and those below are scratch. A search's marks lie above all earlier ones."""
-    queues: Indices
-    searches: Record
+    queues: arrays.Indices
+    searches: arrays.Record
 
 
 class Forests(NamedTuple):
-    links: Records
+    links: arrays.Records
     """Each forest's nodes: the node `above`, and the `edge` to that plus 1, or 0 at a root."""
     held: NDArray[np.int64]
     """Each forest's edges, as bits."""
@@ -69,7 +58,7 @@ def graph_of(instance: Instance) -> Graph:
         edges=(order >> 1).astype(np.uint32),
         marks=np.zeros(nodes, np.int64),
         queues=np.zeros((2, nodes), np.uint32),
-        searches=record(latest_mark=np.int64, visits=np.int64),
+        searches=arrays.record(latest_mark=np.int64, visits=np.int64),
     )
 
 
@@ -78,13 +67,13 @@ def new_forests(nodes: int, edges: int) -> Forests:
     fitting = max(1, min(_MOST_FORESTS, _MOST_BYTES // (8 * nodes + edges // 8)))
     count = 1 << (fitting.bit_length() - 1) if nodes >= FEWEST_NODES else 0
     return Forests(
-        links=records(count * nodes, above=np.uint32, edge=np.uint32).reshape(count, nodes),
-        held=np.zeros((count, words_for(edges)), np.int64),
+        links=arrays.records(count * nodes, above=np.uint32, edge=np.uint32).reshape(count, nodes),
+        held=np.zeros((count, arrays.words_for(edges)), np.int64),
     )
 
 
 @subroutine
-def are_connected(graph: Graph, bits: Bits, one: int, other: int) -> bool:
+def are_connected(graph: Graph, bits: arrays.Bits, one: int, other: int) -> bool:
     """Search from both nodes in turn, so that the cost is that of the smaller component."""
     graph.searches.latest_mark += 2
     mark = graph.searches.latest_mark
@@ -97,7 +86,7 @@ def are_connected(graph: Graph, bits: Bits, one: int, other: int) -> bool:
         node = queue[head]
         head += 1
         for index in range(graph.starts[node], graph.starts[node + 1]):
-            if has(bits, graph.edges[index]):
+            if arrays.has(bits, graph.edges[index]):
                 neighbour = graph.neighbours[index]
                 if graph.marks[neighbour] == other_mark:
                     graph.searches.visits += head + other_head
@@ -113,7 +102,9 @@ def are_connected(graph: Graph, bits: Bits, one: int, other: int) -> bool:
 
 
 @subroutine
-def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edge: int) -> int:
+def cuts_on_path(
+    graph: Graph, links: arrays.Records, bits: arrays.Bits, child: Offspring, edge: int
+) -> int:
     """The parent's path between this edge's ends, as a mask of the flips that remove from it."""
     earlier, cuts = graph.searches.latest_mark, 0
     meeting = _climb(graph, links, bits, edge)
@@ -131,7 +122,9 @@ def cuts_on_path(graph: Graph, links: Records, bits: Bits, child: Offspring, edg
 
 
 @subroutine
-def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bool) -> int:
+def refresh(
+    graph: Graph, links: arrays.Records, held: arrays.Bits, bits: arrays.Bits, has_cycles: bool
+) -> int:
     """Make the forest span this solution. Returns the work that took, as visits of a search."""
     nodes, changes = len(links), 0
     most = nodes // (_VISITS_PER_CYCLE if has_cycles else _VISITS_PER_CHANGE)
@@ -147,20 +140,20 @@ def refresh(graph: Graph, links: Records, held: Bits, bits: Bits, has_cycles: bo
         while held[word] & ~bits[word]:
             edge = 64 * word + lowest_bit(held[word] & ~bits[word])
             links[_lower_end(graph, links, edge)].edge = 0
-            flip(held, edge)
+            arrays.flip(held, edge)
     for word in range(len(bits)):
         absent = bits[word] & ~held[word]
         while absent:
             edge, absent = 64 * word + lowest_bit(absent), absent & (absent - 1)
             if not has_cycles or _climb(graph, links, held, edge) == NO_PATH:
                 steps += _join(graph, links, edge)
-                flip(held, edge)
+                arrays.flip(held, edge)
     steps += graph.searches.latest_mark
     return len(bits) // _WORDS_PER_VISIT + changes + steps // _STEPS_PER_VISIT
 
 
 @inlined
-def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
+def _climb(graph: Graph, links: arrays.Records, bits: arrays.Bits, edge: int) -> int:
     """The mark of the node where this edge's ends meet, or `NO_PATH`.
 
     Both climb in turn, with rising marks: even ones for one end, and odd ones for the other.
@@ -170,7 +163,7 @@ def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
     while marks[node] < first or (marks[node] ^ mark) & 1 == 0:
         marks[node] = mark
         link = links[node]
-        if link.edge and has(bits, link.edge - 1):
+        if link.edge and arrays.has(bits, link.edge - 1):
             node, is_stuck = link.above, False
         elif is_stuck:
             graph.searches.latest_mark = mark
@@ -183,13 +176,13 @@ def _climb(graph: Graph, links: Records, bits: Bits, edge: int) -> int:
 
 
 @inlined
-def _lower_end(graph: Graph, links: Records, edge: int) -> int:
+def _lower_end(graph: Graph, links: arrays.Records, edge: int) -> int:
     """The end of a forest's edge that is further from the root."""
     return graph.ends[edge, int(links[graph.ends[edge, 0]].edge != edge + 1)]
 
 
 @inlined
-def _join(graph: Graph, links: Records, edge: int) -> int:
+def _join(graph: Graph, links: arrays.Records, edge: int) -> int:
     """Hang one tree on another, by the end that is nearer to its root. Returns how near."""
     one, other, depth = graph.ends[edge, 0], graph.ends[edge, 1], 0
     while links[one].edge and links[other].edge:
@@ -205,7 +198,7 @@ def _join(graph: Graph, links: Records, edge: int) -> int:
 
 
 @subroutine
-def _regrow(graph: Graph, links: Records, held: Bits, bits: Bits) -> None:
+def _regrow(graph: Graph, links: arrays.Records, held: arrays.Bits, bits: arrays.Bits) -> None:
     """Build the forest anew, breadth first, which keeps the climbs short."""
     graph.searches.latest_mark += 1
     marks, mark, queue = graph.marks, graph.searches.latest_mark, graph.queues[0]
@@ -221,8 +214,8 @@ def _regrow(graph: Graph, links: Records, held: Bits, bits: Bits) -> None:
             head += 1
             for index in range(graph.starts[node], graph.starts[node + 1]):
                 edge, neighbour = graph.edges[index], graph.neighbours[index]
-                if has(bits, edge) and marks[neighbour] != mark:
+                if arrays.has(bits, edge) and marks[neighbour] != mark:
                     marks[neighbour], queue[tail] = mark, neighbour
                     links[neighbour].above, links[neighbour].edge = node, edge + 1
-                    flip(held, edge)
+                    arrays.flip(held, edge)
                     tail += 1

@@ -2,9 +2,32 @@
 
 It offers `Run`, a `Timeline` that takes a run to any evaluation and explains each step, conditions
 and the search for where they hold, a member's ancestry and neighbours, and saved runs.
-`__init__.pyi` lists the names. Each loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from ...instances.base.registry import offered
+
+if TYPE_CHECKING:
+    from .base_run import BaseRun
+    from .debugging import CONDITION_HELP, SLICE_SECONDS
+    from .debugging.conditions import Condition, parse_condition
+    from .debugging.finding import (
+        Until,
+        first_evaluation,
+        go_to,
+        improvements,
+        last_improvement,
+        next_improvement,
+        previous_improvement,
+        until_optimal,
+    )
+    from .debugging.lineage import KINDS, Ancestor, Fates, ancestry, recent_offspring
+    from .debugging.neighbours import Neighbours, neighbours
+    from .documents import JSON_FORMAT, finite, instance_document, population_document
+    from .explanation import Step, YieldStep
+    from .run import Run
+    from .saved import Autosave, is_saved_run, open_run, save_run
+    from .timelines import Timeline, timeline_of
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -10,22 +10,14 @@ from numpy.typing import NDArray
 
 from .checkpoint import Members
 from .compiler.kernels import Kernel
+from .core import journal
 from .core.arrays import Bits, Records
-from .core.journal import (
-    LONGEST_TURN,
-    NEVER,
-    SIZES,
-    is_full,
-    new_journal_arrays,
-    note_member,
-    note_size,
-)
 from .objective import Objective
 from .settings import Settings
 
 # Noting a solution's elements takes a pass over its bits, which would slow a larger run.
 _MOST_FOLLOWED_ELEMENTS = 2**16
-_note = Kernel(note_member)
+_note = Kernel(journal.note_member)
 
 
 class Journal:
@@ -37,7 +29,7 @@ class Journal:
         """`members` is the population at `start`."""
         factors, mean_unit, variance_unit = objective.ranking()
         followed = objective.size if objective.size <= _MOST_FOLLOWED_ELEMENTS else 0
-        self.arrays = new_journal_arrays(factors, followed)
+        self.arrays = journal.new_journal_arrays(factors, followed)
         header = self.arrays.header
         header["mean_unit"], header["variance_unit"] = mean_unit, variance_unit
         header["is_open"], header["subrun_per_level"] = True, settings.declared.search_per_beta
@@ -62,14 +54,14 @@ class Journal:
 
     def note_size(self, evaluation: int, size: int) -> None:
         self.make_room()
-        note_size(self.arrays, evaluation, size)
+        journal.note_size(self.arrays, evaluation, size)
 
     def make_room(self) -> None:
         """Kernels allocate nothing. Room that is never written takes no memory."""
-        if is_full(self.arrays):
+        if journal.is_full(self.arrays):
             old, count = self.arrays.entries, int(self.arrays.header["length"])
             entries = np.empty(
-                2 * (count + LONGEST_TURN * (len(self.arrays.levels) + 1)), old.dtype
+                2 * (count + journal.LONGEST_TURN * (len(self.arrays.levels) + 1)), old.dtype
             )
             entries[:count] = old[:count]
             self.arrays = self.arrays._replace(entries=entries)
@@ -93,7 +85,7 @@ class Journal:
 
     def first_of_size(self, size: int) -> int | None:
         """When the population first had at least so many members."""
-        peaks = self.improvements(SIZES)
+        peaks = self.improvements(journal.SIZES)
         first = peaks["mean"].searchsorted(size)
         return int(peaks["evaluation"][first]) if first < len(peaks) else None
 
@@ -102,4 +94,4 @@ class Journal:
         if not self.arrays.first_had.size:
             return self.start
         first = int(self.arrays.first_had[level, list(elements)].min())
-        return None if first == NEVER else first
+        return None if first == journal.NEVER else first

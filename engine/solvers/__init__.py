@@ -2,9 +2,13 @@
 
 It offers `solving`, which yields ever better results. A method that knows one problem's structure
 stands with that problem in `problems`. What is here works for every problem.
-`__init__.pyi` lists the names. Each loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from ...instances.base.registry import offered
+
+if TYPE_CHECKING:
+    from .solver import solving
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -9,17 +9,8 @@ import math
 from collections import deque
 from typing import NamedTuple
 
+from ..model import geometry
 from ..model.bounds import Bounds, Minimise
-from ..model.geometry import (
-    MEAN_ONLY,
-    VARIANCE_ONLY,
-    Direction,
-    Line,
-    Point,
-    crossing,
-    excess,
-    normal,
-)
 
 Gains = dict[int, float]
 """How much better than the best so far a triangle's apex is, by the index of a β."""
@@ -34,14 +25,14 @@ _PARTS = 2**32
 class Support(NamedTuple):
     """An optimum of one direction, and the supporting line through it."""
 
-    line: Line
-    point: Point
+    line: geometry.Line
+    point: geometry.Point
 
 
 class Triangle(NamedTuple):
     left: Support
     right: Support
-    apex: Point
+    apex: geometry.Point
     """Where the two lines cross, in parts of a unit."""
     stalled: bool
     """Whether the direction that made this triangle found no new point."""
@@ -56,7 +47,7 @@ class TriangleSearch:
 
     def settle_betas(self) -> None:
         bounds = self._bounds
-        self._least_mean = self._support(MEAN_ONLY)
+        self._least_mean = self._support(geometry.MEAN_ONLY)
         is_certain = self._least_mean.point[1] == 0
         bounds.settled = bounds.settled | {
             index for index, k in enumerate(bounds.k_alphas) if k == 0 or is_certain
@@ -69,7 +60,7 @@ class TriangleSearch:
             direction = self._closing_direction(triangle, gains)
             # Rounding can spoil that direction, and a chord always ends the search.
             if triangle.stalled or not _is_inside(triangle.left, direction, triangle.right):
-                direction = normal(triangle.left.point, triangle.right.point)
+                direction = geometry.normal(triangle.left.point, triangle.right.point)
             self._promising.remove(triangle)
             self._promising += self._split(triangle, direction)
 
@@ -78,7 +69,7 @@ class TriangleSearch:
         self._postponed += self._first_triangle()
         while self._postponed:
             triangle = self._postponed.popleft()
-            chord = normal(triangle.left.point, triangle.right.point)
+            chord = geometry.normal(triangle.left.point, triangle.right.point)
             self._postponed += self._split(triangle, chord)
         self._bounds.hull_settled = True
 
@@ -87,7 +78,7 @@ class TriangleSearch:
         left, self._least_mean = self._least_mean, None
         if left is None or left.point[1] == 0:
             return []
-        return _between(left, self._support(VARIANCE_ONLY), False)
+        return _between(left, self._support(geometry.VARIANCE_ONLY), False)
 
     def _most_promising(self) -> tuple[Triangle, Gains] | None:
         """The triangle that may hold the largest gain. Settles each β that no triangle helps."""
@@ -100,7 +91,7 @@ class TriangleSearch:
                 index: gain
                 for index, (best, k) in levels
                 if index not in bounds.settled
-                and (gain := excess(bounds.cost_model, best, triangle.apex, k, _PARTS)) > 0
+                and (gain := geometry.excess(bounds.cost_model, best, triangle.apex, k, _PARTS)) > 0
             }
             (promising if gains else self._postponed).append(triangle)
             open_betas.update(gains)
@@ -110,7 +101,7 @@ class TriangleSearch:
         bounds.settled = bounds.settled | set(range(len(bounds.betas))) - open_betas
         return choice
 
-    def _closing_direction(self, triangle: Triangle, gains: Gains) -> Direction:
+    def _closing_direction(self, triangle: Triangle, gains: Gains) -> geometry.Direction:
         """The direction of a line that cuts off the tip in which g is below the best at some level.
 
         If that direction finds nothing in the tip, the triangle is closed for all levels at once.
@@ -123,11 +114,13 @@ class TriangleSearch:
                 [a * (_STEPS - steps) + b * steps for a, b in zip(triangle.apex, end, strict=True)]
             )
         # The next direction is computed from this one, so the integers would grow without limit.
-        per_mean, per_variance = normal(*ends)
+        per_mean, per_variance = geometry.normal(*ends)
         spare = max(0, min(per_mean.bit_length(), per_variance.bit_length()) - 64)
-        return Direction(per_mean >> spare, per_variance >> spare)
+        return geometry.Direction(per_mean >> spare, per_variance >> spare)
 
-    def _part_below(self, apex: Point, end: Point, index: int, gain: float) -> float:
+    def _part_below(
+        self, apex: geometry.Point, end: geometry.Point, index: int, gain: float
+    ) -> float:
         """On at most this part of the way from the apex to the end, g is below the best.
 
         g is concave, so each step of the false position stays on the safe side.
@@ -137,35 +130,35 @@ class TriangleSearch:
         for _ in range(_FALSE_POSITIONS):
             # In floats the step can overshoot the end, whose variance may be 0.
             point = apex[0] + int(part * to_mean), max(0, apex[1] + int(part * to_variance))
-            if (rise := excess(cost_model, point, apex, k, _PARTS)) <= gain:
+            if (rise := geometry.excess(cost_model, point, apex, k, _PARTS)) <= gain:
                 break
             part *= gain / rise
         return part
 
-    def _support(self, direction: Direction) -> Support:
+    def _support(self, direction: geometry.Direction) -> Support:
         point = self._minimise(direction)
-        line = Line(direction, direction.value(point))
+        line = geometry.Line(direction, direction.value(point))
         self._bounds.add_line(line)
         return Support(line, point)
 
-    def _split(self, triangle: Triangle, direction: Direction) -> list[Triangle]:
+    def _split(self, triangle: Triangle, direction: geometry.Direction) -> list[Triangle]:
         left, middle, right = triangle.left, self._support(direction), triangle.right
         stalled = middle.point in (left.point, right.point)
         return _between(left, middle, stalled) + _between(middle, right, stalled)
 
 
-def _is_inside(left: Support, direction: Direction, right: Support) -> bool:
+def _is_inside(left: Support, direction: geometry.Direction, right: Support) -> bool:
     return left.line.direction.precedes(direction) and direction.precedes(right.line.direction)
 
 
 def _between(left: Support, right: Support, stalled: bool) -> list[Triangle]:
     """The triangle between two supports, unless it is flat."""
-    chord = normal(left.point, right.point)
+    chord = geometry.normal(left.point, right.point)
     if min(chord) <= 0 or not _is_inside(left, chord, right):
         return []
-    lines = (Line(line.direction, line.least * _PARTS) for line in (left.line, right.line))
-    return [Triangle(left, right, crossing(*lines), stalled)]
+    lines = (geometry.Line(line.direction, line.least * _PARTS) for line in (left.line, right.line))
+    return [Triangle(left, right, geometry.crossing(*lines), stalled)]
 
 
-def _in_parts(point: Point) -> Point:
+def _in_parts(point: geometry.Point) -> geometry.Point:
     return point[0] * _PARTS, point[1] * _PARTS

@@ -1,9 +1,15 @@
 """Algorithms that are Python generators: the user's own, plain or `@compiled`, and pymoo's.
 
 It offers `read_code`, which reads `mine.py:search`, and the errors that a user's code can cause.
-`__init__.pyi` lists the names. Each loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from ...instances.base.registry import offered
+
+if TYPE_CHECKING:
+    from .code import Code, read_code
+    from .mistakes import users_traceback
+    from .recording import ReplayDiffers
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -13,35 +13,26 @@ import numpy as np
 from ..model.costs.model import CostModel
 from ..search.compiler.intrinsics import bind, call_bound, words_at
 from ..search.compiler.kernels import Kernel, subroutine
-from ..search.core.arrays import (
-    Integers,
-    Record,
-    Records,
-    has,
-    record,
-    records,
-    unsigned,
-    words_for,
-)
+from ..search.core import arrays
 from ..search.core.constraint import Constraint, violation_in_parts
 from ..search.core.costs import carry_exposures, child_variance
 from ..search.core.mutation import Offspring, apply_flips
 
 Sums = tuple[int, int, int, int, float]
 """A solution's mean and variance in units, its size, its key, and its violation."""
-Genome = Integers
+Genome = arrays.Integers
 """A solution's bits, followed by its exposures if the cost model has any."""
 
 BOUND_WORDS = 2048
 """Room for a bound step's argument: far more than any problem's arrays take to describe."""
 
 
-def new_request() -> Record:
+def new_request() -> arrays.Record:
     """A parent with distinct flips. The step turns the parent's sums into the offspring's."""
     addresses = dict.fromkeys(("genome", "flips"), np.int64)
     sums = dict.fromkeys(("mean", "variance", "size", "key"), np.int64)
     # With `writes_offspring` it turns the genome into the offspring's instead.
-    return record(
+    return arrays.record(
         **addresses, **sums, flip_count=np.int64, violation=np.float64, writes_offspring=np.bool_
     )
 
@@ -49,10 +40,10 @@ def new_request() -> Record:
 class _Flipping(NamedTuple):
     problem: Any
     costs: Any
-    loadings: Integers
-    elements: Records
+    loadings: arrays.Integers
+    elements: arrays.Records
     words: int
-    request: Record
+    request: arrays.Record
 
 
 class Flipper:
@@ -60,7 +51,7 @@ class Flipper:
 
     def __init__(self, constraint: Constraint, cost_model: CostModel) -> None:
         size = len(cost_model.means.counts)
-        elements = records(size, mean=np.int64, variance=np.int64, key=np.int64)
+        elements = arrays.records(size, mean=np.int64, variance=np.int64, key=np.int64)
         elements["mean"] = cost_model.means.counts
         elements["variance"] = cost_model.variances.counts
         elements["key"] = np.random.SFC64(0).random_raw(size) >> np.uint64(4)
@@ -70,7 +61,7 @@ class Flipper:
             cost_model.kernel_data,
             cost_model.loadings,
             elements,
-            words_for(size),
+            arrays.words_for(size),
             self.request,
         )
         self._bound = np.zeros(BOUND_WORDS, np.int64)
@@ -82,7 +73,7 @@ class Flipper:
             raise MemoryError("the problem has too many arrays to be bound")
         return self._bound.ctypes.data
 
-    def sums_after(self, genome: Genome, flips: Integers, sums: Sums) -> Sums:
+    def sums_after(self, genome: Genome, flips: arrays.Integers, sums: Sums) -> Sums:
         if self._kernel is None:
             # numba takes an array of one record much faster than the record itself.
             fixed = self.address(), self.request.base
@@ -91,12 +82,14 @@ class Flipper:
 
 
 @Kernel
-def _bind(flipping: _Flipping, bound: Integers) -> bool:
+def _bind(flipping: _Flipping, bound: arrays.Integers) -> bool:
     return bind(_serve, flipping, bound)
 
 
 @Kernel
-def _call(address: int, requests: Records, genome: Genome, flips: Integers, sums: Sums) -> Sums:
+def _call(
+    address: int, requests: arrays.Records, genome: Genome, flips: arrays.Integers, sums: Sums
+) -> Sums:
     request = requests[0]
     request.genome = genome.ctypes.data
     request.flips, request.flip_count = flips.ctypes.data, len(flips)
@@ -117,8 +110,8 @@ def _serve(flipping: _Flipping) -> None:
         return
     mean, variance, size, removed = request.mean, request.variance, request.size, 0
     for index in range(len(flips)):
-        flipped = flips[unsigned(index)]
-        present, element = has(bits, flipped), flipping.elements[unsigned(flipped)]
+        flipped = flips[arrays.unsigned(index)]
+        present, element = arrays.has(bits, flipped), flipping.elements[arrays.unsigned(flipped)]
         removed |= present << (index & 63)
         sign = 1 - 2 * present
         mean += sign * element.mean

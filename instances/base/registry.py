@@ -1,10 +1,14 @@
 """Declarations by name. Names are wanted long before numpy and numba, so code loads late."""
 
+import ast
 import functools
 import importlib
 import os
 from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
+
+import lazy_loader
 
 Declaration = TypeVar("Declaration")
 
@@ -37,6 +41,19 @@ class Registry(Mapping[str, Declaration]):
 
     def __len__(self) -> int:
         return len(list(iter(self)))
+
+
+def offered(package: str, file: str) -> tuple[Callable[[str], Any], Callable[[], Any], list[str]]:
+    """The `__getattr__`, `__dir__` and `__all__` of a package whose names load on first use.
+
+    The names are those that its `__init__.py` imports under `TYPE_CHECKING`.
+    """
+    names: dict[str, list[str]] = {}
+    for block in ast.parse(Path(file).read_bytes()).body:
+        for line in block.body if isinstance(block, ast.If) else ():
+            assert isinstance(line, ast.ImportFrom) and line.module
+            names[line.module] = [each.name for each in line.names]
+    return lazy_loader.attach(package, submod_attrs=names)
 
 
 def late(package: str, place: str) -> Callable[..., Any]:

@@ -2,17 +2,21 @@
 
 import math
 import re
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.errors import located
 from ..base.limits import check_size
-from ..model.content import Content, Costs
-from ..model.graphs import folded
+from ..model.content import CORRELATED, RANDOM, Content, Costs
+from ..model.graphs import folded, pair_keys
 from ..model.labels import numbered
-from .families import cover, market, portfolio, random_graph, seaside, town
+from ..model.problems.set_cover import cover_data
+from .weights import GRAPH_STREAM, Draws
 
-_FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town, "market": market}
 _BETA_OF_ONE_SIGMA = 0.15865525393145707
 _COUNT = "([0-9]{1,30})"
 _LATER_FRIENDS = {
@@ -43,6 +47,30 @@ _LATER_FRIENDS = {
     32: (33, 34),
     33: (34,),
 }
+_ITEMS_PER_ROW = 4
+_AVENUE_EVERY = 4
+_SECTORS = ("bank", "energy", "health", "retail", "tech")
+_HEDGE_EVERY = 8
+_MOST_HELD = 10
+# A season's mean profit, how a sunny season raises it, and the deviation that the weather leaves.
+_SEASIDE = {
+    "Ice cream": (62, 26, 6),
+    "Beach bar": (60, 24, 7),
+    "Boat hire": (57, 22, 8),
+    "Campsite": (55, 20, 8),
+    "Surf school": (52, 19, 9),
+    "Deckchairs": (50, 21, 5),
+    "Mini golf": (47, 15, 7),
+    "Bike hire": (45, 14, 8),
+    "Chip shop": (42, 12, 9),
+    "Souvenirs": (38, 10, 10),
+    "Bakery": (33, 6, 8),
+    "Bookshop": (26, -3, 9),
+    "Arcade": (24, -8, 14),
+    "Cinema": (22, -16, 12),
+    "Umbrellas": (30, -48, 6),
+}
+_DEFAULT_EDGES_PER_NODE = 3
 
 
 def built_in(name: str, seed: int) -> Content | None:
@@ -111,3 +139,147 @@ def _karate() -> Content:
     """Zachary's karate club: 34 members and their 78 friendships."""
     pairs = [(member, friend) for member, later in _LATER_FRIENDS.items() for friend in later]
     return folded("karate", "built-in", numbered(34), np.array(pairs) - 1)
+
+
+def cover(name: str, items: int, seed: int) -> Content:
+    """A row for every four items, each covered by up to twelve. The cheap items are the risky."""
+    draws = _draws(name, items, 1, seed)
+    rows = np.repeat(np.arange(max(1, items // _ITEMS_PER_ROW)), 12)
+    data = cover_data(numbered(int(rows[-1]) + 1), rows, draws.between(0, items - 1, len(rows)))
+    risks = draws.between(0, 40, items)
+    means = draws.between(60, 140, items) - risks
+    return _content(
+        name, items, seed, node_costs=Costs(means, (risks + 5) ** 2, note=RANDOM), data=data
+    )
+
+
+def portfolio(name: str, projects: int, seed: int) -> Content:
+    """Projects that return more the riskier they are, and money for three in ten."""
+    draws = _draws(name, projects, 1, seed)
+    spend, risks = draws.between(20, 100, projects), draws.between(5, 70, projects)
+    gains = spend * (draws.between(100, 130, projects) + risks) // 100
+    limit = max(int(spend.sum()) * 3 // 10, int(spend.min()))
+    return _content(
+        name,
+        projects,
+        seed,
+        node_costs=Costs(gains, (spend * risks // 60 + 1) ** 2, note=RANDOM),
+        data={"column/spend": spend},
+        defaults={"require": (f"spend <= {limit}",), "maximise": True},
+    )
+
+
+def town(name: str, crossings: int, seed: int) -> Content:
+    """A grid of streets, crossed from corner to corner. Every fourth is fast, but may be jammed."""
+    draws = _draws(name, crossings, 2, seed)
+    width = math.isqrt(crossings - 1) + 1
+    nodes = np.arange(crossings)
+    row, column = np.divmod(nodes, width)
+    across = nodes[(column < width - 1) & (nodes + 1 < crossings)]
+    down = nodes[nodes + width < crossings]
+    edges = np.column_stack([np.r_[across, down], np.r_[across + 1, down + width]])
+    is_avenue = np.r_[row[across], column[down]] % _AVENUE_EVERY == 2
+    risks = draws.between(2, 20, len(edges)) + is_avenue * draws.between(15, 50, len(edges))
+    means = draws.between(65, 85, len(edges)) - risks // 2 - 15 * is_avenue
+    bends = draws.between(-20, 20, 2 * crossings).reshape(-1, 2) / 100
+    return _content(
+        name,
+        crossings,
+        seed,
+        edges=edges.astype(np.int32),
+        edge_costs=Costs(means, risks**2, note=RANDOM),
+        positions=np.column_stack([column, -row]) + bends,
+        defaults={"from_": "1", "to": str(crossings)},
+    )
+
+
+def market(name: str, stocks: int, seed: int) -> Content:
+    """Yearly returns in percent, from the market, a sector, and each stock's own luck.
+
+    Every eighth stock is a hedge: it returns little, and rises when the market falls.
+    """
+    draws, numbers = _draws(name, stocks, 1, seed), np.arange(1, stocks + 1)
+    is_hedge, sectors = numbers % _HEDGE_EVERY == 0, draws.between(0, len(_SECTORS) - 1, stocks)
+    exposures = draws.between(8, 24, stocks)
+    factors = np.zeros((stocks, 1 + len(_SECTORS)))
+    factors[:, 0] = np.where(is_hedge, -exposures, exposures)
+    factors[numbers - 1, 1 + sectors] = draws.between(5, 12, stocks) * ~is_hedge
+    tenths = np.where(is_hedge, -20, 20 + 4 * exposures) + draws.between(0, 40, stocks)
+    kinds = np.where(is_hedge, len(_SECTORS), sectors).tolist()
+    words = (*_SECTORS, "hedge")
+    labels = tuple(f"{words[kind]}-{number}" for number, kind in enumerate(kinds, 1))
+    costs = _costs(tenths / 10, factors, draws.between(6, 20, stocks), RANDOM)
+    return _market_content(name, labels, costs, min(_MOST_HELD, -(-stocks // 3)), drawn_with=seed)
+
+
+def seaside() -> Content:
+    """Four businesses to own. Umbrellas are the riskiest alone, and make the whole safe."""
+    means, exposures, deviations = np.array(list(_SEASIDE.values())).T
+    return _market_content(
+        "seaside", tuple(_SEASIDE), _costs(means, exposures[:, None], deviations), 4
+    )
+
+
+def random_graph(name: str, nodes: int, edges: int | None, seed: int) -> Content:
+    """A random recursive tree on shuffled nodes, and uniformly drawn further edges."""
+    possible = nodes * (nodes - 1) // 2
+    if edges is None:
+        edges = min(_DEFAULT_EDGES_PER_NODE * nodes, possible)
+    check_size(name, nodes=nodes, edges=edges)
+    if nodes < 1:
+        raise located(name, "a graph needs at least one node")
+    if not nodes - 1 <= edges <= possible:
+        cause = f"a connected graph on {nodes:,} nodes has {nodes - 1:,} to {possible:,} edges"
+        raise located(name, cause)
+    draws = Draws(seed, GRAPH_STREAM)
+    later = np.arange(1, nodes, dtype=np.int64)
+    pairs = draws.permutation(nodes)[np.column_stack([draws.below(later), later])]
+    if 2 * edges > possible:
+        # Drawing until a new pair comes up would take long in a nearly complete graph.
+        every_pair = np.column_stack(np.triu_indices(nodes, 1))
+        pairs = _first_distinct(pairs, every_pair[draws.permutation(possible)], edges)
+    while len(pairs) < edges:
+        count = (edges - len(pairs)) * 5 // 4 + 16
+        drawn = draws.between(0, nodes - 1, 2 * count).reshape(-1, 2)
+        pairs = _first_distinct(pairs, drawn[drawn[:, 0] != drawn[:, 1]], edges)
+    return replace(folded(name, "built-in", numbered(nodes), pairs), drawn_with=seed)
+
+
+def _draws(name: str, size: int, least: int, seed: int) -> Draws:
+    check_size(name, nodes=size)
+    if size < least:
+        raise located(name, f"N must be at least {least}")
+    return Draws(seed, GRAPH_STREAM)
+
+
+def _content(name: str, size: int, seed: int, **fields: Any) -> Content:
+    return Content(name=name, format="built-in", labels=numbered(size), drawn_with=seed, **fields)
+
+
+def _costs(
+    means: NDArray[Any], factors: NDArray[Any], own_deviations: NDArray[Any], note: str = ""
+) -> Costs:
+    """The loadings are whole numbers, so that the variances are the same on every machine."""
+    data = {"factors": factors + 0.0, "specific": own_deviations**2.0}
+    variances = np.square(data["factors"]).sum(axis=1) + data["specific"]
+    return Costs(means, variances, note=note, cost_model=CORRELATED, cost_data=data)
+
+
+def _market_content(
+    name: str, labels: Sequence[str], costs: Costs, held: int, **more: Any
+) -> Content:
+    defaults = {"require": (f"count = {held}",), "maximise": True}
+    return Content(
+        name=name, format="built-in", labels=labels, node_costs=costs, defaults=defaults, **more
+    )
+
+
+def _first_distinct(
+    kept: NDArray[np.int64], candidates: NDArray[np.int64], count: int
+) -> NDArray[np.int64]:
+    pairs = np.concatenate([kept, candidates])
+    _, firsts = np.unique(pair_keys(pairs), return_index=True)
+    return pairs[np.sort(firsts)[:count]]
+
+
+_FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town, "market": market}

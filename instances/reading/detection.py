@@ -10,13 +10,7 @@ from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import HISTORY
 from .files.document import Document
-from .formats.adjacency import (
-    as_trivial_graph,
-    looks_like_adjacency_list,
-    looks_like_lgl,
-    read_adjacency_list,
-    read_lgl,
-)
+from .formats import adjacency
 from .formats.covers import as_or_library, read_or_library
 from .formats.dimacs import problem_line, read_dimacs
 from .formats.lp import looks_like_lp, read_lp
@@ -56,7 +50,7 @@ _READERS: dict[str, Reader] = {
     "mps": read_mps,
     "lp": read_lp,
     "tntp": read_tntp,
-    "lgl": read_lgl,
+    "lgl": adjacency.read_lgl,
 }
 _BY_SUFFIX: dict[str, Reader] = {
     **dict.fromkeys((".mtx", ".mm"), read_matrix_market),
@@ -91,7 +85,7 @@ def read_document(document: Document) -> Content:
         return (read_matrix_market if is_matrix else read_edge_list)(document)
     if reader := _BY_SUFFIX.get(document.suffix):
         return reader(document)
-    return as_trivial_graph(document) or _read_bare_numbers(document)
+    return adjacency.as_trivial_graph(document) or _read_bare_numbers(document)
 
 
 def _self_describing(document: Document) -> Reader | None:
@@ -100,8 +94,8 @@ def _self_describing(document: Document) -> Reader | None:
     start = document.text[: 2**16]
     if looks_like_tntp(document):
         return read_tntp
-    if looks_like_lgl(document):
-        return read_lgl
+    if adjacency.looks_like_lgl(document):
+        return adjacency.read_lgl
     if BANNER.match(first):
         return read_matrix_market
     if first.startswith("<") and re.search(r"<(\w+:)?graphml\b", start):
@@ -119,8 +113,8 @@ def _self_describing(document: Document) -> Reader | None:
         return read_gml
     if problem_line(document) or all(map(_DIMACS_EDGE.fullmatch, rows)):
         return read_dimacs
-    if looks_like_adjacency_list(document):
-        return read_adjacency_list
+    if adjacency.looks_like_adjacency_list(document):
+        return adjacency.read_adjacency_list
     if all(map(DICTIONARY.search, rows)) and not document.options.says_items:
         return read_edge_list
     if document.options.says_items:

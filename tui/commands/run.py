@@ -1,48 +1,70 @@
-"""`fractile run` and `fractile resume`: one run, headless."""
+"""`fractile run` and `fractile resume`: one run, headless, carried out to its end or its goal."""
 
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from ...engine import runs
+from ...engine import answers, runs
 from ...engine.runs import CONDITION_HELP
 from ...instances import InputError
-from ...instances.base.options import parse_count
+from ...instances.base.errors import counted
+from ...instances.base.options import check_seconds, parse_count
+from .. import reports
 from ..interruption import Interruption
-from ..output.console import warn
-from .flags import (
-    InstanceOptions,
-    LevelOptions,
-    OwnCode,
-    Save,
-    SearchOptions,
-    Source,
-    algorithm_help,
-    check_save_target,
-    check_sheet_target,
-    flag,
-    load_instance,
-)
+from ..output.console import say, say_json, warn
+from ..output.progress import compile_notice, progress_bar
+from ..reports.results import infeasible_notice, say_run, search_line, warn_of
+from . import flags
+from .delivery import LEAST_BASELINE_SECONDS, delivering, solve_with_progress
 from .own_code import named_code, prints_aside, showing_mistakes
-from .running import Goal, OutputOptions, carry_out, optimum_for
 
 if TYPE_CHECKING:
     from ...engine import Optimum, Run
+    from ...engine.answers import Findings
+    from ...engine.runs import Autosave, Until
+
+
+@dataclass(frozen=True)
+class OutputOptions:
+    gap: Annotated[bool, flags.flag("--gap", None, "Solve exactly too, and show the gap.")] = False
+    solve_seconds: Annotated[
+        float, flags.flag("--solve-seconds", "S", "The exact solver's time limit. Default: 60.")
+    ] = 60.0
+    out: flags.Sheet = None
+    elements: flags.Elements = False
+    json: flags.Json = False
+
+
+class Goal(NamedTuple):
+    """What ends a run before its budget does."""
+
+    snapshots: "Until"
+    json_field: str
+    met: str
+    missed: str
+
+    def outcome(self, evaluations: int) -> str:
+        if (found_at := self.snapshots.found_at) is None:
+            return f"{self.missed} within {counted(evaluations, 'evaluation')}."
+        return f"{self.met} at evaluation {found_at:,}."
 
 
 @dataclass(frozen=True)
 class GoalOptions:
     until: Annotated[
         str | None,
-        flag("--until", "CONDITION", f"Stop once this holds for every alpha: {CONDITION_HELP}."),
+        flags.flag(
+            "--until", "CONDITION", f"Stop once this holds for every alpha: {CONDITION_HELP}."
+        ),
     ] = None
     until_optimal: Annotated[
-        bool, flag("--until-optimal", None, "Stop once an optimum is held for every alpha.")
+        bool, flags.flag("--until-optimal", None, "Stop once an optimum is held for every alpha.")
     ] = False
     hull: Annotated[
-        bool, flag("--hull", None, "With --until-optimal: once every corner is held.")
+        bool, flags.flag("--hull", None, "With --until-optimal: once every corner is held.")
     ] = False
 
     def __post_init__(self) -> None:
@@ -80,22 +102,24 @@ class GoalOptions:
 
 @showing_mistakes()
 def run(
-    source: Source,
-    instance_options: InstanceOptions,
+    source: flags.Source,
+    instance_options: flags.InstanceOptions,
     *,
-    algorithm: Annotated[str | None, flag("--algorithm", "NAME", algorithm_help())] = None,
-    search: SearchOptions,
-    levels: LevelOptions,
+    algorithm: Annotated[
+        str | None, flags.flag("--algorithm", "NAME", flags.algorithm_help())
+    ] = None,
+    search: flags.SearchOptions,
+    levels: flags.LevelOptions,
     goal: GoalOptions,
-    save: Save = None,
+    save: flags.Save = None,
     output: OutputOptions,
 ) -> None:
     """Run one algorithm, headless."""
     if save:
-        check_save_target(save)
-    check_sheet_target(output.out, source, save, *vars(instance_options).values())
+        flags.check_save_target(save)
+    flags.check_sheet_target(output.out, source, save, *vars(instance_options).values())
     with prints_aside():
-        started = search.start(load_instance(source, instance_options), algorithm, levels)
+        started = search.start(flags.load_instance(source, instance_options), algorithm, levels)
     for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:
@@ -108,22 +132,22 @@ def resume(
     file: Annotated[Path, typer.Argument(metavar="RUN", help="A file written by --save.")],
     *,
     evaluations: Annotated[
-        str | None, flag("--evaluations", "N", "A new total budget, which extends the run.")
+        str | None, flags.flag("--evaluations", "N", "A new total budget, which extends the run.")
     ] = None,
     seconds: Annotated[
-        float | None, flag("--seconds", "S", "A new limit on the total time spent searching.")
+        float | None, flags.flag("--seconds", "S", "A new limit on the total time spent searching.")
     ] = None,
     save: Annotated[
-        Path | None, flag("--save", "FILE", "Save here, and leave RUN as it is.")
+        Path | None, flags.flag("--save", "FILE", "Save here, and leave RUN as it is.")
     ] = None,
-    algorithm: OwnCode = None,
+    algorithm: flags.OwnCode = None,
     output: OutputOptions,
 ) -> None:
     """Go on with a saved run, or extend a finished one."""
     if save:
-        check_save_target(save)
+        flags.check_save_target(save)
     total = None if evaluations is None else parse_count(evaluations)
-    check_sheet_target(output.out, file, save)
+    flags.check_sheet_target(output.out, file, save)
     with prints_aside():
         code = None if algorithm is None else named_code(algorithm)
         resumed = runs.open_run(file, evaluations=total, seconds=seconds, code=code)
@@ -132,3 +156,111 @@ def resume(
     if resumed.finished:
         warn("The run has used its budget; a larger --evaluations extends it.")
     carry_out(resumed, save or (None if resumed.finished else file), output, None)
+
+
+def optimum_for(run: "Run", output: OutputOptions, stop: Interruption, *, hull: bool) -> "Optimum":
+    return solve_with_progress(
+        run.instance,
+        run.settings.betas,
+        output.solve_seconds,
+        stop,
+        hull=hull,
+        risk=run.settings.risk,
+    )
+
+
+def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal | None) -> None:
+    check_seconds(output.solve_seconds)
+    warn_of(answers.Findings(run.instance))
+    # A generator compiles as it starts, where Ctrl-C can abandon it.
+    if run.settings.declared.has_checkpoints:
+        with compile_notice():
+            run.compile()
+    with Interruption(run.abandon) as interruption, prints_aside():
+        unsaved = _search(run, save, goal, interruption)
+        optimum = goal.snapshots.optimum if goal else None
+        if output.gap and not optimum and not interruption.happened():
+            optimum = optimum_for(run, output, interruption, hull=False)
+        snapshot = run.snapshot
+        remarks = [search_line(snapshot), *["Interrupted."] * interruption.happened()]
+        remarks += [goal.outcome(snapshot.evaluations)] if goal else []
+        findings = answers.Findings(run.instance, snapshot.solutions, optimum, remarks=remarks)
+        if findings.is_correlated:
+            findings = answers.with_independence(
+                findings, LEAST_BASELINE_SECONDS, interruption.happened
+            )
+    try:
+        with delivering(findings, output.out):
+            _report(run, findings, output, goal, interruption.happened())
+        if interruption.happened() and save and not unsaved:
+            _say_how_to_resume(run, save)
+    except OSError:
+        # After a hang-up there is no terminal to write to.
+        if not interruption.happened():
+            raise
+    if unsaved:
+        raise unsaved
+    interruption.exit_if_happened()
+
+
+def _say_how_to_resume(run: "Run", save: Path) -> None:
+    own = ["--algorithm", run.code.reference] if run.code else []
+    warn(f"To go on: {shlex.join(['fractile', 'resume', str(save), *own])}")
+    if not run.settings.declared.has_checkpoints:
+        done = counted(run.evaluations, "evaluation")
+        warn(f"A Python algorithm has no checkpoints, so resuming first repeats its {done}.")
+
+
+def _search(
+    run: "Run", save: Path | None, goal: Goal | None, interruption: Interruption
+) -> OSError | None:
+    """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
+    autosave = runs.Autosave(run, save) if save else None
+    failure: OSError | None = None
+
+    def keep(autosave: "Autosave") -> OSError | None:
+        try:
+            autosave.save()
+        except OSError as error:
+            return error
+        return None
+
+    if autosave:
+        autosave.save()
+    with progress_bar(run.settings.declared.title) as report:
+        for snapshot in goal.snapshots if goal else run:
+            share = run.settings.share_used(snapshot.evaluations, snapshot.seconds)
+            members = counted(snapshot.population_size, "member")
+            report(share, f"eval {snapshot.evaluations:,} · {members}")
+            if interruption.happened():
+                break
+            if autosave and autosave.is_due:
+                earlier, failure = failure, keep(autosave)
+                if failure and not earlier:
+                    warn(f"fractile: warning: {failure}; the run goes on")
+    return keep(autosave) if autosave else None
+
+
+def _report(
+    run: "Run",
+    findings: "Findings",
+    output: OutputOptions,
+    goal: Goal | None,
+    interrupted: bool,
+) -> None:
+    snapshot = run.snapshot
+    if interrupted and not run.finished:
+        warn(f"Interrupted after {counted(snapshot.evaluations, 'evaluation')}.")
+    if notice := infeasible_notice(snapshot):
+        warn(notice)
+    if output.json:
+        extra = {goal.json_field: goal.snapshots.found_at} if goal else {}
+        say_json(answers.run_document(findings, snapshot) | extra | {"interrupted": interrupted})
+        return
+    say_run(snapshot, findings, in_full=output.elements)
+    if goal:
+        say()
+        say(goal.outcome(snapshot.evaluations))
+    if output.elements:
+        say()
+        reports.say_elements(findings)

@@ -12,51 +12,46 @@ from ...instances.base.errors import quoted
 from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
+from . import flags
 from .delivery import LEAST_BASELINE_SECONDS, delivering, solve_with_progress
-from .flags import (
-    InstanceOptions,
-    Json,
-    LevelOptions,
-    Sheet,
-    Source,
-    check_sheet_target,
-    flag,
-    load_instance,
-)
 
 
 @dataclass(frozen=True)
 class Questions:
     budget: Annotated[
-        str | None, flag("--budget", "B", "Also find the choice most likely to stay within B.")
+        str | None,
+        flags.flag("--budget", "B", "Also find the choice most likely to stay within B."),
     ] = None
     compare: Annotated[
-        Path | None, flag("--compare", "FILE", "Score your present choice, a list of labels.")
+        Path | None, flags.flag("--compare", "FILE", "Score your present choice, a list of labels.")
     ] = None
     hull: Annotated[
-        bool, flag("--hull", None, "Also list every choice on the way from cheapest to safest.")
+        bool,
+        flags.flag("--hull", None, "Also list every choice on the way from cheapest to safest."),
     ] = False
 
 
 def solve(
-    source: Source,
-    instance_options: InstanceOptions,
-    levels: LevelOptions,
+    source: flags.Source,
+    instance_options: flags.InstanceOptions,
+    levels: flags.LevelOptions,
     questions: Questions,
-    out: Sheet = None,
+    out: flags.Sheet = None,
     seconds: Annotated[
         float,
-        flag("--seconds", "S", "After this time, give the best found and a bound. Default: 60."),
+        flags.flag(
+            "--seconds", "S", "After this time, give the best found and a bound. Default: 60."
+        ),
     ] = 60.0,
     elements: Annotated[
-        bool, flag("--elements", None, "List the whole choice for each alpha, however long.")
+        bool, flags.flag("--elements", None, "List the whole choice for each alpha, however long.")
     ] = False,
-    json: Json = False,
+    json: flags.Json = False,
 ) -> None:
     """Find the best choice for each alpha, with a proof or a gap."""
     budget, risk, hull = _amount(questions.budget), levels.risk, questions.hull
-    check_sheet_target(out, source, questions.compare, *vars(instance_options).values())
-    instance = load_instance(source, instance_options)
+    flags.check_sheet_target(out, source, questions.compare, *vars(instance_options).values())
+    instance = flags.load_instance(source, instance_options)
     betas, present = model.chosen_betas(instance, levels.beta, levels.alpha), None
     if questions.compare:
         present = answers.assess(instance, questions.compare, betas=betas, risk=risk)

@@ -18,16 +18,7 @@ from ...instances.base.options import check_choice, check_seconds, parse_count
 from ...instances.model.load_options import LoadOptions
 from .. import dashboard, reports
 from ..output.console import say, warn
-from .flags import (
-    DrawnInstanceOptions,
-    LevelOptions,
-    Save,
-    SearchOptions,
-    TerminalReporter,
-    algorithm_help,
-    check_save_target,
-    flag,
-)
+from . import flags
 from .own_code import named_code, showing_mistakes
 
 Watched = Annotated[
@@ -42,16 +33,18 @@ Watched = Annotated[
 
 @dataclass(frozen=True)
 class ScreenOptions:
-    paused: Annotated[bool, flag("--paused", None, "Start paused.")] = False
-    at: Annotated[str | None, flag("--at", "N", "Open paused at this evaluation.")] = None
+    paused: Annotated[bool, flags.flag("--paused", None, "Start paused.")] = False
+    at: Annotated[str | None, flags.flag("--at", "N", "Open paused at this evaluation.")] = None
     until: Annotated[
         str | None,
-        flag("--until", "CONDITION", f"Open paused where this first holds: {CONDITION_HELP}."),
+        flags.flag(
+            "--until", "CONDITION", f"Open paused where this first holds: {CONDITION_HELP}."
+        ),
     ] = None
-    theme: Annotated[str | None, flag("--theme", "NAME", "dark or light.")] = None
+    theme: Annotated[str | None, flags.flag("--theme", "NAME", "dark or light.")] = None
     solve_seconds: Annotated[
         float,
-        flag(
+        flags.flag(
             "--solve-seconds", "S", "The exact solver's time limit; 0 for no solver. Default: 60."
         ),
     ] = 60.0
@@ -60,14 +53,15 @@ class ScreenOptions:
 @showing_mistakes()
 def watch(
     source: Watched,
-    instance_options: DrawnInstanceOptions,
+    instance_options: flags.DrawnInstanceOptions,
     *,
     algorithm: Annotated[
-        list[str] | None, flag("--algorithm", "NAME", f"{algorithm_help()} Repeat it for a race.")
+        list[str] | None,
+        flags.flag("--algorithm", "NAME", f"{flags.algorithm_help()} Repeat it for a race."),
     ] = None,
-    search: SearchOptions,
-    levels: LevelOptions,
-    save: Save = None,
+    search: flags.SearchOptions,
+    levels: flags.LevelOptions,
+    save: flags.Save = None,
     screen: ScreenOptions,
 ) -> None:
     """Watch, step and rewind a run, a race, a saved run or a batch."""
@@ -75,18 +69,18 @@ def watch(
     check_choice("theme", screen.theme or "dark", ("dark", "light"))
     # Of all that decides a run, a stored one takes only the files of the user's own algorithms.
     own = [name for name in algorithm or [] if is_own(name) and not parse_algorithm(name)[1]]
-    has_defaults = (instance_options, levels) == (LoadOptions(), LevelOptions())
+    has_defaults = (instance_options, levels) == (LoadOptions(), flags.LevelOptions())
     chooses_run = own != (algorithm or []) or not has_defaults
     if _is_folder(source):
-        if chooses_run or save or screen.at or screen.until or search != SearchOptions():
+        if chooses_run or save or screen.at or screen.until or search != flags.SearchOptions():
             raise InputError(f"{source} is a folder; a batch has its own instances and settings")
         _watch_batch(Path(source), screen, own)
     if save:
-        check_save_target(save)
+        flags.check_save_target(save)
         if algorithm and len(algorithm) > 1:
             raise InputError("--save keeps one run, and a race has several; give one --algorithm")
     if os.path.isfile(source) and runs.is_saved_run(Path(source)):  # noqa: PTH113 (Path's may raise)
-        if chooses_run or replace(search, evaluations=None, seconds=None) != SearchOptions():
+        if chooses_run or replace(search, evaluations=None, seconds=None) != flags.SearchOptions():
             raise InputError(
                 f"{source} is a saved run, which has its instance and settings; of those, only "
                 "--evaluations and --seconds can be changed"
@@ -156,7 +150,7 @@ def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoRetur
     _leave(app)
 
 
-def _saved_run(file: Path, search: SearchOptions, own: list[str]) -> "dashboard.Recipe":
+def _saved_run(file: Path, search: flags.SearchOptions, own: list[str]) -> "dashboard.Recipe":
     total = None if search.evaluations is None else parse_count(search.evaluations)
     code = named_code(own[0]) if own else None
     run = runs.open_run(file, evaluations=total, seconds=search.seconds, code=code)
@@ -167,11 +161,11 @@ def _new_runs(
     source: str,
     instance_options: LoadOptions,
     algorithms: list[str] | None,
-    search: SearchOptions,
-    levels: LevelOptions,
+    search: flags.SearchOptions,
+    levels: flags.LevelOptions,
 ) -> "dashboard.Recipe":
     origin = dashboard.Origin(source, instance_options)
-    warnings = dashboard.Warnings(TerminalReporter())
+    warnings = dashboard.Warnings(flags.TerminalReporter())
     instance = origin.load(warnings)
     first, *others = algorithms or [None]
     started = [search.start(instance, first, levels)]

@@ -1,9 +1,29 @@
 """Answers and batches as tables, documents and figures.
 
 Commands use this folder as `reports.name`, so that `--help` loads none of it.
-`__init__.pyi` lists the names. Each loads on first use.
 """
 
-import lazy_loader
+from typing import TYPE_CHECKING
 
-__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
+from ...instances.base.registry import offered
+
+if TYPE_CHECKING:
+    from .compact import extended_document
+    from .comparison import comparison_document
+    from .data import comparison_csv, comparison_json
+    from .figures import write_figures, write_scaling_figures
+    from .formats import chosen_format, say_csv, say_document
+    from .optimum import say_elements, say_hull, say_optimum
+    from .paper import (
+        agreement_document,
+        agreement_summary,
+        theorem_document,
+        theorem_json,
+        theorem_notes,
+        theorem_rows,
+    )
+    from .results import infeasible_notice, say_reading, say_run, search_line, warn_of
+    from .scaling import say_scaling, scaling_csv, scaling_document, scaling_json, scaling_notes
+    from .stopping import loss_text
+
+__getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -10,15 +10,7 @@ from ...engine.experiments import Extras, Ranking, Row, Standings, Table, times_
 from ..output.numbers import NOTHING, beta_text, mean_gap_text, p_text, speller, spread_text
 from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
-from .comparison import (
-    comparison_notes,
-    cost_speller,
-    held_out_text,
-    optimum_text,
-    score_text,
-    table_title,
-    usual_sheets,
-)
+from . import comparison
 from .scaling import mean_time_text, runs_text
 
 _DIFFERENCES_TO_A_LINE = 6
@@ -60,13 +52,15 @@ def extended_document(
     sheets, rankings = [], []
     for table, standings in tables:
         usual, added = list(_usual_blocks(table, standings)), list(_hypervolume_blocks(standings))
-        sheets += [] if extras.compact else usual_sheets(table, holm)
+        sheets += [] if extras.compact else comparison.usual_sheets(table, holm)
         if tested := usual + added if extras.compact else added:
             sheets.append(_tests_sheet(table, tested))
         if extras.effect_size and table.pairs:
             sheets.append(_effect_sheet(table, usual + added))
         rankings += [block.ranking for block in tested]
-    notes = comparison_notes([table for table, _ in tables], holm, is_compact=extras.compact)
+    notes = comparison.comparison_notes(
+        [table for table, _ in tables], holm, is_compact=extras.compact
+    )
     notes += [_TESTS] * any(each.pairs for each in rankings)
     notes += [_EFFECT_SIZE] * extras.effect_size + [_HYPERVOLUME] * extras.hypervolume
     if extras.hypervolume and any(s.cell.search_per_beta for t, _ in tables for s in t.series):
@@ -82,7 +76,7 @@ def differences(ranking: Ranking, algorithm: int) -> list[str]:
 
 
 def _usual_blocks(table: Table, standings: Standings) -> Iterator[_Block]:
-    spell = cost_speller(table)
+    spell = comparison.cost_speller(table)
     for row in table.rows if standings.costs else ():
         yield _cost_block(table, row, standings.costs[row.beta], spell)
     if standings.times:
@@ -94,14 +88,14 @@ def _usual_blocks(table: Table, standings: Standings) -> Iterator[_Block]:
 
 
 def _cost_block(table: Table, row: Row, ranking: Ranking, spell: Callable[[float], str]) -> _Block:
-    means = [score_text(score, spell) for score in row.scores]
+    means = [comparison.score_text(score, spell) for score in row.scores]
     best = [score.is_best for score in row.scores]
     optimum, further = "", {}
     if row.optimum:
-        optimum = optimum_text(row.optimum, table.cell.sense, spell)
+        optimum = comparison.optimum_text(row.optimum, table.cell.sense, spell)
         further["gap"] = [mean_gap_text(score.gap, score.gap_proven) for score in row.scores]
     if table.has_held_out:
-        further["held out"] = list(map(held_out_text, row.scores))
+        further["held out"] = list(map(comparison.held_out_text, row.scores))
     return _Block(f"β = {beta_text(row.beta)}", ranking, means, best, optimum, further)
 
 
@@ -136,7 +130,7 @@ def _tests_sheet(table: Table, blocks: Sequence[_Block]) -> TextSheet:
     columns += [TextColumn(header, cells[header]) for header in blocks[0].further]
     columns += [TextColumn("runs", cells["runs"])] * (len(counts) > 1)
     columns += [TextColumn("tests", cells["tests"], is_text=True)] * any(cells["tests"])
-    title = table_title(table) + f"; runs: {min(counts)} each" * (len(counts) == 1)
+    title = comparison.table_title(table) + f"; runs: {min(counts)} each" * (len(counts) == 1)
     names = TextColumn("algorithm", cells["algorithm"], is_text=True)
     return TextSheet(title, [names], [[column] for column in columns])
 
@@ -150,7 +144,7 @@ def _effect_sheet(table: Table, blocks: Sequence[_Block]) -> TextSheet:
             cells += ["", *(f"{pair.a12:.2f}" if pair else NOTHING for pair in pairs)]
         columns.append(TextColumn(str(other + 1), cells))
     keys = [text for block in blocks for text in (block.heading, *names)]
-    title = f"Vargha-Delaney A12: {table_title(table)}"
+    title = f"Vargha-Delaney A12: {comparison.table_title(table)}"
     return TextSheet(title, [TextColumn("algorithm", keys, is_text=True)], [columns])
 
 

@@ -15,16 +15,7 @@ from ...engine.experiments import (
 )
 from ...engine.model import COST, Sense
 from ...instances.model.kinds import KINDS
-from ..output.numbers import (
-    NOTHING,
-    beta_text,
-    mean_gap_text,
-    p_text,
-    percent_text,
-    speller,
-    spread_text,
-    with_infeasible,
-)
+from ..output import numbers
 from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from .scaling import mean_time_text, runs_text, time_label, time_notes
@@ -82,18 +73,20 @@ def usual_sheets(table: Table, holm: bool) -> list[TextSheet]:
 
 def cost_speller(table: Table) -> Callable[[float], str]:
     spreads = [[score.cost for score in row.scores if score.cost] for row in table.rows]
-    return speller(
+    return numbers.speller(
         [[spread.mean for spread in row] for row in spreads],
         [spread.deviation for row in spreads for spread in row if spread.deviation],
     )
 
 
 def score_text(score: Summary, spell: Callable[[float], str]) -> str:
-    return with_infeasible(spread_text(*(score.cost or (None, None)), spell), score.infeasible)
+    return numbers.with_infeasible(
+        numbers.spread_text(*(score.cost or (None, None)), spell), score.infeasible
+    )
 
 
 def held_out_text(score: Summary) -> str:
-    return NOTHING if score.held_out is None else percent_text(score.held_out)
+    return numbers.NOTHING if score.held_out is None else numbers.percent_text(score.held_out)
 
 
 def comparison_sheet(table: Table) -> TextSheet:
@@ -101,14 +94,14 @@ def comparison_sheet(table: Table) -> TextSheet:
     for index, (series, peak) in enumerate(zip(table.series, table.peak_populations, strict=True)):
         scores = [row.scores[index] for row in table.rows]
         cells = [score_text(score, spell) for score in scores]
-        cells.append(spread_text(*(peak or (None, None)), "{:,.1f}".format))
+        cells.append(numbers.spread_text(*(peak or (None, None)), "{:,.1f}".format))
         cells.append(runs_text(series))
         best = frozenset(row for row, score in enumerate(scores) if score.is_best)
         costs.append(TextColumn(_heading(table, index), cells, best))
     tests = [
         _column(
             f"p {_letter(one)}–{_letter(other)}",
-            [p_text(row.p_values.get((one, other))) for row in table.rows],
+            [numbers.p_text(row.p_values.get((one, other))) for row in table.rows],
         )
         for one, other in table.pairs
     ]
@@ -123,7 +116,9 @@ def comparison_sheet(table: Table) -> TextSheet:
         )
         for index in range(len(costs) * table.has_held_out)
     ]
-    betas = TextColumn("β", [*(beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True)
+    betas = TextColumn(
+        "β", [*(numbers.beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True
+    )
     return TextSheet(table_title(table), [betas], [costs, tests, gaps, held_out])
 
 
@@ -156,11 +151,11 @@ def _time_sheet(table: Table, holm: bool) -> TextSheet:
     for index, series in enumerate(table.series):
         if series.cell.until_optimal:
             times = times_of(series)
-            median = NOTHING if times.median is None else f"{times.median:,.0f}"
+            median = numbers.NOTHING if times.median is None else f"{times.median:,.0f}"
             cells = [mean_time_text(times), median, f"{times.unfinished:,} of {times.runs:,}"]
             columns.append(TextColumn(_heading(table, index), cells))
     tests = [
-        TextColumn(f"p {_letter(one)}–{_letter(other)}", [p_text(p_value), "", ""])
+        TextColumn(f"p {_letter(one)}–{_letter(other)}", [numbers.p_text(p_value), "", ""])
         for (one, other), p_value in time_tests(table, corrected=holm).items()
     ]
     keys = TextColumn("", ["mean", "median", "never there"], is_text=True)
@@ -174,14 +169,14 @@ def _heading(table: Table, index: int) -> str:
 
 def optimum_text(best: Bound | None, sense: Sense, spell: Callable[[float], str]) -> str:
     if best is None or not math.isfinite(best.cost):
-        return NOTHING
+        return numbers.NOTHING
     return ("" if best.proven else f"{sense.bound_symbol} ") + spell(best.cost)
 
 
 def _gaps(table: Table, index: int) -> TextColumn:
     scores = [row.scores[index] for row in table.rows]
     header = f"gap {_letter(index)}" if table.pairs else "gap"
-    return _column(header, [mean_gap_text(score.gap, score.gap_proven) for score in scores])
+    return _column(header, [numbers.mean_gap_text(score.gap, score.gap_proven) for score in scores])
 
 
 def _column(header: str, cells: list[str]) -> TextColumn:

@@ -13,7 +13,7 @@ from ..statistics.times import Growth, Times, scaling, slope, times_of
 from ..store.cell import Cell, Job
 from ..store.folder import Folder
 from ..store.series import Series
-from .agreement import ending
+from .reproduction import ending
 
 _RUNS, _TRAP_RUNS, _QUICK_RUNS, _QUICK_SIZES = 30, 60, 5, 3
 _EDGES_PER_NODE = 2

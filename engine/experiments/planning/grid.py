@@ -21,8 +21,7 @@ from ...model.confidence import chosen_betas
 from ...search.settings import DEFAULT_ALGORITHM
 from ..store.cell import GOAL_EXTRAS, SETTING_FIELDS, Cell, Job, search_fields
 from ..store.sources import APPLIED_OPTIONS, MATRIX_OPTIONS, instance_of, source_digest
-from .algorithms import MOST_RUNS, RUN_AXES, AlgorithmEntry, Algorithms, Variant, product
-from .plan import INSTANCE_AXES, Block, untaken_key
+from . import plan
 
 if TYPE_CHECKING:
     from ...user_code.code import Code
@@ -50,15 +49,15 @@ class Grid:
         return jobs[shard[0] - 1 :: shard[1]]
 
 
-def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
-    algorithms = Algorithms()
+def build_grid(blocks: Sequence[plan.Block], reporter: Reporter) -> Grid:
+    algorithms = plan.Algorithms()
     _check_taken(blocks, algorithms)
     grid = Grid(codes=algorithms.codes)
     listed: dict[Cell, Cell] = {}
     origins: dict[tuple[Any, ...], Cell] = {}
     for block in blocks:
         count = parse_count(block.get("repetitions", 1), "repetitions")
-        repetitions = checked_whole("repetitions", count, 1, MOST_RUNS)
+        repetitions = checked_whole("repetitions", count, 1, plan.MOST_RUNS)
         check_seconds(block.get("solve_seconds"))
         for cells, content, read_as in _settings(block, _variants(block, algorithms), reporter):
             first = cells[0]
@@ -71,8 +70,8 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
                 if "solve_seconds" in block:
                     grid.solve_seconds[cell] = block["solve_seconds"]
                 grid.cells[cell] = max(repetitions, grid.cells.get(cell, 0))
-            if sum(grid.cells.values()) > MOST_RUNS:
-                raise InputError(f"the plan has more than {MOST_RUNS:,} runs")
+            if sum(grid.cells.values()) > plan.MOST_RUNS:
+                raise InputError(f"the plan has more than {plan.MOST_RUNS:,} runs")
             # Whether a random graph is connected, or has room for k, is up to each draw.
             is_drawn = content.drawn_with is not None and first.instance_seed is None
             for repetition in range(repetitions if is_drawn else 1):
@@ -81,13 +80,15 @@ def build_grid(blocks: Sequence[Block], reporter: Reporter) -> Grid:
 
 
 def _settings(
-    block: Block, variants: list[Variant], reporter: Reporter
+    block: plan.Block, variants: list[plan.Variant], reporter: Reporter
 ) -> Iterator[tuple[list[Cell], Content, str]]:
     """The cells of each instance and weights, with the source to store and what was read."""
     goal = _goal(block)
-    fixed = {key: block[key] for key in LOAD_OPTIONS if key in block and key not in INSTANCE_AXES}
+    fixed = {
+        key: block[key] for key in LOAD_OPTIONS if key in block and key not in plan.INSTANCE_AXES
+    }
     read: dict[bool, Content] = {}
-    for chosen in product(block, INSTANCE_AXES):
+    for chosen in plan.product(block, plan.INSTANCE_AXES):
         options = LoadOptions(**fixed, **chosen)
         # With a table of weights, `columns` describes that table, and the source reads otherwise.
         if _has_table(options) not in read:
@@ -172,18 +173,18 @@ def _read(name: str, options: LoadOptions, reporter: Reporter) -> Content:
     return content
 
 
-def _goal(block: Block) -> dict[str, bool]:
+def _goal(block: plan.Block) -> dict[str, bool]:
     if block.get("hull") and not block.get("until_optimal"):
         raise InputError(f"{setting('hull')} goes with {setting('until_optimal', True)}")
     return {name: True for name in GOAL_EXTRAS if block.get(name)}
 
 
-def _variants(block: Block, algorithms: Algorithms) -> list[Variant]:
+def _variants(block: plan.Block, algorithms: plan.Algorithms) -> list[plan.Variant]:
     fixed = {"seed": block.get("seed", DEFAULT_SEED)}
-    run_axes = {axis: block[axis] for axis in RUN_AXES if axis in block}
+    run_axes = {axis: block[axis] for axis in plan.RUN_AXES if axis in block}
     return [
         variant
-        for risk in product(block, ["risk"])
+        for risk in plan.product(block, ["risk"])
         for entry in _entries(block)
         for variant in algorithms.variants(
             entry, run_axes, block.get("options", {}), **fixed, **risk
@@ -191,12 +192,12 @@ def _variants(block: Block, algorithms: Algorithms) -> list[Variant]:
     ]
 
 
-def _entries(block: Block) -> list[AlgorithmEntry]:
+def _entries(block: plan.Block) -> list[plan.AlgorithmEntry]:
     listed = block.get("algorithm", [DEFAULT_ALGORITHM])
-    return [AlgorithmEntry(one) if isinstance(one, str) else one for one in listed]
+    return [plan.AlgorithmEntry(one) if isinstance(one, str) else one for one in listed]
 
 
-def _check_taken(blocks: Sequence[Block], algorithms: Algorithms) -> None:
+def _check_taken(blocks: Sequence[plan.Block], algorithms: plan.Algorithms) -> None:
     """A key at the top of the plan is in every block, and one algorithm of any block suffices."""
     is_taken: dict[tuple[Any, ...], bool] = {}
     for block in blocks:
@@ -205,7 +206,7 @@ def _check_taken(blocks: Sequence[Block], algorithms: Algorithms) -> None:
             is_taken[key, *values] = takes or is_taken.get((key, *values), False)
     for (key, *_), taken in is_taken.items():
         if not taken:
-            raise untaken_key(key)
+            raise plan.untaken_key(key)
 
 
 def _check_one_name(one: Cell, other: Cell) -> None:

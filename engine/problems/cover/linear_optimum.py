@@ -15,16 +15,8 @@ from ...model.bounds import Bounds, Chosen
 from ...model.clock import Clock
 from ...model.geometry import MEAN_ONLY, VARIANCE_ONLY, Direction, Line, Point, outline, tangent
 from ..linear_relaxation import LinearRelaxation
+from . import programs
 from .estimates import BOUND_MARGIN, Subproblem, lagrangian_bound, least_costs_per_row, rounded
-from .programs import (
-    INTEGRALITY_TOLERANCE,
-    LinearProgram,
-    RelaxedCover,
-    Shortcut,
-    best_cover,
-    program_of,
-    solve_apart,
-)
 from .reduction import Cover, cover_of, open_cover, reduced
 
 _MOST_DIRECTIONS = 12
@@ -50,7 +42,7 @@ class CoverSolver:
         self._bounds, self._clock = bounds, clock
         self._unreduced = open_cover(bounds.instance)
         self._may_be_large, self._is_tightened = is_large(self._unreduced), False
-        self._shortcut: Shortcut | None = None
+        self._shortcut: programs.Shortcut | None = None
         self._first_try_seconds = min(_HARD_AFTER_SECONDS, clock.left / 8)
         self._tighten_by = time.monotonic() + clock.left / 3
         for direction in (MEAN_ONLY, VARIANCE_ONLY):
@@ -97,8 +89,8 @@ class CoverSolver:
         return int(least * (1 - BOUND_MARGIN)) + int(counts[cover.forced].sum())
 
     @cached_property
-    def _relaxation(self) -> LinearProgram:
-        return LinearProgram(self._for_all)
+    def _relaxation(self) -> programs.LinearProgram:
+        return programs.LinearProgram(self._for_all)
 
     def _prove(self, subproblem: Subproblem) -> bool:
         """Whether the bounds now hold an optimum. Before any tightening, it gives up early."""
@@ -121,9 +113,9 @@ class CoverSolver:
             self._dive(subproblem, vertex, until)
             rest = _undecided(subproblem, vertex)
         rest = reduced(rest, (subproblem.direction.costs(self._bounds.cost_model),), self._clock)
-        return solve_apart(subproblem.on(rest), self._clock, until, self._shortcut)
+        return programs.solve_apart(subproblem.on(rest), self._clock, until, self._shortcut)
 
-    def _relax(self, subproblem: Subproblem, until: float) -> RelaxedCover:
+    def _relax(self, subproblem: Subproblem, until: float) -> programs.RelaxedCover:
         self._relaxation.set_costs(subproblem.costs)
         seconds, best = _SLICE_SECONDS, -math.inf
         while True:
@@ -141,10 +133,11 @@ class CoverSolver:
             if vertex.optimal or time.monotonic() >= until:
                 return vertex
 
-    def _round(self, subproblem: Subproblem, vertex: RelaxedCover, until: float) -> None:
+    def _round(self, subproblem: Subproblem, vertex: programs.RelaxedCover, until: float) -> None:
         """Look briefly for the best solution that keeps what the relaxation decided."""
         rest = subproblem.cover.deciding(
-            vertex.amounts > 1 - INTEGRALITY_TOLERANCE, vertex.amounts < INTEGRALITY_TOLERANCE
+            vertex.amounts > 1 - programs.INTEGRALITY_TOLERANCE,
+            vertex.amounts < programs.INTEGRALITY_TOLERANCE,
         )
         subproblem, clock = subproblem.on(rest), self._clock
         if rest.row_count == 0:
@@ -152,10 +145,12 @@ class CoverSolver:
         seconds = min(clock.left, until - time.monotonic(), _SLICE_SECONDS)
         with clock.cores.held():
             start, limit = subproblem.best_known(), {"mip_max_nodes": _ROUNDING_NODES}
-            outcome = best_cover(rest, subproblem.costs, start, seconds, lambda _: False, **limit)
+            outcome = programs.best_cover(
+                rest, subproblem.costs, start, seconds, lambda _: False, **limit
+            )
         subproblem.add_solution(outcome.chosen)
 
-    def _dive(self, subproblem: Subproblem, vertex: RelaxedCover, until: float) -> None:
+    def _dive(self, subproblem: Subproblem, vertex: programs.RelaxedCover, until: float) -> None:
         clock, until = self._clock, min(until, time.monotonic() + _MOST_DIVING_SECONDS)
         with clock.cores.held():
             end = self._relaxation.dive(vertex, lambda: min(clock.left, until - time.monotonic()))
@@ -187,7 +182,7 @@ class CoverSolver:
 class CoverRelaxation(LinearRelaxation):
     def __init__(self, bounds: Bounds, clock: Clock, cover: Cover) -> None:
         self._cover = cover
-        super().__init__(bounds, clock, program_of(self._cover), np.zeros(0))
+        super().__init__(bounds, clock, programs.program_of(self._cover), np.zeros(0))
 
     def offer(self, chosen: Chosen) -> None:
         if self._cover.covered_by(chosen).all():
@@ -245,7 +240,7 @@ def steepest_direction(bounds: Bounds, least_variance: int) -> Direction:
     return tangent(bounds.cost_model, (0, least_variance), max(bounds.k_alphas))
 
 
-def _undecided(subproblem: Subproblem, vertex: RelaxedCover) -> Cover:
+def _undecided(subproblem: Subproblem, vertex: programs.RelaxedCover) -> Cover:
     """The cover without the columns that their reduced costs decide."""
     cover, costs = subproblem.cover, subproblem.costs
     reduced_costs = costs - np.bincount(cover.columns, vertex.duals[cover.rows])

@@ -8,49 +8,25 @@ from numba.extending import register_jitable
 
 from ...search.compiler.intrinsics import call_bound, lowest_bit, words_at
 from ..task import MOST_REMEMBERED, SIGNATURE_FACTOR, SIGNATURE_MODULUS, draw_flips
-from .machine import (
-    CHECK_CONSTRAINT,
-    EVALUATE,
-    FIND_K,
-    MOST_LEVELS,
-    Aborted,
-    call_for_float,
-    inline,
-    integers_at,
-    jit,
-    request_at,
-    this_run,
-)
-from .members import (
-    MOST_PENDING,
-    address_of,
-    apply_to_copy,
-    ask,
-    log_birth,
-    member_at,
-    new_member,
-    release,
-    retain,
-    write_genome,
-)
+from . import machine, members
 
-_draw_flips = inline(draw_flips)
+_draw_flips = machine.inline(draw_flips)
 
 
 @register_jitable(forceinline=True)
 def _uniform() -> float:
-    run = this_run()
-    return call_for_float(run.next_double, run.generator)
+    run = machine.this_run()
+    return machine.call_for_float(run.next_double, run.generator)
 
 
 def mutated(parent: Any, rate: float) -> Any:
-    run = this_run()
+    run = machine.this_run()
     count = _draw_flips(_uniform, rate, words_at(run.flips, run.size), run.last_rate)
     return _offspring(parent, count)
 
 
 def flipped(parent: Any, indices: Any) -> Any:
-    run, count = this_run(), 0
+    run, count = machine.this_run(), 0
     flips, marks = words_at(run.flips, run.size), words_at(run.marks, run.genome_words)
     for element in indices:
         if not 0 <= element < run.size:
@@ -67,92 +43,92 @@ def flipped(parent: Any, indices: Any) -> Any:
 
 def evaluated(chosen: Any) -> Any:
     """A member, made by flips from the solution evaluated last if that is near, else by Python."""
-    run = this_run()
+    run = machine.this_run()
     if _is_over():
         if run.last_evaluated == 0:
-            raise Aborted
-        return member_at(run.last_evaluated)
+            raise machine.Aborted
+        return members.member_at(run.last_evaluated)
     genome = np.zeros(run.genome_words, np.int64)
     for element in range(run.size):
         genome[element >> 6] |= np.int64(chosen[element]) << (element & 63)
     count = _differences(genome)
     if count <= run.most_differences:
-        near = member_at(run.last_evaluated)
+        near = members.member_at(run.last_evaluated)
         _request_flips(near, count)
-        member = new_member(near.base)
+        member = members.new_member(near.base)
         traces_ancestry, run.traces_ancestry = run.traces_ancestry, False
-        apply_to_copy(member, run.flips, count)
+        members.apply_to_copy(member, run.flips, count)
         run.traces_ancestry = traces_ancestry
     else:
-        request_at(run.request).genome = genome.ctypes.data
-        ask(EVALUATE)
-        member = new_member(genome)
+        machine.request_at(run.request).genome = genome.ctypes.data
+        members.ask(machine.EVALUATE)
+        member = members.new_member(genome)
     if run.traces_ancestry:
-        log_birth(member, run.flips, 0)
-    retain(address_of(member))
+        members.log_birth(member, run.flips, 0)
+    members.retain(members.address_of(member))
     if run.last_evaluated:
-        release(run.last_evaluated)
-    run.last_evaluated = address_of(member)
+        members.release(run.last_evaluated)
+    run.last_evaluated = members.address_of(member)
     _count(member)
     return member
 
 
 def chosen_of(member: Any) -> Any:
     if member.is_pending:
-        write_genome(member)
-    chosen, genome = np.empty(this_run().size, np.bool_), member.base
+        members.write_genome(member)
+    chosen, genome = np.empty(machine.this_run().size, np.bool_), member.base
     for element in range(len(chosen)):
         chosen[element] = (genome[element >> 6] >> (element & 63)) & 1
     return chosen
 
 
-@inline
+@machine.inline
 def k_of(alpha: float, beta: float) -> float:
     """K_α for this α or β. The one that was not given is −1."""
-    run = this_run()
-    for place in range(min(run.levels, MOST_LEVELS)):
+    run = machine.this_run()
+    for place in range(min(run.levels, machine.MOST_LEVELS)):
         if run.level_betas[place] == beta and run.level_alphas[place] == alpha:
             return run.level_ks[place]
-    run.alpha, run.beta, place = alpha, beta, run.levels % MOST_LEVELS
-    ask(FIND_K)
+    run.alpha, run.beta, place = alpha, beta, run.levels % machine.MOST_LEVELS
+    members.ask(machine.FIND_K)
     run.level_alphas[place], run.level_betas[place], run.level_ks[place] = alpha, beta, run.k
     run.levels += 1
     return run.k
 
 
-@inline
+@machine.inline
 def _is_over() -> bool:
     """Whether the run is ending. Nothing is evaluated then, and the code runs to its next yield."""
-    run = this_run()
+    run = machine.this_run()
     if run.evaluations >= run.budget:
         run.is_ending = True
     return run.is_ending
 
 
-@inline
+@machine.inline
 def _offspring(parent: Any, count: int) -> Any:
     """The offspring that the first `count` of the state's flips make of this parent."""
     if _is_over():
         return parent
     if parent.is_pending:
-        write_genome(parent)
+        members.write_genome(parent)
     _request_flips(parent, count)
-    run, child = this_run(), new_member(parent.base)
+    run, child = machine.this_run(), members.new_member(parent.base)
     child.parent_born, child.parent_key = parent.born, parent.key
-    if count <= MOST_PENDING:
-        at = integers_at(run.flips)
+    if count <= members.MOST_PENDING:
+        at = machine.integers_at(run.flips)
         child.flips = at[0], at[1], at[2], at[3], at[4], at[5], at[6], at[7]
         child.flip_count, child.is_pending = count, True
     else:
-        apply_to_copy(child, run.flips, count)
+        members.apply_to_copy(child, run.flips, count)
     _count(child)
     return child
 
 
-@inline
+@machine.inline
 def _request_flips(parent: Any, count: int) -> None:
-    run = this_run()
-    request = request_at(run.request)
+    run = machine.this_run()
+    request = machine.request_at(run.request)
     request.genome, request.flips, request.flip_count = parent.genome, run.flips, count
     request.mean, request.variance = parent.unit_mean, parent.unit_variance
     request.size, request.key = parent.elements, parent.key
@@ -160,16 +136,16 @@ def _request_flips(parent: Any, count: int) -> None:
     if count > 0:
         call_bound(run.flipper)
         if request.violation == math.inf:
-            ask(CHECK_CONSTRAINT)
+            members.ask(machine.CHECK_CONSTRAINT)
 
 
-@jit
+@machine.jit
 def _differences(genome: Any) -> int:
     """Make the flips from the solution that was evaluated last; stop once they are too many."""
-    run, count = this_run(), 0
+    run, count = machine.this_run(), 0
     if run.last_evaluated == 0:
         return run.most_differences + 1
-    other, flips = member_at(run.last_evaluated).base, integers_at(run.flips)
+    other, flips = members.member_at(run.last_evaluated).base, machine.integers_at(run.flips)
     for place in range(run.words):
         word = genome[place] ^ other[place]
         while word != 0 and count <= run.most_differences:
@@ -179,9 +155,9 @@ def _differences(genome: Any) -> int:
     return count
 
 
-@inline
+@machine.inline
 def _count(member: Any) -> None:
-    run = this_run()
+    run = machine.this_run()
     run.evaluations += 1
     # The product would overflow, so it is taken in two halves. 2⁶¹ is 1 under this modulus.
     high = (run.signature >> 31) * SIGNATURE_FACTOR
@@ -190,9 +166,9 @@ def _count(member: Any) -> None:
     total = (total & SIGNATURE_MODULUS) + (total >> 61)
     run.signature = total - SIGNATURE_MODULUS if total >= SIGNATURE_MODULUS else total
     if run.evaluations >= run.keep_from:
-        latest, place = integers_at(run.latest), run.kept % MOST_REMEMBERED
+        latest, place = machine.integers_at(run.latest), run.kept % MOST_REMEMBERED
         if run.kept >= MOST_REMEMBERED:
-            release(latest[place])
-        latest[place] = address_of(member)
-        retain(latest[place])
+            members.release(latest[place])
+        latest[place] = members.address_of(member)
+        members.retain(latest[place])
         run.kept += 1

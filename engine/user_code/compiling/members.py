@@ -10,23 +10,11 @@ from numba.experimental import structref
 from ...search.compiler.intrinsics import call_bound, words_at
 from ...search.compiler.lowering import with_signature
 from ..member import amount
-from .machine import (
-    BIRTH_FIELDS,
-    TAKE_BIRTHS,
-    WORD,
-    Aborted,
-    call_for_integer,
-    inline,
-    integers_at,
-    intrinsic,
-    jit,
-    request_at,
-    this_run,
-)
+from . import machine
 
 MOST_PENDING = 8
 _allocate: Any = structref.new
-_amount = inline(amount)
+_amount = machine.inline(amount)
 
 
 @structref.register
@@ -55,10 +43,10 @@ MEMBER: Any = MemberType(
 )
 
 
-@intrinsic
+@machine.intrinsic
 @with_signature(types.int64(MEMBER))
 def address_of(context: Any, builder: Any, member: Any) -> Any:
-    return builder.ptrtoint(context.make_helper(builder, MEMBER, member).meminfo, WORD)
+    return builder.ptrtoint(context.make_helper(builder, MEMBER, member).meminfo, machine.WORD)
 
 
 def _member_at(context: Any, builder: Any, address: Any) -> Any:
@@ -67,7 +55,7 @@ def _member_at(context: Any, builder: Any, address: Any) -> Any:
     return member._getvalue()  # noqa: SLF001 (numba's documented way to finish a structure)
 
 
-@intrinsic
+@machine.intrinsic
 @with_signature(MEMBER(types.int64))
 def member_at(context: Any, builder: Any, address: Any) -> Any:
     member = _member_at(context, builder, address)
@@ -75,31 +63,31 @@ def member_at(context: Any, builder: Any, address: Any) -> Any:
     return member
 
 
-@intrinsic
+@machine.intrinsic
 @with_signature(types.none(types.int64))
 def retain(context: Any, builder: Any, address: Any) -> None:
     """Keep the member at this address alive until `release`."""
     context.nrt.incref(builder, MEMBER, _member_at(context, builder, address))
 
 
-@intrinsic
+@machine.intrinsic
 @with_signature(types.none(types.int64))
 def release(context: Any, builder: Any, address: Any) -> None:
     context.nrt.decref(builder, MEMBER, _member_at(context, builder, address))
 
 
-@jit
+@machine.jit
 def ask(question: int) -> None:
     """Call Python, which answers through the state."""
-    if call_for_integer(this_run().ask, question):
-        raise Aborted
+    if machine.call_for_integer(machine.this_run().ask, question):
+        raise machine.Aborted
 
 
-@inline
+@machine.inline
 def new_member(base: Any) -> Any:
     """A member with this genome, and with the sums that the request holds."""
-    run, member = this_run(), _allocate(MEMBER)
-    sums = request_at(run.request)
+    run, member = machine.this_run(), _allocate(MEMBER)
+    sums = machine.request_at(run.request)
     member.user_mean = _amount(sums.mean, run.mean_times, run.mean_over, run.mean_power)
     member.user_variance = _amount(
         sums.variance, run.variance_times, run.variance_over, run.variance_power
@@ -111,42 +99,42 @@ def new_member(base: Any) -> Any:
     return member
 
 
-@jit
+@machine.jit
 def write_genome(member: Any) -> None:
     """Give a member whose flips are pending a genome of its own."""
-    flips = this_run().pending
+    flips = machine.this_run().pending
     for index in range(MOST_PENDING):
-        integers_at(flips)[index] = member.flips[index]
+        machine.integers_at(flips)[index] = member.flips[index]
     apply_to_copy(member, flips, member.flip_count)
     member.is_pending = False
 
 
-@jit
+@machine.jit
 def apply_to_copy(member: Any, flips: int, count: int) -> None:
-    run = this_run()
+    run = machine.this_run()
     if run.traces_ancestry:
         log_birth(member, flips, count)
-    request, genome = request_at(run.request), member.base.copy()
+    request, genome = machine.request_at(run.request), member.base.copy()
     request.genome, request.flips, request.flip_count = genome.ctypes.data, flips, count
     request.writes_offspring = True
     call_bound(run.flipper)
     request.writes_offspring, member.base, member.genome = False, genome, request.genome
 
 
-@jit
+@machine.jit
 def log_birth(member: Any, flips: int, count: int) -> None:
     """Log a member that gets a genome. No others can be ancestors, which keeps the log short."""
-    run = this_run()
-    if run.birth_words + count + BIRTH_FIELDS > run.birth_room:
-        ask(TAKE_BIRTHS)
+    run = machine.this_run()
+    if run.birth_words + count + machine.BIRTH_FIELDS > run.birth_room:
+        ask(machine.TAKE_BIRTHS)
     log, start = words_at(run.births, run.birth_room), run.birth_words
     for index in range(count):
-        element = integers_at(flips)[index]
+        element = machine.integers_at(flips)[index]
         was_chosen = (member.base[element >> 6] >> (element & 63)) & 1
         log[start + index] = ~element if was_chosen else element
     violation = np.float64(member.total_violation).view(np.int64)
     mean, variance = member.unit_mean, member.unit_variance
     fields = member.born, member.parent_born, mean, variance, violation, count
-    for index in range(BIRTH_FIELDS):
+    for index in range(machine.BIRTH_FIELDS):
         log[start + count + index] = fields[index]
-    run.birth_words += count + BIRTH_FIELDS
+    run.birth_words += count + machine.BIRTH_FIELDS

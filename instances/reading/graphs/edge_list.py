@@ -12,6 +12,7 @@ from ...model.labels import NumberLabels
 from ..costs.cells import is_number, readings
 from ..files.document import Document
 from ..label_checks import lookalike_remark
+from . import edge_checks
 from .attributes import attribute_costs, attributes_in
 from .declared import (
     DeclaredSize,
@@ -20,15 +21,6 @@ from .declared import (
     is_bipartite,
     two_sides,
     with_isolated_nodes,
-)
-from .edge_checks import (
-    Sample,
-    check_comments,
-    check_first_row,
-    check_labels,
-    check_shape,
-    matrix_error,
-    unknown_header,
 )
 from .edge_rows import SAMPLE_ROWS, any_label_graph, cells_of, delimiter_of, plain_number_graph
 from .rows import DataLines, check_not_cut, graph_content, single_costs
@@ -50,15 +42,15 @@ def read_edge_list(document: Document) -> Content:
         declared = declared or _size_in_header(document, line, titles)
     width = max(2, len(sample[0][1])) if sample else 2
     if sample and not is_sure:
-        check_shape(rows, delimiter, sample)
+        edge_checks.check_shape(rows, delimiter, sample)
     is_sure = is_sure or declared is not None
     labels, pairs = plain_number_graph(rows, delimiter, width) or any_label_graph(
         rows, delimiter, None if is_sure else width
     )
-    check_labels(rows, delimiter, labels, pairs)
+    edge_checks.check_labels(rows, delimiter, labels, pairs)
     if sample and declared is None and document.options.header is None and not has_header:
-        check_first_row(document, sample[0], labels, pairs)
-    check_comments(document, delimiter, width, labels)
+        edge_checks.check_first_row(document, sample[0], labels, pairs)
+    edge_checks.check_comments(document, delimiter, width, labels)
     if not isinstance(labels, NumberLabels) and (remark := lookalike_remark(labels)):
         document.warn(None, remark)
     if declared and declared.edges is not None:
@@ -74,7 +66,7 @@ def read_edge_list(document: Document) -> Content:
     )
 
 
-def _sample(rows: DataLines, delimiter: str) -> Sample:
+def _sample(rows: DataLines, delimiter: str) -> edge_checks.Sample:
     lines = islice(rows.lines(), SAMPLE_ROWS)
     sample = [
         (number, [cell.strip() for cell in cells_of(line, delimiter)]) for number, line in lines
@@ -83,7 +75,7 @@ def _sample(rows: DataLines, delimiter: str) -> Sample:
 
 
 def _costs(
-    rows: DataLines, delimiter: str, sample: Sample, titles: list[str]
+    rows: DataLines, delimiter: str, sample: edge_checks.Sample, titles: list[str]
 ) -> tuple[Costs | None, list[str]]:
     """The costs, or else the titles of the numbers that are left unread."""
     document = rows.document
@@ -106,7 +98,7 @@ def _costs(
     return None, [titles[at] if at < len(titles) else str(at + 1) for at in numeric]
 
 
-def _starts_with_header(document: Document, sample: Sample) -> bool:
+def _starts_with_header(document: Document, sample: edge_checks.Sample) -> bool:
     if document.options.header is not None:
         return document.options.header
     (line, first), *others = sample
@@ -119,7 +111,9 @@ def _starts_with_header(document: Document, sample: Sample) -> bool:
         if is_apart and len(first) <= 2 and len(widths) == 1 and (are_numbered or len(others) > 1):
             cause = f"{row} looks like the graph's size, as nodes and then edges"
             advice = f"if so, give {setting('header', True)}, and else make it like the other rows"
-            matrix = matrix_error(document, line, [cells for _, cells in others], len(others))
+            matrix = edge_checks.matrix_error(
+                document, line, [cells for _, cells in others], len(others)
+            )
             raise matrix or document.error(line, f"{cause}; {advice}")
         return False
     if any(map(is_number, first[:2])):
@@ -133,7 +127,7 @@ def _starts_with_header(document: Document, sample: Sample) -> bool:
         for at in range(len(first))
     )
     if titles_numbers and (are_numbered or document.options.format is None):
-        raise unknown_header(document, sample)
+        raise edge_checks.unknown_header(document, sample)
     return False
 
 

@@ -68,7 +68,7 @@ class Contender:
 
     @cached_property
     def costs(self) -> tuple[float, ...]:
-        """The best value of each score, with the user's sign; infinite while nothing is feasible."""
+        """Each score's best value, with the user's sign; infinite while nothing is feasible."""
         snapshot, objective = self.snapshot, self.snapshot.objective
         if objective.costs.is_exact or not self.has_exact_costs:
             return snapshot.costs

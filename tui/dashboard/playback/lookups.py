@@ -4,17 +4,8 @@ import math
 import time
 from collections.abc import Generator
 
+from ....engine import runs
 from ....engine.model import Optimum
-from ....engine.runs import (
-    SLICE_SECONDS,
-    Condition,
-    Step,
-    Timeline,
-    first_evaluation,
-    go_to,
-    next_improvement,
-    previous_improvement,
-)
 from ....engine.user_code import users_traceback
 from ....instances import InputError
 from .frame import child_of
@@ -31,7 +22,7 @@ class Lookup:
     is_waiting = False
     """Whether the timeline has yet to move, so that its position says nothing of the progress."""
 
-    def work(self, timeline: Timeline, level: int) -> Generator[None, None, str]:
+    def work(self, timeline: runs.Timeline, level: int) -> Generator[None, None, str]:
         """Yields after each slice, and returns what to tell the viewer."""
         raise NotImplementedError
 
@@ -41,9 +32,9 @@ class NextChange(Lookup):
 
     words, is_jump = "Looking for the next change", False
 
-    def work(self, timeline: Timeline, level: int) -> Generator[None, None, str]:
+    def work(self, timeline: runs.Timeline, level: int) -> Generator[None, None, str]:
         while not timeline.run.finished:
-            if timeline.next_change(SLICE_SECONDS):
+            if timeline.next_change(runs.SLICE_SECONDS):
                 moment = timeline.moment
                 step = moment.step(level)
                 if not moment.snapshot.search_per_beta or (step and _moved(step)):
@@ -57,24 +48,27 @@ class Improvement(Lookup):
         self._is_next = is_next
         self.words = f"Looking for the {'next' if is_next else 'previous'} improvement"
 
-    def work(self, timeline: Timeline, level: int) -> Generator[None, None, str]:
-        start, find = timeline.position, next_improvement if self._is_next else previous_improvement
+    def work(self, timeline: runs.Timeline, level: int) -> Generator[None, None, str]:
+        start, find = (
+            timeline.position,
+            runs.next_improvement if self._is_next else runs.previous_improvement,
+        )
         if (yield from find(timeline, level)) is not None:
             return ""
-        yield from go_to(timeline, start)
+        yield from runs.go_to(timeline, start)
         where = "to the end of the run" if self._is_next else "back to the start"
         return f"No improvement{_at_level(timeline, level)} from here {where}."
 
 
 class FirstHolding(Lookup):
     def __init__(
-        self, condition: Condition, solver: BackgroundSolver, patience: float = math.inf
+        self, condition: runs.Condition, solver: BackgroundSolver, patience: float = math.inf
     ) -> None:
         """After `patience` seconds without a proof, a gap is measured to the solver's bound."""
         self._condition, self._solver, self._patience = condition, solver, patience
         self.words = f"Looking for {condition}"
 
-    def work(self, timeline: Timeline, level: int) -> Generator[None, None, str]:
+    def work(self, timeline: runs.Timeline, level: int) -> Generator[None, None, str]:
         condition, optimum, basis = self._condition, None, ""
         if condition.needs_optimum:
             yield from self._wait_for_solver(level)
@@ -84,7 +78,7 @@ class FirstHolding(Lookup):
             optimum = Optimum(solutions=answers, hull=(), hull_proven=False, seconds=0)
             basis = "" if proof.proven[level] else ", by the bound proved so far"
         try:
-            found = yield from first_evaluation(timeline, condition, [level], optimum)
+            found = yield from runs.first_evaluation(timeline, condition, [level], optimum)
         except InputError as error:
             # `optimal` is refused without a proof. A user's mistake has a panel of its own.
             if not basis or users_traceback(error):
@@ -101,12 +95,12 @@ class FirstHolding(Lookup):
         while not solver.is_done:
             if solver.proof.answers and (solver.proof.proven[level] or time.monotonic() > deadline):
                 break
-            time.sleep(SLICE_SECONDS)
+            time.sleep(runs.SLICE_SECONDS)
             yield
         self.words, self.is_waiting = words, False
 
 
-def _moved(step: Step) -> bool:
+def _moved(step: runs.Step) -> bool:
     """Whether an accepted offspring differs from its parent in mean, variance or violation."""
     before, search = step.before, step.member
     if search is None:
@@ -116,5 +110,5 @@ def _moved(step: Step) -> bool:
     return has_moved or step.violation != before.violations[search]
 
 
-def _at_level(timeline: Timeline, level: int) -> str:
+def _at_level(timeline: runs.Timeline, level: int) -> str:
     return f" at {timeline.run.objective.scores[level].name}"

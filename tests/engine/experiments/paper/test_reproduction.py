@@ -5,8 +5,13 @@ import numpy as np
 import pytest
 from scipy.stats import chi2_contingency, ttest_ind_from_stats
 
-from fractile.engine.experiments.paper.agreement import ending, z_of_means, z_of_shares
-from fractile.engine.experiments.paper.reproduction import Part, published
+from fractile.engine.experiments.paper.reproduction import (
+    Part,
+    ending,
+    published,
+    z_of_means,
+    z_of_shares,
+)
 from fractile.engine.experiments.statistics.comparison import Spread
 from fractile.engine.experiments.store.results import Result
 from fractile.engine.model.confidence import level_of

@@ -1,1 +1,0 @@
-from .solver import solving as solving
