@@ -1,7 +1,6 @@
 """Problems, algorithms, hulls, the exact solver, runs and experiments.
 
-Each public name loads on first use, so that reading results does not
-wait for numba.
+Each public name loads on first use, so that reading results does not wait for numba.
 """
 
 from typing import TYPE_CHECKING

@@ -10,7 +10,7 @@ import pytest
 
 from fractile.engine import assess, solve
 from fractile.engine.answers.caveats import caveats_of
-from fractile.engine.problems.linear.measure import violation_words
+from fractile.engine.problems.linear.rule_table import violation_words
 from fractile.instances import InputError, load
 from fractile.tui.output.console import ASCII_SPELLINGS
 

@@ -1,8 +1,4 @@
-"""An answer as a person gets it: with its assumptions, baselines and caveats.
-
-It offers `Findings`, which text, JSON, sheets and the dashboard all render, the sentences that say
-what an answer means, and `assess` for a choice that the user already has.
-"""
+"""An answer as a person gets it: with its assumptions, baselines and caveats, in each format."""
 
 from typing import TYPE_CHECKING
 

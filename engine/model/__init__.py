@@ -1,8 +1,4 @@
-"""What a solution is worth: confidence levels, cost models, rules, solutions and optima.
-
-It offers the levels and risk measures, `Optimum` and `Answer`, each rule's total, and the
-spelling of numbers.
-"""
+"""What a solution is worth: confidence levels, cost models, rules, solutions and optima."""
 
 from typing import TYPE_CHECKING
 

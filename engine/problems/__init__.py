@@ -77,7 +77,7 @@ _BUILT_IN = {
     "set-cover": _cover(_counting("row", "not covered")),
     "linear": Problem(
         constraint=_late("linear.violation:build"),
-        violation_words=_late("linear.measure:violation_words"),
+        violation_words=_late("linear.rule_table:violation_words"),
         linear_optimum=_late("linear.exact.linear_optimum:RuleSolver"),
         relaxation=_late("linear.exact.linear_optimum:RuleRelaxation"),
         local_search=_late("linear.local_search:build"),

@@ -6,14 +6,8 @@ import numpy as np
 
 from ...instances import Instance
 from ..search.compiler.kernels import implements, inlined, subroutine
+from ..search.core import constraint
 from ..search.core.arrays import Bits, Flags, Indices, Integers, Record, record
-from ..search.core.constraint import (
-    Constraint,
-    is_too_small,
-    repairs,
-    violation_after,
-    violation_flip_by_flip,
-)
 from ..search.core.mutation import Offspring
 from .forests import (
     NO_PATH,
@@ -40,7 +34,7 @@ class SpanningTree(NamedTuple):
     """Scratch for `_cycles_closed`."""
 
 
-def build(instance: Instance) -> Constraint:
+def build(instance: Instance) -> constraint.Constraint:
     nodes = len(instance.labels)
     data = SpanningTree(
         nodes=nodes,
@@ -53,7 +47,7 @@ def build(instance: Instance) -> Constraint:
     def violation(chosen: Flags) -> float:
         return _components(nodes, instance.edges[chosen]) - 1
 
-    return Constraint(data=data, violation=violation, sums_break_ties=True)
+    return constraint.Constraint(data=data, violation=violation, sums_break_ties=True)
 
 
 def _components(nodes: int, edges: Indices) -> int:
@@ -64,18 +58,18 @@ def _components(nodes: int, edges: Indices) -> int:
     return int(connected_components(graph, directed=False, return_labels=False))
 
 
-@implements(repairs, SpanningTree)
+@implements(constraint.repairs, SpanningTree)
 def _joins_components(problem: SpanningTree, bits: Bits, edge: int, enough: float) -> int:
     one, other = problem.graph.ends[edge, 0], problem.graph.ends[edge, 1]
     return int(one != other and not are_connected(problem.graph, bits, one, other))
 
 
-@implements(is_too_small, SpanningTree)
+@implements(constraint.is_too_small, SpanningTree)
 def _is_too_small(problem: SpanningTree, size: int) -> bool:
     return size < problem.nodes - 1
 
 
-@implements(violation_after, SpanningTree)
+@implements(constraint.violation_after, SpanningTree)
 def _violation_after(
     problem: SpanningTree, bits: Bits, child: Offspring, before: float, limit: float
 ) -> float:
@@ -83,7 +77,7 @@ def _violation_after(
     if missing_edges > limit:
         return float(missing_edges)
     if len(problem.forests.held) == 0:
-        return violation_flip_by_flip(problem, bits, child, before, limit)
+        return constraint.violation_flip_by_flip(problem, bits, child, before, limit)
     return _with_forests(problem, bits, child, before, limit)
 
 
@@ -105,7 +99,9 @@ def _with_forests(
         return float(missing_edges + cycles)
     # Unless a path was missing, no added edge joins anything, and only removals need a search.
     settled, visits = 0.0 if cycles == NO_PATH else before, problem.graph.searches.visits
-    violation = violation_flip_by_flip(problem, bits, child, before - settled, limit - settled)
+    violation = constraint.violation_flip_by_flip(
+        problem, bits, child, before - settled, limit - settled
+    )
     if cycles == NO_PATH:
         earned = _REFRESH_SHARE * (problem.graph.searches.visits - visits)
         problem.budget.visits = min(problem.budget.visits + earned, problem.nodes)

@@ -1,8 +1,4 @@
-"""A run, its snapshots and its past.
-
-It offers `Run`, a `Timeline` that takes a run to any evaluation and explains each step, conditions
-and the search for where they hold, a member's ancestry and neighbours, and saved runs.
-"""
+"""A run and its past: snapshots, rewinding, conditions, ancestry, and saved runs."""
 
 from typing import TYPE_CHECKING
 

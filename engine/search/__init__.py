@@ -1,8 +1,4 @@
-"""The compiled search: its kernels, its algorithms, and the compiler that builds them.
-
-It offers the table `ALGORITHMS` with each one's options, the `Settings` that decide a run, the
-`Objective` that scores its members, and their ranking by hull layers.
-"""
+"""The compiled search: its settings, its objective, its algorithms and their compiler."""
 
 from typing import TYPE_CHECKING
 

@@ -1,7 +1,6 @@
 """The exact solver: a search over directions, and branch and bound for correlated costs.
 
-It offers `solving`, which yields ever better results. A method that knows one problem's structure
-stands with that problem in `problems`. What is here works for every problem.
+What is here works for every problem. A method that knows one problem stands in `problems`.
 """
 
 from typing import TYPE_CHECKING

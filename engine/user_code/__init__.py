@@ -1,7 +1,4 @@
-"""Algorithms that are Python generators: the user's own, plain or `@compiled`, and pymoo's.
-
-It offers `read_code`, which reads `mine.py:search`, and the errors that a user's code can cause.
-"""
+"""Algorithms that are Python generators: the user's own, plain or `@compiled`, and pymoo's."""
 
 from typing import TYPE_CHECKING
 

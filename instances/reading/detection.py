@@ -10,17 +10,13 @@ from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import HISTORY
 from .files.document import Document
-from .formats import adjacency
+from .formats import adjacency, counted_graphs
 from .formats.covers import as_or_library, read_or_library
-from .formats.dimacs import problem_line, read_dimacs
 from .formats.lp import looks_like_lp, read_lp
 from .formats.markup import GML_START, read_gml, read_graphml
-from .formats.matrix_market import read_matrix_market
 from .formats.metis import as_metis, read_metis
 from .formats.mps import looks_like_mps, read_mps
 from .formats.pajek import read_pajek
-from .formats.traffic import looks_like_tntp, read_tntp
-from .formats.trees import looks_like_tree, read_tree
 from .graphs.attributes import DICTIONARY
 from .graphs.declared import BANNER, declared_size, is_bipartite, size_lines
 from .graphs.edge_list import read_edge_list
@@ -36,25 +32,25 @@ from .tables.table import read_table
 Reader = Callable[[Document], Content]
 
 _READERS: dict[str, Reader] = {
-    "matrix-market": read_matrix_market,
+    "matrix-market": counted_graphs.read_matrix_market,
     "edge-list": read_edge_list,
-    "dimacs": read_dimacs,
-    "pace": read_dimacs,
+    "dimacs": counted_graphs.read_dimacs,
+    "pace": counted_graphs.read_dimacs,
     "metis": read_metis,
     "gml": read_gml,
     "graphml": read_graphml,
     "pajek": read_pajek,
-    "tree": read_tree,
+    "tree": counted_graphs.read_tree,
     "table": lambda document: _read_table(document),
     "or-library": read_or_library,
     "mps": read_mps,
     "lp": read_lp,
-    "tntp": read_tntp,
+    "tntp": counted_graphs.read_tntp,
     "lgl": adjacency.read_lgl,
 }
 _BY_SUFFIX: dict[str, Reader] = {
-    **dict.fromkeys((".mtx", ".mm"), read_matrix_market),
-    **dict.fromkeys((".clq", ".col", ".dimacs", ".gr"), read_dimacs),
+    **dict.fromkeys((".mtx", ".mm"), counted_graphs.read_matrix_market),
+    **dict.fromkeys((".clq", ".col", ".dimacs", ".gr"), counted_graphs.read_dimacs),
     **dict.fromkeys((".graph", ".metis"), read_metis),
     ".gml": read_gml,
     ".graphml": read_graphml,
@@ -82,7 +78,7 @@ def read_document(document: Document) -> Content:
         sizes = size_lines(document)
         # `% n n n` reads both ways, and a real size line may follow a comment like KONECT's.
         is_matrix = document.suffix == ".mtx" and sizes and len(set(sizes[-1].counts[:2])) == 1
-        return (read_matrix_market if is_matrix else read_edge_list)(document)
+        return (counted_graphs.read_matrix_market if is_matrix else read_edge_list)(document)
     if reader := _BY_SUFFIX.get(document.suffix):
         return reader(document)
     return adjacency.as_trivial_graph(document) or _read_bare_numbers(document)
@@ -92,12 +88,12 @@ def _self_describing(document: Document) -> Reader | None:
     _, first = next(document.lines(), (1, ""))
     rows = [line.strip() for _, line in islice(DataLines(document).lines(), 3)] or [""]
     start = document.text[: 2**16]
-    if looks_like_tntp(document):
-        return read_tntp
+    if counted_graphs.looks_like_tntp(document):
+        return counted_graphs.read_tntp
     if adjacency.looks_like_lgl(document):
         return adjacency.read_lgl
     if BANNER.match(first):
-        return read_matrix_market
+        return counted_graphs.read_matrix_market
     if first.startswith("<") and re.search(r"<(\w+:)?graphml\b", start):
         return read_graphml
     if first.startswith(("<?xml", "{", "[{", "[[")) or first == "[":
@@ -111,15 +107,15 @@ def _self_describing(document: Document) -> Reader | None:
         return read_pajek
     if _GML_WORD.match(rows[0]) and GML_START.search(start):
         return read_gml
-    if problem_line(document) or all(map(_DIMACS_EDGE.fullmatch, rows)):
-        return read_dimacs
+    if counted_graphs.problem_line(document) or all(map(_DIMACS_EDGE.fullmatch, rows)):
+        return counted_graphs.read_dimacs
     if adjacency.looks_like_adjacency_list(document):
         return adjacency.read_adjacency_list
     if all(map(DICTIONARY.search, rows)) and not document.options.says_items:
         return read_edge_list
     if document.options.says_items:
         return None
-    return read_tree if looks_like_tree(document) else None
+    return counted_graphs.read_tree if counted_graphs.looks_like_tree(document) else None
 
 
 def table_header(document: Document) -> Header:
@@ -176,5 +172,5 @@ def _read_bare_numbers(document: Document) -> Content:
         if nodes == columns > 1 and (
             size.in_comment or set(widths) == {2} or sum(1 for _ in rows.lines()) == entries + 1
         ):
-            return read_matrix_market(document)
+            return counted_graphs.read_matrix_market(document)
     return read_edge_list(document)

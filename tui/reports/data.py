@@ -4,18 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...engine.experiments import (
-    Ranking,
-    Row,
-    Standings,
-    Table,
-    View,
-    extra_value,
-    is_timed,
-    question_columns,
-    time_tests,
-    times_of,
-)
+from ...engine import experiments
 from ...engine.runs import JSON_FORMAT, finite
 from ...instances.base.csv_writing import csv_text
 from .compact import differences
@@ -29,7 +18,7 @@ _GAP_FIELDS = ("gap", "gap_proven")
 
 
 def comparison_csv(
-    tables: Sequence[Table], holm: bool, standings: Sequence[Standings] = ()
+    tables: Sequence[experiments.Table], holm: bool, standings: Sequence[experiments.Standings] = ()
 ) -> Iterator[str]:
     """A row for each instance, weights, β and algorithm, with a column of p-values per rival."""
     rivals = list(dict.fromkeys(name for table in tables for name in table.algorithms))
@@ -37,7 +26,7 @@ def comparison_csv(
     fields = (*_SCORE_FIELDS, *(_GAP_FIELDS if has_gaps else ()))
     fields += ("held_out",) * any(table.has_held_out for table in tables)
     prefix = "p_holm_vs_" if holm else "p_vs_"
-    asked = question_columns([table.cell for table in tables])
+    asked = experiments.question_columns([table.cell for table in tables])
     ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
     added = _standings_columns(standings, rivals)
     yield csv_text([("instance", "weights", "beta", *fields, *ends, *added)])
@@ -53,7 +42,7 @@ def comparison_csv(
                     *(table.instance, table.weights, row.beta),
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
-                    *(extra_value(table.cell, name) for name in asked),
+                    *(experiments.extra_value(table.cell, name) for name in asked),
                     *map(_standings_cells(table, its_standings, row.beta, index).get, added),
                 )
                 for index, score in enumerate(_scores(table, row))
@@ -61,11 +50,11 @@ def comparison_csv(
 
 
 def comparison_json(
-    view: View,
-    tables: Sequence[Table],
+    view: experiments.View,
+    tables: Sequence[experiments.Table],
     caveats: Sequence[str],
     holm: bool,
-    standings: Sequence[Standings] = (),
+    standings: Sequence[experiments.Standings] = (),
 ) -> dict[str, Any]:
     return {
         "format": JSON_FORMAT,
@@ -82,7 +71,7 @@ def comparison_json(
                 "title": table_title(table),
                 **{name.rstrip("_"): value for name, value in table.cell.question.items()},
                 "rows": [_row(table, row) for row in table.rows],
-                **({"optimal_at": _times(table, holm)} if is_timed(table) else {}),
+                **({"optimal_at": _times(table, holm)} if experiments.is_timed(table) else {}),
                 **(_standings_json(table, its_standings) if its_standings else {}),
             }
             for table, its_standings in itertools.zip_longest(tables, standings)
@@ -90,23 +79,28 @@ def comparison_json(
     }
 
 
-def _tests(table: Table, p_values: dict[tuple[int, int], float]) -> list[dict[str, Any]]:
+def _tests(
+    table: experiments.Table, p_values: dict[tuple[int, int], float]
+) -> list[dict[str, Any]]:
     return [
         {"algorithms": [table.algorithms[index] for index in pair], "p": p_value}
         for pair, p_value in p_values.items()
     ]
 
 
-def _times(table: Table, holm: bool) -> dict[str, Any]:
+def _times(table: experiments.Table, holm: bool) -> dict[str, Any]:
     algorithms = [
-        {"algorithm": name, **times_of(series)._asdict()}
+        {"algorithm": name, **experiments.times_of(series)._asdict()}
         for name, series in zip(table.algorithms, table.series, strict=True)
         if series.cell.until_optimal
     ]
-    return {"algorithms": algorithms, "tests": _tests(table, time_tests(table, corrected=holm))}
+    return {
+        "algorithms": algorithms,
+        "tests": _tests(table, experiments.time_tests(table, corrected=holm)),
+    }
 
 
-def _row(table: Table, row: Row) -> dict[str, Any]:
+def _row(table: experiments.Table, row: experiments.Row) -> dict[str, Any]:
     tests = _tests(table, row.p_values)
     record = {"beta": row.beta, "algorithms": _scores(table, row), "tests": tests}
     if row.optimum:
@@ -115,7 +109,7 @@ def _row(table: Table, row: Row) -> dict[str, Any]:
     return record
 
 
-def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
+def _scores(table: experiments.Table, row: experiments.Row) -> list[dict[str, Any]]:
     records = []
     for name, score, peak in zip(table.algorithms, row.scores, table.peak_populations, strict=True):
         values = (name, score.runs, score.infeasible, *(score.cost or (None, None)), score.is_best)
@@ -128,7 +122,7 @@ def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
     return records
 
 
-def _standings_json(table: Table, standings: Standings) -> dict[str, Any]:
+def _standings_json(table: experiments.Table, standings: experiments.Standings) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if standings.costs:
         costs = standings.costs.items()
@@ -145,7 +139,9 @@ def _standings_json(table: Table, standings: Standings) -> dict[str, Any]:
     return fields
 
 
-def _standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) -> list[str]:
+def _standings_columns(
+    standings: Sequence[experiments.Standings], rivals: Sequence[str]
+) -> list[str]:
     columns = []
     if any(each.costs for each in standings):
         columns += ["number", "kruskal_wallis_p", "tests", *(f"a12_vs_{name}" for name in rivals)]
@@ -155,7 +151,7 @@ def _standings_columns(standings: Sequence[Standings], rivals: Sequence[str]) ->
 
 
 def _standings_cells(
-    table: Table, standings: Standings | None, beta: float, algorithm: int
+    table: experiments.Table, standings: experiments.Standings | None, beta: float, algorithm: int
 ) -> dict[str, Any]:
     """One algorithm's cells, by the titles of `_standings_columns`."""
     cells: dict[str, Any] = {}
@@ -170,7 +166,7 @@ def _standings_cells(
     return cells
 
 
-def _ranking(table: Table, ranking: Ranking) -> dict[str, Any]:
+def _ranking(table: experiments.Table, ranking: experiments.Ranking) -> dict[str, Any]:
     pairs = [
         {
             "algorithms": [table.algorithms[one], table.algorithms[other]],

@@ -10,14 +10,7 @@ from numpy.typing import NDArray
 
 from ....instances import Instance
 from ....instances.model.content import Floats
-from ....instances.model.problems.linear_data import (
-    GROUPS,
-    OtherVariables,
-    Rules,
-    Uncertainty,
-    constant_values,
-    typed_rules,
-)
+from ....instances.model.problems import linear_data
 from ..confidence import DEFAULT_RISK, RISKS
 from .uncertain import uncertain_rules
 from .whole import per_rule, whole_rules
@@ -65,7 +58,7 @@ def rule_totals(
     values: Mapping[str, float] | None = None,
 ) -> tuple[RuleTotal, ...]:
     """Nothing for a problem without rules. `values` are a model's other variables, by name."""
-    if (rules := Rules.within(instance.data)) is None:
+    if (rules := linear_data.Rules.within(instance.data)) is None:
         return ()
     chosen = np.zeros(instance.size, np.bool_)
     chosen[np.fromiter(elements, np.int64)] = True
@@ -93,7 +86,7 @@ def rule_totals(
 
 def main_rule(instance: Instance) -> int | None:
     """The index of the rule to show: the first uncertain one, else the first. None without any."""
-    if (uncertainty := Uncertainty.within(instance.data)) is not None:
+    if (uncertainty := linear_data.Uncertainty.within(instance.data)) is not None:
         return int((uncertainty.rule_betas > 0).argmax())
     return 0 if len(instance.data.get("rule_labels", ())) else None
 
@@ -105,7 +98,7 @@ def rule_loads(instance: Instance, chosen: NDArray[np.bool_], rule: int, risk: s
     entries = entries[data["variables"][entries] < instance.size]
     present = chosen[:, data["variables"][entries]].astype(np.float64)
     loads = present @ data["coefficients"][entries]
-    if (uncertainty := Uncertainty.within(data)) is None:
+    if (uncertainty := linear_data.Uncertainty.within(data)) is None:
         return loads
     k = _factors(instance, risk)[rule] * (1 if data["upper"][rule] < math.inf else -1)
     return loads + k * np.sqrt(present @ uncertainty.entry_variances[entries])
@@ -113,7 +106,7 @@ def rule_loads(instance: Instance, chosen: NDArray[np.bool_], rule: int, risk: s
 
 def _factors(instance: Instance, risk: str) -> Floats:
     factors = np.zeros(len(instance.data["lower"]))
-    if uncertainty := Uncertainty.within(instance.data):
+    if uncertainty := linear_data.Uncertainty.within(instance.data):
         betas = uncertainty.rule_betas
         for beta in set(betas[betas > 0].tolist()):
             factors[betas == beta] = RISKS[risk].k(beta)
@@ -121,13 +114,16 @@ def _factors(instance: Instance, risk: str) -> Floats:
 
 
 def _totals(
-    instance: Instance, rules: Rules, chosen: NDArray[np.bool_], values: Mapping[str, float]
+    instance: Instance,
+    rules: linear_data.Rules,
+    chosen: NDArray[np.bool_],
+    values: Mapping[str, float],
 ) -> tuple[Floats, NDArray[np.bool_]]:
     """Each rule's total, and whether that lies within its bounds."""
-    whole, others = whole_rules(instance), OtherVariables.within(instance.data)
+    whole, others = whole_rules(instance), linear_data.OtherVariables.within(instance.data)
     if others is None:
         return whole.amounts(whole.totals(chosen)), ~whole.broken(chosen)
-    rest = constants = constant_values(instance.data, instance.size)
+    rest = constants = linear_data.constant_values(instance.data, instance.size)
     if rest is None:
         rest = np.array([values.get(label, 0) for label in others.other_labels.tolist()], float)
     flags = np.append(chosen, np.zeros(len(rest), np.bool_))
@@ -141,20 +137,20 @@ def _totals(
     return totals, np.where(is_mixed, is_near, ~whole.broken(flags))
 
 
-def _variances(instance: Instance, rules: Rules, chosen: NDArray[np.bool_]) -> Floats:
+def _variances(instance: Instance, rules: linear_data.Rules, chosen: NDArray[np.bool_]) -> Floats:
     """The variance of each rule's total. A plain rule has one if the table gives deviations."""
     variances = np.zeros(len(rules.lower))
     for rule in uncertain_rules(instance):
         variances[rule.row] = rule.variance(chosen)
     if not (given := instance.reading.rule_variances):
         return variances
-    for rule, rows in typed_rules(instance.data).items():
+    for rule, rows in linear_data.typed_rules(instance.data).items():
         if rule.at is None and rule.column in given:
             sums: dict[str, float] = {}
             groups = instance.data.get(f"group/{rule.per}", np.full(instance.size, ""))[chosen]
             for group, part in zip(groups, given[rule.column][chosen].tolist(), strict=True):
                 sums[group] = sums.get(group, 0) + part
-            names = instance.data[GROUPS][rows] if rule.per else [""] * len(rows)
+            names = instance.data[linear_data.GROUPS][rows] if rule.per else [""] * len(rows)
             variances[rows] = [sums.get(name, 0) for name in names]
     return variances
 

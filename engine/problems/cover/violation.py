@@ -11,14 +11,8 @@ import numpy as np
 from ....instances import Instance
 from ...search.compiler.intrinsics import lowest_bit
 from ...search.compiler.kernels import implements, inlined
+from ...search.core import constraint
 from ...search.core.arrays import Bits, Flags, Indices, Integers, unsigned
-from ...search.core.constraint import (
-    Constraint,
-    is_too_small,
-    repairs,
-    violation_after,
-    violation_flip_by_flip,
-)
 from ...search.core.mutation import Offspring, apply_flips
 from .reduction import cover_of
 
@@ -34,7 +28,7 @@ class Covering(NamedTuple):
     masks: Integers
 
 
-def build(instance: Instance) -> Constraint:
+def build(instance: Instance) -> constraint.Constraint:
     cover = cover_of(instance)
     rows, columns, row_starts = cover.rows, cover.columns, cover.row_starts
     words = columns >> 6
@@ -52,7 +46,7 @@ def build(instance: Instance) -> Constraint:
     def violation(chosen: Flags) -> float:
         return int((~np.logical_or.reduceat(chosen[row_columns], row_starts[:-1])).sum())
 
-    return Constraint(data=data, violation=violation)
+    return constraint.Constraint(data=data, violation=violation)
 
 
 @inlined
@@ -65,7 +59,7 @@ def _is_covered(problem: Covering, bits: Bits, row: int) -> bool:
     return True
 
 
-@implements(repairs, Covering)
+@implements(constraint.repairs, Covering)
 def _uncovered_rows(problem: Covering, bits: Bits, column: int, enough: float) -> int:
     found = 0
     index, stop = unsigned(problem.starts[unsigned(column)]), problem.starts[unsigned(column + 1)]
@@ -78,22 +72,24 @@ def _uncovered_rows(problem: Covering, bits: Bits, column: int, enough: float) -
     return found
 
 
-@implements(is_too_small, Covering)
+@implements(constraint.is_too_small, Covering)
 def _is_too_small(problem: Covering, size: int) -> bool:
     return False
 
 
-@implements(violation_after, Covering)
+@implements(constraint.violation_after, Covering)
 def _violation_after(
     problem: Covering, bits: Bits, child: Offspring, before: float, limit: float
 ) -> float:
     if limit > 0:
-        return violation_flip_by_flip(problem, bits, child, before, limit)
+        return constraint.violation_flip_by_flip(problem, bits, child, before, limit)
     apply_flips(bits, child.flips)
     violation = 0
     removed = child.removed
     while removed and not violation:
-        violation = repairs(problem, bits, child.flips[unsigned(lowest_bit(removed))], 0.0)
+        violation = constraint.repairs(
+            problem, bits, child.flips[unsigned(lowest_bit(removed))], 0.0
+        )
         removed &= removed - 1
     apply_flips(bits, child.flips)
     return float(violation)

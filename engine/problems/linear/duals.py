@@ -23,8 +23,7 @@ from ...search.core.arrays import Bits, Floats, Indices, Record, Records, record
 from ...search.core.randomness import draw_below
 from ...search.core.state import State
 from .exact.outer_approximation import variance_range
-from .measure import STEPS
-from .rule_table import RuleTable, total_of
+from .rule_table import STEPS, RuleTable, total_of
 
 _DEPTH_STEPS = 1024
 _FEWEST_ROUNDS, _MOST_ROUNDS, _ENTRIES_IN_ALL_ROUNDS = 40, 300, 10_000_000

@@ -26,8 +26,8 @@ from ...search.core.arrays import (
 from ...search.core.constraint import Constraint, is_too_small, violation_after
 from ...search.core.mutation import Offspring
 from .exact.feasibility import refuse_if_plainly_infeasible
-from .measure import STEPS
 from .rule_table import (
+    STEPS,
     RuleTable,
     rule_table,
     steps_missed,

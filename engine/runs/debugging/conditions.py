@@ -61,6 +61,8 @@ class Condition(ABC):
     is_lasting = False
     """Whether the condition goes on holding once it holds, in a run that never loses its best."""
     needs_whole_past = False
+    is_about_best = True
+    """Whether only the best members decide it."""
     stops_in_time = False
     """Whether `stop` is so rare that a run can be watched for it, and need never turn back."""
 
@@ -78,7 +80,8 @@ class Condition(ABC):
 
     def stop(self, question: Question, snapshot: Snapshot) -> Stop:
         """Where the search must stop, from this snapshot on, if it may have come to hold."""
-        return stop_at_new_best(question, snapshot)._replace(at_ties=True)
+        stop = stop_at_new_best(question, snapshot) if self.is_about_best else Stop()
+        return stop._replace(at_ties=True)
 
     @abstractmethod
     def holds(self, question: Question, snapshot: Snapshot) -> bool: ...
@@ -183,13 +186,11 @@ class HoldsHull(Condition):
 @dataclass(frozen=True)
 class PopulationSize(Condition):
     least: int
+    is_about_best = False
 
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
         first = journal.first_of_size(self.least)
         return None if first is None else max(first, since)
-
-    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
-        return Stop(at_ties=True)
 
     def holds(self, question: Question, snapshot: Snapshot) -> bool:
         return snapshot.population_size >= self.least

@@ -18,9 +18,8 @@ from typing import Any
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from ...base.errors import InputError, quoted
-from .durations import convert_durations
 from .ods import add_ods_looks
-from .sheet import RefusedError, Worksheet, is_number
+from .sheet import RefusedError, Worksheet, convert_durations, is_number
 from .xlsx import add_xlsx_looks
 
 _ROWS_LOOKED_AT = 100

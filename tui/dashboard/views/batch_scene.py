@@ -9,18 +9,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from ....engine.experiments import (
-    Activity,
-    Band,
-    Entry,
-    Group,
-    Job,
-    Labels,
-    Series,
-    State,
-    View,
-    grouped,
-)
+from ....engine import experiments
 from ...output.text import algorithm_title
 
 
@@ -31,17 +20,17 @@ class Filter(NamedTuple):
 
     @property
     def states(self) -> set[str]:
-        return set(self.text.lower().split()) & set(get_args(State))
+        return set(self.text.lower().split()) & set(get_args(experiments.State))
 
-    def admits(self, labels: Labels) -> bool:
+    def admits(self, labels: experiments.Labels) -> bool:
         words = set(self.text.casefold().split()) - self.states
         names = " ".join([*labels, algorithm_title(labels.algorithm)]).casefold() if words else ""
         return all(word in names for word in words)
 
 
 class _RunRange(NamedTuple):
-    series: Series
-    labels: Labels
+    series: experiments.Series
+    labels: experiments.Labels
     repetitions: Sequence[int]
 
 
@@ -51,7 +40,9 @@ class RunList:
     A batch may have millions, so a run's entry is made only when its row is shown.
     """
 
-    def __init__(self, view: View, wanted: Filter, started: Collection[Job]) -> None:
+    def __init__(
+        self, view: experiments.View, wanted: Filter, started: Collection[experiments.Job]
+    ) -> None:
         """`started` are the runs that have told of progress. Others may still be in a queue."""
         self._view = view
         running: dict[str, set[int]] = {}
@@ -70,7 +61,12 @@ class RunList:
             if states:
                 others = [number for number in others if series.state(number) in states]
             rest.append(_RunRange(series, labels, others))
-        top.sort(key=lambda b: (Job(b.series.cell, *b.repetitions) not in started, b.repetitions))
+        top.sort(
+            key=lambda b: (
+                experiments.Job(b.series.cell, *b.repetitions) not in started,
+                b.repetitions,
+            )
+        )
         self.running = len(top)
         self._blocks = [block for block in (*top, *rest) if block.repetitions]
         sizes = (len(block.repetitions) for block in self._blocks)
@@ -79,19 +75,19 @@ class RunList:
     def __len__(self) -> int:
         return self._starts[-1]
 
-    def __getitem__(self, row: int) -> Entry:
+    def __getitem__(self, row: int) -> experiments.Entry:
         place = bisect.bisect_right(self._starts, row) - 1
         series, labels, repetitions = self._blocks[place]
-        job = Job(series.cell, repetitions[row - self._starts[place]])
+        job = experiments.Job(series.cell, repetitions[row - self._starts[place]])
         return self._view.entry(series, labels, job)
 
-    def row_of(self, job: Job) -> int | None:
+    def row_of(self, job: experiments.Job) -> int | None:
         for start, (series, _, repetitions) in zip(self._starts, self._blocks, strict=False):
             if series.cell.key == job.cell.key and job.repetition in repetitions:
                 return start + repetitions.index(job.repetition)
         return None
 
-    def first_row_of(self, series: Series) -> int | None:
+    def first_row_of(self, series: experiments.Series) -> int | None:
         """The row of the series' first run that is not running, or else of a running one."""
         rows = zip(self._starts, self._blocks, strict=False)
         return max((start for start, block in rows if block.series is series), default=None)
@@ -100,28 +96,28 @@ class RunList:
 class SummaryRow(NamedTuple):
     """A row of the table so far: a group's heading, or one of its algorithms."""
 
-    group: Group
+    group: experiments.Group
     algorithm: int | None = None
     """An index into the group."""
 
     @property
-    def series(self) -> Series:
+    def series(self) -> experiments.Series:
         return self.group[self.algorithm or 0][0]
 
 
 class Listing(NamedTuple):
     """The rows that a filter leaves of a view."""
 
-    view: View
-    activity: Activity
+    view: experiments.View
+    activity: experiments.Activity
     filter: Filter
     runs: RunList
     rows: list[SummaryRow]
 
 
-def listing_of(view: View, activity: Activity, wanted: Filter) -> Listing:
+def listing_of(view: experiments.View, activity: experiments.Activity, wanted: Filter) -> Listing:
     rows = []
-    for group in grouped(view.series, view.labels):
+    for group in experiments.grouped(view.series, view.labels):
         if shown := [index for index, (_, labels) in enumerate(group) if wanted.admits(labels)]:
             rows += [SummaryRow(group, index) for index in (None, *shown)]
     return Listing(view, activity, wanted, RunList(view, wanted, activity.progress), rows)
@@ -136,7 +132,7 @@ class BatchScene:
     cell_key: str = ""
     """Selects a row of the table so far. It follows the cursor only when the viewer moves that."""
     level: int = 0
-    bands: Mapping[tuple[str, float], Band] = field(default_factory=dict)
+    bands: Mapping[tuple[str, float], experiments.Band] = field(default_factory=dict)
     """The selected group's curves, by a cell's key and β. They are read in the background."""
     hidden_decades: int = 0
     """How many powers of ten the curves leave out at their start."""
@@ -144,11 +140,11 @@ class BatchScene:
     remark: str = ""
 
     @property
-    def view(self) -> View:
+    def view(self) -> experiments.View:
         return self.listing.view
 
     @property
-    def entry(self) -> Entry | None:
+    def entry(self) -> experiments.Entry | None:
         return self.listing.runs[self.cursor] if self.listing.runs else None
 
     @property

@@ -88,6 +88,11 @@ class Scene:
         return self.score.level.k
 
     @property
+    def whose(self) -> str:
+        """The end of a panel's title, which in a race names the contender."""
+        return f" · {self.contender.title}" * self.frame.is_race
+
+    @property
     def selection(self) -> Selection:
         return Selection(self.focus, self.level, all_layers=self.picked is not None)
 
