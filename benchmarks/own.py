@@ -5,10 +5,12 @@ import statistics
 import tempfile
 import time
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 from fractile.engine import Run
+from fractile.engine.search.compiler import cache
 from tests.support import ROOT
 
 from .measuring import report, solved_settings
@@ -68,6 +70,25 @@ def own():
         report(f"evaluations a second, {what}", figure, target)
 
 
+def checking():
+    """The seconds that the check against Python adds to a first use."""
+    graph = solved_settings()["ca-GrQc.uniform"][0]
+    for file in sorted(ROOT.glob("examples/*gsemo.py")):
+        Run(graph, algorithm=str(file), evaluations=10).finish()
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            mock.patch.object(cache, "_note_path", Path(folder).joinpath),
+        ):
+            first, later = (start_seconds(graph, file) for _ in range(2))
+        report(f"{file.name}, a start with the check", f"{first - later:.2f} s more", "at most 2 s")
+
+
+def start_seconds(instance, file):
+    started = time.perf_counter()
+    assert not Run(instance, algorithm=str(file), seed=1, evaluations=10).finish().warnings
+    return time.perf_counter() - started
+
+
 def successors():
     """The mean gap at α = 0.99 of 5 runs of 1M evaluations, on the paper's five graphs."""
     settings, gaps = solved_settings(), {}
@@ -85,4 +106,4 @@ def successors():
     report("ca-GrQc, the gap of sliding-window over GSEMO's", f"{ratio:.2f}", "at most 0.6")
 
 
-PARTS = [own, successors]
+PARTS = [own, checking, successors]

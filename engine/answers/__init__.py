@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .assessment import assess
     from .caveats import assumptions_of
     from .documents import run_document, solve_document
-    from .findings import Findings, IfIndependent, with_best_mean, with_independence
+    from .findings import Findings, IfIndependent, findings_of, with_best_mean, with_independence
     from .sentences import chance_sentence, heading, told_level
     from .sheets import MOST_ROWS, check_sheet_path, workbook_bytes, write_findings
 

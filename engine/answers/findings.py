@@ -6,7 +6,7 @@ The text, the JSON object, the sheet and the dashboard all render this one objec
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from . import sentences
 from .caveats import Caveat, assumptions_of, caveats_of
 
 if TYPE_CHECKING:
+    from ..runs.snapshot import Snapshot
     from .assessment import Assessment
 Cancelled = Callable[[], bool]
 _LEAST_SECONDS = 0.01
@@ -53,6 +54,8 @@ class Findings:
     """What ignoring the correlations gives at each solution's level, if costs are correlated."""
     remarks: Sequence[str] = ()
     """How the search went, such as its seed or why it ended without a proof."""
+    warnings: Sequence[str] = ()
+    """The warnings of the run that found the solutions."""
 
     @property
     def sense(self) -> Sense:
@@ -72,7 +75,8 @@ class Findings:
 
     @cached_property
     def caveats(self) -> tuple[Caveat, ...]:
-        return caveats_of(self.instance, self.solutions)
+        of_run = (Caveat("algorithm", text.partition(": ")[0], text) for text in self.warnings)
+        return *of_run, *caveats_of(self.instance, self.solutions)
 
     @cached_property
     def is_certain(self) -> bool:
@@ -149,6 +153,10 @@ class Findings:
     @property
     def _subject(self) -> str:
         return "the best choice" if self.is_proven(self.told) else "the best choice found"
+
+
+def findings_of(snapshot: "Snapshot", **more: Any) -> Findings:
+    return Findings(snapshot.instance, snapshot.solutions, warnings=snapshot.warnings, **more)
 
 
 def with_independence(findings: Findings, seconds: float, cancelled: Cancelled) -> Findings:

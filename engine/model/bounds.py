@@ -1,5 +1,6 @@
 """The best solutions and bounds that a solve has so far. Any thread may add to them or read."""
 
+import copy
 import math
 import threading
 from collections.abc import Callable, Sequence
@@ -24,6 +25,7 @@ Minimise = Callable[[Direction], Point]
 # by at most this share.
 _PROOF_TOLERANCE = 1e-9
 _BOUND_MARGIN = 1e-12
+_SOLUTIONS = "_corners", "_packed", "_others"
 TOO_WIDE = "the costs span too wide a range for 64 bits"
 
 
@@ -54,6 +56,8 @@ class Bounds:
         self.obstacle = ""
         """Why the proof ended early, if it was not for lack of time."""
         self.revision = 0
+        self.spares: Sequence[tuple[Chosen, Others]] = ()
+        """Feasible choices that count only in an unproven result, so that they break no tie."""
         self._corners: list[Point] = []
         self._packed: dict[Point, bytes] = {}
         self._others: dict[Point, Others] = {}
@@ -120,6 +124,8 @@ class Bounds:
     def optimum(self, seconds: float) -> Optimum:
         with self._lock:
             is_open = len(self.settled) < len(self.betas)
+            if is_open and self.spares:
+                return self._with_spares().optimum(seconds)
             vertices = self.weakest_vertices() if is_open else self.best
             answers = tuple(map(self._answer, range(len(self.betas)), vertices))
             is_whole = self.hull_settled and self._rounding_spares_hull()
@@ -133,6 +139,13 @@ class Bounds:
                 obstacle=self.obstacle or (TOO_WIDE if is_rounded else ""),
                 seconds=seconds,
             )
+
+    def _with_spares(self) -> "Bounds":
+        twin = copy.copy(self)
+        vars(twin).update({name: copy.copy(vars(self)[name]) for name in _SOLUTIONS}, spares=())
+        for chosen, others in self.spares:
+            twin.add_solution(chosen, others)
+        return twin
 
     def _rounding_spares_hull(self) -> bool:
         """Whether the hull in integer units is also the hull of the user's own numbers.

@@ -4,11 +4,12 @@ import bisect
 import functools
 import math
 import secrets
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ...instances import Instance
+from ...instances import InputError, Instance
 from ...instances.base.options import checked_whole, parse_count
+from ...instances.base.spelling import setting
 from ..model.confidence import Levels, chosen_betas
 from ..model.geometry import Point, add_corner
 from ..model.rules.uncertain import under_risk
@@ -108,6 +109,11 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         return self.search.seconds
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to doubt a user's algorithm, as far as they are known yet."""
+        return self.search.warnings
+
+    @property
     def finished(self) -> bool:
         return self.end is not None and self.search.evaluations >= self.end
 
@@ -123,6 +129,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
             max_population=search.peak,
             members=search.members(),
             objective=self.objective,
+            warnings=search.warnings,
             _samples=self.samples_until(search.evaluations),
             _sums_break_ties=search.problem.sums_break_ties,
         )
@@ -180,6 +187,15 @@ class BaseRun(Generator[Snapshot, int | None, None]):
     def compile(self) -> None:
         """Do now what the first step would otherwise wait for."""
         self.search.compile()
+
+    def verifier(self) -> Callable[[Callable[[int], bool]], bool | None]:
+        """The function that compares the run so far with Python's. See `PythonSearch.verify`."""
+        if not (isinstance(self.search, PythonSearch) and self.search.is_compiled):
+            raise InputError(
+                f"{setting('verify')} compares an algorithm under @compiled with its Python, and "
+                f"{self._settings.algorithm} does not run as one; leave it out"
+            )
+        return self.search.verify
 
     def abandon(self) -> None:
         """End the present call, even in a user's code. Any thread or signal may ask."""

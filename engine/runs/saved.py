@@ -87,6 +87,8 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         "evaluations": checkpoint.evaluations,
         "seconds": checkpoint.seconds,
         "max_population": checkpoint.peak,
+        # Older releases pass over the warnings, so they need no new format.
+        **({"warnings": run.warnings} if run.warnings else {}),
         "trace": trace_as_json(run.samples_until(checkpoint.evaluations)),
     }
     arrays = {
@@ -196,6 +198,7 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
             members=members_of(instance, search.problem, solutions),
             generators=arrays["generators"].reshape(origin.generators.shape),
             memory=memory,
+            warnings=tuple(map(str, header.get("warnings", ()))),
         ),
         trace_from_json(header["trace"], maximise=instance.maximise),
     )

@@ -45,6 +45,8 @@ class Snapshot:
     members: Members = field(repr=False)
     """The population in the engine's integer units."""
     objective: Objective = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt a user's algorithm: it differs from Python when compiled, or it hung."""
     _samples: tuple[Sample, ...] = field(repr=False)
     _sums_break_ties: bool = field(repr=False)
 

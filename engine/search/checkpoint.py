@@ -40,6 +40,7 @@ class Checkpoint:
     """Four words for each subrun."""
     memory: dict[str, NDArray[Any]]
     """What the algorithm and the mutation remember besides the population."""
+    warnings: tuple[str, ...] = ()
 
     @property
     def nbytes(self) -> int:

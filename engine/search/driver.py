@@ -33,6 +33,7 @@ _NO_JOURNAL = new_journal_arrays(np.zeros(0), 0)
 class CompiledSearch:
     """A `Search` whose state is plain arrays, which it can copy out and back in."""
 
+    warnings: tuple[str, ...] = ()
     has_code, was_abandoned, is_compiling, window = True, False, False, None
     end: int | None = None
 

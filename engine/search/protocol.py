@@ -34,6 +34,8 @@ class Search(Protocol):
     is_compiling: bool
     window: Any
     """What the algorithm last gave to `task.show_window`, if anything."""
+    warnings: tuple[str, ...]
+    """Reasons to doubt the run. Each has a headline, a colon and the details."""
     was_abandoned: bool
     """Whether `abandon` ended the latest call of `advance`."""
 

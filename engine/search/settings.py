@@ -23,6 +23,8 @@ DEFAULT_ALGORITHM = "convex-gsemo"
 DEFAULT_EVALUATIONS = 10_000_000
 MUTATIONS = ("standard", "nonempty", "skipping")
 MOST_EVALUATIONS = MOST_COUNT
+WARNING_MODULE = "fractile.algorithm"
+"""The module of the Python warnings that repeat a run's `warnings`, by which to filter them."""
 RESERVED_NAMES = ("digest", "mutation", "risk")
 """Results record these beside an algorithm's options, so no option can have such a name."""
 

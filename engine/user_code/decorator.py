@@ -40,9 +40,14 @@ def compiled(search: Function) -> Function:
     """
     if not hasattr(search, "__globals__"):
         raise InputError(f"@compiled stands above `def search(task, rng):`; it got {search!r}")
-    lines = linecache.getlines(search.__code__.co_filename, search.__globals__)
-    vars(search)[_MARK] = search.__code__, lines
+    vars(search)[_MARK] = search.__code__, lines_of(search)
     return search
+
+
+def lines_of(function: Any) -> list[str]:
+    """The lines of the function's file, which is read again if it has been edited."""
+    linecache.checkcache(file := function.__code__.co_filename)
+    return linecache.getlines(file, function.__globals__)
 
 
 def marked(search: Any) -> Marked | None:

@@ -10,6 +10,8 @@ import time
 import warnings
 from array import array
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,14 +23,17 @@ from ..search.core.arrays import words_for
 from ..search.core.constraint import Constraint
 from ..search.journal import Journal
 from ..search.protocol import Birth
-from ..search.settings import Settings
+from ..search.settings import WARNING_MODULE, Settings
 from .code import SearchFunction
-from .decorator import marked
+from .decorator import Marked, marked
 from .interpreted import InterpretedRecording
 from .member import Member, fits_machine_numbers
-from .mistakes import Abandoned, Escape
+from .mistakes import Abandoned, Escape, add_warning
 from .recording import Corners, Recording, Yield
 from .task import Window
+
+if TYPE_CHECKING:
+    from .compiling.checking import Comparison
 
 _SLICE_SECONDS = 0.05
 _RECORDED_AFTER_A_REWIND = 2048
@@ -59,7 +64,10 @@ class PythonSearch:
         self._journal: Journal | None = None
         self.window: Window | None = None
         """What the algorithm last gave to `task.show_window`, at the evaluation on show."""
+        self.warnings: tuple[str, ...] = ()
         self._wanted = range(0)
+        self._comparison: Comparison | None = None
+        self._hung_at = math.inf
         self._corners: Corners | None = None
         self.is_compiling = self._at_ties = self.has_stopped = self.was_abandoned = False
         self._shown: tuple[Member, ...] | None = ()
@@ -93,9 +101,27 @@ class PythonSearch:
         except Abandoned:
             self._escape.leave()
             self._recording, self.was_abandoned = None, True
-        except BaseException:
+        except BaseException as error:
             self._recording = None
+            for text in self.warnings:
+                add_warning(error, text)
             raise
+
+    @property
+    def is_compiled(self) -> bool:
+        """Whether the algorithm runs as machine code."""
+        self._loaded = self._loaded or self._load()
+        return bool(marked(self._loaded)) and fits_machine_numbers(cost_model_of(self._instance))
+
+    def verify(self, may_go_on: Callable[[int], bool]) -> bool | None:
+        """Whether Python repeats the compiled run so far; None if that was not found out."""
+        if (comparison := self._comparison) is None:
+            return None
+        last = int(min(self.evaluations, self._hung_at - 1))
+        if difference := comparison.compare(last, may_go_on):
+            self._warn_of_difference(difference)
+            return False
+        return comparison.agreed_until == last or None
 
     def members(self) -> Members:
         return self._members
@@ -108,9 +134,11 @@ class PythonSearch:
             members=self._members,
             generators=np.zeros((0, 4), np.uint64),
             memory={"signature": np.array([self._signature], np.int64)},
+            warnings=self.warnings,
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
+        self.warnings = self.warnings or checkpoint.warnings
         self.evaluations, self.seconds, self.peak = (
             checkpoint.evaluations,
             checkpoint.seconds,
@@ -177,8 +205,7 @@ class PythonSearch:
             self._move_towards(recording, min(goal, recording.known_until))
             if self.evaluations >= goal or self.has_stopped or recording.end is not None:
                 break
-            with self._escape:
-                recording.record(goal, deadline, self._corners)
+            self._record(recording, goal, deadline, self._corners)
             if time.perf_counter() >= deadline:
                 self._move_towards(recording, min(goal, recording.known_until))
                 break
@@ -187,10 +214,43 @@ class PythonSearch:
                 raise recording.error
             if not len(self._members) and not recording.error:
                 name = self._settings.algorithm
-                raise InputError(
-                    f"{name} yielded no population in its {recording.end:,} evaluations"
-                )
+                cause = f"{name} yielded no population in its {recording.end:,} evaluations"
+                raise InputError("; ".join([cause, *self.warnings]))
             self.end = None if recording.error else recording.end
+
+    def _record(
+        self, recording: Recording, until: int, deadline: float, corners: Corners | None
+    ) -> None:
+        """Record, and end code that hangs once the run's time is up or the run is abandoned."""
+        try:
+            with self._escape.watched(recording.is_overdue):
+                recording.record(until, deadline, corners)
+        except Abandoned as abandoned:
+            self._escape.leave()
+            if not recording.hangs:
+                raise
+            (file, line), self._hung_at = recording.line_of(abandoned), recording.evaluations
+            self._warn(
+                f"hung after evaluation {recording.evaluations:,}: it was stopped in "
+                f"{Path(file).name}, line {line}, where it neither evaluated nor yielded"
+            )
+            is_overdue = recording.is_overdue()
+            recording.end_hanging()
+            if not is_overdue:
+                self._move_towards(recording, min(until, recording.known_until))
+                raise
+
+    def _warn(self, words: str) -> None:
+        """Add a warning, in the place of any that begins with the same word."""
+        name = self._settings.algorithm
+        text, start = f"{name} {words}", f"{name} {words.partition(' ')[0]} "
+        if text not in self.warnings:
+            self.warnings = *(each for each in self.warnings if not each.startswith(start)), text
+            warnings.warn_explicit(text, UserWarning, name, 0, module=WARNING_MODULE)
+
+    def _warn_of_difference(self, difference: str | None) -> None:
+        if difference:
+            self._warn(f"differs from Python {difference}; remove @compiled for Python's run")
 
     def _caught_up(self) -> Recording:
         """A recording that has reached the present evaluation, and agrees with what is shown."""
@@ -203,8 +263,7 @@ class PythonSearch:
             recording = self._recording = self._new_recording()
         recording.journal, recording.wanted = self._journal, self._wanted
         if self.evaluations and recording.known_until < self.evaluations:
-            with self._escape:
-                recording.record(self.evaluations, math.inf, None)
+            self._record(recording, self.evaluations, math.inf, None)
             if recording.known_until < self.evaluations:
                 raise recording.error or recording.differs(self.evaluations)
         if (
@@ -226,10 +285,20 @@ class PythonSearch:
 
             self.is_compiling = True
             try:
-                return CompiledRecording(function, *run)
+                recording = CompiledRecording(function, *run)
+                self._check(function, recording.key)
+                return recording
             finally:
                 self.is_compiling = False
         return InterpretedRecording(search, *run, self._signatures)
+
+    def _check(self, function: Marked, key: str) -> None:
+        """Warn if the machine code differs from Python. The tests hold the built-in ones to it."""
+        from .compiling.checking import Comparison
+
+        self._comparison = Comparison(function, key, self._instance, self._settings, self.problem)
+        if is_own(self._settings.algorithm):
+            self._warn_of_difference(self._comparison.verdict())
 
     def _move_towards(self, recording: Recording, target: int) -> None:
         if self._corners is not None:

@@ -2,9 +2,12 @@
 
 import math
 import operator
+import threading
 import time
+import traceback
 from array import array
 from collections.abc import Iterable, Iterator
+from pathlib import Path
 from typing import Any
 
 from ...instances import Instance
@@ -46,7 +49,7 @@ class InterpretedRecording(Recording):
         self._resumed_at = math.inf
 
     def record(self, until: int, deadline: float, corners: Corners | None) -> None:
-        yields = self.yields
+        yields, self.thread = self.yields, threading.current_thread()
         try:
             with own_neighbours(self._folder), blamed_on_user():
                 while yields[-1].evaluations <= until:
@@ -65,6 +68,17 @@ class InterpretedRecording(Recording):
             self.end, self.error = self.task.evaluations, error
         if self.end is not None and self._count < len(self._signatures) and not self.error:
             raise self.differs(self.end)
+
+    def clock(self) -> float:
+        return self.yields[-1].seconds + time.perf_counter() - self._resumed_at
+
+    def line_of(self, abandoned: BaseException) -> tuple[str, int]:
+        frames = traceback.extract_tb(abandoned.__traceback__)
+        own = [
+            each for each in frames if str(Path(each.filename).absolute().parent) == self._folder
+        ]
+        frame = (own or frames)[-1]
+        return frame.filename, frame.lineno or 0
 
     def births(self, member: Member) -> Iterator[Birth]:
         line = member.line
@@ -88,8 +102,7 @@ class InterpretedRecording(Recording):
             raise ValueError(IDLE)
         signature = task.signature ^ self._digest % 2**61
         self._check(signature & 0xFFFF)
-        seconds = last.seconds + time.perf_counter() - self._resumed_at
-        peak = max(last.peak, len(population))
+        peak, seconds = max(last.peak, len(population)), self.clock()
         self._append(
             Yield(task.evaluations, population, evaluated, peak, signature, seconds, task.window)
         )
@@ -108,8 +121,7 @@ class InterpretedRecording(Recording):
         self._count += 1
 
     def _may_go_on(self, evaluations: int) -> int:
-        budget = self._settings.evaluations
-        seconds = self.yields[-1].seconds + time.perf_counter() - self._resumed_at
+        budget, seconds = self._settings.evaluations, self.clock()
         if self._is_late(evaluations, seconds) or (budget is not None and evaluations >= budget):
             raise _BudgetSpent
         return min(evaluations + _CLOCK_EVERY, budget or MOST_EVALUATIONS)

@@ -2,12 +2,18 @@
 
 import contextlib
 import ctypes
+import sys
 import threading
+import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
+POLL_SECONDS = 0.1
+WARNING = "Warning: "
+"""The start of a line in a user's traceback that is a warning about their algorithm."""
 _MARK = "fractile_traceback"
+_COMPILERS = "numba.", "fractile.engine.search.compiler."
 _OURS = str(Path(__file__).parent)
 _CONTEXTLIB = contextlib.__file__
 
@@ -43,6 +49,12 @@ def blame_line(error: Exception, file: str, line: int, name: str, source: list[s
     return error
 
 
+def add_warning(error: BaseException, text: str) -> None:
+    """End the error's traceback with this warning, since the run that failed has no report."""
+    if _MARK in vars(error) and text not in vars(error)[_MARK]:
+        vars(error)[_MARK] += f"\n{WARNING}{text}"
+
+
 def users_traceback(error: BaseException) -> str | None:
     """The traceback to show, if this error came from a user's algorithm."""
     return vars(error).get(_MARK)
@@ -63,9 +75,23 @@ class Escape:
     def __init__(self) -> None:
         self._thread: int | None = None
         self._lock = threading.RLock()
+        self._is_overdue: Callable[[], bool] = bool
+        self._watcher: threading.Thread | None = None
+
+    def watched(self, is_overdue: Callable[[], bool]) -> "Escape":
+        """Abandon the next stay inside once this callback says so.
+
+        Another thread calls it every `POLL_SECONDS`, except while machine code is being made.
+        """
+        self._is_overdue = is_overdue
+        return self
 
     def __enter__(self) -> None:
-        self._thread = threading.get_ident()
+        with self._lock:
+            if not (self._watcher and self._watcher.is_alive()):
+                self._watcher = threading.Thread(target=self._watch, name="watcher", daemon=True)
+                self._watcher.start()
+            self._thread = threading.get_ident()
 
     def __exit__(self, *_: object) -> None:
         self.leave()
@@ -77,10 +103,26 @@ class Escape:
         would then hang under any debugger or tracer.
         """
         with self._lock:
-            self._thread = None
+            self._thread, self._is_overdue = None, bool
 
     def abandon(self) -> None:
         with self._lock:
             if self._thread is not None:
                 thread, error = ctypes.c_ulong(self._thread), ctypes.py_object(Abandoned)
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, error)
+
+    def _watch(self) -> None:
+        while True:
+            time.sleep(POLL_SECONDS)
+            with self._lock:
+                if self._thread is None:
+                    self._watcher = None
+                    return
+                if not _is_compiling(self._thread) and self._is_overdue():
+                    self.abandon()
+
+
+def _is_compiling(thread: int) -> bool:
+    innermost = sys._current_frames().get(thread)  # noqa: SLF001 (documented)
+    frames = traceback.walk_stack(innermost) if innermost else ()
+    return any(str(frame.f_globals.get("__name__")).startswith(_COMPILERS) for frame, _ in frames)

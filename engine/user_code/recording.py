@@ -2,6 +2,7 @@
 
 import bisect
 import operator
+import threading
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -12,12 +13,15 @@ from ..search.journal import Journal
 from ..search.protocol import Birth
 from ..search.settings import Settings
 from .member import Member
+from .mistakes import POLL_SECONDS
 from .task import Task, Window
 
 MOST_IDLE_YIELDS = 100_000
 IDLE = "the algorithm goes on yielding, but evaluates nothing any more"
 # The latest yields are kept, so that a few steps back need no replay.
 _KEPT_BYTES, _MOST_KEPT_EVALUATIONS, _FEWEST_KEPT_YIELDS = 2**26, 8192, 4
+# Code that has evaluated nothing for so long is taken to hang. Setting up may take longer.
+_HANG_SECONDS, _FIRST_HANG_SECONDS = 0.5, 10.0
 
 Corners = Sequence[tuple[int, int]]
 
@@ -64,6 +68,26 @@ class Recording(ABC):
         self.wanted = range(0)
         """The yields at these evaluations are to be recorded, even if most others are skipped."""
         self._span = min(_MOST_KEPT_EVALUATIONS, _KEPT_BYTES // (task.size // 8 + 1))
+        self.thread = threading.current_thread()
+        """The thread in which the code runs."""
+        self._last_seen = self._silent_polls = 0
+
+    @property
+    def evaluations(self) -> int:
+        """The evaluations that the code has made, be they settled or not."""
+        return self.task.evaluations
+
+    @property
+    def has_yielded(self) -> bool:
+        return bool(self.yields[-1].population)
+
+    @abstractmethod
+    def clock(self) -> float:
+        """The seconds that the code has run for. Ask only during `record`."""
+
+    @abstractmethod
+    def line_of(self, abandoned: BaseException) -> tuple[str, int]:
+        """The file and the line at which the user's code was abandoned."""
 
     @abstractmethod
     def record(self, until: int, deadline: float, corners: Corners | None) -> None:
@@ -84,6 +108,25 @@ class Recording(ABC):
     def place_of(self, evaluations: int) -> int:
         """The index of the last yield within that many evaluations; −1 if it is no longer kept."""
         return bisect.bisect_right(self.yields, evaluations, key=_evaluations) - 1
+
+    @property
+    def hangs(self) -> bool:
+        patience = _HANG_SECONDS if self.has_yielded else _FIRST_HANG_SECONDS
+        is_silent = self._silent_polls * POLL_SECONDS >= patience
+        return is_silent and self.evaluations == self._last_seen
+
+    def is_overdue(self) -> bool:
+        """Whether the code hangs and the run's time is up. An `Escape` asks at each poll."""
+        evaluations, limit = self.evaluations, self._settings.seconds
+        self._silent_polls = self._silent_polls + 1 if evaluations == self._last_seen else 0
+        self._last_seen = evaluations
+        if limit is None or not self.hangs or evaluations < self._must_reach:
+            return False
+        return self.clock() >= limit
+
+    def end_hanging(self) -> None:
+        """Let the last yield stand, and count the time since then as spent."""
+        self.yields[-1], self.end = self.yields[-1]._replace(seconds=self.clock()), self.evaluations
 
     def differs(self, evaluations: int) -> ReplayDiffers:
         return ReplayDiffers(self._settings.algorithm, evaluations, self.task.has_read_budget)

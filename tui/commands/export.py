@@ -94,6 +94,8 @@ def _runs(path: Path, algorithms: list[str]) -> list["experiments.RawRun"]:
         run, is_finished = experiments.run_of_file(path, codes)
         if not is_finished:
             warn("fractile: warning: the run has not used its budget; fractile resume goes on")
+        for text in run.result.warnings or ():
+            warn(f"fractile: warning: {text}")
         return [run]
     overview = experiments.Overview(path)
     series = overview.refresh().series

@@ -2,10 +2,11 @@
 
 import contextlib
 import sys
+import warnings
 from collections.abc import Iterator
 
 from ...engine import user_code
-from ...engine.search import is_own
+from ...engine.search import WARNING_MODULE, is_own
 from ...instances import InputError
 from ..output.console import warn
 
@@ -13,6 +14,8 @@ from ..output.console import warn
 @contextlib.contextmanager
 def showing_mistakes() -> Iterator[None]:
     """An error in the user's code ends the command with their own traceback."""
+    # The commands and the dashboard give a run's warnings in their own way.
+    warnings.filterwarnings("ignore", module=WARNING_MODULE)
     try:
         yield
     except Exception as error:

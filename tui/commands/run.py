@@ -1,6 +1,7 @@
 """`fractile run` and `fractile resume`: one run, headless, carried out to its end or its goal."""
 
 import shlex
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -14,7 +15,7 @@ from ...instances.base.errors import counted
 from ...instances.base.options import check_seconds, parse_count
 from .. import reports
 from ..interruption import Interruption
-from ..output.console import say, say_json, warn
+from ..output.console import say, say_json, warn, warn_once
 from ..output.progress import compile_notice, progress_bar
 from ..reports.results import infeasible_notice, say_run, search_line, warn_of
 from . import flags
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from ...engine import Optimum, Run
     from ...engine.answers import Findings
     from ...engine.runs import Autosave, Until
+
+Verifier = Callable[[Callable[[int], bool]], bool | None]
 
 
 @dataclass(frozen=True)
@@ -112,6 +115,9 @@ def run(
     levels: flags.LevelOptions,
     goal: GoalOptions,
     save: flags.Save = None,
+    verify: Annotated[
+        bool, flags.flag("--verify", None, "Repeat a @compiled run in Python, and compare the two.")
+    ] = False,
     output: OutputOptions,
 ) -> None:
     """Run one algorithm, headless."""
@@ -120,11 +126,12 @@ def run(
     flags.check_sheet_target(output.out, source, save, *vars(instance_options).values())
     with prints_aside():
         started = search.start(flags.load_instance(source, instance_options), algorithm, levels)
+        verifier = started.verifier() if verify else None
     for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:
         warn(f"Seed {started.settings.seed} was drawn; --seed repeats the run with it.")
-    carry_out(started, save, output, goal.goal_of(started, output))
+    carry_out(started, save, output, goal.goal_of(started, output), verifier)
 
 
 @showing_mistakes()
@@ -169,7 +176,13 @@ def optimum_for(run: "Run", output: OutputOptions, stop: Interruption, *, hull: 
     )
 
 
-def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal | None) -> None:
+def carry_out(
+    run: "Run",
+    save: Path | None,
+    output: OutputOptions,
+    goal: Goal | None,
+    verifier: Verifier | None = None,
+) -> None:
     check_seconds(output.solve_seconds)
     warn_of(answers.Findings(run.instance))
     # A generator compiles as it starts, where Ctrl-C can abandon it.
@@ -177,21 +190,25 @@ def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal |
         with compile_notice():
             run.compile()
     with Interruption(run.abandon) as interruption, prints_aside():
-        unsaved = _search(run, save, goal, interruption)
+        try:
+            unsaved = _search(run, save, goal, interruption)
+        finally:
+            # A run that has failed is verified too, since Python might have gone on.
+            verdict = {"verified": _verified(run, verifier, interruption)} if verifier else {}
         optimum = goal.snapshots.optimum if goal else None
         if output.gap and not optimum and not interruption.happened():
             optimum = optimum_for(run, output, interruption, hull=False)
         snapshot = run.snapshot
         remarks = [search_line(snapshot), *["Interrupted."] * interruption.happened()]
         remarks += [goal.outcome(snapshot.evaluations)] if goal else []
-        findings = answers.Findings(run.instance, snapshot.solutions, optimum, remarks=remarks)
+        findings = answers.findings_of(snapshot, optimum=optimum, remarks=remarks)
         if findings.is_correlated:
             findings = answers.with_independence(
                 findings, LEAST_BASELINE_SECONDS, interruption.happened
             )
     try:
         with delivering(findings, output.out):
-            _report(run, findings, output, goal, interruption.happened())
+            _report(run, findings, output, goal, verdict | {"interrupted": interruption.happened()})
         if interruption.happened() and save and not unsaved:
             _say_how_to_resume(run, save)
     except OSError:
@@ -201,6 +218,27 @@ def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal |
     if unsaved:
         raise unsaved
     interruption.exit_if_happened()
+
+
+def _verified(run: "Run", verifier: Verifier, interruption: Interruption) -> bool | None:
+    with progress_bar("Verifying") as report:
+
+        def may_go_on(evaluations: int) -> bool:
+            report(evaluations / max(run.evaluations, 1), f"eval {evaluations:,}")
+            return not interruption.happened()
+
+        agrees = None if interruption.happened() else verifier(may_go_on)
+    _warn_of_algorithm(run)
+    if agrees:
+        warn(f"Verified: Python does the same in all {counted(run.evaluations, 'evaluation')}.")
+    elif agrees is None:
+        warn("fractile: warning: the run was not verified to its end")
+    return agrees
+
+
+def _warn_of_algorithm(run: "Run") -> None:
+    for text in run.warnings:
+        warn_once(f"fractile: warning: {text}")
 
 
 def _say_how_to_resume(run: "Run", save: Path) -> None:
@@ -232,6 +270,7 @@ def _search(
             share = run.settings.share_used(snapshot.evaluations, snapshot.seconds)
             members = counted(snapshot.population_size, "member")
             report(share, f"eval {snapshot.evaluations:,} · {members}")
+            _warn_of_algorithm(run)
             if interruption.happened():
                 break
             if autosave and autosave.is_due:
@@ -246,16 +285,17 @@ def _report(
     findings: "Findings",
     output: OutputOptions,
     goal: Goal | None,
-    interrupted: bool,
+    ending: dict[str, bool | None],
 ) -> None:
+    """`ending` has the JSON fields that say how the run ended."""
     snapshot = run.snapshot
-    if interrupted and not run.finished:
+    if ending["interrupted"] and not run.finished:
         warn(f"Interrupted after {counted(snapshot.evaluations, 'evaluation')}.")
     if notice := infeasible_notice(snapshot):
         warn(notice)
     if output.json:
         extra = {goal.json_field: goal.snapshots.found_at} if goal else {}
-        say_json(answers.run_document(findings, snapshot) | extra | {"interrupted": interrupted})
+        say_json(answers.run_document(findings, snapshot) | extra | ending)
         return
     say_run(snapshot, findings, in_full=output.elements)
     if goal:

@@ -200,7 +200,7 @@ def _report(session: "dashboard.Session") -> None:
         reports.say_run(contender.snapshot)
         if notice := reports.infeasible_notice(contender.snapshot):
             say(notice)
-        reports.warn_of(answers.Findings(contender.snapshot.instance, contender.snapshot.solutions))
+        reports.warn_of(answers.findings_of(contender.snapshot))
         say()
     if command := session.recipe.command(at=session.player.frame.position):
         say("To repeat it:")

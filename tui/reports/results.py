@@ -136,7 +136,7 @@ def search_line(snapshot: "Snapshot") -> str:
 def say_run(
     snapshot: "Snapshot", findings: "Findings | None" = None, *, in_full: bool = False
 ) -> None:
-    findings = findings or answers.Findings(snapshot.instance, snapshot.solutions)
+    findings = findings or answers.findings_of(snapshot)
     say_question(findings, snapshot.settings.risk)
     say(search_line(snapshot))
     if not snapshot.search_per_beta:

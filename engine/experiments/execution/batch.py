@@ -152,8 +152,8 @@ class Batch:
             self.tally.tracebacks[job] = outcome.traceback
             self._give_up(job, outcome.message, locks)
             return
-        if outcome.warning:
-            self._reporter.warn(outcome.warning)
+        for warning in outcome.warnings:
+            self._reporter.warn(warning)
         if outcome.progress:
             self._forecast.advance(job, outcome.progress, is_resumed=job in self._resumed)
         if outcome.result:

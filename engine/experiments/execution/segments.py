@@ -9,14 +9,15 @@ import functools
 import tempfile
 import time
 import traceback
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ....instances import InputError, Instance
 from ....instances.base.spelling import as_plan_key, spelt
 from ....instances.model.content import Content
-from ...search.settings import MOST_EVALUATIONS
+from ...search.settings import MOST_EVALUATIONS, WARNING_MODULE
 from ..processes.worker import announce, hurry
 from ..store.cell import Job
 from ..store.presence import Progress, progress_from
@@ -56,7 +57,7 @@ class Outcome(NamedTuple):
     result: bytes | None
     checkpoint: bytes | None
     progress: Progress | None
-    warning: str | None
+    warnings: Sequence[str]
 
 
 class Mistake(NamedTuple):
@@ -68,8 +69,10 @@ class Mistake(NamedTuple):
 
 
 def run_segment(segment: Segment) -> Outcome | Mistake:
-    from ...user_code.mistakes import users_traceback
+    from ...user_code.mistakes import WARNING, users_traceback
 
+    # The result has them, and the batch tells of each once.
+    warnings.filterwarnings("ignore", module=WARNING_MODULE)
     try:
         with spelt(as_plan_key):
             return _outcome(segment)
@@ -79,23 +82,24 @@ def run_segment(segment: Segment) -> Outcome | Mistake:
         file = segment.code.path if segment.code else ""
         lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
         place = f" ({Path(file).name}, line {lines[-1]})" if lines else ""
+        place += "".join(f"; {each}" for each in text.split(f"\n{WARNING}")[1:])
         return Mistake(f"{type(error).__name__}: {error}".removesuffix(": ") + place, text)
 
 
 def _outcome(segment: Segment) -> Outcome:
     job = segment.job
     instance = instance_of(job, source_content(segment.source))
-    run, warning = job.start(instance, code=segment.code), None
+    run, notes = job.start(instance, code=segment.code), []
     started = time.monotonic()
     if segment.checkpoint is not None:
         try:
             run = _checked(_opened(segment.checkpoint), run, instance)
         except (InputError, OSError) as error:
             cause = str(error).partition("checkpoint: ")[2] or error
-            warning = f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"
+            notes = [f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"]
     until = None
     if job.cell.until_optimal and not (until := _until_optimal(run, segment)):
-        return Outcome(None, None, None, warning)
+        return Outcome(None, None, None, notes)
     seconds = segment.seconds
     if segment.checkpoint is not None:
         seconds = max(seconds, _WORK_TO_OVERHEAD * (time.monotonic() - started))
@@ -110,11 +114,11 @@ def _outcome(segment: Segment) -> Outcome:
         ):
             checkpoint = _saved(run) if run.evaluations else None
             if checkpoint or hurry.is_set():
-                return Outcome(None, checkpoint, meter.progress(run.snapshot), warning)
+                return Outcome(None, checkpoint, meter.progress(run.snapshot), notes)
             deadline += seconds
     snapshot = run.snapshot
     result = packed_result(*result_of(snapshot, until.found_at if until else None))
-    return Outcome(result, None, meter.progress(snapshot), warning)
+    return Outcome(result, None, meter.progress(snapshot), [*notes, *snapshot.warnings])
 
 
 class _Meter:

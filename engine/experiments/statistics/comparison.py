@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ....instances.base.errors import counted
 from ...model.costs.sense import Sense
 from ..store.cell import Cell, Job
 from ..store.labels import Labels, labels_of
@@ -110,6 +111,7 @@ def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[st
     notes += [f"{line}." for line in lost[:_MOST_LISTED]]
     if len(lost) > _MOST_LISTED:
         notes.append(f"Failed or damaged besides these: {len(lost) - _MOST_LISTED:,}.")
+    notes += warnings_of_runs(series)
     versions = sorted({result.fractile for one in series for result in one.results.values()})
     if len(versions) > 1:
         notes.append(f"The runs come from several versions of Fractile: {', '.join(versions)}.")
@@ -118,6 +120,15 @@ def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[st
         how = f"{sense.verb} {sense.either('less', 'more')} than its {sense.bound_side} bound"
         notes.append(f"{job.title} {how}, so the gaps are wrong.")
     return notes
+
+
+def warnings_of_runs(series: Sequence[Series]) -> list[str]:
+    """For each algorithm, the first warning of each kind, with the number of runs that have one."""
+    alike: dict[str, list[str]] = {}
+    for result in (result for one in series for result in one.results.values()):
+        for text in result.warnings or ():
+            alike.setdefault(text.partition(" evaluation ")[0], []).append(text)
+    return [f"{texts[0]} ({counted(len(texts), 'run')})." for texts in alike.values()]
 
 
 def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:

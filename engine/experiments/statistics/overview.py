@@ -25,7 +25,7 @@ from ..store.presence import Activity, Progress, activity_in
 from ..store.records import Damaged
 from ..store.results import Result, read_result
 from ..store.series import Series, SeriesReader, State
-from .comparison import Table, compare
+from .comparison import Table, compare, warnings_of_runs
 
 if TYPE_CHECKING:
     from ...runs.run import Run
@@ -56,6 +56,10 @@ class View:
     @cached_property
     def done(self) -> int:
         return sum(len(series.results) for series in self.series)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return warnings_of_runs(self.series)
 
     def share(self, progress: Mapping[Job, Progress]) -> float:
         """The share of the work that is done, with long runs counting for more."""

@@ -7,6 +7,7 @@ import functools
 import json
 import os
 import platform
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -50,6 +51,8 @@ class Result(NamedTuple):
     """The constraint in words, for a problem with data of its own, such as rules."""
     held_out: list[float | None] | None = None
     """The share of the occasions kept out of the fit in which each solution's cost held."""
+    warnings: Sequence[str] | None = None
+    """The run's own. Older releases pass over them, so they need no new format."""
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,7 @@ def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Resu
         optimal_at=optimal_at,
         constraint=instance.kind.title(instance) if instance.data else None,
         held_out=None if instance.held_out is None else [test and test.held for test in tests],
+        warnings=list(snapshot.warnings) or None,
     )
     trace = snapshot.trace
     changes = [

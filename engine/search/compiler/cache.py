@@ -23,6 +23,8 @@ MOST_FILES = 1000
 _FORMAT = b"fractile machine code 1\n"
 _LOCK_PATIENCE_SECONDS = 120
 _HOUR = 3600
+_notes: dict[Path | str, str] = {}
+"""The notes that this process has set, in case that they could not be written."""
 
 
 def read(key: str) -> MachineCode | None:
@@ -50,6 +52,24 @@ def remembered(key: str, work_out: Callable[[], str]) -> str:
             path.parent.mkdir(exist_ok=True)
         _store(path, _heading(key, content) + content)
     return content.decode()
+
+
+def note_on(key: str) -> str | None:
+    """The text that `set_note` has kept with the machine code of this key in numba's cache."""
+    path = _note_path(key)
+    content = path and _checked_content(path, key)
+    return content.decode() if content else _notes.get(path or key)
+
+
+def set_note(key: str, text: str) -> None:
+    path, content = _note_path(key), text.encode(errors="replace")
+    _notes[path or key] = text
+    if path:
+        _store(path, _heading(key, content) + content)
+
+
+def _note_path(key: str) -> Path | None:
+    return (folder := cache_folder()) and folder.with_name("numba") / key / "note"
 
 
 def _checked_content(path: Path, key: str) -> bytes | None:

@@ -9,6 +9,7 @@ import dis
 import enum
 import functools
 import hashlib
+import itertools
 import os
 import sys
 from collections.abc import Callable, Hashable, Iterator
@@ -57,6 +58,8 @@ class Reach:
         """Each function's code, and the values of the names that it uses."""
         self.modules: set[str] = set()
         self._numbers: dict[Any, int] = {}
+        self._namespaces: dict[ModuleType, None] = {}
+        """The users' modules that were met, whose attributes any function may read."""
         parts = [_toolchain(), self._describe(kernel), self._describe(signature)]
         waiting = sorted(IMPLEMENTATIONS, key=lambda each: [*map(_full_name, each)])
         while reached := [
@@ -64,10 +67,27 @@ class Reach:
         ]:
             waiting = [each for each in waiting if each not in reached]
             parts += [self._describe(tuple(each)) for each in reached]
+        parts += self._attributes()
         parts += [_source_of(module) for module in sorted(self.modules)]
         self.key = f"{kernel.__name__.strip('<>')}-{_digest(repr(parts).encode())}"
 
+    def _attributes(self) -> list[str]:
+        """What can be read from a module that is passed on, as an argument or in a variable."""
+        found: dict[tuple[ModuleType, str], str] = {}
+        while self._namespaces:
+            codes = (code for each in self.functions for code in _nested(each.__code__))
+            names = sorted({name for code in codes for name in code.co_names})
+            pairs = itertools.product(self._namespaces, names)
+            if not (new := [pair for pair in pairs if pair not in found and hasattr(*pair)]):
+                break
+            found |= {pair: pair[1] + self._describe(getattr(*pair)) for pair in new}
+        return list(found.values())
+
     def _describe(self, value: Any) -> str:
+        if isinstance(value, enum.Enum):
+            return self._describe((type(value), value.name, value.value))
+        if isinstance(value, dict):
+            return self._describe(list(value.items()))
         if isinstance(value, tuple | list):
             return f"{self._describe(type(value))}({','.join(map(self._describe, value))})"
         if isinstance(value, np.ndarray | np.generic):
@@ -78,6 +98,8 @@ class Reach:
             shape = value.co_argcount, value.co_varnames, value.co_exceptiontable
             return self._describe((value.co_code, value.co_consts, value.co_names, *shape))
         if isinstance(value, ModuleType):
+            if value.__name__.partition(".")[0] not in (*_LIBRARIES, "fractile"):
+                self._namespaces[value] = None
             return value.__name__
         if not callable(value):
             return repr(value)
@@ -87,17 +109,24 @@ class Reach:
             if isinstance(value, Intrinsic):
                 return _full_name(value.__wrapped__)
             inner = getattr(value, "__wrapped__", None)
+            if options := getattr(value, "targetoptions", None):
+                declared = [] if getattr(value, "_can_compile", True) else value.signatures
+                return self._describe((inner, options, getattr(value, "locals", None), declared))
             return repr(value) if inner is None else self._describe(inner)
         if value in self._numbers:
             return f"#{self._numbers[value]}"
         self._numbers[value] = len(self._numbers)
         self.modules.add(value.__module__)
         if isinstance(value, type):
-            members = list(value) if issubclass(value, enum.Enum) else []
+            is_enum = issubclass(value, enum.Enum)
+            members = (
+                [self._describe(each) for each in value.__members__.items()] if is_enum else []
+            )
             fields = getattr(value, "_fields", ()), getattr(value, "_field_defaults", {}), members
             return f"{_full_name(value)}{fields}"
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
         used = [_without_docstring(value), value.__defaults__, *cells, *_globals_of(value)]
+        used += (value.__kwdefaults__ or {}).items()
         self.functions[value] = repr([each for each in used if not callable(each)])
         return _full_name(value) + self._describe(used)
 

@@ -6,7 +6,7 @@ call, but it finds real solutions, and it serves a problem that declares no rela
 
 import contextlib
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -29,6 +29,7 @@ class _TwinOptimum(NamedTuple):
     is_proven: bool
     chosen: Chosen
     others: Others
+    spares: Sequence[tuple[Chosen, Others]]
 
 
 class LinearOptimum(Relaxation):
@@ -50,6 +51,7 @@ class LinearOptimum(Relaxation):
         twin = replace(self._instance, variances=np.zeros(self._instance.size))
         result = self._solve(twin, self.clock.portion(math.inf), seconds)
         self.bounds.add_solution(result.chosen, result.others)
+        self.bounds.spares = result.spares
         return result.bound, result.is_proven
 
     def cheapest(self, costs: Floats, per_mean: float, fixed: Fixed) -> Cheapest:
@@ -72,7 +74,9 @@ class LinearOptimum(Relaxation):
                 included=np.flatnonzero(fixed.included).tolist(),
                 excluded=np.flatnonzero(fixed.excluded).tolist(),
             )
-            bound, _, chosen, others = self._solve(twin, self.clock.portion(self.seconds), math.inf)
+            bound, _, chosen, others, _ = self._solve(
+                twin, self.clock.portion(self.seconds), math.inf
+            )
         except (InputError, GaveUp, OutOfTime):
             return Cheapest(-math.inf)
         if forced_in(instance).allows(chosen):
@@ -99,7 +103,7 @@ class LinearOptimum(Relaxation):
             bounds.settled = {0}
         (answer,), (best, chosen) = bounds.optimum(0).solutions, bounds.cheapest_in(MEAN_ONLY)
         bound = self._sense.signed(answer.bound)
-        return _TwinOptimum(bound, answer.proven, chosen, bounds.others_at(best))
+        return _TwinOptimum(bound, answer.proven, chosen, bounds.others_at(best), bounds.spares)
 
     def _is_feasible(self, chosen: Chosen) -> bool:
         if self._instance.kind.has_other_costs(self._instance):

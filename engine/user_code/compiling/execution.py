@@ -58,7 +58,7 @@ class Execution:
         self._entry, self._bound_journal = new_entry(), np.zeros(BOUND_WORDS, np.int64)
         self._listener: Callable[[], bool] | None = None
         self._may_run, self._has_paused = threading.Semaphore(0), threading.Event()
-        self._thread = threading.Thread(target=self._work, name="compiled algorithm", daemon=True)
+        self.thread = threading.Thread(target=self._work, name="compiled algorithm", daemon=True)
         self._describe_task()
 
     def give(self, field: str, values: Any) -> None:
@@ -83,8 +83,8 @@ class Execution:
         """Run on. The listener is called at each reported yield, and says whether to pause."""
         self._listener = listener
         self._has_paused.clear()
-        if self._thread.ident is None:
-            self._thread.start()
+        if self.thread.ident is None:
+            self.thread.start()
         else:
             self._may_run.release()
 
@@ -96,12 +96,12 @@ class Execution:
         return has_paused
 
     def close(self) -> None:
-        self._listener, self.state["is_ending"] = None, True
+        self.state["is_ending"] = True
         self._may_run.release()
-        if self._thread.is_alive() and self._thread is not threading.current_thread():
-            self._thread.join(_GRACE_SECONDS)
+        if self.thread.is_alive() and self.thread is not threading.current_thread():
+            self.thread.join(_GRACE_SECONDS)
             self.state["must_abort"] = True
-            self._thread.join(1)
+            self.thread.join(1)
 
     def take_births(self) -> None:
         self.births.frombytes(self.array_of("births")[: self.state["birth_words"]].tobytes())

@@ -17,6 +17,7 @@ from numba.core.errors import TypingError
 from numba.extending import models, register_model
 from numba.np.numpy_support import carray
 
+from ...search.compiler import intrinsics
 from ...search.compiler.building import compiler_ready, dispatcher_of
 from ...search.compiler.keys import Reach, syntax_digest
 from ...search.compiler.lowering import with_signature
@@ -64,6 +65,7 @@ def library_key() -> str:
     """A digest of all that goes into compiled algorithms besides the user's own code."""
     folder = Path(__file__).parent
     files = [*sorted(folder.glob("*.py")), folder.parent / "member.py", folder.parent / "task.py"]
+    files.append(Path(intrinsics.__file__))
     constants = IDLE, MOST_IDLE_YIELDS, new_request().dtype, Reach(is_corner, ()).key
     content = repr([*map(syntax_digest, files), constants]).encode()
     return hashlib.sha256(content).hexdigest()[:32]

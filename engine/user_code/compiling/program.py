@@ -13,12 +13,12 @@ import numpy as np
 
 from ...search.compiler.building import compiler_ready, dispatcher_of
 from ...search.compiler.keys import Reach
-from ..decorator import Marked
+from ..decorator import Marked, lines_of
 from . import draws, interface, lists, machine
 from .idioms import PREFIX, Idioms, global_names, parsed
 from .interface import library_key
 from .machine import UNWRAPPED, Aborted, inline
-from .refusals import CannotCompile, SourceLine, check_global, refusal_of
+from .refusals import CannotCompile, SourceLine, Sources, check_global, refusal_of
 from .rewriting import YIELDING, LineTracking, Yields, definition_of, guard_unbound
 
 _LIBRARIES = {*sys.stdlib_module_names, "numpy", "numba", "scipy"}
@@ -50,25 +50,31 @@ class Executable(NamedTuple):
     """The function that takes the rng and the options, and returns when the algorithm ends."""
     places: list[SourceLine]
     """The user's lines, by the number that the state's `place` holds."""
+    key: str
+    """The name of the machine code in the cache."""
 
 
 def program_of(marked: Marked, options: tuple[Any, ...], has_budget: bool) -> Executable:
     """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
-    parts = Reach(marked.function, ()).key, marked.lines, library_key(), has_budget, signature
+    reach = Reach(marked.function, ())
+    # What is compiled is each function's text, and a file may have changed since its import.
+    sources = {each.__code__.co_filename: lines_of(each) for each in reach.functions}
+    sources[marked.function.__code__.co_filename] = marked.lines
+    parts = reach.key, list(sources.values()), library_key(), has_budget, signature
     key = "search-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
     known = key, marked.function.__code__.co_filename
     if known not in _programs:
-        _programs[known] = _Translation(marked, key, has_budget).compiled(signature)
+        _programs[known] = _Translation(marked, sources, key, has_budget).compiled(signature)
     return _programs[known]
 
 
 class _Translation:
-    def __init__(self, marked: Marked, key: str, has_budget: bool) -> None:
+    def __init__(self, marked: Marked, sources: Sources, key: str, has_budget: bool) -> None:
         self._marked, self._key, code = marked, key, marked.function.__code__
         self._provided = {PREFIX + name: value for name, value in _PROVIDED.items()}
         self._provided[f"{PREFIX}new_task"] = interface.task_maker(has_budget)
-        self._sources = {code.co_filename: marked.lines}
+        self._sources = sources
         self._places: list[SourceLine] = []
         self._place(code.co_filename, code.co_firstlineno, code.co_name)
         self._done: dict[tuple[FunctionType, bool], Any] = {}
@@ -83,7 +89,7 @@ class _Translation:
             raise refusal.with_source(self._sources) from None
         except Exception as error:
             raise refusal_of(error, self._places[0], self._sources) from None
-        return Executable(entry, self._places)
+        return Executable(entry, self._places, self._key)
 
     def _place(self, file: str, line: int, function: str) -> int:
         self._places.append(SourceLine(file, line, function, self._sources[file][line - 1 : line]))

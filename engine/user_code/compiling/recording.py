@@ -30,11 +30,16 @@ _YIELDS_AT_A_PAUSE = 3
 """A pause needs the yield on show, the one before to explain it, and the next to settle it."""
 
 
-def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Executable, tuple[Any, ...]]:
-    """The program, and the values of its parameters after `task` and `rng`."""
+def arguments_of(marked: Marked) -> dict[str, Any]:
+    """The values of the function's parameters after `task` and `rng`."""
     arguments = inspect.signature(marked.function).bind(None, None, **marked.keywords)
     arguments.apply_defaults()
-    options = tuple(arguments.arguments.values())[2:]
+    return dict(list(arguments.arguments.items())[2:])
+
+
+def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Executable, tuple[Any, ...]]:
+    """The program, and the values of its parameters after `task` and `rng`."""
+    options = tuple(arguments_of(marked).values())
     for function in (yielding.find_births, yielding.describe, yielding.release_all):
         shared(function)
     return program_of(marked, options, has_budget), options
@@ -53,8 +58,9 @@ class CompiledRecording(Recording):
     ) -> None:
         super().__init__(Task(instance, settings, constraint, int), settings, must_reach)
         self._program, options = compile_marked(marked, settings.evaluations is not None)
+        self.key = self._program.key
         self._execution = Execution(self._program, options, self.task, constraint)
-        self._state = self._execution.state
+        self._state, self.thread = self._execution.state, self._execution.thread
         weakref.finalize(self, self._execution.close)
         self._by_birth: dict[int, Member] = {}
         """Python's copies of the latest yield's members, by the evaluation that made them."""
@@ -74,17 +80,20 @@ class CompiledRecording(Recording):
         state["traces_ancestry"] = self.task.traces_ancestry
         self._until, self._deadline, self._resumed_at = until, deadline, time.perf_counter()
         self._ask_for_yields()
+        seen = self.evaluations
         try:
             execution.resume(self._note)
             while not execution.has_paused(self._patience()):
                 if time.perf_counter() >= deadline:
                     state["report_from"] = state["keep_from"] = 0
-                if self._is_late(int(state["evaluations"]), self._clock()):
+                # Code that evaluates nothing is left to `is_overdue`, which tells where it hangs.
+                before, seen = seen, self.evaluations
+                if seen > before and self._is_late(seen, self.clock()):
                     state["is_ending"] = True
         except BaseException:
             execution.close()
             raise
-        self._seconds = self._clock() if execution.has_ended else self.yields[-1].seconds
+        self._seconds = self.clock() if execution.has_ended else self.yields[-1].seconds
         self.task.has_read_budget = bool(state["has_read_budget"])
         if execution.has_ended:
             self.end = int(state["evaluations"])
@@ -108,8 +117,19 @@ class CompiledRecording(Recording):
                 (violation,) = struct.unpack("d", struct.pack("q", violation))
                 yield Birth(born, added, removed, mean, variance, violation)
 
-    def _clock(self) -> float:
+    @property
+    def evaluations(self) -> int:
+        return int(self._state["evaluations"])
+
+    @property
+    def has_yielded(self) -> bool:
+        return bool(self._state["yields"])
+
+    def clock(self) -> float:
         return self._seconds + time.perf_counter() - self._resumed_at
+
+    def line_of(self, abandoned: BaseException) -> tuple[str, int]:
+        return self._program.places[self._state["place"]][:2]
 
     def _patience(self) -> float:
         left = self._deadline - time.perf_counter()
@@ -153,7 +173,7 @@ class CompiledRecording(Recording):
         window = None if math.isnan(least) else (least, most)
         peak, signature = int(state["peak"]), int(state["yield_signature"])
         self._append(
-            Yield(evaluations, population, evaluated, peak, signature, self._clock(), window)
+            Yield(evaluations, population, evaluated, peak, signature, self.clock(), window)
         )
         self._ask_for_yields()
         is_late = time.perf_counter() >= self._deadline and len(self.yields) >= _YIELDS_AT_A_PAUSE

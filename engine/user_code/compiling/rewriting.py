@@ -2,11 +2,11 @@
 
 import ast
 import functools
-import linecache
 from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, NamedTuple
 
+from ..decorator import lines_of
 from .idioms import PREFIX, parsed
 from .refusals import CannotCompile, Sources
 
@@ -28,7 +28,7 @@ def definition_of(function: FunctionType, sources: Sources) -> Definition:
     """The function as its file defines it. That file is added to `sources`, unless it is there."""
     code = function.__code__
     file, first = code.co_filename, code.co_firstlineno
-    lines = sources.setdefault(file, linecache.getlines(file, function.__globals__))
+    lines = sources.setdefault(file, lines_of(function))
     nodes = ast.walk(ast.parse("".join(lines)))
     for tree in (node for node in nodes if isinstance(node, ast.FunctionDef)):
         start = min(each.lineno for each in (tree, *tree.decorator_list))

@@ -195,8 +195,12 @@ class Framing:
         """The findings of this snapshot if the run is at rest, or else those of a recent one."""
         started = time.monotonic()
         is_due = status.is_at_rest or started >= self._next_review
+        # In a race, the warnings about each algorithm show, whichever is selected.
+        warnings = [text for each in self._lockstep.timelines for text in each.run.warnings]
+        if warnings != list(self._findings.warnings):
+            self._findings = replace(self._findings, warnings=warnings)
         if is_due and snapshot.population_size and snapshot.costs != self._reviewed:
-            self._findings = Findings(snapshot.instance, snapshot.solutions)
+            self._findings = Findings(snapshot.instance, snapshot.solutions, warnings=warnings)
             self._reviewed = snapshot.costs
             # Caveats are worked out on first use, which must not be while drawing.
             _ = self._findings.caveats

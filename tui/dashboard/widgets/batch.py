@@ -62,6 +62,7 @@ class BatchHeading(LineWidget[BatchScene]):
         done = int(view.share(subject.listing.activity.progress) * length)
         bar = [(glyphs("━" * done), "accent"), (glyphs("─" * (length - done)), "faint")]
         name = [span(" batch ", "dim"), span(subject.name, "key")]
+        name += [span(f"  {text.partition(': ')[0]}", "warn") for text in view.warnings]
         if subject.remark:
             name.append(span(f"  {subject.remark}", "warn"))
         cell = subject.selected and subject.selected.series.cell

@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 from weakref import WeakSet
@@ -13,7 +14,7 @@ from .....instances.base.errors import counted, quoted
 from .....instances.base.spelling import setting
 from .....instances.model.problems.linear_data import Rules
 from ....model.clock import Clock, GaveUp, OutOfTime
-from ...highs import ModelStatus
+from ...highs import Flags, ModelStatus
 from .checked import Checked, Found
 
 # However short the limit is, an easy model gets a solution.
@@ -23,7 +24,8 @@ _MOST_NAMED = 6
 _looked_at: WeakSet[Instance] = WeakSet()
 
 
-def first_solution(model: Checked, clock: Clock) -> Found:
+def first_solution(model: Checked, clock: Clock, spares: Sequence[Flags] = ()) -> Found:
+    """`spares` are feasible choices, of which one serves if HiGHS finds none."""
     instance = model.instance
     patient = Clock(_LEAST_SECONDS) if clock.left < _LEAST_SECONDS else clock
     try:
@@ -31,9 +33,11 @@ def first_solution(model: Checked, clock: Clock) -> Found:
     except OutOfTime:
         status, found = ModelStatus.STOPPED, None
     except GaveUp as cause:
-        raise instance.error(f"no choice that keeps the rules was found: {cause}") from None
-    if found is not None:
-        return found
+        if not spares:
+            raise instance.error(f"no choice that keeps the rules was found: {cause}") from None
+        status, found = ModelStatus.STOPPED, None
+    if found is not None or spares:
+        return found or Found(spares[0], np.zeros(0))
     if status is ModelStatus.STOPPED:
         raise instance.error(
             "no choice that keeps the rules was found in time, and there may be none; "

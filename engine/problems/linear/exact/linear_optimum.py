@@ -18,6 +18,7 @@ from ...relaxation import Cheapest, Fixed, Floats
 from .checked import Checked
 from .feasibility import all_or_nothing, first_solution
 from .fixing import ReducedCostFixing, suits_sifting
+from .greedy import greedy_choices
 from .integer_program import Listener
 from .knapsack import knapsack_of, packed, solve_by_intervals
 from .objective import LinearObjective, Solutions
@@ -26,6 +27,7 @@ Restriction = Callable[[Program], Program]
 
 _MOST_TIES = 50
 _SECONDS_BEFORE_BOUNDING = 3.0
+_LEAST_GREEDY_SECONDS = 0.5
 _BOUNDING_ROUNDS = 4
 _REPORT_EVERY_SECONDS = 0.5
 
@@ -37,18 +39,26 @@ class RuleSolver:
         self._solutions = Solutions(bounds, model)
         self._fixing = ReducedCostFixing(self._solutions, clock)
         self._time_limit = min(_SECONDS_BEFORE_BOUNDING, clock.left / 5)
+        uncertain, self._knapsack, self._uncertain_rule = model.approximation.rules, None, None
+        if model.others is None and not uncertain:
+            self._knapsack = knapsack_of(model.rules, model.plain)
+        elif model.others is None and len(model.rules) == 1:
+            self._uncertain_rule = uncertain[0]
+        # A knapsack is packed greedily anyway.
+        is_greedy = model.others is None and self._knapsack is None
+        choices = (
+            greedy_choices(bounds, model, Clock(max(self._time_limit, _LEAST_GREEDY_SECONDS)))
+            if is_greedy
+            else []
+        )
+        self._solutions.keep_spare(choices)
         # On very many elements, HiGHS takes long to find any solution.
         if suits_sifting(model.program) and all_or_nothing(model) is None:
             costs = LinearObjective(self._solutions, MEAN_ONLY).costs
             with contextlib.suppress(GaveUp, OutOfTime):
                 self._fixing.search_near_relaxation(costs, self._time_limit)
         if not bounds.best:
-            self._solutions.add(first_solution(model, clock))
-        uncertain, self._knapsack, self._uncertain_rule = model.approximation.rules, None, None
-        if model.others is None and not uncertain:
-            self._knapsack = knapsack_of(model.rules, model.plain)
-        elif model.others is None and len(model.rules) == 1:
-            self._uncertain_rule = uncertain[0]
+            self._solutions.add(first_solution(model, clock, choices))
 
     def __call__(self, direction: Direction) -> Point:
         objective = LinearObjective(self._solutions, direction)

@@ -8,7 +8,7 @@ import numpy as np
 from .....instances.model.problems.linear_data import as_fraction, constant_values
 from ....model.bounds import NO_OTHERS, Bounds, Others
 from ....model.geometry import Direction, Line, Point
-from ...highs import Floats
+from ...highs import Flags, Floats
 from .checked import Checked, Found
 
 _PROOF_TOLERANCE = 1e-9
@@ -35,6 +35,9 @@ class Solutions:
             others = Others(values, found.other_cost)
             self._others[np.packbits(found.chosen).tobytes()] = found.others
         self.bounds.add_solution(found.chosen, others)
+
+    def keep_spare(self, choices: list[Flags]) -> None:
+        self.bounds.spares = [(chosen, self._constants) for chosen in choices]
 
     def cheapest_in(self, direction: Direction) -> tuple[Point, Found]:
         point, chosen = self.bounds.cheapest_in(direction)
