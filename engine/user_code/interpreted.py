@@ -6,7 +6,7 @@ import threading
 import time
 import traceback
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,6 @@ from ...instances import Instance
 from ..search.core.constraint import Constraint
 from ..search.protocol import Birth
 from ..search.settings import MOST_EVALUATIONS, Settings
-from .code import SearchFunction
 from .member import Member
 from .mistakes import blamed_on_user
 from .neighbours import folder_of, own_neighbours
@@ -33,7 +32,7 @@ class InterpretedRecording(Recording):
 
     def __init__(
         self,
-        search: SearchFunction,
+        search: Callable[..., Any],
         instance: Instance,
         settings: Settings,
         constraint: Constraint,
@@ -127,7 +126,7 @@ class InterpretedRecording(Recording):
         return min(evaluations + _CLOCK_EVERY, budget or MOST_EVALUATIONS)
 
 
-def _started(search: SearchFunction, task: Task) -> Iterator[Any]:
+def _started(search: Callable[..., Any], task: Task) -> Iterator[Any]:
     populations = search(task, task.rng)
     if not isinstance(populations, Iterator):
         raise TypeError(

@@ -195,6 +195,8 @@ def carry_out(
         finally:
             # A run that has failed is verified too, since Python might have gone on.
             verdict = {"verified": _verified(run, verifier, interruption)} if verifier else {}
+        if save and verifier and run.warnings:
+            unsaved = _keep(runs.Autosave(run, save))
         optimum = goal.snapshots.optimum if goal else None
         if output.gap and not optimum and not interruption.happened():
             optimum = optimum_for(run, output, interruption, hull=False)
@@ -255,14 +257,6 @@ def _search(
     """Use up the budget. A failed save loses no result: it is returned, to be raised later."""
     autosave = runs.Autosave(run, save) if save else None
     failure: OSError | None = None
-
-    def keep(autosave: "Autosave") -> OSError | None:
-        try:
-            autosave.save()
-        except OSError as error:
-            return error
-        return None
-
     if autosave:
         autosave.save()
     with progress_bar(run.settings.declared.title) as report:
@@ -274,10 +268,18 @@ def _search(
             if interruption.happened():
                 break
             if autosave and autosave.is_due:
-                earlier, failure = failure, keep(autosave)
+                earlier, failure = failure, _keep(autosave)
                 if failure and not earlier:
                     warn(f"fractile: warning: {failure}; the run goes on")
-    return keep(autosave) if autosave else None
+    return _keep(autosave) if autosave else None
+
+
+def _keep(autosave: "Autosave") -> OSError | None:
+    try:
+        autosave.save()
+    except OSError as error:
+        return error
+    return None
 
 
 def _report(

@@ -110,7 +110,9 @@ class Reach:
                 return _full_name(value.__wrapped__)
             inner = getattr(value, "__wrapped__", None)
             if options := getattr(value, "targetoptions", None):
-                declared = [] if getattr(value, "_can_compile", True) else value.signatures
+                # A function under numba's own decorator, which may also have fixed its types.
+                is_fixed = not getattr(value, "_can_compile", True)
+                declared = is_fixed and getattr(value, "signatures", None)
                 return self._describe((inner, options, getattr(value, "locals", None), declared))
             return repr(value) if inner is None else self._describe(inner)
         if value in self._numbers:

@@ -71,7 +71,7 @@ class _Greedy:
         )
         return np.argsort(np.argsort(costs / (np.where(costs < 0, room, need) + _SLACK)))
 
-    def _sums(self, entries: np.ndarray) -> tuple[Floats, ...]:
+    def _sums(self, entries: np.ndarray) -> tuple[np.ndarray, ...]:
         rows, count = self._rows[entries], len(self._limits)
         return tuple(np.bincount(rows, x[entries], count) for x in (self._loads, self._variances))
 
