@@ -75,7 +75,7 @@ def batch_seconds(plan, out, is_watched):
     """
     merge_grid(build_grid(read_plan(plan), Warnings()), Folder(out), Warnings())
     with Terminal([*PROGRAM, "watch", out], size=(160, 48)) as terminal:
-        terminal.wait_for("IDLE")
+        terminal.wait_for("STOPPED")
         if not is_watched:
             terminal.process.send_signal(signal.SIGSTOP)
         begun = time.perf_counter()

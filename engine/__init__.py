@@ -12,6 +12,7 @@ from .user_code.built_in import GENERATOR_ALGORITHMS
 if TYPE_CHECKING:
     from .answers.assessment import Assessment as Assessment, assess as assess
     from .answers.sheets import write_sheet as write_sheet
+    from .experiments.export.tidy import read_results as read_results
     from .model.optimum import (
         Answer as Answer,
         Chance as Chance,

@@ -21,7 +21,7 @@ DATA = ROOT.parent / "shared" / "data"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="../shared/data is absent")
 
-_PLAIN_COMMANDS = ("run", "resume", "solve", "info", "generate", "report", "export")
+_PLAIN_COMMANDS = ("run", "resume", "solve", "info", "generate", "report", "export", "status")
 # A user's code, workers, a solver that may outlive its limit, and the process's own descriptors.
 _NEEDS_A_PROCESS = re.compile(r"\.py\b|--jobs|seconds|/dev/|^report .*--gap")
 

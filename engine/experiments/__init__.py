@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from .execution.cluster import Cluster
     from .execution.forecast import Tally
     from .execution.optima import Optima
-    from .export.iohprofiler import replayed_changes, write_iohprofiler
+    from .export.iohprofiler import write_iohprofiler
+    from .export.replays import Replayer
     from .export.tidy import RawRun, run_of_file, runs_of_batch, tidy_csv
     from .paper.reproduction import (
         PAPER_EVALUATIONS,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from .planning.plan import Block, read_plan
     from .processes.detaching import Background
     from .processes.pool import Child, LocalPool
+    from .statistics.anytime import DEFAULT_TARGETS, Anytime, Hits, anytime_of
     from .statistics.comparison import (
         Bound,
         BoundMap,
@@ -42,14 +44,16 @@ if TYPE_CHECKING:
         Table,
         caveats,
         compare,
+        fairness_notes,
         grouped,
         scores_at,
         spread,
     )
-    from .statistics.convergence import Band, Convergence
-    from .statistics.overview import Entry, Overview, View
-    from .statistics.ranking import Ranking
+    from .statistics.convergence import Band, Convergence, References, quartiles, references_of
+    from .statistics.overview import Entry, Overview, Status, View, read_together, status_of
+    from .statistics.ranking import Duel, Ranking
     from .statistics.standings import Extras, Standings, standings_of
+    from .statistics.sweeps import sweeps_of
     from .statistics.times import (
         CONFIDENCE,
         Growth,
@@ -57,6 +61,7 @@ if TYPE_CHECKING:
         Times,
         is_timed,
         scaling,
+        time_duels,
         time_tests,
         times_of,
     )
@@ -72,6 +77,6 @@ if TYPE_CHECKING:
     )
     from .store.locks import Locks
     from .store.presence import BATCH_LOG, Activity, Presence, Progress, processes_at_work
-    from .store.series import Series, State
+    from .store.series import Series, State, on_shared_repetitions
 
 __getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -3,7 +3,8 @@
 An improvement is a feasible member with a better value than any member before it had.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 from .checkpoint import Members
 from .compiler.kernels import Kernel
 from .core import journal
-from .core.arrays import Bits, Records
+from .core.arrays import Bits, Floats, Records
 from .objective import Objective
 from .settings import Settings
 
@@ -34,6 +35,8 @@ class Journal:
         header["mean_unit"], header["variance_unit"] = mean_unit, variance_unit
         header["is_open"], header["subrun_per_level"] = True, settings.declared.search_per_beta
         self.start = self.known_until = start
+        self._objective, self._peak = objective, 0
+        self._note: Callable[..., object] | None = None
         self._by_level: dict[int, tuple[int, Records]] = {}
         self._times: dict[int, tuple[int, NDArray[np.int64]]] = {}
         self.note_size(start, len(members))
@@ -50,11 +53,15 @@ class Journal:
     def note(self, evaluation: int, point: tuple[int, int], bits: Bits, subrun: int = 0) -> None:
         """Note from Python that a feasible solution has entered the population."""
         self.make_room()
-        _note(self.arrays, subrun, evaluation, point, bits.copy())
+        arguments = self.arrays, subrun, evaluation, point, bits.copy()
+        self._note = self._note or _note.specialise(*arguments)
+        self._note(*arguments)
 
     def note_size(self, evaluation: int, size: int) -> None:
-        self.make_room()
-        journal.note_size(self.arrays, evaluation, size)
+        if size > self._peak:
+            self._peak = size
+            self.make_room()
+            journal.note_size(self.arrays, evaluation, size)
 
     def make_room(self) -> None:
         """Kernels allocate nothing. Room that is never written takes no memory."""
@@ -75,6 +82,19 @@ class Journal:
             known = np.concatenate([known, found], dtype=known.dtype) if len(found) else known
             self._by_level[level] = count, known
         return known
+
+    def values(self) -> list[tuple[NDArray[np.int64], Floats]]:
+        """For each score, the evaluations and the values of its improvements, by exact points."""
+        entries = self.arrays.entries[: int(self.arrays.header["length"])]
+        entries = entries[entries["first"] != journal.SIZES]
+        unknown: Any = dict.fromkeys(("violations", "sizes", "bits"), np.zeros(len(entries)))
+        points = Members(means=entries["mean"], variances=entries["variance"], **unknown)
+        places: Any = np.array(self._objective.coordinates(points), np.float64).reshape(-1, 2).T
+        found = []
+        for level, score in enumerate(self._objective.scores):
+            own = (entries["first"] <= level) & (level < entries["stop"])
+            found.append((entries["evaluation"][own], self._objective.value(places[:, own], score)))
+        return found
 
     def improved_at(self, level: int) -> NDArray[np.int64]:
         """The evaluations of the improvements, each once."""

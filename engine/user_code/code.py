@@ -58,6 +58,15 @@ class Code:
         """What to give as the algorithm, to read the file again."""
         return f"{self.path}:{self.name.rpartition(':')[2]}" if self.path else self.name
 
+    @property
+    def syntax(self) -> str | None:
+        """A digest of the file that no comment, docstring or layout changes; None without one."""
+        from ..search.compiler.keys import without_remarks
+
+        with contextlib.suppress(SyntaxError, ValueError, RecursionError):
+            return _digest(without_remarks(self.source).encode()) if self.source else None
+        return None
+
     def options(self) -> tuple[Option, ...]:
         """The function's keyword-only parameters that have defaults. This runs the file."""
         if "options" not in self._known:

@@ -1,4 +1,4 @@
-"""`fractile batch` does a plan's runs, into a folder that loses none; `fractile stop` ends it."""
+"""`fractile batch` does a plan's runs; `status` says how the batch stands, and `stop` ends it."""
 
 import contextlib
 import functools
@@ -7,6 +7,7 @@ import platform
 import re
 import shlex
 import signal
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,12 +24,14 @@ from ...instances.base.spelling import as_plan_key, spelt
 from .. import reports
 from ..interruption import Interruption
 from ..output.console import say, say_json, warn
+from ..output.numbers import duration_text
 from ..output.progress import paced
 from .flags import Json, TerminalReporter, flag
 
 Jobs = Annotated[
     int | None, flag("--jobs", "N", "Worker processes. Default: the cores that may be used.")
 ]
+BatchFolder = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a batch.")]
 _MOST_JOBS = 1024
 _STATUS_SECONDS = 0.45
 _STOP_WAIT_SECONDS = 30.0
@@ -83,7 +86,7 @@ def batch(
     blocks = experiments.read_plan(plan)
     try:
         with spelt(as_plan_key):
-            grid = experiments.build_grid(blocks, TerminalReporter())
+            grid = experiments.build_grid(blocks, TerminalReporter(), experiments.Folder(out))
     except InputError as error:
         raise InputError(f"{plan}: {error}") from None
     for instance, read_as in grid.readings:
@@ -95,15 +98,56 @@ def batch(
     if json:
         counts = {"runs": tally.total, "earlier": tally.earlier, "done": tally.done}
         failed = [{"run": job.title, **tally.failure_record(job)} for job in tally.failures]
-        say_json({"format": 1, "folder": str(out), **counts, "failed": failed})
+        when = (
+            {"time": time.strftime("%Y-%m-%d %H:%M:%S")}
+            if detach and tally.total > tally.earlier
+            else {}
+        )
+        # In the log too, the object is a line of its own.
+        with contextlib.redirect_stdout(getattr(sys.stdout, "plain", sys.stdout)):
+            say_json({"format": 1, "folder": str(out), **counts, "failed": failed, **when})
     else:
         say(summary(tally))
         say(f"For the tables: fractile report {shlex.quote(str(out))}")
     exit_if_failed(tally)
 
 
+def status(
+    path: BatchFolder,
+    *,
+    wait: Annotated[
+        bool, flag("--wait", None, "Return once nothing runs; exit with 1 unless it has finished.")
+    ] = False,
+    json: Json = False,
+) -> None:
+    """Say whether a batch is running, finished, failed, stopped or died."""
+    overview = experiments.Overview(path)
+    while True:
+        if wait:
+            overview.wait()
+        view, found = overview.refresh(), overview.status
+        if not wait or found.state != "running":
+            break
+    if json:
+        processes = [
+            {"host": p.host, "pid": p.pid, "heard_at": p.heard_at} for p in found.processes
+        ]
+        about = {"folder": str(path), "state": found.state, "processes": processes}
+        say_json(reports.counts_json(view) | about)
+    else:
+        failed = f", {len(view.failures):,} failed" * bool(view.failures)
+        seconds = overview.activity.seconds_left if found.state == "running" else None
+        left = "" if seconds is None else f", about {duration_text(seconds)} left"
+        say(f"{found.state}: {view.done:,} of {counted(view.total, 'run')} done{failed}{left}.")
+        lines = [f"{entry.job.title} failed: {entry.error}" for entry in view.failures[:1]]
+        for line in filter(None, [reports.status_text(found), *lines]):
+            say(line)
+    if wait and found.state != "finished":
+        raise SystemExit(1)
+
+
 def stop(
-    path: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a batch.")],
+    path: BatchFolder,
     *,
     json: Json = False,
 ) -> None:
@@ -155,10 +199,11 @@ def _leave(
     else:
         say(f"Doing {counted(tally.left, 'run')} in the background; the log is {log.name}.")
         say(f"To look in: fractile watch {shlex.quote(str(out))}")
+        say(f"To ask:     fractile status {shlex.quote(str(out))}")
         say(f"To end it:  fractile stop {shlex.quote(str(out))}")
     with log:
         background.detach(log)
-    warn(f"{time.strftime('%Y-%m-%d %H:%M:%S')} Process {os.getpid()} on {platform.node()} starts.")
+    warn(f"Process {os.getpid()} on {platform.node()} starts.")
 
 
 def carry_out(
@@ -180,7 +225,7 @@ def carry_out(
     if not tally.left:
         return tally
     workers, shown, next_status = work.workers(), set(), 0.0
-    with experiments.Presence(out) as present, Interruption() as interruption:
+    with experiments.Presence(out, work.part()) as present, Interruption() as interruption:
 
         def should_stop() -> bool:
             return interruption.happened() or present.is_asked_to_stop()

@@ -1,10 +1,7 @@
 """`fractile export`: raw results for other tools."""
 
-import itertools
-from collections import deque
-from concurrent.futures import Future
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,8 +17,10 @@ from ..output.progress import paced
 from .batch import Jobs, job_count
 from .flags import TerminalReporter, flag
 
-# Below this, starting workers takes longer than replaying does.
-_SECONDS_WORTH_WORKERS = 3
+ReplayedCode = Annotated[
+    list[str] | None,
+    flag("--algorithm", "FILE.py:NAME", "Your own, should its runs need a replay. Repeatable."),
+]
 
 
 def export(
@@ -34,58 +33,31 @@ def export(
         Path | None,
         flag("--out", "PATH", "A file for csv (default: standard output); a new folder otherwise."),
     ] = None,
-    algorithm: Annotated[
-        list[str] | None,
-        flag("--algorithm", "FILE.py:NAME", "Your own, to replay it for iohprofiler. Repeatable."),
-    ] = None,
+    trace: Annotated[bool, flag("--trace", None, "A row for each sample of each run.")] = False,
+    algorithm: ReplayedCode = None,
     jobs: Jobs = None,
 ) -> None:
     """Write raw results as tidy CSV, or for IOHanalyzer."""
     format = "iohprofiler" if format == "ioh" else format
     check_choice("format", format, ("csv", "iohprofiler"))
+    if trace and format != "csv":
+        raise InputError("--trace goes with CSV; IOHprofiler's format always has the improvements")
     if out is None:
         if format != "csv":
             raise InputError("IOHprofiler's format is a folder of files; name one with --out")
-        reports.say_csv(experiments.tidy_csv(_runs(path, algorithm or [])))
+        reports.say_csv(experiments.tidy_csv(_runs(path, algorithm or []), trace=trace))
         return
     if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
         raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
     runs = _runs(path, algorithm or [])
     if format == "csv":
         with replacing(out) as file:
-            file.writelines(map(csv_bytes, experiments.tidy_csv(runs)))
+            file.writelines(map(csv_bytes, experiments.tidy_csv(runs, trace=trace)))
     else:
-        _write_replayed(runs, out, job_count(jobs))
-    warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
-
-
-def _write_replayed(runs: list["experiments.RawRun"], out: Path, jobs: int) -> None:
-    seconds = sum(run.result.seconds for run in runs)
-    is_long = jobs > 1 and len(runs) > 1 and seconds > _SECONDS_WORTH_WORKERS
-    pool, waiting, done = experiments.LocalPool(jobs), iter(runs), itertools.count(1)
-    ahead: deque[Future[Any]] = deque()
-
-    def replay(run: "experiments.RawRun") -> Any:
-        if is_long:
-            for later in itertools.islice(waiting, 4 * jobs - len(ahead)):
-                ahead.append(pool.submit(experiments.replayed_changes, later.start, later.result))
-        try:
-            if is_long:
-                found = ahead.popleft().result()
-            else:
-                found = experiments.replayed_changes(run.start, run.result)
-        except RuntimeError as error:
-            found = str(error)
-        number = next(done)
-        if seconds > _SECONDS_WORTH_WORKERS:
-            show(number / len(runs), f"{number:,} of {counted(len(runs), 'run')}")
-        return found
-
-    try:
         with paced("Replaying") as show:
-            experiments.write_iohprofiler(runs, out, TerminalReporter(), replay)
-    finally:
-        pool.shutdown(cancel_futures=True)
+            replayer = experiments.Replayer(job_count(jobs), show)
+            experiments.write_iohprofiler(runs, out, TerminalReporter(), replayer)
+    warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
 
 
 def _runs(path: Path, algorithms: list[str]) -> list["experiments.RawRun"]:

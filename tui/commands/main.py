@@ -37,8 +37,13 @@ EXAMPLES = {
     "info": ["roads.csv"],
     "generate": ["portfolio-30 --out tables"],
     "batch": ["plan.toml --out results --detach"],
+    "status": ["results", "results --wait && echo finished"],
     "stop": ["results"],
-    "report": ["results --gap --format latex"],
+    "report": [
+        "results --gap --format latex",
+        "results --paired",
+        "results --anytime --target 1% --figures figures",
+    ],
     "export": ["results --out results.csv"],
     "reproduce": ["--quick"],
 }
@@ -51,7 +56,7 @@ _SECTION_OF = {
     **dict.fromkeys(("jobs", "shard", "scheduler"), _WORKERS),
     **dict.fromkeys(("paused", "at", "theme"), _SCREEN),
 }
-_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull")
+_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull", "anytime", "target")
 # Stands for a hyphen while lines are wrapped, so that no name is split.
 _JOINER = "\N{NON-BREAKING HYPHEN}"
 
@@ -111,6 +116,7 @@ COMMANDS = [
     inputs.info,
     inputs.generate,
     batch.batch,
+    batch.status,
     batch.stop,
     report.report,
     export.export,

@@ -1,6 +1,8 @@
 """`fractile report`: a batch's statistics, as tables and figures."""
 
+import contextlib
 import importlib.util
+import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,19 +11,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...engine import experiments, model
+from ...engine import experiments, model, user_code
 from ...instances import InputError
-from ...instances.base.errors import counted
-from ...instances.base.options import check_choice, check_seconds
+from ...instances.base.errors import counted, quoted
+from ...instances.base.options import check_choice, check_seconds, parse_share
 from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
 from ..output.progress import paced
-from .batch import Jobs, WorkOptions
+from .batch import Jobs, WorkOptions, job_count
+from .export import ReplayedCode
 from .flags import Json, TerminalReporter, flag
+from .own_code import prints_aside
 
 if TYPE_CHECKING:
-    from ...engine.experiments import BoundMap, Folder, Series, Table, View
+    from ...engine.experiments import Anytime, BoundMap, Folder, Series, Table, View
 
 
 Format = Annotated[
@@ -65,7 +69,7 @@ class LayoutOptions:
         flag(
             "--compact",
             None,
-            "For many algorithms: a row for each, with a Kruskal-Wallis test and corrected "
+            "For many algorithms: a row for each, with a test of them all and corrected "
             "pairwise tests, written as 2(+) 3(-).",
         ),
     ] = False
@@ -78,9 +82,66 @@ class LayoutOptions:
     ] = False
 
 
+@dataclass(frozen=True)
+class AnytimeOptions:
+    anytime: Annotated[
+        bool, flag("--anytime", None, "Show hitting times, ERT and the ECDF. It solves exactly.")
+    ] = False
+    target: Annotated[
+        list[str] | None,
+        flag("--target", "GAP", "A target gap. Repeatable. Default: 10%, 5%, 1%, 0.1% and 0."),
+    ] = None
+    algorithm: ReplayedCode = None
+
+    def targets(self) -> Sequence[float]:
+        """The target gaps, from the easiest on; none unless anytime tables are asked for."""
+        if self.target:
+            return sorted(set(map(_target, self.target)), reverse=True)
+        if self.algorithm and not self.anytime:
+            raise InputError("--algorithm names a file for --anytime; --only chooses algorithms")
+        return experiments.DEFAULT_TARGETS if self.anytime else ()
+
+    def measured(
+        self,
+        folder: "Folder",
+        view: "View",
+        tables: Sequence["Table"],
+        bounds: "BoundMap",
+        jobs: int,
+    ) -> tuple[list["Anytime"], list[str]]:
+        """Each table's hitting times, and notes on those that are not exact."""
+        codes = list(map(user_code.read_code, self.algorithm or ()))
+        runs = {
+            (r.cell, r.repetition): r for r in experiments.runs_of_batch(folder, view.series, codes)
+        }
+        compared = [runs[s.cell, number] for t in tables for s in t.series for number in s.results]
+        with paced("Replaying") as show, prints_aside():
+            replayer = experiments.Replayer(jobs, show)
+            with contextlib.closing(replayer.courses(compared)) as courses:
+                noted = (course.improvements for course in courses)
+                found = [experiments.anytime_of(t, bounds, self.targets(), noted) for t in tables]
+        return found, [f"{note}." for note in replayer.notes]
+
+
+def _target(text: str) -> float:
+    with contextlib.suppress(ValueError):
+        if 0 <= (share := float(parse_share(text))) < (math.inf if "%" in text else 1):
+            return share + 0.0
+    raise InputError(f"--target takes a gap such as 5% or 0.05, not {quoted(text)}")
+
+
 def report(
-    path: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a batch.")],
+    paths: Annotated[
+        list[Path],
+        typer.Argument(metavar="DIR...", help="The folder of a batch; or several, as one."),
+    ],
     *,
+    only: Annotated[
+        list[str] | None, flag("--only", "NAME", "Only this algorithm. Repeatable.")
+    ] = None,
+    paired: Annotated[
+        bool, flag("--paired", None, "Test by repetition: Wilcoxon's signed ranks, and Friedman.")
+    ] = False,
     format: Format = None,
     holm: Annotated[
         bool, flag("--holm", None, "Correct the p-values of each row by Holm's method.")
@@ -92,9 +153,10 @@ def report(
         bool, flag("--scaling", None, "Show how the time to the optimum grows with the size.")
     ] = False,
     gaps: GapOptions,
+    timing: AnytimeOptions,
     jobs: Jobs = None,
     figures: Annotated[
-        Path | None, flag("--figures", "DIR", "Also draw convergence and box plots, into DIR.")
+        Path | None, flag("--figures", "DIR", "Also draw convergence, boxes and more, into DIR.")
     ] = None,
     figure_format: Annotated[
         str, flag("--figure-format", "NAME", "pdf (the default) or png.")
@@ -104,26 +166,52 @@ def report(
     """Compare a batch's algorithms, in tables and figures."""
     format, work = reports.chosen_format(format, json), WorkOptions(jobs=jobs)
     _check_figures(figures, figure_format)
-    overview, extras = experiments.Overview(path), experiments.Extras(**vars(layout))
-    view = overview.refresh()
+    extras, targets = experiments.Extras(**vars(layout)), timing.targets()
+    if scaling and (holm or beta or alpha or gaps.gap):
+        raise InputError("--scaling shows times; it takes no --gap, --holm, --beta or --alpha")
+    if scaling and (any(extras) or paired or targets):
+        raise InputError(
+            "--scaling takes no --compact, --effect-size, --hypervolume, --paired or --anytime"
+        )
+    if targets and format != "json" and (any(extras) or holm or paired):
+        raise InputError(
+            "--anytime has tables of its own, without tests; give it a report of its own, or --json"
+        )
+    overviews = list(map(experiments.Overview, dict.fromkeys(paths)))
+    folder, view = experiments.read_together(overviews)
+    view, (state, states) = view.only(only or ()), _states(overviews)
     if scaling:
-        if holm or beta or alpha or gaps.gap:
-            raise InputError("--scaling shows times; it takes no --gap, --holm, --beta or --alpha")
-        if any(extras):
-            raise InputError("--scaling takes no --compact, --effect-size or --hypervolume")
-        _report_scaling(view, format, figures, figure_format)
+        _report_scaling(view, state, states, format, figures, figure_format)
         return
     betas = _betas(view.series, beta or [], alpha or [])
-    bounds = gaps.bounds(overview.folder, view.series, work)
-    tables = _only(experiments.compare(view.series, corrected=holm, bounds=bounds), betas)
-    notes = experiments.caveats(view.series, bounds)
-    standings = [
-        experiments.standings_of(overview.folder, table, extras) for table in tables if any(extras)
+    bounds = replace(gaps, gap=gaps.gap or bool(targets)).bounds(folder, view.series, work)
+    tests = {"corrected": holm, "paired": paired}
+    tables = experiments.compare(view.series, labels=view.labels, bounds=bounds, **tests)
+    tables = _only(tables, betas)
+    notes = [
+        *states,
+        *experiments.caveats(view.series, bounds),
+        *experiments.fairness_notes(tables),
     ]
+    standings = [experiments.standings_of(folder, table, extras) for table in tables if any(extras)]
+    anytimes, measured = [], []
+    if targets:
+        anytimes, inexact = timing.measured(folder, view, tables, bounds or {}, job_count(jobs))
+        measured = list(zip(tables, anytimes, strict=True))
+        notes += [*reports.anytime_notes(measured), *inexact]
     if format == "json":
-        say_json(reports.comparison_json(view, tables, notes, holm, standings))
+        document = reports.comparison_json(view, tables, notes, holm, standings) | {"state": state}
+        for record, pair in zip(document["tables"], measured, strict=False):
+            record |= reports.anytime_json(*pair)
+        say_json(document)
     elif format == "csv":
-        reports.say_csv(reports.comparison_csv(tables, holm, standings))
+        reports.say_csv(
+            reports.anytime_csv(measured)
+            if targets
+            else reports.comparison_csv(tables, holm, standings)
+        )
+    elif targets:
+        reports.say_anytime(measured, notes, format)
     elif standings:
         ranked = list(zip(tables, standings, strict=True))
         reports.say_document(reports.extended_document(ranked, extras, notes, holm), format)
@@ -132,22 +220,45 @@ def report(
     warn_unless_seen(notes, format)
     if figures:
         drawn = reports.write_figures(
-            overview.folder, tables, figures, figure_format, every_row=bool(betas)
+            folder,
+            tables,
+            figures,
+            figure_format,
+            every_row=bool(betas),
+            bounds=bounds,
+            anytimes=anytimes,
         )
         warn(f"Drew {counted(len(list(drawn)), 'figure')} in {figures}.")
 
 
-def _report_scaling(view: "View", format: str, figures: Path | None, figure_format: str) -> None:
-    if not any(one.cell.until_optimal for one in view.series):
+def _states(overviews: Sequence["experiments.Overview"]) -> tuple[str, list[str]]:
+    """The state of the first folder that has not finished, and a note on each of those."""
+    unfinished = [
+        (one.folder.path, one.status) for one in overviews if one.status.state != "finished"
+    ]
+    notes = [f"{path}: " * (len(overviews) > 1) + reports.status_text(s) for path, s in unfinished]
+    return unfinished[0][1].state if unfinished else "finished", notes
+
+
+def _report_scaling(
+    view: "View",
+    state: str,
+    states: list[str],
+    format: str,
+    figures: Path | None,
+    figure_format: str,
+) -> None:
+    if not any(one.cell.has_goal for one in view.series):
         raise InputError(
             "--scaling needs times to the optimum; add until-optimal = true to the plan, "
             "and give it a new --out"
         )
-    growths, notes = experiments.scaling(view.series), experiments.caveats(view.series)
+    growths = experiments.scaling([one for table in view.tables for one in table.series])
+    notes = [*states, *experiments.caveats(view.series), *experiments.fairness_notes(view.tables)]
     if format == "json":
         every_note = [*notes, *reports.scaling_notes(growths)]
         usual = reports.comparison_json(view, view.tables, every_note, holm=False)
-        say_json(usual | {"scaling": reports.scaling_json(growths)})
+        say_json(usual | {"state": state, "scaling": reports.scaling_json(growths)})
     elif format == "csv":
         reports.say_csv(reports.scaling_csv(growths))
     elif format == "terminal":

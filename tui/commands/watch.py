@@ -141,7 +141,7 @@ def _is_folder(source: str) -> bool:
 def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
     codes = [named_code(reference) for reference in own]
     overview = experiments.Overview(folder, codes=codes)
-    experiments.check_named(codes, [series.cell for series in overview.refresh().series])
+    experiments.check_named(overview.codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])
     dashboard.check_terminal(report)
     options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}

@@ -77,7 +77,8 @@ def paced(title: str) -> Iterator[Report]:
             bar(share, words)
             if is_log and elapsed >= next_line:
                 next_line = elapsed + min(max(elapsed, _FIRST_LINE_SECONDS), _MOST_LINE_SECONDS)
-                warn(f"{time.strftime('%H:%M:%S')} {title}: {words}")
+                has_time = getattr(sys.stderr, "is_stamped", False)
+                warn(f"{time.strftime('%H:%M:%S ') * (not has_time)}{title}: {words}")
 
     with progress_bar(title) as bar:
         yield report

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 from ...instances.base.registry import offered
 
 if TYPE_CHECKING:
+    from .anytime import anytime_csv, anytime_json, anytime_notes, say_anytime
     from .compact import extended_document
     from .comparison import comparison_document
-    from .data import comparison_csv, comparison_json
-    from .figures import write_figures, write_scaling_figures
+    from .data import comparison_csv, comparison_json, counts_json
+    from .figures import write_scaling_figures
     from .formats import chosen_format, say_csv, say_document
     from .optimum import say_elements, say_hull, say_optimum
     from .paper import (
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     )
     from .results import infeasible_notice, say_reading, say_run, search_line, warn_of
     from .scaling import say_scaling, scaling_csv, scaling_document, scaling_json, scaling_notes
-    from .stopping import loss_text
+    from .status import loss_text, status_text
+    from .table_figures import write_figures
 
 __getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -15,9 +15,9 @@ from .scaling import mean_time_text, runs_text
 
 _DIFFERENCES_TO_A_LINE = 6
 _TESTS = (
-    "p is that of a Kruskal-Wallis test of all the algorithms. Where it is below 0.05, 2(+) says "
+    "p is that of a {} test of all the algorithms. Where it is below 0.05, 2(+) says "
     "that the row's algorithm is better than algorithm 2, and 2(−) that it is worse, by a "
-    "two-sided Mann-Whitney test at 0.05 with Holm's correction over all the pairs."
+    "two-sided {} test at 0.05 with Holm's correction over all the pairs."
 )
 _EFFECT_SIZE = (
     "Vargha-Delaney A12 is the chance that a run of the row's algorithm is better than a run of "
@@ -33,6 +33,7 @@ _SEARCH_PER_BETA = (
     "The (1+1) EA's hypervolume is that of its searches for all β together, each of which had the "
     "whole budget."
 )
+_TWO_PAIRED = "Friedman's test needs three algorithms, so for two, p is that of Wilcoxon's."
 _FEW_RUNS = "There are too few runs for the corrected tests to tell even clear differences."
 
 
@@ -61,7 +62,12 @@ def extended_document(
     notes = comparison.comparison_notes(
         [table for table, _ in tables], holm, is_compact=extras.compact
     )
-    notes += [_TESTS] * any(each.pairs for each in rankings)
+    is_paired = any(table.is_paired for table, _ in tables)
+    names = (
+        ("Friedman", "Wilcoxon signed-rank") if is_paired else ("Kruskal-Wallis", "Mann-Whitney")
+    )
+    notes += [_TESTS.format(*names)] * any(each.pairs for each in rankings)
+    notes += [_TWO_PAIRED] * any(len(each.duels) == 2 for each in rankings)
     notes += [_EFFECT_SIZE] * extras.effect_size + [_HYPERVOLUME] * extras.hypervolume
     if extras.hypervolume and any(s.cell.search_per_beta for t, _ in tables for s in t.series):
         notes.append(_SEARCH_PER_BETA)
@@ -81,8 +87,7 @@ def _usual_blocks(table: Table, standings: Standings) -> Iterator[_Block]:
         yield _cost_block(table, row, standings.costs[row.beta], spell)
     if standings.times:
         means = [
-            mean_time_text(times_of(one)) if one.cell.until_optimal else NOTHING
-            for one in table.series
+            mean_time_text(times_of(one)) if one.cell.has_goal else NOTHING for one in table.series
         ]
         yield _Block("evaluations needed", standings.times, means, [False] * len(means))
 

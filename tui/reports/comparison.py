@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 
 from ...engine.experiments import (
     Bound,
+    Duel,
     Summary,
     Table,
     costs_title,
     is_timed,
     setting_text,
+    time_duels,
     time_tests,
     times_of,
 )
@@ -33,6 +35,7 @@ def comparison_document(
 
 def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = False) -> list[str]:
     rows = [row for table in tables for row in table.rows]
+    is_paired = any(table.is_paired for table in tables)
     senses = {table.cell.sense for table in tables} or {COST}
 
     def either(for_costs: str, for_gains: str) -> str:
@@ -45,10 +48,17 @@ def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = 
     ]
     if any(table.pairs for table in tables):
         corrected = "Holm-corrected within each row" if holm else "not corrected"
+        test = "Wilcoxon signed-rank" if is_paired else "Mann-Whitney"
         notes.append(
             f"The {either('least', 'greatest')} mean is marked."
-            + f" p: two-sided Mann-Whitney test, {corrected}." * (not is_compact)
+            + f" p: two-sided {test} test, {corrected}." * (not is_compact)
         )
+        if is_paired and not is_compact:
+            notes.append(
+                "After each p: the first algorithm's wins, ties and losses, by repetition."
+            )
+        elif not is_paired and any(t.pairs and t.has_several_instances for t in tables):
+            notes.append("The runs are paired by their instance; --paired tests them as pairs.")
     if any(score.infeasible for row in rows for score in row.scores):
         notes.append(
             "Infeasible runs found no solution: they are in no mean or gap, and rank last in the "
@@ -62,7 +72,7 @@ def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = 
         notes.append(f"Where the optimum is not proven, the gap is to {bound}.")
     if any(table.has_held_out for table in tables):
         notes.append("Held out: how often the result held on the occasions kept out of the fit.")
-    timed = [one for table in tables for one in table.series if one.cell.until_optimal]
+    timed = [one for table in tables for one in table.series if one.cell.has_goal]
     notes += time_notes((one.cell for one in timed), map(times_of, timed))
     return notes
 
@@ -101,7 +111,10 @@ def comparison_sheet(table: Table) -> TextSheet:
     tests = [
         _column(
             f"p {_letter(one)}–{_letter(other)}",
-            [numbers.p_text(row.p_values.get((one, other))) for row in table.rows],
+            [
+                _test_text(r.p_values.get((one, other)), r.duels.get((one, other)))
+                for r in table.rows
+            ],
         )
         for one, other in table.pairs
     ]
@@ -149,17 +162,25 @@ def _problem_text(table: Table) -> str:
 def _time_sheet(table: Table, holm: bool) -> TextSheet:
     columns = []
     for index, series in enumerate(table.series):
-        if series.cell.until_optimal:
+        if series.cell.has_goal:
             times = times_of(series)
             median = numbers.NOTHING if times.median is None else f"{times.median:,.0f}"
             cells = [mean_time_text(times), median, f"{times.unfinished:,} of {times.runs:,}"]
             columns.append(TextColumn(_heading(table, index), cells))
+    duels = time_duels(table)
     tests = [
-        TextColumn(f"p {_letter(one)}–{_letter(other)}", [numbers.p_text(p_value), "", ""])
-        for (one, other), p_value in time_tests(table, corrected=holm).items()
+        TextColumn(
+            f"p {_letter(one)}–{_letter(other)}", [_test_text(p, duels.get((one, other))), "", ""]
+        )
+        for (one, other), p in time_tests(table, corrected=holm).items()
     ]
     keys = TextColumn("", ["mean", "median", "never there"], is_text=True)
-    return TextSheet(f"{table.instance}: {time_label(table.cell)}", [keys], [columns, tests])
+    goals = dict.fromkeys(time_label(one.cell) for one in table.series if one.cell.has_goal)
+    return TextSheet(f"{table.instance}: {', or '.join(goals)}", [keys], [columns, tests])
+
+
+def _test_text(p_value: float | None, duel: Duel | None) -> str:
+    return numbers.p_text(p_value) + (f" ({duel.wins}/{duel.ties}/{duel.losses})" if duel else "")
 
 
 def _heading(table: Table, index: int) -> str:

@@ -1,7 +1,7 @@
 """A batch's statistics for programs: CSV and JSON, with every digit."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from ...engine import experiments
@@ -15,6 +15,7 @@ _SCORE_FIELDS = (
     *("peak_population_mean", "peak_population_std"),
 )
 _GAP_FIELDS = ("gap", "gap_proven")
+_COUNTS = ("wins", "ties", "losses")
 
 
 def comparison_csv(
@@ -25,10 +26,12 @@ def comparison_csv(
     has_gaps = any(row.optimum for table in tables for row in table.rows)
     fields = (*_SCORE_FIELDS, *(_GAP_FIELDS if has_gaps else ()))
     fields += ("held_out",) * any(table.has_held_out for table in tables)
-    prefix = "p_holm_vs_" if holm else "p_vs_"
+    is_paired = any(table.is_paired for table in tables)
+    prefix = f"p_{'paired_' * is_paired}{'holm_' * holm}vs_"
     asked = experiments.question_columns([table.cell for table in tables])
     ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
-    added = _standings_columns(standings, rivals)
+    added = _standings_columns(standings, rivals, _omnibus(is_paired))
+    added += [f"{count}_vs_{name}" for name in rivals for count in _COUNTS] * is_paired
     yield csv_text([("instance", "weights", "beta", *fields, *ends, *added)])
     for table, its_standings in itertools.zip_longest(tables, standings):
         for row in table.rows:
@@ -43,10 +46,15 @@ def comparison_csv(
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
                     *(experiments.extra_value(table.cell, name) for name in asked),
-                    *map(_standings_cells(table, its_standings, row.beta, index).get, added),
+                    *map(_added_cells(table, its_standings, row, index).get, added),
                 )
                 for index, score in enumerate(_scores(table, row))
             )
+
+
+def counts_json(view: experiments.View) -> dict[str, Any]:
+    failed = [{"run": entry.job.title, "error": entry.error} for entry in view.failures]
+    return {"format": JSON_FORMAT, "runs": view.total, "done": view.done, "failed": failed}
 
 
 def comparison_json(
@@ -57,12 +65,10 @@ def comparison_json(
     standings: Sequence[experiments.Standings] = (),
 ) -> dict[str, Any]:
     return {
-        "format": JSON_FORMAT,
-        "runs": view.total,
-        "done": view.done,
-        "failed": [{"run": entry.job.title, "error": entry.error} for entry in view.failures],
+        **counts_json(view),
         "notes": list(caveats),
         "holm": holm,
+        "paired": any(table.is_paired for table in tables),
         "tables": [
             {
                 "instance": table.instance,
@@ -70,8 +76,9 @@ def comparison_json(
                 "problem": table.cell.problem,
                 "title": table_title(table),
                 **{name.rstrip("_"): value for name, value in table.cell.question.items()},
+                "shared_repetitions": table.shared,
                 "rows": [_row(table, row) for row in table.rows],
-                **({"optimal_at": _times(table, holm)} if experiments.is_timed(table) else {}),
+                **_times(table, holm),
                 **(_standings_json(table, its_standings) if its_standings else {}),
             }
             for table, its_standings in itertools.zip_longest(tables, standings)
@@ -80,28 +87,41 @@ def comparison_json(
 
 
 def _tests(
-    table: experiments.Table, p_values: dict[tuple[int, int], float]
+    table: experiments.Table,
+    p_values: dict[tuple[int, int], float],
+    duels: Mapping[tuple[int, int], experiments.Duel],
 ) -> list[dict[str, Any]]:
     return [
         {"algorithms": [table.algorithms[index] for index in pair], "p": p_value}
+        | _counts(duels.get(pair))
         for pair, p_value in p_values.items()
     ]
 
 
+def _counts(duel: experiments.Duel | None) -> dict[str, int]:
+    return {name: getattr(duel, name) for name in _COUNTS if duel}
+
+
+def _omnibus(is_paired: bool) -> str:
+    return "friedman_p" if is_paired else "kruskal_wallis_p"
+
+
 def _times(table: experiments.Table, holm: bool) -> dict[str, Any]:
-    algorithms = [
-        {"algorithm": name, **experiments.times_of(series)._asdict()}
-        for name, series in zip(table.algorithms, table.series, strict=True)
-        if series.cell.until_optimal
-    ]
-    return {
-        "algorithms": algorithms,
-        "tests": _tests(table, experiments.time_tests(table, corrected=holm)),
-    }
+    """The times to each goal that runs have, under the name that the export gives them."""
+    timed: dict[str, list[dict[str, Any]]] = {}
+    for name, series in zip(table.algorithms, table.series, strict=True):
+        if series.cell.has_goal:
+            times = {"algorithm": name, **experiments.times_of(series)._asdict()}
+            timed.setdefault(series.cell.goal_field, []).append(times)
+    if not timed:
+        return {}
+    p_values = experiments.time_tests(table, corrected=holm)
+    tests = _tests(table, p_values, experiments.time_duels(table))
+    return {field: {"algorithms": found, "tests": tests} for field, found in timed.items()}
 
 
 def _row(table: experiments.Table, row: experiments.Row) -> dict[str, Any]:
-    tests = _tests(table, row.p_values)
+    tests = _tests(table, row.p_values, row.duels)
     record = {"beta": row.beta, "algorithms": _scores(table, row), "tests": tests}
     if row.optimum:
         side = f"{table.cell.sense.bound_side}_bound"
@@ -140,24 +160,35 @@ def _standings_json(table: experiments.Table, standings: experiments.Standings) 
 
 
 def _standings_columns(
-    standings: Sequence[experiments.Standings], rivals: Sequence[str]
+    standings: Sequence[experiments.Standings], rivals: Sequence[str], omnibus: str
 ) -> list[str]:
     columns = []
     if any(each.costs for each in standings):
-        columns += ["number", "kruskal_wallis_p", "tests", *(f"a12_vs_{name}" for name in rivals)]
+        columns += ["number", omnibus, "tests", *(f"a12_vs_{name}" for name in rivals)]
     if any(each.hypervolumes for each in standings):
         columns += ["hypervolume_mean", "hypervolume_std"]
     return columns
 
 
-def _standings_cells(
-    table: experiments.Table, standings: experiments.Standings | None, beta: float, algorithm: int
+def _added_cells(
+    table: experiments.Table,
+    standings: experiments.Standings | None,
+    row: experiments.Row,
+    algorithm: int,
 ) -> dict[str, Any]:
-    """One algorithm's cells, by the titles of `_standings_columns`."""
-    cells: dict[str, Any] = {}
-    if standings and (ranking := standings.costs.get(beta)):
+    """One algorithm's cells, by title, for the columns that only some flags add."""
+    cells: dict[str, Any] = {
+        f"{name}_vs_{rival}": count
+        for other, rival in enumerate(table.algorithms)
+        for name, count in _counts(row.duels.get((algorithm, other))).items()
+    }
+    if standings and (ranking := standings.costs.get(row.beta)):
         tests = " ".join(differences(ranking, algorithm)).replace("−", "-")
-        cells |= {"number": algorithm + 1, "kruskal_wallis_p": ranking.p_value, "tests": tests}
+        cells |= {
+            "number": algorithm + 1,
+            _omnibus(table.is_paired): ranking.p_value,
+            "tests": tests,
+        }
         for (one, other), pair in ranking.pairs.items():
             if one == algorithm:
                 cells[f"a12_vs_{table.algorithms[other]}"] = pair.a12
@@ -173,8 +204,9 @@ def _ranking(table: experiments.Table, ranking: experiments.Ranking) -> dict[str
             "p_holm": pair.p_value,
             "a12": pair.a12,
             "significant": other in ranking.differences(one),
+            **_counts(ranking.duels.get((one, other))),
         }
         for (one, other), pair in ranking.pairs.items()
         if one < other
     ]
-    return {"kruskal_wallis_p": ranking.p_value, "pairs": pairs}
+    return {_omnibus(table.is_paired): ranking.p_value, "pairs": pairs}

@@ -15,8 +15,8 @@ from ..plotting.axes import Axis
 from ..plotting.chart import Chart
 from ..plotting.lines import glyphs, span
 
-_WIDTH, _HEIGHT = 78, 18
-_MARKS = "●◆■▲★▼◎×"
+PLOT_WIDTH, _HEIGHT = 78, 18
+MARKS = "●◆■▲★▼◎×"
 _AT_LEAST = "↑"
 _MARGIN = 1.15
 
@@ -35,6 +35,8 @@ def family_title(growth: Growth) -> str:
 
 
 def time_label(cell: Cell) -> str:
+    if cell.until is not None:
+        return f"evaluations until {cell.until}"
     return f"evaluations to the {'whole hull' if cell.hull else 'optimum'}"
 
 
@@ -128,7 +130,8 @@ def scaling_json(growths: Sequence[Growth]) -> list[dict[str, Any]]:
 def scaling_csv(growths: Sequence[Growth]) -> Iterator[str]:
     """A row for each algorithm and size."""
     rows = [_head(growth) | _record(point) for growth in growths for point in growth.points]
-    yield csv_text([*rows[:1], *(row.values() for row in rows)])
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    yield csv_text([titles, *(map(row.get, titles) for row in rows)] if rows else [])
 
 
 def _head(growth: Growth) -> dict[str, Any]:
@@ -137,6 +140,7 @@ def _head(growth: Growth) -> dict[str, Any]:
         "family": growth.family,
         "algorithm": growth.algorithm,
         **{name: getattr(growth.cell, name) for name in shared},
+        **({} if growth.cell.until is None else {"until": growth.cell.until}),
         **{name: getattr(growth, name) for name in ("exponent", "low", "high")},
     }
 
@@ -162,7 +166,7 @@ def say_scaling(growths: Sequence[Growth], caveats: Sequence[str]) -> None:
     room, lines = terminal_room(), []
     for group in by_question(growths):
         lines += terminal_lines(TextDocument(scaling_sheets(group), []), room)
-        lines += plot_lines(group, min(room or _WIDTH, _WIDTH))
+        lines += plot_lines(group, min(room or PLOT_WIDTH, PLOT_WIDTH))
     lines += terminal_lines(TextDocument([], [*scaling_notes(growths), *caveats]), room)
     sys.stdout.writelines(line + "\n" for line in lines)
 
@@ -174,7 +178,7 @@ def plot_lines(group: Sequence[Growth], width: int) -> Iterator[str]:
         return
     chart = Chart(width, _HEIGHT, _axis([point.size for point in points]), _axis(heights))
     legend = []
-    for growth, mark in zip(group, itertools.cycle(_MARKS)):
+    for growth, mark in zip(group, itertools.cycle(MARKS)):
         if fitted := [(p.size, p.times.mean) for p in growth.points if p.is_fitted]:
             sizes, means = zip(*fitted, strict=True)
             chart.line(sizes, means, "text")

@@ -70,7 +70,7 @@ class Forecast:
         if not progress.share:
             return expected[cell]
         to_budget = max(progress.seconds / progress.share - progress.seconds, 0)
-        return min(to_budget, expected[cell]) if cell.until_optimal else to_budget
+        return min(to_budget, expected[cell]) if cell.has_goal else to_budget
 
     def _expected_seconds(self) -> dict[Cell, float]:
         """The seconds of a run of each cell: as measured, or as its algorithm took elsewhere."""

@@ -6,19 +6,26 @@ so it needs no shared disk.
 
 import contextlib
 import functools
+import io
 import tempfile
 import time
 import traceback
+import zipfile
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
 
 from ....instances import InputError, Instance
 from ....instances.base.spelling import as_plan_key, spelt
 from ....instances.model.content import Content
 from ...search.settings import MOST_EVALUATIONS
+from ..processes.detaching import prints_named
 from ..processes.worker import announce, hurry
 from ..store.cell import Job
+from ..store.improvements import Improvements, noted_improvements
 from ..store.presence import Progress, progress_from
 from ..store.results import packed_result, result_of
 from ..store.sources import instance_of, unpacked_source
@@ -36,6 +43,9 @@ _WORK_TO_OVERHEAD = 40
 _FIRST_NEWS_SECONDS, _NEWS_SECONDS = 0.1, 0.5
 # The search goes on this many times as long as it took to look at its population.
 _WORK_TO_NEWS = 500
+# A condition on the whole past replays it in each segment, so segments grow with the run.
+_WORK_TO_REPLAY = 4
+_IMPROVEMENTS = "improvements/"
 _MOST_OPTIMA = 64
 _optima: "dict[tuple[Any, ...], Optimum]" = {}
 """The latest that this worker solved, since each algorithm of a repetition needs the same."""
@@ -71,7 +81,7 @@ def run_segment(segment: Segment) -> Outcome | Mistake:
     from ...user_code.mistakes import users_traceback
 
     try:
-        with spelt(as_plan_key):
+        with spelt(as_plan_key), prints_named(segment.job.title):
             return _outcome(segment)
     except Exception as error:
         if (text := users_traceback(error)) is None:
@@ -87,34 +97,48 @@ def _outcome(segment: Segment) -> Outcome:
     instance = instance_of(job, source_content(segment.source))
     run, warning = job.start(instance, code=segment.code), None
     started = time.monotonic()
+    earlier: list[Improvements] = []
     if segment.checkpoint is not None:
         try:
             run = _checked(_opened(segment.checkpoint), run, instance)
+            earlier = _improvements_in(segment.checkpoint)
         except (InputError, OSError) as error:
             cause = str(error).partition("checkpoint: ")[2] or error
             warning = f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"
+    # Rounded points do not give exact values, and an earlier release's checkpoint lacks the past.
+    is_noted = run.objective.points_are_exact and bool(earlier or not run.evaluations)
+    if is_noted:
+        run.journals()
     until = None
-    if job.cell.until_optimal and not (until := _until_optimal(run, segment)):
+    if job.cell.has_goal and not (until := _until(run, segment)):
         return Outcome(None, None, None, warning)
-    seconds = segment.seconds
+    seconds, taken_up_at = segment.seconds, run.evaluations
     if segment.checkpoint is not None:
         seconds = max(seconds, _WORK_TO_OVERHEAD * (time.monotonic() - started))
+    if until and until.condition.needs_whole_past:
+        seconds = max(seconds, _WORK_TO_REPLAY * run.seconds)
     deadline = run.seconds + seconds
     meter = _Meter(job, run)
     for _ in until or _strides(run, min(0.1, seconds)):
         meter.announce_if_due()
         if (
             job.cell.has_checkpoints
-            and not run.finished
+            and not (run.finished or (until and until.found_at is not None))
             and (hurry.is_set() or run.seconds >= deadline)
         ):
-            checkpoint = _saved(run) if run.evaluations else None
+            unknown = [None] * len(run.objective.scores)
+            noted = noted_improvements(run, earlier, unknown) if is_noted else []
+            checkpoint = _saved(run, noted) if run.evaluations > taken_up_at else None
             if checkpoint or hurry.is_set():
                 return Outcome(None, checkpoint, meter.progress(run.snapshot), warning)
             deadline += seconds
     snapshot = run.snapshot
-    result = packed_result(*result_of(snapshot, until.found_at if until else None))
-    return Outcome(result, None, meter.progress(snapshot), warning)
+    result, details = result_of(snapshot)
+    if until:
+        result = result._replace(**{job.cell.goal_field: until.found_at})
+    if is_noted:
+        details = replace(details, improvements=noted_improvements(run, earlier, result.costs))
+    return Outcome(packed_result(result, details), None, meter.progress(snapshot), warning)
 
 
 class _Meter:
@@ -146,9 +170,14 @@ def _strides(run: "Run", seconds: float) -> Iterator[None]:
         yield
 
 
-def _until_optimal(run: "Run", segment: Segment) -> "Until | None":
-    """None if the batch is stopped while the solver is at work."""
+def _until(run: "Run", segment: Segment) -> "Until | None":
+    """The run up to its goal; None if the batch is stopped while the solver is at work."""
+    from ...runs.debugging.finding import Until, until_optimal
+
     cell = segment.job.cell
+    until = None if cell.until is None else Until(run, cell.until)
+    if until and not until.condition.needs_optimum:
+        return until
     question = run.instance.fingerprint, cell.risk, cell.betas, cell.hull, segment.solve_seconds
     if (optimum := _optima.get(question)) is None:
         from ...solvers.solver import solving
@@ -160,9 +189,9 @@ def _until_optimal(run: "Run", segment: Segment) -> "Until | None":
         if len(_optima) >= _MOST_OPTIMA:
             _optima.clear()
         _optima[question] = optimum
-    from ...runs.debugging.finding import until_optimal
-
-    return until_optimal(run, optimum, hull=cell.hull)
+    if until:
+        until.optimum = optimum
+    return until or until_optimal(run, optimum, hull=cell.hull)
 
 
 @functools.lru_cache(maxsize=8)
@@ -185,11 +214,21 @@ def _checked(resumed: "Run", fresh: "Run", instance: Instance) -> "Run":
     return resumed
 
 
-def _saved(run: "Run") -> bytes | None:
+def _improvements_in(checkpoint: bytes) -> list[Improvements]:
+    with np.load(io.BytesIO(checkpoint)) as arrays:
+        return [arrays[name] for name in arrays if name.startswith(_IMPROVEMENTS)]
+
+
+def _saved(run: "Run", improvements: list[Improvements]) -> bytes | None:
+    """A saved run, with its improvements as further arrays, which other readers pass over."""
     from ...runs.saved import save_run
 
     with contextlib.suppress(OSError), tempfile.TemporaryDirectory(prefix="fractile-") as scratch:
         path = Path(scratch, "checkpoint")
         save_run(run, path)
+        with zipfile.ZipFile(path, "a") as archive:
+            for level, records in enumerate(improvements):
+                with archive.open(f"{_IMPROVEMENTS}{level}.npy", "w") as member:
+                    np.save(member, records, allow_pickle=False)
         return path.read_bytes()
     return None

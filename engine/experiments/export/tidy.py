@@ -1,13 +1,19 @@
 """Raw results, one for each run, in an order that only the runs themselves decide."""
 
 import functools
+import math
+import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ....instances import Instance
+from ....instances import InputError, Instance
 from ....instances.base.csv_writing import csv_text
+from ...runs.trace import Sample, next_mark
+from ..statistics.comparison import caveats
+from ..statistics.overview import Overview, read_together
 from ..store.cell import OPTION, Cell, Job, check_named, code_for, search_fields
 from ..store.folder import RESULT, Folder
 from ..store.labels import Labels, extra_value, labels_of
@@ -15,6 +21,8 @@ from ..store.results import Details, Result, read_details, result_of
 from ..store.series import Series
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from ...runs.run import Run
     from ...user_code.code import Code
 
@@ -24,6 +32,7 @@ COLUMNS = (
     *("feasible", "mean", "variance", "size", "evaluations", "peak_population"),
     *("problem", "k", "instance_seed", "fingerprint", "mutation", "mu", "max_population"),
 )
+TRACE_COLUMNS = (*COLUMNS[:6], "evaluations", "population_size", "cost")
 
 
 class RawRun(NamedTuple):
@@ -40,7 +49,9 @@ class RawRun(NamedTuple):
 def runs_of_batch(
     folder: Folder, series: Sequence[Series], codes: "Sequence[Code]" = ()
 ) -> list[RawRun]:
+    codes = list(map(folder.recognised, codes))
     check_named(codes, [one.cell for one in series])
+    paths = tuple(path.absolute() for path in folder.paths)
     labelled = zip(series, labels_of([one.cell for one in series]), strict=True)
     runs = []
     for one, labels in sorted(labelled, key=lambda pair: (*map(_natural, pair[1]), pair[1])):
@@ -48,7 +59,7 @@ def runs_of_batch(
         for repetition, result in one.results.items():
             job = Job(one.cell, repetition)
             details = functools.partial(_details, folder, job)
-            start = functools.partial(_started, folder.path.absolute(), job, result, code)
+            start = functools.partial(_started, paths, job, result, code)
             seed = job.instance_seed
             runs.append(RawRun(one.cell, labels, repetition, seed, result, details, start))
     return runs
@@ -81,19 +92,83 @@ def run_of_file(path: Path, codes: "Sequence[Code]" = ()) -> tuple[RawRun, bool]
     return raw, run.finished
 
 
-def tidy_csv(runs: Sequence[RawRun]) -> Iterator[str]:
-    """A row for each run and β, in pieces. Seconds are left out, so that the bytes repeat.
+class Results:
+    """The runs of one or more batch folders, as `read_results` gives them."""
+
+    def __init__(self, runs: Sequence[RawRun]) -> None:
+        self._runs = runs
+
+    def __len__(self) -> int:
+        return len(self._runs)
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self):,} runs>"
+
+    def to_frame(self, *, trace: bool = False) -> "DataFrame":
+        """A row for each run and β, as `fractile export` has. With `trace`, for each sample too."""
+        try:
+            from pandas import DataFrame
+        except ModuleNotFoundError as error:
+            raise ImportError("to_frame needs pandas: pip install pandas") from error
+        pieces = (_trace_rows if trace else _result_rows)(self._runs)
+        titles, *rows = ([math.nan if v is None else v for v in r] for p in pieces for r in p)
+        return DataFrame(rows, columns=titles)
+
+
+def read_results(*folders: str | os.PathLike[str]) -> Results:
+    """The finished runs of these batch folders, as one. It warns if runs are missing."""
+    if not folders:
+        raise InputError('read_results needs a batch folder, as in read_results("results")')
+    folder, view = read_together([Overview(Path(each)) for each in folders])
+    for note in caveats(view.series):
+        warnings.warn(note, stacklevel=2)
+    return Results(runs_of_batch(folder, view.series))
+
+
+def tidy_csv(runs: Sequence[RawRun], *, trace: bool = False) -> Iterator[str]:
+    """The text of `fractile export`, in pieces."""
+    return map(csv_text, (_trace_rows if trace else _result_rows)(runs))
+
+
+def _trace_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
+    """The titles, and then for each run a row for each β and sample."""
+    yield [TRACE_COLUMNS]
+    for run in runs:
+        start, samples = (*run.labels, run.repetition, run.result.seed), _unfolded(run.details())
+        yield [
+            (*start, beta, one.evaluations, one.population_size, _finite(one.costs[level]))
+            for level, beta in enumerate(run.cell.betas)
+            for one in samples
+        ]
+
+
+def _unfolded(details: Details) -> list[Sample]:
+    """The trace with the repeated samples that a result leaves out, so that runs line up."""
+    samples = list(details.trace[:1])
+    for sample in details.trace[1:]:
+        while (mark := next_mark(samples[-1].evaluations)) < sample.evaluations:
+            samples.append(samples[-1]._replace(evaluations=mark))
+        samples.append(sample)
+    return samples
+
+
+def _finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _result_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
+    """The titles, then a row for each run and β. Seconds are left out, so that the bytes repeat.
 
     After `COLUMNS` come those that only some batches need, each if one of the runs does.
     """
     names = {name for run in runs for name, _ in (*run.cell.extras, *run.cell.spelt_out)}
     extras = sorted(names - {"until_optimal", *COLUMNS})
     outcomes = ["constraint"] * any(run.result.constraint for run in runs)
-    outcomes += ["optimal_at"] * ("until_optimal" in names)
+    outcomes += sorted({run.cell.goal_field for run in runs if run.cell.has_goal})
     extras += ["algorithm"] * any(run.cell.name for run in runs)
     held_out = ["held_out"] * any(run.result.held_out for run in runs)
     taken = {*COLUMNS, *outcomes, *held_out, *(name.rstrip("_") for name in extras)}
-    yield csv_text([(*COLUMNS, *(_title(name, taken) for name in extras), *outcomes, *held_out)])
+    yield [(*COLUMNS, *(_title(name, taken) for name in extras), *outcomes, *held_out)]
     for cell, labels, repetition, instance_seed, result, *_ in runs:
         start = (*labels, repetition, result.seed)
         end = (result.evaluations, result.peak_population, cell.problem, cell.k, instance_seed)
@@ -102,10 +177,10 @@ def tidy_csv(runs: Sequence[RawRun]) -> Iterator[str]:
         end += tuple(getattr(result, name) for name in outcomes)
         columns = (cell.betas, result.costs, result.means, result.variances, result.sizes)
         shares = result.held_out or [None] * len(cell.betas)
-        yield csv_text(
+        yield [
             (*start, beta, cost, cost is not None, *sums, *end, *[share] * len(held_out))
             for beta, cost, *sums, share in zip(*columns, shares, strict=True)
-        )
+        ]
 
 
 def _title(extra: str, taken: set[str]) -> str:
@@ -125,8 +200,8 @@ def _details(folder: Folder, job: Job) -> Details:
 _folder = functools.lru_cache(maxsize=1)(Folder)
 
 
-def _started(path: Path, job: Job, result: Result, code: "Code | None") -> "Run":
-    return job.start(_folder(path).instance(job, result.fingerprint), result.evaluations, code)
+def _started(paths: tuple[Path, ...], job: Job, result: Result, code: "Code | None") -> "Run":
+    return job.start(_folder(*paths).instance(job, result.fingerprint), result.evaluations, code)
 
 
 def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":

@@ -20,6 +20,7 @@ from ....instances.reading.tables.coordinates import read_positions
 from ...model.confidence import chosen_betas
 from ...search.settings import DEFAULT_ALGORITHM
 from ..store.cell import GOAL_EXTRAS, SETTING_FIELDS, Cell, Job, search_fields
+from ..store.folder import Folder
 from ..store.sources import APPLIED_OPTIONS, MATRIX_OPTIONS, instance_of, source_digest
 from . import plan
 
@@ -49,8 +50,12 @@ class Grid:
         return jobs[shard[0] - 1 :: shard[1]]
 
 
-def build_grid(blocks: Sequence[plan.Block], reporter: Reporter) -> Grid:
-    algorithms = plan.Algorithms()
+def build_grid(
+    blocks: Sequence[plan.Block], reporter: Reporter, folder: Folder | None = None
+) -> Grid:
+    """`folder` is where the results will go. It may know a user's file from before an edit."""
+    algorithms = plan.Algorithms(folder)
+    blocks = [_with_condition(block, algorithms) for block in blocks]
     _check_taken(blocks, algorithms)
     grid = Grid(codes=algorithms.codes)
     listed: dict[Cell, Cell] = {}
@@ -100,6 +105,10 @@ def _settings(
             raise instance.error(
                 "the model has variables that are not 0/1, so it is for solve alone"
             )
+        if "until" in goal:
+            from ...runs.debugging.conditions import parse_condition
+
+            parse_condition(goal["until"], instance)
         source = _stored_source(content, drafted)
         is_fixed = "instance_seed" in chosen or source.drawn_with != content.drawn_with
         is_unseeded = drafted.instance_seed is not None and "instance_seed" not in chosen
@@ -173,10 +182,24 @@ def _read(name: str, options: LoadOptions, reporter: Reporter) -> Content:
     return content
 
 
-def _goal(block: plan.Block) -> dict[str, bool]:
+def _with_condition(block: plan.Block, algorithms: plan.Algorithms) -> plan.Block:
+    """`until` is the condition that ends a run, unless a user's algorithm has such an option."""
+    options = dict(block.get("options", {}))
+    until = options.pop("until", None)
+    if until is None or any(algorithms.option_for("until", entry) for entry in _entries(block)):
+        return block
+    if len(until) > 1 or not isinstance(until[0], str):
+        raise InputError('until takes one condition, such as "gap<5%"')
+    return block | {"options": options, "until": until[0].strip()}
+
+
+def _goal(block: plan.Block) -> dict[str, Any]:
     if block.get("hull") and not block.get("until_optimal"):
         raise InputError(f"{setting('hull')} goes with {setting('until_optimal', True)}")
-    return {name: True for name in GOAL_EXTRAS if block.get(name)}
+    if "until" in block and block.get("until_optimal"):
+        raise InputError("a run stops at one goal; keep until or until-optimal")
+    goal = {name: True for name in GOAL_EXTRAS if block.get(name)}
+    return goal | ({"until": block["until"]} if "until" in block else {})
 
 
 def _variants(block: plan.Block, algorithms: plan.Algorithms) -> list[plan.Variant]:

@@ -22,12 +22,14 @@ from ....instances.model.load_options import LOAD_OPTIONS, OPPOSITES, OTHER_SPEL
 from ...search.algorithms import ALGORITHMS, algorithm_options, is_own, parse_algorithm
 from ...search.settings import DEFAULT_EVALUATIONS, Settings
 from ..store.cell import GOAL_EXTRAS, extra_name
+from ..store.folder import Folder
 
 if TYPE_CHECKING:
     from ...user_code.code import Code
 
 
-PLAN_FORMAT = 1
+PLAN_FORMAT = 2
+"""Format 2 adds `until`."""
 INSTANCE_AXES = ("weights", "problem", "k", "instance_seed", "cv")
 _COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm", "detach")
 Block = dict[str, Any]
@@ -229,8 +231,10 @@ def checked_values(spelling: str, value: Any) -> list[Any]:
 class Algorithms:
     """Reads each of the users' files once, and knows what each algorithm takes."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Folder | None = None) -> None:
+        """A file whose syntax tree the folder knows keeps the digest that it has there."""
         self.codes: dict[str, Code] = {}
+        self._folder = folder
 
     def option_for(self, key: str, entry: AlgorithmEntry) -> Option | None:
         """The option that a key names, in the singular or the plural."""
@@ -286,7 +290,8 @@ class Algorithms:
         if reference not in self.codes:
             from ...user_code.code import read_code
 
-            self.codes[reference] = code = read_code(reference)
+            code = read_code(reference)
+            self.codes[reference] = code = self._folder.recognised(code) if self._folder else code
             with contextlib.redirect_stdout(sys.stderr):
                 code.check()
         return self.codes[reference]

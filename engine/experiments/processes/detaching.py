@@ -1,9 +1,12 @@
-"""Going on in the background, beyond the end of the terminal or the SSH connection."""
+"""Going on in the background, beyond the end of the terminal, with a log whose lines have times."""
 
+import contextlib
 import os
 import sys
+import time
+from collections.abc import Iterator
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO, TextIO
 
 from ....instances import InputError
 from ....instances.base.spelling import setting
@@ -37,8 +40,41 @@ class Background:
             os.dup2(nothing.fileno(), 0)
         os.dup2(log.fileno(), 1)
         os.dup2(log.fileno(), 2)
+        sys.stdout, sys.stderr = Stamped(sys.stdout), Stamped(sys.stderr)
         os.write(self._write_end, b".")
         os.close(self._write_end)
+
+
+class Stamped:
+    """A text stream that begins each line with the time and a title, and writes it whole."""
+
+    is_stamped = True
+
+    def __init__(self, stream: TextIO, title: str = "") -> None:
+        self.plain, self._title, self.unfinished = stream, title, ""
+
+    def write(self, text: str) -> int:
+        *lines, self.unfinished = (self.unfinished + text).split("\n")
+        if lines:
+            start = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {self._title}"
+            self.plain.write("".join(f"{start}{line}\n" for line in lines))
+            self.plain.flush()
+        return len(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.plain, name)
+
+
+@contextlib.contextmanager
+def prints_named(title: str) -> Iterator[None]:
+    """What is printed meanwhile goes to standard error, each line with the time and this title."""
+    # A title is the user's text, and a terminal must not obey it.
+    stream: Any = Stamped(sys.stderr, f"{title if title.isprintable() else ascii(title)}: ")
+    with contextlib.redirect_stdout(stream), contextlib.redirect_stderr(stream):
+        try:
+            yield
+        finally:
+            stream.write("\n" * bool(stream.unfinished))
 
 
 def _flush() -> None:

@@ -6,11 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ....instances.base.errors import counted
+from ....instances.base.spelling import setting
 from ...model.costs.sense import Sense
 from ..store.cell import Cell, Job
 from ..store.labels import Labels, labels_of
-from ..store.series import Series
-from .ranking import pairwise_tests
+from ..store.series import Series, on_shared_repetitions
+from .ranking import Duel, duels_of, pairwise_tests
 
 _MOST_LISTED = 5
 _ROUNDING = 1e-9
@@ -59,6 +61,8 @@ class Row(NamedTuple):
     """The p-value for each pair of indices into the algorithms, once both have a run."""
     optimum: Bound | None = None
     """The mean optimum of the instances that were run."""
+    duels: Mapping[tuple[int, int], Duel] = {}
+    """The duel for each two algorithms that have runs, if the tests are paired."""
 
 
 @dataclass(frozen=True)
@@ -69,8 +73,22 @@ class Table:
     weights: str
     algorithms: tuple[str, ...]
     series: tuple[Series, ...]
+    """The series, with only the repetitions that all of them have finished."""
     peak_populations: tuple[Spread | None, ...]
     rows: tuple[Row, ...]
+    left_out: int = 0
+    """The number of finished runs whose repetition another algorithm has not finished."""
+    is_paired: bool = False
+    """Whether the tests compare the algorithms repetition by repetition."""
+
+    @property
+    def shared(self) -> int:
+        """The number of repetitions that are compared."""
+        return max(len(one.results) for one in self.series)
+
+    @property
+    def has_several_instances(self) -> bool:
+        return any(len({r.fingerprint for r in one.results.values()}) > 1 for one in self.series)
 
     @property
     def cell(self) -> Cell:
@@ -87,11 +105,32 @@ class Table:
 
 
 def compare(
-    series: Sequence[Series], *, corrected: bool = False, bounds: BoundMap | None = None
+    series: Sequence[Series],
+    *,
+    labels: Sequence[Labels] = (),
+    corrected: bool = False,
+    paired: bool = False,
+    bounds: BoundMap | None = None,
 ) -> tuple[Table, ...]:
     """A table for each question. With `corrected`, each row's tests get Holm's correction."""
-    labels = labels_of([one.cell for one in series])
-    return tuple(_table(group, corrected, bounds) for group in grouped(series, labels))
+    groups = grouped(series, labels or labels_of([one.cell for one in series]))
+    return tuple(_table(group, corrected, paired, bounds) for group in groups)
+
+
+def fairness_notes(tables: Sequence[Table]) -> list[str]:
+    """How many repetitions are compared, for each table that had to leave runs out."""
+    cut = [table for table in tables if table.left_out]
+    places = [
+        f"{table.shared:,} of {max(one.repetitions for one in table.series):,} on "
+        f"{table.instance} ({table.weights} weights)"
+        for table in cut[:_MOST_LISTED]
+    ]
+    places += [f"and so on in {len(cut) - len(places):,} more"] * (len(cut) > len(places))
+    left_out = counted(sum(table.left_out for table in cut), "finished run")
+    return [
+        "Only the repetitions that all compared algorithms finished count: "
+        f"{', '.join(places)}. That leaves out {left_out}; {setting('only')} chooses algorithms."
+    ] * bool(cut)
 
 
 def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[str]:
@@ -123,18 +162,19 @@ def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[st
 def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:
     groups: dict[tuple[Any, ...], Group] = {}
     for one, its_labels in zip(series, labels, strict=True):
-        groups.setdefault(one.cell.setting, []).append((one, its_labels))
+        groups.setdefault((one.cell.setting, one.cell.betas), []).append((one, its_labels))
     return list(groups.values())
 
 
 def scores_at(series: Sequence[Series], level: int) -> list[Summary]:
-    """The scores of one group's series, at the β of this index."""
-    return _marked([_score(one, level) for one in series], series[0].cell.sense)
+    """The scores of one group's series, at the β of this index, on their shared repetitions."""
+    scores = [_score(one, level) for one in on_shared_repetitions(series)]
+    return _marked(scores, series[0].cell.senses[level])
 
 
 def samples_at(series: Sequence[Series], level: int) -> list[list[float]]:
     """What the tests rank: less is better, and a run that found nothing feasible is last."""
-    sense = series[0].cell.sense
+    sense = series[0].cell.senses[level]
     costs = ([result.costs[level] for result in one.results.values()] for one in series)
     return [[math.inf if cost is None else sense.signed(cost) for cost in one] for one in costs]
 
@@ -151,8 +191,8 @@ def spread(values: Sequence[float]) -> Spread | None:
     return Spread(least + excess, distance / math.sqrt(len(values) - 1))
 
 
-def _table(group: Group, corrected: bool, bounds: BoundMap | None) -> Table:
-    series = tuple(one for one, _ in group)
+def _table(group: Group, corrected: bool, paired: bool, bounds: BoundMap | None) -> Table:
+    series = tuple(on_shared_repetitions([one for one, _ in group]))
     peaks = ([result.peak_population for result in one.results.values()] for one in series)
     levels = range(len(series[0].cell.betas))
     return Table(
@@ -161,17 +201,25 @@ def _table(group: Group, corrected: bool, bounds: BoundMap | None) -> Table:
         algorithms=tuple(labels.algorithm for _, labels in group),
         series=series,
         peak_populations=tuple(map(spread, peaks)),
-        rows=tuple(_row(series, level, corrected, bounds) for level in levels),
+        rows=tuple(_row(series, level, corrected, paired, bounds) for level in levels),
+        left_out=sum(len(one.results) for one, _ in group) - sum(len(s.results) for s in series),
+        is_paired=paired,
     )
 
 
-def _row(series: Sequence[Series], level: int, corrected: bool, bounds: BoundMap | None) -> Row:
+def _row(
+    series: Sequence[Series], level: int, corrected: bool, paired: bool, bounds: BoundMap | None
+) -> Row:
     scores = scores_at(series, level)
     if bounds is not None:
         scores = [_with_gap(*pair, level, bounds) for pair in zip(scores, series, strict=True)]
-    tests = pairwise_tests(samples_at(series, level), corrected=corrected)
+    samples = samples_at(series, level)
+    tests = pairwise_tests(samples, corrected=corrected, paired=paired)
+    duels = duels_of(samples) if paired else {}
     beta = series[0].cell.betas[level]
-    return Row(beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None)
+    return Row(
+        beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None, duels
+    )
 
 
 def _optimum(series: Sequence[Series], beta: float, bounds: BoundMap) -> Bound | None:

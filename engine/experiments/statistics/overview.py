@@ -7,29 +7,35 @@ run = overview.open(view.entries[0].job)
 """
 
 import contextlib
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from ....instances import InputError
+from ....instances.base.errors import one_of, quoted
 from ....instances.base.spelling import setting
 from ...search.algorithms import is_own
-from ..store.cell import Job, check_named, code_for
+from ..store.cell import Cell, Job, check_named, code_for
 from ..store.consistency import check_agreement, check_instances
 from ..store.folder import CHECKPOINT, RESULT, Folder, check_fingerprint
-from ..store.labels import Labels, labels_of
+from ..store.labels import Labels, algorithm_name, labels_of
 from ..store.locks import Locks
-from ..store.presence import Activity, Progress, activity_in
+from ..store.presence import Activity, Process, Progress, activity_in, processes_at_work
 from ..store.records import Damaged
 from ..store.results import Result, read_result
-from ..store.series import Series, SeriesReader, State
+from ..store.series import Series, SeriesReader, State, joined
 from .comparison import Table, compare
 
 if TYPE_CHECKING:
     from ...runs.run import Run
     from ...user_code.code import Code
+
+
+BatchState = Literal["running", "finished", "failed", "stopped", "died"]
+_WAIT_SECONDS = 0.25
 
 
 class Entry(NamedTuple):
@@ -48,6 +54,8 @@ class View:
     """A series for each cell, in the plan's order."""
     running: frozenset[Job] = frozenset()
     """The runs that some process has claimed; empty while no batch is at work."""
+    given_labels: tuple[Labels, ...] = ()
+    """The labels that the series had before others were left out."""
 
     @cached_property
     def total(self) -> int:
@@ -67,7 +75,7 @@ class View:
     @cached_property
     def labels(self) -> tuple[Labels, ...]:
         """The labels of each series."""
-        return tuple(labels_of([series.cell for series in self.series]))
+        return self.given_labels or tuple(labels_of([series.cell for series in self.series]))
 
     @cached_property
     def entries(self) -> tuple[Entry, ...]:
@@ -91,7 +99,20 @@ class View:
     @cached_property
     def tables(self) -> tuple[Table, ...]:
         """The statistics so far: a table for each instance and weights."""
-        return compare(self.series)
+        return compare(self.series, labels=self.labels)
+
+    def only(self, names: Sequence[str]) -> "View":
+        """The view of these algorithms alone. A name is a label, a plan's name or an algorithm."""
+        known = [
+            {labels.algorithm, algorithm_name(one.cell), one.cell.algorithm}
+            for one, labels in zip(self.series, self.labels, strict=True)
+        ]
+        for name in set(names).difference(*known):
+            choices = one_of(list(dict.fromkeys(labels.algorithm for labels in self.labels)))
+            raise InputError(f"the batch has no algorithm {quoted(name)}; try {choices}")
+        kept = [index for index, its in enumerate(known) if not names or its & set(names)]
+        labels = tuple(self.labels[index] for index in kept)
+        return View(tuple(self.series[index] for index in kept), self.running, labels)
 
     def entry(self, series: Series, labels: Labels, job: Job) -> Entry:
         if job in self.running:
@@ -101,13 +122,33 @@ class View:
         return Entry(job, labels, series.state(number), series.results.get(number), error)
 
 
+class Status(NamedTuple):
+    """How a batch stands. It has `failed` if it came to its end, and some runs failed."""
+
+    state: BatchState
+    processes: tuple[Process, ...] = ()
+    """The processes that are at work, or else those that died."""
+
+
+def status_of(view: View, activity: Activity) -> Status:
+    if view.done == view.total > 0:
+        return Status("finished")
+    if view.running or activity.processes:
+        return Status("running", activity.processes)
+    if activity.dead:
+        return Status("died", activity.dead)
+    has_ended = view.done + len(view.failures) == view.total > 0
+    return Status("failed" if has_ended else "stopped")
+
+
 class Overview:
     """Reads a batch folder and never writes to it. Raises `InputError` if it is none."""
 
     def __init__(self, path: Path, *, codes: "Sequence[Code]" = ()) -> None:
         """`codes` are the own algorithms that the user has named. Only they can be replayed."""
-        self.folder, self._codes = Folder(path), codes
+        self.folder = Folder(path)
         self.folder.order()
+        self.codes = list(map(self.folder.recognised, codes))
         self._readers: dict[str, SeriesReader] = {}
         self._view = View(())
         self.activity = Activity()
@@ -115,6 +156,26 @@ class Overview:
 
     def refresh(self) -> View:
         """Read the results that are new, and return the view."""
+        was_at_work = self._is_at_work()
+        view = self._read()
+        # A batch that ended meanwhile may have written its last results after they were read.
+        return self._read() if was_at_work and not self._is_at_work() else view
+
+    @property
+    def status(self) -> Status:
+        """The status at the last `refresh`."""
+        return status_of(self._view, self.activity)
+
+    def wait(self) -> None:
+        """Return once no process is at work on the folder."""
+        while self._is_at_work():
+            time.sleep(_WAIT_SECONDS)
+
+    def _is_at_work(self) -> bool:
+        with Locks(self.folder.path, watching=True) as locks:
+            return locks.any_held() or any(processes_at_work(self.folder.path, tidying=False))
+
+    def _read(self) -> View:
         places = {key: place for place, key in enumerate(self.folder.order())}
         keys = sorted(self.folder.cell_keys(), key=lambda key: places.get(key, len(places)))
         self._readers = {
@@ -134,19 +195,33 @@ class Overview:
         claimed.update(self.activity.progress)
         running = {job for job in claimed if job.repetition not in results[job.cell]}
         if series != self._view.series or running != self._view.running:
-            check_agreement(self.folder.path, [one.cell for one in series])
+            check_agreement((self.folder.path, one.cell) for one in series)
             check_instances(self.folder.path, series)
             self._view = View(series, frozenset(running))
         return self._view
+
+    def lacks_code(self, job: Job) -> bool:
+        """Whether the run is of a user's own algorithm whose file they have not named."""
+        return is_own(job.cell.algorithm) and code_for(job.cell, self.codes) is None
+
+    def name_code(self, job: Job, reference: str) -> None:
+        """Take the file that the user names for this run. It is only read, and must be the same."""
+        from ...user_code.code import read_code
+
+        function = job.cell.algorithm.rpartition(":")[2]
+        code = read_code(f"{reference}:{function}" if reference.endswith(".py") else reference)
+        check_named([code := self.folder.recognised(code)], [job.cell])
+        self.codes.append(code)
 
     def open(self, job: Job) -> "Run":
         """The run: at its checkpoint if it has one, else at evaluation 0, to be replayed.
 
         A finished run ends where it ended in the batch, even if a limit in seconds decided that.
         """
-        code = code_for(job.cell, self._codes)
-        if code is None and is_own(name := job.cell.algorithm):
-            check_named([each for each in self._codes if each.name == name], [job.cell])
+        code = code_for(job.cell, self.codes)
+        if self.lacks_code(job):
+            name = job.cell.algorithm
+            check_named([each for each in self.codes if each.name == name], [job.cell])
             advice = f"name it with {setting('algorithm', name)}"
             raise InputError(f"a batch folder holds no code, so to replay this run, {advice}")
         with contextlib.suppress(FileNotFoundError, Damaged):
@@ -162,3 +237,18 @@ class Overview:
             return job.start(instance, code=code)
         check_fingerprint(job, instance, run.instance.fingerprint)
         return run
+
+
+def read_together(overviews: Sequence[Overview]) -> tuple[Folder, View]:
+    """Several batch folders as one. A run that several of them have counts once."""
+    views = [overview.refresh() for overview in overviews]
+    folder = Folder(*(overview.folder.path for overview in overviews))
+    placed = [
+        (path, one) for path, view in zip(folder.paths, views, strict=True) for one in view.series
+    ]
+    check_agreement((path, one.cell) for path, one in placed)
+    found: dict[Cell, Series] = {}
+    for _, one in placed:
+        found[one.cell] = joined(found[one.cell], one) if one.cell in found else one
+    check_instances(folder.path, found.values())
+    return folder, View(tuple(found.values()), frozenset().union(*(v.running for v in views)))

@@ -1,5 +1,6 @@
 """A table's algorithms ranked by each measure: the cost at each β, the hypervolume and the time."""
 
+import functools
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -46,13 +47,14 @@ class Standings(NamedTuple):
 
 def standings_of(folder: Folder, table: Table, extras: Extras) -> Standings:
     costs, times, hypervolumes = {}, None, None
+    rank = functools.partial(ranking, paired=table.is_paired)
     if extras.compact or extras.effect_size:
         levels = {row.beta: table.cell.betas.index(row.beta) for row in table.rows}
-        costs = {beta: ranking(samples_at(table.series, level)) for beta, level in levels.items()}
-        times = ranking(time_samples(table)) if is_timed(table) else None
+        costs = {beta: rank(samples_at(table.series, level)) for beta, level in levels.items()}
+        times = rank(time_samples(table)) if is_timed(table) else None
     if extras.hypervolume:
         shares = hypervolume_shares(folder, table.series)
-        ranked = ranking([[-share for share in sample] for sample in shares])
+        ranked = rank([[-share for share in sample] for sample in shares])
         hypervolumes = Hypervolumes(list(map(spread, shares)), ranked)
     return Standings(costs, times, hypervolumes)
 

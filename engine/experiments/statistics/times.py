@@ -1,4 +1,4 @@
-"""Times to the optimum, and how they grow with the size of an instance within each family.
+"""Times to the optimum or to a condition, and how they grow with the size within each family.
 
 A run that never got there has no time, so it enters no mean.
 """
@@ -17,12 +17,21 @@ from ..store.cell import QUESTION_EXTRAS, SETTING_FIELDS, Cell
 from ..store.labels import algorithm_name, labelled
 from ..store.series import Series
 from .comparison import Table, spread
-from .ranking import pairwise_tests
+from .ranking import Duel, duels_of, pairwise_tests
 
 CONFIDENCE = 0.95
 _RESAMPLES = 2000
 _NUMBER = re.compile("[0-9]+")
-_NEVER_BY_SIZE = ("weights", "problem", "risk", "maximise", "hull", "algorithm", "mutation")
+_NEVER_BY_SIZE = (
+    "weights",
+    "problem",
+    "risk",
+    "maximise",
+    "hull",
+    "until",
+    "algorithm",
+    "mutation",
+)
 _NO_SETTINGS = ("instance", "source", "draws_weights", "until_optimal", *_NEVER_BY_SIZE)
 
 
@@ -74,13 +83,21 @@ class Growth(NamedTuple):
     def question(self) -> tuple[Any, ...]:
         """What is asked. Growths that agree in this belong in one table and one plot."""
         cell = self.cell
-        return self.family, cell.weights, cell.problem, cell.risk, cell.maximise, cell.hull
+        return (
+            self.family,
+            cell.weights,
+            cell.problem,
+            cell.risk,
+            cell.maximise,
+            cell.hull,
+            cell.until,
+        )
 
 
 def times_of(series: Series) -> Times:
     results = series.results.values()
-    reached = [result.optimal_at for result in results if result.optimal_at is not None]
-    ends = [result.evaluations for result in results if result.optimal_at is None]
+    reached = [result.goal_at for result in results if result.goal_at is not None]
+    ends = [result.evaluations for result in results if result.goal_at is None]
     if not (least := spread(reached + ends)):
         return Times(0, 0)
     median = statistics.median(reached + ends)
@@ -91,22 +108,24 @@ def times_of(series: Series) -> Times:
 
 
 def is_timed(table: Table) -> bool:
-    return any(one.cell.until_optimal for one in table.series)
+    return any(one.cell.has_goal for one in table.series)
 
 
 def time_tests(table: Table, *, corrected: bool) -> dict[tuple[int, int], float]:
-    return pairwise_tests(time_samples(table), corrected=corrected)
+    return pairwise_tests(time_samples(table), corrected=corrected, paired=table.is_paired)
+
+
+def time_duels(table: Table) -> dict[tuple[int, int], Duel]:
+    return duels_of(time_samples(table)) if table.is_paired else {}
 
 
 def time_samples(table: Table) -> list[list[float]]:
     """Runs that never got there rank last, as do all that took longer than their budget."""
-    timed = [one.results.values() if one.cell.until_optimal else () for one in table.series]
-    ends = (
-        result.evaluations for results in timed for result in results if result.optimal_at is None
-    )
+    timed = [one.results.values() if one.cell.has_goal else () for one in table.series]
+    ends = (result.evaluations for results in timed for result in results if result.goal_at is None)
     horizon = min(ends, default=math.inf)
     return [
-        [math.inf if (at := r.optimal_at) is None or at > horizon else at for r in results]
+        [math.inf if (at := r.goal_at) is None or at > horizon else at for r in results]
         for results in timed
     ]
 
@@ -115,7 +134,7 @@ def scaling(series: Sequence[Series]) -> list[Growth]:
     """Each algorithm's growth on each family: instances whose names differ only in numbers."""
     families: dict[tuple[Any, ...], list[SizedSeries]] = {}
     for one in series:
-        if one.cell.until_optimal and one.results:
+        if one.cell.has_goal and one.results:
             key = _NUMBER.sub("N", one.cell.instance), *map(one.cell.values.get, _NEVER_BY_SIZE)
             key += (one.cell.name,)
             size = statistics.mean(result.dimension for result in one.results.values())
@@ -181,7 +200,7 @@ def _fit(points: list[SizedSeries]) -> tuple[float | None, float | None, float |
     chance = np.random.default_rng(0)
     means = []
     for point in points:
-        times = np.array([result.optimal_at for result in point.series.results.values()], float)
+        times = np.array([result.goal_at for result in point.series.results.values()], float)
         drawn = chance.choice(times, (_RESAMPLES, len(times))).mean(axis=1)
         # A resample of runs that all began at the optimum would have no logarithm.
         means.append(np.maximum(drawn, 1 / len(times)))

@@ -34,7 +34,7 @@ QUESTION_EXTRAS = (*LOAD_OPTIONS, "risk")
 """The extras that change what is asked."""
 GOAL_EXTRAS = ("until_optimal", "hull")
 """The extras that say where a run ends."""
-_UNSEEDED_EXTRAS = (*GOAL_EXTRAS, "digest")
+_UNSEEDED_EXTRAS = (*GOAL_EXTRAS, "until", "digest")
 """The extras that change a cell's name but not its seeds. The rest belong to the search."""
 OPTION = "option."
 """The prefix of the extra for an option that is recorded only where it differs from its default.
@@ -112,12 +112,32 @@ class Cell:
         return sense_of(self)
 
     @property
+    def senses(self) -> tuple[Sense, ...]:
+        """The sense of each score, in the order of a result's lists."""
+        return (self.sense,) * len(self.betas)
+
+    @property
     def risk(self) -> str:
         return self.question.get("risk", DEFAULT_RISK)
 
     @property
     def until_optimal(self) -> bool:
         return bool(self.values.get("until_optimal"))
+
+    @property
+    def until(self) -> str | None:
+        """The condition that ends a run, such as `gap<5%`."""
+        return self.values.get("until")
+
+    @property
+    def has_goal(self) -> bool:
+        """Whether a run may end before its budget does, so that its time is the measure."""
+        return self.until_optimal or self.until is not None
+
+    @property
+    def goal_field(self) -> str:
+        """What results and exports call the evaluation at which a run reached its goal."""
+        return "optimal_at" if self.until is None else "stopped_at"
 
     @property
     def hull(self) -> bool:

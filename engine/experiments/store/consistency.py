@@ -1,8 +1,8 @@
 """Telling a plan that has grown from one that has changed, whose results must not be mixed in."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ....instances import InputError
 from ....instances.base.spelling import dashed
@@ -13,8 +13,17 @@ _OF_EVERY_CELL = ("seed", "evaluations", "seconds", "mutation")
 _OF_A_SETTING = ("source", "seed", "betas")
 
 
-def change(old: Cell, planned: Sequence[Cell]) -> str | None:
-    """How the plan contradicts a cell that it does not list; None if it merely leaves it out."""
+class Change(NamedTuple):
+    """A setting in which a plan contradicts a stored cell."""
+
+    name: str
+    stored: Any
+    planned: Any
+    text: str
+
+
+def changes(old: Cell, planned: Sequence[Cell], stored: Container[Cell]) -> list[Change]:
+    """How the plan contradicts a cell that it does not list; nothing if it just leaves it out."""
     same_input = [
         cell for cell in planned if (cell.instance, cell.weights) == (old.instance, old.weights)
     ]
@@ -30,23 +39,33 @@ def change(old: Cell, planned: Sequence[Cell]) -> str | None:
         (planned, _OF_EVERY_CELL),
     )
     for cells, names in checks:
-        if not cells:
+        # What the folder already holds beside the old cell does not take its place.
+        if not cells or any(cell in stored for cell in cells):
             continue
-        nearest = min(cells, key=lambda cell: len(_differing(old, cell, names)))
-        if differing := _differing(old, nearest, names):
-            return _difference(old, nearest, differing[0], "the folder", "the plan")
-    return None
+        new = min(cells, key=lambda cell: len(_differing(old, cell, names)))
+        if differing := _differing(old, new, names):
+            texts = (_difference(old, new, name, "the folder", "the plan") for name in differing)
+            values = (map(cell.values.get, differing) for cell in (old, new))
+            return list(map(Change, differing, *values, texts))
+    return []
 
 
-def check_agreement(path: Path, cells: Iterable[Cell]) -> None:
-    """Refuse a folder that was merged from batches which did not run the same thing."""
-    first: dict[tuple[Any, ...], Cell] = {}
-    for cell in cells:
-        other = first.setdefault(cell.setting, cell)
+def check_agreement(cells: Iterable[tuple[Path, Cell]]) -> None:
+    """Refuse to mix batches that did not run the same thing. Each cell comes with its folder.
+
+    Two folders may have different levels, which then get tables of their own.
+    """
+    first: dict[tuple[Any, ...], tuple[Path, Cell]] = {}
+    for path, cell in cells:
+        _, other = first.setdefault((path, cell.setting), (path, cell))
         if differing := _differing(other, cell, _OF_A_SETTING):
             one, another = f"runs/{other.key}", f"runs/{cell.key}"
             difference = _difference(other, cell, differing[0], one, another)
             raise InputError(f"{path} mixes two batches: {difference}; move one of them away")
+        elsewhere, other = first.setdefault(cell.setting, (path, cell))
+        if differing := _differing(other, cell, ("source", "seed")):
+            difference = _difference(other, cell, differing[0], str(elsewhere), str(path))
+            raise InputError(f"{difference}, so their runs cannot be compared; take each alone")
 
 
 def check_instances(path: Path, series: Iterable[Series]) -> None:

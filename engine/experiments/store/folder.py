@@ -5,6 +5,7 @@ sources/DIGEST.zip         each graph or table, once
 runs/CELL/cell.json        what the cell is, and how many repetitions it has
 runs/CELL/7.jsonl          a result; 7.run is a checkpoint, 7.failed a failure
 optima/FINGERPRINT.json    what the exact solver found; FINGERPRINT-RISK.json for another risk
+syntax/DIGEST.json         the digest of the syntax tree of a user's file
 .running/                  the processes at work, their progress, and requests to stop
 """
 
@@ -12,13 +13,16 @@ import contextlib
 import dataclasses
 import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....instances import InputError, Instance
 from ....instances.model.content import Content
 from .cell import Cell, Job
 from .records import Damaged, read_record, reading, write_record
 from .sources import instance_of, source_digest, source_format, unpacked_source
+
+if TYPE_CHECKING:
+    from ...user_code.code import Code
 
 RESULT, CHECKPOINT, FAILURE = ".jsonl", ".run", ".failed"
 CELL_FILE = "cell.json"
@@ -31,20 +35,40 @@ def is_batch(path: Path) -> bool:
 
 
 class Folder:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, *others: Path) -> None:
+        """A file that `path` lacks is looked for in the `others`, so that they read as one."""
+        self.path, self.paths = path, (path, *others)
         self.index = path / "batch.json"
         self.runs = path / "runs"
         self._contents: dict[str, Content] = {}
 
     def file(self, job: Job, kind: str) -> Path:
-        return self.runs / job.cell.key / f"{job.repetition}{kind}"
+        return self._found(f"runs/{job.cell.key}/{job.repetition}{kind}")
 
     def source_file(self, cell: Cell) -> Path:
-        return self.path / "sources" / f"{cell.source}.zip"
+        return self._found(f"sources/{cell.source}.zip")
 
     def optimum_file(self, key: str) -> Path:
-        return self.path / "optima" / f"{key}.json"
+        return self._found(f"optima/{key}.json")
+
+    def _found(self, name: str) -> Path:
+        places = [path / name for path in self.paths]
+        return next(filter(os.path.exists, places), places[0]) if places[1:] else places[0]
+
+    def keep_syntax(self, code: "Code") -> None:
+        if not (path := self.path / "syntax" / f"{code.digest}.json").exists():
+            write_record(path, {"syntax": code.syntax})
+
+    def recognised(self, code: "Code") -> "Code":
+        """The code under the digest that it has here, if only comments and layout have changed."""
+        syntax, digests = code.syntax, []
+        for path in sorted(file for each in self.paths for file in each.glob("syntax/*.json")):
+            with contextlib.suppress(Damaged, OSError):
+                digests += (
+                    [path.stem] if syntax and read_record(path).get("syntax") == syntax else []
+                )
+        is_renamed = digests and code.digest not in digests
+        return dataclasses.replace(code, digest=digests[0]) if is_renamed else code
 
     def order(self) -> list[str]:
         """The cells' keys as the plans listed them."""
@@ -98,6 +122,8 @@ class Folder:
 
 def _oldest_format(cell: Cell, source: Content) -> int:
     """Every command reads the cells, so it is these that keep an older release from misreading."""
+    if cell.until is not None:
+        return 4
     is_new_question = source_format(source) == 3 or not cell.question.keys().isdisjoint(_NEW_IN_3)
     if cell.name or cell.spelt_out or cell.options or is_new_question:
         return 3

@@ -24,9 +24,11 @@ def labels_of(cells: Sequence[Cell]) -> list[Labels]:
     by_instance = _differing(cells, of_instance, lambda cell: (cell.instance, cell.weights))
     by_algorithm = _differing(cells, of_search + of_run, algorithm_name)
     by_batch = _differing(cells, of_run, lambda cell: None)
+    by_table = _differing(cells, of_run[1:], lambda cell: cell.setting)
     labels = []
     for cell in cells:
-        told = by_algorithm[algorithm_name(cell)]
+        # No name may hide that a rival had another budget.
+        told = by_algorithm[algorithm_name(cell)] | by_table[cell.setting]
         if cell.name is None:
             # The algorithm's bare name would stand for its defaults.
             options = (name for name in cell.values if name.startswith(OPTION))

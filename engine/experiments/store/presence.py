@@ -27,34 +27,50 @@ BATCH_LOG = "batch.log"
 _FOLDER = ".running"
 _REQUEST = ".stop"
 _STATUS = ".status"
+_DIED = ".died"
 _LOOK_SECONDS = 0.2
 _HEARTBEAT_SECONDS = 10.0
 _SILENCE_SECONDS = 300.0
 
 
 class Presence:
-    """While entered, this process has a file in the folder, locked and touched now and then."""
+    """While entered, this process has a file in the folder, locked and touched now and then.
 
-    def __init__(self, folder: Path) -> None:
+    A kill or an error leaves the file there, which is how a batch is known to have died.
+    """
+
+    def __init__(self, folder: Path, shard: tuple[int, int] = (1, 1)) -> None:
+        self._folder, self._shard = folder, shard
         self._path = folder / _FOLDER / f"{secrets.token_hex(8)}.json"
         self._looked_at = self._touched_at = 0.0
         self._is_asked = False
 
     def __enter__(self) -> Self:
         draft = self._path.with_suffix(".part")
+        who = {"host": platform.node(), "pid": os.getpid(), "shard": self._shard}
         try:
             draft.parent.mkdir(exist_ok=True)
             self._file = draft.open("xb", buffering=0)
-            self._file.write(encoded({"format": 1, "host": platform.node(), "pid": os.getpid()}))
+            self._file.write(encoded({"format": 1, **who}))
             _try_lock(self._file, shared=False)
             draft.replace(self._path)
         except OSError as error:
             raise OSError(f"cannot write {self._path}: {error.strerror}") from error
+        self._forget_the_dead()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        self._forget_the_dead()
+        if isinstance(error, Exception):
+            _bury(self._path)
         _remove(self._path)
         self._file.close()
+
+    def _forget_the_dead(self) -> None:
+        """This process does the runs of those that died on its shard."""
+        for process in dead_processes(self._folder):
+            if self._shard in ((1, 1), process.shard):
+                _remove(process.path)
 
     def publish(self, status: dict[str, Any]) -> None:
         """Write the status for watchers. It is soon stale, so it is not synced, and may fail."""
@@ -81,6 +97,13 @@ class Process(NamedTuple):
     path: Path
     host: str
     pid: int
+    shard: tuple[int, ...]
+    heard_at: float
+    """The time of its latest heartbeat, in seconds since the epoch."""
+
+    @property
+    def is_here(self) -> bool:
+        return self.host == platform.node()
 
     @property
     def is_at_work(self) -> bool:
@@ -91,7 +114,7 @@ class Process(NamedTuple):
                 age = time.time() - os.fstat(file.fileno()).st_mtime
         except FileNotFoundError:
             return False
-        if is_free and self.host == platform.node():
+        if self.path.suffix == _DIED or (is_free and self.is_here):
             return False
         return is_free is False or age < _SILENCE_SECONDS
 
@@ -146,13 +169,15 @@ class Activity(NamedTuple):
     seconds_left: float | None = None
     """The time until the last of the processes ends."""
     is_stopping: bool = False
+    dead: tuple[Process, ...] = ()
+    """The processes that ended without a clean stop; looked for only while none is at work."""
 
 
 def activity_in(folder: Path, cells: Iterable[Cell], missing: int) -> Activity:
     """`missing` is the number of runs that the folder lacks."""
     processes = tuple(processes_at_work(folder, tidying=False))
     if not processes:
-        return Activity()
+        return Activity(dead=tuple(dead_processes(folder)))
     by_key = {cell.key: cell for cell in cells}
     found = [status for one in processes if (status := _read(one.status_file, by_key))]
     runs_left = sum(status.runs_left for status in found)
@@ -167,15 +192,32 @@ def activity_in(folder: Path, cells: Iterable[Cell], missing: int) -> Activity:
 
 
 def processes_at_work(folder: Path, *, tidying: bool = True) -> Iterator[Process]:
-    """The processes at work. With `tidying`, the files of killed processes are removed."""
-    for path in sorted((folder / _FOLDER).glob("*.json")):
+    """The processes at work. With `tidying`, the files of killed processes are marked as such."""
+    for process in _processes(folder, "*.json"):
+        if process.is_at_work:
+            yield process
+        elif tidying:
+            _bury(process.path)
+
+
+def dead_processes(folder: Path) -> list[Process]:
+    """The processes that have gone but left their file. One that ends cleanly takes it along."""
+    found = (*_processes(folder, "*.json"), *_processes(folder, f"*{_DIED}"))
+    return [one for one in found if not one.is_at_work and one.path.exists()]
+
+
+def _processes(folder: Path, pattern: str) -> Iterator[Process]:
+    for path in sorted((folder / _FOLDER).glob(pattern)):
         with contextlib.suppress(FileNotFoundError, PermissionError, Damaged), reading(path):
-            record = read_record(path)
-            process = Process(path, str(record["host"]), int(record["pid"]))
-            if process.is_at_work:
-                yield process
-            elif tidying:
-                _remove(path)
+            record, heard_at = read_record(path), path.stat().st_mtime
+            shard = tuple(record.get("shard", (1, 1)))
+            yield Process(path, str(record["host"]), int(record["pid"]), shard, heard_at)
+
+
+def _bury(path: Path) -> None:
+    with contextlib.suppress(OSError):
+        path.rename(path.with_suffix(_DIED))
+    _remove(path)
 
 
 def progress_from(values: Iterable[Any]) -> Progress:

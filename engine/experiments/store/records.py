@@ -10,9 +10,10 @@ from typing import Any
 from ....instances import InputError
 from ....instances.base.files import check_format, replacing
 
-FORMAT = 3
+FORMAT = 4
 """Format 2 adds a cell's extras, a source's own arrays, a result's further fields and upper bounds.
 Format 3 adds algorithms' names and options, correlated costs, held-out samples and uncertain rules.
+Format 4 adds a condition that ends a run.
 
 Each file is written in the oldest format that holds it.
 """

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 from ...model.costs.sense import COST, Sense
 from ...runs.trace import Sample, trace_as_json, trace_from_json
+from .improvements import Improvements, improvements_as_json, improvements_from_json
 from .records import encoded, parsed, reading
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 Points = NDArray[np.float64]
 """A row of a mean and a variance for each."""
-_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3}
+_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3, "stopped_at": 4}
 
 
 class Result(NamedTuple):
@@ -50,6 +51,13 @@ class Result(NamedTuple):
     """The constraint in words, for a problem with data of its own, such as rules."""
     held_out: list[float | None] | None = None
     """The share of the occasions kept out of the fit in which each solution's cost held."""
+    stopped_at: int | None = None
+    """The evaluation at which the plan's condition `until` first held."""
+
+    @property
+    def goal_at(self) -> int | None:
+        """When the run reached the goal that ended it, be that the optimum or a condition."""
+        return self.stopped_at if self.optimal_at is None else self.optimal_at
 
 
 @dataclass(frozen=True)
@@ -59,9 +67,11 @@ class Details:
     elements: list[list[int] | None]
     front: list[list[float]] | None = field(default=None, compare=False)
     """The final population's undominated feasible points. Results of format 1 or 2 may lack it."""
+    improvements: list[Improvements] | None = field(default=None, compare=False)
+    """The improvements of each score. Earlier releases kept none, nor do rounded costs give any."""
 
 
-def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Result, Details]:
+def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
     instance, found = snapshot.instance, snapshot.best_solutions
     tests = [best and best.held_out for best in found]
     result = Result(
@@ -77,7 +87,6 @@ def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Resu
         means=[best and best.mean for best in found],
         variances=[best and best.variance for best in found],
         sizes=[best and len(best.elements) for best in found],
-        optimal_at=optimal_at,
         constraint=instance.kind.title(instance) if instance.data else None,
         held_out=None if instance.held_out is None else [test and test.held for test in tests],
     )
@@ -107,8 +116,10 @@ def undominated(points: Points) -> Points:
 
 def packed_result(result: Result, details: Details) -> bytes:
     trace = trace_as_json(details.trace)
-    # Older releases pass over the front, so it needs no new format.
+    # Older releases pass over the front and the improvements, so these need no new format.
     kept = {"trace": trace, "elements": details.elements, "front": details.front}
+    if details.improvements is not None:
+        kept["improvements"] = improvements_as_json(details.improvements)
     rest = encoded({"versions": _versions(), **kept})
     fields = {name: value for name, value in result._asdict().items() if value is not None}
     format = max(_FORMAT_OF_FIELD.get(name, 1) for name in fields)
@@ -128,7 +139,8 @@ def read_details(path: Path, sense: Sense = COST) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
         trace = trace_from_json(record["trace"], maximise=sense.maximise)
-        return Details(tuple(trace), record["elements"], record.get("front"))
+        improvements = improvements_from_json(record.get("improvements", ())) or None
+        return Details(tuple(trace), record["elements"], record.get("front"), improvements)
 
 
 @functools.cache

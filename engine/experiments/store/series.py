@@ -3,8 +3,8 @@
 import contextlib
 import os
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .cell import Cell, Job
@@ -41,6 +41,40 @@ class Series:
     @property
     def jobs(self) -> list[Job]:
         return [Job(self.cell, repetition) for repetition in range(1, self.repetitions + 1)]
+
+
+def on_shared_repetitions(series: Sequence[Series]) -> list[Series]:
+    """The series of one table, with just the repetitions that all of them have finished.
+
+    Repetitions differ in their instances, so means over different ones cannot be compared.
+    A series without any result takes no part.
+    """
+    finished = [set(one.results) for one in series if one.results]
+    shared = sorted(set.intersection(*finished)) if finished else []
+    return [
+        replace(one, results={number: one.results[number] for number in shared})
+        if len(one.results) > len(shared)
+        else one
+        for one in series
+    ]
+
+
+def joined(one: Series, other: Series) -> Series:
+    """The same cell in two folders. Where both have a run, the first one's counts."""
+    found = {**other.results, **one.results}
+    results = {number: found[number] for number in sorted(found) if number not in one.damaged}
+
+    def unfinished(errors: Mapping[int, str]) -> dict[int, str]:
+        return {number: errors[number] for number in sorted(errors.keys() - results.keys())}
+
+    return Series(
+        cell=one.cell,
+        repetitions=max(one.repetitions, other.repetitions),
+        results=results,
+        failures=unfinished({**other.failures, **one.failures}),
+        damaged=unfinished({**other.damaged, **one.damaged}),
+        checkpoints=frozenset((one.checkpoints | other.checkpoints) - results.keys()),
+    )
 
 
 class SeriesReader:

@@ -143,8 +143,9 @@ def extend(timeline: Timeline, journal: Journal, until: int) -> Generator[None, 
     if timeline.end is not None and journal.known_until >= timeline.end:
         return False
     yield from go_to(timeline, journal.known_until)
-    timeline.go_on(until, SLICE_SECONDS)
+    # Not after the slice, which may pass what is looked for: a caller may save the run at a yield.
     yield
+    timeline.go_on(until, SLICE_SECONDS)
     return True
 
 

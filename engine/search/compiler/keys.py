@@ -166,10 +166,10 @@ def syntax_digest(file: Path) -> str:
     """
     source = file.read_bytes()
     name = _digest(sys.version.encode() + source)
-    return cache.remembered(name, lambda: _digest(_without_remarks(source).encode()))
+    return cache.remembered(name, lambda: _digest(without_remarks(source).encode()))
 
 
-def _without_remarks(source: bytes) -> str:
+def without_remarks(source: bytes) -> str:
     """A file's syntax tree, less its docstrings. Comments and layout never enter a tree."""
     tree = ast.parse(source)
     bodies = [tree.body]

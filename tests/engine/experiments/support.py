@@ -14,7 +14,13 @@ from fractile.engine.experiments.planning.plan import read_plan
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.store.cell import Job
 from fractile.engine.experiments.store.folder import RESULT, Folder
-from fractile.engine.experiments.store.results import Details, Result, packed_result
+from fractile.engine.experiments.store.results import (
+    Details,
+    Result,
+    packed_result,
+    read_details,
+    read_result,
+)
 from fractile.engine.runs.trace import Sample
 from fractile.instances.base.reporter import Reporter
 from fractile.instances.base.spelling import as_plan_key, spelt
@@ -96,15 +102,17 @@ def write_plan(folder, name="plan.toml", **changes):
     return path
 
 
-def grid_of(folder, reporter=None, **changes):
+def grid_of(folder, reporter=None, out=None, **changes):
     with spelt(as_plan_key):
-        return build_grid(read_plan(write_plan(folder, **changes)), reporter or Warnings())
+        return build_grid(
+            read_plan(write_plan(folder, **changes)), reporter or Warnings(), out and Folder(out)
+        )
 
 
 def prepared(out, reporter=None, *, shard=(1, 1), segment_seconds=15.0, **changes):
     """The batch of a plan that lies beside `out`, ready to work."""
     reporter = reporter or Warnings()
-    grid = grid_of(out.parent, reporter, **changes)
+    grid = grid_of(out.parent, reporter, out, **changes)
     merge_grid(grid, Folder(out), reporter)
     options = {"segment_seconds": segment_seconds, "codes": grid.codes.values()}
     return Batch(Folder(out), grid.jobs(shard), reporter, **options)
@@ -142,6 +150,13 @@ def solved(out, seconds=60, reporter=None):
 
 def exported(out):
     return "".join(tidy_csv(runs_of_batch(Folder(out), view_of(out).series)))
+
+
+def forget_improvements(out):
+    """Make the results of a folder of costs as earlier releases wrote them."""
+    for path in out.glob("runs/*/*.jsonl"):
+        details = dataclasses.replace(read_details(path), improvements=None)
+        path.write_bytes(packed_result(read_result(path), details))
 
 
 def invent(out, costs_of, fields_of=lambda job: {}, **changes):

@@ -5,12 +5,12 @@ import math
 
 import pytest
 
-from fractile.engine import Run
+from fractile.engine import Run, read_results
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.user_code.code import read_code
 from fractile.instances import load
-from tests.engine.experiments.support import OWN_CODE, exported, run_batch
+from tests.engine.experiments.support import OWN_CODE, exported, forget_improvements, run_batch
 from tests.support import ROOT, fractile
 
 
@@ -60,16 +60,16 @@ def written(folder):
 
 
 def stepped(run):
-    """For each β, the rows that looking at every single evaluation gives."""
-    costs = [run.send(1).costs for _ in range(run.end)]
-    return {
-        beta: [
-            (index + 1, now[level])
-            for index, now in enumerate(costs)
-            if index in (0, len(costs) - 1) or now[level] != costs[index - 1][level]
-        ]
-        for level, beta in enumerate(run.settings.betas)
-    }
+    """For each β, the first, the last and the improving rows among those of every evaluation."""
+    start, costs = run.snapshot.costs, [run.send(1).costs for _ in range(run.end)]
+    sense, rows = run.objective.scores[0].sense, {}
+    for level, beta in enumerate(run.settings.betas):
+        rows[beta], best = [], start[level]
+        for at, now in enumerate(costs, 1):
+            is_better, best = sense.advantage(now[level], best) > 0, sense.best([best, now[level]])
+            if is_better or at in (1, len(costs)):
+                rows[beta].append((at, now[level] if at == len(costs) else best))
+    return rows
 
 
 @pytest.mark.parametrize(
@@ -84,10 +84,12 @@ def stepped(run):
 def test_each_improvement_has_its_exact_evaluation(tmp_path, plan):
     (tmp_path / "mine.py").write_text(OWN_CODE)
     run_batch(out := tmp_path / "out", weights=None, repetitions=1, evaluations=1000, **plan)
-    named = ["--algorithm", tmp_path / "mine.py"] * ("mu" in plan)
-    done = fractile("export", out, "--format", "iohprofiler", "--out", tmp_path / "ioh", *named)
+    done = fractile("export", out, "--format", "iohprofiler", "--out", tmp_path / "ioh")
     assert done.returncode == 0 and "warning" not in done.stderr
-    found = written(tmp_path / "ioh")
+    found, named = written(tmp_path / "ioh"), ["--algorithm", tmp_path / "mine.py"] * ("mu" in plan)
+    forget_improvements(out)
+    done = fractile("export", out, "--format", "ioh", "--out", tmp_path / "replayed", *named)
+    assert "warning" not in done.stderr and written(tmp_path / "replayed") == found
     overview = Overview(out, codes=[read_code(str(tmp_path / "mine.py"))])
     for entry in overview.refresh().entries:
         for beta, rows in stepped(overview.open(entry.job)).items():
@@ -107,13 +109,14 @@ def test_a_released_run_is_exact_too(tmp_path):
 def test_what_cannot_be_replayed_is_said_to_be_rounded(tmp_path):
     (tmp_path / "mine.py").write_text(OWN_CODE)
     run_batch(out := tmp_path / "out", weights=None, algorithms="mine.py", evaluations=300)
+    forget_improvements(out)
     words = "export", out, "--format", "iohprofiler", "--out"
     done = fractile(*words, tmp_path / "ioh", cwd=tmp_path)
     assert "2 runs could not be replayed" in done.stderr and not done.stdout
     assert "--algorithm mine.py:search" in done.stderr
     record, rows = written(tmp_path / "ioh")["mine.py:search", 0.1]
     assert "rounded up" in record["algorithm"]["info"] and (rows[0][0], rows[-1][0]) == (1, 300)
-    (tmp_path / "mine.py").write_text(OWN_CODE + "# edited")
+    (tmp_path / "mine.py").write_text(OWN_CODE + "edited = True")
     done = fractile(*words, tmp_path / "other", "--algorithm", tmp_path / "mine.py")
     assert done.returncode == 2 and "has changed" in done.stderr
 
@@ -137,10 +140,33 @@ def test_csv_has_its_fixed_columns_in_utf_8_whatever_the_locale(tmp_path):
     assert (tmp_path / "runs.csv").read_text("utf-8") == text == exported(tmp_path / "out")
 
 
+def test_the_trace_has_every_sample_and_the_frames_are_the_exports(tmp_path):
+    pandas = pytest.importorskip("pandas")
+    plan = {"instances": "random-60", "weights": None, "evaluations": 700}
+    run_batch(out := tmp_path / "out", **plan)
+    run_batch(tmp_path / "half", shard=(1, 2), **plan)
+    results, overview = read_results(tmp_path / "half", str(out)), Overview(out)
+    for words in ([], ["--trace"]):
+        text = io.StringIO(fractile("export", out, *words).stdout)
+        frame = results.to_frame(trace=bool(words))
+        pandas.testing.assert_frame_equal(
+            frame, pandas.read_csv(text, float_precision="round_trip")
+        )
+    for entry in overview.refresh().entries:
+        rows = frame[(frame.seed == entry.job.seed) & (frame.beta == 1e-6)].fillna(math.inf)
+        assert rows[["evaluations", "population_size", "cost"]].to_numpy().tolist() == [
+            [one.evaluations, one.population_size, one.costs[1]]
+            for one in overview.open(entry.job).finish().trace
+        ]
+    with pytest.warns(UserWarning, match="2 of 4 runs have a result"):
+        assert len(read_results(tmp_path / "half")) == 2
+
+
 def test_bad_input(tmp_path):
     run_batch(out := tmp_path / "out")
     for words, cause in [
         ([tmp_path / "plan.toml"], "is not a saved run"),
+        ([out, "--format", "ioh", "--trace"], "--trace goes with CSV"),
         ([out, "--format", "iohprofiler"], "name one with --out"),
         ([out, "--format", "iohprofiler", "--out", out], "a new or an empty folder"),
     ]:

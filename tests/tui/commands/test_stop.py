@@ -1,16 +1,26 @@
-"""`batch --detach` and `stop`."""
+"""`batch --detach`, `status` and `stop`."""
 
 import contextlib
 import json
 import os
 import platform
+import re
 import signal
 import sys
 import threading
+import time
 
 import pytest
 
-from tests.engine.experiments.support import OWN_CODE, prepared, progress_in, view_of, write_plan
+from fractile.engine.experiments.store.presence import Presence
+from tests.engine.experiments.support import (
+    OWN_CODE,
+    prepared,
+    progress_in,
+    run_batch,
+    view_of,
+    write_plan,
+)
 from tests.support import fractile, fractile_json
 from tests.tui.commands.processes import is_alive, needs_proc, started, until
 
@@ -36,6 +46,12 @@ def detached(plan, out):
             os.kill(pid, signal.SIGKILL)
 
 
+def state_of(out):
+    """The state, which `status` and `report` must agree on."""
+    (state,) = {fractile_json(command, out)["state"] for command in ("status", "report")}
+    return state
+
+
 def leave_file(out, host, pid):
     (out / ".running").mkdir(exist_ok=True)
     (path := out / ".running" / "1.json").write_text(
@@ -51,20 +67,59 @@ def test_a_detached_batch_has_its_own_session_and_stops_with_a_checkpoint(tmp_pa
         (first,) = until(lambda: progress_in(out))
         until(lambda: progress_in(out)[0].evaluations > first.evaluations)
         assert first.share == first.evaluations / 1e13 and first.rate > 0 and first.costs[0] > 0
+        assert state_of(out) == "running"
         (line,) = fractile("stop", out).stdout.splitlines()
         assert line.startswith("Stopped. 0 of 1 runs are done.")
         assert [entry.state for entry in view_of(out).entries] == ["paused"]
         until(lambda: not is_alive(pid))
-    assert "Stopped on request." in (out / "batch.log").read_text()
+    log = (out / "batch.log").read_text()
+    assert "Stopped on request." in log and state_of(out) == "stopped"
+    assert all(re.match(r"\d{4}-\d\d-\d\d [\d:]{8} \D", line) for line in log.splitlines())
     assert fractile_json("stop", out)["stopped"] == 0
 
 
 @needs_proc
 def test_a_detached_batch_ends_by_itself(tmp_path, out):
     with detached(write_plan(tmp_path), out) as pid:
+        waited = fractile("status", out, "--wait")
+        assert (waited.returncode, waited.stdout) == (0, "finished: 8 of 8 runs done.\n")
         until(lambda: not is_alive(pid))
     assert json.loads((out / "batch.log").read_text().splitlines()[-1])["done"] == 8
     assert view_of(out).done == 8 and not list(out.glob(".running/*"))
+
+
+def test_a_killed_batch_has_died_until_its_shard_is_taken_up(tmp_path, out):
+    with detached(write_plan(tmp_path, **ENDLESS), out) as pid:
+        threading.Timer(0.1, os.kill, (pid, signal.SIGKILL)).start()
+        waited = fractile("status", out, "--wait")
+    assert waited.returncode == 1 and waited.stdout.startswith("died: 0 of 1 run done.")
+    assert f"process {pid} on" in waited.stdout and "has died" in fractile("report", out).stdout
+    fractile("stop", out)
+    for shard, state in {(2, 2): "died", (1, 1): "stopped"}.items():
+        with Presence(out, shard):
+            assert state_of(out) == "running"
+        assert state_of(out) == state
+    with pytest.raises(OSError, match="disk"), Presence(out):
+        raise OSError("the disk is full")
+    assert state_of(out) == "died"
+
+
+def test_a_batch_has_failed_once_all_shards_have_ended(tmp_path, out):
+    (tmp_path / "mine.py").write_text(OWN_CODE)
+    for shard, state in {(1, 2): "stopped", (2, 2): "failed"}.items():
+        run_batch(out, shard=shard, weights=None, algorithms=["gsemo", "mine.py:slip"])
+        assert state_of(out) == state
+    waited = fractile("status", out, "--wait", "--json")
+    found = json.loads(waited.stdout)
+    assert (waited.returncode, found["runs"], found["done"], len(found["failed"])) == (1, 4, 2, 2)
+
+
+@pytest.mark.parametrize(("minutes", "state"), [(2, "running"), (20, "died")])
+def test_another_machine_is_known_by_its_heartbeat(out, minutes, state):
+    prepared(out)
+    os.utime(leave_file(out, "elsewhere", 7), (0, time.time() - 60 * minutes))
+    text = fractile("status", out).stdout
+    assert text.startswith(state) and f"7 on elsewhere, last heard from {minutes} min ago" in text
 
 
 def test_a_bad_plan_is_refused_before_detaching(tmp_path, out):

@@ -115,3 +115,24 @@ async def test_stopping_asks_first_and_says_what_it_loses(batch, picture):
         await viewer.app.screen.look()
         await viewer.until_shown("STOPPING")
         assert batch.is_asked_to_stop()
+
+
+@piloted
+async def test_a_run_of_ones_own_opens_once_its_file_is_named(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("mine.py").write_text(OWN_CODE)
+    Path("other.py").write_text("open('ran', 'w')")
+    run_batch(OUT, weights=None, algorithms=["mine.py", "gsemo"], evaluations=50, repetitions=3)
+    min(OUT.glob("runs/*gsemo*/2.jsonl")).unlink()
+    async with watched() as viewer:
+        assert "STOPPED" in viewer.text and "best mean of 2 shared repetitions" in viewer.text
+        await viewer.press("enter")
+        assert "This run is of mine.py:search" in viewer.text
+        await viewer.type("other.py")
+        await viewer.press("enter")
+        await viewer.until_shown("made none of these runs")
+        await viewer.press("ctrl+u")
+        await viewer.type("mine.py")
+        await viewer.press("enter")
+        await viewer.until(lambda: viewer.run_screen and viewer.run_screen.is_active)
+    assert not Path("ran").exists()

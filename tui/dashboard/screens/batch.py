@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
@@ -13,17 +13,20 @@ from textual.containers import Vertical
 from textual.screen import ModalScreen
 from textual.widgets import Label
 
-from ....engine.experiments import Convergence, Overview, processes_at_work
+from ....engine.experiments import Convergence, Job, Overview, processes_at_work
 from ....instances import InputError
 from ...output.console import shown
 from ...plotting.lines import glyphs
-from ...reports.stopping import loss_text
+from ...reports.status import loss_text
 from ..launch.recipe import Recipe
 from ..views.batch_scene import BatchScene, Filter, Listing, listing_of
 from ..widgets import bars, batch
 from .actions import PROGRAM, Action, bindings_of
 from .base import PanelScreen
 from .dialogs import Prompt
+
+if TYPE_CHECKING:
+    from ....engine import Run
 
 _ACTIONS = {
     "Runs": [
@@ -54,9 +57,11 @@ _GUIDE = [
     ("cost", "The budget that a run's best choice stays within with probability α."),
     ("gain", "Where the numbers are gains, what that choice reaches with probability α."),
     ("left", "An estimate, from the pace so far, for the runs of the processes that are at work."),
-    ("table so far", "Each algorithm over its finished runs. `fractile report` adds the tests."),
-    ("curves", "The median of the finished runs. Half of those lie between the dotted lines."),
-    ("IDLE", "Runs are missing and no process is at work. The same batch command does them."),
+    ("table so far", "Each algorithm on the repetitions that all have finished."),
+    ("curves", "The median of those same runs. Half of those lie between the dotted lines."),
+    ("STOPPED", "Runs are missing and no process is at work. The same batch command does them."),
+    ("DIED", "A process was killed or met an error. The same batch command goes on from there."),
+    ("FAILED", "The batch has ended, and some runs failed. The same batch command retries them."),
     ("paused", "The run has a checkpoint, and no process is at work on it."),
     ("open", "The run is replayed here from its seed, or its checkpoint. The folder is only read."),
 ]
@@ -155,9 +160,24 @@ class BatchScreen(PanelScreen):
             self.notify("No batch is at work in this folder.")
 
     def action_open(self) -> None:
-        if not self._is_opening:
+        if (entry := self.scene.entry) and self._overview.lacks_code(entry.job):
+            self._ask_for_code(entry.job)
+        elif not self._is_opening:
             self._is_opening = True
             self.run_worker(self._open())
+
+    def _ask_for_code(self, job: Job) -> None:
+        def opened(reference: str) -> "Run":
+            self._overview.name_code(job, reference)
+            return self._overview.open(job)
+
+        question = (
+            f"This run is of {job.cell.algorithm}, and a batch folder holds no code. "
+            "Name that file to replay the run, which executes the file."
+        )
+        # The field starts empty, so that only what the user types is ever run.
+        prompt = Prompt("Your algorithm", question, "", opened, is_slow=True)
+        self.app.push_screen(prompt, lambda run: run and self._open_run(self._recipe(runs=[run])))
 
     async def look(self) -> None:
         """Read the folder again. What was read last stays up while it cannot be read."""
@@ -186,7 +206,7 @@ class BatchScreen(PanelScreen):
         return last
 
     async def _read_curves(self, scene: BatchScene, beta: float) -> None:
-        series = [row.series for row in scene.plotted]
+        series = scene.rivals
         try:
             found = await asyncio.to_thread(self._convergence.bands, series, beta)
         except (InputError, OSError) as error:
@@ -226,7 +246,7 @@ class BatchScreen(PanelScreen):
         for widget in self._drawn:
             widget.show(scene)
         self._keys.show(_key_hints(is_running=bool(scene.listing.activity.processes)))
-        plotted = [row.series for row in scene.plotted], scene.beta
+        plotted = scene.rivals, scene.beta
         if plotted != self._plotted and scene.beta:
             self._plotted = plotted
             reading = partial(self._read_curves, scene, scene.beta)

@@ -86,7 +86,8 @@ def convergence_plot(scene: BatchScene, width: int, height: int) -> list[Line]:
     feasible = [band.evaluations[np.isfinite(band.median)] for band in bands.values()]
     if not any(map(len, feasible)):
         is_read = all(found.values())
-        return notice("most runs found nothing feasible" * is_read, width, height)
+        cause = "most runs found nothing feasible" if bands else "no shared repetition yet"
+        return notice(cause * is_read, width, height)
     first, last = (int(end(np.concatenate(feasible))) for end in (np.min, np.max))
     x = Axis(max(min(first * 10**scene.hidden_decades, last // 10), 1), max(last, 10), log=True)
     values = np.concatenate([_from(band, x.low) for band in bands.values()])

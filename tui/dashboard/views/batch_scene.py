@@ -165,6 +165,11 @@ class BatchScene:
         return [row for row in rows if row.group is group and row.algorithm is not None]
 
     @property
+    def rivals(self) -> list[experiments.Series]:
+        """The selected group, with what the filter hides, since all decide which runs compare."""
+        return [series for series, _ in self.selected.group] if self.selected else []
+
+    @property
     def beta(self) -> float | None:
         betas = self.selected.series.cell.betas if self.selected else (None,)
         return betas[self.level % len(betas)]

@@ -11,7 +11,7 @@ from ..playback.frame import Contender, Frame
 from .scene import Scene
 
 SERIES_GLYPHS = "●■▲▼◇□△"
-SERIES_INKS = 5
+SERIES_INKS = 8
 _CONTRADICTIONS = ("held_out", "dependence", "not_normal", "uncertain_rule")
 _GAP_WIDTH = len("12.34 %")
 

@@ -1,12 +1,13 @@
 """The panels of a batch: its progress, its runs, the table and curves so far, and what failed."""
 
+import time
 from dataclasses import dataclass
 
 from textual import events
 from textual.geometry import Region, Size
 from textual.message import Message
 
-from ....engine.experiments import costs_title
+from ....engine.experiments import costs_title, on_shared_repetitions, status_of
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_text, duration_text
 from ...output.text import algorithm_title
@@ -20,6 +21,8 @@ from .layout import is_too_small
 
 _LEAST_CURVE_ROWS = 10
 _WIDEST_SUMMARY = 72
+_QUIET_SECONDS = 30
+_BADGE_INKS = {"finished": "accent", "running": "good", "stopped": "warn"}
 
 
 @dataclass
@@ -62,22 +65,27 @@ class BatchHeading(LineWidget[BatchScene]):
         done = int(view.share(subject.listing.activity.progress) * length)
         bar = [(glyphs("━" * done), "accent"), (glyphs("─" * (length - done)), "faint")]
         name = [span(" batch ", "dim"), span(subject.name, "key")]
-        if subject.remark:
-            name.append(span(f"  {subject.remark}", "warn"))
+        if remark := subject.remark or _silence(subject.listing):
+            name.append(span(f"  {remark}", "warn"))
         cell = subject.selected and subject.selected.series.cell
         costs = [span(f" {costs_title(cell)} ", "dim")] if cell and cell.draws_weights else []
         return [spread(name, costs, width), spread(counts + bar, left, width - 1)]
 
 
 def _badge(listing: Listing) -> Span:
-    view, activity = listing.view, listing.activity
-    if view.done == view.total > 0:
-        return span("FINISHED".center(11), "accent-badge")
-    if activity.is_stopping:
+    state = status_of(listing.view, listing.activity).state
+    if state == "running" and listing.activity.is_stopping:
         return span("STOPPING".center(11), "warn-badge")
-    if view.running or activity.processes:
-        return span("RUNNING".center(11), "good-badge")
-    return span("IDLE".center(11), "warn-badge")
+    return span(state.upper().center(11), f"{_BADGE_INKS.get(state, 'bad')}-badge")
+
+
+def _silence(listing: Listing) -> str:
+    """When the batch was last heard from, if it has died or another machine has gone quiet."""
+    state, processes = status_of(listing.view, listing.activity)
+    unseen = [one.heard_at for one in processes if state == "died" or not one.is_here]
+    if not unseen or (state == "running" and time.time() - min(unseen) < _QUIET_SECONDS):
+        return ""
+    return f"last heard from at {time.strftime('%Y-%m-%d %H:%M', time.localtime(min(unseen)))}"
 
 
 def _time_left(listing: Listing) -> Line:
@@ -108,7 +116,8 @@ class SummaryPanel(TablePanel[BatchScene]):
     def page(self, subject: BatchScene, width: int, height: int) -> Page:
         rows = self.window(subject.row, len(subject.listing.rows), height)
         lines = self.marked(summary_table(subject, rows, width), subject.row, width)
-        return Page(f"Table so far · {subject.measure}{_at_alpha(subject)}", lines, "* best mean")
+        note = f"* best mean{_shared(subject)}"
+        return Page(f"Table so far · {subject.measure}{_at_alpha(subject)}", lines, note)
 
     def chosen(self, subject: BatchScene, row: int, event: events.Click) -> Message:
         return Selected(subject.at_row(row))
@@ -143,6 +152,13 @@ class FailurePanel(Panel[BatchScene]):
         ]
         title = counted(len(failures), "failure")
         return Page(title, paragraphs(lines, width, height), "n selects the next")
+
+
+def _shared(scene: BatchScene) -> str:
+    """How many repetitions the selected group compares, where that is not all that are done."""
+    if (fair := on_shared_repetitions(scene.rivals)) == scene.rivals:
+        return ""
+    return f" of {counted(max(len(one.results) for one in fair), 'shared repetition')}"
 
 
 def _at_alpha(scene: BatchScene) -> str:

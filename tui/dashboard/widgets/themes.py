@@ -41,6 +41,12 @@ _COLOURS = {
     "series-3-line": ("#5f5faf", "#8787d7", "blue"),
     "series-4": ("#eeeeee", "#000000", "default"),
     "series-4-line": ("#808080", "#8a8a8a", "default"),
+    "series-5": ("#afd700", "#5f8700", "green"),
+    "series-5-line": ("#5f8700", "#87af5f", "green"),
+    "series-6": ("#d7af87", "#875f00", "yellow"),
+    "series-6-line": ("#875f00", "#af875f", "yellow"),
+    "series-7": ("#00d7af", "#008787", "cyan"),
+    "series-7-line": ("#008787", "#5fafaf", "cyan"),
 }
 _ALIASES = {"title": "text-bold", "key": "accent-bold", "picked": "text-bold"}
 

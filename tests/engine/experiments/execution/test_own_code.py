@@ -1,13 +1,14 @@
 import importlib.util
 import json
 import re
+import shutil
 import sys
 from dataclasses import replace
 
 import pytest
 
 from fractile.engine import Run
-from fractile.engine.experiments.export.iohprofiler import replayed_changes
+from fractile.engine.experiments.export.replays import replayed_changes
 from fractile.engine.experiments.export.tidy import runs_of_batch
 from fractile.engine.experiments.statistics.convergence import Convergence
 from fractile.engine.experiments.statistics.overview import Overview
@@ -55,6 +56,40 @@ def test_a_mistake_fails_its_run_alone(out):
     for path in out.glob("runs/*/*.failed"):
         files = re.findall('File "(.*)"', json.loads(path.read_text())["traceback"])
         assert files == [str(out.parent / "mine.py")]
+
+
+def test_an_edit_of_comments_is_the_same_algorithm(out):
+    run_batch(out, **PLAN)
+    (out.parent / "mine.py").write_text('"""Mine."""\n# A remark\n' + OWN_CODE.replace(", ", ",  "))
+    tally = run_batch(out, **PLAN, repetitions=3)
+    assert (tally.earlier, tally.done, len(view_of(out).series)) == (4, 2, 2)
+    job, _, _, result, _ = view_of(out).entries[-3]
+    named = Overview(out, codes=[read_code(str(out.parent / "mine.py"))])
+    assert list(named.open(job).finish().costs) == result.costs
+
+
+def test_all_that_differs_is_named_at_once(out):
+    plan = PLAN | {"weights": ["uniform", "degree"], "repetitions": 1}
+    run_batch(out, **plan)
+    (out.parent / "mine.py").write_text(OWN_CODE + "edited = True")
+    with pytest.raises(InputError, match=r"evaluations is 300.*; the code of") as refusal:
+        run_batch(out, **plan | {"evaluations": 400})
+    assert "evaluations = [300, 400]" in str(refusal.value)
+    for path in str(refusal.value).partition("remove ")[2].partition(". Else")[0].split():
+        shutil.rmtree(path)
+    assert run_batch(out, **plan | {"evaluations": [300, 400]}).earlier == 2
+
+
+def test_a_print_names_its_run_and_an_option_may_be_called_until(out, capsys):
+    code = OWN_CODE.replace(
+        "search(task, rng):", "search(task, rng, *, until=1):\n    print(until)"
+    )
+    (out.parent / "mine.py").write_text(code)
+    run_batch(out, **PLAN, until=7)
+    line = (
+        r"^\d{4}-\d\d-\d\d [\d:]{8} karate, uniform, mine.py:search\(until=7\), repetition (.): 7$"
+    )
+    assert re.findall(line, capsys.readouterr().err, re.MULTILINE) == ["1", "2"]
 
 
 def test_a_changed_file_is_noticed_and_keeps_its_seeds(out):

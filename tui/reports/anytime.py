@@ -1,0 +1,164 @@
+"""Hitting times, ERT and the ECDF: sheets and a plot for people, and data for programs."""
+
+import itertools
+import sys
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...engine.experiments import Anytime, Hits, Table
+from ...instances.base.csv_writing import csv_text
+from ..output.numbers import NOTHING, beta_text
+from ..output.tables import TextColumn, TextDocument, TextSheet, terminal_lines, terminal_room
+from ..output.text import algorithm_title
+from ..plotting.axes import Axis
+from ..plotting.chart import Chart
+from ..plotting.lines import glyphs, span
+from .comparison import table_title
+from .formats import say_document
+from .scaling import MARKS, PLOT_WIDTH, time_notes
+
+Measured = Sequence[tuple[Table, Anytime]]
+_PLOT_HEIGHT = 14
+_MARKS_ON_A_CURVE = 6
+_MEANING = (
+    "A run hits a target at the first evaluation at which its gap to the optimum is at most that. "
+    "The median is that of the hitting times. ERT is all evaluations spent until the target or "
+    "the run's end, over the hits; the least is marked.",
+    "The ECDF is the share of all pairs of a run and a target that are hit. Its area is its mean "
+    "on a logarithmic axis from 1 to the end of the longest run; the greatest is marked.",
+)
+
+
+def target_text(target: float) -> str:
+    return f"{100 * target:.10g} %"
+
+
+def anytime_notes(measured: Measured) -> list[str]:
+    """What may mislead a reader of these times."""
+    cells = [one.cell for table, _ in measured for one in table.series]
+    notes = time_notes(cells, ())
+    if any(row.optimum and not row.optimum.proven for table, _ in measured for row in table.rows):
+        notes.append(
+            "Where the optimum is not proven, the gap is to its bound, so a run may have come "
+            "within a target sooner. --solve-seconds gives the solver longer."
+        )
+    if any(cell.until for cell in cells):
+        notes.append(
+            "A run that the plan's condition ended misses all targets that it had not hit."
+        )
+    return notes
+
+
+def say_anytime(measured: Measured, caveats: Sequence[str], format: str) -> None:
+    notes = [*_MEANING, *caveats]
+    if format != "terminal":
+        sheets = [sheet for pair in measured for sheet in _sheets(*pair)]
+        say_document(TextDocument(sheets, notes), format)
+        return
+    room, lines = terminal_room(), []
+    for table, anytime in measured:
+        lines += terminal_lines(TextDocument(_sheets(table, anytime), []), room)
+        lines += _plot_lines(table, anytime, min(room or PLOT_WIDTH, PLOT_WIDTH))
+    lines += terminal_lines(TextDocument([], notes), room)
+    sys.stdout.writelines(line + "\n" for line in lines)
+
+
+def anytime_json(table: Table, anytime: Anytime) -> dict[str, Any]:
+    """The fields that a table gains."""
+    hits, curves = [], []
+    for (row, algorithm), found in sorted(anytime.hits.items()):
+        place = {"algorithm": table.algorithms[algorithm], "beta": table.rows[row].beta}
+        hits += [place | _record(each) | {"times": each.times} for each in found]
+        marks, shares, area = anytime.ecdf(algorithm, [row])
+        curves.append(
+            place | {"area": area, "evaluations": marks.tolist(), "shares": shares.tolist()}
+        )
+    return {"anytime": hits, "ecdf": curves}
+
+
+def anytime_csv(measured: Measured) -> Iterator[str]:
+    """A row for each instance, weights, β, algorithm and target."""
+    fields = _record(Hits(0, [], 0))
+    yield csv_text([("instance", "weights", "beta", "algorithm", *fields, "ecdf_area")])
+    for table, anytime in measured:
+        for (row, algorithm), found in sorted(anytime.hits.items()):
+            place = table.instance, table.weights, table.rows[row].beta, table.algorithms[algorithm]
+            area = anytime.ecdf(algorithm, [row]).area
+            yield csv_text((*place, *_record(each).values(), area) for each in found)
+
+
+def _record(hits: Hits) -> dict[str, Any]:
+    counts = {"target": hits.target, "hits": len(hits.reached), "runs": len(hits.times)}
+    return counts | {"ert": hits.ert, "median": hits.median}
+
+
+def _sheets(table: Table, anytime: Anytime) -> list[TextSheet]:
+    """A row for each algorithm, in a block for each β and target; and the areas."""
+    names, algorithms = list(map(algorithm_title, table.algorithms)), range(len(table.algorithms))
+    rows, least = [], set()
+    for index, row in enumerate(table.rows):
+        for rivals in zip(*(anytime.hits[index, each] for each in algorithms), strict=True):
+            rows.append(
+                (f"β = {beta_text(row.beta)}, gap ≤ {target_text(rivals[0].target)}", "", "", "")
+            )
+            least |= {len(rows) + each for each in _least([hits.ert for hits in rivals])}
+            for name, hits in zip(names, rivals, strict=True):
+                times = (NOTHING if t is None else f"{t:,.0f}" for t in (hits.median, hits.ert))
+                rows.append((f"  {name}", f"{len(hits.reached):,} of {len(hits.times):,}", *times))
+    keys, counts, medians, erts = zip(*rows, strict=True)
+    times = [TextColumn("hits", counts), TextColumn("median", medians)]
+    times.append(TextColumn("ERT", erts, frozenset(least)))
+    columns = []
+    for index, row in enumerate(table.rows):
+        areas = [anytime.ecdf(each, [index]).area for each in algorithms]
+        cells = [
+            f"{a:.3f}" if one.results else NOTHING
+            for a, one in zip(areas, table.series, strict=True)
+        ]
+        best = _least([-area or None for area in areas])
+        columns.append([TextColumn(f"β = {beta_text(row.beta)}", cells, best)])
+    return [
+        TextSheet(
+            f"{table_title(table)}: evaluations to each target",
+            [TextColumn("algorithm", keys, is_text=True)],
+            [times],
+        ),
+        TextSheet(
+            f"{table.instance}: area under the ECDF, up to {anytime.horizon:,} evaluations",
+            [TextColumn("algorithm", names, is_text=True)],
+            columns,
+        ),
+    ]
+
+
+def _least(values: Sequence[float | None]) -> frozenset[int]:
+    """The indices of the least value, if there is a rival."""
+    known = [value for value in values if value is not None and len(values) > 1]
+    return frozenset(index for index, value in enumerate(values) if known and value == min(known))
+
+
+def _plot_lines(table: Table, anytime: Anytime, width: int) -> Iterator[str]:
+    drawn = [index for index, one in enumerate(table.series) if one.results]
+    curves = [anytime.ecdf(index, range(len(table.rows))) for index in drawn]
+    if not any(curve.shares[-1] for curve in curves):
+        return
+    first = min(int(marks[shares > 0][0]) for marks, shares, _ in curves if shares[-1])
+    x = Axis(max(min(first, anytime.horizon / 10), 1), max(anytime.horizon, 10), log=True)
+    chart, legend = Chart(width, _PLOT_HEIGHT, x, Axis(0, 1)), []
+    for marks, shares, _ in curves:
+        chart.line(marks.repeat(2)[1:], shares.repeat(2)[:-1], "text")
+    for index, (marks, shares, _), glyph in zip(drawn, curves, itertools.cycle(MARKS)):
+        # Only the glyphs tell the curves apart, so each has its own places for them.
+        places = (
+            np.arange(_MARKS_ON_A_CURVE) + (index + 0.5) / len(table.series)
+        ) / _MARKS_ON_A_CURVE
+        marked = np.array([x.value(place) for place in places])
+        chart.marks(marked, shares[marks.searchsorted(marked, "right") - 1], glyph, "text")
+        legend.append(f"{glyphs(glyph)} {span(algorithm_title(table.algorithms[index]))[0]}")
+    yield f"ECDF over all targets{' and β' * (len(table.rows) > 1)}, by evaluations"
+    yield ""
+    yield from ("".join(text for text, _ in line).rstrip() for line in chart.lines())
+    yield from (" " * chart.margin + entry for entry in legend)
+    yield ""
