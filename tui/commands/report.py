@@ -190,8 +190,8 @@ def report(
     tables = _only(tables, betas)
     notes = [
         *states,
-        *experiments.caveats(view.series, bounds),
         *experiments.fairness_notes(tables),
+        *experiments.caveats(view.series, bounds),
     ]
     standings = [experiments.standings_of(folder, table, extras) for table in tables if any(extras)]
     anytimes, measured = [], []

@@ -73,6 +73,10 @@ def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = 
     if any(table.has_held_out for table in tables):
         notes.append("Held out: how often the result held on the occasions kept out of the fit.")
     timed = [one for table in tables for one in table.series if one.cell.has_goal]
+    if any(one.cell.until for one in timed):
+        notes.append(
+            "A run ends once the plan's condition holds, so read its result with its time."
+        )
     notes += time_notes((one.cell for one in timed), map(times_of, timed))
     return notes
 

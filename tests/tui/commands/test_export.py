@@ -149,9 +149,7 @@ def test_the_trace_has_every_sample_and_the_frames_are_the_exports(tmp_path):
     for words in ([], ["--trace"]):
         text = io.StringIO(fractile("export", out, *words).stdout)
         frame = results.to_frame(trace=bool(words))
-        pandas.testing.assert_frame_equal(
-            frame, pandas.read_csv(text, float_precision="round_trip")
-        )
+        pandas.testing.assert_frame_equal(frame, pandas.read_csv(text))
     for entry in overview.refresh().entries:
         rows = frame[(frame.seed == entry.job.seed) & (frame.beta == 1e-6)].fillna(math.inf)
         assert rows[["evaluations", "population_size", "cost"]].to_numpy().tolist() == [

@@ -57,7 +57,7 @@ def test_a_setting_multiplies_only_the_algorithms_that_read_it(tmp_path):
         ({"weights": [["uniform"]]}, "text or a number"),
         ({"weights": 3}, "must be text"),
         ({"format": 1}, "format-version"),
-        ({"format-version": 2, "novelty": 1}, "newer Fractile"),
+        ({"format-version": 3, "novelty": 1}, "newer Fractile"),
         ({"jobs": 2}, "as --jobs"),
         ({"instances": None, "instanses": ["karate"]}, "did you mean instances"),
         ({"mu": 5}, "none of the plan's algorithms takes mu"),

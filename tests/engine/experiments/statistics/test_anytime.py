@@ -74,7 +74,7 @@ def test_ert_and_the_ecdf_agree_with_iohinspector(out, tmp_path):
     values, table = bound.cost * (1 + targets), anytime(out, *(f"{100 * t}%" for t in targets))
     with warnings.catch_warnings(action="ignore"):
         times = ioh.metrics.aggregate_running_time(
-            data, f_min=values[0], f_max=values[-1], scale_f_log=False
+            data, f_min=values[0], f_max=values[-1], scale_f_log=False, eval_max=900
         )
     for record in table["anytime"]:
         is_target = np.isclose(times.raw_y, bound.cost * (1 + record["target"]))
