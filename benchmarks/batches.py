@@ -5,6 +5,7 @@ import random
 import signal
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,9 +15,11 @@ from fractile.engine.experiments.planning.grid import build_grid
 from fractile.engine.experiments.planning.merging import merge_grid
 from fractile.engine.experiments.planning.plan import read_plan
 from fractile.engine.experiments.store.folder import Folder
+from fractile.engine.experiments.store.improvements import noted_improvements
+from fractile.engine.experiments.store.results import packed_result, result_of
 from fractile.instances import load
 from tests.engine.experiments.support import Warnings, exported, invent, view_of, write_plan
-from tests.support import PROGRAM
+from tests.support import PROGRAM, ROOT
 from tests.terminal import Terminal
 from tests.tui.commands.processes import results, started, status, until
 
@@ -114,4 +117,54 @@ def watched_batch():
     report("  of two cores: workers' progress / parent / watcher", figure, "2 % in all")
 
 
-PARTS = [batches, watched_batch]
+def noting_share(algorithm, evaluations):
+    """A run's processor time up to its packed result: with its improvements, over without."""
+
+    def seconds(is_noted):
+        run = Run(instance, algorithm=algorithm, seed=1, evaluations=evaluations)
+        started = time.process_time()
+        if is_noted:
+            run.journals()
+        result, details = result_of(run.finish())
+        if is_noted:
+            details = replace(details, improvements=noted_improvements(run, [], result.costs))
+        packed_result(result, details)
+        return time.process_time() - started
+
+    instance = load("c-fat200-1")
+    noted, plain = np.min([(seconds(True), seconds(False)) for _ in range(9)], 0)
+    return noted / plain
+
+
+def after_a_batch():
+    """`status` on 10,000 runs; the anytime report and the export beside their batch."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        invent(
+            folder / "many", lambda job: [1.0] * len(job.cell.betas), betas=None, repetitions=2500
+        )
+        seconds = min(command_seconds("status", folder / "many") for _ in range(3))
+        report("status on 10,000 runs", f"{seconds:.2f} s", "under 1 s")
+        plan = {
+            "instances": ["c-fat200-1"],
+            "weights": None,
+            "betas": None,
+            "algorithms": THREE[1:],
+        }
+        command_seconds("batch", write_plan(folder, **plan), "--out", folder / "warm-up")
+        path, out = write_plan(folder, **plan, evaluations=5e7, repetitions=15), folder / "out"
+        batch = command_seconds("batch", path, "--out", out, "--jobs", 2)
+        for what, words in {
+            "report --anytime, with solving": ("report", out, "--anytime"),
+            "report --anytime, again": ("report", out, "--anytime"),
+            "export to IOHprofiler": ("export", out, "--format", "ioh", "--out", folder / "ioh"),
+        }.items():
+            seconds = command_seconds(*words)
+            figure = f"{seconds:.1f} / {batch:.1f} s, {seconds / batch:.2f} x"
+            report(f"{what} / its batch of 30 runs", figure, "at most 0.2 x")
+    for algorithm, evaluations in (("gsemo", 1e7), (f"{ROOT}/examples/gsemo.py", 1e5)):
+        figure = f"{noting_share(algorithm, evaluations):.3f} x"
+        report(f"keeping improvements / not: {Path(algorithm).name}", figure, "at most 1.02 x")
+
+
+PARTS = [batches, watched_batch, after_a_batch]

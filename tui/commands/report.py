@@ -200,10 +200,10 @@ def report(
         measured = list(zip(tables, anytimes, strict=True))
         notes += [*reports.anytime_notes(measured), *inexact]
     if format == "json":
-        document = reports.comparison_json(view, tables, notes, holm, standings) | {"state": state}
+        document = reports.comparison_json(view, tables, notes, holm, standings)
         for record, pair in zip(document["tables"], measured, strict=False):
             record |= reports.anytime_json(*pair)
-        say_json(document)
+        say_json(document | {"state": state})
     elif format == "csv":
         reports.say_csv(
             reports.anytime_csv(measured)

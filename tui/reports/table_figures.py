@@ -114,7 +114,7 @@ class _Panels:
 
     def finals(self, row: int, panel: Any) -> list[NDArray[np.float64]]:
         """Each algorithm's results, as gaps if the optima are known. It labels the panel so."""
-        level, references = self.level(row), self.bounds and self.references(row)
+        level, references = self.level(row), self.references(row) if self.bounds else None
         sense, found = self.table.cell.senses[level], []
         for series in self.table.series:
             costs = {number: result.costs[level] for number, result in series.results.items()}

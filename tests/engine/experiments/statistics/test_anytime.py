@@ -70,6 +70,7 @@ def test_ert_and_the_ecdf_agree_with_iohinspector(out, tmp_path):
     manager, (bound,) = ioh.DataManager(), solved(out).values()
     manager.add_folder(str(tmp_path))
     data = manager.load(monotonic=True, include_meta_data=True)
+    data = data["data_id", "algorithm_name", "evaluations", "raw_y"]
     targets = np.linspace(0.02, 1.49, 50)
     values, table = bound.cost * (1 + targets), anytime(out, *(f"{100 * t}%" for t in targets))
     with warnings.catch_warnings(action="ignore"):
