@@ -53,9 +53,19 @@ def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
         "seconds": snapshot.seconds,
         "max_population": snapshot.max_population,
         "population": population_document(snapshot),
+        **_recorded(snapshot),
         "best": _best(findings, entries),
         **_doubts(findings),
     }
+
+
+def _recorded(snapshot: "Snapshot") -> Document:
+    places = [sample.evaluations for sample in snapshot.trace]
+    curves = {
+        name: [[at, value] for at, value in zip(places, values, strict=True) if value is not None]
+        for name, values in snapshot.recorded.items()
+    }
+    return {"recorded": curves} if curves else {}
 
 
 def _best(findings: Findings, entries: list[Document]) -> list[Document]:

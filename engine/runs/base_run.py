@@ -131,6 +131,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
             objective=self.objective,
             warnings=search.warnings,
             _samples=self.samples_until(search.evaluations),
+            _recorded=dict(search.recorded),
             _sums_break_ties=search.problem.sums_break_ties,
         )
 

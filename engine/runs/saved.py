@@ -27,11 +27,12 @@ from ..user_code.code import Code, stored_code
 from ..user_code.mistakes import users_traceback
 from .base_run import BaseRun
 from .run import Run
-from .trace import trace_as_json, trace_from_json
+from .trace import recorded_from_json, trace_as_json, trace_from_json
 
-FORMAT = 3
+FORMAT = 4
 """Format 2 adds a problem's arrays, gains, forced elements and settings. Format 3 adds cost models,
-held-out samples, uncertain rules, the options of variation and those of a user's algorithm."""
+held-out samples, uncertain rules, the options of variation and those of a user's algorithm.
+Format 4 adds recorded values."""
 _SETTINGS_OF_FORMAT_1 = {
     "algorithm",
     "seed",
@@ -77,7 +78,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
     if instance.cost_model != INDEPENDENT:
         asked["cost_model"] = instance.cost_model
     header = {
-        "format": _oldest_format(run, settings, asked),
+        "format": 4 if checkpoint.recorded else _oldest_format(run, settings, asked),
         "fractile": version("fractile"),
         "instance": {name: getattr(instance, name) for name in described} | asked,
         "costs": {name: getattr(instance, name) for name in ("instance_seed", "cost_note")},
@@ -89,6 +90,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         "max_population": checkpoint.peak,
         # Older releases pass over the warnings, so they need no new format.
         **({"warnings": run.warnings} if run.warnings else {}),
+        **({"recorded": checkpoint.recorded} if checkpoint.recorded else {}),
         "trace": trace_as_json(run.samples_until(checkpoint.evaluations)),
     }
     arrays = {
@@ -198,6 +200,7 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
             members=members_of(instance, search.problem, solutions),
             generators=arrays["generators"].reshape(origin.generators.shape),
             memory=memory,
+            recorded=recorded_from_json(header.get("recorded", {})),
             warnings=tuple(map(str, header.get("warnings", ()))),
         ),
         trace_from_json(header["trace"], maximise=instance.maximise),

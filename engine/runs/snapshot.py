@@ -1,5 +1,6 @@
 """A run at one evaluation, frozen."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -15,7 +16,7 @@ from ..search.checkpoint import Members
 from ..search.core.arrays import unpack
 from ..search.objective import Objective, Score, hull_layers
 from ..search.settings import Settings
-from .trace import Sample
+from .trace import Sample, recorded_in
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -48,6 +49,7 @@ class Snapshot:
     warnings: tuple[str, ...] = ()
     """Reasons to doubt a user's algorithm: it differs from Python when compiled, or it hung."""
     _samples: tuple[Sample, ...] = field(repr=False)
+    _recorded: Mapping[str, float] = field(default_factory=dict, repr=False)
     _sums_break_ties: bool = field(repr=False)
 
     @property
@@ -87,7 +89,12 @@ class Snapshot:
             return self._samples
         violation = float(self.violations.min())
         now = Sample(self.evaluations, self.population_size, violation, self.costs)
-        return (*self._samples, now)
+        return (*self._samples, now.with_recorded(self._recorded))
+
+    @property
+    def recorded(self) -> dict[str, tuple[float | None, ...]]:
+        """For each name of `task.record`, its value at each sample of `trace`; None until set."""
+        return recorded_in(self.trace)
 
     def layers(self, most: int | None = None) -> NDArray[np.int64]:
         """Each member's hull layer, from 1; 0 for those deeper than `most`, which saves time."""

@@ -2,7 +2,7 @@
 
 import bisect
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from ..model.costs.sense import COST, GAIN
@@ -21,10 +21,40 @@ class Sample(NamedTuple):
     costs: tuple[float, ...]
     """The best g for each β of the run; infinite while nothing is feasible."""
 
+    @property
+    def recorded(self) -> Mapping[str, float]:
+        """What the algorithm had given to `task.record` by then. It is no field of the tuple."""
+        return getattr(self, "_recorded", {})
+
+    def with_recorded(self, values: Mapping[str, float]) -> "Sample":
+        if not values:
+            return self
+        sample = _SampleWithValues(*self)
+        vars(sample)["_recorded"] = dict(values)
+        return sample
+
+
+class _SampleWithValues(Sample):
+    """A sample with room for attributes, since programs unpack a sample into four values."""
+
+    def __repr__(self) -> str:
+        return repr(Sample(*self))
+
+
+def recorded_in(samples: Sequence[Sample]) -> dict[str, tuple[float | None, ...]]:
+    """Each name's value in each sample; None before it was first set."""
+    names = samples[-1].recorded if samples else ()
+    return {name: tuple(sample.recorded.get(name) for sample in samples) for name in names}
+
+
+def recorded_from_json(values: Mapping[str, Any]) -> dict[str, float]:
+    return {name: float(value) for name, value in values.items()}
+
 
 def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
     return [
         [*sample[:3], [cost if math.isfinite(cost) else None for cost in sample.costs]]
+        + [sample.recorded] * bool(sample.recorded)
         for sample in samples
     ]
 
@@ -32,8 +62,10 @@ def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
 def trace_from_json(rows: list[list[Any]], *, maximise: bool = False) -> list[Sample]:
     worst = (GAIN if maximise else COST).worst
     return [
-        Sample(at, size, violation, tuple(worst if cost is None else cost for cost in costs))
-        for at, size, violation, costs in rows
+        Sample(
+            at, size, violation, tuple(worst if cost is None else cost for cost in costs)
+        ).with_recorded(recorded_from_json(dict(*values)))
+        for at, size, violation, costs, *values in rows
     ]
 
 

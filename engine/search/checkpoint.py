@@ -1,6 +1,7 @@
 """A search at one evaluation: all that it takes to go on from there."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,7 @@ class Checkpoint:
     memory: dict[str, NDArray[Any]]
     """What the algorithm and the mutation remember besides the population."""
     warnings: tuple[str, ...] = ()
+    recorded: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:

@@ -3,8 +3,9 @@
 import math
 import struct
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,7 @@ class CompiledSearch:
     """A `Search` whose state is plain arrays, which it can copy out and back in."""
 
     warnings: tuple[str, ...] = ()
+    recorded: Mapping[str, float] = MappingProxyType({})
     has_code, was_abandoned, is_compiling, window = True, False, False, None
     end: int | None = None
 

@@ -1,6 +1,6 @@
 """What a run asks of a search, be it a compiled loop or a user's generator."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .checkpoint import Checkpoint, Members
@@ -34,6 +34,8 @@ class Search(Protocol):
     is_compiling: bool
     window: Any
     """What the algorithm last gave to `task.show_window`, if anything."""
+    recorded: Mapping[str, float]
+    """What the algorithm last gave to `task.record`, by name."""
     warnings: tuple[str, ...]
     """Reasons to doubt the run. Each has a headline, a colon and the details."""
     was_abandoned: bool

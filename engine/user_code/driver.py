@@ -9,7 +9,7 @@ import math
 import time
 import warnings
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -64,6 +64,7 @@ class PythonSearch:
         self._journal: Journal | None = None
         self.window: Window | None = None
         """What the algorithm last gave to `task.show_window`, at the evaluation on show."""
+        self.recorded: Mapping[str, float] = {}
         self.warnings: tuple[str, ...] = ()
         self._wanted = range(0)
         self._comparison: Comparison | None = None
@@ -135,10 +136,11 @@ class PythonSearch:
             generators=np.zeros((0, 4), np.uint64),
             memory={"signature": np.array([self._signature], np.int64)},
             warnings=self.warnings,
+            recorded=self.recorded,
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self.warnings = self.warnings or checkpoint.warnings
+        self.warnings, self.recorded = self.warnings or checkpoint.warnings, checkpoint.recorded
         self.evaluations, self.seconds, self.peak = (
             checkpoint.evaluations,
             checkpoint.seconds,
@@ -320,7 +322,7 @@ class PythonSearch:
             self._members, self._shown = self._members_of(latest.population), latest.population
         self.evaluations, self.peak, self._signature = evaluation, latest.peak, latest.signature
         self.seconds, self._furthest = latest.seconds, max(self._furthest, evaluation)
-        self.window = latest.window
+        self.window, self.recorded = latest.window, latest.recorded
 
     def _members_of(self, population: Sequence[Member]) -> Members:
         return members_of(population, self._instance.size)

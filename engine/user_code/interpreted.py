@@ -102,8 +102,9 @@ class InterpretedRecording(Recording):
         signature = task.signature ^ self._digest % 2**61
         self._check(signature & 0xFFFF)
         peak, seconds = max(last.peak, len(population)), self.clock()
+        shown = task.window, task.recorded
         self._append(
-            Yield(task.evaluations, population, evaluated, peak, signature, seconds, task.window)
+            Yield(task.evaluations, population, evaluated, peak, signature, seconds, *shown)
         )
         if population is not last.population and self.journal is not None:
             self.journal.note_size(task.evaluations, len(population))

@@ -5,7 +5,7 @@ import operator
 import threading
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...instances import InputError
@@ -47,6 +47,7 @@ class Yield(NamedTuple):
     signature: int
     seconds: float
     window: Window | None = None
+    recorded: Mapping[str, float] = {}
 
 
 _NOTHING_YET = Yield(0, (), (), 0, 0, 0.0)

@@ -1,8 +1,11 @@
 """What a user's algorithm is given: a task that evaluates solutions, and counts them."""
 
 import math
+import numbers
+import reprlib
+import sys
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -18,6 +21,7 @@ from .member import Member, Units, are_set
 
 MOST_REMEMBERED = 256
 """How many of the evaluations between two yields can be shown."""
+MOST_RECORDED, LONGEST_NAME = 16, 40
 SIGNATURE_FACTOR, SIGNATURE_MODULUS = 1_000_003, 2**61 - 1
 _LOWEST_RATE = 1e-15
 """At this rate a second flip all but never happens, so lower ones make no difference."""
@@ -52,6 +56,8 @@ class Task:
         """A digest of every solution so far, by which a replay is checked."""
         self.latest: deque[Member] = deque(maxlen=MOST_REMEMBERED)
         self.window: Window | None = None
+        self.recorded: Mapping[str, float] = {}
+        """The latest value of each name. A change makes a new mapping, since yields keep theirs."""
         self.has_read_budget = self.traces_ancestry = False
         self._budget = math.inf if settings.evaluations is None else settings.evaluations
         self._constraint, self._may_go_on, self._next_question = constraint, may_go_on, 0
@@ -91,6 +97,34 @@ class Task:
     def show_window(self, least: float, most: float) -> None:
         """Have the dashboard mark this range of violations, from the next yield on."""
         self.window = float(least), float(most)
+
+    def record(self, name: str, value: float) -> None:
+        """Set a named value, from the next yield on. It is sampled with the run's trace."""
+        if not (isinstance(name, str) and name in self.recorded):
+            self._check_name(name)
+        is_number = isinstance(value, float | numbers.Real | np.bool_)
+        if not (is_number and abs(value) < math.inf and abs(int(value)) <= sys.float_info.max):
+            shown = value.item() if isinstance(value, np.generic) else value
+            raise (ValueError if is_number else TypeError)(
+                f"record takes one finite number for {name!r}, not {reprlib.repr(shown)}; if there "
+                "is none, leave the call out"
+            )
+        self.recorded = {**self.recorded, str(name): float(value)}
+
+    def _check_name(self, name: Any) -> None:
+        if not isinstance(name, str):
+            usage = 'task.record("rate", 0.1)'
+            raise TypeError(f"record takes a name first, as in {usage}, not {reprlib.repr(name)}")
+        if not (0 < len(name) <= LONGEST_NAME and name.isprintable() and name == name.strip()):
+            raise ValueError(
+                f"a recorded name has 1 to {LONGEST_NAME} printable characters, and no space at "
+                f"either end; {name[: LONGEST_NAME + 1]!r} needs another spelling"
+            )
+        if len(self.recorded) >= MOST_RECORDED:
+            raise ValueError(
+                f"a run records at most {MOST_RECORDED} names, and {name!r} is one more; record "
+                "each quantity under one name"
+            )
 
     def from_scratch(self, chosen: Flags) -> tuple[Sums, Genome]:
         """A solution's sums and genome. This counts no evaluation, and is not for algorithms."""

@@ -141,6 +141,8 @@ def say_run(
     say(search_line(snapshot))
     if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
+    if recorded := snapshot.recorded:
+        say("Recorded: " + " · ".join(f"{name} {v[-1]:.6g}" for name, v in recorded.items()))
     if findings.solutions:
         say_solutions(findings, _gap_columns(findings) if findings.optimum else {})
         say_rules(findings, in_full=in_full)

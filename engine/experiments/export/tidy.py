@@ -132,14 +132,32 @@ def tidy_csv(runs: Sequence[RawRun], *, trace: bool = False) -> Iterator[str]:
 
 def _trace_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
     """The titles, and then for each run a row for each β and sample."""
-    yield [TRACE_COLUMNS]
+    recorded = _recorded_titles(runs, TRACE_COLUMNS)
+    yield [(*TRACE_COLUMNS, *recorded.values())]
     for run in runs:
         start, samples = (*run.labels, run.repetition, run.result.seed), _unfolded(run.details())
         yield [
-            (*start, beta, one.evaluations, one.population_size, _finite(one.costs[level]))
+            (
+                *start,
+                beta,
+                one.evaluations,
+                one.population_size,
+                _finite(one.costs[level]),
+                *map(one.recorded.get, recorded),
+            )
             for level, beta in enumerate(run.cell.betas)
             for one in samples
         ]
+
+
+def _recorded_titles(runs: Sequence[RawRun], others: Sequence[str]) -> dict[str, str]:
+    """A column's title for each recorded name. It gets a prefix if another column has the name."""
+    titles = {name: name for run in runs for name in run.result.recorded or ()}
+    for name in [name for name in titles if name in others]:
+        taken = {*others, *titles.values()}
+        while titles[name] in taken:
+            titles[name] = f"recorded_{titles[name]}"
+    return titles
 
 
 def _unfolded(details: Details) -> list[Sample]:
@@ -147,7 +165,9 @@ def _unfolded(details: Details) -> list[Sample]:
     samples = list(details.trace[:1])
     for sample in details.trace[1:]:
         while (mark := next_mark(samples[-1].evaluations)) < sample.evaluations:
-            samples.append(samples[-1]._replace(evaluations=mark))
+            samples.append(
+                samples[-1]._replace(evaluations=mark).with_recorded(samples[-1].recorded)
+            )
         samples.append(sample)
     return samples
 
@@ -168,7 +188,9 @@ def _result_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
     extras += ["algorithm"] * any(run.cell.name for run in runs)
     held_out = ["held_out"] * any(run.result.held_out for run in runs)
     taken = {*COLUMNS, *outcomes, *held_out, *(name.rstrip("_") for name in extras)}
-    yield [(*COLUMNS, *(_title(name, taken) for name in extras), *outcomes, *held_out)]
+    titles = *COLUMNS, *(_title(name, taken) for name in extras), *outcomes, *held_out
+    recorded = _recorded_titles(runs, titles)
+    yield [(*titles, *recorded.values())]
     for cell, labels, repetition, instance_seed, result, *_ in runs:
         start = (*labels, repetition, result.seed)
         end = (result.evaluations, result.peak_population, cell.problem, cell.k, instance_seed)
@@ -177,8 +199,9 @@ def _result_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
         end += tuple(getattr(result, name) for name in outcomes)
         columns = (cell.betas, result.costs, result.means, result.variances, result.sizes)
         shares = result.held_out or [None] * len(cell.betas)
+        last = list(map((result.recorded or {}).get, recorded))
         yield [
-            (*start, beta, cost, cost is not None, *sums, *end, *[share] * len(held_out))
+            (*start, beta, cost, cost is not None, *sums, *end, *[share] * len(held_out), *last)
             for beta, cost, *sums, share in zip(*columns, shares, strict=True)
         ]
 

@@ -7,7 +7,7 @@ import functools
 import json
 import os
 import platform
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 Points = NDArray[np.float64]
 """A row of a mean and a variance for each."""
-_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3, "stopped_at": 4}
+_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3, "stopped_at": 4, "recorded": 4}
 
 
 class Result(NamedTuple):
@@ -56,6 +56,8 @@ class Result(NamedTuple):
     """The evaluation at which the plan's condition `until` first held."""
     warnings: Sequence[str] | None = None
     """The run's own. Older releases pass over them, so they need no new format."""
+    recorded: Mapping[str, float] | None = None
+    """The last value of each name that the algorithm recorded. The trace has the earlier ones."""
 
     @property
     def goal_at(self) -> int | None:
@@ -76,7 +78,7 @@ class Details:
 
 def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
     instance, found = snapshot.instance, snapshot.best_solutions
-    tests = [best and best.held_out for best in found]
+    tests, trace = [best and best.held_out for best in found], snapshot.trace
     result = Result(
         seed=snapshot.settings.seed,
         fingerprint=instance.fingerprint,
@@ -93,12 +95,14 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
         constraint=instance.kind.title(instance) if instance.data else None,
         held_out=None if instance.held_out is None else [test and test.held for test in tests],
         warnings=list(snapshot.warnings) or None,
+        recorded=trace[-1].recorded or None if trace else None,
     )
-    trace = snapshot.trace
     changes = [
         sample
         for index, sample in enumerate(trace)
-        if index in (0, len(trace) - 1) or sample[1:] != trace[index - 1][1:]
+        if index in (0, len(trace) - 1)
+        or sample[1:] != trace[index - 1][1:]
+        or sample.recorded != trace[index - 1].recorded
     ]
     elements = [best and list(best.elements) for best in found]
     return result, Details(tuple(changes), elements, front_of(snapshot))

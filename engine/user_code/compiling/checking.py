@@ -35,7 +35,7 @@ CHECKED_EVALUATIONS, _CHECK_SECONDS, _GRACE_SECONDS = 3000, 1.0, 0.3
 _SLICE = 128
 _MOST_SHOWN = 60
 _AGREES = "agrees"
-_PRINTS, _YIELDS, _ENDS = range(3)
+_PRINTS, _YIELDS, _RECORDS, _ENDS = range(4)
 _NUMPY_SPELLING = re.compile(r"\bnp\.(\w+\()?|_\b")
 _WORD = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d{1,3})?)|(-?\w+)")
 _one_at_a_time = threading.RLock()
@@ -55,6 +55,8 @@ class _Event(NamedTuple):
             return f"prints {text[:_MOST_SHOWN]!r}" + "…" * (len(text) > _MOST_SHOWN)
         if self.kind == _YIELDS:
             return f"yields a population of {len(self.value[0]):,}"
+        if self.kind == _RECORDS:
+            return "records " + ", ".join(f"{name} = {v!r}" for name, v in self.value.items())
         return f"raises {self.value}" if self.value else "ends"
 
 
@@ -167,6 +169,7 @@ def _events(recording: Recording, printed: "_Printed", last: int) -> Iterator[_E
                     population, keys = each.population, [m.sums[3] for m in each.population]
                 shown = keys, each.signature, each.window
                 events.append(_Event(each.evaluations, _YIELDS, shown, each.evaluated))
+                events += [_Event(each.evaluations, _RECORDS, each.recorded)] * bool(each.recorded)
         for at in [at for at in texts if at <= known]:
             text = "".join(texts.pop(at))
             events.append(_Event(at, _PRINTS, _meaning(text), text))

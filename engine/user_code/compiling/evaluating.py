@@ -73,6 +73,20 @@ def evaluated(chosen: Any) -> Any:
     return member
 
 
+def recorded(name: str, value: float) -> None:
+    """Python checks each new name and each value that is not finite, and raises its own errors."""
+    run, place, digest = machine.this_run(), 0, hash(name)
+    while place < run.names and run.name_hashes[place] != digest:
+        place += 1
+    if place == run.names or not math.isfinite(value):
+        run.name_length, run.value = min(len(name), len(run.name_letters)), value
+        for index in range(run.name_length):
+            run.name_letters[index] = ord(name[index])
+        members.ask(machine.RECORD)
+        run.name_hashes[place], run.names = digest, place + 1
+    run.values[place] = value
+
+
 def chosen_of(member: Any) -> Any:
     if member.is_pending:
         members.write_genome(member)

@@ -189,6 +189,10 @@ class Execution:
         for name, value in zip(("mean", "variance", "size", "key", "violation"), sums, strict=True):
             request[name] = value
 
+    def record(self) -> None:
+        letters = self.state["name_letters"][: self.state["name_length"]]
+        self._task.record("".join(map(chr, letters)), float(self.state["value"]))
+
     def check_constraint(self) -> None:
         self._constraint.check()
 

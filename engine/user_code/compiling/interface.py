@@ -44,6 +44,7 @@ _SIGNATURES = {
     evaluating.mutated: (MEMBER, types.float64),
     evaluating.flipped: (MEMBER, _INTEGERS),
     evaluating.evaluated: (types.boolean[::1],),
+    evaluating.recorded: (types.unicode_type, types.float64),
     evaluating.chosen_of: (MEMBER,),
     yielding.noted_yield: (types.int64, types.boolean),
     yielding.find_births: (_INTEGERS, _INTEGERS),
@@ -236,6 +237,16 @@ def _show_window(task: Any, least: Any, most: Any) -> Any:
         run.window[0], run.window[1] = least, most
 
     return show_window
+
+
+@overload_method(TaskType, "record")
+def _record(task: Any, name: Any, value: Any) -> Any:
+    if types.unliteral(name) != types.unicode_type:
+        raise Refusal('task.record takes a name first, as in task.record("rate", 0.1)')
+    if not isinstance(value, types.Integer | types.Float | types.Boolean | types.Optional):
+        raise Refusal("task.record takes one finite number after the name")
+    recorded = shared(evaluating.recorded)
+    return lambda task, name, value: recorded(name, value + 0.0)
 
 
 @by_types

@@ -17,16 +17,17 @@ from numba.core import cgutils
 from ...search.compiler.lowering import with_signature
 from ...search.core.arrays import Record, record
 from ..flipping import new_request
+from ..task import LONGEST_NAME, MOST_RECORDED
 
 MOST_LEVELS = 64
 """How many of the confidence levels that `member.cost` is asked for are remembered."""
 
 QUESTIONS = (
     *("report", "grow", "find_k", "evaluate"),
-    *("check_constraint", "make_journal_room", "take_births"),
+    *("check_constraint", "make_journal_room", "take_births", "record"),
 )
 """What compiled code may ask of Python, by number. Each is a method of `Execution`."""
-REPORT, GROW, FIND_K, EVALUATE, CHECK_CONSTRAINT, MAKE_JOURNAL_ROOM, TAKE_BIRTHS = range(7)
+REPORT, GROW, FIND_K, EVALUATE, CHECK_CONSTRAINT, MAKE_JOURNAL_ROOM, TAKE_BIRTHS, RECORD = range(8)
 
 _INTEGERS = (
     # The task.
@@ -44,10 +45,12 @@ _INTEGERS = (
     # From which evaluations on Python wants the yields, and the members evaluated between them.
     *("report_from", "keep_from", "kept"),
     *("corner_count", "birth_words", "birth_room", "levels"),
+    # The names that `task.record` has had: now, and by the latest yield.
+    *("names", "yield_names", "name_length"),
     "last_evaluated",
     "place",
 )
-_FLOATS = ("mean_power", "variance_power", "alpha", "beta", "k")
+_FLOATS = ("mean_power", "variance_power", "alpha", "beta", "k", "value")
 _FLAGS = (
     # The code returns at its next yield, or raises in its next loop. The first leaks no memory.
     *("is_ending", "must_abort"),
@@ -57,6 +60,8 @@ STATE = np.dtype(
     [(name, np.int64) for name in _INTEGERS]
     + [(name, np.float64) for name in _FLOATS]
     + [(name, np.float64, (2,)) for name in ("window", "yield_window")]
+    + [(name, np.float64, (MOST_RECORDED,)) for name in ("values", "yield_values")]
+    + [("name_hashes", np.int64, (MOST_RECORDED,)), ("name_letters", np.int64, (LONGEST_NAME + 1,))]
     + [("last_rate", np.float64, (3,))]
     + [(name, np.float64, (MOST_LEVELS,)) for name in ("level_alphas", "level_betas", "level_ks")]
     + [(name, np.bool_) for name in _FLAGS],

@@ -172,8 +172,10 @@ class CompiledRecording(Recording):
         least, most = state["yield_window"].tolist()
         window = None if math.isnan(least) else (least, most)
         peak, signature = int(state["peak"]), int(state["yield_signature"])
+        values = state["yield_values"][: state["yield_names"]].tolist()
+        shown = window, dict(zip(self.task.recorded, values, strict=False))
         self._append(
-            Yield(evaluations, population, evaluated, peak, signature, self.clock(), window)
+            Yield(evaluations, population, evaluated, peak, signature, self.clock(), *shown)
         )
         self._ask_for_yields()
         is_late = time.perf_counter() >= self._deadline and len(self.yields) >= _YIELDS_AT_A_PAUSE

@@ -38,7 +38,10 @@ class CannotCompile(InputError):
         return CannotCompile(file, line, cause, "".join(sources[file][line - 1 : line]).strip())
 
 
-_TASK = "size, means, variances, betas, evaluations, budget, evaluate, flip, mutate and show_window"
+_TASK = (
+    "size, means, variances, betas, evaluations, budget, evaluate, flip, mutate, record and "
+    "show_window"
+)
 _CAUSES = {
     r"<<(.*?)>>": "{0}",
     r"Unknown attribute '(\w+)' of type task": f"the task has no {{0}} here; use {_TASK}",
@@ -75,7 +78,7 @@ _CAUSES = {
     r"TypeError: ((?:missing|too many|got an unexpected) .*argument[^\"\n]*)": (
         "a call does not fit its function: {0}; check its arguments"
     ),
-    r"No implementation of function Function\(<function _(mutate|flip|evaluate|cost) ": (
+    r"No implementation of function Function\(<function _(mutate|flip|evaluate|cost|record) ": (
         "{0} takes other arguments; the manual lists them"
     ),
     r"(?s)No implementation of function Function\(<(?:built-in function|function|class|ufunc) "

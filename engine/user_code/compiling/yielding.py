@@ -55,6 +55,9 @@ def noted_yield(count: int, is_change: bool) -> bool:
     run.yields, run.yielded_at = run.yields + 1, run.evaluations
     run.yield_signature = run.signature ^ (digest & (2**61 - 1))
     run.yield_window[0], run.yield_window[1] = run.window[0], run.window[1]
+    run.yield_names = run.names
+    for place in range(run.names):
+        run.yield_values[place] = run.values[place]
     if is_wanted:
         ask(REPORT)
     if run.kept:

@@ -6,12 +6,12 @@ import numpy as np
 
 from fractile.engine import compiled
 
-AGREES, PRINTS, IS_SILENT, EVALUATES, YIELDS, GOES_ON, RAISES, ENDS = range(8)
+AGREES, PRINTS, IS_SILENT, EVALUATES, YIELDS, GOES_ON, RAISES, ENDS, RECORDS = range(9)
 UNTOUCHED = np.zeros(1)
 
 
 @compiled
-def search(task, rng, *, way=AGREES, at=1, steps=UNTOUCHED):
+def search(task, rng, *, way=AGREES, at=1, steps=UNTOUCHED, name="level", value=1.0):
     best = task.evaluate(rng.random(task.size) < 0.5)
     print(best.mean, task.means[:3], (task.means[0], task.size > 0))
     while True:
@@ -31,4 +31,9 @@ def search(task, rng, *, way=AGREES, at=1, steps=UNTOUCHED):
             steps[0] = task.means[0] / steps[0]
         elif now == ENDS and not nothing:
             return
+        elif now == RECORDS:
+            task.record(name, nothing)
+        elif way == AGREES and task.evaluations > at + 1:
+            task.record(name, value * (task.evaluations // 100 + 1))
+            task.record("odd", task.evaluations % 2 == 1 and task.evaluations < 100)
         yield [best]

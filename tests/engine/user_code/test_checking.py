@@ -64,6 +64,7 @@ def started(instance=ITEMS, evaluations=5, **options):
         (parting.YIELDS, 1, "code yields a population of 1, and Python another"),
         (parting.GOES_ON, 1, "and Python raises ValueError"),
         (parting.RAISES, 1, "code raises ZeroDivisionError"),
+        (parting.RECORDS, 1, "code records level = 0.0, and Python records level = 0.5"),
         (parting.ENDS, 1, "the compiled code ends"),
     ],
 )
@@ -127,7 +128,7 @@ def test_a_batch_and_its_reports_warn(tmp_path, monkeypatch):
     monkeypatch.setattr(experiments.LocalPool, "submit", ThreadPoolExecutor(1).submit)
     spinner = saved_as(tmp_path, SPINNER)
     (tmp_path / "plan.toml").write_text(
-        f'instances = ["items-30"]\nrepetitions = 2\nseconds = 0.01\nbeta = 0.1\n'
+        f'instances = ["items-30"]\nrepetitions = 2\nseconds = 0.01\nevaluations = 99\nbeta = 0.1\n'
         f'algorithms = ["{FILE}:search(way={parting.YIELDS})", "{spinner}"]'
     )
     done = fractile("batch", tmp_path / "plan.toml", "--out", tmp_path / "out")
