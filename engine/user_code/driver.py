@@ -19,7 +19,6 @@ from ...instances import InputError, Instance
 from ..model.costs.model import cost_model_of
 from ..search.algorithms import is_own
 from ..search.checkpoint import Checkpoint, Members
-from ..search.core.arrays import words_for
 from ..search.core.constraint import Constraint
 from ..search.journal import Journal
 from ..search.protocol import Birth
@@ -29,7 +28,7 @@ from .decorator import Marked, marked
 from .interpreted import InterpretedRecording
 from .member import Member, fits_machine_numbers
 from .mistakes import Abandoned, Escape, add_warning
-from .recording import Corners, Recording, Yield
+from .recording import Corners, Recording, Yield, members_of
 from .task import Window
 
 if TYPE_CHECKING:
@@ -326,18 +325,6 @@ class PythonSearch:
 
     def _members_of(self, population: Sequence[Member]) -> Members:
         return members_of(population, self._instance.size)
-
-
-def members_of(population: Sequence[Member], elements: int) -> Members:
-    sums = [member.sums for member in population]
-    bits = np.array([member.bits for member in population], np.int64)
-    return Members(
-        means=np.array([each[0] for each in sums], np.int64),
-        variances=np.array([each[1] for each in sums], np.int64),
-        violations=np.array([each[4] for each in sums], np.float64),
-        sizes=np.array([each[2] for each in sums], np.int64),
-        bits=bits.reshape(len(sums), words_for(elements)),
-    )
 
 
 @functools.cache

@@ -8,7 +8,11 @@ from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from ...instances import InputError
+from ..search.checkpoint import Members
+from ..search.core.arrays import words_for
 from ..search.journal import Journal
 from ..search.protocol import Birth
 from ..search.settings import Settings
@@ -148,3 +152,15 @@ class Recording(ABC):
         """Whether code that does not yield has overrun the run's time so far that it is ended."""
         limit = self._settings.seconds
         return limit is not None and seconds > 2 * limit and evaluations > self._must_reach
+
+
+def members_of(population: Sequence[Member], elements: int) -> Members:
+    sums = [member.sums for member in population]
+    bits = np.array([member.bits for member in population], np.int64)
+    return Members(
+        means=np.array([each[0] for each in sums], np.int64),
+        variances=np.array([each[1] for each in sums], np.int64),
+        violations=np.array([each[4] for each in sums], np.float64),
+        sizes=np.array([each[2] for each in sums], np.int64),
+        bits=bits.reshape(len(sums), words_for(elements)),
+    )

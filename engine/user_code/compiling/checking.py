@@ -25,7 +25,6 @@ from ...search.compiler.cache import note_on, set_note
 from ...search.core.constraint import Constraint
 from ...search.settings import MOST_EVALUATIONS, Settings
 from ..decorator import Marked
-from ..flipping import Sums
 from ..interpreted import InterpretedRecording
 from ..mistakes import POLL_SECONDS, Abandoned, Escape
 from ..recording import Recording
@@ -60,6 +59,11 @@ class _Event(NamedTuple):
         return f"raises {self.value}" if self.value else "ends"
 
 
+class _Unlike(NamedTuple):
+    evaluation: int
+    is_one_solution: bool
+
+
 class Comparison:
     """One run of an algorithm, both as machine code and as Python."""
 
@@ -73,8 +77,7 @@ class Comparison:
     ) -> None:
         """`key` is the name of the machine code in the cache."""
         self._marked, self._instance, self._constraint = marked, instance, constraint
-        self._settings = settings
-        self._key = key
+        self._key, self._settings = key, settings
         self.agreed_until = -1
         """The last evaluation up to which the two are known to agree."""
 
@@ -108,9 +111,8 @@ class Comparison:
             try:
                 with escape.watched(is_overdue):
                     for ours, pythons in itertools.zip_longest(*streams):
-                        if (unlike := _first_unlike(ours, pythons)) and unlike[1][3] == unlike[2][
-                            3
-                        ]:
+                        unlike = _first_unlike(ours, pythons)
+                        if unlike and unlike.is_one_solution:
                             return None  # The instance gives one solution two values.
                         if not (ours and pythons and ours[:3] == pythons[:3]):
                             difference = self._described(ours, pythons)
@@ -161,7 +163,8 @@ def _events(recording: Recording, printed: "_Printed", last: int) -> Iterator[_E
     done, population, keys = -1, (), []
     while done < last and recording.end is None:
         printed.follow(recording, texts)
-        recording.record(min(done + _SLICE, last), math.inf, None)
+        # The first slices are short, so that something of a slow algorithm is compared in time.
+        recording.record(min(done + min(done + 2, _SLICE), last), math.inf, None)
         known, events = min(recording.known_until, last), []
         for each in itertools.islice(recording.yields, recording.place_of(done) + 1, None):
             if each.evaluations <= known and each.population:
@@ -180,13 +183,15 @@ def _events(recording: Recording, printed: "_Printed", last: int) -> Iterator[_E
         done = known
 
 
-def _first_unlike(ours: _Event | None, pythons: _Event | None) -> tuple[int, Sums, Sums] | None:
-    """The first evaluation before a yield of both in which they differ, with its two results."""
+def _first_unlike(ours: _Event | None, pythons: _Event | None) -> _Unlike | None:
+    """The first evaluation before a yield of both in which they differ."""
     if not (ours and pythons and ours[:2] == pythons[:2] and ours.kind == _YIELDS):
         return None
     pairs = enumerate(zip(ours.detail, pythons.detail, strict=False), 1 - len(ours.detail))
-    unlike = ((ours.evaluation + at, a.sums, b.sums) for at, (a, b) in pairs if a.sums != b.sums)
-    return next(unlike, None)
+    for back, (one, other) in pairs:
+        if one.sums != other.sums:
+            return _Unlike(ours.evaluation + back, np.array_equal(one.bits, other.bits))
+    return None
 
 
 def _meaning(text: str) -> list[Any]:
