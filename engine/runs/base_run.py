@@ -4,7 +4,7 @@ import bisect
 import functools
 import math
 import secrets
-from collections.abc import Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ...instances import Instance
@@ -82,6 +82,8 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         self.end = self._settings.evaluations
         """The last evaluation. A limit in seconds becomes one of these when it is reached."""
         self.furthest = 0
+        self.on_sample: Callable[[Snapshot], object] | None = None
+        """A callback that gets the snapshot of each new sample of the trace."""
         self._closed = False
         self._journals: list[Journal] = []
         self._samples: list[Sample] = []
@@ -224,6 +226,8 @@ class BaseRun(Generator[Snapshot, int | None, None]):
             if search.evaluations == mark:
                 self._samples += self.snapshot.trace[len(self._samples) :]
                 self._next_mark = next_mark(mark)
+                if self.on_sample:
+                    self.on_sample(self.snapshot)
             self.end = self.end if search.end is None else search.end
             # A generator's `seconds` stand still while it replays, but the caller's time passes.
             is_cut_short = search.evaluations < stop and seconds < math.inf

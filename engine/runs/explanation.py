@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import numpy as np
 from ..model.costs.model import cost_model_of
 from ..problems import PROBLEMS
 from ..search.algorithms import CAP, Verdict
+from ..search.checkpoint import Members
 from ..search.core.arrays import Flags, Integers
 from ..search.core.constraint import Constraint
 from ..search.core.state import SKIPPED
@@ -40,6 +41,15 @@ class Step:
     rival: int | None = None
     member: int | None = None
     pushed_out: tuple[int, ...] = ()
+    offspring: Members | None = field(default=None, repr=False, compare=False)
+    """The offspring as a population of one; None if it was skipped."""
+
+    def with_offspring(self) -> Snapshot:
+        """The population that selection chose from: the offspring, and then all of `before`."""
+        assert self.offspring is not None
+        new, old = vars(self.offspring), vars(self.before.members)
+        joined = {name: np.concatenate([new[name], old[name]]) for name in old}
+        return replace(self.before, members=Members(**joined))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,6 +126,7 @@ def explain(evidence: Evidence, after: Snapshot, subrun: int) -> Step:
         mean=mean,
         variance=variance,
         violation=violation,
+        offspring=offspring,
         **fate,
     )
 
@@ -138,6 +149,7 @@ def explain_yield(earlier: Yield, latest: Yield, after: Snapshot) -> YieldStep:
         mean=shown(child.mean),
         variance=child.variance,
         violation=child.violation,
+        offspring=python_members([child], after.instance.size),
         verdict="accepted" if child in new else rejection.name,
         reason="" if child in new else rejection.words,
         member=latest.population.index(child) if child in new else None,

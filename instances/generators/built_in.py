@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -73,6 +73,34 @@ _SEASIDE = {
 _DEFAULT_EDGES_PER_NODE = 3
 
 
+class Family(NamedTuple):
+    """Built-in instances whose names differ only in their numbers."""
+
+    example: str
+    problem: str
+    words: str
+
+
+FAMILIES = (
+    Family("items-60", "cardinality", "choose at least k of so many items"),
+    Family("trap-1000", "cardinality", "the paper's trap for the (1+1) EA"),
+    Family("karate", "dominating-set", "Zachary's club, a graph of 34 nodes"),
+    Family("c-fat200-1", "dominating-set", "a ring of cliques, as in the paper"),
+    Family("random-400", "dominating-set", "a random connected graph"),
+    Family("cover-200", "set-cover", "cover all rows; the cheap items are risky"),
+    Family("town-100", "route", "cross a town; its fast avenues may jam"),
+    Family("portfolio-60", "linear", "projects with uncertain gains, on a budget"),
+    Family("market-40", "linear", "stocks with correlated returns"),
+    Family("seaside", "linear", "own four businesses; one is a hedge"),
+)
+
+
+def family_of(name: str) -> Family | None:
+    """The family that a name belongs to by its letters, whatever its numbers are."""
+    stem = name.lower().rstrip("-0123456789")
+    return next((each for each in FAMILIES if each.example.rstrip("-0123456789") == stem), None)
+
+
 def built_in(name: str, seed: int) -> Content | None:
     """The instance of this name, if there is one."""
     name = name.lower()
@@ -88,8 +116,8 @@ def built_in(name: str, seed: int) -> Content | None:
         return _items(name, int(found[1]))
     if found := re.fullmatch(f"random-{_COUNT}(?:-{_COUNT})?", name):
         return random_graph(name, int(found[1]), int(found[2]) if found[2] else None, seed)
-    if found := re.fullmatch(f"({'|'.join(_FAMILIES)})-{_COUNT}", name):
-        return _FAMILIES[found[1]](name, int(found[2]), seed)
+    if found := re.fullmatch(f"({'|'.join(_SIZED)})-{_COUNT}", name):
+        return _SIZED[found[1]](name, int(found[2]), seed)
     return None
 
 
@@ -282,4 +310,4 @@ def _first_distinct(
     return pairs[np.sort(firsts)[:count]]
 
 
-_FAMILIES = {"cover": cover, "portfolio": portfolio, "town": town, "market": market}
+_SIZED = {"cover": cover, "portfolio": portfolio, "town": town, "market": market}

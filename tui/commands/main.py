@@ -18,7 +18,7 @@ from ...instances import InputError
 from ...instances.base.spelling import as_flag, spell_always
 from ...instances.model.load_options import COSTS, GROUP_OF, PROBLEM, READING
 from ..output.console import OutputLost, flush, prepare_streams, say, warn
-from . import batch, export, inputs, report, reproduce, run, solve, watch
+from . import batch, export, inputs, precompile, report, reproduce, run, solve, watch
 from .flags import flag, with_groups
 
 EXAMPLES = {
@@ -41,6 +41,7 @@ EXAMPLES = {
     "report": ["results --gap --format latex"],
     "export": ["results --out results.csv"],
     "reproduce": ["--quick"],
+    "precompile": [""],
 }
 _COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
 _OPTIMUM, _WORKERS = "Beside the optimum", "Workers"
@@ -68,7 +69,7 @@ class GroupedHelp(TyperCommand):
         examples = EXAMPLES.get(str(self.name), [])
         with formatter.section("Examples" if len(examples) > 1 else "Example"):
             for example in examples:
-                formatter.write(f"  fractile {self.name} {example}\n")
+                formatter.write(f"  fractile {self.name} {example}".rstrip() + "\n")
         sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *_ORDER)}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
@@ -115,6 +116,7 @@ COMMANDS = [
     report.report,
     export.export,
     reproduce.reproduce,
+    precompile.precompile,
 ]
 for command in COMMANDS:
     app.command(cls=GroupedHelp)(with_groups(command))

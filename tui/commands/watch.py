@@ -101,9 +101,10 @@ def watch(
 
 @showing_mistakes()
 def demo(*, paused: bool) -> None:
-    """The dashboard on the first of its ready scenarios."""
+    """The dashboard on the first of its ready scenarios. Paused, it opens at the very start."""
     dashboard.check_terminal("fractile run (see fractile --help)")
-    _conclude(dashboard.show(replace(dashboard.SCENARIOS[0].recipe(), paused=paused)))
+    recipe = dashboard.SCENARIOS[0].recipe()
+    _conclude(dashboard.show(replace(recipe, paused=True, at=None) if paused else recipe))
 
 
 def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Recipe":

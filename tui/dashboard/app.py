@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import ClassVar
 
+from rich.console import RenderableType
 from textual import events
 from textual.app import App, SystemCommand
 from textual.binding import Binding, BindingType
@@ -20,7 +21,9 @@ from textual.screen import Screen
 
 from ..output.console import is_ascii, shown
 from .launch.recipe import Recipe
+from .playback.frame import Status
 from .playback.session import Session
+from .playback.warming import Warming
 from .screens.actions import each_action
 from .screens.base import PanelScreen
 from .screens.run import RunScreen
@@ -29,6 +32,7 @@ from .widgets.themes import AsciiFilter, terminal_theme, theme_named
 # A widget that closes may never answer.
 _ANSWER_SECONDS = 0.25
 _SIGNAL_POLL_SECONDS = 0.2
+_WARMING_POLL_SECONDS = 0.5
 _ASCII = AsciiFilter()
 
 
@@ -94,11 +98,14 @@ class Dashboard(KeysInOrder):
         theme: str | None = None,
         stop_signal: Callable[[], int | None] = lambda: None,
         driver: type[Driver] | None = None,
+        warms: bool = False,
     ) -> None:
+        """With `warms`, it compiles the scenarios' kernels in the background."""
         super().__init__(driver)
         self._opening, self._stop_signal = opening, stop_signal
         self.sessions: list[Session] = []
         """The first session and the latest. Those between are not kept."""
+        self.warming, self._warms = Warming(), warms
         self.signal: int | None = None
         self.animation_level = "none"
         few_colours = self.no_color or self.console.color_system not in ("truecolor", "256")
@@ -112,6 +119,8 @@ class Dashboard(KeysInOrder):
     def on_mount(self) -> None:
         self.app_resume_signal.subscribe(self, lambda _: self._repaint())
         self.set_interval(_SIGNAL_POLL_SECONDS, self._heed_signals)
+        if self._warms:
+            self.set_interval(_WARMING_POLL_SECONDS, self._follow_warming)
         if isinstance(self._opening, Recipe):
             self.open_run(self._opening)
         else:
@@ -140,6 +149,11 @@ class Dashboard(KeysInOrder):
                 run = partial(self.run_action, action.call, screen)
                 yield SystemCommand(shown(action.words), f"key: {action.label}", run)
 
+    def panic(self, *renderables: RenderableType) -> None:
+        """Textual would end with the code 0 after a failure of the thread that reads the keys."""
+        self._return_code = 1
+        super().panic(*renderables)
+
     def action_switch_theme(self) -> None:
         self.theme = "light" if self.theme == "dark" else "dark"
 
@@ -158,6 +172,10 @@ class Dashboard(KeysInOrder):
         if forget_screen := getattr(getattr(self, "_driver", None), "forget_screen", None):
             forget_screen()
             self.refresh(layout=True)
+
+    def _follow_warming(self) -> None:
+        statuses = [session.player.frame.status for session in self.sessions[-1:]]
+        self.warming.follow(is_compiling=Status.COMPILING in statuses)
 
     def _heed_signals(self) -> None:
         if number := self._stop_signal():

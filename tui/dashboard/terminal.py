@@ -43,10 +43,13 @@ def show(opening: Opening, theme: str | None = None) -> Dashboard:
         def stop_signal() -> int | None:
             return interruption.signal or (None if os.isatty(2) else _HANG_UP)
 
-        app = Dashboard(opening, theme=theme, stop_signal=stop_signal, driver=driver_class())
+        app = Dashboard(
+            opening, theme=theme, stop_signal=stop_signal, driver=driver_class(), warms=True
+        )
         try:
             app.run()
         finally:
+            app.warming.stop()
             for session in app.sessions:
                 session.stop()
         app.signal = app.signal or stop_signal()

@@ -13,8 +13,8 @@ from .canvas import Floats
 
 LABEL_WIDTH = 7
 _SUFFIXES = {0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
-_MARGIN = 0.12
-_LEAST_FILL = 0.6
+_MARGIN = 0.08
+_LEAST_FILL = 0.7
 # Below this share of its values, a range has too few floats in it to be drawn.
 _FINEST = 1e-14
 _NARROWEST, _WIDEST = 1e-300, 1e300

@@ -2,6 +2,7 @@
 
 import copy
 import functools
+import itertools
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -129,6 +130,39 @@ class Canvas:
                 if 0 <= start <= self.width - len(text) and is_free:
                     self._glyphs[cells], self._inks[cells] = list(map(ord, text)), self._ink(ink)
                     return
+
+    def shows(self, x: ArrayLike, y: ArrayLike, ink: str) -> bool:
+        """Whether anything in this ink can be seen at one of these places."""
+        columns, rows = self.cells(x, y)
+        return bool((self._inks[rows, columns] == self._ink(ink)).any())
+
+    def callout(
+        self, x: float, y: float, text: str, ink: str, *, side: int = 1, reach: int = 1
+    ) -> bool:
+        """Write beside a place, where it covers no glyph and few dots. False if there is no room.
+
+        The text goes on the right if it can, or with `side` −1 on the left, and at most `reach`
+        rows up or down.
+        """
+        text, options = shown(text), []
+        if any(cell_len(character) != 1 for character in text):
+            return False
+        # Text that may stand in another row needs a gap, or it would read as part of its mark.
+        gap = int(reach > 0)
+        for column, own_row in zip(*self.cells(x, y), strict=True):
+            for way, down in itertools.product((side, -side), range(reach, -reach - 1, -1)):
+                row, away = own_row + down, 0 if down else gap
+                start = column + 1 + away if way > 0 else column - away - len(text)
+                if not (0 <= row < self.height and 0 <= start <= self.width - len(text)):
+                    continue
+                cells = row, slice(start, start + len(text))
+                if not self._glyphs[row, max(start - gap, 0) : start + len(text) + gap].any():
+                    hidden = np.count_nonzero(self._dots[cells])
+                    options.append((hidden + 3 * abs(down) + 4 * (way != side), cells))
+        if options:
+            _, cells = min(options, key=lambda option: option[0])
+            self._glyphs[cells], self._inks[cells] = list(map(ord, text)), self._ink(ink)
+        return bool(options)
 
     def lines(self, *, as_strokes: bool = False) -> list[Line]:
         """`as_strokes` spends more of ASCII on the dots, where few glyphs need it."""

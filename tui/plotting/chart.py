@@ -32,6 +32,11 @@ class Chart:
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
         self.canvas.marks(self.x.place(x), self.y.place(y), glyph, ink)
 
+    def callout(self, x: float, y: float, texts: list[str], ink: str, **placing: int) -> None:
+        """Write the first of these texts for which there is room beside the point."""
+        across, up = float(self.x.place(x)), float(self.y.place(y))
+        any(self.canvas.callout(across, up, text, ink, **placing) for text in texts)
+
     def count(self, x: ArrayLike, y: ArrayLike) -> int:
         """How many of these points are in view."""
         across, up = self.x.place(x), self.y.place(y)

@@ -44,6 +44,8 @@ class Algorithm:
     """Whether a run is an independent search for each β, each with one member."""
     keeps_worse: bool = False
     """Whether it may keep an offspring that is dominated, or less feasible than its parent."""
+    drops_deepest: bool = False
+    """Whether each step drops a member of the deepest hull layer."""
     credit: str = ""
     """Whose it is, if it is not the paper's."""
 
@@ -124,6 +126,7 @@ _BUILT_IN = {
         rejection=Verdict("deepest", "on the deepest layer, with the highest variance there"),
         options=(MU, *VARIATION_OPTIONS),
         keeps_worse=True,
+        drops_deepest=True,
     ),
     "convex-memetic": Algorithm(
         title="Convex memetic",

@@ -4,6 +4,7 @@ import asyncio
 import contextlib
 import dataclasses
 import functools
+import os
 import time
 from unittest import mock
 
@@ -81,8 +82,11 @@ def _brisk_pilot():
 
 
 @contextlib.asynccontextmanager
-async def watching(opening, size=LARGE, theme="dark"):
-    app = Dashboard(opening, theme=theme)
+async def watching(opening, size=LARGE, theme="dark", *, has_colour=True):
+    with mock.patch.dict(os.environ, COLORTERM="truecolor", NO_COLOR="1"):
+        if has_colour:
+            del os.environ["NO_COLOR"]
+        app = Dashboard(opening, theme=theme)
     try:
         with _brisk_pilot():
             async with app.run_test(size=size, notifications=True) as pilot:

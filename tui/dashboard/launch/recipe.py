@@ -39,6 +39,8 @@ class Recipe:
     file: Path | None = None
     """The saved run that this is."""
     paused: bool = False
+    speed: int = 0
+    """How often the usual pace is doubled, or below 0 halved."""
     at: int | None = None
     """The evaluation to open at."""
     until: Condition | None = None
@@ -82,13 +84,13 @@ class Recipe:
         return [str(each) for each in named if isinstance(each, str | Path)]
 
     def reloaded(self) -> "Recipe":
-        """The same runs from their start, with the user's algorithm files read again."""
+        """The same runs, with the user's algorithm files read again."""
         runs = []
         for run in self.runs:
             algorithm = _own_file(run) or run.code or run.settings.algorithm
             settings = vars(run.settings) | {"algorithm": algorithm, "digest": None}
             runs.append(Run(run.instance, **settings))
-        return replace(self, runs=runs, file=None, warnings=(), at=None, until=None)
+        return replace(self, runs=runs, file=None, warnings=(), until=None)
 
     def command(self, at: int = 0) -> str | None:
         """The command line that repeats the runs, where their instance has a name or a file."""

@@ -17,6 +17,7 @@ class Scenario(NamedTuple):
     early_hint: str = ""
     at: int | None = None
     beta: float = Recipe.beta
+    speed: int = 0
 
     def recipe(self) -> Recipe:
         runs = race(self.origin.load(Reporter()), self.algorithms, **self.settings)
@@ -25,6 +26,7 @@ class Scenario(NamedTuple):
             origin=self.origin,
             at=self.at,
             beta=self.beta,
+            speed=self.speed,
             hint=self.hint,
             early_hint=self.early_hint,
             picture=self.picture,
@@ -34,10 +36,13 @@ class Scenario(NamedTuple):
 SCENARIOS = (
     Scenario(
         "Hull layers",
-        "layer by layer, the members close in on the exact hull",
+        "each step, the deepest layer loses one; press . to see",
         Origin("items-60", LoadOptions(k=28)),
         ("convex-mu-plus-one",),
-        {"seed": 1, "mu": 100, "mutation": "nonempty", "evaluations": 100_000},
+        {"seed": 91, "mu": 30, "mutation": "nonempty", "evaluations": 100_000},
+        # Before this, the members differ mostly in size, and lie along one diagonal.
+        at=120,
+        speed=-2,
     ),
     Scenario(
         "Drowning",

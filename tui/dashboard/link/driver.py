@@ -1,6 +1,8 @@
 """Textual's driver for Unix terminals, and the `Link` that it writes to in their place."""
 
+import codecs
 import contextlib
+import functools
 import io
 import os
 import select
@@ -12,6 +14,7 @@ from typing import Any
 
 from textual import events
 from textual.app import App
+from textual.drivers import linux_driver
 from textual.drivers.linux_driver import LinuxDriver
 from textual.message import Message
 
@@ -32,8 +35,14 @@ _LAST_REPLIES_SECONDS = 1.0
 
 def driver_if_it_fits() -> "type[LinkDriver] | None":
     """`LinkDriver`, or None if the installed Textual lacks something that it builds on."""
+    vars(linux_driver)["getincrementaldecoder"] = _lenient_decoder
     has_methods = all(callable(getattr(LinuxDriver, name, None)) for name in _OVERRIDDEN)
     return LinkDriver if has_methods and hasattr(events, "CursorPosition") else None
+
+
+def _lenient_decoder(encoding: str) -> Callable[[], codecs.IncrementalDecoder]:
+    """Replaces Textual's decoder of keys, which ends the program at a byte that is no UTF-8."""
+    return functools.partial(codecs.getincrementaldecoder(encoding), errors="ignore")
 
 
 class LinkDriver(LinuxDriver):

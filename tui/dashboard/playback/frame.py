@@ -13,12 +13,15 @@ from numpy.typing import NDArray
 from ....engine import Snapshot
 from ....engine.answers import Findings
 from ....engine.model import main_rule, rule_loads
-from ....engine.runs import Step, improvements
+from ....engine.runs import BaseRun, Step, improvements
 from ....engine.search import algorithm_text
 from .lockstep import Lockstep
 from .why import Why
 
-SHOWN_LAYERS = 3
+SHOWN_LAYERS = 6
+"""So many hull layers are always told apart, each in an ink of its own."""
+# Peeling costs members × layers. This much of it takes about 0.2 ms, and 8 ms.
+_PEELING_IN_MOTION, _PEELING_AT_REST = 100_000, 4_000_000
 # At speed, how often the rate is measured and one evaluation is explained.
 _SAMPLE_SECONDS = 0.5
 # Findings are slow to work out, so a moving run renews them rarely.
@@ -38,6 +41,17 @@ class Status(enum.Enum):
         return self not in (Status.RUNNING, Status.SEEKING)
 
 
+class Census(NamedTuple):
+    evaluations: int
+    sizes: NDArray[np.intp]
+    """How many members each of the shown layers has, and last how many lie deeper."""
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Census":
+        sizes = np.bincount(snapshot.layers(SHOWN_LAYERS), minlength=SHOWN_LAYERS + 1)
+        return cls(snapshot.evaluations, np.roll(sizes, -1))
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Contender:
     """One run on screen. Derived values are computed on first use, so the search need not wait."""
@@ -54,12 +68,31 @@ class Contender:
     """Whether `costs` come from the user's own numbers, and not from the engine's rounded ones."""
     lacks_code: bool = False
     """Whether it is a stored run of a user's algorithm whose file was not given."""
+    censuses: tuple[Census, ...] = ()
+    """The layers' sizes at earlier evaluations, if the population's size is fixed."""
 
     @cached_property
     def layers(self) -> NDArray[np.int64]:
         """Each member's hull layer, or 0 if it is deeper than `depth`."""
         size = self.snapshot.population_size
         return self.snapshot.layers(self.depth) if self.depth else np.zeros(size, np.int64)
+
+    @cached_property
+    def deepest(self) -> int | None:
+        """The number of layers; None if there are more than `depth`."""
+        return int(self.layers.max()) if len(self.layers) and self.layers.all() else None
+
+    @cached_property
+    def ranks(self) -> NDArray[np.int64] | None:
+        """The layers that the step's selection saw: the child's, and then the old members'.
+
+        None if there is no child, or if a moving population is too large to rank twice.
+        """
+        is_slow = not self.has_exact_costs and self.deepest is None
+        if self.step is None or self.step.offspring is None or is_slow:
+            return None
+        ranked = self.step.with_offspring()
+        return ranked.layers(None if self.deepest else self.depth)
 
     @cached_property
     def points(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -92,7 +125,8 @@ class Contender:
 
     def in_detail(self, *, all_layers: bool) -> "Contender":
         """A copy with exact costs and, if asked, every layer. Both are too slow for each frame."""
-        depth = self.snapshot.population_size if all_layers else self.depth
+        snapshot = self.snapshot
+        depth = snapshot.population_size if all_layers else _depth(snapshot, _PEELING_AT_REST)
         detailed = replace(self, depth=depth, has_exact_costs=True)
         _ = detailed.layers, detailed.costs
         return detailed
@@ -168,6 +202,7 @@ class Framing:
         self._findings = Findings(lockstep.timelines[0].run.instance, ())
         self._reviewed: object = None
         self._next_review = 0.0
+        self._censuses = [Censuses(timeline.run) for timeline in lockstep.timelines]
         self.restart_rate()
 
     @property
@@ -212,14 +247,47 @@ class Framing:
                 title=title,
                 snapshot=snapshot,
                 step=step,
-                depth=SHOWN_LAYERS if has_layers else 0,
+                depth=_depth(snapshot, _PEELING_IN_MOTION) if has_layers else 0,
+                censuses=censuses.until(snapshot) if has_layers else (),
                 window=timeline.window,
                 lacks_code=bool(timeline.run.code and not timeline.run.code.is_present),
             )
-            for timeline, title, snapshot, step in zip(
-                timelines, titles_of(snapshots), snapshots, self._steps, strict=True
+            for timeline, title, snapshot, step, censuses in zip(
+                timelines, titles_of(snapshots), snapshots, self._steps, self._censuses, strict=True
             )
         )
+
+
+class Censuses:
+    """Counts the layers at each sample of a run's trace, while its population keeps one size."""
+
+    def __init__(self, run: BaseRun) -> None:
+        self._by_sample: dict[int, Census] = {}
+        self._unseen_until = run.furthest
+        self._is_fixed = not run.settings.declared.search_per_beta
+        run.on_sample = self._take
+
+    def until(self, snapshot: Snapshot) -> tuple[Census, ...]:
+        """The censuses up to this snapshot. A past that was not watched is counted on a visit."""
+        if snapshot.evaluations <= self._unseen_until or not self._by_sample:
+            self._take(snapshot)
+        taken = self._by_sample.values() if self._is_fixed else ()
+        past = (each for each in taken if each.evaluations <= snapshot.evaluations)
+        return tuple(sorted(past, key=lambda each: each.evaluations))
+
+    def _take(self, snapshot: Snapshot) -> None:
+        if self._is_fixed and (trace := snapshot.trace):
+            self._is_fixed = all(
+                each.population_size == snapshot.max_population > 1 for each in trace
+            )
+            if self._is_fixed:
+                self._by_sample[len(trace)] = Census.of(snapshot)
+
+
+def _depth(snapshot: Snapshot, effort: int) -> int:
+    """How many layers to peel. An algorithm that selects by them has paid for all already."""
+    size = max(snapshot.population_size, 1)
+    return size if snapshot.settings.declared.drops_deepest else max(effort // size, SHOWN_LAYERS)
 
 
 def child_of(step: Step, parent: int) -> NDArray[np.bool_]:

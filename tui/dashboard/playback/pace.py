@@ -12,10 +12,10 @@ _REPLAY_STRIDE = 2**24
 
 
 class Pace:
-    def __init__(self, first_members: int = 1) -> None:
+    def __init__(self, first_members: int = 1, level: int = 0) -> None:
         """A run that starts with many members needs more evaluations for anything to move."""
         self._first_rate = max(_FIRST_RATE, first_members / 2)
-        self._level = 0
+        self._level = level
         self._is_full = False
 
     def rate(self, position: int) -> float:

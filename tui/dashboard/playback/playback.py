@@ -23,9 +23,11 @@ _READABLE_RATE = 18
 class Playback:
     """The state of the transport controls. Only the player's thread may use it."""
 
-    def __init__(self, runs: Sequence[Run], *, paused: bool, at: int | None = None) -> None:
+    def __init__(
+        self, runs: Sequence[Run], *, paused: bool, at: int | None = None, speed: int = 0
+    ) -> None:
         self.lockstep = Lockstep(runs)
-        self.pace = Pace(max(each.first_members for each in self.lockstep.timelines))
+        self.pace = Pace(max(each.first_members for each in self.lockstep.timelines), speed)
         self.selection = Selection()
         self._is_compiled = False
         self._error = ""

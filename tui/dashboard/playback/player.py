@@ -34,7 +34,9 @@ class Player:
     """Takes commands from any thread. It keeps only its latest frame, so frames never queue."""
 
     def __init__(self, recipe: Recipe, on_news: Callable[[], None]) -> None:
-        self._playback = Playback(recipe.runs, paused=recipe.paused, at=recipe.at)
+        self._playback = Playback(
+            recipe.runs, paused=recipe.paused, at=recipe.at, speed=recipe.speed
+        )
         self.printout = Printout(lambda: self._playback.is_replaying)
         self._on_news = on_news
         self._commands: queue.Queue[Command] = queue.Queue()

@@ -147,15 +147,20 @@ class BackgroundSolver:
                     self._on_news()
 
 
+def stand_back() -> None:
+    """Give this child process the lowest priority, and tie its life to its parent's."""
+    if sys.platform == "linux":
+        # Have Linux end this process with its parent, even while compiled code holds the GIL.
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    if hasattr(os, "nice"):
+        os.nice(_LOWEST_PRIORITY)
+
+
 def _proofs(
     instance: Instance, betas: Sequence[float], risk: str, seconds: float
 ) -> Iterator[Proof]:
     """What is proved after each step of the solver. This runs in the child process."""
-    if sys.platform == "linux":
-        # Have Linux end this process with its parent, even while the solver holds the GIL.
-        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    if hasattr(os, "nice"):
-        os.nice(_LOWEST_PRIORITY)
+    stand_back()
     if_independent = None
     for optimum in solving(instance, betas, hull=True, seconds=seconds, risk=risk):
         answers, is_whole = optimum.solutions, optimum.hull_proven

@@ -40,7 +40,7 @@ ACTIONS = {
         Action("minus", "-", "slower", "Slow down"),
         Action("f", "f", "full_speed", "Full speed, on or off"),
         Action("r", "r", "restart", "Restart, with the same seed"),
-        Action("R", "R", "reload", "Reload your file, and restart"),
+        Action("R", "R", "reload", "Reload your file, up to here"),
     ],
     "Seek": [
         Action("left_square_bracket", "[", "leap(0.5)", "Seek back to half"),
@@ -72,6 +72,7 @@ ACTIONS = {
         Action("P", "P", "save_screen", "Save the screen as SVG"),
     ],
     "Plot": [
+        Action("M", "M", "maximise", "Whole screen, and back"),
         Action("z", "z", "zoom(1.6)", "Zoom in"),
         Action("x", "x", "zoom(0.625)", "Zoom out"),
         Action("H,shift+left", "H", "pan(-1, 0)", "Pan left"),
@@ -110,7 +111,18 @@ GUIDE = [
         "hull, layer",
         "The plot has a point for each member; down and left is better (right, for gains). "
         "Only the corners of the "
-        "lower hull (layer 1) can be best for some α. Layer 2 is the hull of the rest.",
+        "lower hull (layer 1) can be best for some α. Layer 2 is the hull of the rest, and so "
+        "on to the deepest. The infeasible come last. Labels say which corner is best for which α.",
+    ),
+    (
+        "copies",
+        "×3 marks three members on one point. Only one of them is a corner, so each copy lies on "
+        "a deeper layer than the last.",
+    ),
+    (
+        "a step",
+        "The plot marks the parent, the child and the member pushed out. The child's layer is "
+        "counted before anyone leaves. If the hull changed, the old one is dotted.",
     ),
     (
         "exact hull",
@@ -198,7 +210,14 @@ def key_hints(
             *((".", "step"), (",", "back"), ("o", "new run"), ("w", "why"), ("d", "draw")),
             *(("n", "next"), ("+/-", "speed")),
         ]
-    looking = [("b", "budget"), ("c", "curves"), (glyphs("↑↓"), "α"), (glyphs("←→"), "member")]
+    looking = [
+        ("M", "maximise"),
+        ("T", "table"),
+        ("b", "budget"),
+        ("c", "curves"),
+        (glyphs("↑↓"), "α"),
+        (glyphs("←→"), "member"),
+    ]
     others = [("g", "go to"), ("i/I", "improvement"), ("f", "full speed"), ("s", "save")]
     if asks_why:
         looking = [each for each in looking if each[1] not in ("α", "member")]

@@ -10,10 +10,12 @@ from .dialogs import help_dialog
 
 
 class PanelScreen(Screen[None]):
-    def __init__(self, actions: Actions, guide: list[tuple[str, str]]) -> None:
-        """`guide` has words on the screen, and what they mean."""
+    def __init__(
+        self, actions: Actions, guide: list[tuple[str, str]], lead: dict[str, str] | None = None
+    ) -> None:
+        """`guide` has words on the screen and their meanings. The help begins with `lead`."""
         super().__init__()
-        self.actions, self._guide = actions, guide
+        self.actions, self._guide, self._lead = actions, guide, lead or {}
         self._regions: dict[str, Region] | None = None
 
     @property
@@ -41,7 +43,7 @@ class PanelScreen(Screen[None]):
         self.notify(shown(str(words)), severity=severity, timeout=timeout, markup=False)
 
     def action_help(self) -> None:
-        self.app.push_screen(help_dialog(self.actions, self._guide))
+        self.app.push_screen(help_dialog(self.actions, self._guide, self._lead))
 
     def action_leave(self) -> None:
         """Back to the screen that opened this one; from the first, quit."""

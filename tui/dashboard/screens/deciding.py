@@ -77,12 +77,10 @@ class Deciding(Stage):
         else:
             self.tell(f"Saved the screen in {path}")
 
-    def _ask_for_change(
-        self, title: str, question: str, suggestion: str, change: Callable[[Recipe, str], Recipe]
-    ) -> None:
-        """Ask for a change, and repeat the runs with it, from the same seeds up to here."""
+    def recipe_here(self) -> Recipe:
+        """The present recipe, to be opened where the viewer is and on what they look at."""
         frame = self.scene.frame
-        recipe = replace(
+        return replace(
             self.session.recipe,
             at=frame.position,
             until=None,
@@ -90,6 +88,12 @@ class Deciding(Stage):
             beta=self.scene.beta,
             picture=self.choice.key,
         )
+
+    def _ask_for_change(
+        self, title: str, question: str, suggestion: str, change: Callable[[Recipe, str], Recipe]
+    ) -> None:
+        """Ask for a change, and repeat the runs with it, from the same seeds up to here."""
+        recipe = self.recipe_here()
         question += " The run is then repeated up to here."
         if recipe.save:
             question += f" {recipe.save} keeps the present run."

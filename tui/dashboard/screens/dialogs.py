@@ -143,8 +143,15 @@ class ReadingDialog(ModalScreen[None]):
         self._reader.move(3)
 
 
-def help_dialog(actions: Actions, guide: list[tuple[str, str]]) -> ReadingDialog:
-    return ReadingDialog("Help", lambda width: _keys(actions, width) + _guide(guide, width))
+def help_dialog(
+    actions: Actions, guide: list[tuple[str, str]], lead: dict[str, str]
+) -> ReadingDialog:
+    def layout(width: int) -> list[Line]:
+        said = ([span(f"{title}. ", "title"), span(words)] for title, words in lead.items())
+        first = [line for paragraph in said for line in [*wrapped(paragraph, width), []]]
+        return first + _keys(actions, width) + _guide(guide, width)
+
+    return ReadingDialog("Help", layout)
 
 
 def _keys(actions: Actions, width: int) -> list[Line]:

@@ -1,6 +1,7 @@
 """The form that starts a run from inside: a ready scenario, or the viewer's own choices."""
 
 import dataclasses
+import os
 import threading
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
@@ -18,6 +19,7 @@ from textual.widgets import Button, Input, Label, OptionList
 from ....engine.model import RISKS
 from ....engine.search import ALGORITHMS, MUTATIONS, algorithm_options
 from ....instances.base.spelling import dashed
+from ....instances.generators.built_in import FAMILIES, family_of
 from ....instances.model.kinds import KINDS, LOADABLE
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...output.console import shown
@@ -36,7 +38,7 @@ from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, PathSuggester, Rows, SomeOf
 
 _PLACEHOLDERS = {
-    "instance": "a file, or karate, items-N, cover-N, market-N, town-N",
+    "instance": "a file, or one of those below, at any size",
     "weights": "uniform, degree, negative, or a file; empty: its own",
     "own_algorithm": "mine.py:search(rate=2); convex-mu-plus-one(mu=5)",
     "budget": "evaluations, such as 1e6; empty: 10M",
@@ -47,10 +49,16 @@ _SHORT_HELPS = {
     "require": "rules such as load <= 995, with ; between them",
     "maximise": "yes if the numbers are gains",
     "directed": "yes or no; empty: as the file says",
-    "include": "labels to force in, with ; between them; an edge is A,B",
+    "include": "labels to force in, with ; between; an edge is A,B",
     "exclude": "labels to force out",
     "cv": "deviation as a share of a lone cost, such as 30%",
+    "rate": "bits that a mutation flips on average; empty: 1",
+    "heavy_tail": "exponent of a power law on the rate, such as 1.5",
 }
+# A longer hint would be cut off in its field, so it stands below that.
+_LONGEST_PLACEHOLDER = 55
+_RANDOM_WEIGHTS = ("uniform", "degree", "negative")
+_OF_ANY_INSTANCE = ("instance_seed", *FORCING)
 
 
 @dataclasses.dataclass
@@ -76,6 +84,7 @@ class RunForm(ModalScreen[Recipe]):
     def compose(self) -> ComposeResult:
         request = self._request
         scenarios = [Content(shown(f"{each.title:<14}{each.hint}")) for each in SCENARIOS]
+        families = [Content(f"{each.example:<13}{each.words}") for each in FAMILIES]
         problems = {"": "automatic"} | {name: name.replace("-", " ") for name in LOADABLE}
         algorithms = {
             name: f"{each.title} ({each.credit})" if each.credit else each.title
@@ -88,58 +97,86 @@ class RunForm(ModalScreen[Recipe]):
             )
             yield Label("A ready scenario", classes="section")
             yield Rows(*scenarios, id="scenarios", compact=True)
-            yield Label("Or your own; several algorithms make a race", classes="section later")
+            yield Label("Or your own. The instance", classes="section later")
             yield _row(_input("instance", request.instance))
+            yield _row(Rows(*families, id="built_in", compact=True))
             yield _row(OneOf(problems, request.problem, id="problem"))
             yield from (_load_row(name, request) for name in (*problem_fields(), *FORCING))
+            yield Label("The costs, and how sure to be", classes="section later")
             yield _row(_input("weights", request.weights))
-            yield _load_row("cv", request)
+            yield from (_load_row(name, request) for name in ("cv", "instance_seed"))
+            yield _row(_input("alpha", request.alpha))
             yield _row(OneOf({name: name for name in RISKS}, request.risk, id="risk"))
+            yield Label("The search; several algorithms make a race", classes="section later")
             yield _row(SomeOf(algorithms, request.algorithms, id="algorithms"))
             yield _row(_input("own_algorithm", request.own_algorithm))
+            for name, option in algorithm_options().items():
+                yield _hinted_row(name, request.options.get(name, ""), option.help)
             yield _row(OneOf({name: name for name in MUTATIONS}, request.mutation, id="mutation"))
             yield _row(_input("budget", request.budget))
             yield _row(_input("seed", request.seed))
-            yield _row(_input("alpha", request.alpha))
-            for name, option in algorithm_options().items():
-                yield _row(_input(name, request.options.get(name, ""), option.help))
             yield Horizontal(Label(), Button("Start", compact=True), classes="row")
-            yield Label("How the file is read", classes="section later")
-            yield from (_load_row(name, request) for name in reading_fields())
+            yield Label("How the file is read", id="reading", classes="section later")
+            yield from (
+                _load_row(name, request) for name in reading_fields() if name != "instance_seed"
+            )
 
     def on_mount(self) -> None:
         self.query_one("#scenarios").focus(scroll_visible=False)
-        self.on_some_of_changed()
-        self._show_problems_fields()
+        self._show_what_applies()
 
     def on_input_changed(self, event: Input.Changed) -> None:
-        """How the present file is read says nothing of another, so those fields are cleared."""
-        if event.input.id != "instance":
-            return
-        is_same = event.value.strip() == self._request.instance
-        for name in set(reading_fields()) & self._request.load_options.keys() - {"graphs"}:
-            field, present = self.query_one(f"#{name}", Input), self._request.load_options[name]
-            if field.value in ("", present):
-                field.value = present if is_same else ""
+        """What was said of the present instance is not said of another, so it is cleared."""
+        if event.input.id == "instance":
+            request = self._request
+            is_same = event.value.strip() == request.instance
+            for name, present in {**request.load_options, "weights": request.weights}.items():
+                field = self.query_one(f"#{name}", Input)
+                if field.value in ("", present) and name != "graphs":
+                    field.value = present if is_same else ""
+            if (problem := self.query_one("#problem", OneOf)).value in ("", request.problem):
+                problem.value = request.problem if is_same else ""
+                problem.refresh()
+        if event.input.id in ("instance", "weights", "own_algorithm"):
+            self._show_what_applies()
 
-    def on_one_of_changed(self, event: OneOf.Changed) -> None:
-        if event.field == "problem":
-            self._show_problems_fields()
-
-    def _show_problems_fields(self) -> None:
-        """Show the chosen problem's fields, or the present run's if it is left automatic."""
-        kind = KINDS[self._chosen("problem") or self._current.runs[0].instance.problem]
-        for name in problem_fields():
-            self._row_of(name).display = name in kind.options
+    def on_one_of_changed(self) -> None:
+        self._show_what_applies()
 
     def on_some_of_changed(self) -> None:
-        """An option has a field only while an algorithm that reads it is ticked."""
+        self._show_what_applies()
+
+    def _show_what_applies(self) -> None:
+        """Hide the fields that the instance, its problem and the ticked algorithms do not read."""
+        source, request = self._typed("instance"), self._request
+        family = None if os.path.exists(source) else family_of(source)  # noqa: PTH110 (Path's may raise)
+        problem = self._chosen("problem") or (family.problem if family else "")
+        if not problem and source == request.instance:
+            problem = self._current.runs[0].instance.problem
         ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
         read = {option.name for each in ticked for option in each.options}
-        for name in algorithm_options():
-            self._row_of(name).display = name in read
+        reads_file = not family or self._typed("weights") not in ("", *_RANDOM_WEIGHTS)
+        applies = {
+            **{name: reads_file or bool(self._typed(name)) for name in load_fields()},
+            **dict.fromkeys(_OF_ANY_INSTANCE, True),
+            # What problem a new file poses is not known until it is read.
+            **{name: not problem or name in KINDS[problem].options for name in problem_fields()},
+            **{name: name in read for name in algorithm_options()},
+            "mutation": any(each.takes_mutation for each in ticked)
+            or bool(self._typed("own_algorithm")),
+        }
+        for name, is_shown in applies.items():
+            self._row_of(name).display = is_shown
+        self.query_one("#reading").display = any(
+            applies[name] for name in reading_fields() if name not in _OF_ANY_INSTANCE
+        )
 
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
+        if event.option_list.id == "built_in":
+            field = self.query_one("#instance", Input)
+            field.value = FAMILIES[event.option_index].example
+            field.focus()
+            return
         scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
         self._load(lambda: dataclasses.replace(scenario.recipe(), solve_seconds=seconds))
 
@@ -151,7 +188,7 @@ class RunForm(ModalScreen[Recipe]):
 
     def action_start(self) -> None:
         def typed(names: Iterable[str]) -> dict[str, Any]:
-            return {name: self.query_one(f"#{name}", Input).value.strip() for name in names}
+            return {name: self._typed(name) for name in names}
 
         request = Request(
             **typed(_PLACEHOLDERS),
@@ -159,7 +196,7 @@ class RunForm(ModalScreen[Recipe]):
             load_options=typed(name for name in load_fields() if self._row_of(name).display),
             problem=self._chosen("problem"),
             risk=self._chosen("risk"),
-            mutation=self._chosen("mutation"),
+            mutation=self._chosen("mutation") if self._row_of("mutation").display else "standard",
             algorithms=self.query_one(SomeOf).values,
         )
         self._load(lambda: request.recipe(self._current))
@@ -172,6 +209,9 @@ class RunForm(ModalScreen[Recipe]):
             self._show_errors(event.outcome.causes)
         else:
             raise event.outcome
+
+    def _typed(self, field: str) -> str:
+        return self.query_one(f"#{field}", Input).value.strip()
 
     def _chosen(self, field: str) -> str:
         return self.query_one(f"#{field}", OneOf).value
@@ -203,7 +243,7 @@ class _FormScroller(VerticalScroll, can_focus=False, inherit_bindings=False):
 
 
 def _input(name: str, value: str, hint: str = "") -> Input:
-    field = Input(value, placeholder=hint or _PLACEHOLDERS[name], id=name, compact=True)
+    field = Input(value, placeholder=_PLACEHOLDERS.get(name, hint), id=name, compact=True)
     field.cursor_blink = False
     if name in ("instance", "weights", "own_algorithm", *path_fields()):
         field.suggester = PathSuggester()
@@ -213,14 +253,21 @@ def _input(name: str, value: str, hint: str = "") -> Input:
 def _load_row(name: str, request: Request) -> Horizontal:
     option = LOAD_OPTIONS[name]
     choices = "yes or no" if option.kind is bool else ", ".join(option.choices)
-    hint = _SHORT_HELPS.get(name) or (f"{choices}. " * bool(choices)) + option.help
-    return _row(_input(name, request.load_options.get(name, ""), hint))
+    hint = (f"{choices}. " * bool(choices)) + option.help
+    return _hinted_row(name, request.load_options.get(name, ""), hint)
 
 
-def _row(field: Widget) -> Horizontal:
+def _hinted_row(name: str, value: str, hint: str) -> Horizontal:
+    hint = shown(_SHORT_HELPS.get(name, hint))
+    if len(hint) <= _LONGEST_PLACEHOLDER:
+        return _row(_input(name, value, hint))
+    return _row(_input(name, value), Label(hint, classes="hint", markup=False))
+
+
+def _row(field: Widget, *below: Widget) -> Horizontal:
     error = Label(classes="error", name=field.id, markup=False)
     error.display = False
-    return Horizontal(Label(dashed(str(field.id))), Vertical(field, error), classes="row")
+    return Horizontal(Label(dashed(str(field.id))), Vertical(field, error, *below), classes="row")
 
 
 def load_for(screen: Widget, make: Callable[[], Recipe]) -> None:

@@ -16,8 +16,9 @@ from ..playback.lookups import FirstHolding, Improvement, Lookup, NextChange
 from ..playback.playback import Playback
 from ..playback.player import error_text
 from ..views.inspection import in_full
+from ..views.members import member_columns, sorted_members
 from ..views.scene import Scene
-from ..widgets.catalogue import ANCESTRY, PANELS, SOLUTION, STEP
+from ..widgets.catalogue import ANCESTRY, MEMBERS, PANELS, SOLUTION, STEP
 from ..widgets.declaration import Picked, Sought
 from ..widgets.plots import PlotPanel, SpacePanel
 from .actions import ACTIONS, bindings_of
@@ -115,8 +116,7 @@ class RunScreen(Deciding):
         self._look_up(Improvement(is_next=is_next))
 
     def action_reload(self) -> None:
-        is_paused = self.scene.frame.status is Status.PAUSED
-        recipe = replace(self.session.recipe, paused=is_paused, picture=self.choice.key)
+        recipe = replace(self.recipe_here(), paused=self.scene.frame.status is Status.PAUSED)
         if not recipe.own_files:
             self.notify("Only an algorithm that was named as a file can be reloaded; r restarts")
         elif not self._is_reloading:
@@ -128,9 +128,13 @@ class RunScreen(Deciding):
         self.app.push_screen(form, lambda recipe: self.open_run(recipe) if recipe else None)
 
     def action_level(self, offset: int) -> None:
-        """Where the ancestry is on show, up and down move in that."""
+        """Where the ancestry or the table of members is on show, up and down move in that."""
         scene = self.scene
-        if not self.panels[ANCESTRY.id].display or scene.subject is None:
+        if self.panels[MEMBERS.id].display:
+            order = sorted_members(scene)
+            row = min(max(int((order == scene.member).argmax()) + offset, 0), len(order) - 1)
+            self.select(scene.picking(scene.focus, int(order[row])))
+        elif not self.panels[ANCESTRY.id].display or scene.subject is None:
             self.select(scene.at_level(scene.level + offset))
         elif (why := scene.why) and why.ancestors:
             row = min(max(scene.ancestor + offset, 0), len(why.ancestors) - 1)
@@ -144,7 +148,13 @@ class RunScreen(Deciding):
             self.notify("Pinned; w compares others with it" if self.scene.pinned else "Unpinned")
 
     def action_member(self, offset: int) -> None:
-        self.select(self.scene.picking_next(offset))
+        """In the table of members, left and right choose the order."""
+        scene = self.scene
+        if self.panels[MEMBERS.id].display:
+            orders = 2 * len(member_columns(scene))
+            self.show(replace(scene, sorting=(scene.sorting + offset) % orders))
+        else:
+            self.select(scene.picking_next(offset))
 
     def action_element(self, offset: int) -> None:
         if not self.panels[SOLUTION.id].display:
@@ -194,6 +204,10 @@ class RunScreen(Deciding):
             self.send(Playback.pause)
         self.show(self.scene)
 
+    def action_maximise(self) -> None:
+        self.choice = self.choice._replace(is_maximised=not self.choice.is_maximised)
+        self.show(self.scene)
+
     def action_toggle_axis(self) -> None:
         self.query_one(SpacePanel).viewport.reset()
         self.show(replace(self.scene, shows_deviation=not self.scene.shows_deviation))
@@ -202,7 +216,9 @@ class RunScreen(Deciding):
         self.show(replace(self.scene, shows_hull=not self.scene.shows_hull))
 
     def action_toggle_curves(self) -> None:
-        self.choice = self.choice._replace(flips_curves=not self.choice.flips_curves)
+        self.choice = self.choice._replace(
+            flips_curves=not self.choice.flips_curves, is_maximised=False
+        )
         self.show(self.scene)
 
     def _look_up(self, lookup: Lookup) -> None:

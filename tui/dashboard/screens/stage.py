@@ -15,11 +15,12 @@ from ..playback.player import Command
 from ..playback.session import Session
 from ..playback.why import Subject
 from ..views.notes import notes
+from ..views.pseudocode import summaries
 from ..views.scene import Scene, first_scene
 from ..widgets import bars
-from ..widgets.catalogue import ANCESTRY, MEMBER, PANELS, RACE, STEP
+from ..widgets.catalogue import ANCESTRY, MEMBER, PANELS, RACE, SIZES
 from ..widgets.declaration import PanelKind, Place, ScenePanel
-from ..widgets.layout import ROOMY_HEIGHT, Choice, arrange, is_too_small
+from ..widgets.layout import ROOMY_HEIGHT, SMALLEST, Choice, arrange, is_too_small
 from ..widgets.panels import NoticePanel
 from .actions import GUIDE, key_hints, run_actions
 from .base import PanelScreen
@@ -36,9 +37,9 @@ class News(Message):
 
 class Stage(PanelScreen):
     def __init__(self, session: Session, open_run: Callable[[Recipe], None]) -> None:
-        super().__init__(run_actions(), GUIDE)
-        self.session, self.open_run = session, open_run
-        self.scene = first_scene(session)
+        scene = first_scene(session)
+        super().__init__(run_actions(), GUIDE, summaries(scene))
+        self.session, self.open_run, self.scene = session, open_run, scene
         self.choice = Choice(session.recipe.picture, self.usual_detail)
         self.reload_error = ""
         self.panels = {name: panel.widget() for name, panel in PANELS.items()}
@@ -57,13 +58,14 @@ class Stage(PanelScreen):
 
     @property
     def usual_detail(self) -> PanelKind:
-        return RACE if self.scene.frame.is_race else STEP
+        return RACE if self.scene.frame.is_race else SIZES
 
     def compose(self) -> ComposeResult:
         yield from (self._heading, self._timeline, self._notes, *self.panels.values())
         yield from (self._notice, self._keys, bars.TooSmall("too-small", ()))
 
     def on_mount(self) -> None:
+        self.scene = replace(self.scene, has_ramp=not self.app.current_theme.ansi)
         self._tell_selection(self.scene)
         if condition := self.session.recipe.until:
             lookup = FirstHolding(condition, self.session.solver)
@@ -152,7 +154,9 @@ class Stage(PanelScreen):
         recipe, (width, height) = self.session.recipe, self.app.size
         is_early = recipe.early_hint and len(set(scene.snapshot.best_members)) < 2
         hint = recipe.early_hint if is_early else recipe.hint
-        lines = notes(scene, hint, width, 4 if height >= ROOMY_HEIGHT else 2)
+        most = 0 if self.choice.is_maximised else 4 if height >= ROOMY_HEIGHT else 2
+        is_tight = height <= SMALLEST.height + 1 and not self.choice.key
+        lines = notes(scene, hint, width, most, is_tight=is_tight)
         error = self.reload_error or scene.frame.error
         self.put(self._regions_for(len(lines), bool(error) or not scene.frame.has_members))
         self._notes.show(lines)
@@ -172,7 +176,8 @@ class Stage(PanelScreen):
             return {"too-small": size.region}
         regions, body = {}, size.region
         for bar, rows in (("heading", 1), ("timeline", 1), ("notes", note_rows)):
-            regions[bar], body = body.split_horizontal(rows)
+            if rows:
+                regions[bar], body = body.split_horizontal(rows)
         body, regions["keys"] = body.split_horizontal(-1)
         if shows_notice:
             return regions | {"notice": body}

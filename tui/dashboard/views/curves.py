@@ -1,4 +1,4 @@
-"""A run's history on a log axis of evaluations: population size, best cost, gap, violation."""
+"""A run's history on a log axis of evaluations: size, layers, best cost, gap, violation."""
 
 import math
 from collections.abc import Callable
@@ -10,11 +10,14 @@ from ...plotting.axes import Axis
 from ...plotting.canvas import Floats
 from ...plotting.chart import Chart
 from ...plotting.lines import Line, notice, span
-from ..playback.frame import Contender
+from ..playback.frame import SHOWN_LAYERS, Census, Contender
+from .scatter import layer_mark
 from .scene import Scene
 from .standings import best_cost, series_mark
 
 _EVALUATIONS, _SIZE, _VIOLATION, _COSTS = range(4)
+# In fewer rows, a plot leaves out its axis of evaluations.
+_LEAST_ROWS_WITH_AXIS = 5
 
 
 class Curve(NamedTuple):
@@ -47,6 +50,24 @@ def population_plot(scene: Scene, width: int, height: int) -> Plot:
     return _lines(scene, curves, y, width, height)
 
 
+def layers_plot(scene: Scene, width: int, height: int) -> Plot:
+    """The members of each layer as bands, with layer 1 at the bottom and the deeper ones on top."""
+    snapshot = scene.snapshot
+    censuses = [*scene.contender.censuses, Census.of(snapshot)]
+    chart = _drawn(scene, [], Axis(0, snapshot.population_size, whole=True), width, height)
+    columns, rows = chart.canvas.width, chart.canvas.height
+    starts = chart.x.place([max(each.evaluations, 1) for each in censuses]) * columns
+    shown = np.arange(min(int(starts[0]), columns - 1), min(int(starts[-1]) + 1, columns))
+    latest = np.searchsorted(starts, shown + 1, side="right") - 1
+    tops = np.cumsum([censuses[index].sizes for index in latest], axis=1) / snapshot.population_size
+    across, up = np.meshgrid((shown + 0.5) / columns, (np.arange(rows) + 0.5) / rows)
+    layers = 1 + (up[:, :, None] > tops).sum(axis=2)
+    for layer in np.unique(layers).tolist():
+        mark = layer_mark(scene, layer, "⣿") if layer <= SHOWN_LAYERS else ("•", "deeper")
+        chart.canvas.marks(across[layers == layer], up[layers == layer], *mark)
+    return Plot(chart.lines(), chart)
+
+
 def violation_plot(scene: Scene, width: int, height: int) -> Plot:
     curves = _each_contender(scene, lambda contender: contender.history[:, _VIOLATION])
     largest = max(curve.values.max() for curve in curves)
@@ -63,12 +84,13 @@ def cost_plot(scene: Scene, width: int, height: int) -> Plot:
         return Plot(notice("nothing is feasible yet", width, height))
     if math.isfinite(leading := best_cost(scene.frame, scene.level)):
         values = np.append(values, leading)
-    proof, least, largest = scene.proof, values.min(), values.max()
-    if proof.bounds and proof.proven[scene.level]:
-        optimum = proof.bounds[scene.level]
-        curves.insert(0, Curve(np.array([1, 1e19]), np.full(2, optimum), "exact-line"))
-        least, largest = min(least, optimum), max(largest, optimum)
-    return _lines(scene, curves, cost_axis(least, largest), width, height)
+    return _lines(scene, curves, cost_axis(values.min(), values.max()), width, height)
+
+
+def has_gap(scene: Scene) -> bool:
+    """Whether there is a bound to measure against. The gap then says all that the cost does."""
+    bound = scene.proof.bounds[scene.level] if scene.proof.bounds else 0
+    return bool(bound) and math.isfinite(bound)
 
 
 def cost_axis(least: float, largest: float) -> Axis:
@@ -82,8 +104,6 @@ def cost_axis(least: float, largest: float) -> Axis:
 
 def gap_plot(scene: Scene, width: int, height: int) -> Plot:
     """The gap on a log axis, where a gap of 1e-10 is as plain as one of a tenth."""
-    if not scene.proof.bounds:
-        return Plot(notice(scene.proof.remark, width, height))
 
     def percentages(contender: Contender) -> Floats:
         costs = contender.history[:, _COSTS + scene.level].tolist()
@@ -92,16 +112,16 @@ def gap_plot(scene: Scene, width: int, height: int) -> Plot:
     curves = _each_contender(scene, percentages)
     values = np.concatenate([curve.values for curve in curves])
     if np.isnan(values).all():
-        has_cost = math.isfinite(best_cost(scene.frame, scene.level))
-        cause = "no bound yet" if scene.proof.bounds[scene.level] else "the bound is 0"
-        return Plot(notice(cause if has_cost else "nothing is feasible yet", width, height))
+        return Plot(notice("nothing is feasible yet", width, height))
     values = values[values > 0] if (values > 0).any() else np.ones(1)
     low, high = 10.0 ** math.floor(math.log10(values.min())), _round_up(values.max())
     high = max(high, 10 * low)
     if not any((curve.values == 0).any() for curve in curves):
         return _lines(scene, curves, Axis(low, high, log=True), width, height)
     # A gap of zero has no place on a log axis, so it gets the lowest row to itself.
-    floor = low / (high / low) ** (1.1 / max(height - 3.1, 1))
+    floor = low / (high / low) ** (
+        1.1 / max(height - (3.1 if height >= _LEAST_ROWS_WITH_AXIS else 1.1), 1)
+    )
     curves = [
         curve._replace(values=np.where(curve.values == 0, floor, curve.values)) for curve in curves
     ]
@@ -125,7 +145,7 @@ def _each_contender(scene: Scene, values: Callable[[Contender], Floats]) -> list
 def _drawn(scene: Scene, curves: list[Curve], y: Axis, width: int, height: int) -> Chart:
     decade = 10 ** math.ceil(math.log10(max(scene.frame.position, 100)))
     x = Axis(1, max(min(decade, scene.frame.end or decade), 10), log=True)
-    chart = Chart(width, height, x, y)
+    chart = Chart(width, height + 2 * (height < _LEAST_ROWS_WITH_AXIS), x, y)
     for curve in curves:
         chart.line(np.maximum(curve.evaluations, 1), curve.values, curve.ink)
     for curve in curves:

@@ -9,8 +9,8 @@ from ....engine.model import RISKS, cost_model_of
 from ....instances.base.errors import counted
 from ...output.numbers import alpha_range_text, amount_text
 from ...plotting.lines import Line, span, wrapped
-from ..playback.frame import SHOWN_LAYERS, Status
-from .narration import narrate, rule_lines, solution_text, violation_text
+from ..playback.frame import Status
+from .narration import layer_text, narrate, rule_lines, solution_text, violation_text
 from .notes import notes_in_full
 from .scene import Scene
 
@@ -45,17 +45,15 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
     mean, variance = scene.contender.sums(member)
     elements, violation = snapshot.elements(member), float(snapshot.violations[member])
     is_certain = scene.frame.findings.is_certain
-    name = f"{scene.sense.noun} " if is_certain else "mean μ  "
-    lines = [[span(name, "dim"), span(amount_text(mean))]]
-    if not is_certain:
-        deviation, layer = span(amount_text(math.sqrt(variance))), span(_layer(scene))
-        lines.append([span("std dev ", "dim"), deviation, span("  layer ", "dim"), layer])
+    lines = [[span(scene.point_text((mean, variance)))]]
+    if scene.has_layers and scene.frame.status is not Status.COMPILING:
+        lines.append([span("on ", "dim"), span(layer_text(scene.contender.layers, member))])
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
     elif not is_certain:
         cost = amount_text(scene.objective.value((mean, variance), scene.score))
         at = span(f" at {scene.score.name}", "dim")
-        lines.append([span("g(x)    ", "dim"), span(cost), at])
+        lines.append([span("g(x) ", "dim"), span(cost), at])
         lines.append([span("best ", "dim"), span(_levels(snapshot, member), "best")])
     count = counted(len(elements), scene.instance.kind.noun)
     return [
@@ -69,16 +67,9 @@ def in_full(scene: Scene, width: int) -> list[Line]:
     """The notes, the last step and the member on show, with all that the screen has no room for."""
     lines = [[span(member_title(scene), "title")], *describe(scene, _MOST_LISTED)]
     if step := scene.contender.current_step:
-        lines = [[span("Last step", "title")], *narrate(step, _MOST_LISTED), [], *lines]
+        lines = [[span("Last step", "title")], *narrate(scene, step, _MOST_LISTED), [], *lines]
     lines = [[span("The question", "title")], *notes_in_full(scene), [], *lines]
     return [row for line in lines for row in wrapped(line, width)]
-
-
-def _layer(scene: Scene) -> str:
-    if scene.frame.status is Status.COMPILING:
-        return "…"
-    layer = int(scene.contender.layers[scene.member])
-    return f"{layer:,}" if layer else f"over {SHOWN_LAYERS}"
 
 
 def _levels(snapshot: Snapshot, member: int) -> str:

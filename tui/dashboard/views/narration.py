@@ -1,11 +1,11 @@
 """A solution, its rules and one evaluation in words: parent, flips, offspring and verdict."""
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ....engine.model import RuleTotal, main_rule, rule_totals, sense_of
+from ....engine.model import RuleTotal, main_rule, rule_totals
 from ....engine.problems import PROBLEMS
 from ....engine.runs import Step, YieldStep
 from ....instances import Instance
@@ -13,8 +13,9 @@ from ....instances.base.errors import counted
 from ....instances.model.instance import Label
 from ...output.numbers import amount_text, chance_text
 from ...output.text import listed
-from ...plotting.lines import Line, span
+from ...plotting.lines import Line, span, width_of
 from ..playback.frame import child_of
+from .scene import Scene
 
 _MOST_ORDERED = 20_000
 _MOST_RULES = 2
@@ -40,13 +41,42 @@ def _first_of(labels: Sequence[Label], count: int) -> str:
     return listed(labels) + (f" and {count - len(labels):,} more" if count > len(labels) else "")
 
 
-def narrate(step: Step, most_labels: int) -> list[Line]:
+def layer_text(layers: NDArray[np.int64], member: int) -> str:
+    """Such as `layer 4 of 13`. Where not all were peeled, those that are deeper have 0."""
+    if not layers[member]:
+        return f"below layer {layers.max():,}"
+    return f"layer {layers[member]:,}" + f" of {layers.max():,}" * bool(layers.all())
+
+
+def narrate(scene: Scene, step: Step, most_labels: int) -> list[Line]:
+    """The story of the scene's step."""
     if step.verdict == "skipped":
         aside = "It was counted, but never made. n goes to the next change."
         return [[span("skipped: ", "title"), span(step.reason)], [span(aside, "dim")]]
     if isinstance(step, YieldStep):
-        return _between_yields(step, most_labels)
-    return [*_offspring(step, most_labels), _verdict(step)]
+        return _between_yields(scene, step, most_labels)
+    return [*_offspring(scene, step, most_labels), *_verdict(scene, step)]
+
+
+def narrate_briefly(scene: Scene, step: Step, width: int) -> list[Line]:
+    """The story in two lines: where the child came from, and its fate."""
+    lines = narrate(scene, step, most_labels=2)
+    if step.verdict == "skipped":
+        return lines
+    if isinstance(step, YieldStep):
+        origin = [span("evaluated ", "dim"), span(counted(step.evaluations, "solution"))]
+        return [origin, [*lines[-2], span("  "), span("left ", lines[-1][0][1]), lines[-1][1]]]
+    is_member = step.parent is not None and not step.before.search_per_beta
+    parent = [span("parent ", "dim"), span(f"{(step.parent or 0) + 1:,}  ")] * is_member
+    flips = flips_line(scene.instance, step.removed, step.added, 2)
+    start = [*parent, *(flips if step.added or step.removed else [span("no flip")])]
+    start.append(span(" → child: ", "dim"))
+    point, layer = scene.point_text((step.mean, step.variance)), _childs_layer(scene, step)
+    whole = [*start, span(f"{point}  "), span(layer, "title")]
+    if layer and width_of(whole) > width:
+        whole = [*start, span(layer, "title")]
+    verdict, *out = _verdict(scene, step)
+    return [whole, [verdict[0], *(piece for line in out for piece in line)] if out else verdict]
 
 
 def rule_lines(totals: Sequence[RuleTotal]) -> list[Line]:
@@ -84,28 +114,33 @@ def _rules_of_child(step: Step) -> Sequence[RuleTotal]:
     return rule_totals(before.instance, elements, before.settings.risk)
 
 
-def _sums(instance: Instance, mean: float, variance: float) -> str:
-    if not variance and not instance.variances.any():
-        return f"{sense_of(instance).noun} {amount_text(mean)}"
-    return f"μ {amount_text(mean)}  σ {amount_text(math.sqrt(variance))}"
-
-
-def _offspring(step: Step, most_labels: int) -> list[Line]:
-    instance = step.before.instance
-    return [
+def _offspring(scene: Scene, step: Step, most_labels: int) -> list[Line]:
+    lines = [
         [span("parent ", "dim"), span(_parent(step))],
-        [span("flips  ", "dim"), *flips_line(instance, step.removed, step.added, most_labels)],
-        [span("child  ", "dim"), span(_sums(instance, step.mean, step.variance))],
+        [
+            span("flips  ", "dim"),
+            *flips_line(scene.instance, step.removed, step.added, most_labels),
+        ],
+        [span("child  ", "dim"), span(scene.point_text((step.mean, step.variance)))],
     ]
+    layer = _childs_layer(scene, step)
+    return lines + [[span("lands  ", "dim"), span("on "), span(layer, "title")]] * bool(layer)
 
 
-def _between_yields(step: YieldStep, most: int) -> list[Line]:
+def _childs_layer(scene: Scene, step: Step) -> str:
+    """Empty where the layers had no say in the child's fate."""
+    has_say = scene.has_layers and step.verdict not in ("infeasible", "unchanged")
+    ranks = scene.contender.ranks if has_say else None
+    return "" if ranks is None or not ranks.any() else layer_text(ranks, 0)
+
+
+def _between_yields(scene: Scene, step: YieldStep, most: int) -> list[Line]:
     """What a Python algorithm evaluated, and then who entered and who left."""
     instance = step.before.instance
     if step.evaluations == 1 and step.parent is not None:
-        lines = _offspring(step, most)
+        lines = _offspring(scene, step, most)
         if step.violation > 0:
-            lines[-1].append(span(f"  {violation_text(instance, step.violation)}", "bad"))
+            lines[2].append(span(f"  {violation_text(instance, step.violation)}", "bad"))
     else:
         lines = [[span("evaluated ", "dim"), span(counted(step.evaluations, "solution"))]]
         latest = step.evaluated[-max(most // 4, 1) :]
@@ -113,7 +148,7 @@ def _between_yields(step: YieldStep, most: int) -> list[Line]:
             lines[0].append(span(", last:", "dim"))
         for mean, variance, violation in latest:
             infeasible = span(" infeasible" * (violation > 0), "bad")
-            lines.append([span(_sums(instance, mean, variance)), infeasible])
+            lines.append([span(scene.point_text((mean, variance))), infeasible])
     entered = _members(step.entered, "member", most)
     left = _members(step.pushed_out, "old member", most)
     return [
@@ -150,25 +185,72 @@ def flips_line(
     return line or [span("none")]
 
 
-def _verdict(step: Step) -> Line:
+def _verdict(scene: Scene, step: Step) -> list[Line]:
+    """The child's fate, and then who was pushed out and why."""
     if step.verdict == "accepted":
-        return [span("accepted: ", "good-bold"), span(_acceptance(step))]
+        lines = [[span("accepted: ", "good-bold"), span(_acceptance(step))]]
+        if step.pushed_out and not step.before.search_per_beta:
+            gone = span(f"{_members(step.pushed_out, 'member', 3)} out: ", "bad")
+            lines.append([gone, span(_why_out(scene, step))])
+        return lines
     if step.verdict == "unchanged":
-        return [span("unchanged: ", "title"), span(step.reason)]
+        return [[span("unchanged: ", "title"), span(step.reason)]]
+    reason = step.reason
     broken = [total for total in most_pressing(_rules_of_child(step)) if not total.holds]
     if broken and step.verdict == "infeasible":
-        more = f", and {len(broken) - 1:,} more" * (len(broken) > 1)
-        return [span("rejected: ", "bad-bold"), span(f"breaks {rule_text(broken[0])}{more}")]
-    return [span("rejected: ", "bad-bold"), span(step.reason)]
+        reason = f"breaks {rule_text(broken[0])}" + f", and {len(broken) - 1:,} more" * (
+            len(broken) > 1
+        )
+    elif step.verdict == "deepest":
+        reason = _why_deepest(scene, step, 0)
+    return [[span("rejected: ", "bad-bold"), span(reason)]]
 
 
 def _acceptance(step: Step) -> str:
     assert step.member is not None
-    if step.before.search_per_beta:
-        words = "it replaces its parent"
-    else:
-        gone = _members(step.pushed_out, "old member", 4)
-        words = f"now member {step.member + 1:,}; pushed out {gone}"
+    words = f"now member {step.member + 1:,}" + "; nobody leaves" * (not step.pushed_out)
+    words = "it replaces its parent" if step.before.search_per_beta else words
     if step.violation > 0:
         words += f"; still {violation_text(step.before.instance, step.violation)}"
     return words
+
+
+def _why_deepest(scene: Scene, step: Step, loser: int) -> str:
+    """Why the Convex (μ+1) EA dropped this one: the child at 0, or else an old member from 1."""
+    violation = step.before.violations[loser - 1] if loser else step.violation
+    if violation > 0:
+        return f"furthest from feasible, {violation_text(scene.instance, violation)}"
+    if (ranks := scene.contender.ranks) is None:
+        return "on the deepest layer"
+    layer = int(ranks[loser])
+    if (ranks == layer).sum() > 1:
+        return f"the highest {scene.axis_names[1]} on layer {layer:,}, the deepest"
+    return f"alone on layer {layer:,}, the deepest; that leaves {layer - 1:,}"
+
+
+def _why_out(scene: Scene, step: Step) -> str:
+    """Why the members left. An archive may drop several at once, for more than one reason."""
+    assert step.offspring is not None
+    if step.before.settings.declared.drops_deepest:
+        return _why_deepest(scene, step, step.pushed_out[0] + 1)
+    members, child, ranks = step.before.members, step.offspring.point(0), scene.contender.ranks
+
+    def reason(member: int) -> str:
+        point = members.point(member)
+        if members.violations[member] > step.violation:
+            return "the child is nearer to feasible"
+        if point == child:
+            return "the child has the same point, and is newer"
+        if child[0] <= point[0] and child[1] <= point[1]:
+            return "dominated by the child"
+        if (
+            step.violation > 0
+            and step.before.population_size == 1 == scene.snapshot.population_size
+        ):
+            return "the child is as near to feasible, and is newer"
+        is_corner = not member if ranks is None else ranks[member + 1] == 1
+        if is_corner:
+            return f"the population is full, and its {scene.axis_names[1]} is the highest"
+        return "now inside the hull"
+
+    return ", or ".join(dict.fromkeys(map(reason, step.pushed_out)))

@@ -62,8 +62,8 @@ def task(scene: Scene, *, is_short: bool = False) -> str:
     return f"Choose {instance.kind.task(instance)}, {aim}."
 
 
-def notes(scene: Scene, hint: str, width: int, most: int) -> list[Line]:
-    """At most `most` notes. Where there are more, those of the highest rank are left out."""
+def notes(scene: Scene, hint: str, width: int, most: int, *, is_tight: bool) -> list[Line]:
+    """At most `most` notes, those of lowest rank. If tight, any other replaces the task."""
     findings, sentence = scene.frame.findings, [span(f" {task(scene)}")]
     if width_of(sentence) > width:
         sentence = [span(f" {task(scene, is_short=True)}")]
@@ -81,6 +81,7 @@ def notes(scene: Scene, hint: str, width: int, most: int) -> list[Line]:
         ranked.append((1, [span(" Warning (enter): ", "warn-bold"), span(headlines, "warn")]))
     if scene.frame.outcome:
         ranked.append((0, [span(f" {scene.frame.outcome}", "accent-bold")]))
+    ranked = ranked[1:] if is_tight and ranked[1:] else ranked
     kept = sorted(range(len(ranked)), key=lambda index: ranked[index][0])[:most]
     return [ranked[index][1] for index in sorted(kept)]
 

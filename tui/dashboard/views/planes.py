@@ -23,7 +23,7 @@ _GAUGE_CELLS = 12
 class VariancePlane:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self.names = "mean μ", "std dev σ" if scene.shows_deviation else "variance"
+        self.names = scene.axis_names
 
     def height(self, variances: ArrayLike) -> Floats:
         variances = np.asarray(variances, np.float64)

@@ -1,55 +1,81 @@
 """The objective space: members by hull layer, the exact hull, a level curve, the last step."""
 
+import itertools
+from collections import Counter
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ....engine.runs import Step
+from ...output.console import is_ascii
 from ...output.numbers import amount_text
 from ...plotting.axes import Viewport
 from ...plotting.canvas import CLICK_REACH, Floats
 from ...plotting.chart import Chart, key
-from ...plotting.lines import Line
-from ..playback.frame import Contender
+from ...plotting.lines import Line, span
+from ..playback.frame import SHOWN_LAYERS, Contender
+from .narration import layer_text
 from .planes import RulePlane, Shades, VariancePlane, in_window, plane_of, window_key
 from .scene import Scene
 from .standings import series_mark
 
 # Beyond this many points, glyphs would be one smear, and dots still show a shape.
 _CROWD = 150
+# So few members have no shape of their own, and are best seen against the exact hull.
+_HANDFUL = 8
+_MOST_COUNTED = 2000
 _CURVE_SAMPLES = 64
+_LEAST_CURVE_WIDTH = 64
 _ARROWS = ("↙↓↘", "←✱→", "↖↑↗")
 
 
+def layer_mark(scene: Scene, layer: int, glyph: str = "●") -> tuple[str, str]:
+    """The glyph and the ink of one of the outer layers. Without a ramp, its glyph is its number."""
+    return glyph if scene.has_ramp and not is_ascii() else str(layer), f"layer-{layer}"
+
+
+def _copies_of(contender: Contender) -> dict[int, int]:
+    """For each point that several members share, the first of them and their number."""
+    members = contender.snapshot.members
+    if len(members) > _MOST_COUNTED and (np.diff(members.means) > 0).all():
+        return {}
+    points = list(zip(members.means.tolist(), members.variances.tolist(), strict=True))
+    counts = Counter(points)
+    firsts = {point: member for member, point in reversed(list(enumerate(points)))}
+    return {firsts[point]: count for point, count in counts.items() if count > 1}
+
+
 class Scatter:
+    """`keys` is the legend, the most wanted first. What has a label in the plot comes last."""
+
     def __init__(self, scene: Scene, viewport: Viewport, width: int, height: int) -> None:
         self._scene, self._is_zoomed = scene, viewport.is_manual
         self.plane = plane = plane_of(scene)
         self.keys: list[Line] = []
-        contenders = scene.frame.contenders
+        contenders, step = scene.frame.contenders, scene.contender.current_step
+        is_told = step and scene.shows_step and step.verdict not in ("unchanged", "skipped")
+        self._step = step if is_told else None
         self._points = {contender: plane.points(contender) for contender in contenders}
+        self.copies = _copies_of(scene.contender)
         self._shades = Shades(np.concatenate([each.snapshot.violations for each in contenders]))
         optima = plane.optima() if scene.shows_hull else np.zeros((2, 0))
-        means, heights = np.hstack([optima, *map(_extremes, self._points.values())])
-        if isinstance(plane, RulePlane):
-            # Members press against the limit, and children that break it should be in view too.
-            heights = np.append(heights, plane.limit * np.array([0.9, 1.1]))
-        x, y = viewport.follow(means, heights, scene.frame.jumps)
+        x, y = viewport.follow(*self._kept_in_view(optima), scene.frame.jumps)
         self.chart = Chart(width, height, x, y, steady_margin=True)
         if isinstance(plane, RulePlane):
             self.chart.line([x.low, x.high], [plane.limit] * 2, "level", every=2)
             self._key("┄", "level", f"limit {amount_text(plane.limit)}")
-        else:
+        elif width >= _LEAST_CURVE_WIDTH:
             self._draw_level_curve()
         self._draw_optima(*optima)
+        self._draw_earlier_hull()
         behind, self.keys = self.keys, []
         if scene.frame.is_race:
             self._draw_race()
         else:
             self._draw_population(scene.contender)
         infeasible = self._shades.key("text" if scene.frame.is_race else "bad")
-        self.keys += filter(None, [infeasible, window_key(scene.contender)])
+        self.keys += filter(None, [infeasible, window_key(scene.contender), *reversed(behind)])
         self._draw_highlights()
-        self.keys += reversed(behind)
 
     def place_of(self, member: int) -> tuple[float, float]:
         means, heights = self._points[self._scene.contender]
@@ -75,10 +101,31 @@ class Scatter:
     def _key(self, glyph: str, ink: str, words: str) -> None:
         self.keys.append(key(glyph, ink, words))
 
+    def _kept_in_view(self, optima: Floats) -> Floats:
+        """A row of means and one of heights, which the limits are to fit."""
+        scene, plane = self._scene, self.plane
+        parts = [*map(_extremes, self._points.values())]
+        if all(
+            each.snapshot.max_population <= _HANDFUL or each.snapshot.search_per_beta
+            for each in self._points
+        ):
+            parts.append(optima)
+        if isinstance(plane, RulePlane):
+            # Members press against the limit, and children that break it should be in view too.
+            parts.append([[parts[0][0][0]] * 2, [0.9 * plane.limit, 1.1 * plane.limit]])
+        elif self._step and scene.has_layers:
+            parts.append(self._earlier_points(self._step, list(self._step.pushed_out)))
+        return np.hstack(parts)
+
+    def _earlier_points(self, step: Step, members: list[int] | NDArray[np.bool_]) -> Floats:
+        assert isinstance(self.plane, VariancePlane)
+        before = step.before
+        return np.array([before.means[members], self.plane.height(before.variances[members])])
+
     def _has_layers(self, contender: Contender) -> bool:
         return isinstance(self.plane, VariancePlane) and not contender.snapshot.search_per_beta
 
-    def _join(self, means: Floats, heights: Floats, ink: str) -> None:
+    def _join(self, means: Floats, heights: Floats, ink: str, every: int = 1) -> None:
         """A hull's edges are straight in the variance, and so bend in the deviation."""
         order = np.argsort(means)
         means, heights = means[order], heights[order]
@@ -86,7 +133,8 @@ class Scatter:
             along = np.arange(8 * len(means) - 7) / 8
             means, variances = (np.interp(along, range(len(v)), v) for v in (means, heights**2))
             heights = np.sqrt(variances)
-        self.chart.line(means, heights, ink)
+        if len(means) > 1:
+            self.chart.line(means, heights, ink, every=every)
 
     def _draw_level_curve(self) -> None:
         scene, y = self._scene, self.chart.y
@@ -97,7 +145,7 @@ class Scatter:
         mean, variance = (values[scene.best_member] for values in scene.contender.points)
         g, k_alpha = scene.sense.g, scene.k_alpha
         means = mean + (g(0, variance, k_alpha) - g(0, variances, k_alpha))
-        self.chart.line(means, heights, "level", every=3)
+        self.chart.line(means, heights, "level", every=5)
         self._key("┄", "level", "same g(x)")
 
     def _draw_optima(self, means: Floats, heights: Floats) -> None:
@@ -110,23 +158,50 @@ class Scatter:
         if len(means) <= _CROWD:
             self.chart.marks(means, heights, "+", "exact")
         words = "exact hull" if is_hull else "optima" if len(means) > 1 else "optimum"
+        if not self.chart.count(means, heights):
+            across, up = self.chart.x.place(means.mean()), self.chart.y.place(heights.mean())
+            arrow = _arrow(float(across), float(up)).strip("✱")
+            words += f" {arrow}" if arrow and not is_ascii() else " (away)"
         self._key("+", "exact", words)
 
+    def _draw_earlier_hull(self) -> None:
+        """Draw layer 1 as it was before the step. The new one covers what has not changed."""
+        step, contender = self._step, self._scene.contender
+        if not (step and step.member is not None and self._scene.has_layers):
+            return
+        if contender.layers[step.member] == 1 and step.violation == 0:
+            corners = (step.before.layers(1) == 1) & (step.before.violations == 0)
+            if corners.sum() > 1:
+                self._join(*self._earlier_points(step, corners), "dim", every=2)
+                self._key("┄", "dim", "hull before")
+
     def _draw_population(self, contender: Contender) -> None:
-        layers, feasible = contender.layers, contender.snapshot.violations == 0
-        groups = [(feasible, "●", "series-0", "member")]
-        if self._has_layers(contender) and layers.any():
-            groups = [
-                (feasible & (layers == 1), "●", "series-0", "layer 1"),
-                (feasible & (layers == 2), "○", "layer-2", "layer 2"),
-                (feasible & (layers != 1) & (layers != 2), "•", "deeper", "deeper"),
-            ]
-        groups = [group for group in groups if group[0].any()]
+        scene, feasible = self._scene, contender.snapshot.violations == 0
         self._draw_infeasible(contender, "bad")
-        for members, glyph, ink, words in reversed(groups):
-            self._draw_members(contender, members, glyph, ink, joined=words.startswith("layer"))
-        for _, glyph, ink, words in groups:
-            self._key(glyph, ink, words)
+        if not (scene.has_layers and contender.layers.any()):
+            self._draw_members(contender, feasible, "●", "series-0")
+            self.keys += [key("●", "series-0", "member")] * bool(feasible.any())
+            return
+        layers, deepest = contender.layers * feasible, contender.deepest or 0
+        last, has_ramp = int(layers.max()), layer_mark(scene, 1)[0] == "●"
+        marks = {layer: layer_mark(scene, layer) for layer in range(1, min(last, SHOWN_LAYERS) + 1)}
+        if marks:
+            numbers = [(f" {layer}", f"{ink}-bold") for layer, (_, ink) in marks.items()]
+            self.keys.append([*[("● ", "layer-1")] * has_ramp, span("layer", "dim"), *numbers])
+        if last == deepest > 1:
+            glyph, ink = marks.get(last, ("D", "deepest"))
+            marks[last] = "○" if has_ramp else glyph, ink
+            self._key(*marks[last], "deepest" + f": {last:,}" * (has_ramp or glyph == "D"))
+        if scene.picked_member is not None and (own := int(layers[scene.picked_member])):
+            marks.setdefault(own, ("●", "accent"))
+        rest = feasible & ~np.isin(layers, list(marks))
+        self._draw_members(contender, rest, "•", "deeper")
+        for layer, (_, ink) in sorted(marks.items(), reverse=True):
+            points = (values[layers == layer] for values in self._points[contender])
+            # Where all lines have one colour, every other one is dotted.
+            self._join(*points, ink, every=1 if scene.has_ramp or layer % 2 else 3)
+        for layer, mark in sorted(marks.items(), reverse=True):
+            self._draw_members(contender, layers == layer, *mark)
 
     def _draw_race(self) -> None:
         """Large populations lie under small ones, and the selected one's hull on top of all."""
@@ -138,7 +213,10 @@ class Scatter:
         for index, contender in sorted(by_size, key=lambda pair: pair[0] == focus):
             outer, has_layers = contender.snapshot.violations == 0, self._has_layers(contender)
             outer &= contender.layers == 1 if has_layers else True
-            self._draw_members(contender, outer, *series_mark(index), joined=has_layers)
+            if has_layers:
+                points = (values[outer] for values in self._points[contender])
+                self._join(*points, f"{series_mark(index)[1]}-line")
+            self._draw_members(contender, outer, *series_mark(index))
         for index, contender in enumerate(contenders):
             is_infeasible = contender.snapshot.violations.min() > 0
             self._key(*series_mark(index), contender.title + " (infeasible)" * bool(is_infeasible))
@@ -152,17 +230,9 @@ class Scatter:
                 self.chart.marks(means[members & among], heights[members & among], glyph, their_ink)
 
     def _draw_members(
-        self,
-        contender: Contender,
-        members: NDArray[np.bool_],
-        glyph: str,
-        ink: str,
-        *,
-        joined: bool = False,
+        self, contender: Contender, members: NDArray[np.bool_], glyph: str, ink: str
     ) -> None:
         means, heights = (values[members] for values in self._points[contender])
-        if joined:
-            self._join(means, heights, f"{ink}-line")
         in_view = self.chart.count(means, heights) if self._is_zoomed else len(means)
         if in_view > _CROWD:
             self.chart.dots(means, heights, ink)
@@ -170,34 +240,87 @@ class Scatter:
             self.chart.marks(means, heights, glyph, ink)
 
     def _draw_highlights(self) -> None:
-        scene, step = self._scene, self._scene.contender.current_step
-        means, heights = self._points[scene.contender]
+        """Marks first, and then their labels, which give way to marks and to earlier labels."""
+        scene, chart = self._scene, self.chart
+        points = np.array(self._points[scene.contender])
         if (best := scene.best_member) is not None:
-            self.chart.marks(means[best], heights[best], "◆", "best")
+            chart.marks(*points[:, best], glyph="◆", ink="best")
             level = f" at {scene.score.label}" * (not scene.frame.findings.is_certain)
             whose = f" of {scene.contender.title}" * scene.frame.is_race
             self._key("◆", "best", f"best{whose or level}")
-        if step and scene.shows_step and step.verdict not in ("unchanged", "skipped"):
-            self._draw_step(step)
+        labels = self._draw_step(self._step) if self._step else []
         if (picked := scene.picked_member) is not None:
-            self.chart.marks(means[picked], heights[picked], "◉", "picked")
+            chart.marks(*points[:, picked], glyph="◉", ink="picked")
+            layer = layer_text(scene.contender.layers, picked) * scene.has_layers
+            labels.append((*points[:, picked], [layer or "selected"], "picked"))
             self._key("◉", "picked", "selected")
+        if scene.frame.is_race:
+            self._name_the_hidden()
+        elif len(self.copies) <= _CROWD:
+            for member, count in self.copies.items():
+                chart.callout(*points[:, member], [f"×{count:,}"], "dim", reach=0)
+            self.keys += [[span("×2", "dim"), span(" copies", "dim")]] * bool(self.copies)
+        for label in labels:
+            chart.callout(*label)
+        if not (scene.frame.is_race or scene.frame.findings.is_certain):
+            self._name_the_corners(points)
 
-    def _draw_step(self, step: Step) -> None:
+    def _name_the_hidden(self) -> None:
+        """Runs from one seed begin at one point, where only one glyph can be seen."""
+        chart = self.chart
+        for index, (contender, (means, heights)) in enumerate(self._points.items()):
+            glyph, ink = series_mark(index)
+            places = chart.x.place(means[:_CROWD]), chart.y.place(heights[:_CROWD])
+            if len(means) <= _CROWD and not chart.canvas.shows(*places, ink):
+                texts = [f"{glyph} {contender.title}", glyph]
+                chart.callout(means[0], heights[0], texts, ink, reach=2)
+
+    def _name_the_corners(self, points: Floats) -> None:
+        """Write the scores for which a member is the best beside it, on the hull's outer side."""
+        scene = self._scene
+        pairs = zip(scene.snapshot.best_members, scene.objective.scores, strict=True)
+        groups = [
+            (member, [score for _, score in group])
+            for member, group in itertools.groupby(pairs, key=lambda pair: pair[0])
+            if member is not None
+        ]
+        side = -scene.objective.axes[0].sense.sign
+        for member, scores in sorted(groups, key=lambda group: scene.score not in group[1]):
+            text = scores[0].name + f" to {scores[-1].label}" * (len(scores) > 1)
+            ink = "best" if scene.score in scores else "level"
+            texts = [text, scores[0].name + "…" * (len(scores) > 1)]
+            self.chart.callout(*points[:, member], texts, ink, side=side)
+
+    def _draw_step(self, step: Step) -> list[tuple[float, float, list[str], str]]:
+        """Mark the parent, the child and those pushed out. Returns their labels."""
         chart, (parents_height, height) = self.chart, self.plane.step_heights(step)
         if height is None:
-            return
+            return []
+        labels, scene = [], self._scene
         if step.parent is not None and parents_height is not None:
             start = step.before.means[step.parent], parents_height
-            chart.line([start[0], step.mean], [start[1], height], "dim", every=2)
+            chart.line([start[0], step.mean], [start[1], height], "dim", every=3)
             chart.marks(*start, "◎", "title")
+            labels.append((*start, ["parent"], "text"))
             self._key("◎", "title", "parent")
+        if step.pushed_out and scene.has_layers:
+            gone = self._earlier_points(step, list(step.pushed_out))
+            chart.marks(*gone, glyph="†", ink="bad-bold")
+            labels.insert(0, (*gone[:, 0], ["pushed out", "out"], "bad"))
         # Limits that followed every child would jump, so a far one is an arrow on the edge.
         across, up = float(chart.x.place(step.mean)), float(chart.y.place(height))
-        glyph = _ARROWS[1 + (up > 1) - (up < 0)][1 + (across > 1) - (across < 0)]
-        ink = "good-bold" if step.verdict == "accepted" else "bad-bold"
-        chart.canvas.marks(np.clip(across, 0, 1), np.clip(up, 0, 1), glyph, ink)
-        self._key(glyph, ink, "child")
+        ink = "good" if step.verdict == "accepted" else "bad"
+        end = chart.x.value(min(max(across, 1e-3), 0.999)), chart.y.value(min(max(up, 1e-3), 0.999))
+        chart.marks(*end, _arrow(across, up), f"{ink}-bold")
+        self._key(_arrow(across, up), f"{ink}-bold", "child")
+        ranks = scene.contender.ranks if scene.has_layers and not step.violation else None
+        told = [] if ranks is None else [f"child: {layer_text(ranks, 0)}"]
+        return [(*end, [*told, "child"], ink), *labels]
+
+
+def _arrow(across: float, up: float) -> str:
+    """The direction in which a place lies from the canvas, or a star if it is on it."""
+    return _ARROWS[1 + (up > 1) - (up < 0)][1 + (across > 1) - (across < 0)]
 
 
 def _extremes(points: tuple[Floats, Floats]) -> list[list[float]]:

@@ -11,6 +11,7 @@ from ....engine import Snapshot
 from ....engine.model import CostModel, RuleTotal, Sense, rule_totals
 from ....engine.search import Objective, Score, pack
 from ....instances import Instance
+from ...output.numbers import amount_text
 from ..playback.frame import Contender, Frame, Selection, Status
 from ..playback.session import Positions, Session
 from ..playback.solver import Proof
@@ -45,6 +46,10 @@ class Scene:
     """The latest lines that a user's algorithm has printed."""
     shows_deviation: bool = False
     shows_hull: bool = True
+    has_ramp: bool = True
+    """Whether the terminal has the colours to tell layers apart. If not, digits do."""
+    sorting: int = 2
+    """The order of the table of members: twice the column's index, and 1 more for descending."""
 
     @property
     def contender(self) -> Contender:
@@ -74,6 +79,25 @@ class Scene:
     @property
     def cost_model(self) -> CostModel:
         return self.objective.costs
+
+    @property
+    def axis_names(self) -> tuple[str, str]:
+        across, up = (axis.name for axis in self.objective.axes)
+        return across, "std dev σ" if self.shows_deviation else up
+
+    def point_text(self, coordinates: tuple[float, float]) -> str:
+        """A point in the quantities of the axes, such as `mean 2,370  variance 138,016`."""
+        across, up = coordinates
+        if self.frame.findings.is_certain:
+            return f"{self.sense.noun} {amount_text(across)}"
+        values = across, up**0.5 if self.shows_deviation else up
+        named = zip(self.axis_names, map(amount_text, values), strict=True)
+        return "  ".join(f"{name} {value}" for name, value in named)
+
+    @property
+    def has_layers(self) -> bool:
+        """Whether hull layers mean anything: the members are one population, in two dimensions."""
+        return not (self.snapshot.search_per_beta or self.frame.findings.is_certain)
 
     @property
     def betas(self) -> tuple[float, ...]:

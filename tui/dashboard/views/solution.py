@@ -138,7 +138,7 @@ class Divide(NamedTuple):
 
 
 def divide_of(instance: Instance, chosen: NDArray[np.bool_], k_alpha: float) -> Divide | None:
-    """The line with most chosen items on its better side, and most others on its worse.
+    """The line that has as many items on its better side as are chosen.
 
     Its slope is what a little more variance adds to this choice's g. Forced items do not count.
     Where variances do not add, no item has a score of its own, and so there is no such line.
@@ -150,16 +150,14 @@ def divide_of(instance: Instance, chosen: NDArray[np.bool_], k_alpha: float) -> 
         return None
     slope = k_alpha / (2 * math.sqrt(variance))
     scores, is_in = (signed(instance.means) + slope * instance.variances)[free], chosen[free]
-    ins, outs = np.sort(scores[is_in]), np.sort(scores[~is_in])
-    # The line goes just past some chosen item. An item that lies on it is on both sides.
-    outs_before = np.searchsorted(outs, ins)
-    strays = outs_before + np.arange(len(ins))[::-1]
-    last = int(strays.argmin())
-    if strays[last] >= min(len(ins), len(outs)):
+    count = int(is_in.sum())
+    last, following = np.sort(scores)[count - 1 : count + 1]
+    # Midway to the next, unless that is prohibitive. An item that lies on it is on both sides.
+    height = last + min((following - last) / 2, abs(last) or math.inf)
+    strays = int((scores[is_in] > height).sum() + (scores[~is_in] < height).sum())
+    if strays >= min(count, len(scores) - count):
         return None
-    # Midway to the next, unless that is prohibitive.
-    room = min((outs[outs_before[last]] - ins[last]) / 2, abs(ins[last]) or math.inf)
-    return Divide(signed(slope), float(signed(ins[last] + room)), int(strays[last]))
+    return Divide(signed(slope), float(signed(height)), strays)
 
 
 def item_picture(

@@ -9,7 +9,9 @@ from ....engine.model import DEFAULT_RISK
 from ....instances.base.errors import counted
 from ....instances.base.registry import Registry
 from ..views.bells import has_uncertain_rule
+from ..views.curves import has_gap
 from ..views.inspection import member_title
+from ..views.pseudocode import CODE
 from ..views.scene import Scene
 from . import panels, plots
 from .base import FRAME_AND_HEADING
@@ -27,9 +29,24 @@ def _member(scene: Scene) -> str:
     return f"member {scene.member + 1:,}"
 
 
-def _space_title(scene: Scene) -> str:
-    size = counted(scene.snapshot.population_size, "member")
-    return "Objective space" if scene.frame.is_race else f"Objective space · {size}"
+def _population(scene: Scene) -> str:
+    """The end of a title, such as ` · 30 members · 6 layers`. A race's own table has the sizes."""
+    contender = scene.contender
+    words = scene.whose or f" · {counted(scene.snapshot.population_size, 'member')}"
+    if not (scene.has_layers and contender.layers.any()):
+        return words
+    layers = counted(int(contender.layers.max()), "layer")
+    return f"{words} · {'over ' * (not contender.deepest)}{layers}"
+
+
+def _shows_bands(scene: Scene) -> bool:
+    """Whether all sizes are fixed, so that the layers' sizes say more than the population's."""
+    return scene.has_layers and all(each.censuses for each in scene.frame.contenders)
+
+
+def _shows_sizes(scene: Scene) -> bool:
+    is_flat = all(each.snapshot.search_per_beta for each in scene.frame.contenders)
+    return not (is_flat or _shows_bands(scene))
 
 
 def _levels_title(scene: Scene) -> str:
@@ -54,7 +71,11 @@ def _gaps_title(scene: Scene) -> str:
 
 
 for _panel in (
-    PanelKind(id="space", title=_space_title, view=plots.SpacePanel),
+    PanelKind(
+        id="space",
+        title=lambda scene: f"Objective space{_population(scene)}",
+        view=plots.SpacePanel,
+    ),
     PanelKind(
         id="solution",
         title=lambda scene: f"Solution · {_member(scene)} · {scene.score.name}{scene.whose}",
@@ -103,6 +124,14 @@ for _panel in (
         least=Size(40, 16),
     ),
     PanelKind(
+        id="members",
+        title=lambda scene: f"Members{_population(scene)}",
+        view=panels.MembersPanel,
+        key="T",
+        key_words="Table of members, on or off",
+        least=Size(76, 7),
+    ),
+    PanelKind(
         id="printout",
         title="Printed by your algorithm",
         view=panels.printout,
@@ -125,27 +154,46 @@ for _panel in (
         applies=lambda scene: scene.frame.is_race,
     ),
     PanelKind(
-        id="step", title=_step_title, view=panels.step, place=Place.DETAIL, least=Size(27, 8)
+        id="step", title=_step_title, view=panels.StepPanel, place=Place.DETAIL, least=Size(27, 9)
     ),
     PanelKind(
-        id="member", title=member_title, view=panels.member, place=Place.DETAIL, least=Size(27, 5)
+        id="code",
+        title=lambda scene: scene.snapshot.settings.declared.title,
+        view=panels.CodePanel,
+        place=Place.DETAIL,
+        least=Size(26, 7),
+        applies=lambda scene: scene.snapshot.settings.algorithm in CODE,
     ),
-    PanelKind(id="sizes", title=_sizes_title, view=plots.SizePanel, place=Place.CURVE),
+    PanelKind(
+        id="member", title=member_title, view=panels.member, place=Place.DETAIL, least=Size(27, 7)
+    ),
+    PanelKind(
+        id="sizes",
+        title=_sizes_title,
+        view=plots.SizePanel,
+        place=Place.CURVE,
+        applies=_shows_sizes,
+    ),
+    PanelKind(
+        id="bands",
+        title=lambda scene: f"Members per layer{scene.whose}",
+        view=plots.LayersPanel,
+        place=Place.CURVE,
+        applies=_shows_bands,
+    ),
     PanelKind(
         id="costs",
         title=lambda scene: f"Best g(x) at {scene.score.name}",
         view=plots.CostPanel,
         place=Place.CURVE,
+        applies=lambda scene: not has_gap(scene),
     ),
     PanelKind(
-        id="gaps",
-        title=_gaps_title,
-        view=plots.GapPanel,
-        place=Place.CURVE,
-        applies=lambda scene: scene.has_solver,
+        id="gaps", title=_gaps_title, view=plots.GapPanel, place=Place.CURVE, applies=has_gap
     ),
 ):
     register(_panel)
 
-SOLUTION, ANCESTRY = PANELS["solution"], PANELS["ancestry"]
+SOLUTION, ANCESTRY, MEMBERS = PANELS["solution"], PANELS["ancestry"], PANELS["members"]
+PSEUDOCODE, SIZES = PANELS["code"], PANELS["sizes"]
 RACE, STEP, MEMBER = PANELS["race"], PANELS["step"], PANELS["member"]

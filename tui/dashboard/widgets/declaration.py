@@ -25,7 +25,7 @@ class Place(enum.Enum):
     DETAIL = enum.auto()
     """The part under the table, with as many panels as fit."""
     CURVE = enum.auto()
-    """The bottom strip. A small terminal shows it only after `c`."""
+    """The strip under the large part. A small terminal shows the first, and all after `c`."""
 
 
 class Contents(NamedTuple):

@@ -5,14 +5,17 @@ from typing import NamedTuple
 from textual.geometry import Region, Size
 
 from ..views.scene import Scene
-from .catalogue import PANELS
+from .catalogue import PANELS, PSEUDOCODE, STEP
 from .declaration import PanelKind, Place
+from .panels import STRIP_ROWS
 
 SMALLEST = Size(80, 24)
 ROOMY_HEIGHT = 36
 _LEAST_DETAIL_ROWS = 7
 _LEAST_TABLE_ROWS = 9
 _LONG = 3
+_NARROW_SIDE, _WIDE_SIDE = 26, 54
+_SMALL_CURVE_ROWS = 4
 
 
 class Choice(NamedTuple):
@@ -24,6 +27,7 @@ class Choice(NamedTuple):
     """The detail panel to keep where not all fit."""
     flips_curves: bool = False
     """Curves are wanted where there is no room for both, or none where there is."""
+    is_maximised: bool = False
 
 
 def is_too_small(size: Size) -> bool:
@@ -35,36 +39,75 @@ def arrange(body: Region, scene: Scene, choice: Choice, *, is_roomy: bool) -> di
     panels = [panel for panel in PANELS.values() if panel.applies(scene)]
     large, tables, details, curves = ([p for p in panels if p.place is place] for place in Place)
     large = [panel for panel in large if panel.key == choice.key]
-    places: dict[str, Region] = {}
-    if is_roomy and not choice.flips_curves:
-        body, strip = body.split_horizontal(body.height - max(body.height * 2 // 7, 9))
-        places |= _side_by_side(curves, strip)
+    if choice.is_maximised:
+        return _tiled(large, body, scene)
+    if not (is_roomy or choice.key):
+        main, places = _small_side(
+            body, scene, choice, tables, details, [] if choice.flips_curves else curves[:1]
+        )
+        return places | (
+            _stacked(curves, main) if choice.flips_curves else _tiled(large, main, scene)
+        )
+    if choice.key:
+        details = [panel for panel in details if panel is not PSEUDOCODE]
     shows_curves = choice.flips_curves and not is_roomy
+    strip_rows = max(body.height // 4, 9) * (is_roomy and not choice.flips_curves)
+
+    def above_curves(room: Region) -> tuple[Region, dict[str, Region]]:
+        above, strip = room.split_horizontal(room.height - strip_rows)
+        return above, _side_by_side(curves, strip) if strip_rows else {}
+
     table_rows = sum(table.least_size(scene).height for table in tables)
     if not shows_curves and (elongation := large[0].elongation(scene)) > _LONG:
         # A long drawing gets the whole width, and the others go below it.
+        body, places = above_curves(body)
         rows = min(table_rows, body.height - int(body.width / 2 / elongation) - 5)
         main, below = body.split_horizontal(-max(rows, _LEAST_TABLE_ROWS - 1))
         room = 2 if body.width >= 3 * SMALLEST.width // 2 else 1
         while len(details) > room:
             details = _without_least_wanted(details, choice)
         return places | _side_by_side(large, main) | _side_by_side(tables + details, below)
-    share, widest = (0.45, 84) if scene.frame.is_race else (0.4, 64)
-    side_width = min(max(int(body.width * share), SMALLEST.width // 2), widest)
-    if choice.key and not shows_curves:
-        narrowest = max(panel.least_size(scene).width for panel in tables + details)
-        side_width = min(side_width, max(body.width // 3, narrowest))
+    side_width = min(max(body.width // 3, _NARROW_SIDE + 1), _WIDE_SIDE)
+    if scene.frame.is_race and not choice.key:
+        side_width = min(int(body.width * 0.45), 84)
     main, side = body.split_vertical(body.width - side_width)
     columns = min(len(large), 2)
     if not shows_curves and main.width < columns * max(p.least_size(scene).width for p in large):
+        body, places = above_curves(body)
         return places | _tiled(large, body, scene)
+    main, places = above_curves(main)
     table_rows = max(min(table_rows, side.height - _LEAST_DETAIL_ROWS), _LEAST_TABLE_ROWS)
     top, rest = side.split_horizontal(table_rows)
-    places |= _stacked(tables, top)
-    if not shows_curves:
-        return places | _tiled(large, main, scene) | _details(details, rest, scene, choice)
-    beside = _stacked(curves[2:], rest) or _details(details, rest, scene, choice)
-    return places | _stacked(curves[:2], main) | beside
+    places |= _stacked(tables, top) | _details(details, rest, scene, choice)
+    return places | (_stacked(curves, main) if shows_curves else _tiled(large, main, scene))
+
+
+def _small_side(
+    body: Region,
+    scene: Scene,
+    choice: Choice,
+    tables: list[PanelKind],
+    details: list[PanelKind],
+    curves: list[PanelKind],
+) -> tuple[Region, dict[str, Region]]:
+    """What is left for the plot on a small terminal, and the regions around it.
+
+    The step is a strip below. The side has the tables, one detail that was asked for, and a curve.
+    """
+    body, strip = body.split_horizontal(-STRIP_ROWS)
+    places = {STEP.id: strip}
+    side_width = min(
+        max(body.width - 54, _NARROW_SIDE), max(body.width * 2 // 5, _NARROW_SIDE), _WIDE_SIDE
+    )
+    main, side = body.split_vertical(body.width - side_width)
+    wanted = PSEUDOCODE if choice.detail is STEP else choice.detail
+    detail_rows = min(wanted.least_size(scene).height, _LEAST_DETAIL_ROWS) * (wanted in details)
+    spare = side.height - detail_rows - sum(table.least_size(scene).height for table in tables)
+    curve_rows = max(spare, _SMALL_CURVE_ROWS) if curves else 0
+    for panels, rows in ((curves, curve_rows), ([wanted], detail_rows)):
+        if rows:
+            side, places[panels[0].id] = side.split_horizontal(-rows)
+    return main, places | _stacked(tables, side)
 
 
 def _tiled(panels: list[PanelKind], room: Region, scene: Scene) -> dict[str, Region]:

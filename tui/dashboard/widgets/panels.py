@@ -2,18 +2,22 @@
 
 import math
 from dataclasses import replace
+from typing import ClassVar
 
+import numpy as np
 from textual import events
 from textual.message import Message
 
 from ....instances.base.spelling import as_flag
-from ...plotting.lines import notice, paragraphs, span, width_of, wrapped
+from ...plotting.lines import Line, notice, paragraphs, span, width_of, wrapped
 from ..playback.frame import Status
 from ..views.bells import distribution_plot, rule_plot
 from ..views.curves import violation_plot
 from ..views.inspection import describe
-from ..views.narration import narrate, violation_text
+from ..views.members import member_table, sorted_members, sorting_by
+from ..views.narration import narrate, narrate_briefly, violation_text
 from ..views.notes import printed_lines
+from ..views.pseudocode import code_lines
 from ..views.scene import Scene
 from ..views.standings import last_improvement_text, level_table, race_table, ranking
 from ..views.why import ancestry_table, distance_lines, offspring_lines
@@ -21,17 +25,22 @@ from .base import Page, Panel, TablePanel
 from .declaration import Contents, Picked, ScenePanel
 
 _LEAST_PLOT_ROWS = 4
+_NARROW_TABLE = 25
+STRIP_ROWS = 2
+"""The rows of the last step where it has no frame."""
 
 
 class LevelPanel(ScenePanel, TablePanel[Scene]):
     """The best cost for each α; before there is any, the violation on its way down."""
+
+    INSET: ClassVar[tuple[int, int]] = (1, 1)
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
         contenders = scene.frame.contenders
         if not any(math.isfinite(cost) for contender in contenders for cost in contender.costs):
             self.window(0, 0, height)
             return _infeasible(scene, width, height)
-        heading, *lines = level_table(scene, width)
+        heading, *lines = level_table(scene, width - (width > _NARROW_TABLE))
         rows = self.window(scene.level, len(lines), height)
         hidden = len(lines) - len(rows)
         more = f"{hidden} more" * bool(hidden)
@@ -55,7 +64,58 @@ class RacePanel(ScenePanel, TablePanel[Scene]):
         return Picked(subject.focused_on(ranking(subject)[row]))
 
 
-def step(scene: Scene, width: int, height: int) -> Contents:
+class MembersPanel(ScenePanel, TablePanel[Scene]):
+    _order = np.zeros(0, np.intp)
+    _heading: Line
+
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        self._order = order = sorted_members(scene)
+        selected = int((order == scene.member).argmax())
+        rows = self.window(selected, len(order), height)
+        self._heading, *lines = member_table(scene, order[rows.start : rows.stop], width)
+        note = f"row {selected + 1:,} of {len(order):,} · up/down selects · left/right sorts"
+        return Contents(self.marked([self._heading, *lines], selected, width), note)
+
+    def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
+        return Picked(subject.picking(subject.focus, int(self._order[row])))
+
+    def on_click(self, event: events.Click) -> None:
+        """A click on a heading sorts. Textual hands it to the base class too, for the rows."""
+        if self.subject and event.y == self.INSET[1]:
+            ends = np.cumsum([width_of([cell]) for cell in self._heading]) + self.INSET[0]
+            heading = self._heading[min(int((ends <= event.x).sum()), len(ends) - 1)][0]
+            self.post_message(
+                Picked(replace(self.subject, sorting=sorting_by(self.subject, heading)))
+            )
+
+
+class CodePanel(ScenePanel):
+    INSET: ClassVar[tuple[int, int]] = (1, 1)
+
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        return Contents(code_lines(scene, width))
+
+
+class StepPanel(ScenePanel):
+    """The last step in words. On a small terminal it is a strip with no frame, under the plot."""
+
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        return _step(scene, width, height)
+
+    def draw(self, subject: Scene, width: int, height: int) -> list[Line]:
+        if height > STRIP_ROWS:
+            return super().draw(subject, width, height)
+        step, is_sample = subject.contender.step, not subject.frame.is_readable
+        title = span(" A sample   " if step and is_sample else " Last step  ", "title")
+        room = width - width_of([title])
+        if step is None or subject.contender.lacks_code:
+            first, *rest = _step(subject, room, height).lines or [[]]
+            return [[title, *first], *([span(" " * (width - room)), *line] for line in rest)]
+        first, second = narrate_briefly(subject, step, room)
+        return [[title, *first], [span(" "), *second]]
+
+
+def _step(scene: Scene, width: int, height: int) -> Contents:
     step, settings = scene.contender.step, scene.snapshot.settings
     if scene.frame.status is Status.COMPILING:
         words = (
@@ -78,7 +138,7 @@ def step(scene: Scene, width: int, height: int) -> Contents:
         words = first + "Press . for one step, or space to play." * (not is_over)
         return Contents(paragraphs([[span(words, "dim")]], width, height))
     note = "" if scene.frame.is_readable else f"a sample, at {step.before.evaluations + 1:,}"
-    return Contents(paragraphs(narrate(step, most_labels=width // 8), width, height), note)
+    return Contents(paragraphs(narrate(scene, step, most_labels=width // 8), width, height), note)
 
 
 def member(scene: Scene, width: int, height: int) -> Contents:

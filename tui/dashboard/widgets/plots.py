@@ -7,12 +7,13 @@ from typing import ClassVar
 from textual import events
 from textual.geometry import Offset
 
+from ....instances.base.errors import counted
 from ...output.numbers import amount_text
 from ...plotting.axes import Viewport
 from ...plotting.canvas import Canvas
 from ...plotting.chart import Chart, legend, legend_rows
 from ...plotting.lines import Line, glyphs, notice, span, spread
-from ..views.curves import Plot, cost_plot, gap_plot, population_plot
+from ..views.curves import Plot, cost_plot, gap_plot, layers_plot, population_plot
 from ..views.scatter import Scatter
 from ..views.scene import Scene
 from ..views.solution import GraphPicture, item_near, item_picture
@@ -20,6 +21,9 @@ from .declaration import Contents, PanelKind, Picked, ScenePanel, Sought
 
 _WHEEL_ZOOM = 1.25
 _PAN_SHARE = 0.15
+# In fewer rows, the objective space has a legend of one line, and names both axes in its frame.
+_ROOMY_ROWS = 24
+_WIDE = 100
 
 
 class PlotPanel(ScenePanel):
@@ -50,14 +54,18 @@ class PlotPanel(ScenePanel):
         self.redraw()
 
     def charted(
-        self, keys: list[Line], chart: Chart, names: tuple[str, str], width: int
+        self, keys: list[Line], chart: Chart, names: tuple[str, str], size: tuple[int, int]
     ) -> Contents:
-        """A chart under its legend and the name of its y axis."""
-        heading = [span(f" {glyphs('↑')} {_measured(names[1], chart.y_ticks.base)}", "dim")]
-        above = [*legend(keys, width, legend_rows(width)), spread(heading, self._zoomed, width)]
-        self._canvas, self._corner = chart.canvas, Offset(chart.margin, len(above)) + self.INSET
+        """A chart under its legend and the name of its y axis, in the rows that it leaves."""
+        width, rows = size[0], size[1] - chart.height
+        up = f"{glyphs('↑')} {_measured(names[1], chart.y_ticks.base)}"
         across = f"{_measured(names[0], chart.x_ticks.base)} {glyphs('→')}"
-        return Contents([*above, *chart.lines()], across)
+        self._canvas, self._corner = chart.canvas, Offset(chart.margin, rows) + self.INSET
+        if rows < 2:
+            above = legend(list(filter(None, [self._zoomed, *keys])), width, 1)
+            return Contents([*above, *chart.lines()], f"{up} · {across}")
+        heading = spread([span(f" {up}", "dim")], self._zoomed, width)
+        return Contents([*legend(keys, width, rows - 1), heading, *chart.lines()], across)
 
     def on_mouse_down(self, event: events.MouseDown) -> None:
         self._dragged_from, self._has_dragged = event.offset, False
@@ -97,8 +105,15 @@ class SpacePanel(PlotPanel):
     scatter: Scatter | None = None
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
-        self.scatter = Scatter(scene, self.viewport, width - 1, height - 1 - legend_rows(width))
-        return self.charted(self.scatter.keys, self.scatter.chart, self.scatter.plane.names, width)
+        rows = legend_rows(width) if scene.frame.is_race or width < _WIDE else 1
+        above = 1 + rows * (height >= _ROOMY_ROWS)
+        self.scatter = scatter = Scatter(scene, self.viewport, width - 1, height - above)
+        lines, axes = self.charted(
+            scatter.keys, scatter.chart, scatter.plane.names, (width, height)
+        )
+        size, copies = scene.snapshot.population_size, scatter.copies
+        points = counted(size - sum(copies.values()) + len(copies), "point")
+        return Contents(lines, f"{size:,} on {points} · " * bool(copies) + axes)
 
     def centre(self) -> tuple[float, float]:
         """The member on show if that is in view."""
@@ -129,7 +144,7 @@ class SolutionPanel(PlotPanel):
         rows = legend_rows(width)
         if not scene.instance.kind.has_graph:
             self._chart, keys = item_picture(scene, self.viewport, width - 1, height - 1 - rows)
-            return self.charted(keys, self._chart, ("mean μ", "std dev σ"), width)
+            return self.charted(keys, self._chart, ("mean μ", "std dev σ"), (width, height))
         if (points := scene.positions.points()) is None:
             return Contents(notice(scene.positions.obstacle or "Laying out…", width, height))
         size, view = (width, height - rows), self.viewport.whole()
@@ -159,6 +174,10 @@ class CurvePanel(ScenePanel):
 
 class SizePanel(CurvePanel):
     plot = staticmethod(population_plot)
+
+
+class LayersPanel(CurvePanel):
+    plot = staticmethod(layers_plot)
 
 
 class CostPanel(CurvePanel):
