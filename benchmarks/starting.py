@@ -1,6 +1,7 @@
 """How long a user waits, from the command to its first answer."""
 
 import compileall
+import itertools
 import json
 import os
 import statistics
@@ -8,7 +9,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+from fractile.engine.search import ALGORITHMS
+from fractile.tui.dashboard import SCENARIOS
 from tests.support import DATA, PROGRAM, ROOT
 from tests.terminal import Terminal
 
@@ -105,4 +109,41 @@ def compiling():
     report("the help opens or closes, median / worst", figure, "at most 0.3 s")
 
 
-PARTS = [starting, warm_start, compiling]
+def kernels_in(cache):
+    return len(list(Path(cache).rglob("*.nbc")))
+
+
+def warming():
+    """On an empty cache: from choosing each scenario, after a minute of watching, to its moving."""
+    make_bytecode()
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        Terminal(PROGRAM, env={"NUMBA_CACHE_DIR": cache}) as terminal,
+    ):
+        terminal.wait_for_bytes(b"RUNNING")
+        terminal.listen(60)
+        waits = []
+        for index, scenario in enumerate(SCENARIOS[1:], 1):
+            terminal.send("o" + "\x1b[B" * index)
+            terminal.wait_for("New run")
+            terminal.listen(0.3)
+            terminal.send("\r")
+            heading = f" {scenario.origin.source} ·"
+            waits.append(timed(lambda heading=heading: terminal.wait_for(heading, "RUNNING")))
+    report("a scenario moves, worst of all", f"{max(waits):.2f} s", "at most 1 s")
+
+
+def precompiling():
+    """`precompile` on an empty cache, and what runs on other instances compile after it."""
+    sources = ["items-33", "random-50", "cover-30", "town-30", "portfolio-20", "market-9"]
+    sources = [[source] for source in sources] + [["random-50", "--problem", "spanning-tree"]]
+    with tempfile.TemporaryDirectory() as cache:
+        env = os.environ | {"NUMBA_CACHE_DIR": cache}
+        seconds, compiled = command_seconds("precompile", env=env), kernels_in(cache)
+        report("precompile", f"{seconds:.0f} s, {compiled} kernels")
+        for source, name in itertools.product(sources, ALGORITHMS):
+            command_seconds("run", *source, "--algorithm", name, "--evaluations", "300", env=env)
+        report("kernels compiled after it", f"{kernels_in(cache) - compiled}", "none")
+
+
+PARTS = [starting, warm_start, compiling, warming, precompiling]

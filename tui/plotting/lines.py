@@ -18,7 +18,6 @@ _ASCII_GLYPHS = str.maketrans(
     "o:.#%=_AaV*@PQx><><^>v\\/\\/-=-|+++++++#.|Xx!#",
 )
 _UNUSUAL = re.compile("[^ -~·×α-ω–…↑→−\u2500-\u25cf\u2800-\u28ff]")
-_LEAST_GAP = 2
 _WIDEST_GAP = 10
 
 
@@ -118,13 +117,15 @@ def paragraphs(lines: Iterable[Line], width: int, height: int) -> list[Line]:
     return [line for block in blocks for line in block][:height]
 
 
-def first_that_fits(options: Iterable[list[SpanColumn]], width: int) -> list[Line]:
+def first_that_fits(
+    options: Iterable[list[SpanColumn]], width: int, least_gap: int = 2
+) -> list[Line]:
     """The first choice of columns that fits, spread over the width; failing that, the last."""
     columns: list[SpanColumn] = []
     spare = 0
     for columns in options:
         spare = width - sum(column.width for column in columns)
-        if spare >= _LEAST_GAP * (len(columns) - 1):
+        if spare >= least_gap * (len(columns) - 1):
             break
     gap, odd = divmod(max(spare, len(columns) - 1), max(len(columns) - 1, 1))
     gaps = [0, *(min(gap + (index < odd), _WIDEST_GAP) for index in range(len(columns) - 1))]

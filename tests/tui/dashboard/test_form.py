@@ -1,6 +1,7 @@
 import pytest
 
 from fractile.instances import load
+from fractile.instances.generators.built_in import FAMILIES, family_of
 from fractile.instances.model.kinds import KINDS, LOADABLE
 from fractile.tui.dashboard.launch.request import FieldErrors, Request, problem_fields, request_of
 from fractile.tui.dashboard.launch.scenarios import SCENARIOS
@@ -24,9 +25,11 @@ async def test_a_race_is_started_from_the_form():
     async with watching(recipe_of(), SMALL) as viewer:
         await viewer.press("o", "tab")
         await viewer.type("c-fat200-1")
-        await viewer.press("down", "right", "right", "down", "down", "down")
+        await viewer.press("tab", "tab", "right", "right", "down", "down", "down")
         await viewer.type("negative")
-        await viewer.press("down", "down", "down", "space", "tab", "tab", "tab")
+        await viewer.press("down", "down", "down", "down", "space")
+        viewer.app.screen.query_one("#budget").focus()
+        await viewer.settle()
         await viewer.type("soon")
         await viewer.press("enter")
         await viewer.until_shown("budget must be a whole number")
@@ -63,7 +66,7 @@ async def test_a_scenario_says_what_to_look_for_and_escape_changes_nothing():
 async def test_the_fields_are_those_of_the_chosen_problem():
     options = {"require": ["spend <= 300", "count >= 2"], "exclude": "3"}
     async with watching(recipe_of("portfolio-20", options=options, risk="cvar"), SMALL) as viewer:
-        await viewer.press("o", "tab", "tab")
+        await viewer.press("o", "tab", "tab", "tab")
         assert all(name.replace("-", " ") in viewer.text for name in LOADABLE)
         for name in LOADABLE:
             await viewer.press("right")
@@ -93,6 +96,25 @@ async def test_another_file_keeps_the_alphas_is_completed_and_is_read_as_told(tm
     (run,) = recipe.runs
     assert run.instance.means.tolist() == [9, 8] and run.settings.betas == (0.05, 1e-12)
     assert "--instance-seed" not in recipe.command()
+
+
+@piloted
+async def test_a_listed_instance_starts_whatever_was_asked_of_the_one_before():
+    options = {"k": 5, "problem": "cardinality", "include": "7", "weights": "negative"}
+    async with watching(recipe_of("items-9", options=options), SMALL) as viewer:
+        await viewer.press("o", "tab", "tab", "down", "down", "enter")
+        fields = viewer.app.screen.query("Input")
+        shown = {each.id for each in fields if each.query_ancestor(".row").display}
+        assert not shown & {"k", "from_", "delimiter", "mu"} and {"weights", "rate"} <= shown
+        assert all(len(each.placeholder) < fields.first().size.width for each in fields)
+        recipe = await start(viewer)
+    assert recipe.runs[0].instance.fingerprint == load("karate").fingerprint
+
+
+def test_each_listed_instance_loads_as_its_problem():
+    for family in FAMILIES:
+        assert load(family.example).problem == family.problem
+        assert family_of(family.example.replace("0", "00")) is family
 
 
 def test_options_in_brackets_come_back_in_the_form_the_command_and_the_titles():

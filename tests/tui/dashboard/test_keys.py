@@ -42,13 +42,8 @@ async def test_a_seek_by_number_or_by_mouse():
         await viewer.click(*viewer.place_of("100─" if "100─" in viewer.text else "100━"))
         assert 90 <= viewer.position <= 110
         x, y = viewer.place_of("Population size")
-        row = next(
-            row
-            for row in viewer.text.splitlines()[y:]
-            if " 10 " in row and " 1 " in row and "┤" not in row
-        )
-        x, y = row.rindex(" 10 "), y + 7
-        await viewer.click(x + 2, y - 4)
+        axis = next(row[:50] for row in viewer.text.splitlines()[y:] if " 1k " in row[:50])
+        await viewer.click(axis.rindex(" 10 ") + 2, y + 3)
         assert 8 <= viewer.position <= 12
         await viewer.click(158, 1)
         assert "FINISHED" in viewer.text
@@ -112,6 +107,30 @@ async def test_selecting_levels_and_members():
         y = max(y for y, row in enumerate(rows[:33]) if "◆" in row)
         await viewer.click(rows[y].index("◆"), y)
         assert viewer.scene.picked_member == viewer.scene.best_member and "◉" in viewer.text
+
+
+@piloted
+async def test_the_table_sorts_by_any_column_and_selects():
+    async with watching(recipe_of("items-20", ["convex-mu-plus-one"], mu=6), SMALL) as viewer:
+
+        def column(index):
+            first = viewer.place_of("violation")[1] + 1
+            cells = [row.split()[1 + index] for row in viewer.text.splitlines()[first : first + 6]]
+            return [float(cell.replace(",", "")) for cell in cells]
+
+        await viewer.go_to(50)
+        await viewer.press("T")
+        assert column(1) == sorted(viewer.scene.snapshot.layers())
+        await viewer.press("right", "right")
+        assert column(2) == sorted(viewer.scene.snapshot.means)
+        for is_descending in (False, True):
+            await viewer.click(*viewer.place_of("variance"))
+            assert column(3) == sorted(viewer.scene.snapshot.variances, reverse=is_descending)
+        await viewer.click(5, viewer.place_of("violation")[1] + 2)
+        await viewer.press("down")
+        assert viewer.scene.picked_member + 1 == column(0)[2]
+        await viewer.press("T", "M")
+        assert viewer.run_screen.large_panel.region.size == (80, 21) and "◉" in viewer.text
 
 
 @pytest.mark.slow
@@ -196,6 +215,7 @@ async def test_help_and_the_palette_list_every_action():
         await viewer.press("pagedown")
         pages += viewer.text
         await viewer.press("pagedown")
+        assert "GSEMO. It flips" in pages
         assert all(words in pages + viewer.text for words in wanted)
         await viewer.press("escape", "ctrl+p")
         await viewer.type("seek to the end")

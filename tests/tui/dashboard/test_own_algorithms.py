@@ -89,8 +89,10 @@ async def test_a_mistake_is_shown_mended_and_loaded_again(written):
         await viewer.until_shown("ZeroDivisionError")
         await viewer.press("home")
         assert "Objective space" in viewer.text and viewer.position == 4
+        await viewer.press(".", ".")
         mended = written()
         await reload()
+        await viewer.until_shown("eval 12 ")
         await viewer.press("end")
         assert points_of(viewer.scene.snapshot) == points_of(fresh(mended, 400))
         assert not any(session.player.failure for session in viewer.app.sessions)

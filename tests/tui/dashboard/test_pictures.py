@@ -141,6 +141,17 @@ def test_the_line_parts_each_optimum_from_the_rest_and_no_worse_swap(maximise):
         assert divide_of(instance, ~chosen, answer.k_alpha) is None
 
 
+def test_the_line_has_as_many_items_on_its_good_side_as_are_chosen():
+    instance = load("items-60", k=28)
+    snapshot = Run(instance, algorithm="convex-mu-plus-one", seed=1).send(400)
+    choices = [snapshot.chosen(member) for member in range(snapshot.population_size)]
+    divides = [(chosen, line) for chosen in choices if (line := divide_of(instance, chosen, 2.3))]
+    for chosen, (price, height, strays) in divides:
+        is_good = instance.means + price * instance.variances < height
+        assert is_good.sum() == chosen.sum() and strays == (is_good != chosen).sum() > 0
+    assert divides
+
+
 @pytest.mark.slow
 @piloted
 async def test_a_portfolio(picture):
@@ -191,7 +202,7 @@ async def test_a_prohibitive_cost_is_shown_as_given_and_spoils_no_picture():
     instance = from_arrays([1.25, 2.5, 3, 1e30], [1, 2, 3, 4], k=4)
     async with watching(paused(Run(instance, seed=1, evaluations=300))) as viewer:
         await viewer.press("end", "d")
-        assert "mean μ  1e+30" in viewer.text and "1 far off the chart" in viewer.text
+        assert "mean 1e+30" in viewer.text and "1 far off the chart" in viewer.text
         await viewer.press("b")
         assert "budget 1e+30" in viewer.text
 
@@ -271,7 +282,7 @@ async def test_violations_are_shades_and_the_window_moves_towards_none(picture):
     async with watching(recipe, SMALL) as viewer:
         await viewer.go_to(1000)
         early, text = viewer.scene.contender.window, await viewer.looks()
-        assert all(shade in text.split("↑ variance")[1] for shade in "▓▒░") and text == picture
+        assert all(shade in text.split("\n", 5)[5] for shade in "▓▒░") and text == picture
         await viewer.go_to(3000)
         assert viewer.scene.contender.window < early
         await viewer.go_to(1000)

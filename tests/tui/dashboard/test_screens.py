@@ -17,14 +17,28 @@ from .driving import SMALL, both_sizes, paused, piloted, recipe_of, scenario, wa
 @piloted
 async def test_the_opening_run(size, picture):
     async with watching(scenario("Hull layers"), size) as viewer:
-        await viewer.go_to(6000)
+        await viewer.go_to(300)
         await viewer.press("n")
-        assert all(key in viewer.text for key in ("layer 1", "layer 2", "deeper", "exact hull"))
+        told = ("30 members · 8 layers", "deepest: 8", "layer 5 of 9", "alone on layer 9", "0.9999")
+        assert all(words in viewer.text for words in told)
+        assert 2 * viewer.run_screen.large_panel.region.area >= size[0] * size[1] or size != SMALL
         assert viewer.text == picture(name="run")
-        for key, name, back in (("c", "curves", "c"), ("?", "help", "q"), ("o", "form", "escape")):
+        views = [("?", "help", "q"), ("o", "form", "escape")]
+        views += [("c", "curves", "c"), ("M", "whole", "M"), ("T", "table", "T")] * (size == SMALL)
+        for key, name, back in views:
             await viewer.press(key)
             assert viewer.text == picture(name=name)
             await viewer.press(back)
+        await viewer.press("end")
+        assert viewer.text.count("optimal") >= 4 and "×2" in viewer.text
+        assert viewer.scene.contender.costs == pytest.approx(viewer.scene.proof.bounds, rel=1e-12)
+
+
+@piloted
+async def test_without_colour_and_in_ascii_the_layers_are_digits(picture):
+    recipe = dataclasses.replace(scenario("Hull layers"), solve_seconds=0, at=311)
+    async with watching(recipe, SMALL, has_colour=False) as viewer:
+        assert await viewer.looks() == picture
 
 
 @pytest.mark.slow
@@ -44,6 +58,12 @@ async def test_the_trap(size, picture):
 @piloted
 async def test_gsemo_drowns_while_convex_gsemo_wins(picture):
     async with watching(scenario("Drowning")) as viewer:
+        for _ in range(4):
+            await viewer.press(".")
+            drawn = "".join(
+                t for line in viewer.run_screen.large_panel.scatter.chart.lines() for t, _ in line
+            )
+            assert "●" in drawn and "■" in drawn
         await viewer.press("end")
         gsemo, convex = viewer.scene.frame.contenders
         assert gsemo.snapshot.population_size > 9000 and convex.snapshot.population_size < 10

@@ -1,5 +1,6 @@
 """The installed program in a real pseudo-terminal."""
 
+import os
 import re
 import shlex
 import signal
@@ -18,6 +19,15 @@ from tests.tui.commands.processes import children, is_alive, needs_proc, until
 pytestmark = pytest.mark.slow
 INSTALLED = Path(sys.executable).with_name("fractile")
 PAUSED = [*PROGRAM, "watch", "karate", "--algorithm", "gsemo", "--paused", "--solve-seconds", 0]
+BROKEN_KEYBOARD = """
+import sys
+from textual.drivers.linux_driver import LinuxDriver
+from fractile.tui.commands.main import main
+
+LinuxDriver.run_input_thread = lambda driver: 1 / 0
+sys.argv[1:] = ["watch", "karate", "--paused", "--solve-seconds", "0"]
+main()
+"""
 OWN_CONSTRAINT = """
 from fractile.engine import Run
 from fractile.instances import from_arrays
@@ -54,7 +64,7 @@ def test_watch_pause_step_and_quit_with_a_command_that_repeats_it():
 @pytest.mark.parametrize(("words", "status"), [([], "RUNNING"), (["--paused"], "PAUSED")])
 def test_bare_fractile_opens_the_dashboard_and_ctrl_c_ends_it(words, status):
     with Terminal([*PROGRAM, *words]) as terminal:
-        terminal.wait_for(status, "layer 2", "Look:")
+        terminal.wait_for(status, "layer 1 2 3", "Look:")
         terminal.send("\x03")
         assert terminal.exit_code() == 128 + signal.SIGINT
 
@@ -87,10 +97,10 @@ def test_when_the_terminal_closes_the_run_is_saved_and_all_ends(tmp_path):
         terminal.wait_for("PAUSED")
         terminal.send("...")
         terminal.wait_for("eval 3 ")
-        (solver,) = until(lambda: children(terminal.process))
+        helpers = until(lambda: children(terminal.process))
         terminal.hang_up()
         assert terminal.exit_code() == 128 + signal.SIGHUP
-    until(lambda: not is_alive(solver))
+    until(lambda: not any(map(is_alive, helpers)))
     assert open_run(file).snapshot.evaluations == 3
     with Terminal([*PROGRAM, "watch", file, "--solve-seconds", 0]) as terminal:
         terminal.wait_for("PAUSED", "eval 3 ")
@@ -101,7 +111,8 @@ def test_when_the_terminal_closes_the_run_is_saved_and_all_ends(tmp_path):
 def test_keys_that_come_in_one_burst_keep_their_order(tmp_path):
     with Terminal(PAUSED, cwd=tmp_path) as terminal:
         terminal.wait_for("PAUSED")
-        terminal.send("p")
+        # Bytes that are no UTF-8, as a Latin-1 terminal sends them, come first.
+        os.write(terminal._master, b"\xe9\xff\x80p")
         terminal.wait_for("Save the population")
         terminal.send("\x7fthird.json\r")
         terminal.wait_for("Saved the population in third.json")
@@ -147,6 +158,11 @@ def test_a_script_opens_the_dashboard_on_its_own_constraint():
         terminal.wait_for("eval 2 ")
         terminal.send("q")
         assert terminal.exit_code() == 0 and "left at 2" in terminal.printed
+
+
+def test_a_dashboard_that_crashes_ends_with_code_1():
+    with Terminal([sys.executable, "-c", BROKEN_KEYBOARD]) as terminal:
+        assert terminal.exit_code() == 1 and b"ZeroDivisionError" in terminal.output
 
 
 @pytest.mark.parametrize("words", [[], ["watch", "karate"]])

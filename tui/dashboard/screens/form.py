@@ -20,6 +20,7 @@ from ....engine.model import RISKS
 from ....engine.search import ALGORITHMS, MUTATIONS, algorithm_options
 from ....instances.base.spelling import dashed
 from ....instances.generators.built_in import FAMILIES, family_of
+from ....instances.generators.weights import SETTINGS
 from ....instances.model.kinds import KINDS, LOADABLE
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...output.console import shown
@@ -57,7 +58,6 @@ _SHORT_HELPS = {
 }
 # A longer hint would be cut off in its field, so it stands below that.
 _LONGEST_PLACEHOLDER = 55
-_RANDOM_WEIGHTS = ("uniform", "degree", "negative")
 _OF_ANY_INSTANCE = ("instance_seed", *FORCING)
 
 
@@ -155,7 +155,7 @@ class RunForm(ModalScreen[Recipe]):
             problem = self._current.runs[0].instance.problem
         ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
         read = {option.name for each in ticked for option in each.options}
-        reads_file = not family or self._typed("weights") not in ("", *_RANDOM_WEIGHTS)
+        reads_file = not family or self._typed("weights") not in ("", *SETTINGS)
         applies = {
             **{name: reads_file or bool(self._typed(name)) for name in load_fields()},
             **dict.fromkeys(_OF_ANY_INSTANCE, True),

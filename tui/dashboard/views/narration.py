@@ -72,9 +72,9 @@ def narrate_briefly(scene: Scene, step: Step, width: int) -> list[Line]:
     start = [*parent, *(flips if step.added or step.removed else [span("no flip")])]
     start.append(span(" → child: ", "dim"))
     point, layer = scene.point_text((step.mean, step.variance)), _childs_layer(scene, step)
-    whole = [*start, span(f"{point}  "), span(layer, "title")]
-    if layer and width_of(whole) > width:
-        whole = [*start, span(layer, "title")]
+    whole = [*start, span(point), span(f"  {layer}" * bool(layer), "title")]
+    if width_of(whole) > width:
+        whole = [*start, span(layer, "title")] if layer else start[:-1]
     verdict, *out = _verdict(scene, step)
     return [whole, [verdict[0], *(piece for line in out for piece in line)] if out else verdict]
 

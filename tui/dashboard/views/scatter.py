@@ -255,7 +255,7 @@ class Scatter:
             labels.append((*points[:, picked], [layer or "selected"], "picked"))
             self._key("◉", "picked", "selected")
         if scene.frame.is_race:
-            self._name_the_hidden()
+            self._draw_the_hidden()
         elif len(self.copies) <= _CROWD:
             for member, count in self.copies.items():
                 chart.callout(*points[:, member], [f"×{count:,}"], "dim", reach=0)
@@ -265,15 +265,14 @@ class Scatter:
         if not (scene.frame.is_race or scene.frame.findings.is_certain):
             self._name_the_corners(points)
 
-    def _name_the_hidden(self) -> None:
-        """Runs from one seed begin at one point, where only one glyph can be seen."""
+    def _draw_the_hidden(self) -> None:
+        """Runs from one seed begin at one point, where the hidden glyphs are put side by side."""
         chart = self.chart
-        for index, (contender, (means, heights)) in enumerate(self._points.items()):
+        for index, (means, heights) in enumerate(self._points.values()):
             glyph, ink = series_mark(index)
-            places = chart.x.place(means[:_CROWD]), chart.y.place(heights[:_CROWD])
-            if len(means) <= _CROWD and not chart.canvas.shows(*places, ink):
-                texts = [f"{glyph} {contender.title}", glyph]
-                chart.callout(means[0], heights[0], texts, ink, reach=2)
+            x, y = chart.x.place(means[:_CROWD]), chart.y.place(heights[:_CROWD])
+            if len(means) <= _CROWD and not chart.canvas.shows(x, y, ink):
+                any(chart.canvas.callout(x[0], y[0], glyph, ink, reach=reach) for reach in range(3))
 
     def _name_the_corners(self, points: Floats) -> None:
         """Write the scores for which a member is the best beside it, on the hull's outer side."""

@@ -13,6 +13,8 @@ from .scene import Scene
 SERIES_GLYPHS = "●■▲▼◇□△"
 SERIES_INKS = 5
 _CONTRADICTIONS = ("held_out", "dependence", "not_normal", "uncertain_rule")
+NARROW_TABLE = 25
+"""Up to this width, a table spares what cells it can."""
 _GAP_WIDTH = len("12.34 %")
 
 
@@ -33,7 +35,7 @@ def best_cost(frame: Frame, level: int) -> float:
     return sense.best(contender.costs[level] for contender in frame.contenders)
 
 
-def last_improvement_text(scene: Scene) -> str:
+def last_improvement_text(scene: Scene, width: int) -> str:
     """How long ago the selected contender last improved at the selected α."""
     frame = scene.frame
     who = f"{series_mark(scene.focus)[0]} " * frame.is_race
@@ -44,7 +46,7 @@ def last_improvement_text(scene: Scene) -> str:
         return f"{who}never improved" * bool(frame.position)
     if not (ago := scene.snapshot.evaluations - evaluation):
         return f"{who}improved now" * is_exact
-    count = f"{ago:,}" if ago < 10**7 else short_number(ago)
+    count = f"{ago:,}" if ago < (10**7 if width > NARROW_TABLE else 1000) else short_number(ago)
     return f"{who}improved {'≥ ' * (not is_exact)}{count} ago"
 
 
@@ -61,7 +63,7 @@ def ranking(scene: Scene) -> list[int]:
 def level_table(scene: Scene, width: int) -> list[Line]:
     """A heading and a row for each α, with as many columns as fit."""
     options = _race_columns(scene) if scene.frame.is_race else _solo_columns(scene)
-    return first_that_fits(options, width)
+    return first_that_fits(options, width, 1 + (width > NARROW_TABLE))
 
 
 def race_table(scene: Scene, width: int) -> list[Line]:
@@ -113,10 +115,13 @@ def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
     gaps = gaps if scene.proof.bounds else []
     yield [alphas, *each, leader, *gaps]
     yield [alphas, leader, best, *gaps]
-    yield [alphas, leader, *(gaps or [best])]
-    marks = _column(scene, "leader", lambda level: _leader(frame, level, named=False))
-    yield [alphas, marks, *(gaps or [best])]
-    yield [alphas, marks]
+
+    def marked(level: int) -> Span:
+        marks, ink = _leader(frame, level, named=False)
+        return span(f"{_short_cost(least[level])[0]} {marks.removesuffix(' tie')}", ink)
+
+    yield [alphas, _column(scene, "best", marked), *gaps]
+    yield [alphas, _column(scene, "best", marked)]
 
 
 def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> SpanColumn:

@@ -60,11 +60,6 @@ def _step_title(scene: Scene) -> str:
     return "Last step" + ("" if scene.contender.step is None else scene.whose or own_search)
 
 
-def _sizes_title(scene: Scene) -> str:
-    peak = "" if scene.frame.is_race else f" · peak {scene.snapshot.max_population:,}"
-    return f"Population size{peak}"
-
-
 def _gaps_title(scene: Scene) -> str:
     is_bound = bool(scene.proof.bounds) and not scene.proof.proven[scene.level]
     return f"Gap in % at {scene.score.name}" + ", at most" * is_bound
@@ -169,7 +164,7 @@ for _panel in (
     ),
     PanelKind(
         id="sizes",
-        title=_sizes_title,
+        title="Population size",
         view=plots.SizePanel,
         place=Place.CURVE,
         applies=_shows_sizes,

@@ -19,13 +19,12 @@ from ..views.narration import narrate, narrate_briefly, violation_text
 from ..views.notes import printed_lines
 from ..views.pseudocode import code_lines
 from ..views.scene import Scene
-from ..views.standings import last_improvement_text, level_table, race_table, ranking
+from ..views.standings import NARROW_TABLE, last_improvement_text, level_table, race_table, ranking
 from ..views.why import ancestry_table, distance_lines, offspring_lines
 from .base import Page, Panel, TablePanel
 from .declaration import Contents, Picked, ScenePanel
 
 _LEAST_PLOT_ROWS = 4
-_NARROW_TABLE = 25
 STRIP_ROWS = 2
 """The rows of the last step where it has no frame."""
 
@@ -40,13 +39,13 @@ class LevelPanel(ScenePanel, TablePanel[Scene]):
         if not any(math.isfinite(cost) for contender in contenders for cost in contender.costs):
             self.window(0, 0, height)
             return _infeasible(scene, width, height)
-        heading, *lines = level_table(scene, width - (width > _NARROW_TABLE))
+        heading, *lines = level_table(scene, width - (width > NARROW_TABLE))
         rows = self.window(scene.level, len(lines), height)
         hidden = len(lines) - len(rows)
         more = f"{hidden} more" * bool(hidden)
-        notes = [last_improvement_text(scene), scene.proof.remark, more]
+        notes = [last_improvement_text(scene, width), scene.proof.remark, more]
         lines = self.marked([heading, *lines[rows.start : rows.stop]], scene.level, width)
-        return Contents(lines, _as_many_as_fit(notes, width - 2))
+        return Contents(lines, _as_many_as_fit(notes, width - 4))
 
     def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
         return Picked(subject.at_level(row))

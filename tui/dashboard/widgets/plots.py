@@ -165,7 +165,7 @@ class CurvePanel(ScenePanel):
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
         self._plot = self.plot(scene, width - 1, height)
-        return Contents(self._plot.lines, "evaluations")
+        return Contents(self._plot.lines, "evaluations" * (len(self._plot.lines) <= height))
 
     def on_click(self, event: events.Click) -> None:
         if (evaluation := self._plot.evaluation_at(event.x - self.INSET[0])) is not None:
@@ -174,6 +174,11 @@ class CurvePanel(ScenePanel):
 
 class SizePanel(CurvePanel):
     plot = staticmethod(population_plot)
+
+    def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        lines, note = super().contents(scene, width, height)
+        peak = f"peak {scene.snapshot.max_population:,}" * (not scene.frame.is_race)
+        return Contents(lines, " · ".join(filter(None, [peak, note])))
 
 
 class LayersPanel(CurvePanel):
