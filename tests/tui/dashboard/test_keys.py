@@ -1,6 +1,7 @@
 """Every key and every click of a run's screen."""
 
 import csv
+import itertools
 import json
 
 import pytest
@@ -41,8 +42,9 @@ async def test_a_seek_by_number_or_by_mouse():
         assert state_of(viewer.scene.snapshot) == state_of(fresh(1200))
         await viewer.click(*viewer.place_of("100─" if "100─" in viewer.text else "100━"))
         assert 90 <= viewer.position <= 110
-        x, y = viewer.place_of("Population size")
-        axis = next(row[:50] for row in viewer.text.splitlines()[y:] if " 1k " in row[:50])
+        _, y = viewer.place_of("Population size")
+        rows = [row[:50] for row in viewer.text.splitlines()[y:]]
+        axis = next(below for row, below in itertools.pairwise(rows) if "└" in row)
         await viewer.click(axis.rindex(" 10 ") + 2, y + 3)
         assert 8 <= viewer.position <= 12
         await viewer.click(158, 1)

@@ -243,10 +243,7 @@ def _why_out(scene: Scene, step: Step) -> str:
             return "the child has the same point, and is newer"
         if child[0] <= point[0] and child[1] <= point[1]:
             return "dominated by the child"
-        if (
-            step.violation > 0
-            and step.before.population_size == 1 == scene.snapshot.population_size
-        ):
+        if step.violation > 0 and len(step.pushed_out) == len(members):
             return "the child is as near to feasible, and is newer"
         is_corner = not member if ranks is None else ranks[member + 1] == 1
         if is_corner:

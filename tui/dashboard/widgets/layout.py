@@ -92,7 +92,8 @@ def _small_side(
 ) -> tuple[Region, dict[str, Region]]:
     """What is left for the plot on a small terminal, and the regions around it.
 
-    The step is a strip below. The side has the tables, one detail that was asked for, and a curve.
+    The step is a strip below. The side has the tables, the detail that was asked for, any
+    others that fit, and a curve.
     """
     body, strip = body.split_horizontal(-STRIP_ROWS)
     places = {STEP.id: strip}
@@ -101,12 +102,16 @@ def _small_side(
     )
     main, side = body.split_vertical(body.width - side_width)
     wanted = PSEUDOCODE if choice.detail is STEP else choice.detail
-    detail_rows = min(wanted.least_size(scene).height, _LEAST_DETAIL_ROWS) * (wanted in details)
-    spare = side.height - detail_rows - sum(table.least_size(scene).height for table in tables)
-    curve_rows = max(spare, _SMALL_CURVE_ROWS) if curves else 0
-    for panels, rows in ((curves, curve_rows), ([wanted], detail_rows)):
-        if rows:
-            side, places[panels[0].id] = side.split_horizontal(-rows)
+    rows = {each: min(each.least_size(scene).height, _LEAST_DETAIL_ROWS) for each in details}
+    shown = [wanted] * (wanted in details)
+    spare = side.height - sum(table.least_size(scene).height for table in tables)
+    spare -= sum(rows[each] for each in shown)
+    for each in details:
+        if each not in (STEP, wanted) and spare - rows[each] >= _LEAST_DETAIL_ROWS:
+            shown, spare = [*shown, each], spare - rows[each]
+    rows |= dict.fromkeys(curves, max(spare, _SMALL_CURVE_ROWS))
+    for each in reversed([*(each for each in details if each in shown), *curves]):
+        side, places[each.id] = side.split_horizontal(-rows[each])
     return main, places | _stacked(tables, side)
 
 
