@@ -183,8 +183,8 @@ class Canvas:
 
     def _pixels(self, x: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
         x, y = np.atleast_1d(x), np.atleast_1d(y)
-        inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
-        if not inside.all():
+        if not (len(x) and 0 <= x.min() <= x.max() <= 1 and 0 <= y.min() <= y.max() <= 1):
+            inside = (x >= 0) & (x <= 1) & (y >= 0) & (y <= 1)
             x, y = x[inside], y[inside]
         across = np.minimum(x * (2 * self.width), 2 * self.width - 1)
         down = np.minimum((1 - y) * (4 * self.height), 4 * self.height - 1)
@@ -212,6 +212,8 @@ def _stroke_cells() -> NDArray[np.uint32]:
 
 def _clipped(starts: Floats, stops: Floats) -> tuple[Floats, Floats]:
     """The parts of segments that lie in the unit square, as starts and moves (Liang-Barsky)."""
+    if np.abs(np.concatenate([starts, stops]) - 0.5).max(initial=0) <= 0.5:
+        return starts, stops - starts
     finite = np.isfinite(starts).all(axis=0) & np.isfinite(stops).all(axis=0)
     starts, moves = starts[:, finite], stops[:, finite] - starts[:, finite]
     still, within = moves == 0, (starts >= 0) & (starts <= 1)

@@ -21,7 +21,7 @@ from .why import Why
 SHOWN_LAYERS = 6
 """So many hull layers are always told apart, each in an ink of its own."""
 # Peeling costs members × layers. This much of it takes about 0.2 ms, and 8 ms.
-_PEELING_IN_MOTION, _PEELING_AT_REST = 100_000, 4_000_000
+_PEELING_IN_MOTION, _PEELING_AT_REST = 60_000, 4_000_000
 # At speed, how often the rate is measured and one evaluation is explained.
 _SAMPLE_SECONDS = 0.5
 # Findings are slow to work out, so a moving run renews them rarely.

@@ -64,8 +64,12 @@ def narrate_briefly(scene: Scene, step: Step, width: int) -> list[Line]:
     if step.verdict == "skipped":
         return lines
     if isinstance(step, YieldStep):
-        origin = [span("evaluated ", "dim"), span(counted(step.evaluations, "solution"))]
-        return [origin, [*lines[-2], span("  "), span("left ", lines[-1][0][1]), lines[-1][1]]]
+        fate = [*lines[-2], span("  "), span("left ", lines[-1][0][1]), lines[-1][1]]
+        if step.evaluations > 1 or step.parent is None:
+            return [[span("evaluated ", "dim"), span(counted(step.evaluations, "solution"))], fate]
+    else:
+        verdict, *out = _verdict(scene, step)
+        fate = [verdict[0], *out[0]] if out else verdict
     is_member = step.parent is not None and not step.before.search_per_beta
     parent = [span("parent ", "dim"), span(f"{(step.parent or 0) + 1:,}  ")] * is_member
     flips = flips_line(scene.instance, step.removed, step.added, 2)
@@ -75,8 +79,7 @@ def narrate_briefly(scene: Scene, step: Step, width: int) -> list[Line]:
     whole = [*start, span(point), span(f"  {layer}" * bool(layer), "title")]
     if width_of(whole) > width:
         whole = [*start, span(layer, "title")] if layer else start[:-1]
-    verdict, *out = _verdict(scene, step)
-    return [whole, [verdict[0], *(piece for line in out for piece in line)] if out else verdict]
+    return [whole, fate]
 
 
 def rule_lines(totals: Sequence[RuleTotal]) -> list[Line]:

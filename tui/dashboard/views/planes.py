@@ -94,6 +94,8 @@ class Shades:
 
     def groups(self, violations: Floats) -> list[tuple[NDArray[np.bool_], str]]:
         """The infeasible among these, by their glyph; the least violations first."""
+        if not violations.any():
+            return []
         shade = np.where(violations > 0, np.searchsorted(self._steps, violations), -1)
         found = ((shade == index, glyph) for index, glyph in enumerate(self._glyphs))
         return [(members, glyph) for members, glyph in found if members.any()]

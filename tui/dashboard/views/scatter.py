@@ -194,14 +194,16 @@ class Scatter:
             self._key(*marks[last], "deepest" + f": {last:,}" * (has_ramp or glyph == "D"))
         if scene.picked_member is not None and (own := int(layers[scene.picked_member])):
             marks.setdefault(own, ("●", "accent"))
-        rest = feasible & ~np.isin(layers, list(marks))
-        self._draw_members(contender, rest, "•", "deeper")
-        for layer, (_, ink) in sorted(marks.items(), reverse=True):
-            points = (values[layers == layer] for values in self._points[contender])
+        drawn = {layer: np.flatnonzero(layers == layer) for layer in sorted(marks, reverse=True)}
+        for members in drawn.values():
+            feasible[members] = False
+        self._draw_members(contender, feasible, "•", "deeper")
+        for layer, members in drawn.items():
+            points = (values[members] for values in self._points[contender])
             # Where all lines have one colour, every other one is dotted.
-            self._join(*points, ink, every=1 if scene.has_ramp or layer % 2 else 3)
-        for layer, mark in sorted(marks.items(), reverse=True):
-            self._draw_members(contender, layers == layer, *mark)
+            self._join(*points, marks[layer][1], every=1 if scene.has_ramp or layer % 2 else 3)
+        for layer, members in drawn.items():
+            self._draw_members(contender, members, *marks[layer])
 
     def _draw_race(self) -> None:
         """Large populations lie under small ones, and the selected one's hull on top of all."""
@@ -230,7 +232,7 @@ class Scatter:
                 self.chart.marks(means[members & among], heights[members & among], glyph, their_ink)
 
     def _draw_members(
-        self, contender: Contender, members: NDArray[np.bool_], glyph: str, ink: str
+        self, contender: Contender, members: NDArray[np.bool_ | np.intp], glyph: str, ink: str
     ) -> None:
         means, heights = (values[members] for values in self._points[contender])
         in_view = self.chart.count(means, heights) if self._is_zoomed else len(means)

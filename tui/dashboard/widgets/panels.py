@@ -234,4 +234,4 @@ def _infeasible(scene: Scene, width: int, height: int) -> Contents:
     words = [[span("Nothing is feasible yet.", "bad")], [span("violation: ", "dim"), span(cause)]]
     lines = paragraphs(words, width, max(height - _LEAST_PLOT_ROWS, 2))
     lines += violation_plot(scene, width, height - len(lines)).lines
-    return Contents(lines, "violation by evaluation")
+    return Contents(lines, "by evaluation")
