@@ -136,11 +136,13 @@ def search_line(snapshot: "Snapshot") -> str:
 def say_run(
     snapshot: "Snapshot", findings: "Findings | None" = None, *, in_full: bool = False
 ) -> None:
-    findings = findings or answers.Findings(snapshot.instance, snapshot.solutions)
+    findings = findings or answers.findings_of(snapshot)
     say_question(findings, snapshot.settings.risk)
     say(search_line(snapshot))
     if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
+    if recorded := snapshot.recorded:
+        say("Recorded: " + " · ".join(f"{name} {v[-1]:.6g}" for name, v in recorded.items()))
     if findings.solutions:
         say_solutions(findings, _gap_columns(findings) if findings.optimum else {})
         say_rules(findings, in_full=in_full)
