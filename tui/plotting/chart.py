@@ -1,5 +1,6 @@
 """A canvas between two labelled axes, drawn on in the units of the data."""
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .axes import LABEL_WIDTH, Axis, Ticks
@@ -32,8 +33,9 @@ class Chart:
     def marks(self, x: ArrayLike, y: ArrayLike, glyph: str, ink: str) -> None:
         self.canvas.marks(self.x.place(x), self.y.place(y), glyph, ink)
 
-    def callout(self, x: float, y: float, texts: list[str], ink: str, **placing: int) -> None:
+    def callout(self, point: ArrayLike, texts: list[str], ink: str, **placing: int) -> None:
         """Write the first of these texts for which there is room beside the point."""
+        x, y = np.asarray(point)
         across, up = float(self.x.place(x)), float(self.y.place(y))
         any(self.canvas.callout(across, up, text, ink, **placing) for text in texts)
 

@@ -45,7 +45,7 @@ def peeled(instance, solutions):
 def test_each_layer_is_counted_and_drawn(problem, style, monkeypatch):
     instance, lines = instance_of(problem, style, 1, 12), []
     monkeypatch.setattr(
-        Scatter, "_join", lambda _, x, y, *ink, every=1: lines.append({*zip(x, y, strict=True)})
+        Scatter, "_join", lambda _, points, ink, every=1: lines.append({*zip(*points, strict=True)})
     )
     run = Run(instance, algorithm="convex-mu-plus-one", mu=20, seed=1)
     for scene in scenes(run, [0, 10, 50, 100, 1000]):

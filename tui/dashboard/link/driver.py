@@ -35,7 +35,7 @@ _LAST_REPLIES_SECONDS = 1.0
 
 def driver_if_it_fits() -> "type[LinkDriver] | None":
     """`LinkDriver`, or None if the installed Textual lacks something that it builds on."""
-    vars(linux_driver)["getincrementaldecoder"] = _lenient_decoder
+    linux_driver.__dict__["getincrementaldecoder"] = _lenient_decoder
     has_methods = all(callable(getattr(LinuxDriver, name, None)) for name in _OVERRIDDEN)
     return LinkDriver if has_methods and hasattr(events, "CursorPosition") else None
 

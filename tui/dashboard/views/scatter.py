@@ -2,9 +2,10 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ....engine.runs import Step
 from ...output.console import is_ascii
@@ -59,7 +60,8 @@ class Scatter:
         self.copies = _copies_of(scene.contender)
         self._shades = Shades(np.concatenate([each.snapshot.violations for each in contenders]))
         optima = plane.optima() if scene.shows_hull else np.zeros((2, 0))
-        x, y = viewport.follow(*self._kept_in_view(optima), scene.frame.jumps)
+        means, heights = self._kept_in_view(optima)
+        x, y = viewport.follow(means, heights, scene.frame.jumps)
         self.chart = Chart(width, height, x, y, steady_margin=True)
         if isinstance(plane, RulePlane):
             self.chart.line([x.low, x.high], [plane.limit] * 2, "level", every=2)
@@ -104,7 +106,7 @@ class Scatter:
     def _kept_in_view(self, optima: Floats) -> Floats:
         """A row of means and one of heights, which the limits are to fit."""
         scene, plane = self._scene, self.plane
-        parts = [*map(_extremes, self._points.values())]
+        parts = [_extremes(points) for points in self._points.values()]
         if all(
             each.snapshot.max_population <= _HANDFUL or each.snapshot.search_per_beta
             for each in self._points
@@ -112,7 +114,7 @@ class Scatter:
             parts.append(optima)
         if isinstance(plane, RulePlane):
             # Members press against the limit, and children that break it should be in view too.
-            parts.append([[parts[0][0][0]] * 2, [0.9 * plane.limit, 1.1 * plane.limit]])
+            parts.append(np.array([parts[0][0], [0.9 * plane.limit, 1.1 * plane.limit]]))
         elif self._step and scene.has_layers:
             parts.append(self._earlier_points(self._step, list(self._step.pushed_out)))
         return np.hstack(parts)
@@ -125,8 +127,9 @@ class Scatter:
     def _has_layers(self, contender: Contender) -> bool:
         return isinstance(self.plane, VariancePlane) and not contender.snapshot.search_per_beta
 
-    def _join(self, means: Floats, heights: Floats, ink: str, every: int = 1) -> None:
+    def _join(self, points: Iterable[Floats], ink: str, every: int = 1) -> None:
         """A hull's edges are straight in the variance, and so bend in the deviation."""
+        means, heights = points
         order = np.argsort(means)
         means, heights = means[order], heights[order]
         if self._scene.shows_deviation and 1 < len(means) < _CROWD:
@@ -154,7 +157,7 @@ class Scatter:
         # Between proven optima there may be corners that are not known yet.
         is_hull = self._scene.proof.is_whole_hull and isinstance(self.plane, VariancePlane)
         if is_hull:
-            self._join(means, heights, "exact-line")
+            self._join((means, heights), "exact-line")
         if len(means) <= _CROWD:
             self.chart.marks(means, heights, "+", "exact")
         words = "exact hull" if is_hull else "optima" if len(means) > 1 else "optimum"
@@ -172,7 +175,7 @@ class Scatter:
         if contender.layers[step.member] == 1 and step.violation == 0:
             corners = (step.before.layers(1) == 1) & (step.before.violations == 0)
             if corners.sum() > 1:
-                self._join(*self._earlier_points(step, corners), "dim", every=2)
+                self._join(self._earlier_points(step, corners), "dim", every=2)
                 self._key("┄", "dim", "hull before")
 
     def _draw_population(self, contender: Contender) -> None:
@@ -201,7 +204,7 @@ class Scatter:
         for layer, members in drawn.items():
             points = (values[members] for values in self._points[contender])
             # Where all lines have one colour, every other one is dotted.
-            self._join(*points, marks[layer][1], every=1 if scene.has_ramp or layer % 2 else 3)
+            self._join(points, marks[layer][1], every=1 if scene.has_ramp or layer % 2 else 3)
         for layer, members in drawn.items():
             self._draw_members(contender, members, *marks[layer])
 
@@ -217,7 +220,7 @@ class Scatter:
             outer &= contender.layers == 1 if has_layers else True
             if has_layers:
                 points = (values[outer] for values in self._points[contender])
-                self._join(*points, f"{series_mark(index)[1]}-line")
+                self._join(points, f"{series_mark(index)[1]}-line")
             self._draw_members(contender, outer, *series_mark(index))
         for index, contender in enumerate(contenders):
             is_infeasible = contender.snapshot.violations.min() > 0
@@ -254,13 +257,13 @@ class Scatter:
         if (picked := scene.picked_member) is not None:
             chart.marks(*points[:, picked], glyph="◉", ink="picked")
             layer = layer_text(scene.contender.layers, picked) * scene.has_layers
-            labels.append((*points[:, picked], [layer or "selected"], "picked"))
+            labels.append((points[:, picked], [layer or "selected"], "picked"))
             self._key("◉", "picked", "selected")
         if scene.frame.is_race:
             self._draw_the_hidden()
         elif len(self.copies) <= _CROWD:
             for member, count in self.copies.items():
-                chart.callout(*points[:, member], [f"×{count:,}"], "dim", reach=0)
+                chart.callout(points[:, member], [f"×{count:,}"], "dim", reach=0)
             self.keys += [[span("×2", "dim"), span(" copies", "dim")]] * bool(self.copies)
         for label in labels:
             chart.callout(*label)
@@ -290,9 +293,9 @@ class Scatter:
             text = scores[0].name + f" to {scores[-1].label}" * (len(scores) > 1)
             ink = "best" if scene.score in scores else "level"
             texts = [text, scores[0].name + "…" * (len(scores) > 1)]
-            self.chart.callout(*points[:, member], texts, ink, side=side)
+            self.chart.callout(points[:, member], texts, ink, side=side)
 
-    def _draw_step(self, step: Step) -> list[tuple[float, float, list[str], str]]:
+    def _draw_step(self, step: Step) -> list[tuple[ArrayLike, list[str], str]]:
         """Mark the parent, the child and those pushed out. Returns their labels."""
         chart, (parents_height, height) = self.chart, self.plane.step_heights(step)
         if height is None:
@@ -302,12 +305,12 @@ class Scatter:
             start = step.before.means[step.parent], parents_height
             chart.line([start[0], step.mean], [start[1], height], "dim", every=3)
             chart.marks(*start, "◎", "title")
-            labels.append((*start, ["parent"], "text"))
+            labels.append((start, ["parent"], "text"))
             self._key("◎", "title", "parent")
         if step.pushed_out and scene.has_layers:
             gone = self._earlier_points(step, list(step.pushed_out))
             chart.marks(*gone, glyph="†", ink="bad-bold")
-            labels.insert(0, (*gone[:, 0], ["pushed out", "out"], "bad"))
+            labels.insert(0, (gone[:, 0], ["pushed out", "out"], "bad"))
         # Limits that followed every child would jump, so a far one is an arrow on the edge.
         across, up = float(chart.x.place(step.mean)), float(chart.y.place(height))
         ink = "good" if step.verdict == "accepted" else "bad"
@@ -316,7 +319,7 @@ class Scatter:
         self._key(_arrow(across, up), f"{ink}-bold", "child")
         ranks = scene.contender.ranks if scene.has_layers and not step.violation else None
         told = [] if ranks is None else [f"child: {layer_text(ranks, 0)}"]
-        return [(*end, [*told, "child"], ink), *labels]
+        return [(end, [*told, "child"], ink), *labels]
 
 
 def _arrow(across: float, up: float) -> str:
@@ -324,5 +327,5 @@ def _arrow(across: float, up: float) -> str:
     return _ARROWS[1 + (up > 1) - (up < 0)][1 + (across > 1) - (across < 0)]
 
 
-def _extremes(points: tuple[Floats, Floats]) -> list[list[float]]:
-    return [[values.min(), values.max()] for values in points]
+def _extremes(points: tuple[Floats, Floats]) -> Floats:
+    return np.array([[values.min(), values.max()] for values in points])
