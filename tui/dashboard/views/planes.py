@@ -23,7 +23,7 @@ _GAUGE_CELLS = 12
 class VariancePlane:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self.names = "mean μ", "std dev σ" if scene.shows_deviation else "variance"
+        self.names = scene.axis_names
 
     def height(self, variances: ArrayLike) -> Floats:
         variances = np.asarray(variances, np.float64)
@@ -94,6 +94,8 @@ class Shades:
 
     def groups(self, violations: Floats) -> list[tuple[NDArray[np.bool_], str]]:
         """The infeasible among these, by their glyph; the least violations first."""
+        if not violations.any():
+            return []
         shade = np.where(violations > 0, np.searchsorted(self._steps, violations), -1)
         found = ((shade == index, glyph) for index, glyph in enumerate(self._glyphs))
         return [(members, glyph) for members, glyph in found if members.any()]
