@@ -15,8 +15,7 @@ from ..search.core.arrays import Flags, Integers
 from ..search.core.constraint import Constraint
 from ..search.core.state import SKIPPED
 from ..search.driver import members_of
-from ..user_code.recording import members_of as python_members
-from ..user_code.recording import Yield
+from ..user_code.recording import Yield, members_of as python_members
 from .snapshot import Snapshot
 
 

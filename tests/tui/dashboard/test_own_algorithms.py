@@ -99,6 +99,21 @@ async def test_a_mistake_is_shown_mended_and_loaded_again(written):
 
 
 @piloted
+async def test_each_recorded_value_has_a_curve_that_rewinds_and_a_warning_shows(written):
+    each = "for n in range(16): task.record(f'[b]{n}', generation * (n - 1) * 10.0 ** (20 * n))"
+    recipe = recipe_of(algorithms=["gsemo", written(each=each)], evaluations=400)
+    recipe.runs[1].search.warnings = ("mine.py differs from Python at evaluation 7: so",)
+    async with watching(recipe) as viewer:
+        await viewer.press("tab", "end")
+        assert "[b]0 · -98 " in viewer.text and "V shows all 16" in viewer.text
+        assert "differs from Python at evaluation 7" in viewer.text
+        await viewer.press(",", "V")
+        assert "[b]0 · -97 " in viewer.text and all(f"[b]{n} ·" in viewer.text for n in range(16))
+        await viewer.press("V", "home")
+        assert "[b]0" not in viewer.text
+
+
+@piloted
 async def test_what_it_prints_is_shown_once_though_the_past_is_replayed(written):
     recipe = recipe_of(algorithms=[written(each="print('[b]at', generation)")], evaluations=20)
     async with watching(recipe, SMALL) as viewer:

@@ -3,6 +3,7 @@
 import enum
 import math
 import time
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -137,6 +138,13 @@ class Contender:
         return self.step if is_current else None
 
     @cached_property
+    def recorded(self) -> Mapping[str, float]:
+        """The present value of each name of `task.record`."""
+        # Only generators record, and the trace of a large population is slow to work out.
+        trace = () if self.snapshot.settings.declared.has_checkpoints else self.snapshot.trace
+        return trace[-1].recorded if trace else {}
+
+    @cached_property
     def history(self) -> NDArray[np.float64]:
         """A row for each sample: evaluations, population size, violation, and the costs."""
         return np.array([(*sample[:3], *sample.costs) for sample in self.snapshot.trace])
@@ -176,6 +184,11 @@ class Frame:
     def has_members(self) -> bool:
         """A Python algorithm has no members before its first yield."""
         return all(each.snapshot.population_size for each in self.contenders)
+
+    @cached_property
+    def recorded_names(self) -> list[str]:
+        """The names that any contender has recorded by now."""
+        return list(dict.fromkeys(name for each in self.contenders for name in each.recorded))
 
     @property
     def is_race(self) -> bool:

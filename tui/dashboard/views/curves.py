@@ -18,6 +18,7 @@ from .standings import best_cost, series_mark
 _EVALUATIONS, _SIZE, _VIOLATION, _COSTS = range(4)
 # In fewer rows, a plot leaves out its axis of evaluations.
 _LEAST_ROWS_WITH_AXIS = 5
+_LARGEST = 1e290
 
 
 class Curve(NamedTuple):
@@ -131,6 +132,17 @@ def gap_plot(scene: Scene, width: int, height: int) -> Plot:
         del labels[value]
     labels[floor] = "0"
     return Plot(chart.lines(), chart)
+
+
+def recorded_plot(scene: Scene, name: str, width: int, height: int) -> Plot:
+    """What the algorithms gave to `task.record` under this name."""
+
+    def values_of(contender: Contender) -> Floats:
+        return np.array([each.recorded.get(name, math.nan) for each in contender.snapshot.trace])
+
+    curves = _each_contender(scene, values_of)
+    values = np.concatenate([curve.values for curve in curves]).clip(-_LARGEST, _LARGEST)
+    return _lines(scene, curves, cost_axis(np.nanmin(values), np.nanmax(values)), width, height)
 
 
 def _each_contender(scene: Scene, values: Callable[[Contender], Floats]) -> list[Curve]:

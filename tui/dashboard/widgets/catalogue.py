@@ -65,6 +65,16 @@ def _gaps_title(scene: Scene) -> str:
     return f"Gap in % at {scene.score.name}" + ", at most" * is_bound
 
 
+def _recorded_curve(place: int) -> PanelKind:
+    return PanelKind(
+        id=f"recorded-{place}",
+        title="Recorded",
+        view=plots.RecordedPanel,
+        place=Place.CURVE,
+        applies=lambda scene: place < len(scene.frame.recorded_names),
+    )
+
+
 for _panel in (
     PanelKind(
         id="space",
@@ -134,6 +144,13 @@ for _panel in (
         key_words="What your algorithm printed",
     ),
     PanelKind(
+        id="recorded",
+        title="Recorded by your algorithm",
+        view=plots.recorded_values,
+        key="V",
+        key_words="Your recorded values, on or off",
+    ),
+    PanelKind(
         id="levels",
         title=_levels_title,
         view=panels.LevelPanel,
@@ -162,6 +179,7 @@ for _panel in (
     PanelKind(
         id="member", title=member_title, view=panels.member, place=Place.DETAIL, least=Size(27, 7)
     ),
+    *map(_recorded_curve, range(2)),
     PanelKind(
         id="sizes",
         title="Population size",

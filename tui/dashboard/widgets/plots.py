@@ -1,5 +1,6 @@
 """The plots that take the mouse: the objective space, the solution, and the curves."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import ClassVar
@@ -12,11 +13,12 @@ from ...output.numbers import amount_text
 from ...plotting.axes import Viewport
 from ...plotting.canvas import Canvas
 from ...plotting.chart import Chart, legend, legend_rows
-from ...plotting.lines import Line, glyphs, notice, span, spread
-from ..views.curves import Plot, cost_plot, gap_plot, layers_plot, population_plot
+from ...plotting.lines import Line, fitted, glyphs, notice, span, spread
+from ..views.curves import Plot, cost_plot, gap_plot, layers_plot, population_plot, recorded_plot
 from ..views.scatter import Scatter
 from ..views.scene import Scene
 from ..views.solution import GraphPicture, item_near, item_picture
+from .base import Page
 from .declaration import Contents, PanelKind, Picked, ScenePanel, Sought
 
 _WHEEL_ZOOM = 1.25
@@ -191,6 +193,42 @@ class CostPanel(CurvePanel):
 
 class GapPanel(CurvePanel):
     plot = staticmethod(gap_plot)
+
+
+class RecordedPanel(CurvePanel):
+    """The curve of one recorded name: the one whose place among the names ends the panel's id."""
+
+    def page(self, subject: Scene, width: int, height: int) -> Page:
+        names, place = subject.frame.recorded_names, int(self.kind.id[-1])
+        # After a rewind, the panel may be drawn once more before it is hidden.
+        if place >= len(names):
+            return Page("", [])
+        self._plot = recorded_plot(subject, names[place], width - 1, height)
+        note = f"V shows all {len(names)}" if len(names) > 1 else "evaluations"
+        return Page(_recorded_title(subject, names[place]), self._plot.lines, note)
+
+
+def _recorded_title(scene: Scene, name: str) -> str:
+    value = scene.contender.recorded.get(name)
+    return name if value is None else f"{name} · {value:.4g}"
+
+
+def recorded_values(scene: Scene, width: int, height: int) -> Contents:
+    """A curve for each name in a grid, or only the present values where there is no room."""
+    names = scene.frame.recorded_names
+    if not names:
+        words = "What your own algorithm gives to task.record is drawn here."
+        return Contents(notice(words, width, height))
+    columns = max(min(math.ceil(len(names) / max(height // 7, 1)), width // 18), 1)
+    rows = math.ceil(len(names) / columns)
+    across, down = width // columns, max(height // rows, 1)
+    lines: list[Line] = [[] for _ in range(rows * down)]
+    for place, name in enumerate(names):
+        tile = [[span(f" {_recorded_title(scene, name)}", "title")]]
+        tile += recorded_plot(scene, name, across - 1, down - 1).lines if down > 3 else []
+        for row, line in enumerate([*tile, *[[]] * down][:down], place // columns * down):
+            lines[row] += fitted(line, across)
+    return Contents(lines, "evaluations")
 
 
 def _measured(name: str, base: str) -> str:
