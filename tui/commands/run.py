@@ -231,9 +231,7 @@ def _verified(run: "Run", verifier: Verifier, interruption: Interruption) -> boo
 
         agrees = None if interruption.happened() else verifier(may_go_on)
     _warn_of_algorithm(run)
-    if agrees:
-        warn(f"Verified: Python does the same in all {counted(run.evaluations, 'evaluation')}.")
-    elif agrees is None:
+    if agrees is None:
         warn("fractile: warning: the run was not verified to its end")
     return agrees
 
@@ -303,6 +301,9 @@ def _report(
     if goal:
         say()
         say(goal.outcome(snapshot.evaluations))
+    if ending.get("verified"):
+        say()
+        say(f"Verified: Python does the same in all {counted(run.evaluations, 'evaluation')}.")
     if output.elements:
         say()
         reports.say_elements(findings)
