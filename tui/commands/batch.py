@@ -121,7 +121,7 @@ def status(
     json: Json = False,
 ) -> None:
     """Say whether a batch is running, finished, failed, stopped or died."""
-    overview = experiments.Overview(path)
+    overview = experiments.Overview(path, only_counts=True)
     while True:
         if wait:
             overview.wait()

@@ -44,6 +44,10 @@ def anytime_notes(measured: Measured) -> list[str]:
             "Where the optimum is not proven, the gap is to its bound, so a run may have come "
             "within a target sooner. --solve-seconds gives the solver longer."
         )
+    if any(cell.search_per_beta and len(cell.betas) > 1 for cell in cells):
+        notes.append(
+            "The (1+1) EA searches apart for each β, and its times are those of one search."
+        )
     if any(cell.until for cell in cells):
         notes.append(
             "A run that the plan's condition ended misses all targets that it had not hit."
@@ -146,7 +150,10 @@ def _plot_lines(table: Table, anytime: Anytime, width: int) -> Iterator[str]:
         return
     first = min(int(marks[shares > 0][0]) for marks, shares, _ in curves if shares[-1])
     x = Axis(max(min(first, anytime.horizon / 10), 1), max(anytime.horizon, 10), log=True)
-    chart, legend = Chart(width, _PLOT_HEIGHT, x, Axis(0, 1)), []
+    chart, legend = (
+        Chart(width, _PLOT_HEIGHT, x, Axis(0, max(curve.shares[-1] for curve in curves))),
+        [],
+    )
     for marks, shares, _ in curves:
         chart.line(marks.repeat(2)[1:], shares.repeat(2)[:-1], "text")
     for index, (marks, shares, _), glyph in zip(drawn, curves, itertools.cycle(MARKS)):

@@ -224,17 +224,17 @@ def _sweep(panels: _Panels, option: str, curves: dict[str, list[tuple[float, int
     others = [(index, name) for index, name in panels.compared() if index not in swept]
     for row, panel in placed:
         found = [_finite(quartiles(np.sort(each))) for each in panels.finals(row, panel)]
-        for number, (name, points) in enumerate(curves.items()):
+        for name, points in curves.items():
             low, median, high = np.transpose([found[index] for _, index in points])
-            at, style = [value for value, _ in points], series_style(number)
+            at, style = [value for value, _ in points], series_style(points[0][1])
             panel.plot(at, median, label=legend_name(name), **style)
             panel.fill_between(at, low, high, color=style["color"], alpha=0.12, lw=0)
-        for number, (index, name) in enumerate(others, len(curves)):
+        for index, name in others:
             panel.plot(
                 [values[0], values[-1]],
                 [found[index][1]] * 2,
                 label=name,
-                **series_style(number) | {"marker": ""},
+                **series_style(index) | {"marker": ""},
             )
         if values[-1] >= 10 * values[0] > 0:
             panel.set_xscale("log")

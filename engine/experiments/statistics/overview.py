@@ -10,7 +10,7 @@ import contextlib
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -144,9 +144,15 @@ def status_of(view: View, activity: Activity) -> Status:
 class Overview:
     """Reads a batch folder and never writes to it. Raises `InputError` if it is none."""
 
-    def __init__(self, path: Path, *, codes: "Sequence[Code]" = ()) -> None:
-        """`codes` are the own algorithms that the user has named. Only they can be replayed."""
+    def __init__(
+        self, path: Path, *, codes: "Sequence[Code]" = (), only_counts: bool = False
+    ) -> None:
+        """`codes` are the own algorithms that the user has named. Only they can be replayed.
+
+        With `only_counts`, the results are empty, which is enough for the status.
+        """
         self.folder = Folder(path)
+        self._reader = partial(SeriesReader, self.folder, only_counts=only_counts)
         self.folder.order()
         self.codes = list(map(self.folder.recognised, codes))
         self._readers: dict[str, SeriesReader] = {}
@@ -178,9 +184,7 @@ class Overview:
     def _read(self) -> View:
         places = {key: place for place, key in enumerate(self.folder.order())}
         keys = sorted(self.folder.cell_keys(), key=lambda key: places.get(key, len(places)))
-        self._readers = {
-            key: self._readers.get(key) or SeriesReader(self.folder, key) for key in keys
-        }
+        self._readers = {key: self._readers.get(key) or self._reader(key) for key in keys}
         series = tuple(filter(None, (reader.read() for reader in self._readers.values())))
         with Locks(self.folder.path, watching=True) as locks:
             claimed = {

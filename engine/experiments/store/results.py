@@ -60,6 +60,9 @@ class Result(NamedTuple):
         return self.stopped_at if self.optimal_at is None else self.optimal_at
 
 
+_UNREAD = Result(0, "", 0, "", 0, 0.0, 0, [], [], [], [])
+
+
 @dataclass(frozen=True)
 class Details:
     trace: tuple[Sample, ...]
@@ -133,6 +136,15 @@ def read_result(path: Path | str) -> Result:
         if os.fstat(file.fileno()).st_size != len(line) + record["rest_bytes"]:
             raise ValueError("cut off")
         return Result(**{name: record[name] for name in Result._fields if name in record})
+
+
+def counted_result(path: str) -> Result:
+    """An empty stand-in for a result, for those who only count. Just its length is checked."""
+    with reading(path), open(path, "rb") as file:  # noqa: PTH123
+        line = file.readline()
+        if os.fstat(file.fileno()).st_size != len(line) + int(line.rpartition(b":")[2][:-2]):
+            raise ValueError("cut off")
+    return _UNREAD
 
 
 def read_details(path: Path, sense: Sense = COST) -> Details:

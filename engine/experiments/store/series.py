@@ -10,7 +10,7 @@ from typing import Literal
 from .cell import Cell, Job
 from .folder import CELL_FILE, CHECKPOINT, FAILURE, RESULT, Folder
 from .records import Damaged, read_record, reading
-from .results import Result, read_result
+from .results import Result, counted_result, read_result
 
 # A folder's time stamp is coarse: a file can arrive after a look and leave the stamp as it was.
 _SETTLING_SECONDS = 2.5
@@ -78,8 +78,8 @@ def joined(one: Series, other: Series) -> Series:
 
 
 class SeriesReader:
-    def __init__(self, folder: Folder, key: str) -> None:
-        self._folder, self._key = folder, key
+    def __init__(self, folder: Folder, key: str, *, only_counts: bool = False) -> None:
+        self._folder, self._key, self._only_counts = folder, key, only_counts
         self._path = folder.runs / key
         self._series: Series | None = None
         self._stamp = 0
@@ -133,6 +133,8 @@ class SeriesReader:
 
     def _result(self, job: Job) -> Result:
         path = f"{self._path}{os.sep}{job.repetition}{RESULT}"
+        if self._only_counts:
+            return counted_result(path)
         result = read_result(path)
         if result.seed != job.seed or len(result.costs) != len(job.cell.betas):
             raise Damaged(f"{path}: the file holds another run's result")

@@ -112,6 +112,10 @@ def test_a_batch_has_failed_once_all_shards_have_ended(tmp_path, out):
     waited = fractile("status", out, "--wait", "--json")
     found = json.loads(waited.stdout)
     assert (waited.returncode, found["runs"], found["done"], len(found["failed"])) == (1, 4, 2, 2)
+    result = min(out.glob("runs/*/*.jsonl"))
+    for damaged in (result.read_bytes()[:-1], b"{", b""):
+        result.write_bytes(damaged)
+        assert fractile_json("status", out)["done"] == 1
 
 
 @pytest.mark.parametrize(("minutes", "state"), [(2, "running"), (20, "died")])
