@@ -117,7 +117,7 @@ def watched_batch():
     report("  of two cores: workers' progress / parent / watcher", figure, "2 % in all")
 
 
-def noting_share(algorithm, evaluations):
+def noting_share(algorithm, evaluations, pairs=15):
     """A run's processor time up to its packed result: with its improvements, over without."""
 
     def seconds(is_noted):
@@ -132,8 +132,7 @@ def noting_share(algorithm, evaluations):
         return time.process_time() - started
 
     instance = load("c-fat200-1")
-    noted, plain = np.min([(seconds(True), seconds(False)) for _ in range(9)], 0)
-    return noted / plain
+    return np.median([seconds(True) / seconds(False) for _ in range(pairs)])
 
 
 def after_a_batch():
@@ -162,7 +161,7 @@ def after_a_batch():
             seconds = command_seconds(*words)
             figure = f"{seconds:.1f} / {batch:.1f} s, {seconds / batch:.2f} x"
             report(f"{what} / its batch of 30 runs", figure, "at most 0.2 x")
-    for algorithm, evaluations in (("gsemo", 1e7), (f"{ROOT}/examples/gsemo.py", 1e5)):
+    for algorithm, evaluations in (("gsemo", 1e7), (f"{ROOT}/examples/gsemo.py", 5e5)):
         figure = f"{noting_share(algorithm, evaluations):.3f} x"
         report(f"keeping improvements / not: {Path(algorithm).name}", figure, "at most 1.02 x")
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import sys
 import time
 from collections.abc import Iterator
@@ -54,7 +55,7 @@ class Stamped:
         self.plain, self._title, self.unfinished = stream, title, ""
 
     def write(self, text: str) -> int:
-        *lines, self.unfinished = (self.unfinished + text).split("\n")
+        *lines, self.unfinished = re.split("\r\n?|\n", self.unfinished + text)
         if lines:
             start = f"{time.strftime('%Y-%m-%d %H:%M:%S')} {self._title}"
             self.plain.write("".join(f"{start}{line}\n" for line in lines))

@@ -111,6 +111,7 @@ def test_without_stored_improvements_runs_are_replayed_or_said_to_be_rounded(out
 
 
 @pytest.mark.parametrize("name", ["batch-1", "batch-2", "batch-3", "batch-4"])
+@pytest.mark.slow
 def test_every_format_has_an_anytime_report(tmp_path, name):
     folder = shutil.copytree(ROOT / "tests" / "samples" / name / "out", tmp_path / "out")
     done = fractile("report", folder, "--anytime")
