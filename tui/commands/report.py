@@ -19,6 +19,7 @@ from .. import reports
 from ..interruption import Interruption
 from ..output.console import say_json, warn
 from ..output.progress import paced
+from ..output.tables import TextDocument
 from .batch import Jobs, WorkOptions, job_count
 from .export import ReplayedCode
 from .flags import Json, TerminalReporter, flag
@@ -173,9 +174,10 @@ def report(
         raise InputError(
             "--scaling takes no --compact, --effect-size, --hypervolume, --paired or --anytime"
         )
-    if targets and format != "json" and (any(extras) or holm or paired):
+    wants_tests = any(extras) or holm or paired
+    if targets and wants_tests and format == "csv":
         raise InputError(
-            "--anytime has tables of its own, without tests; give it a report of its own, or --json"
+            "a CSV file is one table; give --anytime a report of its own, or use --json"
         )
     overviews = list(map(experiments.Overview, dict.fromkeys(paths)))
     folder, view = experiments.read_together(overviews)
@@ -210,13 +212,16 @@ def report(
             if targets
             else reports.comparison_csv(tables, holm, standings)
         )
-    elif targets:
-        reports.say_anytime(measured, notes, format)
-    elif standings:
-        ranked = list(zip(tables, standings, strict=True))
-        reports.say_document(reports.extended_document(ranked, extras, notes, holm), format)
+    elif targets and not wants_tests:
+        reports.say_report(measured, TextDocument([], notes), format)
     else:
-        reports.say_document(reports.comparison_document(tables, notes, holm), format)
+        ranked = list(zip(tables, standings, strict=False))
+        usual = (
+            reports.extended_document(ranked, extras, notes, holm)
+            if standings
+            else reports.comparison_document(tables, notes, holm)
+        )
+        reports.say_report(measured, usual, format)
     warn_unless_seen(notes, format)
     if figures:
         drawn = reports.write_figures(

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from ...instances.base.registry import offered
 
 if TYPE_CHECKING:
-    from .anytime import anytime_csv, anytime_json, anytime_notes, say_anytime
+    from .anytime import anytime_csv, anytime_json, anytime_notes, say_report
     from .compact import extended_document
     from .comparison import comparison_document
     from .data import comparison_csv, comparison_json, counts_json

@@ -55,13 +55,15 @@ def anytime_notes(measured: Measured) -> list[str]:
     return notes
 
 
-def say_anytime(measured: Measured, caveats: Sequence[str], format: str) -> None:
-    notes = [*_MEANING, *caveats]
+def say_report(measured: Measured, usual: TextDocument, format: str) -> None:
+    """Print a report, with the anytime tables, if there are any, between its sheets and notes."""
+    notes = [*_MEANING * bool(measured), *usual.notes]
     if format != "terminal":
         sheets = [sheet for pair in measured for sheet in _sheets(*pair)]
-        say_document(TextDocument(sheets, notes), format)
+        say_document(TextDocument([*usual.sheets, *sheets], notes), format)
         return
-    room, lines = terminal_room(), []
+    room = terminal_room()
+    lines = list(terminal_lines(TextDocument(usual.sheets, []), room))
     for table, anytime in measured:
         lines += terminal_lines(TextDocument(_sheets(table, anytime), []), room)
         lines += _plot_lines(table, anytime, min(room or PLOT_WIDTH, PLOT_WIDTH))

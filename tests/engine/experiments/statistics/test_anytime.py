@@ -102,6 +102,19 @@ def test_ert_and_the_ecdf_agree_with_iohinspector(out, tmp_path):
         assert curve["area"] == pytest.approx(theirs[:-1] @ np.diff(np.log(marks)) / np.log(900))
 
 
+@pytest.mark.parametrize("format", ["terminal", "markdown", "latex", "csv"])
+def test_each_format_has_the_anytime_tables_and_the_tests_beside_them(out, format):
+    alone, both = (
+        fractile("report", out, "--anytime", "--format", format, *w) for w in ([], ["--paired"])
+    )
+    assert "ert" in alone.stdout.lower() and "Wilcoxon" not in alone.stdout
+    assert (
+        ("Wilcoxon" in both.stdout and "ERT" in both.stdout)
+        == (format != "csv")
+        == (not both.returncode)
+    )
+
+
 def test_without_stored_improvements_runs_are_replayed_or_said_to_be_rounded(out, tmp_path):
     forget_improvements(old := shutil.copytree(out, tmp_path / "old"))
     document = fractile_json("report", old, "--anytime")
