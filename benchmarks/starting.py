@@ -1,7 +1,6 @@
 """How long a user waits, from the command to its first answer."""
 
 import compileall
-import itertools
 import json
 import os
 import statistics
@@ -11,7 +10,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from fractile.engine.search import ALGORITHMS
 from fractile.tui.dashboard import SCENARIOS
 from tests.support import DATA, PROGRAM, ROOT
 from tests.terminal import Terminal
@@ -133,16 +131,25 @@ def warming():
     report("a scenario moves, worst of all", f"{max(waits):.2f} s", "at most 1 s")
 
 
+EVERY_PAIR = """
+from fractile.engine import Run
+from fractile.engine.search import ALGORITHMS
+from fractile.instances import load
+names = "items-33", "random-50", "cover-30", "town-30", "portfolio-20", "market-9"
+for instance in [*map(load, names), load("random-50", problem="spanning-tree")]:
+    for algorithm in ALGORITHMS:
+        Run(instance, algorithm=algorithm, evaluations=300, mutation="nonempty").finish()
+"""
+
+
 def precompiling():
     """`precompile` on an empty cache, and what runs on other instances compile after it."""
-    sources = ["items-33", "random-50", "cover-30", "town-30", "portfolio-20", "market-9"]
-    sources = [[source] for source in sources] + [["random-50", "--problem", "spanning-tree"]]
     with tempfile.TemporaryDirectory() as cache:
-        env = os.environ | {"NUMBA_CACHE_DIR": cache}
-        seconds, compiled = command_seconds("precompile", env=env), kernels_in(cache)
-        report("precompile", f"{seconds:.0f} s, {compiled} kernels")
-        for source, name in itertools.product(sources, ALGORITHMS):
-            command_seconds("run", *source, "--algorithm", name, "--evaluations", "300", env=env)
+        env, started = os.environ | {"NUMBA_CACHE_DIR": cache}, os.times().children_user
+        command_seconds("precompile", env=env)
+        seconds, compiled = os.times().children_user - started, kernels_in(cache)
+        report("precompile: processor time", f"{seconds:.0f} s, {compiled} kernels")
+        subprocess.run([sys.executable, "-P", "-c", EVERY_PAIR], env=env, check=True)
         report("kernels compiled after it", f"{kernels_in(cache) - compiled}", "none")
 
 
