@@ -111,6 +111,14 @@ async def test_a_listed_instance_starts_whatever_was_asked_of_the_one_before():
     assert recipe.runs[0].instance.fingerprint == load("karate").fingerprint
 
 
+@piloted
+async def test_a_built_in_instance_keeps_the_flags_that_gave_it_another_problem():
+    current = recipe_of(options={"from_": "1", "to": "30"})
+    async with watching(current, SMALL) as viewer:
+        await viewer.press("o", "tab")
+        assert (await start(viewer)).command() == current.command()
+
+
 def test_each_listed_instance_loads_as_its_problem():
     for family in FAMILIES:
         assert load(family.example).problem == family.problem

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ....engine import Snapshot
 from ....engine.answers import Findings
 from ....engine.model import main_rule, rule_loads
-from ....engine.runs import BaseRun, Step, improvements
+from ....engine.runs import BaseRun, Step, YieldStep, improvements
 from ....engine.search import algorithm_text
 from .lockstep import Lockstep
 from .why import Why
@@ -86,10 +86,11 @@ class Contender:
     def ranks(self) -> NDArray[np.int64] | None:
         """The layers that the step's selection saw: the child's, and then the old members'.
 
-        None if there is no child, or if a moving population is too large to rank twice.
+        None if there is not one child, or if a moving population is too large to rank twice.
         """
         is_slow = not self.has_exact_costs and self.deepest is None
-        if self.step is None or self.step.offspring is None or is_slow:
+        is_brood = isinstance(self.step, YieldStep) and self.step.evaluations > 1
+        if self.step is None or self.step.offspring is None or is_slow or is_brood:
             return None
         ranked = self.step.with_offspring()
         return ranked.layers(None if self.deepest else self.depth)

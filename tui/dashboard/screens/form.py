@@ -150,9 +150,10 @@ class RunForm(ModalScreen[Recipe]):
         """Hide the fields that the instance, its problem and the ticked algorithms do not read."""
         source, request = self._typed("instance"), self._request
         family = None if os.path.exists(source) else family_of(source)  # noqa: PTH110 (Path's may raise)
-        problem = self._chosen("problem") or (family.problem if family else "")
-        if not problem and source == request.instance:
-            problem = self._current.runs[0].instance.problem
+        usual = family.problem if family else ""
+        if source == request.instance:
+            usual = self._current.runs[0].instance.problem
+        problem = self._chosen("problem") or usual
         ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
         read = {option.name for each in ticked for option in each.options}
         reads_file = not family or self._typed("weights") not in ("", *SETTINGS)

@@ -14,7 +14,7 @@ ROOMY_HEIGHT = 36
 _LEAST_DETAIL_ROWS = 7
 _LEAST_TABLE_ROWS = 9
 _LONG = 3
-_NARROW_SIDE, _WIDE_SIDE = 26, 54
+_NARROW_SIDE, _WIDE_SIDE = 27, 54
 _SMALL_CURVE_ROWS = 4
 
 
@@ -42,12 +42,11 @@ def arrange(body: Region, scene: Scene, choice: Choice, *, is_roomy: bool) -> di
     if choice.is_maximised:
         return _tiled(large, body, scene)
     if not (is_roomy or choice.key):
-        main, places = _small_side(
-            body, scene, choice, tables, details, [] if choice.flips_curves else curves[:1]
-        )
-        return places | (
-            _stacked(curves, main) if choice.flips_curves else _tiled(large, main, scene)
-        )
+        beside = [] if choice.flips_curves else curves[:1]
+        main, places = _small_side(body, scene, choice, tables, details, beside)
+        if choice.flips_curves:
+            return places | _stacked(curves, main)
+        return places | _tiled(large, main, scene)
     if choice.key:
         details = [panel for panel in details if panel is not PSEUDOCODE]
     shows_curves = choice.flips_curves and not is_roomy
@@ -67,7 +66,7 @@ def arrange(body: Region, scene: Scene, choice: Choice, *, is_roomy: bool) -> di
         while len(details) > room:
             details = _without_least_wanted(details, choice)
         return places | _side_by_side(large, main) | _side_by_side(tables + details, below)
-    side_width = min(max(body.width // 3, _NARROW_SIDE + 1), _WIDE_SIDE)
+    side_width = min(max(body.width // 3, _NARROW_SIDE), _WIDE_SIDE)
     if scene.frame.is_race and not choice.key:
         side_width = min(int(body.width * 0.45), 84)
     main, side = body.split_vertical(body.width - side_width)
@@ -97,9 +96,7 @@ def _small_side(
     """
     body, strip = body.split_horizontal(-STRIP_ROWS)
     places = {STEP.id: strip}
-    side_width = min(
-        max(body.width - 54, _NARROW_SIDE), max(body.width * 2 // 5, _NARROW_SIDE), _WIDE_SIDE
-    )
+    side_width = min(body.width // 3, _WIDE_SIDE)
     main, side = body.split_vertical(body.width - side_width)
     wanted = PSEUDOCODE if choice.detail is STEP else choice.detail
     rows = {each: min(each.least_size(scene).height, _LEAST_DETAIL_ROWS) for each in details}
