@@ -14,7 +14,14 @@ from tests.support import ROOT
 
 LAYERS = ("instances", "engine", "tui")
 PUBLIC = {
-    "instances": {"InputError", "Instance", "from_arrays", "from_networkx", "load"},
+    "instances": {
+        "InputError",
+        "Instance",
+        "from_arrays",
+        "from_function",
+        "from_networkx",
+        "load",
+    },
     "engine": {
         "Assessment",
         "Chance",

@@ -61,6 +61,7 @@ def assess(
     (True, 16.41)
     """
     levels = chosen_betas(instance, betas, alphas)
+    instance.require_sums("assess", "call the function itself")
     check_choice("risk", risk, RISKS)
     is_file = isinstance(choice, str | os.PathLike)
     chosen = np.zeros(instance.size, np.bool_)

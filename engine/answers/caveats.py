@@ -13,6 +13,7 @@ from ...instances.model.rules import COUNT
 from ..model.costs.model import cost_model_of
 from ..model.costs.sense import sense_of
 from ..model.numbers import alpha_text, amount_text, number_text, percent_text
+from ..model.optimum import stated_optimum
 from ..model.rules.totals import RuleTotal
 from ..model.rules.uncertain import uncertain_rules
 from ..model.solution import Solution
@@ -43,6 +44,8 @@ def assumptions_of(instance: Instance, solution: Solution | None) -> tuple[str, 
 
 def caveats_of(instance: Instance, solutions: Solutions) -> tuple[Caveat, ...]:
     """The caveats, with the gravest first."""
+    if instance.function:
+        return tuple(beyond_optimum(instance, solutions))
     checks = (
         failure_when_held_out,
         contradicting_samples,
@@ -230,6 +233,16 @@ def rounded_costs(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
                 f"the {name} span too wide a range for 64 bits, so the search sees them rounded "
                 f"to {column.float_unit:.2g}; costs are from your own numbers",
             )
+
+
+def beyond_optimum(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
+    assert instance.function
+    for solution in solutions if instance.function.optimum else ():
+        stated = stated_optimum(instance).best(beta=solution.beta).cost
+        if solution.sense.gap(stated, solution.cost):
+            found = f"{solution.record()['objective']} reached {solution.cost!r}"
+            text = f"{found}, which beats the stated optimum of {stated!r}; correct optimum="
+            yield Caveat("beyond_optimum", "the stated optimum is wrong", text)
 
 
 def _held_in(share: float, count: int) -> str:

@@ -36,8 +36,8 @@ def solve_document(findings: Findings, *, hull: bool) -> Document:
 
 
 def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
-    settings = snapshot.settings
-    entries = [Solution.record(each) | _gap(findings, each) for each in findings.solutions]
+    settings, function = snapshot.settings, snapshot.instance.function
+    entries = [each.record() | _gap(findings, each) for each in findings.solutions]
     return {
         "format": JSON_FORMAT,
         "instance": instance_document(findings.instance),
@@ -54,6 +54,7 @@ def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
         "max_population": snapshot.max_population,
         "population": population_document(snapshot),
         "best": _best(findings, entries),
+        **({"front_held": snapshot.front_held} if function and function.optimum else {}),
         **_doubts(findings),
     }
 
@@ -82,7 +83,7 @@ def _gap(findings: Findings, solution: Solution) -> Document:
     return {
         "optimum": answer.cost if answer.proven else None,
         **answer.proof(),
-        "gap": finite(findings.sense.gap(solution.cost, answer.bound)),
+        "gap": finite(solution.sense.gap(solution.cost, answer.bound)),
     }
 
 

@@ -19,7 +19,8 @@ def heading(instance: Instance, risk: str) -> str:
     parts = [instance.name, instance.kind.title(instance), *["maximised"] * instance.maximise]
     forced = (("included", instance.included), ("excluded", instance.excluded))
     parts += [f"{len(elements):,} {word}" for word, elements in forced if elements]
-    return " · ".join([*parts, instance.costs_title, *[f"risk {risk}"] * (risk != DEFAULT_RISK)])
+    costs = instance.function.title if instance.function else instance.costs_title
+    return " · ".join([*parts, costs, *[f"risk {risk}"] * (risk != DEFAULT_RISK)])
 
 
 def told_level(solutions: Sequence[Priced]) -> Priced:

@@ -54,6 +54,7 @@ def write_sheet(
 
 
 def write_findings(path: str | os.PathLike[str], findings: Findings) -> None:
+    findings.instance.require_sums("a sheet", "to_frame() has the solutions")
     path = Path(path)
     check_sheet_path(path)
     if path.suffix.lower() == ".csv":

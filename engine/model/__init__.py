@@ -8,9 +8,9 @@ if TYPE_CHECKING:
     from .clock import SOLVER_THREAD, usable_cores
     from .confidence import DEFAULT_RISK, RISKS, beta_from_alpha, checked_beta, chosen_betas
     from .costs.model import CostModel, cost_model_of
-    from .costs.sense import COST, Sense, sense_of
+    from .costs.sense import COST, Sense, sense_at, sense_of, senses_of
     from .numbers import alpha_text, amount_text, full_text, gap_text, number_text, percent_text
-    from .optimum import Answer, Optimum
+    from .optimum import Answer, Optimum, front_held, stated_optimum
     from .rules.totals import RuleTotal, main_rule, rule_loads, rule_totals
     from .solution import parallel_ranks, solution_of
 

@@ -104,6 +104,8 @@ def chosen_betas(
         kind = type(instance).__name__
         raise InputError(f"need an Instance, from load, from_arrays or from_networkx; got a {kind}")
     asked = [*map(checked_beta, _each(betas)), *map(beta_from_alpha, _each(alphas))]
+    if asked and tuple(asked) != instance.betas:
+        instance.require_sums("a confidence level", "leave it out")
     return tuple(dict.fromkeys(asked)) or instance.betas or PAPER_BETAS
 
 

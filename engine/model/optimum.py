@@ -5,17 +5,20 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...instances import InputError, Instance
 from ...instances.model.instance import Label
 from .confidence import one_beta
-from .costs.sense import sense_of
+from .costs.sense import senses_of
 from .numbers import alpha_of, finite
 from .records import frame_of
 from .solution import Solution
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_ROUNDING = 4e-16
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,16 +46,14 @@ class Answer(Solution):
     @property
     def bound(self) -> float:
         """The bound that the solver proved: no solution is better."""
-        sense = sense_of(self._instance)
-        return sense.best((self.lower_bound, self.upper_bound))
+        return self.sense.best((self.lower_bound, self.upper_bound))
 
     def record(self) -> dict[str, Any]:
         values = {"values": self.values} if self.values else {}
         return super().record() | self.proof() | values
 
     def proof(self) -> dict[str, Any]:
-        side = sense_of(self._instance).bound_side
-        return {f"{side}_bound": finite(self.bound), "proven": self.proven}
+        return {f"{self.sense.bound_side}_bound": finite(self.bound), "proven": self.proven}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -160,3 +161,28 @@ class Optimum:
     def to_frame(self, *, elements: bool = False) -> "DataFrame":
         """A pandas table with a row for each level, or with `elements` for each chosen element."""
         return frame_of(self.solutions, elements=elements)
+
+
+def stated_optimum(instance: Instance) -> Optimum:
+    """The best value of each objective, as given to `from_function`. No solution comes with it."""
+    assert instance.function and instance.betas
+    if not (front := instance.function.optimum):
+        raise instance.error("its optimum is unknown; give it to from_function, as optimum=")
+    answers = []
+    for axis, (sense, beta) in enumerate(zip(senses_of(instance), instance.betas, strict=True)):
+        best = sense.best(point[axis] for point in front)
+        best = int(best) if best.is_integer() and abs(best) < 2**53 else best
+        numbers: Any = dict.fromkeys(("cost", "lower_bound", "upper_bound"), best)
+        numbers |= dict.fromkeys(("k_alpha", "mean", "variance"), 0.0)
+        answers.append(Answer(beta=beta, elements=(), proven=True, _instance=instance, **numbers))
+    return Optimum(solutions=tuple(answers), hull=(), hull_proven=False, seconds=0.0)
+
+
+def front_held(question: Any, values: NDArray[np.float64]) -> int:
+    """How many points of a `function`'s stated front are matched or beaten by these rows."""
+    signs = [sense.sign for sense in senses_of(question)]
+    front, values = np.array(question.function.optimum) * signs, values * signs
+    front += _ROUNDING * np.abs(front)
+    values = values[values[:, 0].argsort()]
+    least = np.minimum.accumulate(np.append(np.inf, values[:, -1]))
+    return int((least[values[:, 0].searchsorted(front[:, 0], "right")] <= front[:, -1]).sum())

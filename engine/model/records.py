@@ -58,6 +58,11 @@ def frame_of(solutions: Sequence[Solution], *, elements: bool) -> "DataFrame":
 
     rows: list[dict[str, Any]] = []
     for solution in solutions:
+        if solution.instance.function:
+            row = solution.record()
+            labels = row.pop("solution") if elements else ()
+            rows += [row | {"item": label} for label in labels] if elements else [row]
+            continue
         level = {"alpha": alpha_of(solution.beta), "beta": solution.beta}
         if elements:
             ours, own = element_columns(solution.instance, solution)

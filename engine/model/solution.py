@@ -13,7 +13,7 @@ from ...instances.model.graphs import pair_keys
 from ...instances.model.instance import Label
 from .confidence import DEFAULT_RISK, RISKS, Level
 from .costs.model import cost_model_of
-from .costs.sense import Sense, sense_of
+from .costs.sense import Sense, sense_at, sense_of
 from .rules.totals import RuleTotal, rule_totals
 
 _SIGNIFICANCE = 0.005
@@ -64,6 +64,10 @@ class Solution:
         return self._instance
 
     @property
+    def sense(self) -> Sense:
+        return sense_at(self._instance, self.beta)
+
+    @property
     def deviation(self) -> float:
         return math.sqrt(self.variance)
 
@@ -102,6 +106,23 @@ class Solution:
         totals, fitted_mean = occasions[rows].sum(axis=0), float(fitted[rows].sum(axis=0).mean())
         sense = sense_of(self._instance)
         return _observed(totals, fitted_mean, self.mean, self.variance, level, sense)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FunctionSolution(Solution):
+    """The best solution for one `objective` of a user's function. Its `cost` is that value."""
+
+    objective: str
+    objectives: tuple[float, ...]
+    """The values of all objectives, in the user's own senses."""
+    k_alpha: float = 0.0
+
+    def __repr__(self) -> str:
+        return f"Solution(objective={self.objective!r}, objectives={self.objectives})"
+
+    def record(self) -> dict[str, Any]:
+        values = {"cost": self.cost, "objectives": list(self.objectives)}
+        return {"objective": self.objective, **values, "solution": list(self.labels)}
 
 
 def solution_of(

@@ -16,7 +16,7 @@ from numba.np.numpy_support import carray
 
 from ...instances import InputError, Instance
 from ...instances.model.instance import Constraint as ConstraintFunction
-from ..search.compiler.intrinsics import call_address, flags_at
+from ..search.compiler.intrinsics import call_address
 from ..search.compiler.kernels import implements
 from ..search.core.arrays import Bits, Flags, Record, has, record
 from ..search.core.constraint import Constraint, is_too_small, violation_after
@@ -27,16 +27,18 @@ class Custom(NamedTuple):
     chosen: Flags
     """The solution that the function at `address` is asked about."""
     address: int
+    """It is 0 where an objective of the user's has no constraint."""
     status: Record
 
 
 def build(instance: Instance) -> Constraint:
     constraint = instance.constraint
-    assert constraint is not None
     chosen = np.zeros(instance.size, np.bool_)
     status = record(failed=np.bool_)
+    if constraint is None:
+        return Constraint(data=Custom(chosen, 0, status), violation=lambda _: 0.0)
     raised: list[BaseException] = []
-    callback = _compiled(constraint, chosen) or _interpreted(constraint, chosen, raised)
+    callback = _compiled(constraint, instance.size) or _interpreted(constraint, chosen, raised)
 
     def violation(solution: Flags) -> float:
         return _checked(constraint(solution.copy()))
@@ -62,32 +64,31 @@ def _checked(result: Any) -> float:
 
 
 def _interpreted(constraint: ConstraintFunction, chosen: Flags, raised: list[BaseException]) -> Any:
-    def ask() -> float:
+    def ask(_address: int) -> float:
         try:
             return _checked(constraint(chosen.copy()))
         except BaseException as error:
             raised.append(error)
             return math.nan
 
-    return ctypes.CFUNCTYPE(ctypes.c_double)(ask)
+    return ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)(ask)
 
 
-def _compiled(constraint: ConstraintFunction, chosen: Flags) -> Any:
+def _compiled(constraint: ConstraintFunction, size: int) -> Any:
     """The constraint as machine code, or None where numba cannot compile it."""
-    address, size = chosen.ctypes.data, len(chosen)
     try:
         with warnings.catch_warnings(action="ignore"):
             source = getattr(constraint, "py_func", constraint)
             function: Callable[..., Any] = numba.njit(boundscheck=True)(source)
 
             @numba.njit
-            def guarded() -> float:
+            def guarded(chosen: Any) -> float:
                 try:
-                    return float(function(carray(flags_at(address), size).copy()))
+                    return float(function(carray(chosen, size, np.bool_).copy()))
                 except Exception:
                     return math.nan
 
-            machine_code: Any = numba.cfunc("float64()")(lambda: guarded())
+            machine_code: Any = numba.cfunc("float64(voidptr)")(lambda chosen: guarded(chosen))
     except Exception:
         return None
     callback = machine_code.ctypes
@@ -104,13 +105,15 @@ def _is_too_small(problem: Custom, size: int) -> bool:
 def _violation_after(
     problem: Custom, bits: Bits, child: Offspring, before: float, limit: float
 ) -> float:
+    if problem.address == 0:
+        return 0.0
     if problem.status.failed:
         return math.inf
     for element in range(len(problem.chosen)):
         problem.chosen[element] = has(bits, element)
     for element in child.flips:
         problem.chosen[element] = not problem.chosen[element]
-    violation = call_address(problem.address)
+    violation = call_address(problem.address, problem.chosen.ctypes.data)
     if 0 <= violation < math.inf:
         return violation
     problem.status.failed = True

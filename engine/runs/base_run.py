@@ -7,8 +7,10 @@ import secrets
 from collections.abc import Generator, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ...instances import Instance
+from ...instances import InputError, Instance
 from ...instances.base.options import checked_whole, parse_count
+from ...instances.base.spelling import setting
+from ...instances.model.function import FunctionError, absent
 from ..model.confidence import Levels, chosen_betas
 from ..model.geometry import Point, add_corner
 from ..model.rules.uncertain import under_risk
@@ -16,13 +18,16 @@ from ..problems import PROBLEMS
 from ..problems.forced import constraint_of
 from ..search.algorithms import is_own, parse_algorithm
 from ..search.checkpoint import Checkpoint
+from ..search.core.constraint import Constraint
 from ..search.driver import CompiledSearch
 from ..search.journal import Journal
-from ..search.objective import Objective
+from ..search.objective import Objective, SumObjective
 from ..search.protocol import Search
-from ..search.settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings
+from ..search.settings import DEFAULT_EVALUATIONS, MOST_EVALUATIONS, Settings, default_algorithm
 from ..user_code.code import Code, SearchFunction, code_of, read_code, stored_code
 from ..user_code.driver import PythonSearch
+from ..user_code.function import guarded
+from ..user_code.objective import FunctionObjective
 from .snapshot import Snapshot
 from .trace import Sample, next_mark
 
@@ -52,7 +57,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         self,
         instance: Instance,
         *,
-        algorithm: "str | SearchFunction | Code" = DEFAULT_ALGORITHM,
+        algorithm: "str | SearchFunction | Code | None" = None,
         seed: int | None = None,
         evaluations: float | str | None = None,
         seconds: float | None = None,
@@ -65,20 +70,26 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         if evaluations is None and seconds is None:
             evaluations = DEFAULT_EVALUATIONS
         self._instance = instance
+        betas = chosen_betas(instance, betas, alphas)
+        algorithm = default_algorithm(instance) if algorithm is None else algorithm
         code, options = _resolved(algorithm, options)
         self.code = code
         """The algorithm, if it is the user's own."""
         self._settings = Settings(
             seed=secrets.randbelow(10**9) if seed is None else seed,
-            betas=chosen_betas(instance, betas, alphas),
+            betas=betas,
             evaluations=None if evaluations is None else parse_count(evaluations),
             seconds=seconds,
             mutation=mutation,
             **options,
         )
         self._stride = stride if stride is None else _checked_stride(stride, 1)
-        self.objective = Objective(instance, self._settings)
-        self.search = _new_search(instance, self._settings, code)
+        kind = FunctionObjective if instance.function else SumObjective
+        self.objective: Objective = kind(instance, self._settings)
+        try:
+            self.search = _new_search(self.objective, self._settings, code)
+        except FunctionError as error:
+            raise error.at(0) from error.__cause__
         self.end = self._settings.evaluations
         """The last evaluation. A limit in seconds becomes one of these when it is reached."""
         self.furthest = 0
@@ -106,6 +117,14 @@ class BaseRun(Generator[Snapshot, int | None, None]):
     def seconds(self) -> float:
         """The time spent searching up to there."""
         return self.search.seconds
+
+    def require_code(self) -> None:
+        """Refuse a stored run that cannot move, and say what to name."""
+        if self._instance.lacks_code and (origin := self._instance.code):
+            flag = setting("instance", origin.name)
+            raise InputError(f"a stored run holds no code; name its instance with {flag}")
+        if self.code and not self.code.is_present:
+            self.code.loaded()
 
     @property
     def finished(self) -> bool:
@@ -194,7 +213,8 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         if stop is None:
             self._advance(stride, seconds)
             return False
-        self.search.stop_at(stop.corners, at_ties=stop.at_ties)
+        corners = stop.corners if self.objective.has_sums else ()
+        self.search.stop_at(corners, at_ties=stop.at_ties)
         try:
             self._advance(stride, seconds)
         finally:
@@ -280,11 +300,18 @@ def _resolved(
     return code, keywords | {"algorithm": code.name, "digest": code.digest, "options": options}
 
 
-def _new_search(instance: Instance, settings: Settings, code: Code | None) -> Search:
+def _new_search(objective: Objective, settings: Settings, code: Code | None) -> Search:
+    instance = objective.searched
+    if instance.lacks_code:
+        unknown = Constraint(data=None, violation=absent)
+        return PythonSearch(instance, settings, unknown, absent, has_code=False)
     problem = PROBLEMS[instance.problem]
     # The factor K of an uncertain rule depends on the run's risk measure.
     ruled = under_risk(instance, settings.risk)
-    constraint = constraint_of(ruled)
+    constraint, costs = constraint_of(ruled), objective.costs
+    # A program that made its own constraint gets that constraint's own exceptions.
+    if instance.function or (instance.has_code and instance.code):
+        constraint = guarded(constraint, costs)
     if code:
         return PythonSearch(instance, settings, constraint, code.loaded, has_code=code.is_present)
     if generator := settings.declared.generator:

@@ -27,17 +27,23 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         **({"columns": dict(reading.columns)} if reading.columns else {}),
         **({"unused_columns": list(reading.unused_columns)} if reading.columns else {}),
         **({"cost_model": instance.cost_model} if instance.cost_model != INDEPENDENT else {}),
+        **({"function": instance.function.as_json()} if instance.function else {}),
+        **({"code": instance.code.as_json()} if instance.code else {}),
     }
 
 
 def population_document(snapshot: "Snapshot") -> list[dict[str, Any]]:
+    objective = snapshot.objective
     columns = snapshot.sums, snapshot.violations.tolist(), snapshot.layers().tolist()
     return [
         {
-            "mean": mean,
-            "variance": variance,
+            **(
+                {"mean": sums[0], "variance": sums[1]}
+                if objective.has_sums
+                else {"objectives": list(sums[: len(objective.axes)])}
+            ),
             "violation": int(violation) if violation.is_integer() else violation,
             "layer": layer,
         }
-        for (mean, variance), violation, layer in zip(*columns, strict=True)
+        for sums, violation, layer in zip(*columns, strict=True)
     ]

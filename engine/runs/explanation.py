@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..model.costs.model import cost_model_of
 from ..problems import PROBLEMS
 from ..search.algorithms import CAP, Verdict
 from ..search.core.arrays import Flags, Integers
@@ -15,6 +14,7 @@ from ..search.core.constraint import Constraint
 from ..search.core.state import SKIPPED
 from ..search.driver import members_of
 from ..user_code.driver import members_of as python_members
+from ..user_code.member import Member
 from ..user_code.recording import Yield
 from .snapshot import Snapshot
 
@@ -96,7 +96,7 @@ def explain(evidence: Evidence, after: Snapshot, subrun: int) -> Step:
         start = before.chosen(parent)
         child = start.copy()
         child[evidence.flips[subrun]] ^= True
-    offspring = members_of(before.instance, evidence.problem, [child])
+    offspring = members_of(before.objective.searched, evidence.problem, [child])
     point = int(offspring.means[0]), int(offspring.variances[0])
     violation = float(offspring.violations[0])
     fate: dict[str, Any]
@@ -107,7 +107,7 @@ def explain(evidence: Evidence, after: Snapshot, subrun: int) -> Step:
         fate = {"verdict": "unchanged", "reason": reason}
     else:
         fate = _rejection(before, point, violation, subrun)
-    mean, variance = cost_model_of(before.instance).totals(np.flatnonzero(child))
+    mean, variance = before.objective.coordinates_of(child)
     return Step(
         before=before,
         parent=parent,
@@ -124,26 +124,32 @@ def explain_yield(earlier: Yield, latest: Yield, after: Snapshot) -> YieldStep:
     members = python_members(earlier.population, after.instance.size)
     before = replace(after, evaluations=after.evaluations - 1, members=members)
     old, new, child = set(earlier.population), set(latest.population), latest.evaluated[-1]
-    shown = cost_model_of(after.instance).sense.signed
+    objective = after.objective
     parent = next(
         (at for at, m in enumerate(earlier.population) if m.sums[3] == child.parent_key), None
     )
     start = child.chosen if parent is None else earlier.population[parent].chosen
     rejection = after.settings.declared.rejection
+
+    def shown(member: Member) -> tuple[float, float]:
+        if objective.has_sums:
+            return objective.costs.sense.signed(member.mean), member.variance
+        return objective.costs.sums(member.sums[:2])
+
     return YieldStep(
         before=before,
         parent=parent,
         added=tuple(np.flatnonzero(child.chosen & ~start).tolist()),
         removed=tuple(np.flatnonzero(start & ~child.chosen).tolist()),
-        mean=shown(child.mean),
-        variance=child.variance,
+        mean=shown(child)[0],
+        variance=shown(child)[1],
         violation=child.violation,
         verdict="accepted" if child in new else rejection.name,
-        reason="" if child in new else rejection.words,
+        reason="" if child in new else objective.worded(rejection.words, objective.scores[0]),
         member=latest.population.index(child) if child in new else None,
         pushed_out=tuple(at for at, m in enumerate(earlier.population) if m not in new),
         evaluations=latest.evaluations - earlier.evaluations,
-        evaluated=tuple((shown(m.mean), m.variance, m.violation) for m in latest.evaluated),
+        evaluated=tuple((*shown(m), m.violation) for m in latest.evaluated),
         entered=tuple(at for at, m in enumerate(latest.population) if m not in old),
     )
 
@@ -184,4 +190,5 @@ def _rejection(
             # A point left of every member is a corner, so only the cap can have refused it.
             words = "a corner, but the population is full and its variance is the highest"
             verdict = Verdict("over-cap", words)
-    return {"verdict": verdict.name, "reason": verdict.words, "rival": rival}
+    reason = before.objective.worded(verdict.words, before.objective.scores[subrun])
+    return {"verdict": verdict.name, "reason": reason, "rival": rival}

@@ -16,7 +16,8 @@ class Run(BaseRun):
     keywords are the algorithm's own options, such as `mu` and `max_population`.
 
     `algorithm` is a name, a generator function `search(task, rng)`, or `"mine.py:search"`.
-    A name may carry options, as in `"convex-mu-plus-one(mu=20)"`.
+    A name may carry options, as in `"convex-mu-plus-one(mu=20)"`. The default is `convex-gsemo`;
+    on a user's function it is `gsemo`, or for one objective `one-plus-one`.
 
     >>> from fractile.instances import load
     >>> run = Run(load("karate"), algorithm="gsemo", seed=1, evaluations=100_000)
@@ -37,9 +38,9 @@ class Run(BaseRun):
 
         search = Until(self, condition, optimum)
         if search.condition.needs_optimum and optimum is None:
-            from ..solvers.solver import solve
+            from ..solvers.solver import solving
 
-            settings = self._settings
-            search.optimum = solve(self._instance, betas=settings.betas, risk=settings.risk)
+            results = solving(self._instance, self._settings.betas, risk=self._settings.risk)
+            (search.optimum,) = deque(results, maxlen=1)
         (last,) = deque(search, maxlen=1)
         return None if search.found_at is None else last

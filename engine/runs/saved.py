@@ -1,10 +1,12 @@
 """A run in one self-contained file: a zip of `run.json` and numpy arrays, with no pickle.
 
 Only solutions are stored, not their sums, so that a file does not depend on the integer units.
+What only a user's code can work out is stored too, since the file holds no code.
 """
 
 import json
 import time
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -16,22 +18,26 @@ from ...instances.base.bundles import prefixed, read_bundle, under, write_bundle
 from ...instances.base.errors import quoted
 from ...instances.base.files import check_format, replacing
 from ...instances.base.spelling import setting
+from ...instances.model.function import Function, InstanceCode, absent
 from ...instances.model.instance import INDEPENDENT
 from ...instances.model.reading import Reading
 from ..model.confidence import DEFAULT_RISK
+from ..model.costs.sense import senses_of
 from ..search.algorithms import VARIATION_OPTIONS, is_own
-from ..search.checkpoint import Checkpoint
-from ..search.core.arrays import unpack
+from ..search.checkpoint import Checkpoint, Members
+from ..search.core.arrays import Flags, pack, unpack
 from ..search.driver import members_of
 from ..user_code.code import Code, stored_code
+from ..user_code.instances import with_code
 from ..user_code.mistakes import users_traceback
 from .base_run import BaseRun
 from .run import Run
 from .trace import trace_as_json, trace_from_json
 
-FORMAT = 3
+FORMAT = 4
 """Format 2 adds a problem's arrays, gains, forced elements and settings. Format 3 adds cost models,
-held-out samples, uncertain rules, the options of variation and those of a user's algorithm."""
+held-out samples, uncertain rules, the options of variation and those of a user's algorithm.
+Format 4 adds instances with code, and the points and violations that only that code can give."""
 _SETTINGS_OF_FORMAT_1 = {
     "algorithm",
     "seed",
@@ -64,8 +70,13 @@ def is_saved_run(path: Path) -> bool:
 def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> None:
     """Write the run as it stands, or as it stood at a checkpoint."""
     instance, checkpoint = run.instance, checkpoint or run.search.checkpoint()
-    if instance.constraint is not None:
-        raise InputError("a run with a constraint of your own cannot be saved: that is code")
+    if instance.lacks_code:
+        run.require_code()
+    if instance.has_code and not instance.code:
+        raise InputError(
+            "a run with a function of your own cannot be saved: that is code. Name the instance "
+            "in a file, as in fractile run mine.py:instance --save mine.run"
+        )
     described = ("name", "problem", "k", "weights", "betas", "fingerprint")
     settings = {name: v for name, v in vars(run.settings).items() if (name, v) not in _UNSET}
     del settings["options"]
@@ -82,6 +93,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         "instance": {name: getattr(instance, name) for name in described} | asked,
         "costs": {name: getattr(instance, name) for name in ("instance_seed", "cost_note")},
         **({"reading": instance.reading.as_json()} if instance.reading else {}),
+        **({"code": _code_of(instance)} if instance.has_code else {}),
         "labels": list(instance.labels),
         "settings": settings,
         "evaluations": checkpoint.evaluations,
@@ -96,6 +108,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         "solutions": checkpoint.members.bits,
         "generators": checkpoint.generators,
         **{name: a for name in _OPTIONAL_ARRAYS if (a := getattr(instance, name)) is not None},
+        **prefixed("members", _stored_members(instance, checkpoint.members)),
         **prefixed("data", instance.data),
         **prefixed("cost_data", instance.cost_data),
         **prefixed("memory", checkpoint.memory),
@@ -104,8 +117,21 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         write_bundle(file, _HEADER, header, arrays)
 
 
+def _code_of(instance: Instance) -> dict[str, Any]:
+    assert instance.code
+    function = instance.function and instance.function.as_json()
+    return instance.code.as_json() | {"function": function, "constraint": bool(instance.constraint)}
+
+
+def _stored_members(instance: Instance, members: Members) -> dict[str, Any]:
+    names = ("violations",) * instance.has_code + ("means", "variances") * bool(instance.function)
+    return {name: getattr(members, name) for name in names}
+
+
 def _oldest_format(run: BaseRun, settings: dict[str, Any], asked: dict[str, Any]) -> int:
     instance, has_checkpoints = run.instance, run.settings.declared.has_checkpoints
+    if instance.has_code:
+        return 4
     if (
         settings.keys() & {"options", *(option.name for option in VARIATION_OPTIONS)}
         or instance.cost_model != INDEPENDENT
@@ -123,10 +149,12 @@ def open_run(
     evaluations: int | None = None,
     seconds: float | None = None,
     code: Code | None = None,
+    instance: str | None = None,
 ) -> Run:
     """The saved run, ready to go on. A budget that is given is the new total.
 
-    A user's own algorithm goes on only with its `code`. Nothing that the file names is executed.
+    A user's own algorithm goes on only with its `code`, and an instance from code only if
+    `instance` names that. Nothing that the file names is executed.
     """
 
     def parse(text: bytes) -> dict[str, Any]:
@@ -143,7 +171,7 @@ def open_run(
             )
         if evaluations is not None or seconds is not None:
             header["settings"] |= {"evaluations": evaluations, "seconds": seconds}
-        return _restored(header, arrays, code)
+        return _restored(header, arrays, code, instance)
     except InputError:
         raise
     except _DAMAGE as error:
@@ -155,7 +183,9 @@ def open_run(
         raise InputError(f"{path}: {error.strerror or 'the file is damaged'}") from error
 
 
-def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None) -> Run:
+def _restored(
+    header: dict[str, Any], arrays: dict[str, Any], code: Code | None, source: str | None
+) -> Run:
     described = dict(header["instance"])
     fingerprint, betas = described.pop("fingerprint"), described.pop("betas")
     instance = Instance(
@@ -168,7 +198,11 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
         data=under("data", arrays),
         cost_data=under("cost_data", arrays),
         reading=Reading.from_json(header.get("reading")),
+        **_without_code(header.get("code")),
     )
+    if instance.fingerprint != fingerprint:
+        raise ValueError("the parts of the file do not belong together")
+    instance = with_code(instance, source)
     settings = dict(header["settings"])
     if is_own(name := settings["algorithm"]):
         settings["algorithm"] = stored_code(name, str(settings.pop("digest")), code)
@@ -177,13 +211,15 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
     elif code:
         raise InputError(f"the run was made by {quoted(str(name))}, not by {quoted(code.name)}")
     run = Run(instance, **settings)
-    search, origin = run.search, run.search.origin
-    memory = {name: arrays[f"memory/{name}"] for name in origin.memory}
+    origin = run.search.origin
+    memory, generators = origin.memory, origin.generators
+    if not instance.lacks_code:
+        memory = {name: arrays[f"memory/{name}"] for name in memory}
+        generators = arrays["generators"].reshape(generators.shape)
     solutions = [unpack(bits.astype(np.int64), instance.size) for bits in arrays["solutions"]]
     # Kernels check no bounds, so nothing of another shape may reach them.
     if (
-        instance.fingerprint != fingerprint
-        or len(solutions) < len(origin.members)
+        len(solutions) < len(origin.members)
         or (len(origin.members) > 1 and len(solutions) != len(origin.members))
         or any(memory[name].shape != array.shape for name, array in origin.memory.items())
     ):
@@ -193,13 +229,44 @@ def _restored(header: dict[str, Any], arrays: dict[str, Any], code: Code | None)
             evaluations=header["evaluations"],
             seconds=header["seconds"],
             peak=header["max_population"],
-            members=members_of(instance, search.problem, solutions),
-            generators=arrays["generators"].reshape(origin.generators.shape),
+            members=_members(run, solutions, under("members", arrays)),
+            generators=generators,
             memory=memory,
         ),
-        trace_from_json(header["trace"], maximise=instance.maximise),
+        trace_from_json(header["trace"], senses_of(instance)),
     )
     return run
+
+
+def _without_code(stored: dict[str, Any] | None) -> dict[str, Any]:
+    """The fields of an instance whose functions are known only by name."""
+    if stored is None:
+        return {}
+    return {
+        "code": InstanceCode(str(stored["name"]), str(stored["digest"]), dict(stored["options"])),
+        "function": stored["function"] and Function.from_json(stored["function"]),
+        "constraint": absent if stored["constraint"] else None,
+    }
+
+
+def _members(run: Run, solutions: list[Flags], stored: dict[str, Any]) -> Members:
+    """The population, worked out anew where it can be. The code must agree with the file."""
+    instance, problem = run.objective.searched, run.search.problem
+    if not stored:
+        return members_of(instance, problem, solutions)
+    if instance.function:
+        sizes, bits = np.sum(solutions, axis=-1, dtype=np.int64), np.array([*map(pack, solutions)])
+        members = Members(**stored, sizes=np.resize(sizes, len(solutions)), bits=bits)
+    else:
+        members = members_of(instance, replace(problem, violation=lambda _: 0), solutions)
+        members = replace(members, **stored)
+    if any(array.shape != (len(solutions),) for array in stored.values()):
+        raise ValueError("the parts of the file do not belong together")
+    if not instance.lacks_code:
+        run.objective.costs.verify(members, range(len(members)))
+        if list(map(problem.violation, solutions)) != members.violations.tolist():
+            raise instance.error("the constraint now gives other values, so the run cannot go on")
+    return members
 
 
 class Autosave:

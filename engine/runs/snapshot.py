@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...instances import Instance
-from ..model.confidence import one_beta
+from ..model.optimum import front_held
 from ..model.records import frame_of
 from ..model.solution import Solution
 from ..search.checkpoint import Members
 from ..search.core.arrays import unpack
-from ..search.objective import Objective, Score, hull_layers
+from ..search.objective import Objective, Score
 from ..search.settings import Settings
 from .trace import Sample
 
@@ -65,6 +65,17 @@ class Snapshot:
     def variances(self) -> NDArray[np.float64]:
         return self.objective.column(self.members, 1)
 
+    @property
+    def objectives(self) -> NDArray[np.float64]:
+        """A row for each member: a function's values in the user's senses, or the two sums."""
+        axes = range(len(self.objective.axes))
+        return np.column_stack([self.objective.column(self.members, axis) for axis in axes])
+
+    @property
+    def front_held(self) -> int:
+        """How many points of a function's stated optimum the feasible members match or beat."""
+        return front_held(self.instance, self.objectives[self.violations == 0])
+
     @cached_property
     def sums(self) -> list[tuple[float, float]]:
         """Each member's mean and variance, as whole numbers where the user's are."""
@@ -88,8 +99,13 @@ class Snapshot:
         return (*self._samples, now)
 
     def layers(self, most: int | None = None) -> NDArray[np.int64]:
-        """Each member's hull layer, from 1; 0 for those deeper than `most`, which saves time."""
-        return hull_layers(self.members, self._sums_break_ties, most or self.population_size)
+        """Each member's hull layer, from 1; 0 for those deeper than `most`, which saves time.
+
+        On a user's function they are fronts of undominated members, unless the algorithm is convex.
+        """
+        return self.objective.layers(
+            self.members, self._sums_break_ties, most or self.population_size
+        )
 
     def elements(self, member: int) -> tuple[int, ...]:
         """The indices of the elements that a member has chosen."""
@@ -108,12 +124,15 @@ class Snapshot:
         best = zip(self.best_members, self.objective.scores, strict=True)
         return tuple(self.objective.value_of(self.members, *each) for each in best)
 
-    def best(self, *, alpha: float | None = None, beta: float | None = None) -> Solution | None:
+    def best(
+        self, *, alpha: float | None = None, beta: float | None = None, objective: str | None = None
+    ) -> Solution | None:
         """The best solution at any confidence level; None while nothing is feasible.
 
-        For a level that the (1+1) EA was run on, it is the result of that level's own run.
+        For a level that the (1+1) EA was run on, it is the result of that level's own run. A
+        user's function has no levels: name an `objective`, if it has two.
         """
-        score, scores = self.objective.score_at(one_beta(alpha, beta)), self.objective.scores
+        score, scores = self.objective.score_at(alpha, beta, objective), self.objective.scores
         if score in scores:
             return self._solution(self.best_members[scores.index(score)], score)
         return self._solution(self.objective.best_members(self.members, [score])[0], score)
@@ -139,4 +158,4 @@ class Snapshot:
         return unpack(self.members.bits[member], self.instance.size)
 
     def _solution(self, member: int | None, score: Score) -> Solution | None:
-        return None if member is None else self.objective.solution(self.chosen(member), score)
+        return None if member is None else self.objective.solution(self.members, member, score)

@@ -47,7 +47,7 @@ class Timeline(ABC):
     @property
     def has_checkpoints(self) -> bool:
         """False for a generator, which may also fail, or never yield."""
-        return self.run.settings.declared.has_checkpoints
+        return isinstance(self.run.search, CompiledSearch)
 
     @property
     def is_compiling(self) -> bool:
@@ -111,7 +111,7 @@ class Timeline(ABC):
 
 
 def timeline_of(run: BaseRun) -> Timeline:
-    return (CompiledTimeline if run.settings.declared.has_checkpoints else PythonTimeline)(run)
+    return (CompiledTimeline if isinstance(run.search, CompiledSearch) else PythonTimeline)(run)
 
 
 class CompiledTimeline(Timeline):

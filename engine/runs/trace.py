@@ -1,11 +1,12 @@
 """A run's convergence, sampled at fixed evaluations so that strides cannot change it."""
 
 import bisect
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..model.costs.sense import COST, GAIN
+from ..model.costs.sense import Sense
 
 # Twenty to a decade, evenly spaced on a log axis.
 _STEPS = (100, 112, 125, 140, 160, 180, 200, 225, 250, 280)
@@ -29,12 +30,17 @@ def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
     ]
 
 
-def trace_from_json(rows: list[list[Any]], *, maximise: bool = False) -> list[Sample]:
-    worst = (GAIN if maximise else COST).worst
+def trace_from_json(rows: list[list[Any]], senses: Sequence[Sense]) -> list[Sample]:
     return [
-        Sample(at, size, violation, tuple(worst if cost is None else cost for cost in costs))
+        Sample(at, size, violation, costs_from_json(costs, senses))
         for at, size, violation, costs in rows
     ]
+
+
+def costs_from_json(costs: Iterable[float | None], senses: Sequence[Sense]) -> tuple[float, ...]:
+    """`senses` has one for each cost, or one for all."""
+    pairs = zip(costs, itertools.cycle(senses))
+    return tuple(sense.worst if cost is None else cost for cost, sense in pairs)
 
 
 def next_mark(evaluations: int) -> int:

@@ -8,6 +8,12 @@ if TYPE_CHECKING:
     from .algorithms import ALGORITHMS, algorithm_options, algorithm_text, is_own, parse_algorithm
     from .core.arrays import pack
     from .objective import Objective, Score, peeled
-    from .settings import DEFAULT_ALGORITHM, DEFAULT_EVALUATIONS, MUTATIONS, Settings
+    from .settings import (
+        DEFAULT_ALGORITHM,
+        DEFAULT_EVALUATIONS,
+        MUTATIONS,
+        Settings,
+        default_algorithm,
+    )
 
 __getattr__, __dir__, __all__ = offered(__name__, __file__)

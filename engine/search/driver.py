@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...instances import Instance
+from ...instances.model.function import FunctionError
 from ..model.costs.model import cost_model_of
 from .algorithms import HEAVY_TAIL, RATE, START
 from .algorithms.interface import Setup, Stepper, advance
@@ -63,6 +64,7 @@ class CompiledSearch:
             tally=new_tally(),
             weights=records(instance.size, mean=np.int64, variance=np.int64),
             costs=costs.kernel_data,
+            evaluator=costs.evaluator,
             loadings=costs.loadings,
             mutation=_mutation_of(settings, instance.size, subruns),
             sums_break_ties=self.problem.sums_break_ties,
@@ -88,7 +90,8 @@ class CompiledSearch:
         # A plain view, as a record's field is slow to read and this one is read all the time.
         self._evaluations = np.asarray(self._state.tally)["evaluations"]
         self._kernel: Callable[..., Any] | None = None
-        self._call_size = 16
+        self._call_size = 1 if instance.has_code else 16
+        self._may_fail = instance.function is not None
         self._members: tuple[int, Members] | None = None
         self.seconds = 0.0
         self.restore(self.origin)
@@ -143,6 +146,7 @@ class CompiledSearch:
             self._make_room(self._journal)
             tally["halt"] = False
             data = self.algorithm.data, self.problem.data, self._state
+            before = self.checkpoint() if self._may_fail else None
             started = time.perf_counter()
             if self._sampler is None:
                 size = min(left, self._call_size)
@@ -152,12 +156,23 @@ class CompiledSearch:
                 size = kernel(*data, self._sampler, left, self._call_size)
             taken = time.perf_counter() - started
             self.seconds += taken
-            self.problem.check()
+            self._check(before)
             if taken > _CALL_SECONDS or not tally["halt"]:
                 fitting = int(size * _CALL_SECONDS / max(taken, 1e-9))
                 self._call_size = max(1, min(fitting, max(self._call_size, 2 * size)))
             if self.has_stopped or (self.seconds >= deadline and self.evaluations > start):
                 break
+
+    def _check(self, before: Checkpoint | None) -> None:
+        """Raise a fault of the user's code, from a state that the run has truly had."""
+        try:
+            self.problem.check()
+        except BaseException as error:
+            if isinstance(error, FunctionError):
+                error.at(self.evaluations)
+            if before:
+                self._put_back(before)
+            raise
 
     def members(self) -> Members:
         """The same object until an offspring is accepted."""
@@ -192,6 +207,12 @@ class CompiledSearch:
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
+        if self._may_fail:
+            # A function that has changed since then must be noticed before anything is replayed.
+            self._costs.verify(checkpoint.members, {0, len(checkpoint.members) - 1})
+        self._put_back(checkpoint)
+
+    def _put_back(self, checkpoint: Checkpoint) -> None:
         self._move_in(checkpoint.members, checkpoint.births)
         self._state.tally["evaluations"] = checkpoint.evaluations
         self._state.attempts["evaluation"] = checkpoint.evaluations

@@ -33,6 +33,7 @@ class Journal:
         header = self.arrays.header
         header["mean_unit"], header["variance_unit"] = mean_unit, variance_unit
         header["is_open"], header["subrun_per_level"] = True, settings.declared.search_per_beta
+        header["level_per_axis"] = not objective.has_sums
         self.start = self.known_until = start
         self._by_level: dict[int, tuple[int, Records]] = {}
         self._times: dict[int, tuple[int, NDArray[np.int64]]] = {}

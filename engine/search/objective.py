@@ -1,12 +1,13 @@
 """What a run optimises: each solution's point, and the named scores that are followed over time.
 
 The journal, the trace, conditions, results and panels ask the `Objective` for scores and their
-names, so they need not know what a score is. Here the point is a solution's mean and variance, and
-the scores are g at each confidence level.
+names, so they need not know what a score is. `SumObjective` is the paper's. A user's function has
+its own, in `user_code/objective.py`.
 """
 
 import functools
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -14,8 +15,8 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ...instances import Instance
-from ..model.confidence import Level, level_of
-from ..model.costs.model import cost_model_of
+from ..model.confidence import Level, level_of, one_beta
+from ..model.costs.model import CostModel, cost_model_of
 from ..model.costs.sense import COST, Sense
 from ..model.geometry import Point, excess
 from ..model.numbers import alpha_text
@@ -49,20 +50,27 @@ class Score(NamedTuple):
     level: Level
 
 
-class Objective:
+class Objective(ABC):
     """Points are pairs of integers, both minimised. Coordinates and values are the user's."""
 
-    def __init__(self, instance: Instance, settings: Settings) -> None:
-        self._instance, self._risk, self.size = instance, settings.risk, instance.size
-        self.costs = cost_model_of(instance)
-        """The cost model, which gives a solution's point and updates it on a flip."""
-        sense = self.costs.sense
-        self.axes = Quantity("mean", sense), Quantity("variance", COST)
-        self.scores = tuple(map(self.score_at, settings.betas))
+    has_sums: bool
+    """Whether points are sums over the elements. Only then are the scores confidence levels."""
+    axes: tuple[Quantity, ...]
+    """One or two. With one, each point and each pair of coordinates ends in 0."""
+    scores: tuple[Score, ...]
+    size: int
+    searched: Instance
+    """The instance that the run's search is given. Its cost model is `costs`."""
 
-    def score_at(self, beta: float) -> Score:
-        """g at any confidence level, be it one of the run's or not."""
-        return _score(beta, self._risk, self.costs.sense)
+    @property
+    def costs(self) -> CostModel:
+        """The cost model, which gives a solution's point and updates it on a flip."""
+        return cost_model_of(self.searched)
+
+    @property
+    def layer_noun(self) -> str:
+        """What `layers` counts: a hull's `layer`, or a `front` of undominated members."""
+        return "layer"
 
     @property
     def points_are_exact(self) -> bool:
@@ -83,8 +91,96 @@ class Objective:
         """One solution's place on the axes, from the user's own numbers."""
         return self.costs.totals(np.flatnonzero(chosen))
 
+    def answer(self, optimum: Optimum, score: Score) -> Answer:
+        """What the exact solver knows of this score."""
+        return optimum.best(beta=score.level.beta)
+
+    def worded(self, reason: str, score: Score) -> str:
+        """An algorithm's reason for a rejection, with the names of these axes."""
+        return reason
+
+    def layers(self, members: Members, sums_break_ties: bool, most: int) -> Integers:
+        """Layers from 1, by violation first, as under the paper's penalties; 0 beyond `most`."""
+        layers = np.zeros(len(members), np.int64)
+        done = 0
+        for violation in np.unique(members.violations):
+            if done >= most:
+                break
+            group = np.flatnonzero(members.violations == violation)
+            if len(group) > 1 and (violation == 0 or sums_break_ties):
+                # A front comes sorted, and may have tens of thousands of members.
+                if (np.diff(members.means[group]) <= 0).any():
+                    group = group[np.lexsort((members.variances[group], members.means[group]))]
+                found = self._layers(members.means[group], members.variances[group], most - done)
+            else:
+                group = group[: most - done]
+                found = np.arange(1, len(group) + 1)
+            layers[group] = np.where(found > 0, found + done, 0)
+            done += int(found.max())
+        return layers
+
+    def _layers(self, means: Integers, variances: Integers, most: int) -> Integers:
+        return peeled(means, variances, most)
+
+    @abstractmethod
+    def score_at(self, alpha: float | None, beta: float | None, name: str | None) -> Score:
+        """The score that a user asks for: g at any level, or the objective of this name."""
+
+    @abstractmethod
+    def solution(self, members: Members, member: int, score: Score) -> Solution: ...
+
+    @abstractmethod
     def column(self, members: Members, axis: int) -> Floats:
         """All members' coordinates on one axis."""
+
+    @abstractmethod
+    def value(self, coordinates: tuple[float, float], score: Score) -> float:
+        """A score's value at these coordinates."""
+
+    @abstractmethod
+    def value_of(self, members: Members, member: int | None, score: Score) -> float:
+        """A member's value; for None, the infinity that stands for no feasible solution."""
+
+    @abstractmethod
+    def value_at_best(self, point: Point, score: Score) -> float:
+        """No solution with this point has a better value."""
+
+    @abstractmethod
+    def best_members(self, members: Members, scores: Sequence[Score]) -> tuple[int | None, ...]:
+        """For each score, the best feasible member, and of equals the first; None if none is."""
+
+    @abstractmethod
+    def slopes(self, chosen: Flags, score: Score) -> Floats:
+        """Roughly how much worse each element makes the value of a solution near this one."""
+
+    @abstractmethod
+    def matches(self, point: Point, value: float, answer: Answer) -> bool:
+        """Whether a solution of this point and this value is as good as the answer."""
+
+    @abstractmethod
+    def ranking(self) -> tuple[Floats, float, float]:
+        """How kernels rank points by each score: its K_α, and the units of mean and variance."""
+
+
+class SumObjective(Objective):
+    """The point is a solution's mean and variance, and the scores are g at each level."""
+
+    has_sums = True
+
+    def __init__(self, instance: Instance, settings: Settings) -> None:
+        self.searched, self._risk, self.size = instance, settings.risk, instance.size
+        self.axes = Quantity("mean", self.costs.sense), Quantity("variance", COST)
+        self.scores = tuple(_score(beta, self._risk, self.costs.sense) for beta in settings.betas)
+
+    def score_at(self, alpha: float | None, beta: float | None, name: str | None) -> Score:
+        if name is not None:
+            raise self.searched.error("its objective is g, so give either alpha or beta")
+        return _score(one_beta(alpha, beta), self._risk, self.costs.sense)
+
+    def solution(self, members: Members, member: int, score: Score) -> Solution:
+        return solution_of(self.searched, unpack(members.bits[member], self.size), score.level)
+
+    def column(self, members: Members, axis: int) -> Floats:
         if not self.points_are_exact:
             return np.array([place[axis] for place in self.coordinates(members)], np.float64)
         if axis:
@@ -92,11 +188,9 @@ class Objective:
         return self.costs.sense.signed(self.costs.means.amounts(members.means))
 
     def value(self, coordinates: tuple[float, float], score: Score) -> float:
-        """A score's value at these coordinates."""
         return score.sense.g(*coordinates, score.level.k)
 
     def value_of(self, members: Members, member: int | None, score: Score) -> float:
-        """A member's value; for None, the infinity that stands for no feasible solution."""
         if member is None:
             return score.sense.worst
         if not self.points_are_exact:
@@ -104,13 +198,11 @@ class Objective:
         return score.sense.signed(self.costs.cost(members.point(member), score.level.k))
 
     def value_at_best(self, point: Point, score: Score) -> float:
-        """No solution with this point has a better value."""
         # Units are rounded down, so a point's cost errs on the good side.
         cost = self.costs.cost(point, score.level.k)
         return score.sense.signed(cost - _ROUNDING * abs(cost) * self.costs.is_rounded)
 
     def best_members(self, members: Members, scores: Sequence[Score]) -> tuple[int | None, ...]:
-        """For each score, the best feasible member, and of equals the first; None if none is."""
         feasible = np.flatnonzero(members.violations == 0)
         if len(feasible) == 0:
             return (None,) * len(scores)
@@ -123,26 +215,16 @@ class Objective:
         return tuple(feasible[self.costs.cheapest(*points, k_alphas)].tolist())
 
     def slopes(self, chosen: Flags, score: Score) -> Floats:
-        """Roughly how much worse each element makes the value of a solution near this one."""
-        instance, deviation = self._instance, math.sqrt(self.coordinates_of(chosen)[1]) or 1.0
+        instance, deviation = self.searched, math.sqrt(self.coordinates_of(chosen)[1]) or 1.0
         per_variance = score.level.k / (2 * deviation)
         return score.sense.signed(instance.means) + per_variance * instance.variances
 
-    def solution(self, chosen: Flags, score: Score) -> Solution:
-        return solution_of(self._instance, chosen, score.level)
-
-    def answer(self, optimum: Optimum, score: Score) -> Answer:
-        """What the exact solver knows of this score."""
-        return optimum.best(beta=score.level.beta)
-
     def matches(self, point: Point, value: float, answer: Answer) -> bool:
-        """Whether a solution of this point and this value is as good as the answer."""
         if not self.points_are_exact:
             return self.costs.sense.gap(value, answer.cost) == 0
         return excess(self.costs, point, self.costs.point_of(answer.elements), answer.k_alpha) <= 0
 
     def ranking(self) -> tuple[Floats, float, float]:
-        """How kernels rank points by each score: its K_α, and the units of mean and variance."""
         return _factors(self.scores), self.costs.means.float_unit, self.costs.variances.float_unit
 
 
@@ -156,29 +238,8 @@ def _factors(scores: Sequence[Score]) -> Floats:
     return np.array([score.level.k for score in scores])
 
 
-def hull_layers(members: Members, sums_break_ties: bool, most: int) -> Integers:
-    """Layers from 1, by violation first, as under the paper's penalties; 0 beyond `most`."""
-    layers = np.zeros(len(members), np.int64)
-    done = 0
-    for violation in np.unique(members.violations):
-        if done >= most:
-            break
-        group = np.flatnonzero(members.violations == violation)
-        if len(group) > 1 and (violation == 0 or sums_break_ties):
-            # A front comes sorted, and may have tens of thousands of members.
-            if (np.diff(members.means[group]) <= 0).any():
-                group = group[np.lexsort((members.variances[group], members.means[group]))]
-            found = peeled(members.means[group], members.variances[group], most - done)
-        else:
-            group = group[: most - done]
-            found = np.arange(1, len(group) + 1)
-        layers[group] = np.where(found > 0, found + done, 0)
-        done += int(found.max())
-    return layers
-
-
-def peeled(means: Integers, variances: Integers, most: int) -> Integers:
+def peeled(means: Integers, variances: Integers, most: int, are_floats: bool = False) -> Integers:
     """The layers of points that are sorted by mean, then variance."""
     layers, waiting, corners = (np.zeros(len(means), np.int64) for _ in range(3))
-    peel_kernel(means, variances, layers, waiting, corners, most)
+    peel_kernel(means, variances, layers, waiting, corners, most, are_floats or None)
     return layers

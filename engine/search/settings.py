@@ -27,6 +27,13 @@ RESERVED_NAMES = ("digest", "mutation", "risk")
 """Results record these beside an algorithm's options, so no option can have such a name."""
 
 
+def default_algorithm(question: Any) -> str:
+    """The default for an instance. A hull would keep few of the points of a function's front."""
+    if not question.function:
+        return DEFAULT_ALGORITHM
+    return "gsemo" if len(question.function.names) > 1 else "one-plus-one"
+
+
 @dataclass(frozen=True, init=False, eq=False, kw_only=True)
 class Settings:
     """The settings and the instance decide every bit of a run; the budgets only say where it ends.

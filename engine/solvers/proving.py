@@ -177,7 +177,7 @@ def _improve(bounds: Bounds, clock: Clock) -> None:
     from ..problems.forced import constraint_of
     from ..search.core.arrays import unpack
     from ..search.driver import CompiledSearch
-    from ..search.objective import Objective
+    from ..search.objective import SumObjective
     from ..search.settings import MOST_EVALUATIONS, Settings
 
     instance = under_risk(bounds.instance, bounds.risk)
@@ -185,7 +185,10 @@ def _improve(bounds: Bounds, clock: Clock) -> None:
     settings = Settings(
         algorithm="convex-memetic", seed=0, evaluations=None, betas=betas, risk=bounds.risk
     )
-    objective, local_search = Objective(instance, settings), PROBLEMS[instance.problem].local_search
+    objective, local_search = (
+        SumObjective(instance, settings),
+        PROBLEMS[instance.problem].local_search,
+    )
     search = CompiledSearch(instance, settings, constraint_of(instance), local_search)
     clock.check()
     search.compile()  # The proof should not wait for that.

@@ -15,7 +15,7 @@ from ..model.clock import Clock
 from ..model.confidence import DEFAULT_RISK, RISKS, Level, Levels, chosen_betas, level_of
 from ..model.costs.model import cost_model_of
 from ..model.costs.sense import sense_of
-from ..model.optimum import Answer, Chance, Optimum
+from ..model.optimum import Answer, Chance, Optimum, stated_optimum
 from ..model.solution import Solution
 from .proving import proving
 
@@ -47,6 +47,7 @@ def solve(
     (('c',), 14.33, True)
     """
     levels = chosen_betas(instance, betas, alphas)
+    instance.require_sums("solve", "run an algorithm on it")
     results = solving(instance, levels, hull=hull, seconds=seconds, risk=risk, budget=budget)
     return deque(results, maxlen=1)[0]
 
@@ -61,7 +62,13 @@ def solving(
     budget: float | None = None,
     cancelled: Callable[[], bool] = lambda: False,
 ) -> Generator[Optimum, None, None]:
-    """Ever better results, at least one. The β are proven first, and then the hull."""
+    """Ever better results, at least one. The β are proven first, and then the hull.
+
+    A function cannot be solved, so its one result is the optimum that the user has stated.
+    """
+    if instance.function:
+        yield stated_optimum(instance)
+        return
     check_seconds(seconds)
     check_choice("risk", risk, RISKS)
     clock, chance, spent = Clock(seconds), None, 0

@@ -6,6 +6,7 @@ from ...instances.base.registry import offered
 
 if TYPE_CHECKING:
     from .code import Code, read_code
+    from .instances import load_instance, names_code
     from .mistakes import users_traceback
     from .recording import ReplayDiffers
 

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, cast
 
-from ...instances import InputError
+from ...instances import InputError, Instance
 from ...instances.base.errors import one_of, quoted
 from ...instances.base.options import Option, parse_count
 from ...instances.base.spelling import setting
@@ -30,11 +30,14 @@ SearchFunction = Callable[..., Iterator[Any]]
 _KINDS = bool, int, float, str
 _WORDS = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 _MOST_BYTES = 2**24
+ALGORITHM, INSTANCE = "algorithm", "instance"
+"""What a name in a user's file may stand for."""
 
 
 @dataclass(frozen=True)
 class Code:
-    """A user's algorithm. With neither `source` nor `function`, it is just what a file stores."""
+    """A user's algorithm, or what makes an instance. With no `source` or `function`, it is just
+    what a file stores."""
 
     name: str
     """The file's and the function's name, as in `mine.py:search`."""
@@ -43,11 +46,12 @@ class Code:
     """The file as the user named it."""
     source: bytes | None = field(default=None, repr=False, compare=False)
     function: SearchFunction | None = field(default=None, repr=False, compare=False)
+    role: str = field(default=ALGORITHM, compare=False)
     _known: dict[str, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
     """The options once they are read, and the function they came from until that is used."""
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Code, (self.name, self.digest, self.path, self.source, self.function)
+        return Code, (self.name, self.digest, self.path, self.source, self.function, self.role)
 
     @property
     def is_present(self) -> bool:
@@ -62,7 +66,7 @@ class Code:
         """The function's keyword-only parameters that have defaults. This runs the file."""
         if "options" not in self._known:
             function = self.loaded()
-            self._known.update(options=_options_of(function, self.name), unused=function)
+            self._known.update(options=_options_of(function, self), unused=function)
         return self._known["options"]
 
     def checked_options(self, given: dict[str, Any]) -> dict[str, Any]:
@@ -70,16 +74,17 @@ class Code:
         name, options = self.name, self.options()
         names = [option.name for option in options]
         if unknown := [each for each in given if each not in names]:
-            if unknown[0] in RESERVED_NAMES:
+            if unknown[0] in RESERVED_NAMES and self.role == ALGORITHM:
                 raise InputError(
                     f"{quoted(unknown[0])} is a setting of every run; an option of {name} needs "
                     "another name"
                 )
+            start = "search(task, rng, " if self.role == ALGORITHM else "instance("
             advice = (
                 f"it takes {one_of(names)}"
                 if names
                 else f"an option is a keyword-only parameter with a default, as in "
-                f"`def search(task, rng, *, {unknown[0]}=1.0)`"
+                f"`def {start}*, {unknown[0]}=1.0)`"
             )
             raise InputError(f"{name} has no option {quoted(unknown[0])}; {advice}")
         values = {each: each.checked(given[each.name]) for each in options if each.name in given}
@@ -107,17 +112,25 @@ class Code:
             )
         names = _executed(self.source, self.path, self.digest)
         wanted = self.name.rpartition(":")[2]
-        if not callable(function := names.get(wanted)):
-            found = [name for name, value in names.items() if inspect.isgeneratorfunction(value)]
+        function = names.get(wanted)
+        if not (callable(function) or (self.role == INSTANCE and isinstance(function, Instance))):
+            found = [name for name, value in names.items() if self._may_be_meant(value)]
             advice = f"; it has {one_of(found)}" if found else ""
             raise InputError(f"{self.path} has no function {quoted(wanted)}{advice}")
         return cast("SearchFunction", function)
 
+    def _may_be_meant(self, value: Any) -> bool:
+        if self.role == ALGORITHM:
+            return inspect.isgeneratorfunction(value)
+        is_defined_here = inspect.isfunction(value) and value.__code__.co_filename == self.path
+        return is_defined_here or isinstance(value, Instance)
 
-def read_code(reference: str) -> Code:
-    """The code that `mine.py:search` names, read but not yet run. `mine.py` means its `search`."""
+
+def read_code(reference: str, role: str = ALGORITHM) -> Code:
+    """The code that `mine.py:name` names, not yet run. `mine.py` means `search` or `instance`."""
+    usual = "search" if role == ALGORITHM else INSTANCE
     file, _, function = (
-        (reference, "", "search") if reference.endswith(".py") else reference.rpartition(":")
+        (reference, "", usual) if reference.endswith(".py") else reference.rpartition(":")
     )
     path = Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises on an unknown user)
     if not function.isidentifier() or not os.path.isfile(path):  # noqa: PTH113 (Path's may raise)
@@ -126,15 +139,13 @@ def read_code(reference: str) -> Code:
             if function.isidentifier()
             else "that names no function"
         )
-        raise InputError(
-            f"{quoted(reference)}: {cause}; an algorithm of your own is FILE.py:FUNCTION"
-        )
+        raise InputError(f"{quoted(reference)}: {cause}; an {role} of your own is FILE.py:FUNCTION")
     try:
         with path.open("rb") as stream:
             source = stream.read(_MOST_BYTES)
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}") from None
-    return Code(f"{path.name}:{function}", _digest(source), str(path), source)
+    return Code(f"{path.name}:{function}", _digest(source), str(path), source, role=role)
 
 
 def code_of(function: SearchFunction) -> Code:
@@ -160,7 +171,7 @@ def stored_code(name: str, digest: str, given: Code | None) -> Code:
             f"{given.path} has changed since the run was made (its digest is {given.digest}, and "
             f"was {quoted(digest)}), so it cannot replay that run"
         )
-    return Code(name, digest, given.path, given.source, given.function)
+    return Code(name, digest, given.path, given.source, given.function, given.role)
 
 
 def _digest(source: bytes) -> str:
@@ -178,16 +189,17 @@ def _executed(source: bytes, path: str, digest: str) -> dict[str, Any]:
     return vars(module)
 
 
-def _options_of(function: Callable[..., Any], name: str) -> tuple[Option, ...]:
+def _options_of(function: Callable[..., Any], code: Code) -> tuple[Option, ...]:
     try:
         parameters = inspect.signature(function).parameters.values()
-    except ValueError:  # Some functions that are written in C have no signature.
+    except (TypeError, ValueError):  # An instance has no signature, nor have some functions in C.
         return ()
     options = []
     for each in parameters:
         kind = next((kind for kind in _KINDS if isinstance(each.default, kind)), None)
-        if each.kind is each.KEYWORD_ONLY and kind is not None and each.name not in RESERVED_NAMES:
-            read = functools.partial(_checked, f"{each.name} of {name}", kind)
+        is_option = each.kind is each.KEYWORD_ONLY and each.name not in RESERVED_NAMES
+        if kind is not None and (is_option or code.role == INSTANCE):
+            read = functools.partial(_checked, f"{each.name} of {code.name}", kind)
             words = f"Default: {each.default}."
             options.append(Option(each.name, kind, words, kind(each.default), read=read))
     return tuple(options)

@@ -20,7 +20,7 @@ class Marked(NamedTuple):
 
 
 def compiled(search: Function) -> Function:
-    """Have runs compile this algorithm, with the plain functions that it calls.
+    """Have runs compile this algorithm or objective, with the plain functions that it calls.
 
     The run is the same as without the decorator, and about 100 times as fast. The function
     itself is returned, so Python can still call it.

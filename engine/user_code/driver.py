@@ -14,6 +14,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ...instances import InputError, Instance
+from ...instances.model.function import FunctionError
 from ..model.costs.model import cost_model_of
 from ..search.algorithms import is_own
 from ..search.checkpoint import Checkpoint, Members
@@ -183,6 +184,8 @@ class PythonSearch:
                 self._move_towards(recording, min(goal, recording.known_until))
                 break
         if recording.end is not None and self.evaluations == recording.end and not self.has_stopped:
+            if isinstance(recording.error, FunctionError):
+                recording.error.at(recording.end + 1)
             if recording.error and self.evaluations < goal:
                 raise recording.error
             if not len(self._members) and not recording.error:

@@ -16,6 +16,7 @@ from ..search.compiler.kernels import Kernel, subroutine
 from ..search.core import arrays
 from ..search.core.constraint import Constraint, violation_in_parts
 from ..search.core.costs import carry_exposures, child_variance
+from ..search.core.function import has_failed, point_after
 from ..search.core.mutation import Offspring, apply_flips
 
 Sums = tuple[int, int, int, int, float]
@@ -40,6 +41,7 @@ def new_request() -> arrays.Record:
 class _Flipping(NamedTuple):
     problem: Any
     costs: Any
+    evaluator: Any
     loadings: arrays.Integers
     elements: arrays.Records
     words: int
@@ -59,6 +61,7 @@ class Flipper:
         self._flipping = _Flipping(
             constraint.data,
             cost_model.kernel_data,
+            cost_model.evaluator,
             cost_model.loadings,
             elements,
             arrays.words_for(size),
@@ -119,6 +122,9 @@ def _serve(flipping: _Flipping) -> None:
         size += sign
         request.key ^= element.key
     variance = child_variance(flipping.costs, bits, exposures, flips, request.variance, variance)
+    mean, variance = point_after(flipping.evaluator, bits, flips, (mean, variance))
     request.mean, request.variance, request.size = mean, variance, size
     child = Offspring(0, 0, request.violation, flips, removed, mean, variance, size, False)
     request.violation = violation_in_parts(flipping.problem, bits, child, np.inf)
+    if has_failed(flipping.evaluator):
+        request.violation = np.inf  # The caller then checks the constraint, which raises.

@@ -11,6 +11,7 @@ from ..model.confidence import level_of, one_beta
 from ..model.costs.model import CostModel, cost_model_of
 from ..model.costs.units import Column
 from ..search.core.arrays import Bits, Flags, Integers, unpack, words_for
+from ..search.core.hull import float_of
 from .flipping import Genome, Sums
 
 _EXACT = 2**53
@@ -40,6 +41,11 @@ class Member:
     variance = property(operator.attrgetter("_variance"))
     sums = property(operator.attrgetter("_sums"), doc="Its `Sums`, in the engine's units.")
     parent_key = property(operator.attrgetter("_parent_key"))
+
+    @property
+    def objectives(self) -> tuple[float, ...]:
+        """The mean and the variance, or the one or two values of a user's function."""
+        return (self._mean, self._variance)[: self._units.objectives]
 
     @property
     def violation(self) -> float:
@@ -84,7 +90,8 @@ class Units:
     def __init__(self, instance: Instance, risk: str) -> None:
         self.size, self.words, self._risk = instance.size, words_for(instance.size), risk
         self.cost_model = costs = cost_model_of(instance)
-        self._is_rounded = costs.is_rounded
+        self._is_rounded, self._has_sums = costs.is_rounded, not instance.function
+        self.objectives = len(instance.function.names) if instance.function else 2
         self.ratios = (
             *costs.means.unit.as_integer_ratio(),
             *costs.variances.unit.as_integer_ratio(),
@@ -92,6 +99,8 @@ class Units:
         self._factors: dict[tuple[Any, Any], float] = {}
 
     def amounts(self, member: Member) -> tuple[float, float]:
+        if not self._has_sums:
+            return float_of(member.sums[0]), float_of(member.sums[1])
         if self._is_rounded:
             mean, variance = self.cost_model.totals(np.flatnonzero(member.chosen))
             return self.cost_model.sense.signed(mean), variance
@@ -103,6 +112,8 @@ class Units:
         )
 
     def k(self, alpha: float | None, beta: float | None) -> float:
+        if not self._has_sums and self.objectives > 1:
+            raise ValueError("a function of two objectives has no one cost; use member.objectives")
         if (k := self._factors.get((alpha, beta))) is None:
             k = level_of(one_beta(alpha, beta), self._risk).k
             if len(self._factors) < 1000:
@@ -142,7 +153,9 @@ def scale_of(column: Column) -> tuple[int, int, float]:
 
 
 def amount(count: int, times: int, over: int, power: float) -> float:
-    """The float nearest to `count * times / over * power`."""
+    """The float nearest to `count * times / over * power`. A function's values have no unit."""
+    if times == 0:
+        return float_of(count)
     whole = count * times
     if over == 1:
         return whole * power

@@ -6,7 +6,9 @@ import threading
 import traceback
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TypeVar
 
+Error = TypeVar("Error", bound=Exception)
 _MARK = "fractile_traceback"
 _OURS = str(Path(__file__).parent)
 _CONTEXTLIB = contextlib.__file__
@@ -40,6 +42,12 @@ def blame_line(error: Exception, file: str, line: int, name: str, source: list[s
     )
     vars(error).setdefault(_MARK, "".join(text).rstrip())
     error.add_note(f'In compiled code: file "{file}", line {line}')
+    return error
+
+
+def in_own_words(error: Error) -> Error:
+    """Mark an error whose message says all, though it may pass through a user's algorithm."""
+    vars(error)[_MARK] = None
     return error
 
 

@@ -96,6 +96,8 @@ class _Bridge:
                 # MOEA/D, for one, takes no constraint. It gets the paper's penalties instead.
                 if not has_constraint:
                     raise
+                if task.instance.constraint:
+                    task.instance.require_sums("a penalty for the constraint", "try nsga2")
         while algorithm.has_next():
             with seeded.drawing():
                 algorithm.next()
@@ -120,6 +122,8 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
         variance = np.sqrt(task.variances).sum() ** 2
     worst = 1 + 2 * np.array([np.abs(task.means).sum(dtype=float), variance])
 
+    count = 1 if is_single else task.units.objectives
+
     class Wrapped(problems.Problem):
         def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             members = [task.evaluate(row > 0.5) for row in x]
@@ -128,15 +132,13 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
             if is_single:
                 objectives = np.array([[member.cost(beta=task.betas[0])] for member in members])
             else:
-                objectives = np.array([(member.mean, member.variance) for member in members], float)
+                objectives = np.array([member.objectives for member in members], float)
             if has_constraint:
                 out["F"], out["G"] = objectives, violations
             else:
-                out["F"] = objectives + violations * (worst.sum() if is_single else worst)
+                out["F"] = objectives + violations * (worst.sum() if is_single else worst[:count])
 
-    return Wrapped(
-        n_var=task.size, n_obj=1 if is_single else 2, n_ieq_constr=int(has_constraint), xl=0, xu=1
-    )
+    return Wrapped(n_var=task.size, n_obj=count, n_ieq_constr=int(has_constraint), xl=0, xu=1)
 
 
 class _SeededNumpy:

@@ -12,4 +12,5 @@ NAMES = (
     "town-N",
     "market-N",
     "seaside",
+    "lotz-N",
 )

@@ -19,6 +19,7 @@ from ..reading.files.document import open_document
 from ..reading.files.in_memory import InMemory, as_source
 from .building import build
 from .dependence import check_options
+from .functions import as_asked, built_in_function
 from .named_graphs import NODES_AND_EDGES, named_graph
 
 if TYPE_CHECKING:
@@ -53,6 +54,8 @@ def load(
 
 
 def loaded(source: str | os.PathLike[str], options: LoadOptions, reporter: Reporter) -> Instance:
+    if made := built_in_function(os.fspath(source)):
+        return as_asked(made, options)
     return build(read_source(source, options, reporter), options, reporter)
 
 

@@ -41,6 +41,8 @@ class Written:
 
 def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -> Written:
     """Write the tables. They appear only once they have been read back to the same fingerprint."""
+    if instance.has_code:
+        raise instance.error("its objective or its constraint is code, which no table can hold")
     texts, options = _texts(instance)
     texts |= _covariance_texts(instance)
     files = tuple(folder / f"{instance.name}{end}" for end in texts)

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..base.errors import InputError, one_of, quoted
 from .content import INDEPENDENT, Content
+from .function import Function, InstanceCode, absent
 from .graphs import checked_edges
 from .kinds import CUSTOM, KINDS, Fit
 from .load_options import LoadOptions
@@ -26,7 +27,7 @@ class Instance:
     """A checked, read-only problem instance. Element `i` costs N(means[i], variances[i]).
 
     The elements are items, the nodes of a graph or its edges. `load`, `from_arrays` and
-    `from_networkx` make instances.
+    `from_networkx` make instances. Those of `from_function` have a `function` in place of costs.
 
     >>> from fractile.instances import load
     >>> karate = load("karate")
@@ -73,6 +74,10 @@ class Instance:
     """The cost model's own arrays. `variances` always holds the variance of each element alone."""
     reading: Reading = field(default_factory=Reading, repr=False)
     """Which of the input's columns were used for what, and the warnings of loading."""
+    function: Function | None = field(default=None, repr=False)
+    """The objective, if it is the user's own. The means and the variances are then all 0."""
+    code: InstanceCode | None = field(default=None, repr=False)
+    """The code that made the instance, if a command or a plan named it."""
 
     def __post_init__(self) -> None:
         if self.problem not in KINDS:
@@ -83,7 +88,7 @@ class Instance:
         object.__setattr__(self, "means", self._checked_column(self.means, "mean"))
         object.__setattr__(self, "variances", self._checked_column(self.variances, "variance"))
         object.__setattr__(self, "k", self._checked_k())
-        if (self.problem == CUSTOM) != (self.constraint is not None):
+        if (self.problem == CUSTOM) != self.has_code:
             raise self.error("a custom problem needs a constraint, and no other takes one")
         object.__setattr__(self, "data", {name: _frozen(v) for name, v in self.data.items()})
         object.__setattr__(self, "cost_data", {n: _frozen(v) for n, v in self.cost_data.items()})
@@ -104,6 +109,21 @@ class Instance:
     @property
     def kind(self) -> "ProblemKind":
         return KINDS[self.problem]
+
+    @property
+    def has_code(self) -> bool:
+        """Whether the objective or the constraint is a function, which no file can hold."""
+        return self.function is not None or self.constraint is not None
+
+    @property
+    def lacks_code(self) -> bool:
+        """Whether the instance was stored, and its code has not been named again."""
+        return absent in (self.constraint, self.function and self.function.evaluate)
+
+    def require_sums(self, subject: str, way_out: str) -> None:
+        if self.function:
+            cause = "needs costs that add up element by element, and this objective is a function"
+            raise self.error(f"{subject} {cause}; {way_out}")
 
     @property
     def size(self) -> int:
@@ -145,6 +165,11 @@ class Instance:
         digest.update("\0".join(self.labels).encode(errors="surrogatepass"))
         if any(asked := (self.maximise, self.included, self.excluded)):
             digest.update(repr(asked).encode())
+        if self.has_code and (code := self.code):
+            made_by = code.name.rpartition(":")[2], code.digest, sorted(code.options.items())
+            digest.update(repr(made_by).encode())
+        if self.function:
+            digest.update(repr((self.function.maximise, self.function.optimum)).encode())
         own = {n: a for n, a in sorted(self.data.items()) if not n.endswith("_labels")}
         if self.cost_model != INDEPENDENT:
             digest.update(self.cost_model.encode())

@@ -12,9 +12,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...engine import answers, runs
+from ...engine import answers, runs, user_code
 from ...engine.model import DEFAULT_RISK
-from ...engine.search import ALGORITHMS, DEFAULT_ALGORITHM, algorithm_options, parse_algorithm
+from ...engine.search import (
+    ALGORITHMS,
+    DEFAULT_ALGORITHM,
+    algorithm_options,
+    default_algorithm,
+    parse_algorithm,
+)
 from ...instances import InputError
 from ...instances.base.errors import one_of
 from ...instances.base.options import Option, parse_count
@@ -23,6 +29,7 @@ from ...instances.base.spelling import as_flag, setting
 from ...instances.generators import NAMES
 from ...instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ..output.console import shown, warn, warn_once
+from .own_code import prints_aside
 
 if TYPE_CHECKING:
     from ...instances import Instance
@@ -52,7 +59,8 @@ Source = Annotated[
     typer.Argument(
         metavar="INSTANCE",
         help=(
-            "A table, a spreadsheet, a graph, a model, - for standard input, or a name: "
+            "A table, a spreadsheet, a graph, a model, - for standard input, your own code as in "
+            '"mine.py:lotz(n=50)", or a name: '
             f"{', '.join(NAMES)}, ca-GrQc."
         ),
         show_default=False,
@@ -82,6 +90,16 @@ OwnCode = Annotated[
 ]
 
 
+OwnInstance = Annotated[
+    str | None,
+    flag(
+        "--instance",
+        "FILE.py:NAME",
+        "Your own code, if it made the stored instance; it is never loaded unasked.",
+    ),
+]
+
+
 def algorithm_help() -> str:
     notes = {name: algorithm.credit for name, algorithm in ALGORITHMS.items()}
     notes[DEFAULT_ALGORITHM] = "the default"
@@ -95,9 +113,9 @@ def _option_flags() -> dict[str, Option]:
     return {name: _flag_for(name) for name in algorithm_options()}
 
 
-def _values_for(algorithm: str | None, flags: dict[str, Any]) -> dict[str, Any]:
+def _values_for(algorithm: str, flags: dict[str, Any]) -> dict[str, Any]:
     """What the flags' values mean to this algorithm."""
-    name, _ = parse_algorithm(algorithm or DEFAULT_ALGORITHM)
+    name, _ = parse_algorithm(algorithm)
     options = ALGORITHMS[name].options if name in ALGORITHMS else ()
     texts = [each for each in options if isinstance(flags.get(each.name), str)]
     return flags | {each.name: each.parsed(flags[each.name]) for each in texts}
@@ -180,7 +198,7 @@ class SearchOptions:
     ) -> "runs.Run":
         given: dict[str, Any] = {
             **vars(self),
-            **_values_for(algorithm, self.options),
+            **_values_for(algorithm or default_algorithm(instance), self.options),
             "algorithm": algorithm,
             "options": None,
         }
@@ -202,9 +220,8 @@ class SearchOptions:
 
 def load_instance(source: str, options: LoadOptions) -> "Instance":
     """The instance, with warnings and the progress of a download on standard error."""
-    from ...instances.loading.sources import loaded
-
-    return loaded(source, options, TerminalReporter())
+    with prints_aside():
+        return user_code.load_instance(source, options, TerminalReporter())
 
 
 class TerminalReporter(Reporter):

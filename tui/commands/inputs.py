@@ -2,24 +2,31 @@
 
 import shlex
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ...engine import answers
+from ...engine import answers, runs, user_code
 from ...instances.base.errors import counted, quoted
 from .. import reports
 from ..output.console import say, say_json
 from ..output.numbers import full_text
 from .flags import InstanceOptions, Json, Source, TerminalReporter, load_instance
 
+if TYPE_CHECKING:
+    from ...instances import Instance
+
 
 def info(source: Source, options: InstanceOptions, as_json: Json = False) -> None:
     """Show how an input is read: its format, columns and costs."""
     from ...instances.loading.building import draft, summarise
+    from ...instances.loading.functions import built_in_function
     from ...instances.loading.sources import read_source
     from ...instances.model.instance import costs_title
 
+    if user_code.names_code(source) or built_in_function(source):
+        _describe(load_instance(source, options), as_json)
+        return
     reporter = TerminalReporter()
     whole = read_source(source, options, reporter)
     drafted = draft(whole, options, reporter)
@@ -48,6 +55,29 @@ def info(source: Source, options: InstanceOptions, as_json: Json = False) -> Non
     for title, text in lines.items():
         say(f"{title:<12} {text}")
     reports.say_reading(drafted.read_as, assumptions)
+
+
+def _describe(instance: "Instance", as_json: bool) -> None:
+    """`info` on an instance that code has made."""
+    assert instance.code
+    if as_json:
+        say_json({"format": runs.JSON_FORMAT, **runs.instance_document(instance)})
+        return
+    code, function = instance.code, instance.function
+    lines = {
+        "name": instance.name,
+        "code": f"{code.name}, digest {code.digest}" if code.digest else "built in",
+        "problem": instance.kind.title(instance) + ", maximised" * instance.maximise,
+    }
+    if function:
+        lines["objectives"], front = function.title, function.optimum
+        lines["optimum"] = f"a front of {counted(len(front), 'point')}" if front else "not stated"
+        if front and len(function.names) == 1:
+            lines["optimum"] = full_text(front[0][0])
+    else:
+        lines |= {"elements": f"{instance.size:,}", "weights": instance.costs_title}
+    for title, text in (lines | {"fingerprint": instance.fingerprint}).items():
+        say(f"{title:<12} {text}")
 
 
 def generate(

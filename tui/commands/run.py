@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from ...engine import answers, runs
+from ...engine import answers, model, runs
 from ...engine.runs import CONDITION_HELP
 from ...instances import InputError
 from ...instances.base.errors import counted
@@ -80,6 +80,8 @@ class GoalOptions:
         if self.until_optimal:
             optimum = self._solved(run, output)
             words = "every corner of the hull" if self.hull else "an optimum for every α"
+            if not run.objective.has_sums:
+                words = "the whole front" if len(run.objective.axes) > 1 else "an optimum"
             return Goal(
                 runs.until_optimal(run, optimum, hull=self.hull),
                 "optimal_at",
@@ -141,6 +143,7 @@ def resume(
         Path | None, flags.flag("--save", "FILE", "Save here, and leave RUN as it is.")
     ] = None,
     algorithm: flags.OwnCode = None,
+    instance: flags.OwnInstance = None,
     output: OutputOptions,
 ) -> None:
     """Go on with a saved run, or extend a finished one."""
@@ -150,9 +153,11 @@ def resume(
     flags.check_sheet_target(output.out, file, save)
     with prints_aside():
         code = None if algorithm is None else named_code(algorithm)
-        resumed = runs.open_run(file, evaluations=total, seconds=seconds, code=code)
-    if resumed.code and not code and not resumed.finished:
-        resumed.code.loaded()  # refuses, and says what to give
+        resumed = runs.open_run(
+            file, evaluations=total, seconds=seconds, code=code, instance=instance
+        )
+    if not resumed.finished:
+        resumed.require_code()
     if resumed.finished:
         warn("The run has used its budget; a larger --evaluations extends it.")
     carry_out(resumed, save or (None if resumed.finished else file), output, None)
@@ -171,6 +176,10 @@ def optimum_for(run: "Run", output: OutputOptions, stop: Interruption, *, hull: 
 
 def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal | None) -> None:
     check_seconds(output.solve_seconds)
+    if output.out:
+        run.instance.require_sums("--out", "--json has the solutions")
+    if output.gap and run.instance.function:
+        model.stated_optimum(run.instance)  # refuses now, and not after the search
     warn_of(answers.Findings(run.instance))
     # A generator compiles as it starts, where Ctrl-C can abandon it.
     if run.settings.declared.has_checkpoints:
@@ -205,6 +214,8 @@ def carry_out(run: "Run", save: Path | None, output: OutputOptions, goal: Goal |
 
 def _say_how_to_resume(run: "Run", save: Path) -> None:
     own = ["--algorithm", run.code.reference] if run.code else []
+    if run.instance.has_code and (code := run.instance.code) and code.digest:
+        own += ["--instance", code.reference]
     warn(f"To go on: {shlex.join(['fractile', 'resume', str(save), *own])}")
     if not run.settings.declared.has_checkpoints:
         done = counted(run.evaluations, "evaluation")
@@ -261,6 +272,6 @@ def _report(
     if goal:
         say()
         say(goal.outcome(snapshot.evaluations))
-    if output.elements:
+    if output.elements and run.objective.has_sums:
         say()
         reports.say_elements(findings)

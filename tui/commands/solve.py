@@ -52,6 +52,7 @@ def solve(
     budget, risk, hull = _amount(questions.budget), levels.risk, questions.hull
     flags.check_sheet_target(out, source, questions.compare, *vars(instance_options).values())
     instance = flags.load_instance(source, instance_options)
+    instance.require_sums("solve", "fractile run searches it")
     betas, present = model.chosen_betas(instance, levels.beta, levels.alpha), None
     if questions.compare:
         present = answers.assess(instance, questions.compare, betas=betas, risk=risk)

@@ -59,6 +59,7 @@ def watch(
         list[str] | None,
         flags.flag("--algorithm", "NAME", f"{flags.algorithm_help()} Repeat it for a race."),
     ] = None,
+    instance: flags.OwnInstance = None,
     search: flags.SearchOptions,
     levels: flags.LevelOptions,
     save: flags.Save = None,
@@ -85,8 +86,10 @@ def watch(
                 f"{source} is a saved run, which has its instance and settings; of those, only "
                 "--evaluations and --seconds can be changed"
             )
-        recipe = _saved_run(Path(source), search, own)
+        recipe = _saved_run(Path(source), search, own, instance)
         advice = f"fractile resume {source}"
+    elif instance:
+        raise InputError(f"--instance is for a stored run or a batch; give just {instance}")
     else:
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         advice = "fractile run"
@@ -122,6 +125,8 @@ def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Rec
     if (at is not None or until) and run.code and not run.code.is_present:
         flag_of_code = f"--algorithm {run.settings.algorithm}"
         raise InputError(f"a stored run holds no code; {flag_of_code} lets it move")
+    if at is not None or until:
+        run.require_code()
     paused = screen.paused or recipe.paused or at is not None or until is not None
     return replace(recipe, paused=paused, at=at, until=until)
 
@@ -150,10 +155,14 @@ def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoRetur
     _leave(app)
 
 
-def _saved_run(file: Path, search: flags.SearchOptions, own: list[str]) -> "dashboard.Recipe":
+def _saved_run(
+    file: Path, search: flags.SearchOptions, own: list[str], instance: str | None
+) -> "dashboard.Recipe":
     total = None if search.evaluations is None else parse_count(search.evaluations)
     code = named_code(own[0]) if own else None
-    run = runs.open_run(file, evaluations=total, seconds=search.seconds, code=code)
+    run = runs.open_run(
+        file, evaluations=total, seconds=search.seconds, code=code, instance=instance
+    )
     return dashboard.Recipe(runs=[run], file=file, paused=True)
 
 

@@ -91,7 +91,7 @@ def say_solutions(findings: "Findings", more: dict[str, list[str]]) -> None:
 def bound_and_gap(findings: "Findings", solution: "Solution") -> tuple[str, str]:
     answer = findings.bound_at(solution)
     assert answer
-    gap = mean_gap_text(findings.sense.gap(solution.cost, answer.bound), answer.proven)
+    gap = mean_gap_text(solution.sense.gap(solution.cost, answer.bound), answer.proven)
     return number_text(answer.bound) if math.isfinite(answer.bound) else "unknown", gap
 
 
@@ -113,7 +113,8 @@ def infeasible_notice(snapshot: "Snapshot") -> str | None:
     if not missing:
         return None
     if missing < len(snapshot.best_members):
-        return f"Nothing feasible was found for {missing} of the confidence levels."
+        scores = "confidence levels" if snapshot.objective.has_sums else "objectives"
+        return f"Nothing feasible was found for {missing} of the {scores}."
     return (
         f"Nothing feasible was found in {counted(snapshot.evaluations, 'evaluation')}; "
         f"the least violation is {snapshot.violations.min():,.10g}."
@@ -122,7 +123,8 @@ def infeasible_notice(snapshot: "Snapshot") -> str | None:
 
 def search_line(snapshot: "Snapshot") -> str:
     settings = snapshot.settings
-    each = " for each α" if snapshot.search_per_beta and len(settings.betas) > 1 else ""
+    score = "α" if snapshot.objective.has_sums else "objective"
+    each = f" for each {score}" if snapshot.search_per_beta and len(settings.betas) > 1 else ""
     skipped = ", counting skipped offspring" if settings.mutation == "skipping" else ""
     defaults = {option.name: option.default for option in settings.declared.options}
     options = {n: value for n, value in settings.options.items() if value != defaults.get(n)}
@@ -141,11 +143,31 @@ def say_run(
     say(search_line(snapshot))
     if not snapshot.search_per_beta:
         say(f"{counted(snapshot.population_size, 'member')} (peak {snapshot.max_population:,})")
-    if findings.solutions:
+    if findings.solutions and findings.instance.function:
+        _say_objectives(snapshot, findings, in_full=in_full)
+    elif findings.solutions:
         say_solutions(findings, _gap_columns(findings) if findings.optimum else {})
         say_rules(findings, in_full=in_full)
     if findings.correlation_effect:
         say_paragraph(findings.correlation_effect)
+
+
+def _say_objectives(snapshot: "Snapshot", findings: "Findings", *, in_full: bool) -> None:
+    """A row for each objective of a user's function, with its best solution."""
+    function = findings.instance.function
+    assert function
+    names, records = function.names, [each.record() for each in findings.solutions]
+    titles, rows = ["best in", *names, "size"], []
+    for solution, record in zip(findings.solutions, records, strict=True):
+        values = map(number_text, record["objectives"])
+        rows.append([record["objective"], *values, f"{len(solution.elements):,}"])
+        rows[-1] += bound_and_gap(findings, solution) if findings.optimum else ()
+    say_table(titles + ["optimum", "gap"] * bool(findings.optimum), rows)
+    if len(names) > 1 and function.optimum:
+        points = counted(len(function.optimum), "point")
+        say_paragraph(f"The population holds {snapshot.front_held:,} of the front's {points}.")
+    for record in records if in_full else ():
+        say_paragraph(f"Best in {record['objective']}: {', '.join(record['solution']) or 'none'}")
 
 
 def say_rules(findings: "Findings", *, in_full: bool) -> None:

@@ -127,7 +127,7 @@ def read_result(path: Path | str) -> Result:
 def read_details(path: Path, sense: Sense = COST) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = trace_from_json(record["trace"], maximise=sense.maximise)
+        trace = trace_from_json(record["trace"], [sense])
         return Details(tuple(trace), record["elements"], record.get("front"))
 
 

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 from weakref import WeakKeyDictionary
@@ -32,6 +32,8 @@ class CostModel(ABC):
     linear optima need that."""
     kernel_data: Any = None
     """A NamedTuple whose class implements `variance_after` for kernels, unless variances add."""
+    evaluator: Any = None
+    """What kernels call for a point, if that is a function's values and not sums."""
 
     def __init__(self, instance: Instance, variances: Column) -> None:
         self.sense, kind = sense_of(instance), instance.kind
@@ -80,6 +82,12 @@ class CostModel(ABC):
         chosen[np.asarray(elements, np.int64)] = True
         return self.point(chosen)
 
+    def check(self) -> None:  # noqa: B027 (sums cannot fail)
+        """Raise what went wrong in the `evaluator`."""
+
+    def verify(self, members: Any, which: Iterable[int]) -> None:  # noqa: B027
+        """Raise if these `Members` now get other points than they have."""
+
     def exposures(self, chosen: NDArray[np.bool_]) -> NDArray[np.int64]:
         return self.loadings[chosen].sum(axis=0)
 
@@ -111,8 +119,12 @@ COST_MODELS: Registry[Any] = Registry(__package__ or "", "independent", "correla
 _known: WeakKeyDictionary[Instance, CostModel] = WeakKeyDictionary()
 
 
-def cost_model_of(instance: Instance) -> CostModel:
+def cost_model_of(instance: Instance, make: Callable[[], CostModel] | None = None) -> CostModel:
+    """The instance's cost model. Only a run has one for a function, which it gives as `make`."""
+    if instance not in _known and make:
+        _known[instance] = make()
     if instance not in _known:
+        instance.require_sums("this", "run an algorithm on it")
         if (name := instance.cost_model) not in list(COST_MODELS):
             raise instance.error(f"the cost model is {one_of(COST_MODELS)}, not {quoted(name)}")
         _known[instance] = COST_MODELS[name](instance)

@@ -67,3 +67,14 @@ GAIN = Sense(sign=-1, noun="gain", verb="gains", bound_side="upper", bound_symbo
 def sense_of(question: Any) -> Sense:
     """The sense of an instance, a batch's cell, or anything else that has `maximise`."""
     return GAIN if question.maximise else COST
+
+
+def senses_of(question: Any) -> tuple[Sense, ...]:
+    """The sense of each score: of each objective of a `function`, or else one for all levels."""
+    senses = question.function.maximise if question.function else (question.maximise,)
+    return tuple(GAIN if each else COST for each in senses)
+
+
+def sense_at(question: Any, beta: float) -> Sense:
+    """The sense of the score that this β stands for."""
+    return senses_of(question)[question.betas.index(beta) if question.function else 0]

@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from ....instances import InputError, Instance
-from ....instances.base.errors import quoted
+from ....instances.base.errors import one_of, quoted
 from ....instances.base.options import parse_count, parse_share
 from ....instances.model.naming import Names
-from ...model.costs.sense import sense_of
+from ...model.costs.sense import senses_of
 from ...model.geometry import Point
 from ...model.optimum import Answer, Optimum
 from ...search.journal import Journal
@@ -24,7 +24,7 @@ from ..base_run import BaseRun, Stop
 from ..snapshot import Snapshot
 from . import CONDITION_HELP
 
-_COMPARISON = re.compile(r"(\w+)\s*(<=|>=|<|>|≤|≥)\s*(.+)")
+_COMPARISON = re.compile(r"(.+?)\s*(<=|>=|<|>|≤|≥)\s*(.+)")
 _RELATIONS = {"<": operator.lt, ">": operator.gt, "<=": operator.le, ">=": operator.ge}
 _RELATIONS |= {"≤": operator.le, "≥": operator.ge}
 
@@ -109,15 +109,18 @@ class _GoodEnough(Condition):
         """Whether this value is good enough. If it is, so is every better one."""
 
     def earliest(self, question: Question, journal: Journal, since: int) -> int | None:
-        found = [self._first_at(question, journal, level) for level in question.levels]
+        found = [self._first_at(question, journal, level) for level in self._levels(question)]
         return None if None in found else max(since, *(each or 0 for each in found))
 
     def holds(self, question: Question, snapshot: Snapshot) -> bool:
         return all(
             (best := snapshot.best_members[level]) is not None
             and self.accepts(question, level, snapshot.point(best), snapshot.costs[level])
-            for level in question.levels
+            for level in self._levels(question)
         )
+
+    def _levels(self, question: Question) -> Sequence[int]:
+        return question.levels
 
     def _first_at(self, question: Question, journal: Journal, level: int) -> int | None:
         objective, entries = question.run.objective, journal.improvements(level)
@@ -135,6 +138,11 @@ class _GoodEnough(Condition):
 class CostLimit(_GoodEnough):
     relation: Callable[[float, float], bool]
     limit: float
+    only: int | None = None
+    """The one objective of a function that the condition names."""
+
+    def _levels(self, question: Question) -> Sequence[int]:
+        return question.levels if self.only is None else [self.only]
 
     def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
         return self.relation(value, self.limit)
@@ -166,6 +174,18 @@ class Optimal(_GoodEnough):
 
     def accepts(self, question: Question, level: int, point: Point, value: float) -> bool:
         return question.run.objective.matches(point, value, question.answer(level))
+
+
+@dataclass(frozen=True)
+class HoldsFront(Optimal):
+    """Feasible members match each point of the optimum that is stated for a function."""
+
+    def stop(self, question: Question, snapshot: Snapshot) -> Stop:
+        return Stop()
+
+    def holds(self, question: Question, snapshot: Snapshot) -> bool:
+        assert snapshot.instance.function
+        return snapshot.front_held == len(snapshot.instance.function.optimum)
 
 
 @dataclass(frozen=True)
@@ -237,29 +257,48 @@ class Stalled(Condition):
 
 
 def parse_condition(text: str, instance: Instance) -> Condition:
-    text, sense = str(text).strip(), sense_of(instance)
+    text = str(text).strip()
     word, _, rest = text.replace("\t", " ").partition(" ")
     if text.lower() == "feasible":
-        return CostLimit(text, operator.ne, sense.worst)
+        return CostLimit(text, _is_finite, math.inf)
     if text.lower() == "optimal":
-        return Optimal(text)
+        return (HoldsFront if instance.function else Optimal)(text)
+    names = instance.function.names if instance.function else ()
+    if (found := _COMPARISON.fullmatch(text)) and found[1] in names:
+        return _value_limit(found, instance, names.index(found[1]))
     if word.lower() == "has" and rest:
         return HasElement(text, tuple(Names(instance).every(rest.strip())))
     if word.lower() == "stalled" and rest:
         return Stalled(text, parse_count(rest, "the length of a stall"))
-    if found := _COMPARISON.fullmatch(text):
+    if found:
         word, relation, number = found[1].lower(), _RELATIONS[found[2]], found[3]
         is_below = relation(0, 1)
         if word == "members" and not is_below:
             return PopulationSize(text, parse_count(number, "members") + (relation is operator.gt))
         if word == "gap" and is_below:
             return GapLimit(text, relation, _gap(number))
-        if word == sense.noun and is_below != sense.maximise:
-            return CostLimit(text, relation, _number(number))
         if word in ("cost", "gain"):
-            example = f"{sense.noun}{sense.either('<', '>')}{number}"
-            raise InputError(f"{instance.name} has {sense.noun}s, so write {example}")
-    raise InputError(f"{quoted(text)} is not a condition; try {CONDITION_HELP}")
+            return _value_limit(found, instance, None)
+    own = "".join(f", or a limit on {name}" for name in names)
+    raise InputError(f"{quoted(text)} is not a condition; try {CONDITION_HELP}{own}")
+
+
+def _value_limit(found: re.Match[str], instance: Instance, only: int | None) -> Condition:
+    """A limit on all scores, as in `cost<3000`, or on the `only` one that it names."""
+    relation, number, senses = _RELATIONS[found[2]], found[3], senses_of(instance)
+    asked = senses if only is None else [senses[only]]
+    is_named = only is not None or found[1].lower() == senses[0].noun
+    if is_named and all(relation(0, 1) != sense.maximise for sense in asked):
+        return CostLimit(found[0], relation, _number(number), only)
+    function = instance.function
+    names = function.names if function else [senses[0].noun]
+    examples = (f"{n}{s.either('<', '>')}{number}" for n, s in zip(names, senses, strict=True))
+    has = f"is to {function.title}" if function else f"has {names[0]}s"
+    raise InputError(f"{instance.name} {has}, so write {one_of(examples)}")
+
+
+def _is_finite(value: float, _limit: float) -> bool:
+    return math.isfinite(value)
 
 
 def _number(text: str) -> float:

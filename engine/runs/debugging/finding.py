@@ -21,7 +21,7 @@ from ..base_run import BaseRun, Stop
 from ..snapshot import Snapshot
 from ..timelines import Timeline, timeline_of
 from . import SLICE_SECONDS
-from .conditions import Condition, HoldsHull, Optimal, Question, parse_condition, stop_at_new_best
+from .conditions import Condition, HoldsHull, Question, parse_condition, stop_at_new_best
 
 Finding = Generator[None, None, int | None]
 """A search that yields after each slice of work. It returns an evaluation, at which the timeline
@@ -111,13 +111,15 @@ class Until:
 
 def until_optimal(run: BaseRun, optimum: Optimum, *, hull: bool) -> Until:
     """Until the population first holds the optimum, which is what the paper's theorems bound."""
+    if hull:
+        run.instance.require_sums("the exact hull", "without it, the run waits for the whole front")
     if not (optimum.hull_proven if hull else optimum.proven):
         raise InputError(
             f"{setting('until_optimal', True)} needs a proven {'hull' if hull else 'optimum'}, "
             f"and the solver had none after {optimum.seconds:.0f} s; "
             f"{setting('solve_seconds')} gives it longer"
         )
-    return Until(run, HoldsHull("the whole hull") if hull else Optimal("optimal"), optimum)
+    return Until(run, HoldsHull("the whole hull") if hull else "optimal", optimum)
 
 
 def changes_of_best(run: BaseRun) -> list[list[tuple[int, float]]]:

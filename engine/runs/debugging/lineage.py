@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.costs.model import cost_model_of
 from ...search.core.state import UNKNOWN_BIRTH
 from ...user_code.driver import PythonSearch
 from ..timelines import CompiledTimeline, Timeline
@@ -68,14 +67,14 @@ def _replayed_ancestors(timeline: CompiledTimeline, member: int) -> Iterator[Anc
 def _recorded_ancestors(timeline: Timeline, member: int) -> Iterator[Ancestor | None]:
     run = timeline.run
     assert isinstance(run.search, PythonSearch)
-    chosen, costs, held = run.snapshot.chosen(member).copy(), cost_model_of(run.instance), None
+    chosen, held = run.snapshot.chosen(member).copy(), None
     for birth in run.search.ancestry(member):
         if birth is None:
             yield None
             continue
         if held:
             yield held
-        sums = *costs.totals(np.flatnonzero(chosen)), birth.violation
+        sums = *run.objective.coordinates_of(chosen), birth.violation
         held = Ancestor(birth.evaluation, "mutation", birth.added, birth.removed, *sums)
         chosen[[*birth.added, *birth.removed]] ^= True
     if held:

@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...model.costs.model import cost_model_of
 from ...search.compiler.intrinsics import reference_to
 from ...search.compiler.kernels import Kernel
 from ...search.core.arrays import Bits, Integers, Record, has, record
 from ...search.core.constraint import violation_after
 from ...search.core.costs import child_variance
-from ...search.core.hull import rise_in_g
+from ...search.core.function import point_after, rise_in_score
 from ...search.core.mutation import Offspring
 from ..timelines import Timeline
 from . import SLICE_SECONDS
 
 _NEIGHBOURS_PER_CALL = 4096
+_CALLS_OF_CODE = 16
 
 
 class Neighbours(NamedTuple):
@@ -27,7 +27,7 @@ class Neighbours(NamedTuple):
     total: int
     feasible: int
     better: int
-    """How many have a lower violation, or are feasible like the member and have a better g."""
+    """How many have a lower violation, or are feasible like the member and have a better score."""
     best_flips: tuple[int, ...]
     """The flips that give the best of the better neighbours; empty if there is none."""
     best_cost: float | None
@@ -42,6 +42,7 @@ class _Member(NamedTuple):
     violation: float
     element_means: Integers
     element_variances: Integers
+    level: int
     scales: tuple[float, float, float]
     """K_α, and the units of mean and variance."""
 
@@ -49,8 +50,9 @@ class _Member(NamedTuple):
 def neighbours(timeline: Timeline, member: int, level: int) -> Iterator[tuple[Neighbours, ...]]:
     """The counts of the solutions one flip away and two flips away, as they are tried."""
     run, snapshot = timeline.run, timeline.run.snapshot
-    costs, chosen, size = cost_model_of(run.instance), snapshot.chosen(member), run.instance.size
-    k, problem = run.settings.levels[level].k, run.search.problem
+    objective, chosen, size = run.objective, snapshot.chosen(member), run.instance.size
+    costs, score, problem = objective.costs, objective.scores[level], run.search.problem
+    per_call = _NEIGHBOURS_PER_CALL if objective.has_sums else _CALLS_OF_CODE
     start = _Member(
         bits=snapshot.members.bits[member].copy(),
         exposures=costs.exposures(chosen),
@@ -59,7 +61,8 @@ def neighbours(timeline: Timeline, member: int, level: int) -> Iterator[tuple[Ne
         violation=float(snapshot.violations[member]),
         element_means=costs.means.counts.copy(),
         element_variances=costs.variances.counts.copy(),
-        scales=(k, costs.means.float_unit, costs.variances.float_unit),
+        level=level,
+        scales=(score.level.k, costs.means.float_unit, costs.variances.float_unit),
     )
     counts = _new_count(start.violation), _new_count(start.violation)
 
@@ -67,7 +70,7 @@ def neighbours(timeline: Timeline, member: int, level: int) -> Iterator[tuple[Ne
         flips = tuple(sorted({int(count["first"]), int(count["last"])})) if count["better"] else ()
         best = chosen.copy()
         best[list(flips)] ^= True
-        cost = costs.sense.g(*costs.totals(np.flatnonzero(best)), k)
+        cost = objective.value(objective.coordinates_of(best), score)
         tried, feasible, better = (int(count[name]) for name in ("tried", "feasible", "better"))
         is_shown = flips and count["violation"] == 0
         return Neighbours(tried, total, feasible, better, flips, cost if is_shown else None)
@@ -75,9 +78,11 @@ def neighbours(timeline: Timeline, member: int, level: int) -> Iterator[tuple[Ne
     due = time.monotonic() + SLICE_SECONDS
     for first in range(-1, size - 1):
         count, flips = counts[first >= 0], np.full(1 + (first >= 0), first, np.int64)
-        for low in range(first + 1, size, _NEIGHBOURS_PER_CALL):
-            high = min(low + _NEIGHBOURS_PER_CALL, size)
-            _try_last_flips(problem.data, costs.kernel_data, start, flips, low, high, count)
+        for low in range(first + 1, size, per_call):
+            high = min(low + per_call, size)
+            _try_last_flips(
+                problem.data, costs.kernel_data, costs.evaluator, start, flips, low, high, count
+            )
             problem.check()
             if time.monotonic() >= due:
                 yield so_far(counts[0], size), so_far(counts[1], size * (size - 1) // 2)
@@ -95,7 +100,14 @@ def _new_count(violation: float) -> Record:
 
 @Kernel
 def _try_last_flips(
-    problem: Any, costs: Any, member: _Member, flips: Integers, low: int, high: int, count: Record
+    problem: Any,
+    costs: Any,
+    evaluator: Any,
+    member: _Member,
+    flips: Integers,
+    low: int,
+    high: int,
+    count: Record,
 ) -> None:
     """Count the neighbours whose last flip is `low … high − 1`; any other is in `flips` already."""
     problem_at, bits, before = reference_to(problem), member.bits, member.violation
@@ -109,9 +121,10 @@ def _try_last_flips(
             variance += sign * int(member.element_variances[flips[index]])
             size += sign
         variance = child_variance(costs, bits, member.exposures, flips, member.point[1], variance)
+        mean, variance = point_after(evaluator, bits, flips, (mean, variance))
         child = Offspring(0, 0, before, flips, removed, mean, variance, size, False)
         violation = violation_after(problem_at, bits, child, before, before)
-        rise = rise_in_g((mean, variance), member.point, *member.scales)
+        rise = rise_in_score(evaluator, member.level, (mean, variance), member.point, member.scales)
         count.tried += 1
         count.feasible += int(violation == 0)
         if violation < before or (violation == 0 and rise < 0):

@@ -44,8 +44,17 @@ class Algorithm:
     """Whether a run is an independent search for each β, each with one member."""
     keeps_worse: bool = False
     """Whether it may keep an offspring that is dominated, or less feasible than its parent."""
+    ranks_by_hull: bool = False
+    """Whether it judges members by their hull layers, and not by dominance or a score."""
+    takes_functions: bool = False
+    """Whether its kernel reads points only through `mutate`, their order and the hull's steps."""
     credit: str = ""
     """Whose it is, if it is not the paper's."""
+
+    @property
+    def needs_sums(self) -> bool:
+        """Whether it cannot run on a user's function. A generator can."""
+        return self.build is not None and not self.takes_functions
 
     @property
     def has_checkpoints(self) -> bool:
@@ -105,18 +114,22 @@ _BUILT_IN = {
         rejection=Verdict("costlier", "its g(x) is worse than its parent's"),
         options=VARIATION_OPTIONS,
         search_per_beta=True,
+        takes_functions=True,
     ),
     "gsemo": Algorithm(
         title="GSEMO",
         build=late(__name__, "gsemo:build"),
         rejection=Verdict("dominated", "a member is as good in both mean and variance"),
         options=VARIATION_OPTIONS,
+        takes_functions=True,
     ),
     "convex-gsemo": Algorithm(
         title="Convex GSEMO",
         build=late(__name__, "convex_gsemo:build"),
         rejection=_INSIDE_HULL,
         options=(CAP, *VARIATION_OPTIONS),
+        ranks_by_hull=True,
+        takes_functions=True,
     ),
     "convex-mu-plus-one": Algorithm(
         title="Convex (μ+1) EA",
@@ -124,12 +137,15 @@ _BUILT_IN = {
         rejection=Verdict("deepest", "on the deepest layer, with the highest variance there"),
         options=(MU, *VARIATION_OPTIONS),
         keeps_worse=True,
+        ranks_by_hull=True,
+        takes_functions=True,
     ),
     "convex-memetic": Algorithm(
         title="Convex memetic",
         build=late(__name__, "convex_memetic:build"),
         rejection=_INSIDE_HULL,
         options=(CAP,),
+        ranks_by_hull=True,
         credit="ours, not the paper's",
     ),
 }

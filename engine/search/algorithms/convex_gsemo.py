@@ -24,7 +24,9 @@ def build(setup: Setup) -> Stepper:
 @implements(would_keep, ConvexGsemo)
 def _would_keep(algorithm: ConvexGsemo, state: State, point: Point) -> bool:
     population = state.population
-    return is_corner(population.means, population.variances, state.tally.members, point)
+    return is_corner(
+        population.means, population.variances, state.tally.members, point, state.evaluator
+    )
 
 
 @implements(pushed_out, ConvexGsemo)
@@ -33,11 +35,14 @@ def _pushed_out(algorithm: ConvexGsemo, state: State, point: Point) -> tuple[int
     population = state.population
     first, stop = dominated_by(state, point)
     while first >= 2 and not bends_at(
-        member_point(population, first - 2), member_point(population, first - 1), point
+        member_point(population, first - 2),
+        member_point(population, first - 1),
+        point,
+        state.evaluator,
     ):
         first -= 1
     while stop + 1 < state.tally.members and not bends_at(
-        point, member_point(population, stop), member_point(population, stop + 1)
+        point, member_point(population, stop), member_point(population, stop + 1), state.evaluator
     ):
         stop += 1
     return first, stop

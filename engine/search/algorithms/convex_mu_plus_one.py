@@ -44,7 +44,8 @@ def _step(algorithm: ConvexMuPlusOne, problem: Any, state: State, subrun: int) -
     child = mutate(state, 0, choose_parent(state))
     known = algorithm.deepest_count[0]
     point = child.mean, child.variance
-    if known and not is_corner(algorithm.deepest_means, algorithm.deepest_variances, known, point):
+    deepest = algorithm.deepest_means, algorithm.deepest_variances
+    if known and not is_corner(deepest[0], deepest[1], known, point, state.evaluator):
         return
     worst = member_violation(state.population, state.tally.members - 1)
     violation = violation_of(problem, state, child, worst)
@@ -94,7 +95,15 @@ def _loser(algorithm: ConvexMuPlusOne, state: State) -> int:
     while first > 0 and member_violation(population, first - 1) == worst:
         first -= 1
     means, variances = population.means[first:stop], population.variances[first:stop]
-    deepest = peel(means, variances, algorithm.layers, algorithm.waiting, algorithm.corners, stop)
+    deepest = peel(
+        means,
+        variances,
+        algorithm.layers,
+        algorithm.waiting,
+        algorithm.corners,
+        stop,
+        state.evaluator,
+    )
     # Along a layer the variance falls, so its first member has the highest.
     loser = 0
     while algorithm.layers[loser] != deepest:

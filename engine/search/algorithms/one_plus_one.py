@@ -1,13 +1,15 @@
 """Algorithm 1, the (1+1) EA: the offspring wins unless its g is worse.
 
-It serves one α, so a run has an independent subrun for each α, with the whole budget.
+It serves one α, so a run has an independent subrun for each α, with the whole budget. On a
+user's function it has one for each objective.
 """
 
 from typing import Any, NamedTuple
 
 from ..compiler.kernels import implements, inlined
 from ..core.arrays import Floats, unsigned
-from ..core.hull import Point, rise_in_g
+from ..core.function import rise_in_score
+from ..core.hull import Point
 from ..core.mutation import Offspring, mutate
 from ..core.population import admit, announce, member_point
 from ..core.state import State
@@ -27,9 +29,11 @@ def build(setup: Setup) -> Stepper:
 
 
 @inlined
-def _is_no_worse(algorithm: OnePlusOne, subrun: int, child: Point, parent: Point) -> bool:
-    k = algorithm.k_alphas[unsigned(subrun)]
-    return rise_in_g(child, parent, k, algorithm.mean_unit, algorithm.variance_unit) <= 0
+def _is_no_worse(
+    algorithm: OnePlusOne, state: State, subrun: int, child: Point, parent: Point
+) -> bool:
+    scales = algorithm.k_alphas[unsigned(subrun)], algorithm.mean_unit, algorithm.variance_unit
+    return rise_in_score(state.evaluator, subrun, child, parent, scales) <= 0
 
 
 @implements(step, OnePlusOne)
@@ -47,7 +51,7 @@ def _select(
         return
     point, parent = (child.mean, child.variance), member_point(state.population, subrun)
     ties = before > 0 and not state.sums_break_ties
-    wins_a_tie = ties or _is_no_worse(algorithm, subrun, point, parent)
+    wins_a_tie = ties or _is_no_worse(algorithm, state, subrun, point, parent)
     if len(child.flips) == 0 or (before == 0 and not wins_a_tie):
         return
     violation = violation_of(problem, state, child, before)

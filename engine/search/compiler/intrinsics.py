@@ -31,13 +31,8 @@ def move_items(array: Any, target: int, source: int, count: int) -> Any:
 
 
 @Intrinsic
-def call_address(address: int) -> Any:
-    """Call the C function `double (void)` that lies at this address."""
-
-
-@Intrinsic
-def flags_at(address: int) -> Any:
-    """An address as a pointer to booleans."""
+def call_address(address: int, argument: int) -> Any:
+    """Call the C function `double (void *)` that lies at this address."""
 
 
 @Intrinsic

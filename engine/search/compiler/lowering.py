@@ -77,16 +77,10 @@ def move_items(_context: Any, array: Any, target: Any, source: Any, count: Any) 
 
 
 @typed_intrinsic
-@with_signature(types.float64(types.int64))
-def call_address(_context: Any, builder: Any, address: Any) -> Any:
-    pointer = ir.FunctionType(ir.DoubleType(), []).as_pointer()
-    return builder.call(builder.inttoptr(address, pointer), [])
-
-
-@typed_intrinsic
-@with_signature(types.CPointer(types.boolean)(types.int64))
-def flags_at(context: Any, builder: Any, address: Any) -> Any:
-    return builder.inttoptr(address, context.get_value_type(types.CPointer(types.boolean)))
+@with_signature(types.float64(types.int64, types.int64))
+def call_address(_context: Any, builder: Any, address: Any, argument: Any) -> Any:
+    pointer = ir.FunctionType(ir.DoubleType(), [_WORD]).as_pointer()
+    return builder.call(builder.inttoptr(address, pointer), [argument])
 
 
 @typed_intrinsic

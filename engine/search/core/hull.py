@@ -1,9 +1,13 @@
 """Dominance and the strict lower-left convex hull, in exact integer arithmetic.
 
-A front is a pair of arrays in which the mean rises and the variance falls.
+A front is a pair of arrays in which the mean rises and the variance falls. Where `floats` is not
+None, the integers stand for a function's values, and hulls are worked out in floating point.
 """
 
 import math
+from typing import Any
+
+import numpy as np
 
 from ..compiler.intrinsics import either, product_exceeds
 from ..compiler.kernels import Kernel, inlined, subroutine
@@ -14,11 +18,22 @@ Point = tuple[int, int]
 
 
 @inlined
-def bends_at(left: Point, middle: Point, right: Point) -> bool:
+def float_of(order: int) -> float:
+    """The value that an integer of a function's point stands for."""
+    return math.copysign(np.int64(abs(order)).view(np.float64), order)
+
+
+@inlined
+def bends_at(left: Point, middle: Point, right: Point, floats: Any = None) -> bool:
     """Whether the middle point lies strictly below the segment between the other two."""
-    return product_exceeds(
-        middle[0] - left[0], right[1] - left[1], middle[1] - left[1], right[0] - left[0]
-    )
+    if floats is None:
+        return product_exceeds(
+            middle[0] - left[0], right[1] - left[1], middle[1] - left[1], right[0] - left[0]
+        )
+    across, up = float_of(left[0]), float_of(left[1])
+    return (float_of(middle[0]) - across) * (float_of(right[1]) - up) > (
+        float_of(middle[1]) - up
+    ) * (float_of(right[0]) - across)
 
 
 @inlined
@@ -58,7 +73,9 @@ def is_undominated(means: Integers, variances: Integers, count: int, point: Poin
 
 
 @inlined
-def is_corner(means: Integers, variances: Integers, count: int, point: Point) -> bool:
+def is_corner(
+    means: Integers, variances: Integers, count: int, point: Point, floats: Any = None
+) -> bool:
     """Whether this point would be a corner of the hull whose corners are given."""
     before = count_up_to(means, count, point[0])
     if before == 0:
@@ -66,7 +83,7 @@ def is_corner(means: Integers, variances: Integers, count: int, point: Point) ->
     left = point_at(means, variances, before - 1)
     if point[1] >= left[1]:
         return point == left
-    return before == count or bends_at(left, point, point_at(means, variances, before))
+    return before == count or bends_at(left, point, point_at(means, variances, before), floats)
 
 
 @subroutine
@@ -77,11 +94,12 @@ def peel(
     waiting: Integers,
     corners: Integers,
     most_layers: int,
+    floats: Any,
 ) -> int:
     """Convex hull ranking (Algorithm 3) of points sorted by mean, then variance.
 
     Fills `layers` from 1, with 0 for what lies deeper than `most_layers`, and returns their number.
-    Of equal points, the first goes on the outermost layer. The last two arrays are scratch.
+    Of equal points, the first goes on the outermost layer. Two of the arrays are scratch.
     """
     left = len(means)
     for index in range(left):
@@ -90,7 +108,7 @@ def peel(
     layer = 0
     while left > 0 and layer < most_layers:
         layer += 1
-        for corner in range(_scan(means, variances, waiting[:left], corners)):
+        for corner in range(_scan(means, variances, waiting[:left], corners, floats)):
             layers[corners[corner]] = layer
         kept = 0
         for index in waiting[:left]:
@@ -101,7 +119,9 @@ def peel(
 
 
 @inlined
-def _scan(means: Integers, variances: Integers, members: Integers, corners: Integers) -> int:
+def _scan(
+    means: Integers, variances: Integers, members: Integers, corners: Integers, floats: Any
+) -> int:
     """Graham's scan: put the members that are corners into `corners`, and count them."""
     found = 0
     for index in members:
@@ -112,6 +132,7 @@ def _scan(means: Integers, variances: Integers, members: Integers, corners: Inte
             point_at(means, variances, corners[found - 2]),
             point_at(means, variances, corners[found - 1]),
             point,
+            floats,
         ):
             found -= 1
         corners[found] = index

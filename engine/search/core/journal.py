@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..compiler.intrinsics import lowest_bit
 from ..compiler.kernels import inlined, subroutine
 from .arrays import Bits, Floats, Record, Records, record, records, words_for
-from .hull import Point, rise_in_g
+from .hull import Point, float_of, rise_in_g
 
 LONGEST_TURN = 2**16
 """A kernel asks `is_full` at least once in so many evaluations."""
@@ -46,6 +46,7 @@ def new_journal_arrays(k_alphas: Floats, elements: int) -> JournalArrays:
             variance_unit=np.float64,
             is_open=np.bool_,
             subrun_per_level=np.bool_,
+            level_per_axis=np.bool_,
         ),
         levels=levels,
         entries=records(
@@ -75,11 +76,16 @@ def note_member(
     for level in range(first, stop):
         best, follows, improved = journal.levels[level], improved, False
         margin = best["k"] * deviation
+        record_point, units = (best["mean"], best["variance"]), (mean_unit, variance_unit)
+        if header["level_per_axis"]:
+            mean, margin = float_of(point[level]), 0.0
         if mean + margin > best["g"] + _ROUNDING * (abs(mean) + margin):
             continue
         _note_elements(journal, level, evaluation, bits)
-        record_point, units = (best["mean"], best["variance"]), (mean_unit, variance_unit)
-        if best["g"] < math.inf and rise_in_g(point, record_point, best["k"], *units) >= 0:
+        if header["level_per_axis"]:
+            if mean >= best["g"]:
+                continue
+        elif best["g"] < math.inf and rise_in_g(point, record_point, best["k"], *units) >= 0:
             continue
         best["g"], best["mean"], best["variance"] = mean + margin, point[0], point[1]
         if not follows:

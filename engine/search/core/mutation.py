@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..compiler.kernels import implements, inlined
 from .arrays import Bits, Floats, Integers, Record, Records, flip, has, unsigned
 from .costs import child_variance
+from .function import evaluate
 from .randomness import HIGHEST_RATE, draw, draw_below, draw_flip_count, draw_wait
 from .state import State
 
@@ -37,7 +38,23 @@ def choose_parent(state: State) -> int:
 
 @inlined
 def mutate(state: State, subrun: int, parent: int) -> Offspring:
-    return draw_offspring(state.mutation, state, subrun, parent)
+    child = draw_offspring(state.mutation, state, subrun, parent)
+    return _evaluated(state.evaluator, state, subrun, child)
+
+
+@inlined
+def _evaluated(evaluator: Any, state: State, subrun: int, child: Offspring) -> Offspring:
+    """The offspring with the function's point. If that fails, it is its parent, and all halts."""
+    if evaluator is None:
+        return child
+    parent, slot, violation, flips, removed, first, second, size, _ = child
+    if len(flips) > 0:
+        first, second = evaluate(evaluator, state.population.bits[unsigned(slot)], flips)
+    if evaluator.status.fault:
+        if evaluator.status.evaluation == 0:
+            evaluator.status.evaluation = state.attempts[subrun].evaluation
+        first, second, flips, state.tally.halt = child.mean, child.variance, flips[:0], True
+    return Offspring(parent, slot, violation, flips, removed, first, second, size, False)
 
 
 def draw_offspring(mutation: Any, state: State, subrun: int, parent: int) -> Offspring:

@@ -51,6 +51,8 @@ class State(NamedTuple):
     """Each element's mean and variance, in integer units."""
     costs: Any
     """The cost model's `kernel_data`."""
+    evaluator: Any
+    """What calls the user's function; None where points are sums."""
     loadings: NDArray[np.int64]
     mutation: Any
     """A NamedTuple; its class chooses the implementation of `draw_offspring`."""

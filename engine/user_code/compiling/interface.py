@@ -118,6 +118,8 @@ def _attribute(kind: type, name: str, getter: Any) -> None:
 
 _attribute(MemberType, "mean", lambda owner: owner.user_mean)
 _attribute(MemberType, "variance", lambda owner: owner.user_variance)
+_attribute(MemberType, "objectives", lambda owner: (owner.user_mean, owner.user_variance))
+_attribute(MemberType, "one_objective", lambda owner: (owner.user_mean,))
 _attribute(MemberType, "violation", lambda owner: owner.total_violation)
 _attribute(TaskType, "size", lambda owner: this_run().size)
 _attribute(TaskType, "evaluations", lambda owner: this_run().evaluations)

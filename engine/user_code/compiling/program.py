@@ -52,19 +52,23 @@ class Executable(NamedTuple):
     """The user's lines, by the number that the state's `place` holds."""
 
 
-def program_of(marked: Marked, options: tuple[Any, ...], has_budget: bool) -> Executable:
+def program_of(
+    marked: Marked, options: tuple[Any, ...], has_budget: bool, objectives: int
+) -> Executable:
     """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
     parts = Reach(marked.function, ()).key, marked.lines, library_key(), has_budget, signature
+    parts += (objectives,)
     key = "search-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
     known = key, marked.function.__code__.co_filename
     if known not in _programs:
-        _programs[known] = _Translation(marked, key, has_budget).compiled(signature)
+        _programs[known] = _Translation(marked, key, has_budget, objectives).compiled(signature)
     return _programs[known]
 
 
 class _Translation:
-    def __init__(self, marked: Marked, key: str, has_budget: bool) -> None:
+    def __init__(self, marked: Marked, key: str, has_budget: bool, objectives: int) -> None:
+        self._objectives = "objectives" if objectives > 1 else "one_objective"
         self._marked, self._key, code = marked, key, marked.function.__code__
         self._provided = {PREFIX + name: value for name, value in _PROVIDED.items()}
         self._provided[f"{PREFIX}new_task"] = interface.task_maker(has_budget)
@@ -104,6 +108,10 @@ class _Translation:
             tree.body[:0] = parsed(f"{tree.args.args.pop(0).arg} = {PREFIX}new_task()", tree)
         if yields_populations:
             Yields(file).generic_visit(tree)
+        for node in ast.walk(tree):
+            # A tuple's length is part of its type, so it cannot depend on the instance.
+            if isinstance(node, ast.Attribute) and node.attr == "objectives":
+                node.attr = self._objectives
         idioms = Idioms(tree, file, set(outer))
         idioms.generic_visit(tree)
         trees: list[Any] = [tree, *idioms.lifted]
@@ -125,11 +133,11 @@ class _Translation:
             if plain in outer or not hasattr(builtins, plain):
                 check_global(name, plain, outer, trees, file)
                 value = outer[plain]
-                names[name] = self._translated(value, plain != name) if _is_users(value) else value
+                names[name] = self._translated(value, plain != name) if is_users(value) else value
         self._done[known] = names[tree.name]
         return names[tree.name]
 
 
-def _is_users(value: Any) -> bool:
+def is_users(value: Any) -> bool:
     package = str(getattr(value, "__module__", "")).partition(".")[0]
     return isinstance(value, FunctionType) and package not in _LIBRARIES

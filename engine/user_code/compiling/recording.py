@@ -30,14 +30,16 @@ _YIELDS_AT_A_PAUSE = 3
 """A pause needs the yield on show, the one before to explain it, and the next to settle it."""
 
 
-def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Executable, tuple[Any, ...]]:
+def compile_marked(
+    marked: Marked, has_budget: bool = True, objectives: int = 2
+) -> tuple[Executable, tuple[Any, ...]]:
     """The program, and the values of its parameters after `task` and `rng`."""
     arguments = inspect.signature(marked.function).bind(None, None, **marked.keywords)
     arguments.apply_defaults()
     options = tuple(arguments.arguments.values())[2:]
     for function in (yielding.find_births, yielding.describe, yielding.release_all):
         shared(function)
-    return program_of(marked, options, has_budget), options
+    return program_of(marked, options, has_budget, objectives), options
 
 
 class CompiledRecording(Recording):
@@ -52,7 +54,8 @@ class CompiledRecording(Recording):
         must_reach: int,
     ) -> None:
         super().__init__(Task(instance, settings, constraint, int), settings, must_reach)
-        self._program, options = compile_marked(marked, settings.evaluations is not None)
+        has_budget = settings.evaluations is not None
+        self._program, options = compile_marked(marked, has_budget, self.task.units.objectives)
         self._execution = Execution(self._program, options, self.task, constraint)
         self._state = self._execution.state
         weakref.finalize(self, self._execution.close)

@@ -43,7 +43,7 @@ _CAUSES = {
     r"<<(.*?)>>": "{0}",
     r"Unknown attribute '(\w+)' of type task": f"the task has no {{0}} here; use {_TASK}",
     r"Unknown attribute '(\w+)' of type (?:OptionalType\()?member": (
-        "a member has no {0}; use chosen, mean, variance, violation or cost"
+        "a member has no {0}; use chosen, mean, variance, objectives, violation or cost"
     ),
     r"Unknown attribute '(\w+)' of type NumPyRandomGeneratorType": (
         "numba has no rng.{0}; draw it from rng.random, rng.integers or rng.choice"

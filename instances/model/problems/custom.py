@@ -1,5 +1,14 @@
-"""Choose items under a constraint that is the user's own function."""
+"""Choose items under a constraint, or for an objective, that is the user's own function."""
 
-from .declaration import ProblemKind
+from ...base.errors import counted
+from .declaration import Instance, ProblemKind
 
-DECLARATION = ProblemKind()
+
+class CustomKind(ProblemKind):
+    def title(self, instance: Instance) -> str:
+        if not instance.function:
+            return super().title(instance)
+        return counted(instance.size, "bit") + " under a constraint" * bool(instance.constraint)
+
+
+DECLARATION = CustomKind()

@@ -12,11 +12,11 @@ from ....engine import Run
 from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
 from ....engine.runs import Condition
 from ....engine.search import DEFAULT_EVALUATIONS, algorithm_text
+from ....engine.user_code import load_instance
 from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import as_flag
-from ....instances.loading.sources import loaded
 from ....instances.model.load_options import LoadOptions
 from ....instances.model.naming import Names
 
@@ -29,7 +29,7 @@ class Origin:
     options: LoadOptions
 
     def load(self, reporter: Reporter) -> Instance:
-        return loaded(self.source, self.options, reporter)
+        return load_instance(self.source, self.options, reporter)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +65,7 @@ class Recipe:
             if (
                 run.instance.fingerprint != first.instance.fingerprint
                 or run.instance.constraint != first.instance.constraint
+                or run.instance.function != first.instance.function
                 or run.settings.levels != first.settings.levels
             ):
                 raise InputError("the runs of a race need the same instance and the same alphas")
@@ -95,6 +96,8 @@ class Recipe:
         place = ["--at", str(at)] * bool(at)
         if self.origin is None:
             code = [word for each in self.own_files for word in ("--algorithm", each)]
+            if (made_by := self.runs[0].instance.code) and made_by.digest and made_by.reference:
+                code += ["--instance", made_by.reference]
             words = ["fractile", "watch", str(self.file), *code, *place]
             return shlex.join(words) if self.file else None
         run, source = self.runs[0], self.origin.source

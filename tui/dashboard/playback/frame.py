@@ -214,7 +214,7 @@ class Framing:
                 step=step,
                 depth=SHOWN_LAYERS if has_layers else 0,
                 window=timeline.window,
-                lacks_code=bool(timeline.run.code and not timeline.run.code.is_present),
+                lacks_code=not timeline.run.search.has_code,
             )
             for timeline, title, snapshot, step in zip(
                 timelines, titles_of(snapshots), snapshots, self._steps, strict=True
