@@ -122,8 +122,6 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
         variance = np.sqrt(task.variances).sum() ** 2
     worst = 1 + 2 * np.array([np.abs(task.means).sum(dtype=float), variance])
 
-    count = 1 if is_single else task.units.objectives
-
     class Wrapped(problems.Problem):
         def _evaluate(self, x: Any, out: dict[str, Any], *_: Any, **__: Any) -> None:
             members = [task.evaluate(row > 0.5) for row in x]
@@ -133,12 +131,16 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
                 objectives = np.array([[member.cost(beta=task.betas[0])] for member in members])
             else:
                 objectives = np.array([member.objectives for member in members], float)
+                # SMS-EMOA needs two objectives, and one that is given twice ranks the same.
+                objectives = objectives[:, [0, -1]]
             if has_constraint:
                 out["F"], out["G"] = objectives, violations
             else:
-                out["F"] = objectives + violations * (worst.sum() if is_single else worst[:count])
+                out["F"] = objectives + violations * (worst.sum() if is_single else worst)
 
-    return Wrapped(n_var=task.size, n_obj=count, n_ieq_constr=int(has_constraint), xl=0, xu=1)
+    return Wrapped(
+        n_var=task.size, n_obj=1 if is_single else 2, n_ieq_constr=int(has_constraint), xl=0, xu=1
+    )
 
 
 class _SeededNumpy:

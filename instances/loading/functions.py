@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,6 @@ from numpy.typing import NDArray
 
 from ..base.errors import located, one_of, quoted
 from ..base.limits import MAX_NODES
-from ..base.options import checked_whole
 from ..base.spelling import setting
 from ..model.function import PLACEHOLDER_BETAS, Function, InstanceCode, as_float, values_of
 from ..model.instance import Constraint, Instance
@@ -49,7 +49,9 @@ def from_function(
     name = str(getattr(function, "__name__", "")).strip("<>") or "function"
     if not callable(function) or not (constraint is None or callable(constraint)):
         raise located(name, "the objective and the constraint are functions of an array of bools")
-    size = checked_whole("size", size, 1, MAX_NODES)
+    if isinstance(size, bool) or not isinstance(size, Integral) or not 1 <= size <= MAX_NODES:
+        raise located(name, f"size is a number of bits from 1 to {MAX_NODES:,}, not {size!r}")
+    size = int(size)
     senses, front = np.asarray(maximise), _front(name, optimum)
     if senses.dtype != np.bool_ or senses.ndim > 1:
         raise located(name, f"maximise is True or False, or one for each objective: {maximise!r}")

@@ -5,7 +5,7 @@ import builtins
 import hashlib
 import sys
 import warnings
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -57,13 +57,19 @@ def program_of(
 ) -> Executable:
     """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
-    parts = Reach(marked.function, ()).key, marked.lines, library_key(), has_budget, signature
-    parts += (objectives,)
+    reach = Reach(marked.function, ())
+    objectives = objectives if any(_reads_objectives(f.__code__) for f in reach.functions) else 2
+    parts = reach.key, marked.lines, library_key(), has_budget, objectives, signature
     key = "search-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
     known = key, marked.function.__code__.co_filename
     if known not in _programs:
         _programs[known] = _Translation(marked, key, has_budget, objectives).compiled(signature)
     return _programs[known]
+
+
+def _reads_objectives(code: CodeType) -> bool:
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    return "objectives" in code.co_names or any(map(_reads_objectives, inner))
 
 
 class _Translation:
