@@ -14,7 +14,11 @@ from .measuring import report
 
 EXAMPLES = runpy.run_path(str(ROOT / "examples" / "benchmarks.py"))
 SIZE = 30
-PUBLISHED = {"one_min_max": (6915, 3879), "lotz": (12119, 5792), "one_jump_zero_jump": (92388, 76163)}
+PUBLISHED = {
+    "one_min_max": (6915, 3879),
+    "lotz": (12119, 5792),
+    "one_jump_zero_jump": (92388, 76163),
+}
 """The mean and the deviation of 30 runs each, from the repository SimonWiet/MOEA_evaluation."""
 
 

@@ -32,12 +32,12 @@ from ..user_code.instances import with_code
 from ..user_code.mistakes import users_traceback
 from .base_run import BaseRun
 from .run import Run
-from .trace import trace_as_json, trace_from_json
+from .trace import recorded_from_json, trace_as_json, trace_from_json
 
 FORMAT = 4
 """Format 2 adds a problem's arrays, gains, forced elements and settings. Format 3 adds cost models,
 held-out samples, uncertain rules, the options of variation and those of a user's algorithm.
-Format 4 adds instances with code, and the points and violations that only that code can give."""
+Format 4 adds recorded values, and instances with code, with the points that only it can give."""
 _SETTINGS_OF_FORMAT_1 = {
     "algorithm",
     "seed",
@@ -88,7 +88,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
     if instance.cost_model != INDEPENDENT:
         asked["cost_model"] = instance.cost_model
     header = {
-        "format": _oldest_format(run, settings, asked),
+        "format": 4 if checkpoint.recorded else _oldest_format(run, settings, asked),
         "fractile": version("fractile"),
         "instance": {name: getattr(instance, name) for name in described} | asked,
         "costs": {name: getattr(instance, name) for name in ("instance_seed", "cost_note")},
@@ -99,6 +99,9 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         "evaluations": checkpoint.evaluations,
         "seconds": checkpoint.seconds,
         "max_population": checkpoint.peak,
+        # Older releases pass over the warnings, so they need no new format.
+        **({"warnings": run.warnings} if run.warnings else {}),
+        **({"recorded": checkpoint.recorded} if checkpoint.recorded else {}),
         "trace": trace_as_json(run.samples_until(checkpoint.evaluations)),
     }
     arrays = {
@@ -232,6 +235,8 @@ def _restored(
             members=_members(run, solutions, under("members", arrays)),
             generators=generators,
             memory=memory,
+            recorded=recorded_from_json(header.get("recorded", {})),
+            warnings=tuple(map(str, header.get("warnings", ()))),
         ),
         trace_from_json(header["trace"], senses_of(instance)),
     )

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         DEFAULT_ALGORITHM,
         DEFAULT_EVALUATIONS,
         MUTATIONS,
+        WARNING_MODULE,
         Settings,
         default_algorithm,
     )

@@ -17,6 +17,7 @@ from numba.core.errors import TypingError
 from numba.extending import models, register_model
 from numba.np.numpy_support import carray
 
+from ...search.compiler import intrinsics
 from ...search.compiler.building import compiler_ready, dispatcher_of
 from ...search.compiler.keys import Reach, syntax_digest
 from ...search.compiler.lowering import with_signature
@@ -43,6 +44,7 @@ _SIGNATURES = {
     evaluating.mutated: (MEMBER, types.float64),
     evaluating.flipped: (MEMBER, _INTEGERS),
     evaluating.evaluated: (types.boolean[::1],),
+    evaluating.recorded: (types.unicode_type, types.float64),
     evaluating.chosen_of: (MEMBER,),
     yielding.noted_yield: (types.int64, types.boolean),
     yielding.find_births: (_INTEGERS, _INTEGERS),
@@ -64,6 +66,7 @@ def library_key() -> str:
     """A digest of all that goes into compiled algorithms besides the user's own code."""
     folder = Path(__file__).parent
     files = [*sorted(folder.glob("*.py")), folder.parent / "member.py", folder.parent / "task.py"]
+    files.append(Path(intrinsics.__file__))
     constants = IDLE, MOST_IDLE_YIELDS, new_request().dtype, Reach(is_corner, ()).key
     content = repr([*map(syntax_digest, files), constants]).encode()
     return hashlib.sha256(content).hexdigest()[:32]
@@ -236,6 +239,16 @@ def _show_window(task: Any, least: Any, most: Any) -> Any:
         run.window[0], run.window[1] = least, most
 
     return show_window
+
+
+@overload_method(TaskType, "record")
+def _record(task: Any, name: Any, value: Any) -> Any:
+    if types.unliteral(name) != types.unicode_type:
+        raise Refusal('task.record takes a name first, as in task.record("rate", 0.1)')
+    if not isinstance(value, types.Integer | types.Float | types.Boolean | types.Optional):
+        raise Refusal("task.record takes one finite number after the name")
+    recorded = shared(evaluating.recorded)
+    return lambda task, name, value: recorded(name, value + 0.0)
 
 
 @by_types
