@@ -149,8 +149,8 @@ def guarded(constraint: Constraint, costs: CostModel) -> Constraint:
 
 
 def _interpreted(function: Function, evaluator: Evaluator, raised: list[BaseException]) -> Any:
-    chosen, values = evaluator.chosen, memoryview(evaluator.values.view(np.float64))
-    evaluate, count = function.evaluate, len(function.names)
+    values: Any = evaluator.values.view(np.float64).data
+    chosen, evaluate, count = evaluator.chosen, function.evaluate, len(function.names)
 
     def call(_address: int) -> float:
         try:

@@ -18,7 +18,8 @@ from .program import is_users
 from .refusals import SourceLine, refusal_of
 
 _FLAGS = numba.types.Array(numba.boolean, 1, "C", readonly=True)
-_jit: Any = functools.partial(numba.njit, no_cfunc_wrapper=True)
+_UNWRAPPED: Any = {"no_cfunc_wrapper": True}
+_jit: Any = functools.partial(numba.njit, **_UNWRAPPED)
 
 
 def machine_code_of(function: Function, size: int) -> Any:
