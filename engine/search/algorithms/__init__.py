@@ -44,6 +44,8 @@ class Algorithm:
     """Whether a run is an independent search for each β, each with one member."""
     keeps_worse: bool = False
     """Whether it may keep an offspring that is dominated, or less feasible than its parent."""
+    drops_deepest: bool = False
+    """Whether each step drops a member of the deepest hull layer."""
     ranks_by_hull: bool = False
     """Whether it judges members by their hull layers, and not by dominance or a score."""
     takes_functions: bool = False
@@ -137,6 +139,7 @@ _BUILT_IN = {
         rejection=Verdict("deepest", "on the deepest layer, with the highest variance there"),
         options=(MU, *VARIATION_OPTIONS),
         keeps_worse=True,
+        drops_deepest=True,
         ranks_by_hull=True,
         takes_functions=True,
     ),
