@@ -1,11 +1,12 @@
 """A run's convergence, sampled at fixed evaluations so that strides cannot change it."""
 
 import bisect
+import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ..model.costs.sense import COST, GAIN
+from ..model.costs.sense import Sense
 
 # Twenty to a decade, evenly spaced on a log axis.
 _STEPS = (100, 112, 125, 140, 160, 180, 200, 225, 250, 280)
@@ -59,14 +60,19 @@ def trace_as_json(samples: Iterable[Sample]) -> list[list[Any]]:
     ]
 
 
-def trace_from_json(rows: list[list[Any]], *, maximise: bool = False) -> list[Sample]:
-    worst = (GAIN if maximise else COST).worst
+def trace_from_json(rows: list[list[Any]], senses: Sequence[Sense]) -> list[Sample]:
     return [
-        Sample(
-            at, size, violation, tuple(worst if cost is None else cost for cost in costs)
-        ).with_recorded(recorded_from_json(dict(*values)))
+        Sample(at, size, violation, costs_from_json(costs, senses)).with_recorded(
+            recorded_from_json(dict(*values))
+        )
         for at, size, violation, costs, *values in rows
     ]
+
+
+def costs_from_json(costs: Iterable[float | None], senses: Sequence[Sense]) -> tuple[float, ...]:
+    """`senses` has one for each cost, or one for all."""
+    pairs = zip(costs, itertools.cycle(senses))
+    return tuple(sense.worst if cost is None else cost for cost, sense in pairs)
 
 
 def next_mark(evaluations: int) -> int:

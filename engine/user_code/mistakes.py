@@ -8,7 +8,9 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import TypeVar
 
+Error = TypeVar("Error", bound=Exception)
 POLL_SECONDS = 0.1
 WARNING = "Warning: "
 """The start of a line in a user's traceback that is a warning about their algorithm."""
@@ -49,9 +51,15 @@ def blame_line(error: Exception, file: str, line: int, name: str, source: list[s
     return error
 
 
+def in_own_words(error: Error) -> Error:
+    """Mark an error whose message says all, though it may pass through a user's algorithm."""
+    vars(error)[_MARK] = None
+    return error
+
+
 def add_warning(error: BaseException, text: str) -> None:
     """End the error's traceback with this warning, since the run that failed has no report."""
-    if _MARK in vars(error) and text not in vars(error)[_MARK]:
+    if users_traceback(error) and text not in vars(error)[_MARK]:
         vars(error)[_MARK] += f"\n{WARNING}{text}"
 
 
