@@ -158,7 +158,7 @@ def counted_result(path: str) -> Result:
 def read_details(path: Path, sense: Sense = COST) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = trace_from_json(record["trace"], maximise=sense.maximise)
+        trace = trace_from_json(record["trace"], [sense])
         improvements = improvements_from_json(record.get("improvements", ())) or None
         return Details(tuple(trace), record["elements"], record.get("front"), improvements)
 

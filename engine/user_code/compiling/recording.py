@@ -37,12 +37,14 @@ def arguments_of(marked: Marked) -> dict[str, Any]:
     return dict(list(arguments.arguments.items())[2:])
 
 
-def compile_marked(marked: Marked, has_budget: bool = True) -> tuple[Executable, tuple[Any, ...]]:
+def compile_marked(
+    marked: Marked, has_budget: bool = True, objectives: int = 2
+) -> tuple[Executable, tuple[Any, ...]]:
     """The program, and the values of its parameters after `task` and `rng`."""
     options = tuple(arguments_of(marked).values())
     for function in (yielding.find_births, yielding.describe, yielding.release_all):
         shared(function)
-    return program_of(marked, options, has_budget), options
+    return program_of(marked, options, has_budget, objectives), options
 
 
 class CompiledRecording(Recording):
@@ -57,7 +59,8 @@ class CompiledRecording(Recording):
         must_reach: int,
     ) -> None:
         super().__init__(Task(instance, settings, constraint, int), settings, must_reach)
-        self._program, options = compile_marked(marked, settings.evaluations is not None)
+        has_budget = settings.evaluations is not None
+        self._program, options = compile_marked(marked, has_budget, self.task.units.objectives)
         self.key = self._program.key
         self._execution = Execution(self._program, options, self.task, constraint)
         self._state, self.thread = self._execution.state, self._execution.thread
