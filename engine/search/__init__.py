@@ -14,6 +14,7 @@ if TYPE_CHECKING:
         MUTATIONS,
         WARNING_MODULE,
         Settings,
+        default_algorithm,
     )
 
 __getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -96,6 +96,8 @@ class _Bridge:
                 # MOEA/D, for one, takes no constraint. It gets the paper's penalties instead.
                 if not has_constraint:
                     raise
+                if task.instance.constraint:
+                    task.instance.require_sums("a penalty for the constraint", "try nsga2")
         while algorithm.has_next():
             with seeded.drawing():
                 algorithm.next()
@@ -128,7 +130,9 @@ def _problem(task: "Task", is_single: bool, has_constraint: bool) -> Any:
             if is_single:
                 objectives = np.array([[member.cost(beta=task.betas[0])] for member in members])
             else:
-                objectives = np.array([(member.mean, member.variance) for member in members], float)
+                objectives = np.array([member.objectives for member in members], float)
+                # SMS-EMOA needs two objectives, and one that is given twice ranks the same.
+                objectives = objectives[:, [0, -1]]
             if has_constraint:
                 out["F"], out["G"] = objectives, violations
             else:

@@ -5,7 +5,7 @@ import builtins
 import hashlib
 import sys
 import warnings
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -54,23 +54,36 @@ class Executable(NamedTuple):
     """The name of the machine code in the cache."""
 
 
-def program_of(marked: Marked, options: tuple[Any, ...], has_budget: bool) -> Executable:
+def program_of(
+    marked: Marked, options: tuple[Any, ...], has_budget: bool, objectives: int
+) -> Executable:
     """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
     reach = Reach(marked.function, ())
+    objectives = objectives if any(_reads_objectives(f.__code__) for f in reach.functions) else 2
     # What is compiled is each function's text, and a file may have changed since its import.
     sources = {each.__code__.co_filename: lines_of(each) for each in reach.functions}
     sources[marked.function.__code__.co_filename] = marked.lines
-    parts = reach.key, list(sources.values()), library_key(), has_budget, signature
+    parts = reach.key, list(sources.values()), library_key(), has_budget, objectives, signature
     key = "search-" + hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
     known = key, marked.function.__code__.co_filename
     if known not in _programs:
-        _programs[known] = _Translation(marked, sources, key, has_budget).compiled(signature)
+        _programs[known] = _Translation(marked, sources, key, has_budget, objectives).compiled(
+            signature
+        )
     return _programs[known]
 
 
+def _reads_objectives(code: CodeType) -> bool:
+    inner = (each for each in code.co_consts if isinstance(each, CodeType))
+    return "objectives" in code.co_names or any(map(_reads_objectives, inner))
+
+
 class _Translation:
-    def __init__(self, marked: Marked, sources: Sources, key: str, has_budget: bool) -> None:
+    def __init__(
+        self, marked: Marked, sources: Sources, key: str, has_budget: bool, objectives: int
+    ) -> None:
+        self._objectives = "objectives" if objectives > 1 else "one_objective"
         self._marked, self._key, code = marked, key, marked.function.__code__
         self._provided = {PREFIX + name: value for name, value in _PROVIDED.items()}
         self._provided[f"{PREFIX}new_task"] = interface.task_maker(has_budget)
@@ -110,6 +123,10 @@ class _Translation:
             tree.body[:0] = parsed(f"{tree.args.args.pop(0).arg} = {PREFIX}new_task()", tree)
         if yields_populations:
             Yields(file).generic_visit(tree)
+        for node in ast.walk(tree):
+            # A tuple's length is part of its type, so it cannot depend on the instance.
+            if isinstance(node, ast.Attribute) and node.attr == "objectives":
+                node.attr = self._objectives
         idioms = Idioms(tree, file, set(outer))
         idioms.generic_visit(tree)
         trees: list[Any] = [tree, *idioms.lifted]
@@ -131,11 +148,11 @@ class _Translation:
             if plain in outer or not hasattr(builtins, plain):
                 check_global(name, plain, outer, trees, file)
                 value = outer[plain]
-                names[name] = self._translated(value, plain != name) if _is_users(value) else value
+                names[name] = self._translated(value, plain != name) if is_users(value) else value
         self._done[known] = names[tree.name]
         return names[tree.name]
 
 
-def _is_users(value: Any) -> bool:
+def is_users(value: Any) -> bool:
     package = str(getattr(value, "__module__", "")).partition(".")[0]
     return isinstance(value, FunctionType) and package not in _LIBRARIES
