@@ -127,10 +127,12 @@ class Reach:
             fields = getattr(value, "_fields", ()), getattr(value, "_field_defaults", {}), members
             return f"{_full_name(value)}{fields}"
         cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        used = [_without_docstring(value), value.__defaults__, *cells, *_globals_of(value)]
+        used = [value.__defaults__, *cells, *_globals_of(value)]
         used += (value.__kwdefaults__ or {}).items()
-        self.functions[value] = repr([each for each in used if not callable(each)])
-        return _full_name(value) + self._describe(used)
+        # A code object's text has its address, so a copy would look like a change.
+        constants = [each for each in used if not callable(each)]
+        self.functions[value] = repr([value.__code__, *constants])
+        return _full_name(value) + self._describe([_without_docstring(value), *used])
 
 
 def _without_docstring(function: FunctionType) -> CodeType:

@@ -145,3 +145,10 @@ def test_no_file_of_the_compiler_enters_a_key_as_text():
         return lowest_bit(reference_to(word))
 
     assert not [name for name in Reach(kernel, "int").modules if name.startswith("fractile")]
+
+
+def test_unchanged_steps_look_unchanged_to_a_later_kernel():
+    """Or else only the first kernel that a process compiles would be stored."""
+    first = Reach(advance._function, ())
+    in_freed_memory = [step.__code__.replace() for step in first.functions for _ in range(9)]
+    assert in_freed_memory and Reach(advance._function, ()).functions == first.functions
