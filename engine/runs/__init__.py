@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .documents import JSON_FORMAT, finite, instance_document, population_document
     from .explanation import Step, YieldStep
     from .precompiling import precompilations, warm_up
-    from .run import Run
+    from .run import Run, verifier_of
     from .saved import Autosave, is_saved_run, open_run, save_run
     from .timelines import Timeline, timeline_of
 

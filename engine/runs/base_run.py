@@ -95,7 +95,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         self.furthest = 0
         self.on_sample: Callable[[Snapshot], object] | None = None
         """A callback that gets the snapshot of each new sample of the trace."""
-        self._closed = False
+        self._closed, self._stored_warnings = False, ()
         self._journals: list[Journal] = []
         self._samples: list[Sample] = []
         self._samples += self.snapshot.trace[-1:]
@@ -130,8 +130,9 @@ class BaseRun(Generator[Snapshot, int | None, None]):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """Reasons to doubt a user's algorithm, as far as they are known yet."""
-        return self.search.warnings
+        """Reasons to doubt a user's algorithm or objective, as far as they are known yet."""
+        of_objective = getattr(self.objective.costs, "warnings", ())
+        return tuple(dict.fromkeys((*self._stored_warnings, *of_objective, *self.search.warnings)))
 
     @property
     def finished(self) -> bool:
@@ -149,7 +150,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
             max_population=search.peak,
             members=search.members(),
             objective=self.objective,
-            warnings=search.warnings,
+            warnings=self.warnings,
             _samples=self.samples_until(search.evaluations),
             _recorded=dict(search.recorded),
             _sums_break_ties=search.problem.sums_break_ties,
@@ -192,6 +193,7 @@ class BaseRun(Generator[Snapshot, int | None, None]):
     def take_up(self, checkpoint: Checkpoint, samples: list[Sample]) -> None:
         """Go on from where a stored run stood."""
         self.search.restore(checkpoint)
+        self._stored_warnings = checkpoint.warnings
         self._samples, self.furthest = samples, checkpoint.evaluations
         self._next_mark = next_mark(checkpoint.evaluations)
         if checkpoint.seconds >= (self._settings.seconds or math.inf):
@@ -208,15 +210,6 @@ class BaseRun(Generator[Snapshot, int | None, None]):
     def compile(self) -> None:
         """Do now what the first step would otherwise wait for."""
         self.search.compile()
-
-    def verifier(self) -> Callable[[Callable[[int], bool]], bool | None]:
-        """The function that compares the run so far with Python's. See `PythonSearch.verify`."""
-        if not (isinstance(self.search, PythonSearch) and self.search.is_compiled):
-            raise InputError(
-                f"{setting('verify')} compares an algorithm under @compiled with its Python, and "
-                f"{self._settings.algorithm} does not run as one; leave it out"
-            )
-        return self.search.verify
 
     def abandon(self) -> None:
         """End the present call, even in a user's code. Any thread or signal may ask."""

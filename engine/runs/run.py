@@ -1,8 +1,12 @@
 """The run that the dashboard, the commands and the library all consume."""
 
 from collections import deque
+from collections.abc import Callable
 
+from ...instances import InputError
+from ...instances.base.spelling import setting
 from ..model.optimum import Optimum
+from ..user_code.driver import PythonSearch
 from .base_run import BaseRun
 from .snapshot import Snapshot
 
@@ -44,3 +48,13 @@ class Run(BaseRun):
             (search.optimum,) = deque(results, maxlen=1)
         (last,) = deque(search, maxlen=1)
         return None if search.found_at is None else last
+
+
+def verifier_of(run: BaseRun) -> Callable[[Callable[[int], bool]], bool | None]:
+    """The function that compares the run so far with Python's. See `PythonSearch.verify`."""
+    if not (isinstance(run.search, PythonSearch) and run.search.is_compiled):
+        raise InputError(
+            f"{setting('verify')} compares an algorithm under @compiled with its Python, and "
+            f"{run.settings.algorithm} does not run as one; leave it out"
+        )
+    return run.search.verify

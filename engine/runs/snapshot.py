@@ -47,7 +47,7 @@ class Snapshot:
     """The population in the engine's integer units."""
     objective: Objective = field(repr=False)
     warnings: tuple[str, ...] = ()
-    """Reasons to doubt a user's algorithm: it differs from Python when compiled, or it hung."""
+    """Reasons to doubt a user's code: it differs from Python when compiled, or it hung."""
     _samples: tuple[Sample, ...] = field(repr=False)
     _recorded: Mapping[str, float] = field(default_factory=dict, repr=False)
     _sums_break_ties: bool = field(repr=False)

@@ -140,7 +140,7 @@ class PythonSearch:
         )
 
     def restore(self, checkpoint: Checkpoint) -> None:
-        self.warnings, self.recorded = self.warnings or checkpoint.warnings, checkpoint.recorded
+        self.recorded = checkpoint.recorded
         self.evaluations, self.seconds, self.peak = (
             checkpoint.evaluations,
             checkpoint.seconds,

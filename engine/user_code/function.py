@@ -2,6 +2,8 @@
 
 import ctypes
 import functools
+import time
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
@@ -26,12 +28,15 @@ from ..search.checkpoint import Members
 from ..search.core.arrays import Flags, Floats, Integers, pack, unpack
 from ..search.core.constraint import Constraint
 from ..search.core.function import DIFFERS, Evaluator, evaluate_kernel, new_evaluator
+from ..search.settings import WARNING_MODULE
 from .decorator import marked
 from .mistakes import in_own_words
 
 _NO_FLIPS = np.zeros(0, np.int64)
 _Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
 _machine_code: WeakKeyDictionary[Instance, Any] = WeakKeyDictionary()
+_differences: WeakKeyDictionary[Instance, tuple[str]] = WeakKeyDictionary()
+_CHECKED_STRINGS, _CHECK_SECONDS = 1000, 0.3
 
 
 class OrderedFloats(Column):
@@ -71,7 +76,14 @@ class FunctionCosts(CostModel):
 
             self._callback = machine_code_of(function, self._instance.size)
             _machine_code[self._instance] = self._callback
+            if text := _difference(function, self._callback, self._instance.size):
+                _differences[self._instance] = (text,)
+                warnings.warn_explicit(text, UserWarning, "objective", 0, module=WARNING_MODULE)
         return evaluator._replace(address=ctypes.cast(self._callback, ctypes.c_void_p).value or 0)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return _differences.get(self._instance, ())
 
     @functools.cached_property
     def _evaluate(self) -> Callable[..., tuple[int, int]]:
@@ -146,6 +158,37 @@ def guarded(constraint: Constraint, costs: CostModel) -> Constraint:
 
     violation = functools.partial(blamed, constraint.violation)
     return replace(constraint, check=check, violation=violation)
+
+
+def _difference(function: Function, machine_code: Any, size: int) -> str | None:
+    """A warning if the machine code and Python give other values for some random bits.
+
+    The last digits do not count, since numpy adds up in another order.
+    """
+    spare, count, rng = new_evaluator(size, (1, 1)), len(function.names), np.random.default_rng(0)
+    values, deadline = spare.values.view(np.float64), time.monotonic() + _CHECK_SECONDS
+    largest = np.zeros(count)
+    for _ in range(_CHECKED_STRINGS):
+        spare.chosen[:], values[:] = rng.random(size) < rng.uniform(-0.1, 1.1), np.nan
+        machine_code(spare.chosen.ctypes.data)
+        # Where the machine code fails, a run that gets there reports it.
+        if np.isfinite(ours := values[:count]).all():
+            largest = np.maximum(largest, abs(ours))
+            try:
+                with np.errstate(all="ignore"):
+                    pythons = values_of(function.evaluate, spare.chosen, count)
+            except FunctionError:
+                pythons = []
+            if not (pythons and np.allclose(ours, pythons, rtol=1e-9, atol=1e-12 * largest)):
+                gives, should = (" and ".join(map(repr, each)) for each in (ours.tolist(), pythons))
+                return (
+                    f"the objective differs from Python for {bits_text(spare.chosen)}: it gives "
+                    f"{gives}, and Python {should or 'fails'} ({place_of(function.evaluate)}); "
+                    "remove @compiled for Python's values"
+                )
+        if time.monotonic() > deadline:
+            break
+    return None
 
 
 def _interpreted(function: Function, evaluator: Evaluator, raised: list[BaseException]) -> Any:

@@ -128,7 +128,7 @@ def run(
     flags.check_sheet_target(output.out, source, save, *vars(instance_options).values())
     with prints_aside():
         started = search.start(flags.load_instance(source, instance_options), algorithm, levels)
-        verifier = started.verifier() if verify else None
+        verifier = runs.verifier_of(started) if verify else None
     for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:

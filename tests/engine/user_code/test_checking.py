@@ -11,14 +11,15 @@ from pathlib import Path
 
 import pytest
 
-from fractile.engine import Run, experiments
+from fractile.engine import Run, compiled, experiments
+from fractile.engine.runs.run import verifier_of
 from fractile.engine.runs.saved import open_run, save_run
 from fractile.engine.search.compiler import cache
 from fractile.engine.search.compiler.keys import Reach
 from fractile.engine.user_code import recording
 from fractile.engine.user_code.compiling import checking, program
 from fractile.engine.user_code.decorator import marked
-from fractile.instances import InputError, from_arrays, load
+from fractile.instances import InputError, from_arrays, from_function, load
 from tests.support import ROOT, _in_this_process
 
 from . import idiomatic, parting
@@ -77,7 +78,7 @@ def test_each_way_of_parting_is_found_at_its_evaluation(way, later, words, at, c
 @pytest.mark.parametrize("file", [Path(FILE), *EXAMPLES], ids=lambda file: file.stem)
 def test_what_agrees_gets_no_warning_and_is_not_checked_again(file, monkeypatch):
     run = Run(load("karate"), algorithm=str(file), seed=2, evaluations=500)
-    assert not run.finish().warnings and run.verifier()(lambda _: True)
+    assert not run.finish().warnings and verifier_of(run)(lambda _: True)
     monkeypatch.setattr(cache, "_notes", {})
     monkeypatch.setattr(checking.Comparison, "compare", lambda *_: pytest.fail("checked again"))
     assert not Run(ITEMS, algorithm=str(file), evaluations=5).finish().warnings
@@ -113,6 +114,16 @@ def test_verify_finds_a_rare_branch_and_later_runs_know_of_it(tmp_path, monkeypa
     assert refused.returncode == 2 and "@compiled" in refused.stderr
 
 
+def test_a_compiled_objective_that_differs_from_python_says_so():
+    @compiled
+    def pair(x):
+        return x[0] + x[1]
+
+    with pytest.warns(UserWarning, match="differs from Python for .*: it gives 2.0, .* 1.0"):
+        snapshot = Run(from_function(pair, 4), seed=1, evaluations=20).finish()
+    assert len(snapshot.warnings) == 1
+
+
 SPINNER = "def search(task, rng):\n    yield [task.evaluate(rng.random(task.size) < 0.5)]\n"
 SPINNER += "    while True: pass\n"
 
@@ -142,7 +153,7 @@ def test_a_batch_and_its_reports_warn(tmp_path, monkeypatch):
 @pytest.mark.parametrize("is_compiled", [False, True])
 @pytest.mark.parametrize("is_timed", [False, True])
 def test_code_that_hangs_leaves_its_population_and_its_line(is_compiled, is_timed, tmp_path):
-    cache.set_note(program.program_of(marked(idiomatic.search), (0, 1), True).key, "agrees")
+    cache.set_note(program.program_of(marked(idiomatic.search), (0, 1), True, 2).key, "agrees")
     options = {"algorithm": saved_as(tmp_path, SPINNER)}
     if is_compiled:
         options = {"algorithm": idiomatic.search, "act": idiomatic.SPIN}
@@ -212,5 +223,5 @@ def test_an_edited_module_is_compiled_as_it_now_reads(tmp_path, monkeypatch):
     for flips in ("3", "15"):
         (tmp_path / "edited.py").write_text(top.format(flips))
         module = importlib.reload(importlib.import_module("edited"))
-        program.program_of(marked(module.search), (), True)
+        program.program_of(marked(module.search), (), True, 2)
     assert texts == [top.format(flips) + "\n" for flips in ("3", "15")]
