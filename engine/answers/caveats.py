@@ -48,6 +48,7 @@ def caveats_of(instance: Instance, solutions: Solutions) -> tuple[Caveat, ...]:
         contradicting_samples,
         uncertain_plain_rules,
         few_occasions,
+        spare_edges,
         count_of_gains,
         count_without_effect,
         levels_without_effect,
@@ -180,6 +181,17 @@ def few_occasions(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
             f"with only {counts}, the fit flatters the choice, which will do worse on other "
             f"occasions. {setting('hold_out', '25%')} tests it on samples kept out of the fit.",
         )
+
+
+def spare_edges(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:
+    """A tree's edges need only join all nodes, and with correlations more may be safer."""
+    if instance.problem == "spanning-tree" and instance.cost_model != INDEPENDENT and solutions:
+        solution = max(solutions, key=lambda each: len(each.elements))
+        if (spare := len(solution.elements) - len(instance.labels) + 1) > 0:
+            headline = f"{counted(spare, 'spare edge')}, so no tree"
+            text = f"the choice for α = {alpha_text(solution.beta)} has {headline}: a spare edge"
+            text += " is kept where it hedges the others by more than it costs."
+            yield Caveat("spare_edges", headline, text)
 
 
 def count_of_gains(instance: Instance, solutions: Solutions) -> Iterator[Caveat]:

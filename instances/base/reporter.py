@@ -14,6 +14,11 @@ class Reporter:
         """A download has received so many bytes. The last call has `received == total`."""
 
 
+class Silent(Reporter):
+    def warn(self, message: str) -> None:
+        """Drops the warning, where an input is read again that was warned of the first time."""
+
+
 class WarningLog(Reporter):
     """Passes each warning on once, and keeps a list of them."""
 

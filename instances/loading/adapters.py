@@ -20,7 +20,7 @@ from ..model.kinds import CUSTOM
 from ..model.labels import numbered
 from ..model.load_options import LoadOptions
 from ..model.naming import with_forced
-from ..reading.files.in_memory import as_source
+from ..reading.files.in_memory import as_array, as_source, is_frame, is_series, with_column_labels
 from ..reading.graphs.attributes import networkx_content
 from .arguments import Alignment, column_data, matrix_data
 from .building import build
@@ -79,6 +79,7 @@ def from_arrays(
     has_rows = covers is not None or rules is not None or bool(asked.require)
     if sum([k is not None or has_rows, edges is not None, constraint is not None]) != 1:
         raise located(name, "give exactly one of k, edges, covers, require, rules and constraint")
+    labels = labels if labels is None or is_series(labels) else list(labels)
     names = None if labels is None else tuple(map(str, labels))
     if names and len(set(names)) < len(names):
         ((repeated, _),) = Counter(names).most_common(1)
@@ -86,14 +87,20 @@ def from_arrays(
     columns = {str(title): values for title, values in ({} if columns is None else columns).items()}
     named_columns = {f"the column {quoted(title)}": values for title, values in columns.items()}
     series = {"means": means, "variances": variances, **named_columns}
-    alignment = Alignment(name, series, names, covariance if correlation is None else correlation)
+    correlation, covariance = map(with_column_labels, (correlation, covariance))
+    matrix = covariance if correlation is None else correlation
+    is_of_edges = edges is not None and problem != DOMINATING_SET and _has_rows_of(edges, means)
+    alignment = Alignment(name, series, names if is_of_edges else labels, matrix)
+    names = alignment.labels
+    if is_frame(frame := edges):
+        edges = alignment.rows(frame.index, as_array(frame)) if is_of_edges else as_array(frame)
     means, variances = alignment.values("means", means), alignment.values("variances", variances)
     columns = dict(zip(columns, starmap(alignment.values, named_columns.items()), strict=True))
     count = np.asarray(means, dtype=None if isinstance(means, np.ndarray) else object).size
     if names is None and edges is None and (names := alignment.names()):
         asked = _with_positions_as_labels(asked, names)
     nodes, pairs = count, np.empty((0, 2), np.int32)
-    costs = _costs(name, count, means, variances, correlation, covariance, alignment)
+    costs = _costs(name, count, means, variances, correlation, covariance, alignment, asked)
     if edges is not None:
         pairs = checked_edges(name, edges, MAX_NODES if names is None else len(names))
         nodes = int(pairs.max(initial=-1)) + 1 if names is None else len(names)
@@ -168,6 +175,10 @@ def from_networkx(
     return build(networkx_content(graph, name or str(graph.name or "graph")), options)
 
 
+def _has_rows_of(edges: Any, means: Any) -> bool:
+    return is_series(means) and hasattr(edges, "__len__") and len(edges) == len(means)
+
+
 def _with_positions_as_labels(options: LoadOptions, names: Sequence[str]) -> LoadOptions:
     """Items that have their names from an index may be forced in or out by position too."""
     by_position = dict(zip(map(str, range(len(names))), names, strict=True))
@@ -187,6 +198,7 @@ def _costs(
     correlation: Any,
     covariance: Any,
     alignment: Alignment,
+    asked: LoadOptions,
 ) -> dict[str, Any]:
     """The fields that `Costs` and `Instance` share."""
     if variances is None and covariance is None:
@@ -198,6 +210,7 @@ def _costs(
         checked: dict[str, Any] = {"means": np.zeros(len(keys)), "variances": variances}
         variances = Instance(name=name, problem=CARDINALITY, labels=keys, k=1, **checked).variances
     options = LoadOptions(
+        require=asked.require,
         correlation=as_source(correlation, "correlation"),
         covariance=as_source(covariance, "covariance"),
     )

@@ -1,6 +1,6 @@
 """The arguments of `from_arrays`: pandas objects in one order, and matrices as problem data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,14 @@ from ..model.problems.linear import rules_of
 from ..model.problems.set_cover import cover_data
 from ..model.rules import parsed_rule
 from ..reading.costs.titles import title_of, words_of
-from ..reading.files.in_memory import index_labels, is_default, is_frame, is_row_numbers, is_series
+from ..reading.files.in_memory import (
+    as_array,
+    index_labels,
+    is_default,
+    is_frame,
+    is_row_numbers,
+    is_series,
+)
 
 
 class Alignment:
@@ -24,31 +31,43 @@ class Alignment:
     """
 
     def __init__(
-        self, name: str, given: Mapping[str, Any], labels: Sequence[str] | None, matrix: Any = None
+        self, name: str, given: Mapping[str, Any], labels: Any, matrix: Any = None
     ) -> None:
-        self._name, self._matrix, self._labels = name, matrix, labels
+        """`labels` are those of the elements, and are matched by their index if they have one."""
         indexes = [(what, value.index) for what, value in given.items() if is_series(value)]
+        index_of_labels = labels.index if is_series(labels) else None
+        labels = None if labels is None else tuple(map(str, labels))
+        if index_of_labels is not None and any(_are_alike(index_of_labels, i) for _, i in indexes):
+            indexes.insert(0, ("labels", index_of_labels))
+        self._name, self._matrix, self.labels = name, matrix, labels
         indexes.sort(key=lambda each: (is_row_numbers(each[1]), _is_re_sorted(each[1])))
         self._leader, index = indexes[0] if indexes else ("", None)
         self._has_names = index is not None and not is_row_numbers(index) and index.is_unique
         own = None if index is None else index_labels(index)
         are_labels = own and labels and not is_default(index) and sorted(own) == sorted(labels)
         self._order = list(labels if labels and (are_labels or not own) else own or ())
+        if labels and index_of_labels is not None and not are_labels:
+            self.labels = tuple(self.rows(index_of_labels, np.array(labels, object)))
         is_labelled = is_frame(matrix) and set(matrix.index) == set(matrix.columns)
         if is_labelled and not is_default(matrix.columns) and not self._order:
             self._order = index_labels(matrix.columns)
+
+    def rows(self, index: Any, array: NDArray[Any]) -> NDArray[Any]:
+        """The rows in the order, if the index has just its labels, and else as they are."""
+        places = {label: place for place, label in enumerate(index_labels(index))}
+        is_alike = len(places) == len(array) == len(self._order) and places.keys() == {*self._order}
+        return array[[places[label] for label in self._order]] if is_alike else array
 
     def values(self, what: str, value: Any) -> Any:
         """A Series, or the columns of a DataFrame, in the order. Anything else is left alone."""
         if not (is_series(value) or is_frame(value)):
             return value
-        index, array = value.index if is_series(value) else value.columns, value.to_numpy()
+        index, array = value.index if is_series(value) else value.columns, as_array(value)
         own, order = index_labels(index), self._order
         if not order or own == order:
             return array
-        places = {label: place for place, label in enumerate(own)}
-        if len(places) == len(own) == len(order) and places.keys() == set(order):
-            return array[..., [places[label] for label in order]]
+        if len(set(own)) == len(own) and sorted(own) == sorted(order):
+            return self.rows(index, array.T).T
         if is_default(index) or (is_frame(value) and not self._has_names):
             return array
         raise located(self._name, self._mismatch(what, own, order))
@@ -69,7 +88,7 @@ class Alignment:
     def matrix_labels(self, count: int) -> list[str]:
         """What a labelled matrix is expected to call each of the `count` elements."""
         own = set(index_labels(self._matrix.columns)) if is_frame(self._matrix) else set()
-        known = [list(each) for each in (self._order, self._labels) if each and len(each) == count]
+        known = [list(each) for each in (self._order, self.labels) if each and len(each) == count]
         fitting = [each for each in known if set(each) == own]
         return (fitting or known[::-1] or [list(map(str, range(count)))])[0]
 
@@ -83,6 +102,10 @@ class Alignment:
                     advice = "to go by position, give arrays"
                     return f"the label {quoted(label)} is in {has} but not in {lacks}; {advice}"
         return f"{what} cannot be matched to {self._leader}, because a label is repeated"
+
+
+def _are_alike(index: Any, other: Any) -> bool:
+    return index.is_unique and len(index) == len(other) and set(index) == set(other)
 
 
 def _is_re_sorted(index: Any) -> bool:

@@ -26,6 +26,7 @@ from ..reading.tables.coordinates import read_positions
 from ..reading.tables.table import InputTable
 from .covariances import with_matrix
 from .dependence import check_options, with_dependence
+from .effects import warn_of_idle_options
 from .element_costs import element_costs, read_weights
 from .matrix_sources import Elements
 
@@ -50,7 +51,9 @@ class Draft:
 
     @property
     def read_as(self) -> str:
-        return self.reading.sentence(maximise=self.options.maximise)
+        return self.reading.sentence(
+            maximise=self.options.maximise, of_edges=self.kind.chooses_edges
+        )
 
     @property
     def lacks(self) -> tuple[str, Any] | None:
@@ -125,7 +128,8 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
         repeats = content.repeats + len(content.edges) - len(edges)
         content = replace(content, edges=edges, repeats=repeats)
     costs, source = element_costs(content, whole, problem, table, options, reporter)
-    costs = with_dependence(costs, options, table.name if table else content.name, reporter)
+    warn_of_idle_options(content, costs, options, reporter)
+    costs = with_dependence(costs, options, table.name if table else content.name)
     if matrix := options.correlation or options.covariance:
         costs = with_matrix(
             costs, Elements.of(content, whole, on_edges=on_edges), options, reporter
@@ -135,7 +139,9 @@ def draft(whole: Content, options: LoadOptions, reporter: Reporter) -> Draft:
         costs = costs._replace(reading=costs.reading.joined(Reading(remarks=(remark,))))
     reading = content.reading
     if source != "given" and (table is None or table.costs is not None):
-        reading = reading.without_costs()
+        is_replaced = table is not None and "mean" in reading.columns
+        remarks = (f"with the costs of {source}",) * is_replaced
+        reading = replace(reading.without_costs(), remarks=(*reading.remarks, *remarks))
     content = replace(content, reading=reading.warned(reporter.warnings))
     return Draft(content, problem, costs, source, options)
 

@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.errors import InputError, located
+from ..base.errors import InputError, located, quoted
 from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..model.content import CORRELATED, Costs, Floats
 from ..model.load_options import LoadOptions
+from ..model.rules import parsed_rule
+from ..reading.costs.titles import title_of
+from ..reading.costs.units import IN_PERCENT
 from ..reading.formats.matrix_tables import SPECIFIC, LabelledMatrix, Pairs
+from .effects import no_effect
 from .matrix_sources import Elements, given_matrix, rows_in_order, square_of_grid, square_of_pairs
 
 Variances = NDArray[Any]
@@ -45,6 +49,22 @@ def with_matrix(
         reporter.warn(
             f"{source}: the means are in percent, so this is read in percent squared, where a "
             "deviation of 20% is a variance of 400; if it has 0.04 for that, multiply by 10,000"
+        )
+    if costs.variances is None and len(variances) > 1 and (variances == 1).all():
+        advice = f"if it is one, give deviations in the table, and it as {setting('correlation')}"
+        reporter.warn(f"{source}: every variance is 1, as in a correlation matrix; {advice}")
+    uncertain = [text for text in options.require if parsed_rule(text).at is not None]
+    if uncertain:
+        cause = f"the correlations do not reach the rule {quoted(uncertain[0])}, whose chance "
+        cause += "assumes independent amounts, and is lower if they move together"
+        if not variances.any():
+            raise checks.error(f"{cause}. The objective is certain, so leave out the matrix")
+        reporter.warn(f"{source}: {cause}")
+    elif not variances.any():
+        reporter.warn(
+            no_effect(
+                source, "correlation" if correlation else "covariance", "the costs are certain"
+            )
         )
     if checks.mended:
         reporter.warn(f"{source}: mended as mere rounding: {'; '.join(checks.mended)}")
@@ -162,7 +182,9 @@ def _are_means_in_percent(elements: Elements, costs: Costs) -> bool:
     reading = elements.reading.joined(costs.reading)
     title = reading.columns.get("mean", "")
     cells = reading.user_columns(range(min(len(elements), 20))) if title else {}
-    return "%" in title or any(cell.endswith("%") for cell in cells.get(title, ()))
+    return title_of(title).unit == IN_PERCENT or any(
+        cell.endswith("%") for cell in cells.get(title, ())
+    )
 
 
 def _of_square(

@@ -1,18 +1,14 @@
 """Occasions kept out of the fit, and covariances from the occasions that remain."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base.errors import InputError, counted, located, quoted
-from ..base.reporter import Reporter
 from ..base.spelling import setting
 from ..model.content import CORRELATED, INDEPENDENT, Costs
 from ..model.load_options import HISTORY, LoadOptions
+from ..model.reading import Reading
 from ..model.rules import parsed_rule
 from ..reading.costs.estimates import from_rows
-
-# The mean squared step over the variance is about 2 for returns, and far less for prices.
-_LARGEST_STEPS_OF_PRICES = 1.0
 
 
 def check_options(options: LoadOptions) -> None:
@@ -26,18 +22,15 @@ def check_options(options: LoadOptions) -> None:
         example = setting("samples", HISTORY)
         raise InputError(f"{setting('hold_out')} needs observations, such as those of {example}")
     uncertain = [text for text in options.require if parsed_rule(text).at is not None]
-    if uncertain and options.wants_correlation:
+    if uncertain and options.wants_correlation and options.weights is None:
         raise InputError(
             f"the rule {quoted(uncertain[0])} takes the items to be independent, and the samples "
             f"are correlated; give {setting('correlated', False)}, or leave out the 'at'"
         )
 
 
-def with_dependence(costs: Costs, options: LoadOptions, name: str, reporter: Reporter) -> Costs:
+def with_dependence(costs: Costs, options: LoadOptions, name: str) -> Costs:
     """The costs as the options `hold_out` and `correlated` ask."""
-    is_series = options.samples == HISTORY or options.wants_correlation
-    if is_series and costs.samples is not None:
-        _warn_of_prices(costs.samples, options, name, reporter)
     if options.hold_out is not None:
         costs = _with_held_out(costs, options.hold_out, name)
     if options.wants_correlation:
@@ -49,39 +42,6 @@ def with_dependence(costs: Costs, options: LoadOptions, name: str, reporter: Rep
         advice = f"give {setting('samples')}, or a matrix with {setting('correlation')}"
         raise located(name, f"{setting('correlated', True)} needs observations; {advice}")
     return costs
-
-
-def _warn_of_prices(
-    samples: NDArray[np.float64], options: LoadOptions, name: str, reporter: Reporter
-) -> None:
-    """Warn of prices. Beside returns, only a series above them all is suspect, so no rate is."""
-    lows = samples.min(axis=1)
-    is_suspect = lows > samples[lows < 0].max(initial=-np.inf)
-    if _are_prices(samples[is_suspect], options):
-        which = (
-            "these look like prices, since all"
-            if is_suspect.all()
-            else "some series look like prices, since their numbers"
-        )
-        reporter.warn(
-            f"{name}: {which} are positive and each is near the last; "
-            "if you mean returns, divide each price by the one before it and subtract 1"
-        )
-
-
-def _are_prices(samples: NDArray[np.float64], options: LoadOptions) -> bool:
-    """Prices are positive, and each is near the last. Returns are neither."""
-    moving = samples[np.ptp(samples, axis=1) > 0]
-    if samples.shape[1] < 3 or not len(moving) or (moving <= 0).any():
-        return False
-    moving = moving / moving.max(axis=1, keepdims=True)
-    steps = np.diff(moving)
-    ratio = float(np.median((steps**2).mean(axis=1) / moving.var(axis=1, ddof=1)))
-    if not options.maximise:  # Costs such as hourly travel times drift too, though less.
-        return ratio < _LARGEST_STEPS_OF_PRICES / 10
-    # A few occasions show no drift, but steps that are small beside the level still tell.
-    is_level = samples.shape[1] < 12 and float(np.median(np.abs(steps))) < 0.05
-    return ratio < _LARGEST_STEPS_OF_PRICES or is_level
 
 
 def _with_held_out(costs: Costs, share: float, name: str) -> Costs:
@@ -96,7 +56,11 @@ def _with_held_out(costs: Costs, share: float, name: str) -> Costs:
         )
     samples, held_out = (part.copy() for part in np.hsplit(costs.samples, [fitted]))
     fit = from_rows(samples.ravel(), np.repeat(np.arange(elements), fitted))
+    labels = costs.occasions or [f"occasion {at + 1:,}" for at in range(occasions)]
+    last = " to ".join(labels[at] for at in sorted({fitted, occasions - 1}))
+    remark = f"fitted on {labels[0]} to {labels[fitted - 1]}, holding out {last}"
     return costs._replace(
+        reading=costs.reading.joined(Reading(remarks=(remark,))),
         means=fit.means,
         variances=fit.variances,
         samples=samples,

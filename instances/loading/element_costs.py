@@ -198,6 +198,7 @@ def _of_model(table: InputTable, model: Content, own: Costs, reading: Reading) -
         None if costs.variances is None else among(np.zeros(len(places)), costs.variances),
         None if costs.samples is None else among(constant, costs.samples),
         costs.note,
+        occasions=costs.occasions,
         reading=replace(reading, rows=tuple(replace(rows, lines=lines) for rows in reading.rows)),
     )
 

@@ -1,5 +1,6 @@
 """A matrix from a file, a DataFrame or an array, put into the order of an instance's elements."""
 
+import re
 from collections import Counter
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
@@ -19,7 +20,15 @@ from ..model.labels import possible_ends, tidy, without_points
 from ..model.load_options import LoadOptions
 from ..model.reading import Reading
 from ..reading.files.document import open_document
-from ..reading.files.in_memory import InMemory, index_labels, is_default, is_frame, is_series
+from ..reading.files.in_memory import (
+    InMemory,
+    as_array,
+    index_labels,
+    is_default,
+    is_frame,
+    is_series,
+    with_column_labels,
+)
 from ..reading.formats.matrix_tables import (
     LabelledMatrix,
     Pairs,
@@ -94,6 +103,15 @@ class Elements:
         others = Counter(key for key in map(self._key, self.also_known) if key not in places)
         return places | {key: [LEFT_OUT] * count for key, count in others.items()}
 
+    @cached_property
+    def _labels_by_r_name(self) -> dict[str, list[Hashable]]:
+        """R's `check.names` makes `X4.Winds` of `4 Winds`."""
+        labels: dict[str, list[Hashable]] = {}
+        for label in map(str, self._places_by_key):
+            prefix = "" if re.match(r"[^\W\d_]|\.(?![0-9])", label) else "X"
+            labels.setdefault(prefix + re.sub(r"\W", ".", label), []).append(label)
+        return labels
+
     def _key(self, label: Label) -> Hashable:
         return label if isinstance(label, str) or self.is_directed else frozenset(label)
 
@@ -105,12 +123,15 @@ class Elements:
         known = self._places_by_key
         if isinstance(self.labels[0], str):
             found, advice = [each for each in (tidied, text) if each in known][:1], ""
+            found = found or self._labels_by_r_name.get(tidied, [])[:2]
         else:
             readings = [(tidy(one), tidy(other)) for one, other in possible_ends(tidied)]
             found = list({key for key in map(self._key, readings) if key in known})
             advice = "; name an edge by its ends, as in A,B"
         if len(found) > 1:
-            raise located(source, f"{quoted(text)} could be several edges{advice}")
+            raise located(
+                source, f"{quoted(text)} could be several {'edges' if advice else 'labels'}{advice}"
+            )
         if not found:
             cause = f"the label {quoted(text)} is unknown: {self.owner} has no such element"
             raise located(source, cause + advice)
@@ -172,12 +193,11 @@ def _mirrored(matrix: Floats) -> Floats:
 
 def _of_program(source: InMemory, elements: Elements) -> LabelledMatrix | Floats | None:
     """A program's matrix, or None for a table that is read as a file is, such as one of pairs."""
-    value, size = source.value, len(elements)
+    value, size = with_column_labels(source.value), len(elements)
     if is_series(value):
         return None
     if is_frame(value):
-        is_numeric = all(kind.kind in "iuf" for kind in value.dtypes)
-        if not is_numeric or value.shape[0] != value.shape[1]:
+        if value.shape[0] != value.shape[1] or as_array(value).dtype.kind not in "iuf":
             return None
         # The numbering of pandas is a set of labels only if the elements have those very numbers.
         labels = index_labels(value.columns)
@@ -187,8 +207,8 @@ def _of_program(source: InMemory, elements: Elements) -> LabelledMatrix | Floats
             if are_loadings(labels):
                 return None
             _check_size(source, max(size, len(labels)))
-            return LabelledMatrix(rows, labels, _floats(source, value.to_numpy(na_value=np.nan)))
-        value = value.sort_index().to_numpy(na_value=np.nan)
+            return LabelledMatrix(rows, labels, _floats(source, as_array(value)))
+        value = as_array(value.sort_index())
     _check_size(source, size)
     matrix = _floats(source, value.toarray() if hasattr(value, "toarray") else value)
     if matrix.shape != (size, size):

@@ -19,6 +19,7 @@ from ..reading.files.document import open_document
 from ..reading.files.in_memory import InMemory, as_source
 from .building import build
 from .dependence import check_options
+from .effects import no_effect, warn_of_idle_reading
 from .named_graphs import NODES_AND_EDGES, named_graph
 
 if TYPE_CHECKING:
@@ -73,7 +74,11 @@ def _content(source: str, options: LoadOptions, reporter: Reporter) -> Content:
     if len(piped := ["the instance"] * (source == "-") + piped) > 1:
         raise InputError(f"only one of {' and '.join(piped)} can come from standard input")
     # `Path.is_file` raises on a name that is too long.
-    if not isinstance(source, InMemory) and not os.path.isfile(source):  # noqa: PTH113
+    is_given = isinstance(source, InMemory) or os.path.isfile(source)  # noqa: PTH113
+    # The paper's c-fat graphs are built in, and are named in one breath with its other graphs.
+    if options.graphs and (is_given or not source.startswith(("ca-", "c-fat"))):
+        reporter.warn(no_effect(source, "graphs", "this is none of the paper's graphs"))
+    if not is_given:
         if content := built_in(source, options.instance_seed):
             return content
         if content := named_graph(source, options.graphs, reporter):
@@ -85,4 +90,5 @@ def _content(source: str, options: LoadOptions, reporter: Reporter) -> Content:
         # These options describe the table of weights.
         options = replace(options, columns=None, cv=None, samples=None, covariance=None)
     document = open_document(source, options, reporter)
+    warn_of_idle_reading(document, options)
     return replace(read_document(document), name=document.stem)

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..base.csv_writing import csv_text
 from ..base.errors import InputError, located
-from ..base.reporter import Reporter
+from ..base.reporter import Silent
 from ..base.spelling import setting
 from ..model.content import CORRELATED, INDEPENDENT
 from ..model.instance import Instance
@@ -60,11 +60,6 @@ def write_tables(instance: Instance, folder: Path, *, overwrite: bool = False) -
         for path, file in zip(drafts, files, strict=True):
             path.replace(file)
     return Written(files, _naming(files, options))
-
-
-class _Quiet(Reporter):
-    def warn(self, message: str) -> None:
-        """The fingerprint decides whether the files were read rightly."""
 
 
 def _naming(files: Sequence[Path], options: LoadOptions) -> LoadOptions:
@@ -135,12 +130,13 @@ def _options_that_read_back(
 ) -> LoadOptions:
     usual = _naming(files, options)
     # For an item called Total, or a node called u.
-    explicit = replace(
-        usual, format=None if files[0].suffix == ".mps" else "table", header=True, totals=False
+    layout: dict[str, Any] = (
+        {} if files[0].suffix == ".mps" else {"format": "table", "header": True}
     )
+    explicit = replace(usual, totals=False, **layout)
     for options in (usual, explicit):
         with suppress(InputError):
-            read = build(read_source(files[0], options, _Quiet()), options, _Quiet())
+            read = build(read_source(files[0], options, Silent()), options, Silent())
             if read.fingerprint == instance.fingerprint:
                 return options
     raise located(instance.name, "its labels would not read back from a table as they are")

@@ -33,6 +33,8 @@ class Costs(NamedTuple):
     cost_data: Mapping[str, NDArray[Any]] = {}
     """The cost model's arrays. Each has a row for each element, and a covariance a column too."""
     reading: Reading = Reading()
+    occasions: Sequence[str] = ()
+    """The labels of the columns of `samples`, if they have any."""
 
     def take(self, elements: NDArray[Any]) -> "Costs":
         """The costs of these elements, given as indices or as a mask."""

@@ -136,7 +136,7 @@ class Instance:
     @property
     def read_as(self) -> str:
         """The line `Read as: …`, or nothing where the input had no columns."""
-        return self.reading.sentence(maximise=self.maximise)
+        return self.reading.sentence(maximise=self.maximise, of_edges=self.kind.chooses_edges)
 
     @cached_property
     def fingerprint(self) -> str:

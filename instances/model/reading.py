@@ -122,7 +122,7 @@ class Reading:
             rows=_distinct(*self.rows, *other.rows),
         )
 
-    def sentence(self, *, maximise: bool) -> str:
+    def sentence(self, *, maximise: bool, of_edges: bool = True) -> str:
         """The line `Read as: …`, which is empty unless the input had columns.
 
         >>> titles = {"item": "project", "mean": "profit", "std": "profit_sd"}
@@ -131,10 +131,11 @@ class Reading:
         """
         objective, titles = self._objective(), self.columns
         parts = [f"{'maximise' if maximise else 'minimise'} {objective}"] if objective else []
-        if "u" in titles:
-            parts.append(f"{'by edge' if objective else 'edges'} {titles['u']}–{titles['v']}")
-        elif "item" in titles:
+        if "item" in titles and not (of_edges and "u" in titles):
             parts.append(f"by {titles['item']}")
+        if "u" in titles:
+            words = "by edge" if objective and of_edges else "edges"
+            parts.append(f"{words} {titles['u']}–{titles['v']}")
         for role, title in titles.items():
             kind, _, name = role.partition(" ")
             if kind == "rule":

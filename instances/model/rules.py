@@ -42,6 +42,8 @@ class Rule(NamedTuple):
     """The probability with which the rule must hold, where the column's numbers are uncertain."""
     per: str | None = None
     """A column. The rule holds within each group of items that have the same value there."""
+    in_percent: bool = False
+    """Whether the bound has a % sign, which only a column in percent allows."""
 
     @property
     def beta(self) -> float:
@@ -50,6 +52,7 @@ class Rule(NamedTuple):
 
     def __str__(self) -> str:
         text = f"{self.column} {self.relation} {self.bound!r}".removesuffix(".0")
+        text += "%" * self.in_percent
         if self.at is not None:
             text += f" at {Decimal(repr(self.at)).scaleb(2):f}%"
         return text if self.per is None else f"{text} per {self.per}"
@@ -59,7 +62,7 @@ def parsed_rule(text: Any) -> Rule:
     """The rule that the text spells.
 
     >>> parsed_rule("load<=9.5e2")
-    Rule(column='load', relation='<=', bound=950.0, at=None, per=None)
+    Rule(column='load', relation='<=', bound=950.0, at=None, per=None, in_percent=False)
     >>> print(parsed_rule("spend ≤ 800 per team at 0.95"))
     spend <= 800 at 95% per team
     """
@@ -83,7 +86,8 @@ def _parsed(text: Any) -> Rule:
         per, at = _split(_AT_A_NUMBER, per)
     if per is not None and not (per := per.strip().strip(_QUOTES)):
         raise _Malformed("a column must follow 'per', as in 'count = 1 per category'")
-    rule = Rule(column, _RELATIONS[found[2]], _number(digits), per=per)
+    bound, in_percent = _number(digits.strip().removesuffix("%")), digits.strip().endswith("%")
+    rule = Rule(column, _RELATIONS[found[2]], bound, per=per, in_percent=in_percent)
     if at is None:
         return rule
     if rule.relation == "=":

@@ -10,6 +10,7 @@ from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import HISTORY
 from .files.document import Document
+from .files.in_memory import Frame
 from .formats import adjacency, counted_graphs
 from .formats.covers import as_or_library, read_or_library
 from .formats.lp import looks_like_lp, read_lp
@@ -65,6 +66,8 @@ def read_document(document: Document) -> Content:
     options = document.options
     if options.samples == HISTORY and options.format in (None, "table"):
         return table_content(read_history(document))
+    if document.frame:
+        return _read_frame(document, document.frame)
     if options.format:
         return _READERS[options.format](document)
     if not document.is_sheet and (reader := _self_describing(document)):
@@ -82,6 +85,25 @@ def read_document(document: Document) -> Content:
     if reader := _BY_SUFFIX.get(document.suffix):
         return reader(document)
     return adjacency.as_trivial_graph(document) or _read_bare_numbers(document)
+
+
+def _read_frame(document: Document, frame: Frame) -> Content:
+    """Where no title tells more, two like columns are the ends of edges, and a third a cost."""
+    options, width = document.options, len(frame.titles)
+    if options.format not in (None, "table", "edge-list"):
+        raise document.error(None, f"a DataFrame is a table; leave out {setting('format')}")
+    if options.format == "edge-list" or not (options.format or find_header(document)):
+        is_matrix = width == len(frame.columns[0]) and not any(frame.titles)
+        are_ends = width == 2 + (not any(frame.titles) and width > 2) and not is_matrix
+        if not options.format and (not are_ends or len(frame.numeric & {0, 1}) == 1):
+            roles = setting("columns", "u=1,v=2,mean=3,std=4")
+            advice = f"number them as in {roles}, or with item=1 for the names of items"
+            raise document.error(None, f"no title says what the columns hold; {advice}")
+        if any(title.isdecimal() or title in frame.columns[0] for title in frame.titles[:2]):
+            document.warn(None, "the titles look like an edge; if so, read with header=None")
+        roles = options.columns or "u=1,v=2" + ",mean=3" * (options.wants_one_cost and width > 2)
+        document = replace(document, options=replace(options, columns=roles))
+    return _read_table(document)
 
 
 def _self_describing(document: Document) -> Reader | None:

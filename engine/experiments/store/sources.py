@@ -11,7 +11,7 @@ import numpy as np
 
 from ....instances import Instance
 from ....instances.base.bundles import prefixed, read_bundle, under, write_bundle
-from ....instances.base.reporter import Reporter
+from ....instances.base.reporter import Silent
 from ....instances.generators.built_in import built_in
 from ....instances.generators.weights import SETTINGS
 from ....instances.loading.building import draft
@@ -119,7 +119,7 @@ def instance_of(job: Job, content: Content) -> Instance:
     else:
         # Also for the seed that is stored, since a family draws its own defaults too.
         content = built_in(content.name, job.instance_seed) or content
-    drafted = draft(content, options, Reporter())
+    drafted = draft(content, options, Silent())
     named = replace(drafted.content, name=cell.instance)
     return replace(drafted, content=named, weights=cell.weights).instance()
 

@@ -1,8 +1,8 @@
 """Choose items, or 0/1 variables, under linear rules.
 
 A reader gives either a model, or in the content's data the columns that the rules name:
-`column/NAME`, with `variance/NAME` for `at` and `group/NAME` for `per`. The rules of the options
-`require` and `k`, and the rows of a cover, join the model's own.
+`column/NAME`, with `variance/NAME` for `at` and `group/NAME` for `per`, and `percent/NAME` if it is
+in percent. The rules of the options `require` and `k`, and the rows of a cover, join the model's.
 """
 
 from collections.abc import Sequence

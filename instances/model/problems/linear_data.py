@@ -108,6 +108,7 @@ def columns_of(rule: Rule) -> set[str]:
     return {
         f"column/{rule.column}",
         *[f"variance/{rule.column}"] * (rule.at is not None),
+        *[f"percent/{rule.column}"] * rule.in_percent,
         *[f"group/{rule.per}"] * (rule.per is not None),
     }
 
@@ -115,6 +116,11 @@ def columns_of(rule: Rule) -> set[str]:
 def block_of(rule: Rule, content: Content) -> RuleBlock:
     """One row, or with `per` one for each group, in the order in which the groups first occur."""
     column, variances = _column(rule, content), _variances(rule, content)
+    is_refused = rule.in_percent and f"percent/{rule.column}" not in content.data
+    rule = rule._replace(in_percent=False)
+    if is_refused:
+        cause = f"the limit {rule.bound:g}% is in percent, and {quoted(rule.column)} is not"
+        raise content.error(f"{cause}; write the limit in the column's own unit, without the sign")
     groups, group_of = _groups(rule, content)
     used = np.flatnonzero((column != 0) | (variances != 0))
     used = used[np.argsort(group_of[used], kind="stable")]

@@ -1,14 +1,25 @@
 """Titled columns, and the option with which a user names them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import starmap
 
 from ...base.errors import InputError, one_of, quoted
 from ...base.spelling import setting
 from ...model.load_options import LoadOptions
-from .titles import COST_ROLES, Title, columns_called, spread_named_after, title_of
+from .titles import (
+    COST_ROLES,
+    SPREADS,
+    Title,
+    columns_called,
+    outer_tokens,
+    spread_named_after,
+    title_of,
+)
+from .units import IN_PERCENT, Unit
 
 _FLAG_ROLES = {"item": "label", "node": "label"} | {
     role: role for role in ("u", "v", *COST_ROLES, "covers", "occasion")
@@ -47,6 +58,8 @@ class Columns:
     has_order: bool = True
     """Whether a user can name them by number."""
     first_rows: Sequence[Sequence[str]] = ()
+    with_percent_signs: Collection[int] = ()
+    """The columns whose cells end in %, once they have been read."""
 
     @cached_property
     def titles(self) -> list[Title]:
@@ -64,23 +77,50 @@ class Columns:
     def first_cell(self, at: int) -> str:
         return "".join(self.first_rows[0][at : at + 1]) if self.first_rows else ""
 
+    def unit(self, at: int) -> Unit | None:
+        """The unit of the column's numbers: that of its cells, or else that of its title."""
+        return IN_PERCENT if at in self.with_percent_signs else self.titles[at].unit
+
     def spreads_named_after(self, at: int) -> dict[int, str]:
         """The role of each column such as `spend_sd` or `spend variance`, given `spend`."""
-        roles = (spread_named_after(name, self.names[at]) for name in self.names)
-        return {spread: role for spread, role in enumerate(roles) if role and spread != at}
+        return self._named_spreads[at]
 
     def is_spread_of(self, spread: int, mean: int) -> bool:
-        """Whether the titles agree. `hours_sd` belongs to `hours`, if there is such a column."""
-        if spread_named_after(self.names[spread], self.names[mean]):
-            return True
-        title, own = self.titles[spread], self.titles[mean]
-        is_bare = not title.quantity and (title.unit is None or title.is_percent)
-        is_taken = not is_bare and any(
-            spread_named_after(self.names[spread], self.names[at])
+        return bool(self.spreads_of(mean, {spread}))
+
+    def spreads_of(self, mean: int, among: Collection[int]) -> list[int]:
+        """Those whose titles agree. `hours_sd` belongs to `hours`, if there is such a column."""
+        loose = (at for at in self._loose_spreads if self.titles[at].agrees(self.titles[mean]))
+        return sorted({at for at in (*self._named_spreads[mean], *loose) if at in among})
+
+    @cached_property
+    def _named_spreads(self) -> list[dict[int, str]]:
+        """Only titles that share a quantity, or the rarest word, are compared."""
+        words = list(map(outer_tokens, self.names))
+        sharing: dict[object, list[int]] = defaultdict(list)
+        for at, title in enumerate(map(title_of, self.names)):
+            for key in {*words[at], *[title.quantity] * (title.role in SPREADS)}:
+                sharing[key].append(at)
+
+        def named_after(at: int, name: str) -> dict[int, str]:
+            rarest = min((sharing[word] for word in words[at]), key=len, default=[])
+            others = sorted({*rarest, *sharing[title_of(name).quantity]} - {at})
+            return {n: role for n in others if (role := spread_named_after(self.names[n], name))}
+
+        return list(starmap(named_after, enumerate(self.names)))
+
+    @cached_property
+    def _loose_spreads(self) -> list[int]:
+        """The spreads that are not named after a column of numbers, and may belong to any."""
+        titles = self.titles
+        taken = {
+            spread
             for at in self.numeric
-            if title.quantity or self.titles[at].unit
-        )
-        return title.agrees(own) and not is_taken
+            for spread in self._named_spreads[at]
+            if titles[spread].quantity
+            or (titles[at].unit and titles[spread].unit and not titles[spread].is_percent)
+        }
+        return [at for at, title in enumerate(titles) if title.role in SPREADS and at not in taken]
 
     def naming(self, places: dict[str, int]) -> str:
         """The setting that gives these roles to the columns at these indices."""

@@ -1,6 +1,5 @@
 """Means and variances from the chosen columns: estimates with their units, or observations."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -14,7 +13,8 @@ from ...model.content import Costs
 from ...model.load_options import HISTORY, ROWS
 from .cells import Cells, Refusal, cost_column, finite
 from .columns import Columns, asked_columns, listed
-from .titles import SPREADS, THREE_POINTS, Title, columns_called, conversion, is_known, key_of
+from .titles import SPREADS, THREE_POINTS, Title, columns_called, key_of
+from .units import IN_PERCENT, PERCENT, Unit, conversion, is_known
 
 # A deviation of more than thrice the mean is rarer than a percentage without its sign.
 _LARGEST_LIKELY_SHARE = 3
@@ -31,7 +31,6 @@ class Estimates:
     refuse: Refusal
     signed: bool = False
     """Whether a mean may be negative."""
-    had_percent_signs: Collection[int] = ()
     is_objective: bool = True
     """The option `columns` settles doubts about the objective, but not about a rule's column."""
 
@@ -62,10 +61,11 @@ class Estimates:
     def _name(self, role: str) -> str:
         return quoted(self.columns.names[self.roles[role]] or f"column {self.roles[role] + 1}")
 
+    def _unit(self, role: str) -> Unit | None:
+        return self.columns.unit(self.roles[role]) if role in self.roles else None
+
     def _is_percent(self, role: str) -> bool:
-        return role in self.roles and (
-            self._title(role).is_percent or self.roles[role] in self.had_percent_signs
-        )
+        return (unit := self._unit(role)) is not None and unit.measure == PERCENT
 
     def _was_asked(self, role: str) -> bool:
         return self.is_objective and role in asked_columns(self.columns.options.columns)
@@ -93,16 +93,20 @@ class Estimates:
     def _variances(self, role: str, means: NDArray[Any]) -> tuple[NDArray[Any], str]:
         cells, is_percent = self._cells(role), self._is_percent(role)
         is_own_unit = role in ("variance", "std") and is_percent == self._is_percent("mean")
-        mean_has_signs = self.roles.get("mean") in self.had_percent_signs
+        mean_has_signs = self.roles.get("mean") in self.columns.with_percent_signs
         is_plain = not is_percent and (role == "variance" or (role == "std" and not mean_has_signs))
         if is_own_unit or is_plain:
             variances = cost_column(cells, role, self.refuse)
+            if self._is_percent("mean") and not self._unit(role) and not self._was_asked(role):
+                self._warn_of_shares(role, variances, means, is_sure=mean_has_signs)
             if (factor := self._factor(role, "mean")) == 1:
                 return variances, ""
             with np.errstate(over="ignore"):
                 return _without_noise(variances * float(factor**2)), f"{self._name(role)} converted"
-        if role == "variance" or (role == "std" and not is_percent):
+        # Only a percentage is commonly one of the mean; basis points are an amount.
+        if role == "variance" or (role == "std" and self._unit(role) != IN_PERCENT):
             cause = f"{self._name(role)} and the mean have different units, as one is in percent"
+            cause += " or basis points" * (IN_PERCENT not in map(self._unit, self.roles))
             raise self.columns.error(f"{cause}; convert one")
         values = finite(cells, role, self.refuse, signed=False)
         whole = self._whole(role, values)
@@ -113,10 +117,23 @@ class Estimates:
             variances = _without_noise((means * values / whole) ** 2)
         return variances, f"deviations {'in percent' if whole == 100 else 'as shares'} of the mean"
 
+    def _warn_of_shares(
+        self, role: str, variances: NDArray[Any], means: NDArray[Any], *, is_sure: bool
+    ) -> None:
+        """A spreadsheet that shows a mean as 6% holds 0.06, and works out the spread from that."""
+        largest = float(variances.max(initial=0)) ** 0.5
+        if 0 < largest < (1 if is_sure else min(1, np.abs(means).max() / 20)):
+            self.columns.warn(
+                f"{self._name(role)} has no unit, so it is read in that of {self._name('mean')}, "
+                f"and the largest deviation is {largest:.3g} in that unit; if it is "
+                f"{largest:.1%}, write the means as shares too, such as 0.06 for 6%, and if not, "
+                f"give {self.columns.naming(self.roles)}"
+            )
+
     def _whole(self, role: str, values: NDArray[np.float64]) -> int:
         """The number that stands for a deviation as large as the mean: 1 or 100."""
         at, largest = self.roles[role], values.max(initial=0)
-        if at in self.had_percent_signs or role == "percent":
+        if at in self.columns.with_percent_signs or role == "percent":
             return 100
         if role == "cv" and self._was_asked(role):
             return 1
@@ -137,7 +154,7 @@ class Estimates:
     def _factor(self, role: str, reference: str) -> Fraction:
         if reference not in self.roles:
             return Fraction(1)
-        units = self._title(role).unit, self._title(reference).unit
+        units = self._unit(role), self._unit(reference)
         if (factor := conversion(*units)) is not None:
             return factor
         if self._was_asked(role):
@@ -208,8 +225,8 @@ def sample_columns(columns: Columns) -> list[int]:
     return places
 
 
-def from_columns(columns: Columns, cells: list[Cells], refuse: Refusal, *, signed: bool) -> Costs:
-    """An empty cell is an observation that was not made."""
+def observed(cells: list[Cells], refuse: Refusal, *, signed: bool) -> NDArray[np.float64]:
+    """The columns' numbers side by side. An empty cell is an observation that was not made: NaN."""
     samples = np.empty((cells[0].count, len(cells)))
     for at, column in enumerate(cells):
         is_empty = np.isnan(column.numbers)
@@ -218,6 +235,10 @@ def from_columns(columns: Columns, cells: list[Cells], refuse: Refusal, *, signe
             column = column.mapped(lambda cell: cell or "0")
         samples[:, at] = finite(column, "observation", refuse, signed=signed)
         samples[is_empty, at] = np.nan
+    return samples
+
+
+def from_columns(columns: Columns, samples: NDArray[np.float64], refuse: Refusal) -> Costs:
     is_made = ~np.isnan(samples)
     if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
         raise refuse(int(scant[0]), "this row has fewer than the two observations of a variance")

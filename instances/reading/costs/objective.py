@@ -9,7 +9,7 @@ from ...base.spelling import setting
 from ...model.rules import parsed_rule
 from ..findings import Conclusion
 from .columns import Columns, columns_advice, listed
-from .titles import MEANS, THREE_POINTS, Title, spread_named_after, words_of
+from .titles import MEANS, THREE_POINTS, Title, words_of
 
 _NO_OBJECTIVES = {
     *("id", "no", "nr", "number", "code", "zip", "index", "count", "n", "year", "date", "rank"),
@@ -68,8 +68,7 @@ class Candidate:
     @property
     def own_spreads(self) -> set[int]:
         """The spreads that are named after this column."""
-        names = self.columns.names
-        return {at for at in self.spreads if spread_named_after(names[at], names[self.at])}
+        return self.columns.spreads_named_after(self.at).keys() & set(self.spreads)
 
 
 class Preference(NamedTuple):
@@ -129,9 +128,9 @@ def _deciding_between(best: Candidate, other: Candidate) -> Preference | None:
 def objective_among(
     columns: Columns, places: list[int], spreads: list[int], ruled: Collection[int]
 ) -> Conclusion[int]:
+    among = set(spreads)
     candidates = [
-        Candidate(columns, at, [s for s in spreads if columns.is_spread_of(s, at)], at in ruled)
-        for at in places
+        Candidate(columns, at, columns.spreads_of(at, among), at in ruled) for at in places
     ]
     free = [each for each in candidates if each.is_plausible and not each.is_ruled]
     has_uncertain_rule = any(parsed_rule(text).at is not None for text in columns.options.require)

@@ -1,41 +1,12 @@
-"""What the title of a column, or the name of an attribute, says of its numbers and their unit."""
+"""What the title of a column, or the name of an attribute, says of its numbers."""
 
 import functools
 import re
 import unicodedata
-from fractions import Fraction
 from typing import NamedTuple
 
-PERCENT = "percent"
-_SIZES: dict[str, dict[str, int | str]] = {
-    "time": {
-        "ms millis millisecond milliseconds": "0.001",
-        "s sec secs second seconds": 1,
-        "min mins minute minutes minuten": 60,
-        "h hr hrs hour hours stunden": 3600,
-        "d day days tage": 86400,
-        "wk wks week weeks wochen": 604800,
-    },
-    "months": {"month months": 1, "yr yrs years": 12},
-    "length": {
-        "mm": "0.001",
-        "cm": "0.01",
-        "m meter meters metre metres": 1,
-        "km kilometers kilometres": 1000,
-        "ft feet": "0.3048",
-        "mi mile miles": "1609.344",
-    },
-    "mass": {"g grams": 1, "kg": 1000, "t tonnes": 10**6, "lb lbs": "453.59237"},
-    "energy": {"wh": 1, "kwh": 1000, "mwh": 10**6, "gwh": 10**9},
-    PERCENT: {"% pct perc percent percentage prozent": 1},
-    "eur": {"€ eur euro euros": 1, "keur teur": 1000, "meur": 10**6},
-    "usd": {"$ usd dollar dollars": 1, "kusd": 1000, "musd": 10**6},
-    "gbp": {"£ gbp": 1, "kgbp": 1000, "pence": "0.01"},
-    "cents": {"cent cents ct": 1},
-    **{code: {code: 1} for code in "chf jpy cny inr cad aud sek nok dkk pln czk brl ¥ ₹".split()},  # noqa: SIM905
-}
-_FACTORS = {"k": 3, "thousand": 3, "thousands": 3, "tsd": 3, "000": 3, "000s": 3, "bn": 9}
-_FACTORS |= dict.fromkeys(("m", "mn", "mio", "million", "millions"), 6)
+from .units import PERCENT, Unit, is_known, is_unit, unit_of
+
 SPREADS = ("variance", "std", "cv", "percent")
 """`cv` is the deviation as a share of the mean, and `percent` is a hundred times that."""
 MEANS = ("mean", "cost", "gain", "amount")
@@ -91,20 +62,6 @@ _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})
 _GLUED = re.compile(r"(mean|avg|stdev|std|sd|var)(.{3,})|(.{3,}?)(mean|avg|stdev|std|sd|var)")
 
 
-class Unit(NamedTuple):
-    measure: str
-    """Units of one measure differ by their size. Empty for a bare factor such as `thousands`."""
-    size: Fraction
-
-
-_UNITS = {
-    word: Unit(measure, Fraction(size))
-    for measure, sizes in _SIZES.items()
-    for words, size in sizes.items()
-    for word in words.split()
-}
-
-
 class Title(NamedTuple):
     role: str | None
     """One of `COST_ROLES`; or for a bare quantity `cost`, `gain` or `amount`."""
@@ -144,14 +101,27 @@ def _normal(name: str) -> str:
 
 def _tokens(text: str) -> list[str]:
     tokens = []
-    for word in re.findall(r"[^\W_]+|[%$€£¥₹]", _CAMEL_HUMP.sub(" ", text).casefold()):
+    text = re.sub(r"basis\W*(points?|punkte)", "bp", _CAMEL_HUMP.sub(" ", text).casefold())
+    for word in re.findall(r"[^\W_]+|[%‰$€£¥₹]", text):
         glued = None if word in _STATISTICS else _GLUED.fullmatch(word)
         parts = [part for part in glued.groups() if part] if glued else []
         tokens += parts if any(p in _QUANTITIES or is_unit(p) for p in parts) else [word]
     return tokens
 
 
-@functools.lru_cache(4096)
+def outer_tokens(name: str) -> list[str]:
+    return _tokens(_BRACKETED.sub(" ", _normal(name[:200])))
+
+
+def unit_after(name: str) -> Unit | None:
+    """The unit that follows an element's name. `BP`, `Plan h` and `Macy's (M)` are just names."""
+    found = re.fullmatch(r".+?(?:[(\[]([^()\[\]]+)[)\]]|[ _](\w\w+)|([%‰]))", _normal(name[:200]))
+    if not found or not is_known(unit := unit_of(_tokens(text := found[found.lastindex or 0]))):
+        return None
+    return None if text.isupper() and len(text) < 3 else unit
+
+
+@functools.lru_cache(2**14)
 def title_of(name: str) -> Title:
     """What a title says: its statistic, its quantity and its unit.
 
@@ -209,7 +179,7 @@ def spread_named_after(name: str, other: str) -> str | None:
     is_linked = title.quantity or base.role == "mean" or (title.unit and title.unit == base.unit)
     if title.role in SPREADS and title.quantity == base.quantity and is_linked:
         return title.role
-    words, own = (_tokens(_BRACKETED.sub(" ", _normal(each[:200]))) for each in (name, other))
+    words, own = outer_tokens(name), outer_tokens(other)
     role, rest = _statistic([word for word in words if word not in own])
     is_plain = all(is_unit(word) or word in _EMPTY_WORDS for word in rest)
     return role if own and set(own) <= set(words) and role in SPREADS and is_plain else None
@@ -228,34 +198,3 @@ def columns_called(text: str, names: list[str]) -> list[int]:
         if wanted and (found := [at for at, name in enumerate(names) if spelling(name) == wanted]):
             return found
     return [at for at, name in enumerate(names) if bare(name) and bare(name) == key_of(text)]
-
-
-def is_unit(word: str) -> bool:
-    return word in _UNITS or word in _FACTORS
-
-
-def unit_of(words: list[str]) -> Unit | None:
-    """The unit that these words spell, the same for a quantity and its square."""
-    words = [re.sub(r"(?<=\D)2$", "", word) for word in words]
-    words = [word for word in words if word not in ("2", "sq", "square", "squared", "in")]
-    if not words:
-        return None
-    if "m" in words and len(words) == 1:
-        return _UNITS["m"]
-    size = Fraction(10) ** sum(_FACTORS.get(word, 0) for word in words)
-    rest = list(dict.fromkeys(_UNITS.get(word, word) for word in words if word not in _FACTORS))
-    if len(rest) == 1 and isinstance(rest[0], Unit):
-        return Unit(rest[0].measure, rest[0].size * size)
-    return Unit(" ".join(map(str, rest)), size)
-
-
-def conversion(unit: Unit | None, into: Unit | None) -> Fraction | None:
-    """The factor between them, if there is one. A column without a unit has the other's."""
-    if unit is None or into is None:
-        return Fraction(1)
-    is_alike = unit.measure == into.measure or "" in (unit.measure, into.measure)
-    return unit.size / into.size if is_alike else None
-
-
-def is_known(unit: Unit | None) -> bool:
-    return unit is not None and unit.measure in _SIZES

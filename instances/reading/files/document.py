@@ -11,7 +11,7 @@ from ...base.reporter import Reporter
 from ...base.spelling import setting
 from ...model.load_options import DELIMITERS, LoadOptions
 from .archives import read_bytes
-from .in_memory import InMemory, frame_text
+from .in_memory import Frame, InMemory, frame_of
 from .workbooks import Looks, column_letters, is_workbook, read_sheet
 
 _MARKS = (
@@ -50,8 +50,10 @@ class Document:
     options: LoadOptions
     reporter: Reporter
     is_sheet: bool = False
-    """Whether the text was made from the cells of a workbook or a DataFrame."""
+    """Whether the cells are those of a workbook or a DataFrame."""
     looks: Looks | None = None
+    frame: Frame | None = None
+    """A DataFrame's cells. It has no text."""
 
     @property
     def suffix(self) -> str:
@@ -126,7 +128,7 @@ def open_document(
     """
     if isinstance(source, InMemory):
         name, options = str(source), replace(options, delimiter="comma")
-        return Document(name, name, frame_text(source), options, reporter, True)
+        return Document(name, name, "", options, reporter, True, frame=frame_of(source, options))
     name = "standard input" if source == "-" else source
     data, file_name = read_bytes(source, name, options.member)
     if is_workbook(data):

@@ -3,11 +3,17 @@
 pandas is never imported here: whoever has a DataFrame has imported it already.
 """
 
+import csv
+import io
 import os
 import sys
-from typing import Any
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...base.errors import located
+from ...model.load_options import LoadOptions
 
 
 class InMemory(str):
@@ -50,8 +56,48 @@ def index_labels(index: Any) -> list[str]:
     return [",".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in index]
 
 
-def frame_text(source: InMemory) -> str:
-    """A DataFrame or a Series as CSV, with its index unless that only numbers the rows."""
+def as_array(value: Any) -> Any:
+    """A Series or a DataFrame as an array. Nullable numbers become plain, with NaN for a gap."""
+    if not (is_series(value) or is_frame(value)):
+        return value
+    if (array := value.to_numpy()).dtype != object:
+        return array
+    cells = np.where(value.isna(), np.nan, array)
+    return np.array(cells.tolist()) if all(isinstance(c, Real) for c in cells.flat) else array
+
+
+def with_column_labels(matrix: Any) -> Any:
+    """A square DataFrame that labels only its rows has its columns in the same order."""
+    if not is_frame(matrix) or not is_default(matrix.columns) or len(matrix) != len(matrix.columns):
+        return matrix
+    is_numbered = set(matrix.index) == set(matrix.columns)
+    return matrix if is_numbered else matrix.set_axis(matrix.index, axis=1)
+
+
+class Frame(NamedTuple):
+    """A DataFrame's titles and cells. Its first row counts as line 2, below the titles."""
+
+    titles: list[str]
+    columns: list[list[str]]
+    levels: int
+    """How many of the first columns are the index."""
+    numeric: set[int]
+    """The columns that have a type of numbers."""
+
+    def records(self) -> list[tuple[int, list[str]]]:
+        """The line and the cells of each row that is not empty."""
+        rows = enumerate(zip(*self.columns, strict=True), 2)
+        return [(line, list(row)) for line, row in rows if any(row)]
+
+    def stored_text(self) -> str:
+        """The form in which an instance keeps the user's cells, to show them beside an answer."""
+        text, rows = io.StringIO(), zip(*self.columns, strict=True)
+        csv.writer(text, lineterminator="\n").writerows([[], *rows])
+        return text.getvalue()
+
+
+def frame_of(source: InMemory, options: LoadOptions) -> Frame:
+    """A DataFrame or a Series, with its index unless that only numbers the rows."""
     frame = source.value
     if is_series(frame):
         frame = frame.to_frame("mean" if frame.name is None else frame.name)
@@ -60,16 +106,27 @@ def frame_text(source: InMemory) -> str:
         raise located(source, f"expected a path or a pandas DataFrame, not {given}")
     if frame.empty:
         raise located(source, "it has no rows, or no columns")
-    titles = [
-        " ".join(map(str, title)).strip() if isinstance(title, tuple) else str(title)
-        for title in frame.columns
+    index, is_untitled = frame.index, is_default(frame.columns) and not options.samples
+    has_names = is_untitled or any(kind.kind == "O" for kind in frame.dtypes)
+    levels = 0 if is_default(index) or (is_row_numbers(index) and has_names) else index.nlevels
+    titles = ["" if name is None else str(name) for name in index.names[:levels]]
+    for title in frame.columns:
+        words = title if isinstance(title, tuple) else () if is_untitled else [title]
+        titles.append(" ".join(" ".join(map(str, words)).split("\n")).strip())
+    columns = [index.get_level_values(at).to_series() for at in range(levels)]
+    columns += [column for _, column in frame.items()]
+    for at, column in enumerate(columns):
+        if column.dtype.kind == "m" and at >= levels:  # Durations become hours, as in a workbook.
+            columns[at], titles[at] = column.dt.total_seconds() / 3600, f"{titles[at]} (hours)"
+    numeric = {at for at, column in enumerate(columns) if column.dtype.kind in "iuf"}
+    cells = [
+        _cells(each, options.decimal if at in numeric else None) for at, each in enumerate(columns)
     ]
-    has_names = any(kind.kind == "O" for kind in frame.dtypes)
-    drops_index = is_default(frame.index) or (is_row_numbers(frame.index) and has_names)
-    frame = frame.copy()
-    for at, kind in enumerate(frame.dtypes):
-        if kind.kind == "m":  # Durations become hours, as in a workbook.
-            frame.isetitem(at, frame.iloc[:, at].dt.total_seconds() / 3600)
-            titles[at] += " (hours)"
-    frame.columns = titles
-    return frame.to_csv(index=not drops_index, lineterminator="\n")
+    return Frame(titles, cells, levels, {at for at in numeric if any(cells[at])})
+
+
+def _cells(column: Any, decimal: str | None) -> list[str]:
+    """Each value in its shortest exact spelling, with a carriage return for a line break."""
+    pairs = zip(column.astype(str).tolist(), column.isna().tolist(), strict=True)
+    cells = ["" if is_gap else text.strip().replace("\n", "\r") for text, is_gap in pairs]
+    return [cell.replace(".", ",") for cell in cells] if decimal == "comma" else cells

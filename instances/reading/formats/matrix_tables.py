@@ -70,16 +70,21 @@ def _delimiter(document: Document) -> str:
 
 def _rows(document: Document, delimiter: str) -> Iterator[Record]:
     """The rows, without empty ones, comments, and a title above the table."""
+    if frame := document.frame:
+        yield from [(1, frame.titles), *frame.records()]
+        return
     lines = (line[0] for line in re.finditer(r".*\n|.+", document.text))
     lines = (" ".join(line.split()) for line in lines) if delimiter == " " else lines
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    has_begun = False
+    width = 0
     try:
         for record in reader:
             cells = list(map(str.strip, record))
             is_comment = (len(cells) == 1 or delimiter == " ") and "".join(cells).startswith("#")
-            if not is_comment and any(cells if has_begun else cells[1:]):
-                has_begun = True
+            if not is_comment and any(cells if width else cells[1:]):
+                while len(cells) > width and not cells[-1]:  # Some end each row in a separator.
+                    cells.pop()
+                width = width or len(cells)
                 yield reader.line_num, cells
     except csv.Error as error:
         raise document.error(reader.line_num, f"this row cannot be read: {error}") from None
@@ -144,7 +149,21 @@ def _grid(
     numbers = np.array(_numbers(document, delimiter, texts, lines)).reshape(-1, len(columns))
     if not has_row_labels and len(labels) != len(columns):
         raise document.error(None, f"{len(columns):,} columns need as many rows, with labels")
-    return LabelledMatrix(labels if has_row_labels else columns, columns, numbers)
+    labels = labels if has_row_labels else columns
+    if len(labels) == len(columns) and not are_loadings(columns):
+        labels, columns = _named(labels, columns), _named(columns, labels)
+    return LabelledMatrix(labels, columns, numbers)
+
+
+def _named(side: list[str], other: list[str]) -> list[str]:
+    """A side that pandas or R merely numbered has the labels of the other side."""
+    numbers = range(len(side) + 1)
+    countings = [
+        [f"{v}{n}" for n in each] for v in ("", "V") for each in (numbers[:-1], numbers[1:])
+    ]
+    return (
+        other if side in countings and other not in countings and not {*side} & {*other} else side
+    )
 
 
 def _numbers(

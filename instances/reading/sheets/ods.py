@@ -6,7 +6,7 @@ from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from .sheet import PERCENT, UNCALCULATED, Worksheet
+from .sheet import UNCALCULATED, Worksheet
 
 _OFFICE, _TABLE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "style")
@@ -62,7 +62,7 @@ def _add_row(row: Element, rows: range, sheet: Worksheet, percent_styles: set[st
                 sheet.mark_bad(*place, fault)
         elif kind == "percentage" or has_percent_style:
             for place in product(rows, columns):
-                sheet.show_percent(*place, PERCENT)
+                sheet.show_percent(*place)
         elif kind == "time" and (duration := _long_duration(cell)) is not None:
             for place in product(rows, columns):
                 sheet.put(*place, duration)

@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import re
+from collections.abc import Callable
 from decimal import Decimal
 from functools import lru_cache
 from itertools import product
@@ -11,7 +12,8 @@ from typing import Any
 
 from ..costs.titles import COST_ROLES, key_of, title_of
 
-PERCENT = (2, 2)
+Scale = Callable[[float], int | None]
+_CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?[0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?)\s*\]")
 # Excel's formats that have a number and need not be spelt out in the file.
 BUILT_IN_PERCENT_FORMATS = {9: "0%", 10: "0.00%", 67: "0%", 68: "0.00%"}
 # Quoted text, an escaped character, padding, fill, a colour or a condition, or any one character.
@@ -67,10 +69,10 @@ class Worksheet:
             self.rows += [[""] * self.width for _ in range(len(self.rows), row + 1)]
         self.rows[row][column - self.first_column] = value
 
-    def show_percent(self, row: int, column: int, powers_of_ten: tuple[int | None, ...]) -> None:
-        """`powers_of_ten` is what `percent_scales` says of the cell's format."""
+    def show_percent(self, row: int, column: int, scale: Scale = lambda _: 2) -> None:
+        """`scale` is what `percent_scale` says of the cell's format."""
         value = self.value(row, column)
-        if type(value) in (float, int) and (power := powers_of_ten[value < 0]) is not None:
+        if type(value) in (float, int) and (power := scale(value)) is not None:
             self.rows[row][column - self.first_column] = _percentage(value, power)
 
     def mark_bad(self, row: int, column: int, what: str) -> None:
@@ -131,8 +133,8 @@ class Worksheet:
             raise RefusedError({"fault": "large"})
 
 
-def percent_scales(code: str) -> tuple[int | None, ...] | None:
-    """The powers of ten by which a format shows a positive and a negative number before `%`.
+def percent_scale(code: str) -> Scale | None:
+    """For each number, the power of ten by which a format shows it before `%`.
 
     That is 0 where the sign is mere text, and None where no sign is shown. Without any, None.
     """
@@ -142,8 +144,24 @@ def percent_scales(code: str) -> tuple[int | None, ...] | None:
             sections.append([])
         else:
             sections[-1].append(token)
-    scales = tuple(map(_scale, (sections * 2)[:2]))
-    return None if scales == (None, None) else scales
+    # Unless they have conditions, sections are for positive numbers, negative ones and the rest.
+    usual = {1: [], 2: ["[>=0]"]}.get(len(sections), ["[>0]", "[<0]"])
+    cases = [
+        (
+            next(filter(None, map(_CONDITION.fullmatch, [*tokens, *usual[at : at + 1]])), None),
+            _scale(tokens),
+        )
+        for at, tokens in enumerate(sections[:3])
+    ]
+
+    def scale(value: float) -> int | None:
+        for condition, power in cases:
+            limit = float(condition[2]) if condition else 0
+            if not condition or "=><"[(value > limit) - (value < limit)] in condition[1]:
+                return power
+        return None
+
+    return scale if any(power is not None for _, power in cases) else None
 
 
 def _scale(tokens: list[str]) -> int | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from .sheet import UNCALCULATED, Worksheet, percent_scales
+from .sheet import UNCALCULATED, Worksheet, percent_scale
 
 # xlwt stores empty text for each formula, and this is its record of the file's author.
 _SIGNATURE_OF_XLWT = b"\x5c\x00\x70\x00None "
@@ -24,7 +24,7 @@ def add_xls_looks(data: bytes, sheet: Worksheet) -> None:
     except Exception:  # xlrd raises many kinds on files that calamine can still read
         return sheet.lacks_looks()
     codes = {key: each.format_str or "" for key, each in book.format_map.items()}
-    scales = [percent_scales(codes.get(style.format_key, "")) for style in book.xf_list]
+    scales = [percent_scale(codes.get(style.format_key, "")) for style in book.xf_list]
     is_uncalculated = _SIGNATURE_OF_XLWT in data
     for row in range(cells.nrows):
         for column, kind in enumerate(cells.row_types(row)):

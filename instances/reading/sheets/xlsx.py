@@ -7,9 +7,8 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 from zipfile import ZipFile
 
-from .sheet import BUILT_IN_PERCENT_FORMATS, UNCALCULATED, Worksheet, percent_scales
+from .sheet import BUILT_IN_PERCENT_FORMATS, UNCALCULATED, Scale, Worksheet, percent_scale
 
-Scales = tuple[int | None, ...]
 _TRUE = ("1", "true")
 # A sheet with none of these has only plain cells, and is not parsed again. The last is for UTF-16.
 _SIGNS_OF_LOOKS = (
@@ -44,16 +43,16 @@ def _part(package: ZipFile, target: str) -> bytes:
     return package.read(name) if name else b""
 
 
-def _percent_styles(styles: bytes) -> dict[str, Scales]:
+def _percent_styles(styles: bytes) -> dict[str, Scale]:
     root = ElementTree.fromstring(styles or b"<none/>")
     codes = BUILT_IN_PERCENT_FORMATS | {
         int(each.attrib["numFmtId"]): each.get("formatCode", "")
         for each in root.iterfind("{*}numFmts/{*}numFmt")
     }
     return {
-        str(number): scales
+        str(number): scale
         for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf"))
-        if (scales := percent_scales(codes.get(int(style.get("numFmtId", 0)), "")))
+        if (scale := percent_scale(codes.get(int(style.get("numFmtId", 0)), "")))
     }
 
 
@@ -63,7 +62,7 @@ class _CellReader:
     A row or a cell without a reference follows the one before it.
     """
 
-    def __init__(self, sheet: Worksheet, percent_styles: dict[str, Scales]) -> None:
+    def __init__(self, sheet: Worksheet, percent_styles: dict[str, Scale]) -> None:
         self._sheet, self._percent_styles = sheet, percent_styles
         self._parser = expat.ParserCreate()
         self._parser.buffer_text = True
@@ -99,8 +98,8 @@ class _CellReader:
             self._type = attributes.get("t")
             if self._type == "e":
                 self._listen()
-            elif scales := self._percent_styles.get(attributes.get("s", "0")):
-                self._sheet.show_percent(*self._place(), scales)
+            elif scale := self._percent_styles.get(attributes.get("s", "0")):
+                self._sheet.show_percent(*self._place(), scale)
         elif tag == "v":
             if self._parser.EndElementHandler:
                 self._value = []

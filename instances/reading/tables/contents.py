@@ -20,12 +20,13 @@ from ...model.problems.set_cover import cover_data
 from ...model.reading import Reading
 from ...model.rules import parsed_rule
 from ..costs.cells import finite
+from ..costs.units import IN_PERCENT
 from ..graphs.rows import graph_content
 from ..label_checks import lookalike_remark, stranger_among
 from .account import reading_of, rows_of
 from .labels import graph_of
 from .layout import Layout
-from .roles.directions import one_way_rows
+from .roles.directions import NO, YES, one_way_rows
 from .roles.occasions import is_occasion
 from .table import InputTable
 
@@ -59,7 +60,7 @@ def _graph(table: InputTable) -> Content:
     if not isinstance(labels, NumberLabels):
         titles = [layout.header.names[at] for at in layout.labels]
         title = next((title for title in titles if title in labels), None)
-        if title and table.costs is None and document.options.header is None:
+        if title and table.costs is None and document.options.header is None and not document.frame:
             cause = f"{quoted(title)} is also a node below, so this row may be an edge"
             either = f"{setting('header', True)} or {setting('header', False)}"
             raise document.error(layout.header.line, f"{cause}; say which with {either}")
@@ -158,8 +159,11 @@ def _rule_data(table: InputTable) -> tuple[dict[str, NDArray[Any]], dict[str, Fl
     """The content's data, and by column the variances that plain rules take no notice of."""
     rules = table.layout.rules
     data: dict[str, NDArray[Any]] = {
-        f"column/{name}": _values(table, at) for name, at in rules.totals.items()
+        f"column/{name}": _values(table, name, at) for name, at in rules.totals.items()
     }
+    for name, at in rules.totals.items():
+        if table.layout.columns.unit(at) == IN_PERCENT:
+            data[f"percent/{name}"] = np.array(True)
     for name, at in rules.groups.items():
         groups = without_points([tidy(cell) for cell in table.cells[at].split()])
         if remark := lookalike_remark(list(dict.fromkeys(groups))):
@@ -175,13 +179,15 @@ def _rule_data(table: InputTable) -> tuple[dict[str, NDArray[Any]], dict[str, Fl
     return data, _ignored_variances(table)
 
 
-def _values(table: InputTable, at: int) -> Floats:
+def _values(table: InputTable, name: str, at: int) -> Floats:
     title, cells = quoted(table.layout.header.names[at]), table.cells[at]
+    if not cells.is_plain and set(cells.text.lower().split("\n")) <= YES | NO:
+        cells = cells.mapped(lambda cell: str(int(cell.lower() in YES)))
     values = finite(cells, title, table.refuse, signed=True)
     for row in np.flatnonzero(np.abs(values) >= 2**53)[:100].tolist():
         if (cell := cells[row].lstrip("+-")).isdigit() and int(cell) != abs(float(cell)):
             raise table.refuse(row, f"{quoted(cell)} has more digits than a rule can hold exactly")
-    if at in table.had_percent_signs:
+    if at in table.layout.columns.with_percent_signs and name in table.layout.rules.bare_limits:
         table.layout.columns.warn(f"in a rule on {title}, 20 % counts as 20")
     return values
 
@@ -190,7 +196,8 @@ def _variances(table: InputTable, name: str) -> Floats | None:
     """A rule on the objective's own column has the objective's variances."""
     layout, costs, options = table.layout, table.costs, table.document.options
     total, variances = layout.rules.totals[name], None
-    if total == layout.costs.get("mean") and (options.correlation or options.covariance):
+    has_matrix = (options.correlation or options.covariance) and options.weights is None
+    if total == layout.costs.get("mean") and has_matrix:
         if rule := layout.rules.uncertain.get(name):
             cause = f"the rule {quoted(str(rule))} takes the items to be independent"
             raise layout.columns.error(

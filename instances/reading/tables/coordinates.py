@@ -14,7 +14,7 @@ from ..costs.cells import finite, plain_numbers, split_line
 from ..costs.titles import LABEL_NAMES, key_of
 from ..files.document import Document, open_document
 from ..graphs.attributes import axes_among, on_a_plane
-from .header import Header
+from .header import Header, frame_header
 from .labels import labels_in, tidied
 from .records import read_columns
 
@@ -62,6 +62,8 @@ def _coordinates(document: Document) -> tuple[list[str], NDArray[np.float64]]:
 
 
 def _header(document: Document) -> tuple[Header, tuple[int, int, bool]]:
+    if (frame := document.frame) and len(frame.titles) > 2 and (axes := axes_among(frame.titles)):
+        return frame_header(frame), axes
     for number, line in enumerate(document.text[: 2**16].split("\n")[:100], 1):
         for delimiter in DELIMITERS.values():
             names = split_line(line.lstrip("#%"), delimiter)

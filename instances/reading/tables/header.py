@@ -14,8 +14,11 @@ from ..costs.columns import Columns, asked_columns
 from ..costs.estimates import named_samples, names_columns
 from ..costs.titles import COST_ROLES, SPREADS, key_of, title_of
 from ..files.document import Document
+from ..files.in_memory import Frame
 from ..findings import first_conclusion
+from .dates import is_date
 from .roles.header_rules import HEADER_RULES, HeaderCandidate, HeaderStrength
+from .roles.occasions import names_an_occasion
 
 _LINES_SEARCHED = 100
 _has_letter = re.compile(r"[^\W\d]").search
@@ -39,15 +42,44 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
     """
     options = document.options
     asked = asked_columns(options.columns)
+    if frame := document.frame:
+        row = HeaderCandidate(frame.titles, [each[0] for each in frame.columns], options, is_table)
+        is_wanted = is_table or asked or options.samples or options.says_items
+        return (
+            frame_header(frame) if is_wanted or first_conclusion(HEADER_RULES, row).value else None
+        )
     if asked.keys() - {"occasion"} and all(column.isdecimal() for column in asked.values()):
-        return _header_by_numbers(document, asked)
+        # Where only the names are numbered, the titles of the costs still show the header.
+        has_titles = options.header is None and not (
+            asked.keys() & {*COST_ROLES} or options.samples
+        )
+        titled, strength = _best_header(document, is_table) if has_titles else (None, 0)
+        return titled if strength >= HeaderStrength.COSTS else _header_by_numbers(document, asked)
     if options.header is False:
         return None
+    if (best := _best_header(document, is_table)[0]) is None and asked:
+        wanted = ", ".join(map(quoted, asked.values()))
+        cause = f"no row has the columns {wanted} that {setting('columns')} names"
+        raise document.error(None, cause)
+    return best
+
+
+def frame_header(frame: Frame) -> Header:
+    return Header(1, ",", frame.titles, "it has the DataFrame's titles")
+
+
+def _best_header(document: Document, is_table: bool) -> tuple[Header | None, HeaderStrength]:
+    options = document.options
     is_table = is_table or options.says_items or names_columns(options.samples)
     best, best_strength = None, HeaderStrength.NONE
     lines = _first_lines(document)
-    if lines[0].strip() == ",0" and options.wants_one_cost and not options.samples and not asked:
-        return Header(1, ",", ["", "mean"], "pandas writes it above a Series without a name")
+    if (
+        lines[0].strip() == ",0"
+        and options.wants_one_cost
+        and not (options.samples or options.columns)
+    ):
+        reason = "pandas writes it above a Series without a name"
+        return Header(1, ",", ["", "mean"], reason), HeaderStrength.TITLES
     for number, line, delimiter, names in candidate_rows(document, lines):
         is_below_best = best is not None and number > best.line
         if best and is_below_best and (options.header or _is_data(line, best.delimiter)):
@@ -63,11 +95,7 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
         is_better = strength > best_strength or (strength >= HeaderStrength.COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, strength):
             best, best_strength = Header(number, delimiter, names, found.reason), strength
-    if best is None and asked:
-        wanted = ", ".join(map(quoted, asked.values()))
-        cause = f"no row has the columns {wanted} that {setting('columns')} names"
-        raise document.error(None, cause)
-    return best and _with_further_rows(best, lines)
+    return best and _with_further_rows(best, lines), best_strength
 
 
 def _first_row(lines: list[str], delimiter: str) -> list[str]:
@@ -121,13 +149,16 @@ def titled_columns(document: Document, header: Header) -> Columns:
     lines = (line for line in _first_lines(document, 200)[header.line :] if line.strip())
     rows = [split_line(line, header.delimiter) for line in islice(lines, 50)]
     rows = [cells for cells in rows if len(cells) > 1]
+    if frame := document.frame:
+        rows = [list(row) for row in islice(filter(any, zip(*frame.columns, strict=True)), 50)]
     balance = [0] * len(header.names)
     for cells in rows:
         for at, cell in enumerate(cells[: len(balance)]):
             balance[at] += 3 if readings(cell) else -2 if cell else 0
     return Columns(
         header.names,
-        {at for at, surplus in enumerate(balance) if surplus > 0},
+        {at for at, surplus in enumerate(balance) if surplus > 0}
+        | (frame.numeric if frame else set()),
         document.options,
         partial(document.error, header.line or None),
         partial(document.warn, header.line or None),
@@ -146,7 +177,22 @@ def candidate_rows(
     delimiters = [DELIMITERS[chosen]] if chosen else DELIMITERS.values()
     for number, line in enumerate(lines, 1):
         for delimiter in delimiters if line.strip() else ():
-            yield number, line.lstrip(), delimiter, split_line(line.lstrip("#%"), delimiter)
+            names = split_line(line.lstrip("#%"), delimiter)
+            if len(names) > 1 and _lacks_corner(line, names, lines[number : number + 3], delimiter):
+                names = ["", *names]
+            yield number, line.lstrip(), delimiter, names
+
+
+def _lacks_corner(line: str, names: list[str], below: list[str], delimiter: str) -> bool:
+    """R's `write.table` has no title above the names of the rows, and quotes all text."""
+    rows = [split_line(text, delimiter) for text in below if text.strip()]
+    if not rows or any(len(cells) != len(names) + 1 or not cells[-1] for cells in rows):
+        return False
+    if line.count('"') == 2 * len(names) and below[0].startswith('"'):
+        return not all(re.search(r",[0-9]{1,3},[0-9]{3}\b", text) for text in below if text)
+    is_untitled = title_of(names[0]).role in ("mean", *SPREADS) or is_date(rows[0][0])
+    is_text = not any(map(readings, [*names, rows[0][0]])) and not line.startswith(("#", "%"))
+    return delimiter != "," and is_text and is_untitled and not names_an_occasion(names[0])
 
 
 def _has_data(line: str, delimiter: str) -> bool:

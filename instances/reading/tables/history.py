@@ -1,7 +1,7 @@
 """A history: each column is an element and each row an occasion, as in a table of returns."""
 
 from dataclasses import replace
-from itertools import islice
+from itertools import compress, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,20 +12,24 @@ from ...model.content import Costs
 from ...model.load_options import HISTORY
 from ...model.rules import COUNT, parsed_rule
 from ..costs.cells import Cells, finite, readings, split_line
-from ..costs.columns import Columns
+from ..costs.columns import Columns, listed
 from ..costs.estimates import from_rows, is_summary
-from ..costs.titles import key_of
+from ..costs.titles import key_of, unit_after
+from ..costs.units import PERCENT, conversion
 from ..files.document import Document
-from .header import Header, candidate_rows, titled_columns
+from ..files.in_memory import Frame
+from .dates import is_date
+from .header import Header, candidate_rows, frame_header, titled_columns
 from .labels import tidied
 from .layout import Layout
+from .plausibility import check_observations, check_repeats, counts_rows
 from .records import REMARKS
-from .roles.occasions import in_time_order, is_date, is_occasion
+from .roles.occasions import in_time_order, is_occasion
 from .roles.other_shapes import check_is_not_long, check_is_not_turned
 from .table import InputTable, data_rows
+from .totals import totals_advice
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
-_INDEX_TITLES = {"index", "unnamed0", "t", "time", "step", "no", "id"}
 
 
 def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
@@ -35,23 +39,35 @@ def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
     if len(rows.lines) < 2:
         raise layout.columns.error("a history needs at least two rows, since a variance does")
     unused = [at for at in range(len(names)) if at not in rows.cells]
-    occasions = list(zip(*(rows.cells[at].split() for at in layout.occasions), strict=True))
-    check_is_not_long(layout.columns, unused, occasions)
-    if occasions and document.options.hold_out is not None:  # Many sources list the newest first.
-        rows = rows.rows(in_time_order([each[:1] for each in occasions]))
+    cells = {at: rows.cells[at].split() for at in layout.occasions}
+    if not (document.frame and document.frame.levels and len(layout.samples) > 1):
+        check_is_not_long(layout.columns, layout.samples, unused, cells)
+    if cells and document.options.hold_out is not None:  # Many sources list the newest first.
+        titles = [names[at] for at in cells]
+        rows = rows.rows(in_time_order(layout.columns, titles, list(cells.values())))
+    # A running number tells no occasion from a copy of it.
+    named = [
+        at for at in cells if is_occasion(layout.columns, at) or len({*cells[at]}) < len(rows.lines)
+    ]
+    occasions = list(
+        map(" ".join, zip(*(rows.cells[at].split() for at in named or cells), strict=True))
+    )
     samples = np.array([_observations(rows, at) for at in layout.samples])
-    costs = _costs(rows, samples)
+    costs = _costs(rows, _in_one_unit(rows.layout, samples), occasions)
     lines = np.full(len(samples), layout.header.line, np.int64)
     turned = InputTable(document, replace(layout, labels=[0]), lines, {}, costs=costs)
-    titles = Cells.of([names[at] for at in layout.samples])
+    labels = Cells.of([names[at] for at in layout.samples])
     is_sure = document.options.format is not None
     return replace(
-        turned, cells={0: tidied([titles], ["title"], turned.refuse, is_sure=is_sure)[0]}
+        turned, cells={0: tidied([labels], ["title"], turned.refuse, is_sure=is_sure)[0]}
     )
 
 
 def _header(document: Document) -> Header:
     """The first full row that has numbers below it. Titles may be numbers too, as tickers are."""
+    if document.frame:
+        return frame_header(document.frame)
+    upper: list[str] = []
     lines = document.text[: 2**22].split("\n", 200)[:200]
     for number, line, delimiter, names in candidate_rows(document, lines[:100]):
         filled = (split_line(text, delimiter) for text in lines[number:] if text.strip())
@@ -69,7 +85,12 @@ def _header(document: Document) -> Header:
             advice = f"if they have none, give {setting('header', False)}"
             raise document.error(number, f"expected the names of a history's columns; {advice}")
         if not is_data[0] and below[0][0] and any(below[0][1:]) and len(set(names)) < len(names):
-            continue  # The upper row of two, as pandas writes `Close,Close` above the tickers.
+            upper = names[1:]  # The upper row of two, as pandas writes `Close` above the tickers.
+            continue
+        if len({*upper}) > 1 and len({*names[1:]}) < len(names[1:]):
+            kinds = " by ".join(listed(list(dict.fromkeys(row))) for row in (upper, names[1:]))
+            advice = "keep one column for each element, as frame['Close'] does in pandas"
+            raise document.error(number, f"the columns are {kinds}; {advice}")
         return Header(number, delimiter, names, "it is the first full row above numbers")
     cause = "needs a row of names, and below it a row of numbers for each occasion"
     raise document.error(None, f"{setting('samples', HISTORY)} {cause}")
@@ -87,22 +108,19 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
                 f"a history has no column for the rule {quoted(str(rule))}; list the items with "
                 f"their columns in another table, and give the history as {setting('weights')}"
             )
-    # `DAY` and `RUN` are stocks too, so away from the left edge an occasion has whole numbers.
-    occasions = list(asked.values())
-    for at, name in enumerate(names):
-        is_index = at == 0 and _is_index(columns)
-        is_leading = at == len(occasions) and not (name.isupper() and at in columns.numeric and at)
-        if not asked and (is_index or (is_leading and is_occasion(columns, at))):
-            occasions.append(at)
-        elif not asked and not name.isupper() and _numbers_occasions(columns, at):
-            occasions.append(at)
-            columns.warn(f"took {quoted(name)} for an occasion; if it is an element, rename it")
+    occasions = list(asked.values()) or _occasions(columns, document.frame)
     elements = [at for at in range(len(names)) if at not in occasions and _has_numbers(columns, at)]
-    for at in elements:
+    # Where the occasion is named, the other columns that number the rows are no elements either.
+    elements = [at for at in elements if not asked or not _numbers_occasions(columns, at)]
+    for at in elements[:]:
         if not names[at]:
             raise columns.error(f"column {at + 1} has numbers but no name")
-        if is_summary(names[at]) and (len(names[at]) > 3 or not names[at].isupper()):
-            raise columns.error(f"{quoted(names[at])} sums up other columns; remove it")
+        is_total = is_summary(names[at]) and (len(names[at]) > 3 or not names[at].isupper())
+        if is_total and document.options.totals is None:
+            cause = f"{quoted(names[at])} seems to sum up other columns"
+            raise columns.error(f"{cause}; {totals_advice()}")
+        if is_total and document.options.totals:
+            elements.remove(at)
     if not elements:
         raise columns.error("the history has no column of numbers")
     if all(is_date(names[at]) for at in elements):
@@ -113,24 +131,30 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
     return Layout(header, columns, [], {}, elements, occasions=occasions, reasons=reasons)
 
 
+def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
+    """`DAY` and `RUN` are stocks too, so away from the left edge an occasion has whole numbers."""
+    occasions = list(range(frame.levels if frame else 0))
+    for at, name in list(enumerate(columns.names))[len(occasions) :]:
+        is_text = not _has_numbers(columns, at)
+        is_index = at == 0 and (is_text or not key_of(name) or counts_rows(columns, at))
+        is_leading = at == len(occasions) and not (name.isupper() and at in columns.numeric and at)
+        if (
+            is_index
+            or (is_leading and is_occasion(columns, at))
+            or (is_text and is_occasion(columns, at))
+        ):
+            occasions.append(at)
+        elif _numbers_occasions(columns, at):
+            occasions.append(at)
+            columns.warn(f"took {quoted(name)} for an occasion; if it is an element, rename it")
+    return occasions
+
+
 def _numbers_occasions(columns: Columns, at: int) -> bool:
     """Whether the column numbers the occasions, as a `year` at the right edge does."""
-    cells = [row[at] for row in columns.first_rows if at < len(row)]
-    return is_occasion(columns, at) and all(cell.isdecimal() for cell in cells)
-
-
-def _is_index(columns: Columns) -> bool:
-    """Whether the first column names or numbers the rows. `T` above returns is a stock."""
-    key, firsts = key_of(columns.names[0]), [row[0] for row in columns.first_rows]
-    if not key or not _has_numbers(columns, 0):
-        return True
-    if not all(cell.isdecimal() and len(cell) < 19 for cell in firsts):
-        return False
-    steps = np.diff(list(map(int, firsts)))
-    has_fractions = any(not cell.isdecimal() for row in columns.first_rows for cell in row[1:])
-    is_in_order = (steps > 0).all() or (steps < 0).all()
-    is_counter = len(steps) > 1 and is_in_order and (has_fractions or (abs(steps) == 1).all())
-    return key in _INDEX_TITLES or bool(is_counter)
+    name, cells = columns.names[at], [row[at] for row in columns.first_rows if at < len(row)]
+    is_titled = is_occasion(columns, at) and (len(name) > 3 or not name.isupper())
+    return (is_titled and all(cell.isdecimal() for cell in cells)) or counts_rows(columns, at)
 
 
 def _has_numbers(columns: Columns, at: int) -> bool:
@@ -150,7 +174,24 @@ def _observations(rows: InputTable, at: int) -> NDArray[np.float64]:
     return np.where(is_gap, np.nan, finite(filled, what, rows.refuse, signed=True))
 
 
-def _costs(rows: InputTable, samples: NDArray[np.float64]) -> Costs:
+def _in_one_unit(layout: Layout, samples: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The observations in the unit of the first element, where each title names a unit."""
+    names = [layout.header.names[at] for at in layout.samples]
+    units = list(map(unit_after, names))
+    other = next((at for at, unit in enumerate(units) if unit != units[0]), None)
+    if other is None or layout.columns.with_percent_signs:
+        return samples
+    factors = [conversion(unit, units[0]) for unit in units]
+    if all(units) and all(factors):
+        layout.columns.warn(f"the units differ, so all are converted to that of {quoted(names[0])}")
+        return samples * np.array(factors, np.float64)[:, None]
+    if len({*units} - {None}) > 1 or any(unit and unit.measure == PERCENT for unit in units):
+        cause = f"{quoted(names[0])} and {quoted(names[other])} seem to have different units"
+        layout.columns.warn(f"{cause}, and are added as they stand; if so, convert one")
+    return samples
+
+
+def _costs(rows: InputTable, samples: NDArray[np.float64], occasions: list[str]) -> Costs:
     layout, options = rows.layout, rows.document.options
     names = [quoted(layout.header.names[at]) for at in layout.samples]
     # The first row of returns that were worked out from prices is empty.
@@ -161,9 +202,12 @@ def _costs(rows: InputTable, samples: NDArray[np.float64]) -> Costs:
     if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
         cause = f"{names[scant[0]]} has fewer than the two observations of a variance"
         raise layout.columns.error(cause)
+    occasions = list(compress(occasions, is_used))
+    check_repeats(rows.document, rows.lines[is_used], occasions, samples)
+    check_observations(rows.document, samples, names.__getitem__)
     costs = from_rows(samples[is_made], np.nonzero(is_made)[0])
     if is_made.all():
-        return costs._replace(samples=samples)
+        return costs._replace(samples=samples, occasions=occasions)
     occasion, element = np.argwhere(~is_made.T)[0].tolist()
     line, gaps = int(rows.lines[is_used][occasion]), counted(int((~is_made).sum()), "gap")
     cause = f"{names[element]} has no number here, and the history has {gaps} in all"

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
 from ...base.spelling import setting
 from ...model.load_options import HISTORY, ROWS
 from ...model.rules import COUNT, Rule, parsed_rule
@@ -33,6 +33,8 @@ class RuleColumns:
     """The columns after `per`."""
     uncertain: dict[str, Rule] = field(default_factory=dict)
     """A rule with `at`, for each column that has one."""
+    bare_limits: set[str] = field(default_factory=set)
+    """The columns that have a limit without a % sign."""
 
     @property
     def numbers(self) -> list[int]:
@@ -116,8 +118,13 @@ def layout_of(document: Document, header: Header, *, is_weights: bool = False) -
     costs = Conclusion({}, "they were asked for")
     if not samples:
         of_graph = len(labels.value) == 2 and not is_weights
-        ruled = rules.totals.values()
-        costs = cost_roles(columns, asked, candidates, ruled=ruled, of_graph=of_graph)
+        ruled = set(rules.totals.values())
+        try:
+            costs = cost_roles(columns, asked, candidates, ruled=ruled, of_graph=of_graph)
+        except InputError:
+            if is_weights or document.options.weights is None:
+                raise
+            costs = Conclusion({}, "they come from the weights")
     taken |= {*costs.value.values(), *rules.numbers, direction}
     if not labels.value:
         labels = other_labels(columns, [at for at in everything if at not in taken])
@@ -150,6 +157,8 @@ def _rule_columns(columns: Columns) -> RuleColumns:
                 columns.warn(f"in a rule, {COUNT} is the number of items chosen, not this column")
             continue
         found.totals[rule.column] = at = _column(columns, rule.column, rule)
+        if not rule.in_percent:
+            found.bare_limits.add(rule.column)
         if rule.at is not None:
             found.uncertain[rule.column] = rule
         if spread := _spread_of(columns, at, rule):

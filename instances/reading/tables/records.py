@@ -27,6 +27,10 @@ def read_columns(
 
     `spare` is one more column to return, which is only looked at.
     """
+    if frame := document.frame:
+        filled = np.array([line for line, _ in frame.records()], np.int64)
+        rows = (filled - 2).tolist()
+        return filled, {at: Cells.of([frame.columns[at][row] for row in rows]) for at in wanted}
     width, needed = len(header.names), max(wanted) + 1
     wanted = wanted if spare is None else {*wanted, spare}
     lines, widths = array("q"), dict[int, int]()

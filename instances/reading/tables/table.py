@@ -1,5 +1,6 @@
 """The rows under a header, as labels and costs. A row is an element, or one observation of it."""
 
+import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,15 +14,18 @@ from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import ROWS
 from ..costs.cells import Cells, finite, plain_numbers, without_percent_signs
-from ..costs.estimates import Estimates, from_columns, from_rows
+from ..costs.estimates import Estimates, from_columns, from_rows, observed
 from ..costs.titles import SPREADS
 from ..files.document import Document
 from .labels import labels_in, tidied
 from .layout import NAME_JOINT, Layout
+from .plausibility import check_observations
 from .records import check_split_numbers, read_columns
 from .roles.occasions import in_time_order
 from .totals import total_rows
 
+# Where nothing is held out the order changes no cost, but it is part of released fingerprints.
+_is_sortable = re.compile(r"\d+|\d{4}-\d\d(?:-\d\d)?(?:[ T]\d\d:[0-9:.]+)?").fullmatch
 Indices = NDArray[np.int64]
 CERTAIN = "certain"
 """The note on costs that have no spread, beside a rule that has."""
@@ -36,7 +40,6 @@ class InputTable:
     lines: NDArray[np.int64]
     cells: dict[int, Cells]
     """The columns in use, with tidy labels and plain numbers."""
-    had_percent_signs: frozenset[int] = frozenset()
     costs: Costs | None = None
 
     @property
@@ -64,14 +67,7 @@ class InputTable:
 
     def estimates(self) -> Estimates:
         layout = self.layout
-        return Estimates(
-            layout.columns,
-            layout.costs,
-            self.cells,
-            self.refuse,
-            not self.has_edges,
-            self.had_percent_signs,
-        )
+        return Estimates(layout.columns, layout.costs, self.cells, self.refuse, not self.has_edges)
 
     def check_distinct(self, noun: str) -> None:
         """Refuse a node or an item that has two rows."""
@@ -93,9 +89,7 @@ def read_table(document: Document, layout: Layout) -> InputTable:
     table = _with_names(data_rows(document, layout))
     layout = table.layout
     if layout.samples:
-        cells = [table.cells[at] for at in layout.samples]
-        costs = from_columns(layout.columns, cells, table.refuse, signed=not table.has_edges)
-        return replace(table, costs=costs)
+        return _with_samples(table)
     if document.options.samples == ROWS and layout.costs:
         return _grouped(table)
     if not layout.costs.keys() - set(SPREADS):
@@ -119,7 +113,11 @@ def data_rows(document: Document, layout: Layout) -> InputTable:
     document.check_cells(used, layout.header.line, left_out)
     if not len(table.lines):
         raise document.error(layout.header.line or None, "the table has a header but no rows")
-    if 0 < len(table.had_percent_signs & set(layout.samples)) < len(layout.samples):
+    if (
+        0
+        < len({*table.layout.columns.with_percent_signs} & {*layout.samples})
+        < len(layout.samples)
+    ):
         raise layout.columns.error("only some of the observations are in percent")
     return table
 
@@ -141,11 +139,23 @@ def _with_plain_numbers(table: InputTable) -> InputTable:
     bare = [without_percent_signs(table.cells[at], table.refuse) for at in places]
     delimiter = table.layout.header.delimiter
     plain = plain_numbers(table.document, delimiter, [cells for cells, _ in bare], table.refuse)
-    return replace(
-        table,
-        cells=table.cells | dict(zip(places, plain, strict=True)),
-        had_percent_signs=frozenset(at for at, (_, had) in zip(places, bare, strict=True) if had),
-    )
+    signed = {at for at, (_, had) in zip(places, bare, strict=True) if had}
+    layout = table.layout
+    if signed:
+        layout = replace(layout, columns=replace(layout.columns, with_percent_signs=signed))
+    return replace(table, layout=layout, cells=table.cells | dict(zip(places, plain, strict=True)))
+
+
+def _with_samples(table: InputTable) -> InputTable:
+    """The table with the costs of its columns of observations."""
+    layout, places = table.layout, table.layout.samples
+    if table.document.options.hold_out is not None:
+        order = in_time_order(layout.columns, [""], [list(map(layout.title, places))])
+        places = [places[at] for at in order]
+    samples = observed([table.cells[at] for at in places], table.refuse, signed=not table.has_edges)
+    costs = from_columns(layout.columns, samples, table.refuse)
+    check_observations(table.document, samples, lambda row: f"line {table.lines[row]}")
+    return replace(table, costs=costs._replace(occasions=list(map(layout.title, places))))
 
 
 def _grouped(table: InputTable) -> InputTable:
@@ -174,10 +184,13 @@ def _grouped(table: InputTable) -> InputTable:
         if len(odd := np.flatnonzero(cells != cells[firsts[elements]])):
             cause = f"{quoted(layout.header.names[at])} differs between the rows of one item"
             raise table.refuse(int(odd[0]), cause)
-    samples = _by_occasion(table, elements, firsts, values)
-    if samples is None:
-        layout = replace(layout, occasions=[])
-    costs = from_rows(values, elements)._replace(samples=samples)
+    costs = from_rows(values, elements)
+    if paired := _by_occasion(table, elements, firsts, values):
+        costs = costs._replace(samples=paired[0], occasions=paired[1])
+        check_observations(table.document, paired[0], lambda at: _element(table, firsts[at]))
+    else:
+        layout, title = replace(layout, occasions=[]), layout.title(layout.costs["mean"])
+        check_observations(table.document, values[None], lambda _: quoted(title))
     return replace(table.rows(firsts.tolist()), layout=layout, costs=costs)
 
 
@@ -194,8 +207,8 @@ def _element(table: InputTable, row: int) -> str:
 
 def _by_occasion(
     table: InputTable, elements: Indices, firsts: Indices, values: NDArray[np.float64]
-) -> NDArray[np.float64] | None:
-    """A row for each element and a column for each occasion, if each pair has one observation.
+) -> tuple[NDArray[np.float64], list[str]] | None:
+    """A row for each element, and the label of each column, if each pair has one observation.
 
     A day and an hour name an occasion together; a timestamp beside a day may not, so each column
     is then tried alone.
@@ -209,7 +222,12 @@ def _by_occasion(
             continue
         samples = np.empty((len(firsts), len(names)))
         samples[elements, occasions] = values
-        return samples[:, in_time_order(names)]
+        order, titles = list(range(len(names))), list(map(layout.title, places))
+        if table.document.options.hold_out is not None:
+            order = in_time_order(layout.columns, titles, list(zip(*names, strict=True)))
+        elif all(_is_sortable(cell) for name in names for cell in name):
+            order.sort(key=lambda at: [cell.zfill(40) for cell in names[at]])
+        return samples[:, order], [" ".join(names[at]) for at in order]
     options = table.document.options
     if faults:
         titles = " and ".join(quoted(layout.header.names[at]) for at in layout.occasions)

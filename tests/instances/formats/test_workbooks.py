@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 from fractile.instances import InputError, load
-from fractile.instances.reading.sheets.sheet import percent_scales
+from fractile.instances.reading.sheets.sheet import percent_scale
 from tests.instances.samples import costs
 from tests.support import ROOT
 
@@ -103,6 +103,10 @@ def test_other_writers_spellings(file, options, right):
     {
         "0.0%": (2, 2),
         "[Red][<0.5]0%;-0%": (2, 2),
+        "[<1]0.0%;#,##0": (None, 2),
+        "[>=100]0;[<=-100]0;0%": (None, 2),
+        "[=112]0%;0": (2, None),
+        "[<>112]0%;0": (None, 2),
         '0.0"%"': (0, 0),
         "0\\%": (0, 0),
         "0%;0.00": (2, None),
@@ -113,7 +117,8 @@ def test_other_writers_spellings(file, options, right):
     }.items(),
 )
 def test_which_formats_show_a_percentage(code, scales):
-    assert percent_scales(code) == scales
+    scale = percent_scale(code)
+    assert (scale and (scale(112), scale(-0.3))) == scales
 
 
 @pytest.mark.parametrize("rows", [[[1, 2], ["#REF!", "#REF!"]], [["u", "v"], [1, 2], ["=A2", 3]]])

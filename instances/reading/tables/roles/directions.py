@@ -11,8 +11,8 @@ _ONE_WAY = {"directed", "oneway", "unidirectional", "einbahn", "einbahnstrasse"}
 _TWO_WAY = {"undirected", "twoway", "bidirectional", "bothways", "bidirected"}
 # Under these, only words tell: 0 and 1 mean something else in each program. Gephi writes `Type`.
 _EITHER = {"direction", "dir", "directionality"}
-_YES = {"1", "1.0", "true", "t", "yes", "y", "wahr", "ja"}
-_NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "nein"}
+YES = {"1", "1.0", "true", "t", "yes", "y", "wahr", "ja"}
+NO = {"0", "0.0", "false", "f", "no", "n", "falsch", "nein"}
 
 
 def direction_column(columns: Columns, free: list[int]) -> int | None:
@@ -38,6 +38,6 @@ def _key(title: str) -> str:
 def _is_one_way(title: str, cell: str) -> bool | None:
     if (word := key_of(cell)) in _ONE_WAY | _TWO_WAY | {"both"}:
         return word in _ONE_WAY
-    if title in _ONE_WAY | _TWO_WAY and cell.lower() in _YES | _NO:
-        return (cell.lower() in _YES) == (title in _ONE_WAY)
+    if title in _ONE_WAY | _TWO_WAY and cell.lower() in YES | NO:
+        return (cell.lower() in YES) == (title in _ONE_WAY)
     return None

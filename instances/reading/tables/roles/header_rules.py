@@ -20,7 +20,8 @@ from ...costs.titles import (
     words_of,
 )
 from ...findings import Conclusion
-from .occasions import is_date, names_an_occasion
+from ..dates import is_date
+from .occasions import names_an_occasion
 
 _ENDS = (
     *(("u", "v"), ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest")),

@@ -6,6 +6,7 @@ from functools import cached_property
 from ....base.errors import quoted
 from ....base.spelling import setting
 from ....model.load_options import ROWS
+from ....model.rules import parsed_rule
 from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
 from ...findings import Conclusion, first_conclusion
@@ -161,6 +162,12 @@ def _first_titled(rest: _Rest) -> Labels | None:
     columns, (first, *others) = rest.columns, rest.titled
     if columns.options.says_items and columns.options.samples != ROWS:
         others = [at for at in others if not _has_repeats(columns, at)]
+        texts = [at for at in others if at not in columns.numeric and not is_occasion(columns, at)]
+        is_grouped = any(parsed_rule(text).per for text in columns.options.require)
+        if texts and not is_grouped and _has_repeats(columns, first):
+            cause = f"took the names from {quoted(columns.names[texts[0]])}"
+            columns.warn(f"{cause}, since those under {quoted(columns.names[first])} repeat")
+            return Conclusion(texts[:1], "it is the first column of text that does not repeat")
     if rivals := [at for at in others if at not in columns.numeric or first in columns.numeric]:
         if columns.options.samples == ROWS:
             cause = (

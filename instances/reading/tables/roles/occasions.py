@@ -1,10 +1,11 @@
 """The column that says when an observation was made: a date, a day, an hour or a scenario."""
 
-import re
 from collections.abc import Sequence
 
+from ....base.errors import quoted
 from ...costs.columns import Columns
 from ...costs.titles import words_of
+from ..dates import is_date, time_order
 
 _OCCASIONS = {
     *("date", "day", "week", "month", "quarter", "year", "hour", "timestamp", "period"),
@@ -12,11 +13,6 @@ _OCCASIONS = {
     *("datetime", "replicate", "replication", "tag", "woche", "monat", "jahr", "jour", "fecha"),
 }
 _NUMBERING = {"no", "nr", "number", "id", "index", "of", "the"}
-is_date = re.compile(
-    r"[0-9]{4}-(?:[0-9]{2}|Q[1-4]|W[0-9]{2})(?:-[0-9]{2})?(?:[ T].*)?"
-    r"|[0-9]{1,4}([./])[0-9]{1,2}\1[0-9]{1,4}(?: .*)?"
-).fullmatch
-_is_iso_date = re.compile(r"[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?(?:[ T][0-9]{2}:[0-9:.]+)?").fullmatch
 
 
 def names_an_occasion(title: str) -> bool:
@@ -32,9 +28,16 @@ def is_occasion(columns: Columns, at: int) -> bool:
     return bool(words & _OCCASIONS or words == {"time"} or is_date(columns.first_cell(at)))
 
 
-def in_time_order(occasions: Sequence[tuple[str, ...]]) -> list[int]:
-    """The indices of the occasions, sorted where all are numbers or ISO dates; else as they are."""
-    order, cells = list(range(len(occasions))), {cell for each in occasions for cell in each}
-    if not all(cell.isdecimal() or _is_iso_date(cell) for cell in cells):
-        return order
-    return sorted(order, key=lambda at: [cell.zfill(40) for cell in occasions[at]])
+def in_time_order(
+    columns: Columns, titles: Sequence[str], cells: Sequence[Sequence[str]]
+) -> list[int]:
+    """The indices of the occasions that are to be split in time, with a warning if in doubt."""
+    order = time_order(titles, cells)
+    if order.is_doubtful:
+        first, last = (" ".join(each[order.places[at]] for each in cells) for at in (0, -1))
+        columns.warn(
+            f"the order of the occasions in time cannot be told, so they are taken in the order "
+            f"of the rows, from {quoted(first)} to {quoted(last)}; if the last is not the latest, "
+            "sort them, or write dates as 2024-02-29"
+        )
+    return order.places

@@ -44,13 +44,18 @@ def check_is_not_turned(columns: Columns) -> None:
 
 
 def check_is_not_long(
-    columns: Columns, unused: list[int], occasions: list[tuple[str, ...]]
+    columns: Columns, elements: list[int], texts: list[int], occasions: dict[int, list[str]]
 ) -> None:
-    """Refuse repeated occasions beside a column of names: a history has one row for each."""
-    for at in unused if len(set(occasions)) < len(occasions) else ():
-        if not is_occasion(columns, at) and all(
-            any(row[at : at + 1]) for row in columns.first_rows
-        ):
+    """Refuse repeated occasions beside a column of names: a history has one row for each.
+
+    `texts` are the columns that are neither elements nor `occasions`.
+    """
+    has_costs = len(elements) == 1 or any(columns.titles[at].role for at in elements)
+    firsts = [at for at in occasions if has_costs and at not in columns.numeric]
+    for at in (at for at in (*texts, *firsts) if not is_occasion(columns, at)):
+        others = [cells for other, cells in occasions.items() if other != at]
+        rows = list(zip(*(others or occasions.values()), strict=True))
+        if len(set(rows)) < len(rows) and all(any(row[at : at + 1]) for row in columns.first_rows):
             raise columns.error(
                 f"the occasions repeat, so {quoted(columns.names[at])} seems to name the elements; "
                 f"give {setting('samples', ROWS)} and {setting('correlated', True)}"
