@@ -8,6 +8,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import networkx
@@ -15,7 +16,7 @@ import numpy as np
 
 from fractile.instances import load
 
-from .measuring import in_fresh_process, megabytes, report
+from .measuring import in_fresh_process, megabytes, report, timed
 
 EDGES = ROWS = 10**6
 LAYOUTS = {
@@ -104,4 +105,20 @@ def large_tables():
             report(f"{ROWS:,} rows of {layout}", f"{seconds:.2f} s, {memory:,.0f} MB")
 
 
-PARTS = [loading, large_tables]
+def wide_tables():
+    """Tables of 20 items with many uncertain columns, each under a rule."""
+    random, seconds = np.random.default_rng(1), {}
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        for count in (1, 100, 200, 800):  # The first pays for the imports.
+            titles = ",".join(f"load{count}x{at},load{count}x{at}_sd" for at in range(count))
+            rows = np.column_stack([np.arange(20), random.integers(1, 50, (20, 2 * count + 1))])
+            np.savetxt(path, rows, "%d", ",", header=f"item,profit,{titles}", comments="")
+            rules = [f"load{count}x{at} <= 100 at 95%" for at in range(count)]
+            seconds[count] = timed(partial(load, path, maximise=True, require=rules))
+    for count in (100, 200, 800):
+        ratio = seconds[count] / seconds[100]
+        report(f"{count} uncertain columns", f"{seconds[count]:.2f} s, {ratio:.1f} times")
+
+
+PARTS = [loading, large_tables, wide_tables]

@@ -92,7 +92,8 @@ def from_arrays(
     is_of_edges = edges is not None and problem != DOMINATING_SET and _has_rows_of(edges, means)
     alignment = Alignment(name, series, names if is_of_edges else labels, matrix)
     names = alignment.labels
-    if is_frame(frame := edges):
+    frame: Any = edges
+    if is_frame(frame):
         edges = alignment.rows(frame.index, as_array(frame)) if is_of_edges else as_array(frame)
     means, variances = alignment.values("means", means), alignment.values("variances", variances)
     columns = dict(zip(columns, starmap(alignment.values, named_columns.items()), strict=True))

@@ -56,8 +56,8 @@ def _with_held_out(costs: Costs, share: float, name: str) -> Costs:
         )
     samples, held_out = (part.copy() for part in np.hsplit(costs.samples, [fitted]))
     fit = from_rows(samples.ravel(), np.repeat(np.arange(elements), fitted))
-    labels = costs.occasions or [f"occasion {at + 1:,}" for at in range(occasions)]
-    last = " to ".join(labels[at] for at in sorted({fitted, occasions - 1}))
+    labels: list[str] = list(costs.occasions) or [f"occasion {at + 1:,}" for at in range(occasions)]
+    last = " to ".join(labels[at] for at in map(int, sorted({fitted, occasions - 1})))
     remark = f"fitted on {labels[0]} to {labels[fitted - 1]}, holding out {last}"
     return costs._replace(
         reading=costs.reading.joined(Reading(remarks=(remark,))),

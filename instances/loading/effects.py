@@ -9,7 +9,7 @@ from ..model.content import INDEPENDENT, RANDOM, Content, Costs
 from ..model.load_options import LoadOptions
 from ..reading.files.document import Document
 
-_WITH_ATTRIBUTES = {"table", "edge-list", "gml", "graphml", "networkx"}
+_WITH_ATTRIBUTES = {"table", "edge-list", "gml", "graphml", "networkx", "tntp"}
 _WITHOUT_A_FILE = {"built-in", "arrays", "networkx"}
 
 
@@ -36,13 +36,16 @@ def warn_of_idle_options(
         "instance_seed": (is_drawn, "nothing here is random"),
         "samples": (is_observed, "the costs come from no table of observations"),
         "correlated": (
-            is_observed or has_matrix or costs.cost_model != INDEPENDENT,
+            options.correlated or is_observed or costs.cost_model != INDEPENDENT,
             "the costs are independent anyway",
         ),
         "format": (has_file or has_weights, "no file is read"),
         "member": (has_file or has_weights, "no file is read"),
         "encoding": (has_file or has_weights or has_matrix, "no file is read"),
-        "decimal": (has_columns or has_matrix, "no table is read"),
+        "decimal": (
+            has_columns or has_matrix or (has_file and options.wants_one_cost),
+            "no table is read",
+        ),
         "columns": (has_columns, "no table is read"),
         "totals": (has_table, "no table is read"),
         "delimiter": (has_cells, "the instance is no table and no list of edges"),

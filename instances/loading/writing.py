@@ -130,10 +130,9 @@ def _options_that_read_back(
 ) -> LoadOptions:
     usual = _naming(files, options)
     # For an item called Total, or a node called u.
-    layout: dict[str, Any] = (
-        {} if files[0].suffix == ".mps" else {"format": "table", "header": True}
-    )
-    explicit = replace(usual, totals=False, **layout)
+    explicit = replace(usual, totals=False)
+    if files[0].suffix != ".mps":
+        explicit = replace(explicit, format="table", header=True)
     for options in (usual, explicit):
         with suppress(InputError):
             read = build(read_source(files[0], options, Silent()), options, Silent())

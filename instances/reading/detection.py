@@ -96,7 +96,7 @@ def _read_frame(document: Document, frame: Frame) -> Content:
         is_matrix = width == len(frame.columns[0]) and not any(frame.titles)
         are_ends = width == 2 + (not any(frame.titles) and width > 2) and not is_matrix
         if not options.format and (not are_ends or len(frame.numeric & {0, 1}) == 1):
-            roles = setting("columns", "u=1,v=2,mean=3,std=4")
+            roles = setting("columns", "u=1,v=2,mean=NUMBER,std=NUMBER")
             advice = f"number them as in {roles}, or with item=1 for the names of items"
             raise document.error(None, f"no title says what the columns hold; {advice}")
         if any(title.isdecimal() or title in frame.columns[0] for title in frame.titles[:2]):

@@ -222,14 +222,20 @@ _DOUBTS = (
 """Each gives a reason, if there is one, why the preferences are too weak to decide."""
 
 
+def _choosing(column: Candidate, has_spread: bool) -> str:
+    """The settings that make this column the mean."""
+    options, way = column.columns.options, column.columns.naming({"mean": column.at})
+    if has_spread or options.wants_one_cost or options.samples:
+        return way
+    return f"{way} {setting('cv', 0.1)} (for a deviation of 10 %)"
+
+
 def _refusal(best: Candidate, other: Candidate, seen: str) -> InputError:
     columns = best.columns
     first, second = sorted((best, other), key=lambda each: each.at)
-    ways = [columns.naming({"mean": each.at}) for each in (first, second)]
     spreads = set(other.spreads) - (best.own_spreads if best.is_ruled else set())
+    ways = [_choosing(each, each is best or bool(spreads)) for each in (first, second)]
     lacks_spread = not spreads and columns.options.cv is None and not columns.options.samples
-    if lacks_spread:
-        ways[other is second] += f" {setting('cv', 0.1)} (for a deviation of 10 %)"
     cause = f"{first.name} and {second.name} could both be the mean of the objective: {seen}"
     advice = f"choose with {one_of(ways)}"
     if lacks_spread and best.is_ruled and best.own_spreads:
@@ -250,4 +256,6 @@ def _warn_of_doubt(best: Candidate, others: list[Candidate], *, has_spreads: boo
         advice = f"if more is better, give {setting('maximise', True)}"
         columns.warn(f"{best.name} is read as a cost; {advice}")
     elif rivals and title.role != "mean":
-        columns.warn(f"{took}; for {rivals[0].name}, give {columns.naming({'mean': rivals[0].at})}")
+        columns.warn(
+            f"{took}; for {rivals[0].name}, give {_choosing(rivals[0], bool(rivals[0].spreads))}"
+        )

@@ -187,14 +187,26 @@ def spread_named_after(name: str, other: str) -> str | None:
 
 def columns_called(text: str, names: list[str]) -> list[int]:
     """The columns that a user means: by the very title, else without case, else without unit."""
+    spellings = text, _letters(text), key_of(text), key_of(text)
+    found = (
+        places.get(each)
+        for each, places in zip(spellings, _places(tuple(names)), strict=True)
+        if each
+    )
+    return list(next(filter(None, found), ()))
 
+
+@functools.lru_cache(16)
+def _places(names: tuple[str, ...]) -> list[dict[str, list[int]]]:
     def bare(name: str) -> str:
         return "".join(word for word in words_of(name) if not is_unit(word))
 
-    def letters(name: str) -> str:
-        return re.sub(r"[\W_]", "", _normal(name).casefold())
+    places: list[dict[str, list[int]]] = [{}, {}, {}, {}]
+    for at, name in enumerate(names):
+        for own, spelling in zip(places, (str, _letters, key_of, bare), strict=True):
+            own.setdefault(spelling(name), []).append(at)
+    return places
 
-    for spelling, wanted in ((str, text), (letters, letters(text)), (key_of, key_of(text))):
-        if wanted and (found := [at for at, name in enumerate(names) if spelling(name) == wanted]):
-            return found
-    return [at for at, name in enumerate(names) if bare(name) and bare(name) == key_of(text)]
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", _normal(name).casefold())

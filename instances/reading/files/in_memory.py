@@ -92,7 +92,7 @@ class Frame(NamedTuple):
     def stored_text(self) -> str:
         """The form in which an instance keeps the user's cells, to show them beside an answer."""
         text, rows = io.StringIO(), zip(*self.columns, strict=True)
-        csv.writer(text, lineterminator="\n").writerows([[], *rows])
+        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows([[], *rows])
         return text.getvalue()
 
 

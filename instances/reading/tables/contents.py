@@ -95,6 +95,8 @@ def _warn_of_dated_repeats(layout: Layout, pairs: NDArray[Any]) -> None:
             columns.warn(
                 f"{quoted(layout.title(dates[0]))} is unused, so an edge's several rows are read "
                 f"as alternatives; if each is an observation, give {setting('samples', ROWS)}"
+                + f" in place of {setting('cv')}"
+                * (columns.options.cv is not None)
             )
 
 

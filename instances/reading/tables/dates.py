@@ -20,8 +20,8 @@ from ..costs.titles import words_of
 _YEAR, _GAP = r"(?P<year>(?:1[89]|2[01])[0-9]{2}|[0-9]{2})", r"[-./年月] ?"
 _MONTH, _DAY, _TIME = r"(?P<month>[0-9]{1,2})", r"(?P<day>[0-9]{1,2})", r"日?(?P<time>[ T,].*)?"
 _PART = r"(?P<part>[0-9]{1,2})"
-_MONTHS = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-_NAME = rf"(?P<month>{_MONTHS})[a-z]*\.?"
+_MONTHS: str = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+_NAME = rf"(?P<month>{_MONTHS})(?:r?uary|ch|il|e|y|ust|t|t?ember|ober)?\.?"
 _SPELLINGS = [
     re.compile(pattern, re.IGNORECASE).fullmatch
     for pattern in (
@@ -33,16 +33,18 @@ _SPELLINGS = [
         rf"{_NAME}\W*{_YEAR}",
         rf"{_YEAR}\W*{_NAME}",
         rf"(?:FY)?{_YEAR}(?:\W*[QHMW]|[-./年]){_PART}月?",
-        rf"(?:[QHMW]|KW|week)? ?{_PART}(?:\W+|Q)(?:FY)?{_YEAR}",
+        rf"(?:[QHMW]|KW|week)? ?{_PART}(?:[-./ ']+|Q)(?:FY)?{_YEAR}",
     )
 ]
 _has_month = re.compile(rf"(?<![a-z])(?:{_MONTHS})", re.IGNORECASE).search
 _has_year = re.compile(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}|[0-9](\W)\w+\1[0-9]").search
+_is_time = re.compile("[0-9]{1,2}:").match
 _has_digit = re.compile("[0-9]").search
 _NUMBERED = re.compile(r"(|\D*?[^\d-]-?)(-?[0-9]+(?:\.[0-9]+)?)(\D*)").fullmatch
 # The columns of one occasion count in this order. A group is a number that recurs, such as a run's.
 _RANKS = ("date", "year", "group", "quarter", "month", "week", "day", "hour", "counter")
 _CYCLES = {"quarter": 4, "month": 12, "week": 53, "day": 31, "hour": 24}
+_DATES = {"date", "datum", "fecha", "timestamp", "datetime"}
 _SYNONYMS = {"jahr": "year", "monat": "month", "woche": "week", "tag": "day", "jour": "day"}
 
 Keys = NDArray[np.float64]
@@ -72,9 +74,12 @@ def time_order(titles: Sequence[str], columns: Sequence[Sequence[str]]) -> TimeO
         unwrapped = np.unwrap(first, period=_CYCLES[rank])
         first = unwrapped if _runs_one_way(unwrapped) and not _runs_one_way(first) else first
     keys = np.array([first, *(each for _, each in others)])
-    places = np.lexsort(keys[::-1]).tolist()
-    is_tied = np.unique(keys, axis=1).shape[1] < len(set(zip(*columns, strict=True)))
-    return TimeOrder(places, is_tied and places != as_they_stand)
+    is_tied = np.unique(keys, axis=1).shape[1] < len(first)
+    if is_tied and _runs_one_way(first):
+        return TimeOrder(as_they_stand[:: -1 if first[0] > first[-1] else 1], False)
+    if is_tied and rank != "date":
+        return TimeOrder(as_they_stand, all(found))
+    return TimeOrder(np.lexsort(keys[::-1]).tolist(), False)
 
 
 def is_date(cell: str) -> bool:
@@ -89,21 +94,19 @@ def _keys(title: str, cells: Sequence[str]) -> tuple[str, Keys] | None:
     part = next((word for word in ("year", *_CYCLES) if word in words), None)
     numbers, dates = _numbers(cells), list(_readings(cells))
     if not dates and numbers is not None:
-        is_dated = (numbers > 1e5).all()  # As 202402 is, or seconds since 1970.
+        is_dated = not _DATES.isdisjoint(words) or (part and (numbers > 1e5).all())  # As 202402.
         kind = "counter" if len(set(cells)) == len(cells) else "group"
         return "date" if is_dated else part or kind, numbers
     dates += [] if numbers is None else [numbers]
     likely = [keys for keys in dates if _runs_one_way(keys)] or dates
     if len({tuple(np.argsort(keys, kind="stable")) for keys in likely}) != 1:
         return None
-    if _has_year(cells[0]) or len(dates) > 1:
-        return "date", likely[0]
     if not _has_digit(cells[0]):
         return "month", np.array([datetime.fromtimestamp(at, UTC).month for at in likely[0]], float)
-    if not _has_month(cells[0]):
-        is_time = ":" in cells[0]
-        return ("hour", likely[0] % 86400 / 3600) if is_time else ("date", likely[0])
-    return ("date", likely[0]) if _runs_one_way(likely[0]) else None  # It may cross New Year.
+    if _is_time(cells[0]):
+        return "hour", likely[0] % 86400 / 3600
+    # Dates without a year may cross New Year, so they cannot be sorted.
+    return ("date", likely[0]) if _has_year(cells[0]) or _runs_one_way(likely[0]) else None
 
 
 def _runs_one_way(keys: Keys) -> bool:
@@ -142,7 +145,7 @@ def _spelt(spelling: Callable[[str], re.Match[str] | None], cell: str) -> float:
 
 def _in_words(cell: str) -> float:
     """A date with the name of its month, or a time of day."""
-    if not _has_month(cell) and not re.match("[0-9]{1,2}:", cell):
+    if not _has_month(cell) and not _is_time(cell):
         raise ValueError(cell)
     return _seconds(_parsed(cell, datetime(2000, 1, 1)))
 

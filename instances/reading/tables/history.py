@@ -25,7 +25,7 @@ from .layout import Layout
 from .plausibility import check_observations, check_repeats, counts_rows
 from .records import REMARKS
 from .roles.occasions import in_time_order, is_occasion
-from .roles.other_shapes import check_is_not_long, check_is_not_turned
+from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fields
 from .table import InputTable, data_rows
 from .totals import totals_advice
 
@@ -40,8 +40,10 @@ def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
         raise layout.columns.error("a history needs at least two rows, since a variance does")
     unused = [at for at in range(len(names)) if at not in rows.cells]
     cells = {at: rows.cells[at].split() for at in layout.occasions}
-    if not (document.frame and document.frame.levels and len(layout.samples) > 1):
-        check_is_not_long(layout.columns, layout.samples, unused, cells)
+    check_is_not_long(layout.columns, layout.samples, unused, cells)
+    if len(fields := quote_fields([names[at] for at in layout.samples])) > 1:
+        advice = "keep one column for each element"
+        layout.columns.warn(f"the columns for {listed(fields)} are all read as elements; {advice}")
     if cells and document.options.hold_out is not None:  # Many sources list the newest first.
         titles = [names[at] for at in cells]
         rows = rows.rows(in_time_order(layout.columns, titles, list(cells.values())))
@@ -115,7 +117,7 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
     for at in elements[:]:
         if not names[at]:
             raise columns.error(f"column {at + 1} has numbers but no name")
-        is_total = is_summary(names[at]) and (len(names[at]) > 3 or not names[at].isupper())
+        is_total = is_summary(names[at]) and not _is_ticker(names[at])
         if is_total and document.options.totals is None:
             cause = f"{quoted(names[at])} seems to sum up other columns"
             raise columns.error(f"{cause}; {totals_advice()}")
@@ -137,12 +139,8 @@ def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
     for at, name in list(enumerate(columns.names))[len(occasions) :]:
         is_text = not _has_numbers(columns, at)
         is_index = at == 0 and (is_text or not key_of(name) or counts_rows(columns, at))
-        is_leading = at == len(occasions) and not (name.isupper() and at in columns.numeric and at)
-        if (
-            is_index
-            or (is_leading and is_occasion(columns, at))
-            or (is_text and is_occasion(columns, at))
-        ):
+        is_leading = at == len(occasions) and (not at or not _is_ticker(name))
+        if is_index or ((is_leading or is_text) and is_occasion(columns, at)):
             occasions.append(at)
         elif _numbers_occasions(columns, at):
             occasions.append(at)
@@ -153,8 +151,12 @@ def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
 def _numbers_occasions(columns: Columns, at: int) -> bool:
     """Whether the column numbers the occasions, as a `year` at the right edge does."""
     name, cells = columns.names[at], [row[at] for row in columns.first_rows if at < len(row)]
-    is_titled = is_occasion(columns, at) and (len(name) > 3 or not name.isupper())
+    is_titled = is_occasion(columns, at) and not _is_ticker(name)
     return (is_titled and all(cell.isdecimal() for cell in cells)) or counts_rows(columns, at)
+
+
+def _is_ticker(title: str) -> bool:
+    return title.isupper() and len(title) <= 3
 
 
 def _has_numbers(columns: Columns, at: int) -> bool:
@@ -202,7 +204,7 @@ def _costs(rows: InputTable, samples: NDArray[np.float64], occasions: list[str])
     if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
         cause = f"{names[scant[0]]} has fewer than the two observations of a variance"
         raise layout.columns.error(cause)
-    occasions = list(compress(occasions, is_used))
+    occasions = list(compress(occasions, np.ravel(is_used)))
     check_repeats(rows.document, rows.lines[is_used], occasions, samples)
     check_observations(rows.document, samples, names.__getitem__)
     costs = from_rows(samples[is_made], np.nonzero(is_made)[0])

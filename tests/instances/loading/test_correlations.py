@@ -274,3 +274,26 @@ def test_a_market_has_hedges_and_is_decided_by_its_seed():
     assert (
         market.fingerprint == "5cd81443e3fada42" != load("market-24", instance_seed=2).fingerprint
     )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",4 A,B-b,C\n0,{}\n1,{}\n2,{}\n",
+        '"","4 A","B-b","C"\n"1",{}\n"2",{}\n"3",{}\n',
+        '"","V1","V2","V3"\n"4 A",{}\n"B-b",{}\n"C",{}\n',
+        ",4 A,B-b,C,\n4 A,{},\nB-b,{},\nC,{},\n",
+        "4 A,B-b,C,,\n{},,\n{},,\n{},,\n",
+        '"X4.A","B.b","C"\n"X4.A",{}\n"B.b",{}\n"C",{}\n',
+        '"","X4.A","B.b","C"\n"4 A",{}\n"B-b",{}\n"C",{}\n',
+    ],
+)
+def test_a_matrix_as_programs_label_it(with_file, text):
+    text = text.format(*(",".join(map(str, row)) for row in RIGHT))
+    instance = with_file("covariance", text, "item,mean\nC,1\nB-b,2\n4 A,3\n")
+    assert sigma(instance)[::-1, ::-1].tolist() == RIGHT
+
+
+def test_correlations_given_as_covariances_are_warned_of(with_file):
+    with pytest.warns(UserWarning, match="as in a correlation matrix"):
+        with_file("covariance", ",A,B\nA,1,0.5\nB,0.5,1\n", "item,mean\nA,5\nB,2\n")

@@ -37,6 +37,16 @@ def test_the_right_choice_at_the_right_cost(command, choice, cost):
     assert best["solution"] == choice and best["cost"] == pytest.approx(cost, rel=1e-4)
 
 
+def test_a_spare_edge_in_a_tree_is_remarked_on(tmp_path):
+    (tmp_path / "ring.csv").write_text("from,to,mean,std\na,b,1,10\nb,c,1,10\na,c,1,10\n")
+    for correlation, size, kinds in ((-0.5, 3, ["spare_edges"]), (0.5, 2, [])):
+        pairs = "".join(f"{pair},{correlation}\n" for pair in ("a-b,b-c", "a-b,a-c", "b-c,a-c"))
+        (tmp_path / "pairs.csv").write_text(pairs)
+        found, _ = document(f"{tmp_path}/ring.csv --correlation {tmp_path}/pairs.csv")
+        assert len(found["best"][0]["solution"]) == size
+        assert [caveat["kind"] for caveat in found.get("caveats", [])] == kinds
+
+
 def test_a_limited_column_is_not_taken_for_the_objective():
     done = solved("which-column.csv --maximise --require 'cost <= 100'")
     assert done.returncode == 2 and "NPV" in done.stderr

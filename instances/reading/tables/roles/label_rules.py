@@ -10,6 +10,7 @@ from ....model.rules import parsed_rule
 from ...costs.columns import Columns, listed
 from ...costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
 from ...findings import Conclusion, first_conclusion
+from ..records import REMARKS
 from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
@@ -163,6 +164,7 @@ def _first_titled(rest: _Rest) -> Labels | None:
     if columns.options.says_items and columns.options.samples != ROWS:
         others = [at for at in others if not _has_repeats(columns, at)]
         texts = [at for at in others if at not in columns.numeric and not is_occasion(columns, at)]
+        texts = [at for at in texts if key_of(columns.names[at]) not in REMARKS]
         is_grouped = any(parsed_rule(text).per for text in columns.options.require)
         if texts and not is_grouped and _has_repeats(columns, first):
             cause = f"took the names from {quoted(columns.names[texts[0]])}"

@@ -43,6 +43,13 @@ def check_is_not_turned(columns: Columns) -> None:
         raise columns.error(f"{cause}; transpose the table, as .T does in pandas")
 
 
+def quote_fields(titles: list[str]) -> list[str]:
+    """The fields of a stock's quote that the titles name. `LOW` and `OPEN` are stocks too."""
+    words = {word for title in titles for word in words_of(title)}
+    fields = [word for word in ("close", "open", "high", "low", "volume") if word in words]
+    return [word.title() for word in fields if "close" in fields]
+
+
 def check_is_not_long(
     columns: Columns, elements: list[int], texts: list[int], occasions: dict[int, list[str]]
 ) -> None:
@@ -51,6 +58,7 @@ def check_is_not_long(
     `texts` are the columns that are neither elements nor `occasions`.
     """
     has_costs = len(elements) == 1 or any(columns.titles[at].role for at in elements)
+    has_costs |= len(quote_fields([columns.names[at] for at in elements])) > 1
     firsts = [at for at in occasions if has_costs and at not in columns.numeric]
     for at in (at for at in (*texts, *firsts) if not is_occasion(columns, at)):
         others = [cells for other, cells in occasions.items() if other != at]
