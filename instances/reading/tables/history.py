@@ -1,7 +1,7 @@
 """A history: each column is an element and each row an occasion, as in a table of returns."""
 
 from dataclasses import replace
-from itertools import compress, islice
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,6 @@ from .records import REMARKS
 from .roles.occasions import in_time_order, is_occasion
 from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fields
 from .table import InputTable, data_rows
-from .totals import totals_advice
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
 
@@ -38,24 +37,26 @@ def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
     rows, names = data_rows(document, layout), layout.header.names
     if len(rows.lines) < 2:
         raise layout.columns.error("a history needs at least two rows, since a variance does")
+    samples = np.array([_observations(rows, at) for at in layout.samples])
+    # The first row of returns that were worked out from prices is empty.
+    is_empty = np.isnan(samples).all(axis=0)
+    if len(empty := rows.lines[is_empty]):
+        document.warn(int(empty[0]), f"left out {counted(len(empty), 'row')} with no numbers")
+    kept = np.flatnonzero(~is_empty)
+    cells = {at: rows.cells[at].at(kept).split() for at in layout.occasions}
     unused = [at for at in range(len(names)) if at not in rows.cells]
-    cells = {at: rows.cells[at].split() for at in layout.occasions}
     check_is_not_long(layout.columns, layout.samples, unused, cells)
     if len(fields := quote_fields([names[at] for at in layout.samples])) > 1:
         advice = "keep one column for each element"
         layout.columns.warn(f"the columns for {listed(fields)} are all read as elements; {advice}")
-    if cells and document.options.hold_out is not None:  # Many sources list the newest first.
-        titles = [names[at] for at in cells]
-        rows = rows.rows(in_time_order(layout.columns, titles, list(cells.values())))
+    if cells and len(kept) and document.options.hold_out is not None:
+        kept = kept[in_time_order(layout.columns, [names[at] for at in cells], [*cells.values()])]
     # A running number tells no occasion from a copy of it.
-    named = [
-        at for at in cells if is_occasion(layout.columns, at) or len({*cells[at]}) < len(rows.lines)
-    ]
-    occasions = list(
-        map(" ".join, zip(*(rows.cells[at].split() for at in named or cells), strict=True))
-    )
-    samples = np.array([_observations(rows, at) for at in layout.samples])
-    costs = _costs(rows, _in_one_unit(rows.layout, samples), occasions)
+    named = [at for at in cells if is_occasion(layout.columns, at) or len({*cells[at]}) < len(kept)]
+    parts = (rows.cells[at].at(kept).split() for at in named or cells)
+    occasions = list(map(" ".join, zip(*parts, strict=True)))
+    samples = _in_one_unit(rows.layout, samples.take(kept, axis=1))
+    costs = _costs(replace(rows, lines=rows.lines[kept]), samples, occasions)
     lines = np.full(len(samples), layout.header.line, np.int64)
     turned = InputTable(document, replace(layout, labels=[0]), lines, {}, costs=costs)
     labels = Cells.of([names[at] for at in layout.samples])
@@ -114,15 +115,13 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
     elements = [at for at in range(len(names)) if at not in occasions and _has_numbers(columns, at)]
     # Where the occasion is named, the other columns that number the rows are no elements either.
     elements = [at for at in elements if not asked or not _numbers_occasions(columns, at)]
-    for at in elements[:]:
+    for at in elements:
         if not names[at]:
             raise columns.error(f"column {at + 1} has numbers but no name")
         is_total = is_summary(names[at]) and not _is_ticker(names[at])
-        if is_total and document.options.totals is None:
-            cause = f"{quoted(names[at])} seems to sum up other columns"
-            raise columns.error(f"{cause}; {totals_advice()}")
-        if is_total and document.options.totals:
-            elements.remove(at)
+        if is_total and document.options.totals is not False:
+            advice = f"remove it, or if it is an element, give {setting('totals', False)}"
+            raise columns.error(f"{quoted(names[at])} seems to sum up other columns; {advice}")
     if not elements:
         raise columns.error("the history has no column of numbers")
     if all(is_date(names[at]) for at in elements):
@@ -196,22 +195,17 @@ def _in_one_unit(layout: Layout, samples: NDArray[np.float64]) -> NDArray[np.flo
 def _costs(rows: InputTable, samples: NDArray[np.float64], occasions: list[str]) -> Costs:
     layout, options = rows.layout, rows.document.options
     names = [quoted(layout.header.names[at]) for at in layout.samples]
-    # The first row of returns that were worked out from prices is empty.
-    samples = np.compress(is_used := ~np.isnan(samples).all(axis=0), samples, axis=1)
-    if len(empty := rows.lines[~is_used]):
-        rows.document.warn(int(empty[0]), f"left out {counted(len(empty), 'row')} with no numbers")
     is_made = ~np.isnan(samples)
     if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
         cause = f"{names[scant[0]]} has fewer than the two observations of a variance"
         raise layout.columns.error(cause)
-    occasions = list(compress(occasions, np.ravel(is_used)))
-    check_repeats(rows.document, rows.lines[is_used], occasions, samples)
+    check_repeats(rows.document, rows.lines, occasions, samples)
     check_observations(rows.document, samples, names.__getitem__)
     costs = from_rows(samples[is_made], np.nonzero(is_made)[0])
     if is_made.all():
         return costs._replace(samples=samples, occasions=occasions)
     occasion, element = np.argwhere(~is_made.T)[0].tolist()
-    line, gaps = int(rows.lines[is_used][occasion]), counted(int((~is_made).sum()), "gap")
+    line, gaps = int(rows.lines[occasion]), counted(int((~is_made).sum()), "gap")
     cause = f"{names[element]} has no number here, and the history has {gaps} in all"
     if options.needs_occasions:
         advice = "fill them, or remove their rows or columns"

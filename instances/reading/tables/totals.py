@@ -48,7 +48,7 @@ def total_rows(
     if document.options.totals and not totals:
         totals = {last}
     if not totals and last >= 3 and _sums_all_above(columns):
-        remark = f"this row is the sum of the rows above it; {totals_advice()}"
+        remark = f"this row is the sum of the rows above it; {_advice()}"
         if len(columns) > 1:
             raise document.error(int(lines[last]), remark)
         document.warn(int(lines[last]), remark)  # in one column, that may well be chance
@@ -89,7 +89,7 @@ def _named_totals(
             start = row + 1
         elif is_summary:
             cause = f"{quoted(name)} looks like a summary of other rows"
-            raise document.error(int(lines[row]), f"{cause}; {totals_advice()}")
+            raise document.error(int(lines[row]), f"{cause}; {_advice()}")
     return totals
 
 
@@ -107,7 +107,7 @@ def _close(shown: float, total: float) -> bool:
     return math.isclose(shown, total, rel_tol=1e-3)
 
 
-def totals_advice() -> str:
+def _advice() -> str:
     return (
         f"{setting('totals', True)} leaves it out, and {setting('totals', False)} reads it as data"
     )

@@ -183,6 +183,13 @@ def test_rs_header_has_no_title_above_the_names(read, delimiter, quote):
     assert (list(items.labels), items.means.tolist()) == (["x", "y"], [5, 6])
 
 
-def test_a_column_called_total_is_read_or_left_out_as_asked(read):
+def test_a_column_called_total_is_an_element_if_the_user_says_so(read):
     text = table("Date", ISO, names="Apple,Shell,Total")
-    assert [read(text, totals=totals, **HISTORY).size for totals in (False, True)] == [3, 2]
+    assert read(text, totals=False, **HISTORY).samples.tolist() == RETURNS.T.tolist()
+
+
+@pytest.mark.parametrize("row", [",-,-,-", "Date,,,"])
+def test_a_row_without_numbers_does_not_hide_the_order(read, row):
+    text = table("Ticker", ISO, order=range(7, -1, -1)).replace("\n", f"\n{row}\n", 1)
+    with pytest.warns(UserWarning, match="left out 1 row"):
+        assert read(text, hold_out=0.25, **HISTORY).held_out.tolist() == RETURNS[6:].T.tolist()
