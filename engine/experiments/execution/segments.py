@@ -10,8 +10,9 @@ import io
 import tempfile
 import time
 import traceback
+import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -21,7 +22,7 @@ import numpy as np
 from ....instances import InputError, Instance
 from ....instances.base.spelling import as_plan_key, spelt
 from ....instances.model.content import Content
-from ...search.settings import MOST_EVALUATIONS
+from ...search.settings import MOST_EVALUATIONS, WARNING_MODULE
 from ..processes.detaching import prints_named
 from ..processes.worker import announce, hurry
 from ..store.cell import Job
@@ -66,7 +67,7 @@ class Outcome(NamedTuple):
     result: bytes | None
     checkpoint: bytes | None
     progress: Progress | None
-    warning: str | None
+    warnings: Sequence[str]
 
 
 class Mistake(NamedTuple):
@@ -78,8 +79,10 @@ class Mistake(NamedTuple):
 
 
 def run_segment(segment: Segment) -> Outcome | Mistake:
-    from ...user_code.mistakes import users_traceback
+    from ...user_code.mistakes import WARNING, users_traceback
 
+    # The result has them, and the batch tells of each once.
+    warnings.filterwarnings("ignore", module=WARNING_MODULE)
     try:
         with spelt(as_plan_key), prints_named(segment.job.title):
             return _outcome(segment)
@@ -89,13 +92,14 @@ def run_segment(segment: Segment) -> Outcome | Mistake:
         file = segment.code.path if segment.code else ""
         lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
         place = f" ({Path(file).name}, line {lines[-1]})" if lines else ""
+        place += "".join(f"; {each}" for each in text.split(f"\n{WARNING}")[1:])
         return Mistake(f"{type(error).__name__}: {error}".removesuffix(": ") + place, text)
 
 
 def _outcome(segment: Segment) -> Outcome:
     job = segment.job
     instance = instance_of(job, source_content(segment.source))
-    run, warning = job.start(instance, code=segment.code), None
+    run, notes = job.start(instance, code=segment.code), []
     started = time.monotonic()
     earlier: list[Improvements] = []
     if segment.checkpoint is not None:
@@ -104,14 +108,14 @@ def _outcome(segment: Segment) -> Outcome:
             earlier = _improvements_in(segment.checkpoint)
         except (InputError, OSError) as error:
             cause = str(error).partition("checkpoint: ")[2] or error
-            warning = f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"
+            notes = [f"{job.title}: its checkpoint is of no use ({cause}), so it starts anew"]
     # Rounded points do not give exact values, and an earlier release's checkpoint lacks the past.
     is_noted = run.objective.points_are_exact and bool(earlier or not run.evaluations)
     if is_noted:
         run.journals()
     until = None
     if job.cell.has_goal and not (until := _until(run, segment)):
-        return Outcome(None, None, None, warning)
+        return Outcome(None, None, None, notes)
     seconds, taken_up_at = segment.seconds, run.evaluations
     if segment.checkpoint is not None:
         seconds = max(seconds, _WORK_TO_OVERHEAD * (time.monotonic() - started))
@@ -130,7 +134,7 @@ def _outcome(segment: Segment) -> Outcome:
             noted = noted_improvements(run, earlier, unknown) if is_noted else []
             checkpoint = _saved(run, noted) if run.evaluations > taken_up_at else None
             if checkpoint or hurry.is_set():
-                return Outcome(None, checkpoint, meter.progress(run.snapshot), warning)
+                return Outcome(None, checkpoint, meter.progress(run.snapshot), notes)
             deadline += seconds
     snapshot = run.snapshot
     result, details = result_of(snapshot)
@@ -138,7 +142,8 @@ def _outcome(segment: Segment) -> Outcome:
         result = result._replace(**{job.cell.goal_field: until.found_at})
     if is_noted:
         details = replace(details, improvements=noted_improvements(run, earlier, result.costs))
-    return Outcome(packed_result(result, details), None, meter.progress(snapshot), warning)
+    notes += snapshot.warnings
+    return Outcome(packed_result(result, details), None, meter.progress(snapshot), notes)
 
 
 class _Meter:

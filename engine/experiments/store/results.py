@@ -7,6 +7,7 @@ import functools
 import json
 import os
 import platform
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -53,6 +54,8 @@ class Result(NamedTuple):
     """The share of the occasions kept out of the fit in which each solution's cost held."""
     stopped_at: int | None = None
     """The evaluation at which the plan's condition `until` first held."""
+    warnings: Sequence[str] | None = None
+    """The run's own. Older releases pass over them, so they need no new format."""
 
     @property
     def goal_at(self) -> int | None:
@@ -89,6 +92,7 @@ def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
         sizes=[best and len(best.elements) for best in found],
         constraint=instance.kind.title(instance) if instance.data else None,
         held_out=None if instance.held_out is None else [test and test.held for test in tests],
+        warnings=list(snapshot.warnings) or None,
     )
     trace = snapshot.trace
     changes = [
