@@ -160,7 +160,8 @@ def _is_ticker(title: str) -> bool:
 
 def _has_numbers(columns: Columns, at: int) -> bool:
     """A column that starts empty or with gaps may be a stock that was listed later."""
-    first = columns.first_cell(at).lower()
+    cells = (row[at].lower() for row in columns.first_rows if at < len(row))
+    first = next((cell for cell in cells if cell not in _GAPS), "")
     is_remark = key_of(columns.names[at]) in REMARKS or not columns.names[at]
     return at in columns.numeric or (not is_remark and (first in _GAPS or bool(readings(first))))
 

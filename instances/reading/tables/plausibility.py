@@ -16,8 +16,20 @@ from .dates import is_date
 
 _is_counter_title = re.compile(r"index|unnamed[0-9]+|level[0-9]|t|time|step|no|nr|id|row").fullmatch
 _is_whole = re.compile(r"[0-9]{1,18}(?:\.0)?").fullmatch
-_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
-_CODES = (*_NINES, *(-code for code in _NINES), -0.9999, -9.99, -66, -77, -88, -888, -32768)
+_NINES = (99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
+_CODES = (
+    *_NINES,
+    *(-code for code in _NINES),
+    -0.9999,
+    -9.99,
+    -66,
+    -77,
+    -88,
+    -99,
+    -99.9,
+    -888,
+    -32768,
+)
 # The mean squared step over the variance is about 2 for returns, and far less for prices.
 _LARGEST_STEPS_OF_PRICES = 1.0
 
