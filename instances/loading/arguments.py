@@ -46,7 +46,7 @@ class Alignment:
         own = None if index is None else index_labels(index)
         are_labels = own and labels and not is_default(index) and sorted(own) == sorted(labels)
         self._order = list(labels if labels and (are_labels or not own) else own or ())
-        if labels and index_of_labels is not None and not are_labels:
+        if own and index_of_labels is not None and not are_labels:
             self.labels = tuple(self.rows(index_of_labels, np.array(labels, object)))
         is_labelled = is_frame(matrix) and set(matrix.index) == set(matrix.columns)
         if is_labelled and not is_default(matrix.columns) and not self._order:

@@ -13,8 +13,6 @@ from ..base.spelling import setting
 from ..model.content import CORRELATED, Costs, Floats
 from ..model.load_options import LoadOptions
 from ..model.rules import parsed_rule
-from ..reading.costs.titles import title_of
-from ..reading.costs.units import IN_PERCENT
 from ..reading.formats.matrix_tables import SPECIFIC, LabelledMatrix, Pairs
 from .effects import no_effect
 from .matrix_sources import Elements, given_matrix, rows_in_order, square_of_grid, square_of_pairs
@@ -61,11 +59,8 @@ def with_matrix(
             raise checks.error(f"{cause}. The objective is certain, so leave out the matrix")
         reporter.warn(f"{source}: {cause}")
     elif not variances.any():
-        reporter.warn(
-            no_effect(
-                source, "correlation" if correlation else "covariance", "the costs are certain"
-            )
-        )
+        name = "covariance" if correlation is None else "correlation"
+        reporter.warn(no_effect(source, name, "the costs are certain"))
     if checks.mended:
         reporter.warn(f"{source}: mended as mere rounding: {'; '.join(checks.mended)}")
     return costs._replace(variances=variances, cost_model=CORRELATED, cost_data=data)
@@ -182,9 +177,7 @@ def _are_means_in_percent(elements: Elements, costs: Costs) -> bool:
     reading = elements.reading.joined(costs.reading)
     title = reading.columns.get("mean", "")
     cells = reading.user_columns(range(min(len(elements), 20))) if title else {}
-    return title_of(title).unit == IN_PERCENT or any(
-        cell.endswith("%") for cell in cells.get(title, ())
-    )
+    return "%" in title or any(cell.endswith("%") for cell in cells.get(title, ()))
 
 
 def _of_square(

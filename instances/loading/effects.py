@@ -21,16 +21,13 @@ def warn_of_idle_options(
         return
     has_weights = options.weights not in (None, *SETTINGS)
     has_matrix = bool(options.correlation or options.covariance)
-    has_table, has_file = (
-        has_weights or content.format == "table",
-        content.format not in _WITHOUT_A_FILE,
-    )
+    has_table = has_weights or content.format == "table"
+    has_file = content.format not in _WITHOUT_A_FILE
     has_columns = has_weights or content.format in _WITH_ATTRIBUTES
     has_cells = content.format in ("table", "edge-list")
+    has_costs = has_weights or content.node_costs or content.edge_costs
     is_drawn = costs.note == RANDOM or content.drawn_with is not None
-    is_drawn |= options.weights in SETTINGS or not (
-        has_weights or content.node_costs or content.edge_costs
-    )
+    is_drawn |= options.weights in SETTINGS or not has_costs
     is_observed = costs.note.endswith(" samples")
     needs = {
         "instance_seed": (is_drawn, "nothing here is random"),

@@ -13,6 +13,7 @@ MEANS = ("mean", "cost", "gain", "amount")
 """The roles of titles that may stand above means."""
 THREE_POINTS = ("min", "likely", "max")
 COST_ROLES = ("mean", *SPREADS, *THREE_POINTS)
+REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 # Names of labels, the most telling first.
 LABEL_NAMES = (
     *("item", "node", "vertex", "element", "itemid", "nodeid", "vertexid", "id"),
@@ -58,6 +59,9 @@ _EMPTY_WORDS = {"of", "the", "in", "estimate", "estimated", "est", "sample", "ca
 _RELATIVE = {"rel", "relative", "mean", "avg", "average"}
 _OTHER_STATISTICS = {"err", "error", "abs", "absolute", "count", "id"}
 _BRACKETED = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_UNIT_AFTER_NAME = re.compile(
+    r".+?(?:[(\[]([^\d()\[\]]+)[)\]]|(?<!\d)_([^\W\d_]{2,})|(?<![\d ]) ?([%‰])| (bps?|pct))"
+).fullmatch
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _GLUED = re.compile(r"(mean|avg|stdev|std|sd|var)(.{3,})|(.{3,}?)(mean|avg|stdev|std|sd|var)")
 
@@ -114,11 +118,11 @@ def outer_tokens(name: str) -> list[str]:
 
 
 def unit_after(name: str) -> Unit | None:
-    """The unit that follows an element's name. `BP`, `Plan h` and `Macy's (M)` are just names."""
-    found = re.fullmatch(r".+?(?:[(\[]([^()\[\]]+)[)\]]|[ _](\w\w+)|([%‰]))", _normal(name[:200]))
-    if not found or not is_known(unit := unit_of(_tokens(text := found[found.lastindex or 0]))):
+    """The unit after an element's name. `BP`, `Macy's (M)` and `Bond 5%` are just names."""
+    if not (found := _UNIT_AFTER_NAME(_normal(name[:200]))):
         return None
-    return None if text.isupper() and len(text) < 3 else unit
+    unit = unit_of(_tokens(text := found[found.lastindex or 0]))
+    return unit if is_known(unit) and not (text.isupper() and len(text) < 3) else None
 
 
 @functools.lru_cache(2**14)

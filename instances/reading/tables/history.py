@@ -14,7 +14,7 @@ from ...model.rules import COUNT, parsed_rule
 from ..costs.cells import Cells, finite, readings, split_line
 from ..costs.columns import Columns, listed
 from ..costs.estimates import from_rows, is_summary
-from ..costs.titles import key_of, unit_after
+from ..costs.titles import REMARKS, key_of, unit_after
 from ..costs.units import PERCENT, conversion
 from ..files.document import Document
 from ..files.in_memory import Frame
@@ -23,7 +23,6 @@ from .header import Header, candidate_rows, frame_header, titled_columns
 from .labels import tidied
 from .layout import Layout
 from .plausibility import check_observations, check_repeats, counts_rows
-from .records import REMARKS
 from .roles.occasions import in_time_order, is_occasion
 from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fields
 from .table import InputTable, data_rows

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, quoted
 from ..costs.cells import Cells
-from ..costs.titles import key_of
+from ..costs.titles import REMARKS, key_of
 from ..files.document import Document
 from .header import Header
 
 _BLOCK_CHARACTERS = 2**17
-REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _has_split_number = re.compile(r"(?:^|,)[-$€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?,").search
 
 

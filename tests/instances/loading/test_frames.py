@@ -26,6 +26,12 @@ def test_labels_go_by_their_index(index):
         assert sorted(costs(instance)) == list(BIDS.itertuples(index=False))
 
 
+def test_labels_beside_plain_lists_keep_their_order():
+    assert tuple(from_arrays([1, 2, 3], [0] * 3, k=1, labels=pd.Series([2, 0, 1])).labels) == (
+        *"201",
+    )
+
+
 def test_edges_go_by_their_index():
     roads = BIDS.assign(u=[0, 1, 2], v=[1, 2, 3])
     instance = from_arrays(roads["mean"][::-1], roads["var"][::-1], edges=roads[["u", "v"]])

@@ -57,7 +57,8 @@ def test_a_history_tells_units_from_names(read):
     for titles in ("a (EUR),b (USD)", "a,b (bp)"):
         with pytest.warns(UserWarning, match="different units"):
             history(read, titles)
-    for titles in ("Shell,BP", "Sprint (S),Dominion (D)", "Plan h,Plan d", "a (%),b (%)"):
+    bonds = "Bond 5%,Gilt", "Bill 3 months,Note 2 years", "bill_3_months,note_2_years"
+    for titles in (*bonds, "Shell,BP", "Sprint (S),Dominion (D)", "Plan h,Plan d", "a (%),b (%)"):
         assert history(read, titles).means[1] == -20
 
 

@@ -8,9 +8,8 @@ from ....base.spelling import setting
 from ....model.load_options import ROWS
 from ....model.rules import parsed_rule
 from ...costs.columns import Columns, listed
-from ...costs.titles import LABEL_NAMES, SPREADS, key_of, words_of
+from ...costs.titles import LABEL_NAMES, REMARKS, SPREADS, key_of, words_of
 from ...findings import Conclusion, first_conclusion
-from ..records import REMARKS
 from .header_rules import end_columns, paired_columns
 from .occasions import is_occasion
 
