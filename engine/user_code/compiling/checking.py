@@ -21,6 +21,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....instances import Instance
+from ....instances.model.function import FunctionError
 from ...search.compiler.cache import note_on, set_note
 from ...search.core.constraint import Constraint
 from ...search.settings import MOST_EVALUATIONS, Settings
@@ -36,6 +37,7 @@ _SLICE = 128
 _MOST_SHOWN = 60
 _AGREES = "agrees"
 _PRINTS, _YIELDS, _RECORDS, _ENDS = range(4)
+_BAD_FUNCTION = _ENDS, FunctionError.__name__
 _NUMPY_SPELLING = re.compile(r"\bnp\.(\w+\()?|_\b")
 _WORD = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d{1,3})?)|(-?\w+)")
 _one_at_a_time = threading.RLock()
@@ -112,6 +114,8 @@ class Comparison:
                             3
                         ]:
                             return None  # The instance gives one solution two values.
+                        if any(each and each[1:3] == _BAD_FUNCTION for each in (ours, pythons)):
+                            return None  # That says nothing of the algorithm.
                         if not (ours and pythons and ours[:3] == pythons[:3]):
                             difference = self._described(ours, pythons)
                             break
