@@ -9,7 +9,7 @@ from ...base.spelling import setting
 from ...model.rules import parsed_rule
 from ..findings import Conclusion
 from .columns import Columns, columns_advice, listed
-from .titles import MEANS, THREE_POINTS, Title, spread_named_after, words_of
+from .titles import MEANS, THREE_POINTS, Title, words_of
 
 _NO_OBJECTIVES = {
     *("id", "no", "nr", "number", "code", "zip", "index", "count", "n", "year", "date", "rank"),
@@ -68,8 +68,7 @@ class Candidate:
     @property
     def own_spreads(self) -> set[int]:
         """The spreads that are named after this column."""
-        names = self.columns.names
-        return {at for at in self.spreads if spread_named_after(names[at], names[self.at])}
+        return self.columns.spreads_named_after(self.at).keys() & set(self.spreads)
 
 
 class Preference(NamedTuple):
@@ -129,9 +128,9 @@ def _deciding_between(best: Candidate, other: Candidate) -> Preference | None:
 def objective_among(
     columns: Columns, places: list[int], spreads: list[int], ruled: Collection[int]
 ) -> Conclusion[int]:
+    among = set(spreads)
     candidates = [
-        Candidate(columns, at, [s for s in spreads if columns.is_spread_of(s, at)], at in ruled)
-        for at in places
+        Candidate(columns, at, columns.spreads_of(at, among), at in ruled) for at in places
     ]
     free = [each for each in candidates if each.is_plausible and not each.is_ruled]
     has_uncertain_rule = any(parsed_rule(text).at is not None for text in columns.options.require)
@@ -223,14 +222,20 @@ _DOUBTS = (
 """Each gives a reason, if there is one, why the preferences are too weak to decide."""
 
 
+def _choosing(column: Candidate, has_spread: bool) -> str:
+    """The settings that make this column the mean."""
+    options, way = column.columns.options, column.columns.naming({"mean": column.at})
+    if has_spread or options.wants_one_cost or options.samples:
+        return way
+    return f"{way} {setting('cv', 0.1)} (for a deviation of 10 %)"
+
+
 def _refusal(best: Candidate, other: Candidate, seen: str) -> InputError:
     columns = best.columns
     first, second = sorted((best, other), key=lambda each: each.at)
-    ways = [columns.naming({"mean": each.at}) for each in (first, second)]
     spreads = set(other.spreads) - (best.own_spreads if best.is_ruled else set())
+    ways = [_choosing(each, each is best or bool(spreads)) for each in (first, second)]
     lacks_spread = not spreads and columns.options.cv is None and not columns.options.samples
-    if lacks_spread:
-        ways[other is second] += f" {setting('cv', 0.1)} (for a deviation of 10 %)"
     cause = f"{first.name} and {second.name} could both be the mean of the objective: {seen}"
     advice = f"choose with {one_of(ways)}"
     if lacks_spread and best.is_ruled and best.own_spreads:
@@ -251,4 +256,6 @@ def _warn_of_doubt(best: Candidate, others: list[Candidate], *, has_spreads: boo
         advice = f"if more is better, give {setting('maximise', True)}"
         columns.warn(f"{best.name} is read as a cost; {advice}")
     elif rivals and title.role != "mean":
-        columns.warn(f"{took}; for {rivals[0].name}, give {columns.naming({'mean': rivals[0].at})}")
+        columns.warn(
+            f"{took}; for {rivals[0].name}, give {_choosing(rivals[0], bool(rivals[0].spreads))}"
+        )

@@ -11,12 +11,11 @@ from numpy.typing import NDArray
 
 from ...base.errors import InputError, quoted
 from ..costs.cells import Cells
-from ..costs.titles import key_of
+from ..costs.titles import REMARKS, key_of
 from ..files.document import Document
 from .header import Header
 
 _BLOCK_CHARACTERS = 2**17
-REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "description"}
 _has_split_number = re.compile(r"(?:^|,)[-$€£]?[1-9][0-9]{0,2},[0-9]{3}(?:\.[0-9]+)?,").search
 
 
@@ -27,6 +26,10 @@ def read_columns(
 
     `spare` is one more column to return, which is only looked at.
     """
+    if frame := document.frame:
+        filled = np.array([line for line, _ in frame.records()], np.int64)
+        rows = (filled - 2).tolist()
+        return filled, {at: Cells.of([frame.columns[at][row] for row in rows]) for at in wanted}
     width, needed = len(header.names), max(wanted) + 1
     wanted = wanted if spare is None else {*wanted, spare}
     lines, widths = array("q"), dict[int, int]()
