@@ -13,9 +13,8 @@ from ....search.compiler.kernels import Kernel, inlined
 from ....search.core.arrays import Floats
 from ..estimates import Subproblem, lagrangian_bound, least_costs_per_row, recombined, rounded
 from ..reduction import Incidence
-from .elimination import MOST_WIDTH, MOST_WORK, Elimination
+from .elimination import MOST_WIDTH, MOST_WORK, Ascent, Elimination, Shares
 from .greedy import greedy_cover
-from .shares import Ascent, Shares
 from .tree import Plan, plan_of
 
 _SWEEPS, _SWEEPS_AT_ONCE = 100, 10
