@@ -8,7 +8,9 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 
+from fractile.tui.dashboard import SCENARIOS
 from tests.support import DATA, PROGRAM, ROOT
 from tests.terminal import Terminal
 
@@ -105,4 +107,50 @@ def compiling():
     report("the help opens or closes, median / worst", figure, "at most 0.3 s")
 
 
-PARTS = [starting, warm_start, compiling]
+def kernels_in(cache):
+    return len(list(Path(cache).rglob("*.nbc")))
+
+
+def warming():
+    """On an empty cache: from choosing each scenario, after a minute of watching, to its moving."""
+    make_bytecode()
+    with (
+        tempfile.TemporaryDirectory() as cache,
+        Terminal(PROGRAM, env={"NUMBA_CACHE_DIR": cache}) as terminal,
+    ):
+        terminal.wait_for_bytes(b"RUNNING")
+        terminal.listen(60)
+        waits = []
+        for index, scenario in enumerate(SCENARIOS[1:], 1):
+            terminal.send("o" + "\x1b[B" * index)
+            terminal.wait_for("New run")
+            terminal.listen(0.3)
+            terminal.send("\r")
+            heading = f" {scenario.origin.source} ·"
+            waits.append(timed(lambda heading=heading: terminal.wait_for(heading, "RUNNING")))
+    report("a scenario moves, worst of all", f"{max(waits):.2f} s", "at most 1 s")
+
+
+EVERY_PAIR = """
+from fractile.engine import Run
+from fractile.engine.search import ALGORITHMS
+from fractile.instances import load
+names = "items-33", "random-50", "cover-30", "town-30", "portfolio-20", "market-9"
+for instance in [*map(load, names), load("random-50", problem="spanning-tree")]:
+    for algorithm in ALGORITHMS:
+        Run(instance, algorithm=algorithm, evaluations=300, mutation="nonempty").finish()
+"""
+
+
+def precompiling():
+    """`precompile` on an empty cache, and what runs on other instances compile after it."""
+    with tempfile.TemporaryDirectory() as cache:
+        env, started = os.environ | {"NUMBA_CACHE_DIR": cache}, os.times().children_user
+        command_seconds("precompile", env=env)
+        seconds, compiled = os.times().children_user - started, kernels_in(cache)
+        report("precompile: processor time", f"{seconds:.0f} s, {compiled} kernels")
+        subprocess.run([sys.executable, "-P", "-c", EVERY_PAIR], env=env, check=True)
+        report("kernels compiled after it", f"{kernels_in(cache) - compiled}", "none")
+
+
+PARTS = [starting, warm_start, compiling, warming, precompiling]

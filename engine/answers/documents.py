@@ -36,8 +36,8 @@ def solve_document(findings: Findings, *, hull: bool) -> Document:
 
 
 def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
-    settings = snapshot.settings
-    entries = [Solution.record(each) | _gap(findings, each) for each in findings.solutions]
+    settings, function = snapshot.settings, snapshot.instance.function
+    entries = [each.record() | _gap(findings, each) for each in findings.solutions]
     return {
         "format": JSON_FORMAT,
         "instance": instance_document(findings.instance),
@@ -53,9 +53,20 @@ def run_document(findings: Findings, snapshot: "Snapshot") -> Document:
         "seconds": snapshot.seconds,
         "max_population": snapshot.max_population,
         "population": population_document(snapshot),
+        **_recorded(snapshot),
         "best": _best(findings, entries),
+        **({"front_held": snapshot.front_held} if function and function.optimum else {}),
         **_doubts(findings),
     }
+
+
+def _recorded(snapshot: "Snapshot") -> Document:
+    places = [sample.evaluations for sample in snapshot.trace]
+    curves = {
+        name: [[at, value] for at, value in zip(places, values, strict=True) if value is not None]
+        for name, values in snapshot.recorded.items()
+    }
+    return {"recorded": curves} if curves else {}
 
 
 def _best(findings: Findings, entries: list[Document]) -> list[Document]:
@@ -82,7 +93,7 @@ def _gap(findings: Findings, solution: Solution) -> Document:
     return {
         "optimum": answer.cost if answer.proven else None,
         **answer.proof(),
-        "gap": finite(findings.sense.gap(solution.cost, answer.bound)),
+        "gap": finite(solution.sense.gap(solution.cost, answer.bound)),
     }
 
 

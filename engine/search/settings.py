@@ -23,8 +23,17 @@ DEFAULT_ALGORITHM = "convex-gsemo"
 DEFAULT_EVALUATIONS = 10_000_000
 MUTATIONS = ("standard", "nonempty", "skipping")
 MOST_EVALUATIONS = MOST_COUNT
+WARNING_MODULE = "fractile.algorithm"
+"""The module of the Python warnings that repeat a run's `warnings`, by which to filter them."""
 RESERVED_NAMES = ("digest", "mutation", "risk")
 """Results record these beside an algorithm's options, so no option can have such a name."""
+
+
+def default_algorithm(question: Any) -> str:
+    """The default for an instance. A hull would keep few of the points of a function's front."""
+    if not question.function:
+        return DEFAULT_ALGORITHM
+    return "gsemo" if len(question.function.names) > 1 else "one-plus-one"
 
 
 @dataclass(frozen=True, init=False, eq=False, kw_only=True)

@@ -18,7 +18,7 @@ from ...instances import InputError
 from ...instances.base.spelling import as_flag, spell_always
 from ...instances.model.load_options import COSTS, GROUP_OF, PROBLEM, READING
 from ..output.console import OutputLost, flush, prepare_streams, say, warn
-from . import batch, export, inputs, report, reproduce, run, solve, watch
+from . import batch, export, inputs, precompile, report, reproduce, run, solve, watch
 from .flags import flag, with_groups
 
 EXAMPLES = {
@@ -37,10 +37,16 @@ EXAMPLES = {
     "info": ["roads.csv"],
     "generate": ["portfolio-30 --out tables"],
     "batch": ["plan.toml --out results --detach"],
+    "status": ["results", "results --wait && echo finished"],
     "stop": ["results"],
-    "report": ["results --gap --format latex"],
+    "report": [
+        "results --gap --format latex",
+        "results --paired",
+        "results --anytime --target 1% --figures figures",
+    ],
     "export": ["results --out results.csv"],
     "reproduce": ["--quick"],
+    "precompile": [""],
 }
 _COMMON, _SEARCH, _OUTPUT = "Options", "The search", "Output"
 _OPTIMUM, _WORKERS = "Beside the optimum", "Workers"
@@ -51,7 +57,7 @@ _SECTION_OF = {
     **dict.fromkeys(("jobs", "shard", "scheduler"), _WORKERS),
     **dict.fromkeys(("paused", "at", "theme"), _SCREEN),
 }
-_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull")
+_BESIDE_GAP = ("gap", "solve_seconds", "until_optimal", "hull", "anytime", "target")
 # Stands for a hyphen while lines are wrapped, so that no name is split.
 _JOINER = "\N{NON-BREAKING HYPHEN}"
 
@@ -68,7 +74,7 @@ class GroupedHelp(TyperCommand):
         examples = EXAMPLES.get(str(self.name), [])
         with formatter.section("Examples" if len(examples) > 1 else "Example"):
             for example in examples:
-                formatter.write(f"  fractile {self.name} {example}\n")
+                formatter.write(f"  fractile {self.name} {example}".rstrip() + "\n")
         sections: dict[str, list[tuple[str, str]]] = {name: [] for name in ("Arguments", *_ORDER)}
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
@@ -111,10 +117,12 @@ COMMANDS = [
     inputs.info,
     inputs.generate,
     batch.batch,
+    batch.status,
     batch.stop,
     report.report,
     export.export,
     reproduce.reproduce,
+    precompile.precompile,
 ]
 for command in COMMANDS:
     app.command(cls=GroupedHelp)(with_groups(command))

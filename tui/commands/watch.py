@@ -59,6 +59,7 @@ def watch(
         list[str] | None,
         flags.flag("--algorithm", "NAME", f"{flags.algorithm_help()} Repeat it for a race."),
     ] = None,
+    instance: flags.OwnInstance = None,
     search: flags.SearchOptions,
     levels: flags.LevelOptions,
     save: flags.Save = None,
@@ -85,8 +86,10 @@ def watch(
                 f"{source} is a saved run, which has its instance and settings; of those, only "
                 "--evaluations and --seconds can be changed"
             )
-        recipe = _saved_run(Path(source), search, own)
+        recipe = _saved_run(Path(source), search, own, instance)
         advice = f"fractile resume {source}"
+    elif instance:
+        raise InputError(f"--instance is for a stored run or a batch; give just {instance}")
     else:
         recipe = _new_runs(source, instance_options, algorithm, search, levels)
         advice = "fractile run"
@@ -101,9 +104,10 @@ def watch(
 
 @showing_mistakes()
 def demo(*, paused: bool) -> None:
-    """The dashboard on the first of its ready scenarios."""
+    """The dashboard on the first of its ready scenarios. Paused, it opens at the very start."""
     dashboard.check_terminal("fractile run (see fractile --help)")
-    _conclude(dashboard.show(replace(dashboard.SCENARIOS[0].recipe(), paused=paused)))
+    recipe = dashboard.SCENARIOS[0].recipe()
+    _conclude(dashboard.show(replace(recipe, paused=True, at=None) if paused else recipe))
 
 
 def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Recipe":
@@ -122,6 +126,8 @@ def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Rec
     if (at is not None or until) and run.code and not run.code.is_present:
         flag_of_code = f"--algorithm {run.settings.algorithm}"
         raise InputError(f"a stored run holds no code; {flag_of_code} lets it move")
+    if at is not None or until:
+        run.require_code()
     paused = screen.paused or recipe.paused or at is not None or until is not None
     return replace(recipe, paused=paused, at=at, until=until)
 
@@ -141,7 +147,7 @@ def _is_folder(source: str) -> bool:
 def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
     codes = [named_code(reference) for reference in own]
     overview = experiments.Overview(folder, codes=codes)
-    experiments.check_named(codes, [series.cell for series in overview.refresh().series])
+    experiments.check_named(overview.codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])
     dashboard.check_terminal(report)
     options = {"paused": screen.paused, "solve_seconds": screen.solve_seconds}
@@ -150,10 +156,14 @@ def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoRetur
     _leave(app)
 
 
-def _saved_run(file: Path, search: flags.SearchOptions, own: list[str]) -> "dashboard.Recipe":
+def _saved_run(
+    file: Path, search: flags.SearchOptions, own: list[str], instance: str | None
+) -> "dashboard.Recipe":
     total = None if search.evaluations is None else parse_count(search.evaluations)
     code = named_code(own[0]) if own else None
-    run = runs.open_run(file, evaluations=total, seconds=search.seconds, code=code)
+    run = runs.open_run(
+        file, evaluations=total, seconds=search.seconds, code=code, instance=instance
+    )
     return dashboard.Recipe(runs=[run], file=file, paused=True)
 
 
@@ -200,7 +210,7 @@ def _report(session: "dashboard.Session") -> None:
         reports.say_run(contender.snapshot)
         if notice := reports.infeasible_notice(contender.snapshot):
             say(notice)
-        reports.warn_of(answers.Findings(contender.snapshot.instance, contender.snapshot.solutions))
+        reports.warn_of(answers.findings_of(contender.snapshot))
         say()
     if command := session.recipe.command(at=session.player.frame.position):
         say("To repeat it:")

@@ -7,6 +7,7 @@ import functools
 import json
 import os
 import platform
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 from pathlib import Path
@@ -17,6 +18,7 @@ from numpy.typing import NDArray
 
 from ...model.costs.sense import COST, Sense
 from ...runs.trace import Sample, trace_as_json, trace_from_json
+from .improvements import Improvements, improvements_as_json, improvements_from_json
 from .records import encoded, parsed, reading
 
 if TYPE_CHECKING:
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 
 Points = NDArray[np.float64]
 """A row of a mean and a variance for each."""
-_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3}
+_FORMAT_OF_FIELD = {"optimal_at": 2, "constraint": 2, "held_out": 3, "stopped_at": 4, "recorded": 4}
 
 
 class Result(NamedTuple):
@@ -50,6 +52,20 @@ class Result(NamedTuple):
     """The constraint in words, for a problem with data of its own, such as rules."""
     held_out: list[float | None] | None = None
     """The share of the occasions kept out of the fit in which each solution's cost held."""
+    stopped_at: int | None = None
+    """The evaluation at which the plan's condition `until` first held."""
+    warnings: Sequence[str] | None = None
+    """The run's own. Older releases pass over them, so they need no new format."""
+    recorded: Mapping[str, float] | None = None
+    """The last value of each name that the algorithm recorded. The trace has the earlier ones."""
+
+    @property
+    def goal_at(self) -> int | None:
+        """When the run reached the goal that ended it, be that the optimum or a condition."""
+        return self.stopped_at if self.optimal_at is None else self.optimal_at
+
+
+_UNREAD = Result(0, "", 0, "", 0, 0.0, 0, [], [], [], [])
 
 
 @dataclass(frozen=True)
@@ -59,11 +75,13 @@ class Details:
     elements: list[list[int] | None]
     front: list[list[float]] | None = field(default=None, compare=False)
     """The final population's undominated feasible points. Results of format 1 or 2 may lack it."""
+    improvements: list[Improvements] | None = field(default=None, compare=False)
+    """The improvements of each score. Earlier releases kept none, nor do rounded costs give any."""
 
 
-def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Result, Details]:
+def result_of(snapshot: "Snapshot") -> tuple[Result, Details]:
     instance, found = snapshot.instance, snapshot.best_solutions
-    tests = [best and best.held_out for best in found]
+    tests, trace = [best and best.held_out for best in found], snapshot.trace
     result = Result(
         seed=snapshot.settings.seed,
         fingerprint=instance.fingerprint,
@@ -77,15 +95,17 @@ def result_of(snapshot: "Snapshot", optimal_at: int | None = None) -> tuple[Resu
         means=[best and best.mean for best in found],
         variances=[best and best.variance for best in found],
         sizes=[best and len(best.elements) for best in found],
-        optimal_at=optimal_at,
         constraint=instance.kind.title(instance) if instance.data else None,
         held_out=None if instance.held_out is None else [test and test.held for test in tests],
+        warnings=list(snapshot.warnings) or None,
+        recorded=trace[-1].recorded or None if trace else None,
     )
-    trace = snapshot.trace
     changes = [
         sample
         for index, sample in enumerate(trace)
-        if index in (0, len(trace) - 1) or sample[1:] != trace[index - 1][1:]
+        if index in (0, len(trace) - 1)
+        or sample[1:] != trace[index - 1][1:]
+        or sample.recorded != trace[index - 1].recorded
     ]
     elements = [best and list(best.elements) for best in found]
     return result, Details(tuple(changes), elements, front_of(snapshot))
@@ -107,8 +127,10 @@ def undominated(points: Points) -> Points:
 
 def packed_result(result: Result, details: Details) -> bytes:
     trace = trace_as_json(details.trace)
-    # Older releases pass over the front, so it needs no new format.
+    # Older releases pass over the front and the improvements, so these need no new format.
     kept = {"trace": trace, "elements": details.elements, "front": details.front}
+    if details.improvements is not None:
+        kept["improvements"] = improvements_as_json(details.improvements)
     rest = encoded({"versions": _versions(), **kept})
     fields = {name: value for name, value in result._asdict().items() if value is not None}
     format = max(_FORMAT_OF_FIELD.get(name, 1) for name in fields)
@@ -124,11 +146,21 @@ def read_result(path: Path | str) -> Result:
         return Result(**{name: record[name] for name in Result._fields if name in record})
 
 
+def counted_result(path: str) -> Result:
+    """An empty stand-in for a result, for those who only count. Just its length is checked."""
+    with reading(path), open(path, "rb") as file:  # noqa: PTH123
+        line = file.readline()
+        if os.fstat(file.fileno()).st_size != len(line) + int(line.rpartition(b":")[2][:-2]):
+            raise ValueError("cut off")
+    return _UNREAD
+
+
 def read_details(path: Path, sense: Sense = COST) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = trace_from_json(record["trace"], maximise=sense.maximise)
-        return Details(tuple(trace), record["elements"], record.get("front"))
+        trace = trace_from_json(record["trace"], [sense])
+        improvements = improvements_from_json(record.get("improvements", ())) or None
+        return Details(tuple(trace), record["elements"], record.get("front"), improvements)
 
 
 @functools.cache

@@ -3,14 +3,14 @@
 import contextlib
 import os
 import time
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from .cell import Cell, Job
 from .folder import CELL_FILE, CHECKPOINT, FAILURE, RESULT, Folder
 from .records import Damaged, read_record, reading
-from .results import Result, read_result
+from .results import Result, counted_result, read_result
 
 # A folder's time stamp is coarse: a file can arrive after a look and leave the stamp as it was.
 _SETTLING_SECONDS = 2.5
@@ -43,9 +43,43 @@ class Series:
         return [Job(self.cell, repetition) for repetition in range(1, self.repetitions + 1)]
 
 
+def on_shared_repetitions(series: Sequence[Series]) -> list[Series]:
+    """The series of one table, with just the repetitions that all of them have finished.
+
+    Repetitions differ in their instances, so means over different ones cannot be compared.
+    A series without any result takes no part.
+    """
+    finished = [set(one.results) for one in series if one.results]
+    shared = sorted(set.intersection(*finished)) if finished else []
+    return [
+        replace(one, results={number: one.results[number] for number in shared})
+        if len(one.results) > len(shared)
+        else one
+        for one in series
+    ]
+
+
+def joined(one: Series, other: Series) -> Series:
+    """The same cell in two folders. Where both have a run, the first one's counts."""
+    found = {**other.results, **one.results}
+    results = {number: found[number] for number in sorted(found) if number not in one.damaged}
+
+    def unfinished(errors: Mapping[int, str]) -> dict[int, str]:
+        return {number: errors[number] for number in sorted(errors.keys() - results.keys())}
+
+    return Series(
+        cell=one.cell,
+        repetitions=max(one.repetitions, other.repetitions),
+        results=results,
+        failures=unfinished({**other.failures, **one.failures}),
+        damaged=unfinished({**other.damaged, **one.damaged}),
+        checkpoints=frozenset((one.checkpoints | other.checkpoints) - results.keys()),
+    )
+
+
 class SeriesReader:
-    def __init__(self, folder: Folder, key: str) -> None:
-        self._folder, self._key = folder, key
+    def __init__(self, folder: Folder, key: str, *, only_counts: bool = False) -> None:
+        self._folder, self._key, self._only_counts = folder, key, only_counts
         self._path = folder.runs / key
         self._series: Series | None = None
         self._stamp = 0
@@ -99,6 +133,8 @@ class SeriesReader:
 
     def _result(self, job: Job) -> Result:
         path = f"{self._path}{os.sep}{job.repetition}{RESULT}"
+        if self._only_counts:
+            return counted_result(path)
         result = read_result(path)
         if result.seed != job.seed or len(result.costs) != len(job.cell.betas):
             raise Damaged(f"{path}: the file holds another run's result")

@@ -12,11 +12,11 @@ from ....engine import Run
 from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
 from ....engine.runs import Condition
 from ....engine.search import DEFAULT_EVALUATIONS, algorithm_text
+from ....engine.user_code import load_instance
 from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
 from ....instances.base.reporter import Reporter
 from ....instances.base.spelling import as_flag
-from ....instances.loading.sources import loaded
 from ....instances.model.load_options import LoadOptions
 from ....instances.model.naming import Names
 
@@ -29,7 +29,7 @@ class Origin:
     options: LoadOptions
 
     def load(self, reporter: Reporter) -> Instance:
-        return loaded(self.source, self.options, reporter)
+        return load_instance(self.source, self.options, reporter)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,8 @@ class Recipe:
     file: Path | None = None
     """The saved run that this is."""
     paused: bool = False
+    speed: int = 0
+    """How often the usual pace is doubled, or below 0 halved."""
     at: int | None = None
     """The evaluation to open at."""
     until: Condition | None = None
@@ -65,6 +67,7 @@ class Recipe:
             if (
                 run.instance.fingerprint != first.instance.fingerprint
                 or run.instance.constraint != first.instance.constraint
+                or run.instance.function != first.instance.function
                 or run.settings.levels != first.settings.levels
             ):
                 raise InputError("the runs of a race need the same instance and the same alphas")
@@ -82,19 +85,21 @@ class Recipe:
         return [str(each) for each in named if isinstance(each, str | Path)]
 
     def reloaded(self) -> "Recipe":
-        """The same runs from their start, with the user's algorithm files read again."""
+        """The same runs, with the user's algorithm files read again."""
         runs = []
         for run in self.runs:
             algorithm = _own_file(run) or run.code or run.settings.algorithm
             settings = vars(run.settings) | {"algorithm": algorithm, "digest": None}
             runs.append(Run(run.instance, **settings))
-        return replace(self, runs=runs, file=None, warnings=(), at=None, until=None)
+        return replace(self, runs=runs, file=None, warnings=(), until=None)
 
     def command(self, at: int = 0) -> str | None:
         """The command line that repeats the runs, where their instance has a name or a file."""
         place = ["--at", str(at)] * bool(at)
         if self.origin is None:
             code = [word for each in self.own_files for word in ("--algorithm", each)]
+            if (made_by := self.runs[0].instance.code) and made_by.digest and made_by.reference:
+                code += ["--instance", made_by.reference]
             words = ["fractile", "watch", str(self.file), *code, *place]
             return shlex.join(words) if self.file else None
         run, source = self.runs[0], self.origin.source
