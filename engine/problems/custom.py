@@ -1,10 +1,9 @@
 """The user's own constraint: any function from a solution to its violation.
 
 Kernels call it through a C function pointer, so the same cached kernel serves every constraint,
-whether numba could compile it or it stays Python.
+whether it is machine code or stays Python.
 """
 
-import ctypes
 import math
 import warnings
 from collections.abc import Callable
@@ -15,12 +14,16 @@ import numpy as np
 from numba.np.numpy_support import carray
 
 from ...instances import InputError, Instance
+from ...instances.model.function import bits_text, place_of
 from ...instances.model.instance import Constraint as ConstraintFunction
 from ..search.compiler.intrinsics import call_address
 from ..search.compiler.kernels import implements
 from ..search.core.arrays import Bits, Flags, Record, has, record
 from ..search.core.constraint import Constraint, is_too_small, violation_after
 from ..search.core.mutation import Offspring
+from .callbacks import address_of, first_difference, from_numba, from_python
+
+_REPEATED_STRINGS = 10
 
 
 class Custom(NamedTuple):
@@ -38,10 +41,27 @@ def build(instance: Instance) -> Constraint:
     if constraint is None:
         return Constraint(data=Custom(chosen, 0, status), violation=lambda _: 0.0)
     raised: list[BaseException] = []
-    callback = _compiled(constraint, instance.size) or _interpreted(constraint, chosen, raised)
 
     def violation(solution: Flags) -> float:
         return _checked(constraint(solution.copy()))
+
+    def pythons(solution: Flags) -> list[float]:
+        try:
+            return [violation(solution)]
+        except (Exception, SystemExit):
+            return []  # A run that gets there reports it.
+
+    if instance.function and (
+        found := first_difference(pythons, pythons, instance.size, _REPEATED_STRINGS)
+    ):
+        raise InputError(
+            f"{place_of(constraint)}: the constraint gave two violations for {bits_text(found[0])}."
+            " Such a run cannot be replayed, so let the violation depend on the bits alone"
+        )
+    # Nobody has asked for machine code, so it is used only if it does what Python does.
+    callback = _compiled(constraint, instance.size)
+    if not callback or first_difference(pythons, lambda x: [callback(x.ctypes.data)], len(chosen)):
+        callback = from_python(lambda: violation(chosen), raised)
 
     # The default argument keeps the callback's code alive as long as the problem.
     def check(_callback: Any = callback) -> None:
@@ -51,8 +71,8 @@ def build(instance: Instance) -> Constraint:
             violation(chosen)
             raise InputError("the constraint fails when compiled, though it runs as Python")
 
-    address = ctypes.cast(callback, ctypes.c_void_p).value or 0
-    return Constraint(data=Custom(chosen, address, status), violation=violation, check=check)
+    data = Custom(chosen, address_of(callback), status)
+    return Constraint(data=data, violation=violation, check=check)
 
 
 def _checked(result: Any) -> float:
@@ -61,17 +81,6 @@ def _checked(result: Any) -> float:
     if not isinstance(result, int | float | np.integer | np.floating) or not 0 <= result < math.inf:
         raise InputError(f"a violation is a finite number of 0 or more, not {result!r}")
     return float(result)
-
-
-def _interpreted(constraint: ConstraintFunction, chosen: Flags, raised: list[BaseException]) -> Any:
-    def ask(_address: int) -> float:
-        try:
-            return _checked(constraint(chosen.copy()))
-        except BaseException as error:
-            raised.append(error)
-            return math.nan
-
-    return ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)(ask)
 
 
 def _compiled(constraint: ConstraintFunction, size: int) -> Any:
@@ -88,12 +97,9 @@ def _compiled(constraint: ConstraintFunction, size: int) -> Any:
                 except Exception:
                     return math.nan
 
-            machine_code: Any = numba.cfunc("float64(voidptr)")(lambda chosen: guarded(chosen))
+            return from_numba(lambda chosen: guarded(chosen))
     except Exception:
         return None
-    callback = machine_code.ctypes
-    callback.owner = machine_code
-    return callback
 
 
 @implements(is_too_small, Custom)

@@ -131,8 +131,8 @@ class BaseRun(Generator[Snapshot, int | None, None]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt a user's algorithm or objective, as far as they are known yet."""
-        of_objective = getattr(self.objective.costs, "warnings", ())
-        return tuple(dict.fromkeys((*self._stored_warnings, *of_objective, *self.search.warnings)))
+        texts = self._stored_warnings + self.objective.costs.warnings + self.search.warnings
+        return tuple(dict.fromkeys(texts))
 
     @property
     def finished(self) -> bool:

@@ -269,7 +269,8 @@ def _members(run: Run, solutions: list[Flags], stored: dict[str, Any]) -> Member
         raise ValueError("the parts of the file do not belong together")
     if not instance.lacks_code:
         run.objective.costs.verify(members, range(len(members)))
-        if list(map(problem.violation, solutions)) != members.violations.tolist():
+        # The stored ones may be machine code's, whose last digits are not Python's.
+        if not np.allclose(list(map(problem.violation, solutions)), members.violations):
             raise instance.error("the constraint now gives other values, so the run cannot go on")
     return members
 

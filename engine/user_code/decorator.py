@@ -1,6 +1,7 @@
 """`@compiled`. It only marks a function; `compiling/` does the work when a run starts."""
 
 import functools
+import inspect
 import linecache
 from collections.abc import Callable
 from types import FunctionType
@@ -42,6 +43,13 @@ def compiled(search: Function) -> Function:
         raise InputError(f"@compiled stands above `def search(task, rng):`; it got {search!r}")
     vars(search)[_MARK] = search.__code__, lines_of(search)
     return search
+
+
+def arguments_of(marked: Marked, after: int = 2) -> dict[str, Any]:
+    """The values of the function's parameters after `task` and `rng`, or after the bits."""
+    arguments = inspect.signature(marked.function).bind(*[None] * after, **marked.keywords)
+    arguments.apply_defaults()
+    return dict(list(arguments.arguments.items())[after:])
 
 
 def lines_of(function: Any) -> list[str]:

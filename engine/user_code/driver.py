@@ -122,6 +122,8 @@ class PythonSearch:
         if difference := comparison.compare(last, may_go_on):
             self._warn_of_difference(difference)
             return False
+        if cost_model_of(self._instance).warnings:
+            return False  # Both have called the same machine code for the objective.
         return comparison.agreed_until == last or None
 
     def members(self) -> Members:

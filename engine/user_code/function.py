@@ -1,8 +1,6 @@
 """Calls a user's objective for one run, as Python or as machine code, and reports its faults."""
 
-import ctypes
 import functools
-import time
 import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -14,7 +12,6 @@ import numpy as np
 
 from ...instances import Instance
 from ...instances.model.function import (
-    Function,
     FunctionError,
     bits_text,
     failure_of,
@@ -24,7 +21,9 @@ from ...instances.model.function import (
 from ..model.costs.model import CostModel
 from ..model.costs.sense import COST
 from ..model.costs.units import Column
+from ..problems.callbacks import address_of, from_python
 from ..search.checkpoint import Members
+from ..search.compiler.keys import Reach
 from ..search.core.arrays import Flags, Floats, Integers, pack, unpack
 from ..search.core.constraint import Constraint
 from ..search.core.function import DIFFERS, Evaluator, evaluate_kernel, new_evaluator
@@ -33,10 +32,8 @@ from .decorator import marked
 from .mistakes import in_own_words
 
 _NO_FLIPS = np.zeros(0, np.int64)
-_Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
-_machine_code: WeakKeyDictionary[Instance, Any] = WeakKeyDictionary()
-_differences: WeakKeyDictionary[Instance, tuple[str]] = WeakKeyDictionary()
-_CHECKED_STRINGS, _CHECK_SECONDS = 1000, 0.3
+_machine_code: WeakKeyDictionary[Instance, dict[str, Any]] = WeakKeyDictionary()
+"""An instance's callback and its warnings, under a key for the values that it has frozen."""
 
 
 class OrderedFloats(Column):
@@ -67,23 +64,27 @@ class FunctionCosts(CostModel):
     @functools.cached_property
     def evaluator(self) -> Evaluator:  # pyright: ignore[reportIncompatibleVariableOverride]
         evaluator, function = new_evaluator(self._instance.size, self._signs), self._function
-        if not marked(function.evaluate):
-            self._callback = _interpreted(function, evaluator, self._raised)
-        elif (known := _machine_code.get(self._instance)) is not None:
-            self._callback = known
+        if mark := marked(function.evaluate):
+            key = Reach(mark.function, tuple(mark.keywords.items())).key
+            if key not in _machine_code.get(self._instance, ()):
+                from .compiling.function import machine_code_of
+
+                _machine_code[self._instance] = {
+                    key: machine_code_of(function, self._instance.size)
+                }
+                for text in _machine_code[self._instance][key][1]:
+                    warnings.warn_explicit(text, UserWarning, "objective", 0, module=WARNING_MODULE)
+            self._callback, self.warnings = _machine_code[self._instance][key]
         else:
-            from .compiling.function import machine_code_of
+            values: Any = evaluator.values.view(np.float64).data
+            chosen, evaluate, count = evaluator.chosen, function.evaluate, len(function.names)
 
-            self._callback = machine_code_of(function, self._instance.size)
-            _machine_code[self._instance] = self._callback
-            if text := _difference(function, self._callback, self._instance.size):
-                _differences[self._instance] = (text,)
-                warnings.warn_explicit(text, UserWarning, "objective", 0, module=WARNING_MODULE)
-        return evaluator._replace(address=ctypes.cast(self._callback, ctypes.c_void_p).value or 0)
+            def call() -> float:
+                values[0], values[1], *_ = *values_of(evaluate, chosen, count), 0.0
+                return 0.0
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return _differences.get(self._instance, ())
+            self._callback = from_python(call, self._raised)
+        return evaluator._replace(address=address_of(self._callback))
 
     @functools.cached_property
     def _evaluate(self) -> Callable[..., tuple[int, int]]:
@@ -158,48 +159,3 @@ def guarded(constraint: Constraint, costs: CostModel) -> Constraint:
 
     violation = functools.partial(blamed, constraint.violation)
     return replace(constraint, check=check, violation=violation)
-
-
-def _difference(function: Function, machine_code: Any, size: int) -> str | None:
-    """A warning if the machine code and Python give other values for some random bits.
-
-    The last digits do not count, since numpy adds up in another order.
-    """
-    spare, count, rng = new_evaluator(size, (1, 1)), len(function.names), np.random.default_rng(0)
-    values, deadline = spare.values.view(np.float64), time.monotonic() + _CHECK_SECONDS
-    largest = np.zeros(count)
-    for _ in range(_CHECKED_STRINGS):
-        spare.chosen[:], values[:] = rng.random(size) < rng.uniform(-0.1, 1.1), np.nan
-        machine_code(spare.chosen.ctypes.data)
-        # Where the machine code fails, a run that gets there reports it.
-        if np.isfinite(ours := values[:count]).all():
-            largest = np.maximum(largest, abs(ours))
-            try:
-                with np.errstate(all="ignore"):
-                    pythons = values_of(function.evaluate, spare.chosen, count)
-            except FunctionError:
-                pythons = []
-            if not (pythons and np.allclose(ours, pythons, rtol=1e-9, atol=1e-12 * largest)):
-                gives, should = (" and ".join(map(repr, each)) for each in (ours.tolist(), pythons))
-                return (
-                    f"the objective differs from Python for {bits_text(spare.chosen)}: it gives "
-                    f"{gives}, and Python {should or 'fails'} ({place_of(function.evaluate)}); "
-                    "remove @compiled for Python's values"
-                )
-        if time.monotonic() > deadline:
-            break
-    return None
-
-
-def _interpreted(function: Function, evaluator: Evaluator, raised: list[BaseException]) -> Any:
-    values: Any = evaluator.values.view(np.float64).data
-    chosen, evaluate, count = evaluator.chosen, function.evaluate, len(function.names)
-
-    def call(_address: int) -> float:
-        try:
-            values[0], values[1], *_ = *values_of(evaluate, chosen, count), 0.0
-        except BaseException as error:
-            raised.append(error)
-        return 0.0
-
-    return _Callback(call)

@@ -24,7 +24,8 @@ MOST_IDLE_YIELDS = 100_000
 IDLE = "the algorithm goes on yielding, but evaluates nothing any more"
 # The latest yields are kept, so that a few steps back need no replay.
 _KEPT_BYTES, _MOST_KEPT_EVALUATIONS, _FEWEST_KEPT_YIELDS = 2**26, 8192, 4
-# Code that has evaluated nothing for so long is taken to hang. Setting up may take longer.
+# Code that has evaluated nothing for so long is taken to hang. Setting up may take longer,
+# and code that has been slow before gets twice its longest silence.
 _HANG_SECONDS, _FIRST_HANG_SECONDS = 0.5, 10.0
 
 Corners = Sequence[tuple[int, int]]
@@ -75,7 +76,7 @@ class Recording(ABC):
         self._span = min(_MOST_KEPT_EVALUATIONS, _KEPT_BYTES // (task.size // 8 + 1))
         self.thread = threading.current_thread()
         """The thread in which the code runs."""
-        self._last_seen = self._silent_polls = 0
+        self._last_seen = self._silent_polls = self._longest_silence = 0
 
     @property
     def evaluations(self) -> int:
@@ -117,14 +118,16 @@ class Recording(ABC):
     @property
     def hangs(self) -> bool:
         patience = _HANG_SECONDS if self.has_yielded else _FIRST_HANG_SECONDS
-        is_silent = self._silent_polls * POLL_SECONDS >= patience
+        is_silent = self._silent_polls >= max(patience / POLL_SECONDS, 2 * self._longest_silence)
         return is_silent and self.evaluations == self._last_seen
 
     def is_overdue(self) -> bool:
         """Whether the code hangs and the run's time is up. An `Escape` asks at each poll."""
         evaluations, limit = self.evaluations, self._settings.seconds
-        self._silent_polls = self._silent_polls + 1 if evaluations == self._last_seen else 0
-        self._last_seen = evaluations
+        self._silent_polls += 1
+        if evaluations != self._last_seen:
+            self._longest_silence = max(self._longest_silence, self._silent_polls - 1)
+            self._last_seen, self._silent_polls = evaluations, 0
         if limit is None or not self.hangs or evaluations < self._must_reach:
             return False
         return self.clock() >= limit

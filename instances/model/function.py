@@ -7,6 +7,7 @@ import sysconfig
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -17,7 +18,7 @@ from ..base.errors import InputError, counted, quoted
 
 PLACEHOLDER_BETAS = (0.5, 0.25)
 """Runs and batches keep a β for each score. These stand for a function's objectives."""
-_NUMBERS = int, float, np.integer, np.floating, np.bool_, numbers.Real
+_NUMBERS = int, float, np.integer, np.floating, np.bool_, numbers.Real, Decimal
 _MOST_SHOWN_BITS = 200
 _NOT_THE_USERS = (
     *(str(Path(__file__).parents[2] / folder) + os.sep for folder in ("engine", "instances")),

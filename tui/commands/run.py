@@ -204,6 +204,8 @@ def carry_out(
         finally:
             # A run that has failed is verified too, since Python might have gone on.
             verdict = {"verified": _verified(run, verifier, interruption)} if verifier else {}
+        if verifier and verdict["verified"] is None:
+            warn("fractile: warning: the run was not verified to its end")
         if save and verifier and run.warnings:
             unsaved = _keep(runs.Autosave(run, save))
         optimum = goal.snapshots.optimum if goal else None
@@ -229,6 +231,8 @@ def carry_out(
     if unsaved:
         raise unsaved
     interruption.exit_if_happened()
+    if verifier and not verdict["verified"]:
+        raise typer.Exit(1)
 
 
 def _verified(run: "Run", verifier: Verifier, interruption: Interruption) -> bool | None:
@@ -240,8 +244,6 @@ def _verified(run: "Run", verifier: Verifier, interruption: Interruption) -> boo
 
         agrees = None if interruption.happened() else verifier(may_go_on)
     _warn_of_algorithm(run)
-    if agrees is None:
-        warn("fractile: warning: the run was not verified to its end")
     return agrees
 
 

@@ -34,6 +34,8 @@ class CostModel(ABC):
     """A NamedTuple whose class implements `variance_after` for kernels, unless variances add."""
     evaluator: Any = None
     """What kernels call for a point, if that is a function's values and not sums."""
+    warnings: tuple[str, ...] = ()
+    """Reasons to doubt the `evaluator`."""
 
     def __init__(self, instance: Instance, variances: Column) -> None:
         self.sense, kind = sense_of(instance), instance.kind

@@ -11,11 +11,11 @@ import numpy as np
 from ..compiler.intrinsics import call_address
 from ..compiler.kernels import Kernel, inlined, subroutine
 from .arrays import Bits, Flags, Integers, Record, Records, flip, has, record, records, unsigned
-from .hull import Point, float_of, rise_in_g
+from .hull import INFINITY, Point, float_of, rise_in_g
 
 FAILED, DIFFERS = 1, 2
 """The faults of a function: it gave no finite values, or others than before for the same bits."""
-_SIZE_BITS, _INFINITY = 2**63 - 1, 0x7FF << 52
+_SIZE_BITS = 2**63 - 1
 _MIXER = 0x2545F4914F6CDD1D
 _MOST_REMEMBERED_BITS = 17
 
@@ -87,9 +87,9 @@ def evaluate(evaluator: Evaluator, bits: Bits, flips: Integers) -> Point:
         flip(child, element)
     for element in range(len(chosen)):
         chosen[unsigned(element)] = has(child, element)
-    values[0] = values[1] = _INFINITY
+    values[0] = values[1] = INFINITY
     call_address(evaluator.address, chosen.ctypes.data)
-    if max(values[0] & _SIZE_BITS, values[1] & _SIZE_BITS) >= _INFINITY:
+    if max(values[0] & _SIZE_BITS, values[1] & _SIZE_BITS) >= INFINITY:
         evaluator.status.fault = FAILED
         return 0, 0
     point = evaluator.signs[0] * _in_order(values[0]), evaluator.signs[1] * _in_order(values[1])

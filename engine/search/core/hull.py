@@ -14,6 +14,8 @@ from ..compiler.kernels import Kernel, inlined, subroutine
 from .arrays import Integers, unsigned
 
 Point = tuple[int, int]
+INFINITY = 0x7FF << 52
+"""The bits of the infinite float, which are also those of a float's exponent."""
 """(mean, variance)."""
 
 
@@ -30,10 +32,18 @@ def bends_at(left: Point, middle: Point, right: Point, floats: Any = None) -> bo
         return product_exceeds(
             middle[0] - left[0], right[1] - left[1], middle[1] - left[1], right[0] - left[0]
         )
-    across, up = float_of(left[0]), float_of(left[1])
-    return (float_of(middle[0]) - across) * (float_of(right[1]) - up) > (
-        float_of(middle[1]) - up
-    ) * (float_of(right[0]) - across)
+    to_middle, to_right = _steps(left[0], middle[0], right[0])
+    up_to_middle, up_to_right = _steps(left[1], middle[1], right[1])
+    return to_middle * up_to_right > up_to_middle * to_right
+
+
+@inlined
+def _steps(start: int, one: int, other: int) -> tuple[float, float]:
+    """Two differences, scaled by a power of 2 so that no product overflows or vanishes."""
+    largest = max(abs(start), abs(one), abs(other), 1 << 52)
+    scale = float_of(INFINITY - (largest & INFINITY))
+    origin = float_of(start) * scale
+    return float_of(one) * scale - origin, float_of(other) * scale - origin
 
 
 @inlined

@@ -25,11 +25,11 @@ from ....instances.model.function import FunctionError
 from ...search.compiler.cache import note_on, set_note
 from ...search.core.constraint import Constraint
 from ...search.settings import MOST_EVALUATIONS, Settings
-from ..decorator import Marked
+from ..decorator import Marked, arguments_of
 from ..interpreted import InterpretedRecording
 from ..mistakes import POLL_SECONDS, Abandoned, Escape
 from ..recording import Recording
-from .recording import CompiledRecording, arguments_of
+from .recording import CompiledRecording
 
 CHECKED_EVALUATIONS, _CHECK_SECONDS, _GRACE_SECONDS = 3000, 1.0, 0.3
 _SLICE = 128
@@ -38,8 +38,17 @@ _AGREES = "agrees"
 _PRINTS, _YIELDS, _RECORDS, _ENDS = range(4)
 _BAD_FUNCTION = _ENDS, FunctionError.__name__
 _NUMPY_SPELLING = re.compile(r"\bnp\.(\w+\()?|_\b")
-_WORD = re.compile(r"(-?\d+\.?\d*(?:e[-+]?\d{1,3})?)|(-?\w+)")
+_WORD = re.compile(r"(-?\d+(\.?\d*(?:e[-+]?\d{1,3})?))|(-?\w+)")
 _one_at_a_time = threading.RLock()
+
+
+class _Roughly(float):
+    """A number whose last digits do not count, since numba and numpy add up in different orders."""
+
+    __hash__: Any = None
+
+    def __eq__(self, other: Any) -> bool:
+        return not isinstance(other, str) and math.isclose(self, other, rel_tol=1e-9)
 
 
 class _Event(NamedTuple):
@@ -176,7 +185,8 @@ def _events(recording: Recording, printed: "_Printed", last: int) -> Iterator[_E
                     population, keys = each.population, [m.sums[3] for m in each.population]
                 shown = keys, each.signature, each.window
                 events.append(_Event(each.evaluations, _YIELDS, shown, each.evaluated))
-                events += [_Event(each.evaluations, _RECORDS, each.recorded)] * bool(each.recorded)
+                if values := {name: _Roughly(value) for name, value in each.recorded.items()}:
+                    events.append(_Event(each.evaluations, _RECORDS, values))
         for at in [at for at in texts if at <= known]:
             text = "".join(texts.pop(at))
             events.append(_Event(at, _PRINTS, _meaning(text), text))
@@ -201,7 +211,7 @@ def _first_unlike(ours: _Event | None, pythons: _Event | None) -> _Unlike | None
 def _meaning(text: str) -> list[Any]:
     """The words and numbers of a printed text, so that `3`, `3.0` and `np.int64(3)` are equal."""
     found = _WORD.findall(_NUMPY_SPELLING.sub("", text))
-    return [Decimal(number) if number else word for number, word in found]
+    return [word or (_Roughly if decimals else Decimal)(number) for number, decimals, word in found]
 
 
 class _Printed:

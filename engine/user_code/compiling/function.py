@@ -9,10 +9,11 @@ import numba
 import numpy as np
 from numba.np.numpy_support import carray
 
-from ....instances import InputError
-from ....instances.model.function import Function, place_of, values_of
+from ....instances.model.function import Function, FunctionError, bits_text, place_of, values_of
+from ...problems.callbacks import first_difference, from_numba
 from ...search.compiler.building import compiler_ready
-from ..decorator import marked
+from ...search.core.arrays import Flags
+from ..decorator import arguments_of, marked
 from .idioms import global_names
 from .program import is_users
 from .refusals import SourceLine, refusal_of
@@ -22,17 +23,20 @@ _UNWRAPPED: Any = {"no_cfunc_wrapper": True}
 _jit: Any = functools.partial(numba.njit, **_UNWRAPPED)
 
 
-def machine_code_of(function: Function, size: int) -> Any:
-    """The callback for an `Evaluator`. It leaves the values as they are if the function fails."""
+def machine_code_of(function: Function, size: int) -> tuple[Any, tuple[str, ...]]:
+    """The callback for an `Evaluator`, and a warning if it differs from Python.
+
+    The callback leaves the values as they are if the function fails.
+    """
     mark, count, words = marked(function.evaluate), len(function.names), -(-size // 8)
     assert mark
-    if mark.keywords:
-        cause = "a compiled function takes only the bits; define it where the other values are"
-        raise InputError(f"{place_of(function.evaluate)}: {cause}")
     try:
         with compiler_ready(), warnings.catch_warnings(action="ignore"):
             users = _with_helpers(mark.function, {})
-            users.compile((_FLAGS, *map(numba.types.Omitted, mark.function.__defaults__ or ())))
+            if others := tuple(arguments_of(mark, after=1).values()):
+                with_others = users
+                users = _jit(lambda x: with_others(x, *others))
+            users.compile((_FLAGS,))
             result = users.nopython_signatures[0].return_type
             is_single = isinstance(result, numba.types.Number | numba.types.Boolean)
             listed = _jit([(_FLAGS,)])(
@@ -49,16 +53,38 @@ def machine_code_of(function: Function, size: int) -> Any:
                     pass
                 return 0.0
 
-            machine_code: Any = numba.cfunc("float64(voidptr)")(call)
+            callback = from_numba(call)
     except Exception as error:
         # A mistake that Python finds too is told better by Python.
         values_of(function.evaluate, np.random.default_rng(0).random(size) < 0.5, count)
         code = mark.function.__code__
         start = SourceLine(code.co_filename, code.co_firstlineno, code.co_name, [])
         raise refusal_of(error, start, {code.co_filename: mark.lines}) from None
-    callback = machine_code.ctypes
-    callback.owner = machine_code
-    return callback
+    return callback, _difference(function, callback, size)
+
+
+def _difference(function: Function, callback: Any, size: int) -> tuple[str, ...]:
+    memory, count = np.zeros(-(-size // 8) + 2), len(function.names)
+
+    def compileds(chosen: Flags) -> list[float]:
+        memory.view(np.bool_)[:size], memory[-2:] = chosen, np.nan
+        callback(memory.ctypes.data)
+        # Where the machine code fails, a run that gets there reports it.
+        return memory[-2:].tolist()[:count] if np.isfinite(memory[-2:]).all() else []
+
+    def pythons(chosen: Flags) -> list[float]:
+        try:
+            return values_of(function.evaluate, chosen, count)
+        except FunctionError:
+            return []
+
+    if not (found := first_difference(compileds, pythons, size)):
+        return ()
+    gives, should = (" and ".join(map(repr, each)) or "fails" for each in found[1:])
+    return (
+        f"the objective differs from Python for {bits_text(found[0])}: it gives {gives}, and Python"
+        f" {should} ({place_of(function.evaluate)}); remove @compiled for Python's values",
+    )
 
 
 @_jit
@@ -74,7 +100,13 @@ def _with_helpers(function: FunctionType, done: dict[FunctionType, Any]) -> Any:
         return (done.get(value) or _with_helpers(value, done)) if is_users(value) else value
 
     names, cells = dict(function.__globals__), [CellType() for _ in function.__closure__ or ()]
-    copy = FunctionType(function.__code__, names, None, function.__defaults__, tuple(cells))
+    # numba has no keyword-only parameters, so they become ordinary ones.
+    code, keywords = function.__code__, function.__kwdefaults__ or {}
+    code = code.replace(co_argcount=code.co_argcount + code.co_kwonlyargcount, co_kwonlyargcount=0)
+    defaults = *(function.__defaults__ or ()), *keywords.values()
+    if len(keywords) < function.__code__.co_kwonlyargcount:
+        defaults = ()  # They would go to the wrong parameters.
+    copy = FunctionType(code, names, None, defaults or None, tuple(cells))
     done[function] = _jit(boundscheck=True, error_model="numpy")(copy)
     for cell, own in zip(cells, function.__closure__ or (), strict=True):
         cell.cell_contents = translated(own.cell_contents)

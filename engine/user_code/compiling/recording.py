@@ -1,6 +1,5 @@
 """A recording of a compiled algorithm. Only the yields near where it pauses reach Python."""
 
-import inspect
 import math
 import struct
 import time
@@ -15,7 +14,7 @@ from ...search.core.arrays import Integers
 from ...search.core.constraint import Constraint
 from ...search.protocol import Birth
 from ...search.settings import MOST_EVALUATIONS, Settings
-from ..decorator import Marked
+from ..decorator import Marked, arguments_of
 from ..member import Member
 from ..mistakes import blame_line
 from ..recording import Corners, Recording, Yield
@@ -28,13 +27,6 @@ from .program import Executable, program_of
 
 _YIELDS_AT_A_PAUSE = 3
 """A pause needs the yield on show, the one before to explain it, and the next to settle it."""
-
-
-def arguments_of(marked: Marked) -> dict[str, Any]:
-    """The values of the function's parameters after `task` and `rng`."""
-    arguments = inspect.signature(marked.function).bind(None, None, **marked.keywords)
-    arguments.apply_defaults()
-    return dict(list(arguments.arguments.items())[2:])
 
 
 def compile_marked(

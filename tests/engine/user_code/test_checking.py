@@ -1,14 +1,18 @@
 """Compiled code that differs from Python says so everywhere, and code that hangs is ended."""
 
+import functools
 import importlib
 import itertools
 import json
+import math
 import sys
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from unittest import mock
 
+import numpy as np
 import pytest
 
 from fractile.engine import Run, compiled, experiments
@@ -19,6 +23,7 @@ from fractile.engine.search.compiler.keys import Reach
 from fractile.engine.user_code import recording
 from fractile.engine.user_code.compiling import checking, program
 from fractile.engine.user_code.decorator import marked
+from fractile.engine.user_code.interpreted import InterpretedRecording
 from fractile.instances import InputError, from_arrays, from_function, load
 from tests.support import ROOT, _in_this_process
 
@@ -101,7 +106,9 @@ def test_verify_finds_a_rare_branch_and_later_runs_know_of_it(tmp_path, monkeypa
     late = [*RUN, "--algorithm", f"{FILE}:search(way={parting.YIELDS}, at=400)", "--evaluations"]
     before = fractile_json(*late, 500)
     assert "caveats" not in before and fractile_json(*late, 400, "--verify")["verified"] is True
-    after = fractile_json(*late, 500, "--verify", "--save", tmp_path / "a.run")
+    done = fractile(*late, 500, "--verify", "--save", tmp_path / "a.run", "--json")
+    after = json.loads(done.stdout)
+    assert done.returncode == 1 and fractile(*late, 400, "--verify").returncode == 0
     assert after["verified"] is False and after["best"] == before["best"]
     assert "differs from Python at evaluation 401" in after["caveats"][0]["text"]
     monkeypatch.setattr(cache, "_notes", {})
@@ -122,6 +129,87 @@ def test_a_compiled_objective_that_differs_from_python_says_so():
     with pytest.warns(UserWarning, match="differs from Python for .*: it gives 2.0, .* 1.0"):
         snapshot = Run(from_function(pair, 4), seed=1, evaluations=20).finish()
     assert len(snapshot.warnings) == 1
+    run = Run(snapshot.instance, algorithm=FILE, seed=1, evaluations=5)
+    assert run.finish().warnings == snapshot.warnings and verifier_of(run)(lambda _: True) is False
+
+
+def test_a_compiled_objective_takes_keywords_adds_float32_and_is_never_stale():
+    weights = np.random.default_rng(0).normal(size=30).astype(np.float32)
+
+    @compiled
+    def linear(x, shift=0, *, sign=1):
+        return sign * (weights * x).sum() + shift
+
+    instance = from_function(functools.partial(linear, sign=-1), 30, maximise=True)
+    for _ in range(2):
+        last = Run(instance, seed=1, evaluations=2000).finish()
+        assert not last.warnings and last.costs[0] == pytest.approx(-weights[weights < 0].sum())
+        weights *= 2
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "agree"),
+    [
+        ("sum 0.30000000000000004 of 3", "sum 0.3 of np.float64(3.0)", True),
+        ("1.0000000000000002e-20", "1e-20", True),
+        ("3.0000000447034836", "2.9999992847442627", False),
+        ("10000000000000001", "10000000000000000", False),
+        ("0.0", "nan", False),
+    ],
+)
+def test_only_the_last_digits_of_a_printed_float_do_not_count(one, other, agree):
+    assert (checking._meaning(one) == checking._meaning(other)) == agree
+
+
+@pytest.mark.parametrize(
+    "constraint",
+    [
+        lambda x: 2 ** -int(x.sum()) * (x.sum() > 3),
+        lambda x: (x.sum() > 3) * min(1.0, 1 / np.float64(x[1])),
+    ],
+)
+def test_a_constraint_that_numba_gets_wrong_runs_as_python(constraint):
+    with np.errstate(all="ignore"):
+        instance = from_function(lambda x: x.sum(), 8, maximise=True, constraint=constraint)
+        assert Run(instance, seed=1, evaluations=500).finish().costs == (3,)
+
+
+def test_a_noisy_constraint_of_a_function_is_refused():
+    noise = np.random.default_rng(0)
+    with pytest.raises(InputError, match="constraint gave two violations"):
+        Run(from_function(lambda x: x.sum(), 8, constraint=lambda _: noise.random()))
+
+
+def test_a_saved_run_opens_though_its_violations_differ_from_pythons_last_digits(tmp_path):
+    (tmp_path / "knapsack.py").write_text(
+        "import numpy as np\nfrom fractile.instances import from_function\n"
+        "W = np.random.default_rng(1).random(200)\n"
+        "instance = from_function(np.sum, 200, constraint=lambda x: (W * x).sum())"
+    )
+    name, saved = tmp_path / "knapsack.py", tmp_path / "a.run"
+    fractile(
+        "run",
+        name,
+        "--algorithm",
+        "convex-mu-plus-one",
+        "--seed",
+        1,
+        "--evaluations",
+        200,
+        "--save",
+        saved,
+    )
+    assert open_run(saved, instance=str(name)).evaluations == 200
+
+
+def test_code_that_has_been_slow_before_is_not_taken_to_hang():
+    silent = mock.Mock(evaluations=1, size=8), mock.Mock(seconds=1), 0
+    slow = InterpretedRecording.__new__(InterpretedRecording)
+    recording.Recording.__init__(slow, *silent)
+    slow.yields[0], slow._resumed_at = slow.yields[0]._replace(population=(None,)), math.inf
+    assert not any(slow.is_overdue() for _ in range(20))
+    slow.task.evaluations, slow._resumed_at = 2, -math.inf
+    assert [slow.is_overdue() for _ in range(60)].index(True) == 38
 
 
 SPINNER = "def search(task, rng):\n    yield [task.evaluate(rng.random(task.size) < 0.5)]\n"

@@ -120,9 +120,10 @@ class _Plain:
         return self.function(x)
 
 
+@pytest.mark.parametrize("powers", [(0, 0), (-1070, -700), (1021, 1021), (-1070, 1021)])
 @pytest.mark.parametrize("seed", range(6))
-def test_convex_gsemo_keeps_the_corners_of_the_hull(seed):
-    table = random_table(seed)
+def test_convex_gsemo_keeps_the_corners_of_the_hull(seed, powers):
+    table = np.ldexp(random_table(seed), powers)
     end = Run(tabulated(table), algorithm="convex-gsemo", seed=1, evaluations=10_000).finish()
     front = sorted(tuple(map(Fraction, point)) for point in front_of(table, 1))
     inside = {
