@@ -21,7 +21,6 @@ from textual.screen import Screen
 
 from ..output.console import is_ascii, shown
 from .launch.recipe import Recipe
-from .playback.frame import Status
 from .playback.session import Session
 from .playback.warming import Warming
 from .screens.actions import each_action
@@ -174,8 +173,8 @@ class Dashboard(KeysInOrder):
             self.refresh(layout=True)
 
     def _follow_warming(self) -> None:
-        statuses = [session.player.frame.status for session in self.sessions[-1:]]
-        self.warming.follow(is_compiling=Status.COMPILING in statuses)
+        frames = [session.player.frame for session in self.sessions[-1:]]
+        self.warming.follow(is_busy=any(frame.needs_processor for frame in frames))
 
     def _heed_signals(self) -> None:
         if number := self._stop_signal():

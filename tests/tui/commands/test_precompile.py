@@ -43,7 +43,7 @@ def test_precompile_covers_other_instances_and_every_scenario(kernels):
     assert kernels == compiled and len(compiled) > 25
 
 
-def test_warming_gives_way_while_the_dashboard_compiles(monkeypatch):
+def test_warming_gives_way_while_the_dashboard_is_busy(monkeypatch):
     children = []
 
     class Child:
@@ -62,8 +62,8 @@ def test_warming_gives_way_while_the_dashboard_compiles(monkeypatch):
     monkeypatch.setattr(warming, "Child", Child)
     monkeypatch.setattr(warming, "_QUIET_SECONDS", 0)
     background = warming.Warming()
-    for is_compiling in (True, False, False, True, False):
-        background.follow(is_compiling=is_compiling)
+    for is_busy in (True, False, False, True, False):
+        background.follow(is_busy=is_busy)
     assert [child.killed.is_set() for child in children] == [True, False]
     background.stop()
     assert children[-1].killed.is_set()

@@ -16,6 +16,7 @@ from ....engine.model import main_rule, rule_loads
 from ....engine.runs import BaseRun, Step, YieldStep, improvements
 from ....engine.search import algorithm_text
 from .lockstep import Lockstep
+from .pace import FULL_SPEED
 from .why import Why
 
 SHOWN_LAYERS = 6
@@ -177,6 +178,12 @@ class Frame:
     def has_members(self) -> bool:
         """A Python algorithm has no members before its first yield."""
         return all(each.snapshot.population_size for each in self.contenders)
+
+    @property
+    def needs_processor(self) -> bool:
+        """Whether the viewer waits for the compiler, or has asked for all the speed there is."""
+        is_flat_out = self.status is Status.RUNNING and self.pace == FULL_SPEED
+        return is_flat_out or self.status is Status.COMPILING
 
     @property
     def is_race(self) -> bool:

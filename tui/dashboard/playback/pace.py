@@ -3,6 +3,7 @@
 import math
 import time
 
+FULL_SPEED = "full speed"
 _FIRST_RATE = 6.0
 _GROWTH_PER_SECOND = 0.25
 _SLOWEST_RATE = 1.0
@@ -42,7 +43,7 @@ class Pace:
 
     def __str__(self) -> str:
         if self._is_full:
-            return "full speed"
+            return FULL_SPEED
         return f"speed ×{'1/' * (self._level < 0)}{2 ** abs(self._level):,}"
 
 

@@ -20,13 +20,13 @@ class Warming:
         self._child: Child | None = None
         self._is_done = False
 
-    def follow(self, *, is_compiling: bool) -> None:
-        """Start the child once all is quiet, and end it while the dashboard compiles.
+    def follow(self, *, is_busy: bool) -> None:
+        """Start the child once all is quiet, and end it while the dashboard needs the processor.
 
-        The dashboard would else wait for the lock on a kernel that is built at the lowest priority.
+        A low priority is not enough: the child may hold the lock on a kernel that is waited for.
         What the child had finished is on disk, so the next one goes on from there.
         """
-        if is_compiling:
+        if is_busy:
             self.stop()
             self._next_start = time.monotonic() + _QUIET_SECONDS
         elif not (self._child or self._is_done or time.monotonic() < self._next_start):
