@@ -21,9 +21,10 @@ from .pace import FULL_SPEED
 from .why import Why
 
 SHOWN_LAYERS = 6
-"""So many hull layers are always told apart, each in an ink of its own."""
+"""So many hull layers have an ink of their own."""
+_LEAST_PEELED = 2
 # Peeling costs members × layers. This much of it takes about 0.2 ms, and 8 ms.
-_PEELING_IN_MOTION, _PEELING_AT_REST = 60_000, 4_000_000
+_PEELING_IN_MOTION, _PEELING_AT_REST = 66_000, 4_000_000
 # At speed, how often the rate is measured and one evaluation is explained.
 _SAMPLE_SECONDS = 0.5
 # Findings are slow to work out, so a moving run renews them rarely.
@@ -312,7 +313,7 @@ class Censuses:
 def _depth(snapshot: Snapshot, effort: int) -> int:
     """How many layers to peel. An algorithm that selects by them has paid for all already."""
     size = max(snapshot.population_size, 1)
-    return size if snapshot.settings.declared.drops_deepest else max(effort // size, SHOWN_LAYERS)
+    return size if snapshot.settings.declared.drops_deepest else max(effort // size, _LEAST_PEELED)
 
 
 def child_of(step: Step, parent: int) -> NDArray[np.bool_]:

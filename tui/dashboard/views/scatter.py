@@ -267,7 +267,8 @@ class Scatter:
             self.keys += [[span("×2", "dim"), span(" copies", "dim")]] * bool(self.copies)
         for label in labels:
             chart.callout(*label)
-        if not (scene.frame.is_race or scene.frame.findings.is_certain):
+        is_blur = points.shape[1] > _MOST_COUNTED and not scene.frame.is_readable
+        if not (scene.frame.is_race or scene.frame.findings.is_certain or is_blur):
             self._name_the_corners(points)
 
     def _draw_the_hidden(self) -> None:
