@@ -65,7 +65,7 @@ if TYPE_CHECKING:
         time_tests,
         times_of,
     )
-    from .store.cell import Cell, Job, check_named, slug
+    from .store.cell import Cell, Job, check_named, score_columns, slug
     from .store.folder import Folder, is_batch
     from .store.labels import (
         Labels,

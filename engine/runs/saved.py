@@ -18,9 +18,8 @@ from ...instances.base.bundles import prefixed, read_bundle, under, write_bundle
 from ...instances.base.errors import quoted
 from ...instances.base.files import check_format, replacing
 from ...instances.base.spelling import setting
-from ...instances.model.function import Function, InstanceCode, absent
+from ...instances.loading.storing import asked_of, stored_instance, stored_parts
 from ...instances.model.instance import INDEPENDENT
-from ...instances.model.reading import Reading
 from ..model.confidence import DEFAULT_RISK
 from ..model.costs.sense import senses_of
 from ..search.algorithms import VARIATION_OPTIONS, is_own
@@ -49,7 +48,6 @@ _SETTINGS_OF_FORMAT_1 = {
     "max_population",
 }
 _UNSET = (("risk", DEFAULT_RISK), ("digest", None))
-_OPTIONAL_ARRAYS = ("samples", "positions", "held_out")
 _HEADER = "run.json"
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError)
 _SAVE_EVERY_SECONDS = 10.0
@@ -77,24 +75,15 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
             "a run with a function of your own cannot be saved: that is code. Name the instance "
             "in a file, as in fractile run mine.py:instance --save mine.run"
         )
-    described = ("name", "problem", "k", "weights", "betas", "fingerprint")
     settings = {name: v for name, v in vars(run.settings).items() if (name, v) not in _UNSET}
     del settings["options"]
     options = run.settings.recorded_options
     settings |= {"options": options} if run.code and options else options
-    asked = {
-        name: v for name in ("maximise", "included", "excluded") if (v := getattr(instance, name))
-    }
-    if instance.cost_model != INDEPENDENT:
-        asked["cost_model"] = instance.cost_model
+    described, arrays = stored_parts(instance)
     header = {
-        "format": 4 if checkpoint.recorded else _oldest_format(run, settings, asked),
+        "format": 4 if checkpoint.recorded else _oldest_format(run, settings, asked_of(instance)),
         "fractile": version("fractile"),
-        "instance": {name: getattr(instance, name) for name in described} | asked,
-        "costs": {name: getattr(instance, name) for name in ("instance_seed", "cost_note")},
-        **({"reading": instance.reading.as_json()} if instance.reading else {}),
-        **({"code": _code_of(instance)} if instance.has_code else {}),
-        "labels": list(instance.labels),
+        **described,
         "settings": settings,
         "evaluations": checkpoint.evaluations,
         "seconds": checkpoint.seconds,
@@ -104,26 +93,14 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
         **({"recorded": checkpoint.recorded} if checkpoint.recorded else {}),
         "trace": trace_as_json(run.samples_until(checkpoint.evaluations)),
     }
-    arrays = {
-        "means": instance.means,
-        "variances": instance.variances,
-        "edges": instance.edges,
+    arrays |= {
         "solutions": checkpoint.members.bits,
         "generators": checkpoint.generators,
-        **{name: a for name in _OPTIONAL_ARRAYS if (a := getattr(instance, name)) is not None},
         **prefixed("members", _stored_members(instance, checkpoint.members)),
-        **prefixed("data", instance.data),
-        **prefixed("cost_data", instance.cost_data),
         **prefixed("memory", checkpoint.memory),
     }
     with replacing(path) as file:
         write_bundle(file, _HEADER, header, arrays)
-
-
-def _code_of(instance: Instance) -> dict[str, Any]:
-    assert instance.code
-    function = instance.function and instance.function.as_json()
-    return instance.code.as_json() | {"function": function, "constraint": bool(instance.constraint)}
 
 
 def _stored_members(instance: Instance, members: Members) -> dict[str, Any]:
@@ -152,12 +129,12 @@ def open_run(
     evaluations: int | None = None,
     seconds: float | None = None,
     code: Code | None = None,
-    instance: str | None = None,
+    instance: str | Instance | None = None,
 ) -> Run:
     """The saved run, ready to go on. A budget that is given is the new total.
 
     A user's own algorithm goes on only with its `code`, and an instance from code only if
-    `instance` names that. Nothing that the file names is executed.
+    `instance` names that or is it. Nothing that the file names is executed.
     """
 
     def parse(text: bytes) -> dict[str, Any]:
@@ -187,25 +164,9 @@ def open_run(
 
 
 def _restored(
-    header: dict[str, Any], arrays: dict[str, Any], code: Code | None, source: str | None
+    header: dict[str, Any], arrays: dict[str, Any], code: Code | None, source: str | Instance | None
 ) -> Run:
-    described = dict(header["instance"])
-    fingerprint, betas = described.pop("fingerprint"), described.pop("betas")
-    instance = Instance(
-        **described,
-        **{name: arrays[name] for name in ("means", "variances", "edges")},
-        **{name: arrays.get(name) for name in _OPTIONAL_ARRAYS},
-        **header.get("costs", {}),
-        labels=header["labels"],
-        betas=betas and tuple(betas),
-        data=under("data", arrays),
-        cost_data=under("cost_data", arrays),
-        reading=Reading.from_json(header.get("reading")),
-        **_without_code(header.get("code")),
-    )
-    if instance.fingerprint != fingerprint:
-        raise ValueError("the parts of the file do not belong together")
-    instance = with_code(instance, source)
+    instance = with_code(stored_instance(header, arrays), source)
     settings = dict(header["settings"])
     if is_own(name := settings["algorithm"]):
         settings["algorithm"] = stored_code(name, str(settings.pop("digest")), code)
@@ -241,17 +202,6 @@ def _restored(
         trace_from_json(header["trace"], senses_of(instance)),
     )
     return run
-
-
-def _without_code(stored: dict[str, Any] | None) -> dict[str, Any]:
-    """The fields of an instance whose functions are known only by name."""
-    if stored is None:
-        return {}
-    return {
-        "code": InstanceCode(str(stored["name"]), str(stored["digest"]), dict(stored["options"])),
-        "function": stored["function"] and Function.from_json(stored["function"]),
-        "constraint": absent if stored["constraint"] else None,
-    }
 
 
 def _members(run: Run, solutions: list[Flags], stored: dict[str, Any]) -> Members:

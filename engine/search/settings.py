@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...instances.base.errors import InputError, quoted
 from ...instances.base.options import MOST_COUNT, check_choice, check_seconds, checked_whole
@@ -19,6 +19,9 @@ from .algorithms import (
     is_own,
 )
 
+if TYPE_CHECKING:
+    from ...instances import Instance
+
 DEFAULT_ALGORITHM = "convex-gsemo"
 DEFAULT_EVALUATIONS = 10_000_000
 MUTATIONS = ("standard", "nonempty", "skipping")
@@ -29,11 +32,11 @@ RESERVED_NAMES = ("digest", "mutation", "risk")
 """Results record these beside an algorithm's options, so no option can have such a name."""
 
 
-def default_algorithm(question: Any) -> str:
+def default_algorithm(instance: "Instance") -> str:
     """The default for an instance. A hull would keep few of the points of a function's front."""
-    if not question.function:
+    if not instance.function:
         return DEFAULT_ALGORITHM
-    return "gsemo" if len(question.function.names) > 1 else "one-plus-one"
+    return "gsemo" if len(instance.function.names) > 1 else "one-plus-one"
 
 
 @dataclass(frozen=True, init=False, eq=False, kw_only=True)
@@ -125,6 +128,15 @@ class Settings:
     @property
     def levels(self) -> list[Level]:
         return [level_of(beta, self.risk) for beta in self.betas]
+
+    def check_fits(self, instance: "Instance") -> None:
+        """Refuse, on a user's function, what only sums allow."""
+        if self.declared.needs_sums:
+            instance.require_sums(self.algorithm, "try gsemo or convex-gsemo")
+        if self.mutation == "skipping":
+            instance.require_sums("skipping", "nonempty is the same process")
+        if self.risk != DEFAULT_RISK:
+            instance.require_sums("a risk measure", "leave it out")
 
     def share_used(self, evaluations: int, seconds: float) -> float:
         """How much of the budget that is, by the limit that is nearer."""

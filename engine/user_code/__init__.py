@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...instances.base.registry import offered
 
 if TYPE_CHECKING:
-    from .code import Code, read_code
+    from .code import INSTANCE, Code, read_code
     from .instances import load_instance, names_code
     from .mistakes import users_traceback
     from .recording import ReplayDiffers

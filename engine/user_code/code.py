@@ -71,6 +71,10 @@ class Code:
             return _digest(without_remarks(self.source).encode()) if self.source else None
         return None
 
+    def made(self, name: str, digest: str | None) -> bool:
+        """Whether this is the stored code of that name, even if its file has been renamed."""
+        return (self.digest, self.name.rpartition(":")[2]) == (digest, name.rpartition(":")[2])
+
     def options(self) -> tuple[Option, ...]:
         """The function's keyword-only parameters that have defaults. This runs the file."""
         if "options" not in self._known:

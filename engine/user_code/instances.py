@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 from ...instances import InputError, Instance
@@ -32,6 +33,14 @@ def load_instance(source: str, options: LoadOptions, reporter: Reporter) -> Inst
     return as_asked(instance_of(read_code(reference, INSTANCE), given), options)
 
 
+def option_names(code: Code) -> list[str]:
+    """The parameters of the function that makes an instance. This runs the file."""
+    try:
+        return [option.name for option in code.options()]
+    except Exception as error:
+        raise failure_of(error, code.name) from error
+
+
 def instance_of(code: Code, given: dict[str, object]) -> Instance:
     """Run the file, and if the name is a function's, call it with these options."""
     try:
@@ -46,28 +55,42 @@ def instance_of(code: Code, given: dict[str, object]) -> Instance:
             "return one from from_function, from_arrays or load"
         )
     file, _, function = code.name.rpartition(":")
-    name = algorithm_text(file.removesuffix(".py") if function == INSTANCE else function, options)
+    spelt = {
+        each.name: each.checked(given[each.name]) for each in code.options() if each.name in given
+    }
+    name = algorithm_text(file.removesuffix(".py") if function == INSTANCE else function, spelt)
     origin = InstanceCode(code.name, code.digest, options, code.reference)
     return replace(made, name=name, code=origin)
 
 
-def with_code(stored: Instance, source: str | None) -> Instance:
-    """A stored instance with the code that the user names for it, which must be the same."""
+def with_code(stored: Instance, source: str | Instance | None) -> Instance:
+    """A stored instance with the code that the user names for it, or has made already."""
+    if isinstance(source, Instance):
+        return source if source.fingerprint == stored.fingerprint else stored
+    if source is None:
+        return revived(stored, ())
+    if not (stored.code and stored.code.digest):
+        if load_instance(source, LoadOptions(), Reporter()).fingerprint != stored.fingerprint:
+            raise InputError(f"this run holds another instance; leave out {setting('instance')}")
+        return revived(stored, ())
+    reference, given = parse_algorithm(source)
+    code = stored_code(stored.code.name, stored.code.digest, read_code(reference, INSTANCE))
+    if given and code.checked_options(given) != stored.code.options:
+        raise InputError(f"the run was made on {stored.name}; give just {code.reference}")
+    return revived(stored, [code])
+
+
+def revived(stored: Instance, codes: Sequence[Code]) -> Instance:
+    """A stored instance with its functions, if it is built in or one of these codes made it."""
     if (origin := stored.code) is None:
-        if source is not None:
-            raise InputError(f"this run holds its whole instance; leave out {setting('instance')}")
         return stored
     if not origin.digest:
         live = built_in_function(origin.name)
-    elif source is None:
-        return stored
-    else:
-        reference, given = parse_algorithm(source)
-        code = stored_code(origin.name, origin.digest, read_code(reference, INSTANCE))
-        if given and instance_of(code, given).code != origin:
-            raise InputError(f"the run was made on {stored.name}; give just {code.reference}")
+    elif code := next((each for each in codes if each.made(origin.name, origin.digest)), None):
         live = instance_of(code, dict(origin.options))
+    else:
+        return stored
     live = live and replace(live, included=stored.included, excluded=stored.excluded)
     if live is None or live.fingerprint != stored.fingerprint:
         raise InputError(f"{origin.name} now gives another instance, so it cannot replay that run")
-    return live
+    return replace(live, name=stored.name)

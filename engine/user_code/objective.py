@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...instances import Instance
-from ..model.confidence import DEFAULT_RISK, Level
+from ..model.confidence import Level
 from ..model.costs.model import CostModel, cost_model_of
 from ..model.costs.sense import senses_of
 from ..model.geometry import Point
@@ -26,12 +26,7 @@ class FunctionObjective(Objective):
 
     def __init__(self, instance: Instance, settings: Settings) -> None:
         assert instance.function
-        if settings.declared.needs_sums:
-            instance.require_sums(settings.algorithm, "try gsemo or convex-gsemo")
-        if settings.mutation == "skipping":
-            instance.require_sums("skipping", "nonempty is the same process")
-        if settings.risk != DEFAULT_RISK:
-            instance.require_sums("a risk measure", "leave it out")
+        settings.check_fits(instance)
         self._instance, self.size = instance, instance.size
         # The function is called through buffers, so each run needs a cost model of its own.
         self.searched = copy.copy(instance)

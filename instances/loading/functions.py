@@ -71,6 +71,7 @@ def from_function(
     return Instance(
         name=name,
         problem=CUSTOM,
+        weights="function",
         means=np.zeros(size, np.int64),
         variances=np.zeros(size, np.int64),
         labels=bits,

@@ -290,9 +290,10 @@ def _check_figures(figures: Path | None, figure_format: str) -> None:
 
 def _betas(series: Sequence["Series"], betas: list[str], alphas: list[str]) -> set[float]:
     asked = {*map(model.checked_beta, betas), *map(model.beta_from_alpha, alphas)}
-    held = sorted({beta for one in series for beta in one.cell.betas}, reverse=True)
+    levels = (one.cell.betas for one in series if not one.cell.objectives)
+    held = sorted({beta for each in levels for beta in each}, reverse=True)
     if absent := asked.difference(held):
-        choices = ", ".join(map(repr, held))
+        choices = ", ".join(map(repr, held)) or "only functions, which have no levels"
         raise InputError(f"the batch has no beta = {max(absent)!r}; it has {choices}")
     return asked
 
@@ -301,4 +302,4 @@ def _only(tables: Sequence["Table"], betas: set[float]) -> Sequence["Table"]:
     if not betas:
         return tables
     cut = (replace(t, rows=tuple(row for row in t.rows if row.beta in betas)) for t in tables)
-    return [table for table in cut if table.rows]
+    return [table for table in cut if table.rows and not table.cell.objectives]

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ...engine import answers, experiments, runs
+from ...engine import answers, experiments, runs, user_code
 from ...engine.runs import CONDITION_HELP
 from ...engine.search import is_own, parse_algorithm
 from ...instances import InputError
@@ -75,7 +75,7 @@ def watch(
     if _is_folder(source):
         if chooses_run or save or screen.at or screen.until or search != flags.SearchOptions():
             raise InputError(f"{source} is a folder; a batch has its own instances and settings")
-        _watch_batch(Path(source), screen, own)
+        _watch_batch(Path(source), screen, own, instance)
     if save:
         flags.check_save_target(save)
         if algorithm and len(algorithm) > 1:
@@ -144,8 +144,11 @@ def _is_folder(source: str) -> bool:
     )
 
 
-def _watch_batch(folder: Path, screen: ScreenOptions, own: list[str]) -> NoReturn:
+def _watch_batch(
+    folder: Path, screen: ScreenOptions, own: list[str], instance: str | None
+) -> NoReturn:
     codes = [named_code(reference) for reference in own]
+    codes += [user_code.read_code(instance, user_code.INSTANCE)] if instance else []
     overview = experiments.Overview(folder, codes=codes)
     experiments.check_named(overview.codes, [series.cell for series in overview.refresh().series])
     report = shlex.join(["fractile", "report", str(folder)])

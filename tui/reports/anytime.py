@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ...engine.experiments import Anytime, Hits, Table
+from ...engine.experiments import Anytime, Hits, Table, score_columns
 from ...instances.base.csv_writing import csv_text
-from ..output.numbers import NOTHING, beta_text
+from ..output.numbers import NOTHING
 from ..output.tables import TextColumn, TextDocument, TextSheet, terminal_lines, terminal_room
 from ..output.text import algorithm_title
 from ..plotting.axes import Axis
 from ..plotting.chart import Chart
 from ..plotting.lines import glyphs, span
-from .comparison import table_title
+from .comparison import score_title, table_title
 from .formats import say_document
 from .scaling import MARKS, PLOT_WIDTH, time_notes
 
@@ -69,7 +69,8 @@ def anytime_json(table: Table, anytime: Anytime) -> dict[str, Any]:
     """The fields that a table gains."""
     hits, curves = [], []
     for (row, algorithm), found in sorted(anytime.hits.items()):
-        place = {"algorithm": table.algorithms[algorithm], "beta": table.rows[row].beta}
+        score = table.cell.score_fields(table.rows[row].beta)
+        place = {"algorithm": table.algorithms[algorithm], **score}
         hits += [place | _record(each) | {"times": each.times} for each in found]
         marks, shares, area = anytime.ecdf(algorithm, [row])
         curves.append(
@@ -81,10 +82,12 @@ def anytime_json(table: Table, anytime: Anytime) -> dict[str, Any]:
 def anytime_csv(measured: Measured) -> Iterator[str]:
     """A row for each instance, weights, β, algorithm and target."""
     fields = _record(Hits(0, [], 0))
-    yield csv_text([("instance", "weights", "beta", "algorithm", *fields, "ecdf_area")])
+    scores = score_columns(table.cell for table, _ in measured)
+    yield csv_text([("instance", "weights", *scores, "algorithm", *fields, "ecdf_area")])
     for table, anytime in measured:
         for (row, algorithm), found in sorted(anytime.hits.items()):
-            place = table.instance, table.weights, table.rows[row].beta, table.algorithms[algorithm]
+            score = map(table.cell.score_fields(table.rows[row].beta).get, scores)
+            place = table.instance, table.weights, *score, table.algorithms[algorithm]
             area = anytime.ecdf(algorithm, [row]).area
             yield csv_text((*place, *_record(each).values(), area) for each in found)
 
@@ -101,7 +104,12 @@ def _sheets(table: Table, anytime: Anytime) -> list[TextSheet]:
     for index, row in enumerate(table.rows):
         for rivals in zip(*(anytime.hits[index, each] for each in algorithms), strict=True):
             rows.append(
-                (f"β = {beta_text(row.beta)}, gap ≤ {target_text(rivals[0].target)}", "", "", "")
+                (
+                    f"{score_title(table, row.beta)}, gap ≤ {target_text(rivals[0].target)}",
+                    "",
+                    "",
+                    "",
+                )
             )
             least |= {len(rows) + each for each in _least([hits.ert for hits in rivals])}
             for name, hits in zip(names, rivals, strict=True):
@@ -118,7 +126,7 @@ def _sheets(table: Table, anytime: Anytime) -> list[TextSheet]:
             for a, one in zip(areas, table.series, strict=True)
         ]
         best = _least([-area or None for area in areas])
-        columns.append([TextColumn(f"β = {beta_text(row.beta)}", cells, best)])
+        columns.append([TextColumn(score_title(table, row.beta), cells, best)])
     return [
         TextSheet(
             f"{table_title(table)}: evaluations to each target",
@@ -157,7 +165,8 @@ def _plot_lines(table: Table, anytime: Anytime, width: int) -> Iterator[str]:
         marked = np.array([x.value(place) for place in places])
         chart.marks(marked, shares[marks.searchsorted(marked, "right") - 1], glyph, "text")
         legend.append(f"{glyphs(glyph)} {span(algorithm_title(table.algorithms[index]))[0]}")
-    yield f"ECDF over all targets{' and β' * (len(table.rows) > 1)}, by evaluations"
+    scores = " and objectives" if table.cell.objectives else " and β"
+    yield f"ECDF over all targets{scores * (len(table.rows) > 1)}, by evaluations"
     yield ""
     yield from ("".join(text for text, _ in line).rstrip() for line in chart.lines())
     yield from (" " * chart.margin + entry for entry in legend)

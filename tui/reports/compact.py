@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...engine.experiments import Extras, Ranking, Row, Standings, Table, times_of
-from ..output.numbers import NOTHING, beta_text, mean_gap_text, p_text, speller, spread_text
+from ..output.numbers import NOTHING, mean_gap_text, p_text, speller, spread_text
 from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from . import comparison
@@ -24,13 +24,13 @@ _EFFECT_SIZE = (
     "the column's, with a tie counting as a half. 0.5 means no difference."
 )
 _HYPERVOLUME = (
-    "The hypervolume of a run's final feasible members, in mean and variance, is given as a share "
+    "The hypervolume of a run's final feasible members, in {0}, is given as a share "
     "of that of the joint front of all runs on the same instance. The reference point lies beyond "
-    "the worst mean and variance of those runs' fronts, by a tenth of their range. "
+    "the worst {0} of those runs' fronts, by a tenth of their range. "
     "The greatest mean share is marked."
 )
 _SEARCH_PER_BETA = (
-    "The (1+1) EA's hypervolume is that of its searches for all β together, each of which had the "
+    "The (1+1) EA's hypervolume is that of its searches for all {1} together, each of which had the "
     "whole budget."
 )
 _TWO_PAIRED = "Friedman's test needs three algorithms, so for two, p is that of Wilcoxon's."
@@ -68,9 +68,11 @@ def extended_document(
     )
     notes += [_TESTS.format(*names)] * any(each.pairs for each in rankings)
     notes += [_TWO_PAIRED] * any(len(each.duels) == 2 for each in rankings)
-    notes += [_EFFECT_SIZE] * extras.effect_size + [_HYPERVOLUME] * extras.hypervolume
+    has_sums = any(not table.cell.objectives for table, _ in tables)
+    axes = ("mean and variance", "β") if has_sums else ("objective values", "objectives")
+    notes += [_EFFECT_SIZE] * extras.effect_size + [_HYPERVOLUME.format(*axes)] * extras.hypervolume
     if extras.hypervolume and any(s.cell.search_per_beta for t, _ in tables for s in t.series):
-        notes.append(_SEARCH_PER_BETA)
+        notes.append(_SEARCH_PER_BETA.format(*axes))
     notes += [_FEW_RUNS] * any(each.has_too_few_runs for each in rankings)
     return TextDocument(sheets, [*notes, *caveats])
 
@@ -97,11 +99,11 @@ def _cost_block(table: Table, row: Row, ranking: Ranking, spell: Callable[[float
     best = [score.is_best for score in row.scores]
     optimum, further = "", {}
     if row.optimum:
-        optimum = comparison.optimum_text(row.optimum, table.cell.sense, spell)
+        optimum = comparison.optimum_text(row.optimum, table.cell.sense_at(row.beta), spell)
         further["gap"] = [mean_gap_text(score.gap, score.gap_proven) for score in row.scores]
     if table.has_held_out:
         further["held out"] = list(map(comparison.held_out_text, row.scores))
-    return _Block(f"β = {beta_text(row.beta)}", ranking, means, best, optimum, further)
+    return _Block(comparison.score_title(table, row.beta), ranking, means, best, optimum, further)
 
 
 def _hypervolume_blocks(standings: Standings) -> Iterator[_Block]:

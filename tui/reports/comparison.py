@@ -36,14 +36,19 @@ def comparison_document(
 def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = False) -> list[str]:
     rows = [row for table in tables for row in table.rows]
     is_paired = any(table.is_paired for table in tables)
-    senses = {table.cell.sense for table in tables} or {COST}
+    senses = {sense for table in tables for sense in table.cell.senses} or {COST}
+    has_sums, has_functions = (
+        any(bool(table.cell.objectives) == each for table in tables) for each in (False, True)
+    )
 
     def either(for_costs: str, for_gains: str) -> str:
         both = f"{for_costs} (when maximising: {for_gains.lower()})"
         return both if len(senses) > 1 else next(iter(senses)).either(for_costs, for_gains)
 
+    subjects = [f"{either('Cost', 'Gain')} at confidence 1 − β"] * (has_sums or not has_functions)
+    subjects += ["Each run's best value of each objective"] * has_functions
     notes = [
-        f"{either('Cost', 'Gain')} at confidence 1 − β, as mean ± sample standard deviation."
+        f"{'. '.join(subjects)}, as mean ± sample standard deviation."
         + " Peak size is the largest population of a run." * (not is_compact)
     ]
     if any(table.pairs for table in tables):
@@ -124,7 +129,9 @@ def comparison_sheet(table: Table) -> TextSheet:
     ]
     gaps = []
     if any(row.optimum for row in table.rows):
-        optima = [optimum_text(row.optimum, table.cell.sense, spell) for row in table.rows]
+        optima = [
+            optimum_text(row.optimum, table.cell.sense_at(row.beta), spell) for row in table.rows
+        ]
         gaps = [_column("optimum", optima), *(_gaps(table, index) for index in range(len(costs)))]
     held_out = [
         _column(
@@ -133,9 +140,9 @@ def comparison_sheet(table: Table) -> TextSheet:
         )
         for index in range(len(costs) * table.has_held_out)
     ]
-    betas = TextColumn(
-        "β", [*(numbers.beta_text(row.beta) for row in table.rows), *_FOOT], is_text=True
-    )
+    cell = table.cell
+    names = [cell.objective_at(row.beta) or numbers.beta_text(row.beta) for row in table.rows]
+    betas = TextColumn("objective" if cell.objectives else "β", [*names, *_FOOT], is_text=True)
     return TextSheet(table_title(table), [betas], [costs, tests, gaps, held_out])
 
 
@@ -147,7 +154,13 @@ def table_title(table: Table) -> str:
         for name, value in cell.question.items()
         if setting_text(name, value) not in table.instance
     ]
-    return ", ".join([table.instance, _problem_text(table), *asked, costs_title(cell)])
+    problem = [] if cell.objectives else [_problem_text(table)]
+    return ", ".join([table.instance, *problem, *asked, costs_title(cell)])
+
+
+def score_title(table: Table, beta: float) -> str:
+    """One row of a table, for a heading: `β = 0.01`, or the name of a function's objective."""
+    return table.cell.objective_at(beta) or f"β = {numbers.beta_text(beta)}"
 
 
 def _problem_text(table: Table) -> str:

@@ -32,7 +32,8 @@ def comparison_csv(
     ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
     added = _standings_columns(standings, rivals, _omnibus(is_paired))
     added += [f"{count}_vs_{name}" for name in rivals for count in _COUNTS] * is_paired
-    yield csv_text([("instance", "weights", "beta", *fields, *ends, *added)])
+    scores = experiments.score_columns(table.cell for table in tables)
+    yield csv_text([("instance", "weights", *scores, *fields, *ends, *added)])
     for table, its_standings in itertools.zip_longest(tables, standings):
         for row in table.rows:
             tests = {
@@ -42,7 +43,8 @@ def comparison_csv(
             }
             yield csv_text(
                 (
-                    *(table.instance, table.weights, row.beta),
+                    *(table.instance, table.weights),
+                    *map(table.cell.score_fields(row.beta).get, scores),
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
                     *(experiments.extra_value(table.cell, name) for name in asked),
@@ -122,9 +124,9 @@ def _times(table: experiments.Table, holm: bool) -> dict[str, Any]:
 
 def _row(table: experiments.Table, row: experiments.Row) -> dict[str, Any]:
     tests = _tests(table, row.p_values, row.duels)
-    record = {"beta": row.beta, "algorithms": _scores(table, row), "tests": tests}
+    record = table.cell.score_fields(row.beta) | {"algorithms": _scores(table, row), "tests": tests}
     if row.optimum:
-        side = f"{table.cell.sense.bound_side}_bound"
+        side = f"{table.cell.sense_at(row.beta).bound_side}_bound"
         record["optimum"] = {side: finite(row.optimum.cost), "proven": row.optimum.proven}
     return record
 
@@ -146,7 +148,9 @@ def _standings_json(table: experiments.Table, standings: experiments.Standings) 
     fields: dict[str, Any] = {}
     if standings.costs:
         costs = standings.costs.items()
-        fields["rankings"] = [{"beta": beta, **_ranking(table, one)} for beta, one in costs]
+        fields["rankings"] = [
+            table.cell.score_fields(beta) | _ranking(table, one) for beta, one in costs
+        ]
     if standings.times:
         fields["time_ranking"] = _ranking(table, standings.times)
     if standings.hypervolumes:

@@ -67,9 +67,14 @@ def titled_figure(title: str, width: float, height: float) -> Figure:
     return figure
 
 
+def plain_text(text: str) -> str:
+    """A user's text, in which matplotlib must not find a formula."""
+    return printable(text).replace("$", r"\$")
+
+
 def legend_name(algorithm: str) -> str:
     """A user's file may have a dollar in its name, or the underscore that hides it in a legend."""
-    name = printable(algorithm_title(algorithm)).replace("$", r"\$")
+    name = plain_text(algorithm_title(algorithm))
     return f" {name}" if name.startswith("_") else name
 
 

@@ -29,7 +29,8 @@ def by_question(growths: Sequence[Growth]) -> list[list[Growth]]:
 
 
 def family_title(growth: Growth) -> str:
-    cell = growth.cell
+    if (cell := growth.cell).objectives:
+        return f"{growth.family}, {costs_title(cell)}"
     asked = ["maximise"] * cell.maximise + [f"risk={cell.risk}"] * ("risk" in cell.question)
     return ", ".join([growth.family, cell.problem, *asked, costs_title(cell)])
 

@@ -26,14 +26,14 @@ from ...engine.experiments import (
     slug,
     sweeps_of,
 )
-from ..output.numbers import beta_text
 from .anytime import target_text
-from .comparison import table_title
+from .comparison import score_title, table_title
 from .figures import (
     LETTERS_PER_INCH,
     STYLE,
     legend_name,
     new_stem,
+    plain_text,
     save_figure,
     series_style,
     titled_figure,
@@ -91,7 +91,7 @@ class _Panels:
         )
         panels = [(row, figure.add_subplot(down, across, n)) for n, row in enumerate(self.rows, 1)]
         for row, panel in panels:
-            panel.set_title(f"β = {beta_text(self.table.rows[row].beta)}")
+            panel.set_title(plain_text(score_title(self.table, self.table.rows[row].beta)))
             panel.spines[["top", "right"]].set_visible(False)
             panel.grid(axis="y", alpha=0.25)
         return figure, panels
@@ -107,7 +107,8 @@ class _Panels:
 
     def measure(self, row: int, *, is_gap: bool) -> str:
         if not is_gap:
-            return self.table.cell.senses[self.level(row)].noun
+            cell = self.table.cell
+            return "value" if cell.objectives else cell.sense.noun
         if (optimum := self.table.rows[row].optimum) is None:
             return "gap to the best result"
         return f"gap to the {'optimum' if optimum.proven else 'bound'}"

@@ -136,8 +136,9 @@ class Batch:
                 checkpoint = self._folder.file(job, CHECKPOINT).read_bytes()
                 self._resumed.add(job)
         code = code_for(job.cell, self._codes)
+        made_by = tuple(each for each in self._codes if job.cell.code and each.made(*job.cell.code))
         limits = self._segment_seconds, self._solve_seconds.get(job.cell, _SOLVE_SECONDS)
-        return Segment(job, self._sources[job.cell.source], checkpoint, *limits, code)
+        return Segment(job, self._sources[job.cell.source], checkpoint, *limits, code, made_by)
 
     def _collect(self, future: Future[Outcome | Mistake], locks: Locks) -> None:
         job = self._under_way.pop(future)

@@ -6,14 +6,17 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError, Future
 from typing import Any, NamedTuple
 
+from ....instances import Instance
 from ....instances.base.reporter import Reporter
+from ....instances.model.kinds import CUSTOM
 from ...model.costs.sense import Sense
+from ...model.optimum import stated_optimum
 from ..statistics.comparison import Bound
 from ..store.cell import Job
 from ..store.folder import Folder, check_fingerprint
 from ..store.records import Damaged, read_record, reading, write_record
 from ..store.series import Series
-from ..store.sources import instance_of
+from ..store.sources import Source, instance_of
 from .batch import Workers, ended
 from .segments import source_content
 
@@ -36,10 +39,14 @@ class Optima:
         self._folder, self._seconds, self._reporter = folder, seconds, reporter
         self._jobs: dict[str, Job] = {}
         self._fingerprints: dict[str, str] = {}
+        self._stated: dict[tuple[str, float], Bound] = {}
         wanted: dict[str, set[float]] = {}
         for one in series:
             for repetition, result in one.results.items():
                 key = one.cell.optimum_key(result.fingerprint)
+                if one.cell.problem == CUSTOM:
+                    self._stated |= _stated(folder.content(one.cell), key)
+                    break
                 self._jobs.setdefault(key, Job(one.cell, repetition))
                 self._fingerprints[key] = result.fingerprint
                 wanted.setdefault(key, set()).update(one.cell.betas)
@@ -57,7 +64,7 @@ class Optima:
 
     @property
     def bounds(self) -> dict[tuple[str, float], Bound]:
-        return {
+        return self._stated | {
             (key, beta): Bound(solved.bound, solved.proven)
             for key, levels in self._known.items()
             for beta, solved in levels.items()
@@ -129,6 +136,13 @@ def solve_instance(
     worst = job.cell.sense.worst
     found = {a.beta: (a.cost, a.bound, a.proven) for a in optimum.solutions}
     return [Solved(beta, *found.get(beta, (worst, -worst, False)), seconds) for beta in betas]
+
+
+def _stated(source: Source, key: str) -> dict[tuple[str, float], Bound]:
+    """The optimum of an instance with code, which no solver takes, if that code states one."""
+    if not (isinstance(source, Instance) and source.function and source.function.optimum):
+        return {}
+    return {(key, each.beta): Bound(each.cost, True) for each in stated_optimum(source).solutions}
 
 
 def _written(solved: Solved, sense: Sense) -> dict[str, Any]:

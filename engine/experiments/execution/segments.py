@@ -21,7 +21,6 @@ import numpy as np
 
 from ....instances import InputError, Instance
 from ....instances.base.spelling import as_plan_key, spelt
-from ....instances.model.content import Content
 from ...search.settings import MOST_EVALUATIONS, WARNING_MODULE
 from ..processes.detaching import prints_named
 from ..processes.worker import announce, hurry
@@ -29,7 +28,7 @@ from ..store.cell import Job
 from ..store.improvements import Improvements, noted_improvements
 from ..store.presence import Progress, progress_from
 from ..store.results import packed_result, result_of
-from ..store.sources import instance_of, unpacked_source
+from ..store.sources import Source, instance_of, unpacked_source
 
 if TYPE_CHECKING:
     from ...model.optimum import Optimum
@@ -59,6 +58,7 @@ class Segment(NamedTuple):
     seconds: float
     solve_seconds: float
     code: "Code | None"
+    instance_codes: "tuple[Code, ...]" = ()
 
 
 class Outcome(NamedTuple):
@@ -98,13 +98,17 @@ def run_segment(segment: Segment) -> Outcome | Mistake:
 
 def _outcome(segment: Segment) -> Outcome:
     job = segment.job
-    instance = instance_of(job, source_content(segment.source))
+    content = source_content(segment.source)
+    if isinstance(content, Instance):
+        instance = _made(Job(job.cell, 1), content, segment.instance_codes)
+    else:
+        instance = instance_of(job, content)
     run, notes = job.start(instance, code=segment.code), []
     started = time.monotonic()
     earlier: list[Improvements] = []
     if segment.checkpoint is not None:
         try:
-            run = _checked(_opened(segment.checkpoint), run, instance)
+            run = _checked(_opened(segment.checkpoint, instance), run, instance)
             earlier = _improvements_in(segment.checkpoint)
         except (InputError, OSError) as error:
             cause = str(error).partition("checkpoint: ")[2] or error
@@ -200,17 +204,21 @@ def _until(run: "Run", segment: Segment) -> "Until | None":
 
 
 @functools.lru_cache(maxsize=8)
-def source_content(source: bytes) -> Content:
+def source_content(source: bytes) -> Source:
     return unpacked_source(source, "the batch's source")
 
 
-def _opened(checkpoint: bytes) -> "Run":
+_made = functools.lru_cache(maxsize=64)(instance_of)
+"""A worker keeps what code has made, since a function may have been compiled for it."""
+
+
+def _opened(checkpoint: bytes, instance: Instance) -> "Run":
     from ...runs.saved import open_run
 
     with tempfile.TemporaryDirectory(prefix="fractile-") as scratch:
         path = Path(scratch, "checkpoint")
         path.write_bytes(checkpoint)
-        return open_run(path)
+        return open_run(path, instance=instance if instance.has_code else None)
 
 
 def _checked(resumed: "Run", fresh: "Run", instance: Instance) -> "Run":

@@ -112,8 +112,8 @@ def _write_function(
         "version": _FORMAT_VERSION,
         "suite": "fractile",
         "function_id": number,
-        "function_name": ", ".join([*name, f"beta={beta!r}"]),
-        "maximization": cell.maximise,
+        "function_name": ", ".join([*name, cell.objective_at(beta) or f"beta={beta!r}"]),
+        "maximization": cell.sense_at(beta).maximise,
         "algorithm": {
             "name": labels.algorithm,
             "info": info if is_exact else f"{info}; {ROUNDED}",

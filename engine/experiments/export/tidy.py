@@ -9,12 +9,21 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ....instances import InputError, Instance
+from ....instances import InputError
 from ....instances.base.csv_writing import csv_text
 from ...runs.trace import Sample, next_mark
 from ..statistics.comparison import caveats
 from ..statistics.overview import Overview, read_together
-from ..store.cell import OPTION, Cell, Job, check_named, code_for, search_fields
+from ..store.cell import (
+    OPTION,
+    Cell,
+    Job,
+    check_named,
+    code_for,
+    instance_fields,
+    score_columns,
+    search_fields,
+)
 from ..store.folder import RESULT, Folder
 from ..store.labels import Labels, extra_value, labels_of
 from ..store.results import Details, Result, read_details, result_of
@@ -32,7 +41,7 @@ COLUMNS = (
     *("feasible", "mean", "variance", "size", "evaluations", "peak_population"),
     *("problem", "k", "instance_seed", "fingerprint", "mutation", "mu", "max_population"),
 )
-TRACE_COLUMNS = (*COLUMNS[:6], "evaluations", "population_size", "cost")
+_BEFORE_SCORE = COLUMNS.index("beta")
 
 
 class RawRun(NamedTuple):
@@ -71,18 +80,9 @@ def run_of_file(path: Path, codes: "Sequence[Code]" = ()) -> tuple[RawRun, bool]
 
     run = open_run(path)
     instance, settings = run.instance, run.settings
-    cell = Cell(
-        instance=instance.name,
-        weights=instance.weights,
-        problem=instance.problem,
-        k=instance.k,
-        largest_component=False,
-        instance_seed=instance.instance_seed,
-        source=instance.fingerprint,
-        draws_weights=instance.instance_seed is not None,
-        betas=settings.betas,
-        **search_fields(settings, **_asked(instance)),
-    )
+    fields, extras = instance_fields(instance)
+    fields |= {"source": instance.fingerprint, "betas": settings.betas}
+    cell = Cell(**fields, **search_fields(settings, **extras))
     check_named(codes, [cell])
     result, details = result_of(run.snapshot)
     start = functools.partial(
@@ -132,20 +132,22 @@ def tidy_csv(runs: Sequence[RawRun], *, trace: bool = False) -> Iterator[str]:
 
 def _trace_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
     """The titles, and then for each run a row for each β and sample."""
-    recorded = _recorded_titles(runs, TRACE_COLUMNS)
-    yield [(*TRACE_COLUMNS, *recorded.values())]
+    scores = score_columns(run.cell for run in runs)
+    titles = (*COLUMNS[:_BEFORE_SCORE], *scores, "evaluations", "population_size", "cost")
+    recorded = _recorded_titles(runs, titles)
+    yield [(*titles, *recorded.values())]
     for run in runs:
         start, samples = (*run.labels, run.repetition, run.result.seed), _unfolded(run.details())
         yield [
             (
                 *start,
-                beta,
+                *score,
                 one.evaluations,
                 one.population_size,
                 _finite(one.costs[level]),
                 *map(one.recorded.get, recorded),
             )
-            for level, beta in enumerate(run.cell.betas)
+            for level, score in enumerate(_scores(run.cell, scores))
             for one in samples
         ]
 
@@ -158,6 +160,10 @@ def _recorded_titles(runs: Sequence[RawRun], others: Sequence[str]) -> dict[str,
         while titles[name] in taken:
             titles[name] = f"recorded_{titles[name]}"
     return titles
+
+
+def _scores(cell: Cell, titles: Sequence[str]) -> list[list[Any]]:
+    return [list(map(cell.score_fields(beta).get, titles)) for beta in cell.betas]
 
 
 def _unfolded(details: Details) -> list[Sample]:
@@ -187,8 +193,11 @@ def _result_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
     outcomes += sorted({run.cell.goal_field for run in runs if run.cell.has_goal})
     extras += ["algorithm"] * any(run.cell.name for run in runs)
     held_out = ["held_out"] * any(run.result.held_out for run in runs)
-    taken = {*COLUMNS, *outcomes, *held_out, *(name.rstrip("_") for name in extras)}
-    titles = *COLUMNS, *(_title(name, taken) for name in extras), *outcomes, *held_out
+    other = ["other_objective"] * any(len(run.cell.objectives) > 1 for run in runs)
+    scores = score_columns(run.cell for run in runs)
+    usual = (*COLUMNS[:_BEFORE_SCORE], *scores, *COLUMNS[_BEFORE_SCORE + 1 :])
+    taken = {*COLUMNS, *scores, *outcomes, *held_out, *other, *(n.rstrip("_") for n in extras)}
+    titles = *usual, *(_title(name, taken) for name in extras), *outcomes, *held_out, *other
     recorded = _recorded_titles(runs, titles)
     yield [(*titles, *recorded.values())]
     for cell, labels, repetition, instance_seed, result, *_ in runs:
@@ -197,12 +206,16 @@ def _result_rows(runs: Sequence[RawRun]) -> Iterator[Iterable[Sequence[Any]]]:
         end += (result.fingerprint, cell.mutation, cell.mu, cell.max_population)
         end += tuple(extra_value(cell, name) for name in extras)
         end += tuple(getattr(result, name) for name in outcomes)
-        columns = (cell.betas, result.costs, result.means, result.variances, result.sizes)
-        shares = result.held_out or [None] * len(cell.betas)
+        blank = [None] * len(cell.betas)
+        # A function's result has its two values where sums have their mean and their variance.
+        sums = (blank, blank) if cell.objectives else (result.means, result.variances)
+        others = [result.variances[0], result.means[1]] if len(cell.objectives) > 1 else blank
+        further = [result.held_out or blank] * len(held_out) + [others] * len(other)
+        columns = _scores(cell, scores), result.costs, *sums, result.sizes, *further
         last = list(map((result.recorded or {}).get, recorded))
         yield [
-            (*start, beta, cost, cost is not None, *sums, *end, *[share] * len(held_out), *last)
-            for beta, cost, *sums, share in zip(*columns, shares, strict=True)
+            (*start, *score, cost, cost is not None, mean, variance, size, *end, *rest, *last)
+            for score, cost, mean, variance, size, *rest in zip(*columns, strict=True)
         ]
 
 
@@ -217,7 +230,7 @@ def _title(extra: str, taken: set[str]) -> str:
 
 
 def _details(folder: Folder, job: Job) -> Details:
-    return read_details(folder.file(job, RESULT), job.cell.sense)
+    return read_details(folder.file(job, RESULT), job.cell.senses)
 
 
 _folder = functools.lru_cache(maxsize=1)(Folder)
@@ -234,16 +247,6 @@ def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":
     run.end_at(evaluations)
     run.restart()
     return run
-
-
-def _asked(instance: Instance) -> dict[str, Any]:
-    """A saved run's gains and forced elements, as a cell has them."""
-    forced = {"include": instance.included, "exclude": instance.excluded}
-    return {"maximise": instance.maximise or None} | {
-        name: tuple(one if isinstance(one, str) else ",".join(one) for one in labels)
-        for name, elements in forced.items()
-        if (labels := instance.labels_of(elements))
-    }
 
 
 def _natural(text: str) -> list[Any]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ....instances import InputError
+from ....instances import InputError, Instance
 from ....instances.base.errors import quoted
 from ....instances.base.options import check_seconds, checked_whole, parse_count
 from ....instances.base.reporter import Reporter
@@ -18,11 +18,13 @@ from ....instances.model.graphs import simple_edges
 from ....instances.model.load_options import GROUP_OF, LOAD_OPTIONS, PROBLEM, LoadOptions
 from ....instances.reading.tables.coordinates import read_positions
 from ...model.confidence import chosen_betas
+from ...model.optimum import stated_optimum
 from ...search.settings import DEFAULT_ALGORITHM
 from ..store.cell import GOAL_EXTRAS, SETTING_FIELDS, Cell, Job, search_fields
 from ..store.folder import Folder
-from ..store.sources import APPLIED_OPTIONS, MATRIX_OPTIONS, instance_of, source_digest
+from ..store.sources import APPLIED_OPTIONS, MATRIX_OPTIONS, Source, instance_of, source_digest
 from . import plan
+from .made import made_blocks, made_fields
 
 if TYPE_CHECKING:
     from ...user_code.code import Code
@@ -35,13 +37,13 @@ DEFAULT_SEED = 1
 class Grid:
     cells: dict[Cell, int] = field(default_factory=dict)
     """Each cell with its number of repetitions, in the plan's order."""
-    sources: dict[str, Content] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
     readings: dict[tuple[str, str], None] = field(default_factory=dict)
     """Each instance that comes from a table, with the sentence on how that was read."""
     solve_seconds: dict[Cell, float] = field(default_factory=dict)
     """The solver's limits that the plan gives. They change no result, so they are in no cell."""
     codes: "dict[str, Code]" = field(default_factory=dict)
-    """The users' own algorithms, by the plan's word for each. The folder never holds them."""
+    """The users' algorithms and instances, by the plan's words. The folder never holds them."""
 
     def jobs(self, shard: tuple[int, int] = (1, 1)) -> list[Job]:
         """Shard I of N gets every Nth run, and so a fair part of each cell."""
@@ -55,6 +57,7 @@ def build_grid(
 ) -> Grid:
     """`folder` is where the results will go. It may know a user's file from before an edit."""
     algorithms = plan.Algorithms(folder)
+    blocks = [made for block in blocks for made in made_blocks(block, algorithms)]
     blocks = [_with_condition(block, algorithms) for block in blocks]
     _check_taken(blocks, algorithms)
     grid = Grid(codes=algorithms.codes)
@@ -77,6 +80,8 @@ def build_grid(
                 grid.cells[cell] = max(repetitions, grid.cells.get(cell, 0))
             if sum(grid.cells.values()) > plan.MOST_RUNS:
                 raise InputError(f"the plan has more than {plan.MOST_RUNS:,} runs")
+            if isinstance(content, Instance):
+                continue
             # Whether a random graph is connected, or has room for k, is up to each draw.
             is_drawn = content.drawn_with is not None and first.instance_seed is None
             for repetition in range(repetitions if is_drawn else 1):
@@ -86,9 +91,16 @@ def build_grid(
 
 def _settings(
     block: plan.Block, variants: list[plan.Variant], reporter: Reporter
-) -> Iterator[tuple[list[Cell], Content, str]]:
+) -> Iterator[tuple[list[Cell], Source, str]]:
     """The cells of each instance and weights, with the source to store and what was read."""
     goal = _goal(block)
+    if instance := block.get("made"):
+        _check_goal(goal, instance)
+        common, extras = made_fields(block)
+        for variant in variants:
+            variant.settings.check_fits(instance)
+        yield _cells(common, extras | goal, variants), instance, instance.read_as
+        return
     fixed = {
         key: block[key] for key in LOAD_OPTIONS if key in block and key not in plan.INSTANCE_AXES
     }
@@ -101,14 +113,7 @@ def _settings(
         content = read[_has_table(options)]
         drafted = draft(content, replace(options, positions=None), reporter)
         instance = drafted.instance()
-        if instance.kind.has_other_costs(instance):
-            raise instance.error(
-                "the model has variables that are not 0/1, so it is for solve alone"
-            )
-        if "until" in goal:
-            from ...runs.debugging.conditions import parse_condition
-
-            parse_condition(goal["until"], instance)
+        _check_goal(goal, instance)
         source = _stored_source(content, drafted)
         is_fixed = "instance_seed" in chosen or source.drawn_with != content.drawn_with
         is_unseeded = drafted.instance_seed is not None and "instance_seed" not in chosen
@@ -133,11 +138,31 @@ def _settings(
             # Falling, so that their order in the plan changes nothing.
             "betas": tuple(sorted(betas, reverse=True)),
         }
-        cells = [
-            Cell(**common, **search_fields(settings, **extras), name=name, spelt_out=spelt_out)
-            for settings, name, spelt_out in variants
-        ]
-        yield cells, source, drafted.read_as
+        yield _cells(common, extras, variants), source, drafted.read_as
+
+
+def _cells(
+    common: dict[str, Any], extras: dict[str, Any], variants: list[plan.Variant]
+) -> list[Cell]:
+    return [
+        Cell(**common, **search_fields(settings, **extras), name=name, spelt_out=spelt_out)
+        for settings, name, spelt_out in variants
+    ]
+
+
+def _check_goal(goal: dict[str, Any], instance: Instance) -> None:
+    """Refuse an instance that no run can search, or on which none can know its goal."""
+    if instance.kind.has_other_costs(instance):
+        raise instance.error("the model has variables that are not 0/1, so it is for solve alone")
+    needs_optimum = "until_optimal" in goal
+    if "until" in goal:
+        from ...runs.debugging.conditions import parse_condition
+
+        needs_optimum = parse_condition(goal["until"], instance).needs_optimum
+    if "hull" in goal:
+        instance.require_sums("the exact hull", "without it, a run waits for the whole front")
+    if needs_optimum and instance.function:
+        stated_optimum(instance)
 
 
 def _has_table(options: LoadOptions) -> bool:

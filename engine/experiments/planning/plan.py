@@ -2,6 +2,7 @@
 
 import contextlib
 import difflib
+import functools
 import itertools
 import math
 import os
@@ -10,7 +11,7 @@ import tomllib
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from ....instances import InputError
 from ....instances.base.errors import quoted
@@ -21,15 +22,13 @@ from ....instances.generators.weights import SETTINGS
 from ....instances.model.load_options import LOAD_OPTIONS, OPPOSITES, OTHER_SPELLINGS
 from ...search.algorithms import ALGORITHMS, algorithm_options, is_own, parse_algorithm
 from ...search.settings import DEFAULT_EVALUATIONS, Settings
+from ...user_code.code import ALGORITHM, INSTANCE, Code, read_code
+from ...user_code.instances import names_code, option_names
 from ..store.cell import GOAL_EXTRAS, extra_name
 from ..store.folder import Folder
 
-if TYPE_CHECKING:
-    from ...user_code.code import Code
-
-
 PLAN_FORMAT = 2
-"""Format 2 adds `until`."""
+"""Format 2 adds `until`, and instances from code."""
 INSTANCE_AXES = ("weights", "problem", "k", "instance_seed", "cv")
 _COMMAND_FLAGS = ("out", "jobs", "shard", "scheduler", "json", "save", "gap", "holm", "detach")
 Block = dict[str, Any]
@@ -65,7 +64,7 @@ def read_plan(path: Path) -> list[Block]:
                 raise untaken_key(min(unknown))
             raise InputError('the plan names no instance; add, say, instances = ["karate"]')
         entries = shared.pop("instance")
-        return [_placed(_block(shared, entry), path.parent) for entry in entries]
+        return [_placed(_with_code(shared, entry, path.parent), path.parent) for entry in entries]
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -80,6 +79,23 @@ def _lists() -> tuple[str, ...]:
 def _keys() -> tuple[str, ...]:
     own = "seed", "repetitions", "solve_seconds", "format_version"
     return *_lists(), *LOAD_OPTIONS, *OTHER_SPELLINGS, *OPPOSITES, *GOAL_EXTRAS, *own
+
+
+def _with_code(shared: Block, entry: Any, base: Path) -> Block:
+    """The entry's block. If it names code, `parameters` has the values of that function's own."""
+    table = dict(entry) if isinstance(entry, dict) else {"instance": entry}
+    if not (isinstance(source := table.get("instance"), str) and names_code(source)):
+        return _block(shared, entry)
+    table["instance"], given = parse_algorithm(source)
+    with contextlib.redirect_stdout(sys.stderr):
+        names = option_names(read_code(_beside(base, table["instance"]), INSTANCE))
+    parameters = {name: [value] for name, value in given.items()}
+    # The function's own `k` or `alpha` comes before the plan's key of that name.
+    for spelling in [key for key in table if key.replace("-", "_") in names and key != "instance"]:
+        if (name := spelling.replace("-", "_")) in parameters:
+            raise InputError(f"{spelling} is given twice for {table['instance']}; keep one")
+        parameters[name] = checked_values(spelling, table.pop(spelling))
+    return _block(shared, table) | {"parameters": parameters}
 
 
 def _block(shared: Block, entry: Any) -> Block:
@@ -156,15 +172,15 @@ def untaken_key(word: str) -> InputError:
     return InputError(f"there is no key {quoted(word)}; {advice}")
 
 
+def _beside(base: Path, text: str) -> str:
+    if text == "-":
+        raise InputError("a plan cannot read standard input, since it must run again")
+    return str(base / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on ~unknown)
+
+
 def _placed(block: Block, base: Path) -> Block:
     """A file beside the plan comes before a built-in name."""
-
-    def beside(text: str) -> str:
-        if text == "-":
-            raise InputError("a plan cannot read standard input, since it must run again")
-        return str(base / os.path.expanduser(text))  # noqa: PTH111 (Path's raises on ~unknown)
-
-    placed = dict(block)
+    placed, beside = dict(block), functools.partial(_beside, base)
     source = block["instance"]
     is_file = os.path.isfile(beside(source))  # noqa: PTH113 (Path's raises on a long name)
     if is_file or os.sep in source or "." in source:
@@ -286,14 +302,17 @@ class Algorithms:
         }
         return Variant(settings, entry.name, tuple(sorted(spelt_out.items())))
 
-    def _code(self, reference: str) -> "Code":
-        if reference not in self.codes:
-            from ...user_code.code import read_code
+    def read(self, reference: str, role: str) -> Code:
+        """A user's algorithm or instance, which the batch then hands to its workers."""
+        code = read_code(reference, role)
+        code = self._folder.recognised(code) if self._folder else code
+        self.codes[reference if role == ALGORITHM else f"{role} {reference}"] = code
+        return code
 
-            code = read_code(reference)
-            self.codes[reference] = code = self._folder.recognised(code) if self._folder else code
+    def _code(self, reference: str) -> Code:
+        if reference not in self.codes:
             with contextlib.redirect_stdout(sys.stderr):
-                code.check()
+                self.read(reference, ALGORITHM).check()
         return self.codes[reference]
 
 

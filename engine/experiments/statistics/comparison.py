@@ -122,7 +122,8 @@ def fairness_notes(tables: Sequence[Table]) -> list[str]:
     cut = [table for table in tables if table.left_out]
     places = [
         f"{table.shared:,} of {max(one.repetitions for one in table.series):,} on "
-        f"{table.instance} ({table.weights} weights)"
+        + table.instance
+        + f" ({table.weights} weights)" * (not table.cell.objectives)
         for table in cut[:_MOST_LISTED]
     ]
     places += [f"and so on in {len(cut) - len(places):,} more"] * (len(cut) > len(places))
@@ -156,7 +157,16 @@ def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[st
     if bounds and (beyond := _beyond_bounds(series, bounds)):
         job, sense = beyond[0], beyond[0].cell.sense
         how = f"{sense.verb} {sense.either('less', 'more')} than its {sense.bound_side} bound"
+        how = "beats the optimum that its code states" if job.cell.objectives else how
         notes.append(f"{job.title} {how}, so the gaps are wrong.")
+    unknown = (
+        s.cell.instance for s in series if bounds is not None and not has_bounds([s], bounds)
+    )
+    if names := ", ".join(dict.fromkeys(unknown)):
+        notes.append(
+            f"No optimum is known for {names}. Targets and figures measure from the best result "
+            "of any run there, and tables have no gap."
+        )
     return notes
 
 
@@ -167,6 +177,15 @@ def warnings_of_runs(series: Sequence[Series]) -> list[str]:
         for text in result.warnings or ():
             alike.setdefault(text.partition(" evaluation ")[0], []).append(text)
     return [f"{texts[0]} ({counted(len(texts), 'run')})." for texts in alike.values()]
+
+
+def has_bounds(series: Sequence[Series], bounds: BoundMap) -> bool:
+    """False for a user's code that states no optimum, since no solver takes it."""
+    return all(
+        (one.cell.optimum_key(result.fingerprint), one.cell.betas[0]) in bounds
+        for one in series
+        for result in itertools.islice(one.results.values(), 1)
+    )
 
 
 def grouped(series: Sequence[Series], labels: Sequence[Labels]) -> list[Group]:
@@ -221,6 +240,7 @@ def _row(
     series: Sequence[Series], level: int, corrected: bool, paired: bool, bounds: BoundMap | None
 ) -> Row:
     scores = scores_at(series, level)
+    bounds = bounds if bounds is not None and has_bounds(series, bounds) else None
     if bounds is not None:
         scores = [_with_gap(*pair, level, bounds) for pair in zip(scores, series, strict=True)]
     samples = samples_at(series, level)
@@ -272,7 +292,7 @@ def _with_gap(score: Summary, series: Series, level: int, bounds: BoundMap) -> S
     ]
     if not found:
         return score
-    gaps = [cell.sense.gap(cost, bound.cost) for cost, bound in found]
+    gaps = [cell.senses[level].gap(cost, bound.cost) for cost, bound in found]
     is_proven = all(bound.proven for _, bound in found)
     return score._replace(gap=math.fsum(gaps) / len(found), gap_proven=is_proven)
 
@@ -285,7 +305,7 @@ def _beyond_bounds(series: Sequence[Series], bounds: BoundMap) -> list[Job]:
         for beta, cost in zip(one.cell.betas, result.costs, strict=True)
         if (bound := bounds.get((one.cell.optimum_key(result.fingerprint), beta)))
         and cost is not None
-        and _is_beyond(one.cell.sense, cost, bound.cost)
+        and _is_beyond(one.cell.sense_at(beta), cost, bound.cost)
     ]
 
 

@@ -11,7 +11,7 @@ from ..store.cell import Job
 from ..store.folder import RESULT, Folder
 from ..store.results import read_details
 from ..store.series import Series, on_shared_repetitions
-from .comparison import BoundMap
+from .comparison import BoundMap, has_bounds
 
 References = Mapping[int, float]
 """The value from which gaps are measured, by repetition."""
@@ -61,10 +61,10 @@ class Convergence:
     def _trace(self, job: Job) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
         """The sampled evaluations, and the costs: a row for before the first, and one for each."""
         if (found := self._traces.get(job)) is None:
-            sense = job.cell.sense
-            trace = read_details(self._folder.file(job, RESULT), sense).trace
+            senses = job.cell.senses
+            trace = read_details(self._folder.file(job, RESULT), senses).trace
             # A Python algorithm has no population until its first yield.
-            costs = [[sense.worst] * len(job.cell.betas), *(sample.costs for sample in trace)]
+            costs = [[sense.worst for sense in senses], *(sample.costs for sample in trace)]
             sampled = np.array([sample.evaluations for sample in trace], np.int64)
             self._traces[job] = found = sampled, np.array(costs, np.float64)
         return found
@@ -74,7 +74,7 @@ def references_of(series: Sequence[Series], level: int, bounds: BoundMap | None)
     """The solver's bound for each repetition, or else the best result on its instance."""
     cell, sense = series[0].cell, series[0].cell.senses[level]
     runs = [pair for one in series for pair in one.results.items()]
-    if bounds is not None:
+    if bounds is not None and has_bounds(series, bounds):
         beta = cell.betas[level]
         return {n: bounds[cell.optimum_key(run.fingerprint), beta].cost for n, run in runs}
     found: dict[str, list[float]] = {run.fingerprint: [] for _, run in runs}

@@ -149,7 +149,7 @@ class Overview:
     """Reads a batch folder and never writes to it. Raises `InputError` if it is none."""
 
     def __init__(self, path: Path, *, codes: "Sequence[Code]" = ()) -> None:
-        """`codes` are the own algorithms that the user has named. Only they can be replayed."""
+        """`codes` are the algorithms and instances that the user has named. No other code runs."""
         self.folder = Folder(path)
         self.folder.order()
         self.codes = list(map(self.folder.recognised, codes))
@@ -204,17 +204,22 @@ class Overview:
             self._view = View(series, frozenset(running))
         return self._view
 
-    def lacks_code(self, job: Job) -> bool:
-        """Whether the run is of a user's own algorithm whose file they have not named."""
-        return is_own(job.cell.algorithm) and code_for(job.cell, self.codes) is None
+    def missing_code(self, job: Job) -> tuple[str, str] | None:
+        """What the user has yet to name for this run: `algorithm` or `instance`, and its name."""
+        cell = job.cell
+        if is_own(cell.algorithm) and code_for(cell, self.codes) is None:
+            return "algorithm", cell.algorithm
+        if cell.code and not any(code.made(*cell.code) for code in self.codes):
+            return "instance", cell.code[0]
+        return None
 
     def name_code(self, job: Job, reference: str) -> None:
         """Take the file that the user names for this run. It is only read, and must be the same."""
         from ...user_code.code import read_code
 
-        function = job.cell.algorithm.rpartition(":")[2]
-        code = read_code(f"{reference}:{function}" if reference.endswith(".py") else reference)
-        check_named([code := self.folder.recognised(code)], [job.cell])
+        role, name = self.missing_code(job) or ("algorithm", job.cell.algorithm)
+        whole = f"{reference}:{name.rpartition(':')[2]}" if reference.endswith(".py") else reference
+        check_named([code := self.folder.recognised(read_code(whole, role))], [job.cell])
         self.codes.append(code)
 
     def open(self, job: Job) -> "Run":
@@ -223,20 +228,22 @@ class Overview:
         A finished run ends where it ended in the batch, even if a limit in seconds decided that.
         """
         code = code_for(job.cell, self.codes)
-        if self.lacks_code(job):
-            name = job.cell.algorithm
+        if missing := self.missing_code(job):
+            role, name = missing
             check_named([each for each in self.codes if each.name == name], [job.cell])
-            advice = f"name it with {setting('algorithm', name)}"
+            advice = f"name it with {setting(role, name)}"
             raise InputError(f"a batch folder holds no code, so to replay this run, {advice}")
         with contextlib.suppress(FileNotFoundError, Damaged):
             result = read_result(self.folder.file(job, RESULT))
-            instance = self.folder.instance(job, result.fingerprint)
+            instance = self.folder.instance(job, result.fingerprint, self.codes)
             return job.start(instance, result.evaluations, code)
-        instance = self.folder.instance(job)
+        instance = self.folder.instance(job, codes=self.codes)
         from ...runs.saved import open_run
 
         try:
-            run = open_run(self.folder.file(job, CHECKPOINT))
+            run = open_run(
+                self.folder.file(job, CHECKPOINT), instance=instance if instance.has_code else None
+            )
         except InputError:
             return job.start(instance, code=code)
         check_fingerprint(job, instance, run.instance.fingerprint)

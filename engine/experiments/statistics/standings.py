@@ -99,4 +99,5 @@ def _front(folder: Folder, job: Job) -> Points:
             f"{path} is from a release that kept no final populations, so it has no hypervolume; "
             "run the plan again into a new folder"
         )
-    return np.array(front, np.float64).reshape(-1, 2) * (job.cell.sense.sign, 1)
+    signs = [sense.sign for sense in job.cell.senses[: len(job.cell.objectives) or 1]]
+    return np.array(front, np.float64).reshape(-1, 2) * (*signs, 1)[:2]

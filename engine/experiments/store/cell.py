@@ -1,7 +1,7 @@
 """One point of a plan's grid, and its repetitions with their seeds."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +10,7 @@ from ....instances import InputError
 from ....instances.base.errors import quoted
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...model.confidence import DEFAULT_RISK
-from ...model.costs.sense import Sense, sense_of
+from ...model.costs.sense import COST, GAIN, Sense, sense_of
 from ...search.algorithms import (
     ALGORITHMS,
     VARIATION_OPTIONS,
@@ -75,6 +75,12 @@ class Cell:
     extras: tuple[tuple[str, Any], ...] = ()
     """Further settings by name, sorted. Each enters seeds and names only where it is set."""
 
+    # The digest `source` covers these two.
+    code: tuple[str, ...] = field(default=(), compare=False)
+    """The name and the digest of the user's code, where a run on the instance needs that."""
+    objectives: tuple[tuple[str, bool], ...] = field(default=(), compare=False)
+    """Each objective of a function: its name, and whether it is maximised. A β stands for each."""
+
     # These serve labels alone. Changing them changes no seed, and redoes no run.
     name: str | None = field(default=None, compare=False)
     """The plan's name for the algorithm."""
@@ -105,7 +111,8 @@ class Cell:
     @property
     def maximise(self) -> bool:
         """Whether the numbers are gains, by the plan's word or by the input's own."""
-        return bool(self.question.get("maximise"))
+        senses = [maximise for _, maximise in self.objectives]
+        return all(senses or [self.question.get("maximise")])
 
     @property
     def sense(self) -> Sense:
@@ -114,7 +121,21 @@ class Cell:
     @property
     def senses(self) -> tuple[Sense, ...]:
         """The sense of each score, in the order of a result's lists."""
-        return (self.sense,) * len(self.betas)
+        own = tuple(GAIN if maximise else COST for _, maximise in self.objectives)
+        return own or (self.sense,) * len(self.betas)
+
+    def sense_at(self, beta: float) -> Sense:
+        return self.senses[self.betas.index(beta)]
+
+    def objective_at(self, beta: float) -> str | None:
+        """The name of the function's objective that this β stands for; None for sums."""
+        return self.objectives[self.betas.index(beta)][0] if self.objectives else None
+
+    def score_fields(self, beta: float) -> dict[str, Any]:
+        """How JSON and CSV name one score: by its β, or by the objective and its sense."""
+        if (name := self.objective_at(beta)) is None:
+            return {"beta": beta}
+        return {"objective": name, "sense": self.sense_at(beta).either("minimise", "maximise")}
 
     @property
     def risk(self) -> str:
@@ -261,6 +282,35 @@ def search_fields(settings: Settings, **extras: Any) -> dict[str, Any]:
     }
 
 
+def instance_fields(instance: "Instance") -> tuple[dict[str, Any], dict[str, Any]]:
+    """The fields and the extras of a cell on a finished instance, but for its source and its β."""
+    code, function = instance.code, instance.function
+    fields = {
+        name: getattr(instance, name) for name in ("weights", "problem", "k", "instance_seed")
+    }
+    fields |= {
+        "instance": instance.name,
+        "largest_component": False,
+        "draws_weights": instance.instance_seed is not None,
+        "code": (code.name, code.digest) if instance.has_code and code and code.digest else (),
+        "objectives": tuple(zip(function.names, function.maximise, strict=True))
+        if function
+        else (),
+    }
+    forced = {"include": instance.included, "exclude": instance.excluded}
+    return fields, {"maximise": instance.maximise or None} | {
+        name: tuple(one if isinstance(one, str) else ",".join(one) for one in labels)
+        for name, elements in forced.items()
+        if (labels := instance.labels_of(elements))
+    }
+
+
+def score_columns(cells: Iterable[Cell]) -> list[str]:
+    """The titles of the `score_fields` that any of these cells has."""
+    titles = {title for cell in cells for title in cell.score_fields(cell.betas[0])} or {"beta"}
+    return sorted(titles)
+
+
 def extra_name(settings: Settings, option: str) -> str:
     """What a cell calls one of its algorithm's options."""
     varied = (each.name for each in settings.declared.options if each in VARIATION_OPTIONS)
@@ -277,16 +327,16 @@ def _seed(*parts: Any) -> int:
 
 
 def code_for(cell: Cell, codes: Sequence["Code"]) -> "Code | None":
-    """The code that made the cell, even if its file has been renamed."""
-    function = cell.algorithm.rpartition(":")[2]
-    made_it = (c for c in codes if (c.digest, c.name.rpartition(":")[2]) == (cell.digest, function))
-    return next(made_it, None)
+    """The code of the cell's algorithm, even if its file has been renamed."""
+    return next((code for code in codes if code.made(cell.algorithm, cell.digest)), None)
 
 
 def check_named(codes: Sequence["Code"], cells: Sequence[Cell]) -> None:
     """Refuse a file that made none of the cells, or that has changed since."""
     for code in codes:
-        if not any(code_for(cell, [code]) for cell in cells):
-            is_known = any(cell.algorithm == code.name for cell in cells)
+        if not any(
+            code_for(cell, [code]) or (cell.code and code.made(*cell.code)) for cell in cells
+        ):
+            is_known = any(code.name in (cell.algorithm, *cell.code) for cell in cells)
             cause = "has changed since these runs" if is_known else "made none of these runs"
             raise InputError(f"{quoted(code.reference)} {cause}, so it cannot replay them")

@@ -12,14 +12,14 @@ syntax/DIGEST.json         the digest of the syntax tree of a user's file
 import contextlib
 import dataclasses
 import os
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ....instances import InputError, Instance
-from ....instances.model.content import Content
 from .cell import Cell, Job
 from .records import Damaged, read_record, reading, write_record
-from .sources import instance_of, source_digest, source_format, unpacked_source
+from .sources import Source, instance_of, source_digest, source_format, unpacked_source
 
 if TYPE_CHECKING:
     from ...user_code.code import Code
@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 RESULT, CHECKPOINT, FAILURE = ".jsonl", ".run", ".failed"
 CELL_FILE = "cell.json"
 _NEW_IN_3 = ("correlated", "correlation", "covariance", "hold_out")
-_OPTIONAL_FIELDS = ("extras", "name", "spelt_out")
+_OPTIONAL_FIELDS = ("extras", "code", "objectives", "name", "spelt_out")
 
 
 def is_batch(path: Path) -> bool:
@@ -40,7 +40,7 @@ class Folder:
         self.path, self.paths = path, (path, *others)
         self.index = path / "batch.json"
         self.runs = path / "runs"
-        self._contents: dict[str, Content] = {}
+        self._contents: dict[str, Source] = {}
 
     def file(self, job: Job, kind: str) -> Path:
         return self._found(f"runs/{job.cell.key}/{job.repetition}{kind}")
@@ -95,14 +95,14 @@ class Folder:
                 raise Damaged(f"{path}: the file was edited, or its folder was renamed")
             return cell, int(record["repetitions"])
 
-    def write_cell(self, cell: Cell, repetitions: int, source: Content) -> None:
+    def write_cell(self, cell: Cell, repetitions: int, source: Source) -> None:
         fields = {
             n: v for n, v in dataclasses.asdict(cell).items() if v or n not in _OPTIONAL_FIELDS
         }
         record = {"cell": fields, "repetitions": repetitions}
         write_record(self.runs / cell.key / CELL_FILE, record, format=_oldest_format(cell, source))
 
-    def content(self, cell: Cell) -> Content:
+    def content(self, cell: Cell) -> Source:
         if cell.source not in self._contents:
             path = self.source_file(cell)
             if not path.is_file():
@@ -113,16 +113,18 @@ class Folder:
             self._contents[cell.source] = content
         return self._contents[cell.source]
 
-    def instance(self, job: Job, fingerprint: str | None = None) -> Instance:
+    def instance(
+        self, job: Job, fingerprint: str | None = None, codes: "Sequence[Code]" = ()
+    ) -> Instance:
         """The run's instance, built anew, and checked against the fingerprint of its result."""
-        instance = instance_of(job, self.content(job.cell))
+        instance = instance_of(job, self.content(job.cell), codes)
         check_fingerprint(job, instance, fingerprint)
         return instance
 
 
-def _oldest_format(cell: Cell, source: Content) -> int:
+def _oldest_format(cell: Cell, source: Source) -> int:
     """Every command reads the cells, so it is these that keep an older release from misreading."""
-    if cell.until is not None:
+    if cell.until is not None or source_format(source) == 4:
         return 4
     is_new_question = source_format(source) == 3 or not cell.question.keys().isdisjoint(_NEW_IN_3)
     if cell.name or cell.spelt_out or cell.options or is_new_question:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ....instances.base.spelling import dashed
+from ....instances.model.function import Function
 from .cell import OPTION, QUESTION_EXTRAS, Cell
 
 
@@ -75,6 +76,8 @@ def extra_value(cell: Cell, name: str) -> Any:
 
 def costs_title(cell: Cell) -> str:
     """Where the costs come from. Random ones say so, with the seed that decides them."""
+    if cell.objectives:
+        return Function(*zip(*cell.objectives, strict=True)).title
     if not cell.draws_weights:
         return f"{cell.weights} weights"
     drawn = "random weights" if cell.weights == "given" else f"random {cell.weights} weights"

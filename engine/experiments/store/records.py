@@ -13,7 +13,7 @@ from ....instances.base.files import check_format, replacing
 FORMAT = 4
 """Format 2 adds a cell's extras, a source's own arrays, a result's further fields and upper bounds.
 Format 3 adds algorithms' names and options, correlated costs, held-out samples and uncertain rules.
-Format 4 adds a condition that ends a run, and recorded values.
+Format 4 adds a condition that ends a run, recorded values, and instances that code has made.
 
 Each file is written in the oldest format that holds it.
 """

@@ -143,10 +143,10 @@ def read_result(path: Path | str) -> Result:
         return Result(**{name: record[name] for name in Result._fields if name in record})
 
 
-def read_details(path: Path, sense: Sense = COST) -> Details:
+def read_details(path: Path, senses: Sequence[Sense] = (COST,)) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = trace_from_json(record["trace"], [sense])
+        trace = trace_from_json(record["trace"], senses)
         improvements = improvements_from_json(record.get("improvements", ())) or None
         return Details(tuple(trace), record["elements"], record.get("front"), improvements)
 

@@ -3,9 +3,10 @@
 import hashlib
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -15,21 +16,30 @@ from ....instances.base.reporter import Reporter
 from ....instances.generators.built_in import built_in
 from ....instances.generators.weights import SETTINGS
 from ....instances.loading.building import draft
+from ....instances.loading.storing import stored_instance, stored_parts
 from ....instances.model.content import INDEPENDENT, Content, Costs
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
 from ....instances.model.reading import Reading
 from .cell import Job
 from .records import parsed, reading
 
+if TYPE_CHECKING:
+    from ...user_code.code import Code
+
 _HEADER = "source.json"
 MATRIX_OPTIONS = ("correlation", "covariance")
 APPLIED_OPTIONS = ("cv", "samples", "correlated", "hold_out", *MATRIX_OPTIONS)
 """A stored source has the costs that these options gave."""
 _DATA_OF_FORMAT_3 = ("variance/", "group/", "rule_betas")
+Source = Content | Instance
+"""What was read, or else the whole instance that code has made, without that code."""
 
 
-def source_digest(content: Content) -> str:
+def source_digest(content: Source) -> str:
     """The digest of what was read, so a file that is moved or laid out anew is the same source."""
+    if isinstance(content, Instance):
+        names = content.function.names if content.function else ()
+        return hashlib.sha256(json.dumps([content.fingerprint, names]).encode()).hexdigest()[:16]
     header, arrays = _parts(content)
     digest = hashlib.sha256(json.dumps(header, sort_keys=True).encode())
     for name, array in arrays.items():
@@ -38,7 +48,9 @@ def source_digest(content: Content) -> str:
     return digest.hexdigest()[:16]
 
 
-def source_format(content: Content) -> int:
+def source_format(content: Source) -> int:
+    if isinstance(content, Instance):
+        return 4
     costs = _costs(content).values()
     has_new_rules = any(name.startswith(_DATA_OF_FORMAT_3) for name in content.data)
     if has_new_rules or any(c.cost_model != INDEPENDENT or c.held_out is not None for c in costs):
@@ -46,7 +58,14 @@ def source_format(content: Content) -> int:
     return 1 if not content.data and all(each.variances is not None for each in costs) else 2
 
 
-def packed_source(content: Content) -> bytes:
+def packed_source(content: Source) -> bytes:
+    header, arrays = stored_parts(content) if isinstance(content, Instance) else _whole(content)
+    packed = io.BytesIO()
+    write_bundle(packed, _HEADER, {"format": source_format(content), **header}, arrays)
+    return packed.getvalue()
+
+
+def _whole(content: Content) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
     header, arrays = _parts(content)
     # These serve headings, warnings and pictures. They decide no run, so the digest lacks them.
     readings = {"": content.reading}
@@ -59,14 +78,14 @@ def packed_source(content: Content) -> bytes:
     header |= {f"{of}reading": one.as_json(rows=False) for of, one in readings.items() if one}
     if content.positions is not None:
         arrays["positions"] = content.positions
-    packed = io.BytesIO()
-    write_bundle(packed, _HEADER, {"format": source_format(content), **header}, arrays)
-    return packed.getvalue()
+    return header, arrays
 
 
-def unpacked_source(packed: bytes, path: Path | str) -> Content:
+def unpacked_source(packed: bytes, path: Path | str) -> Source:
     with reading(path):
         header, arrays = read_bundle(io.BytesIO(packed), _HEADER, lambda text: parsed(path, text))
+        if "instance" in header:
+            return stored_instance(header, arrays)
 
         def costs(kind: str) -> Costs | None:
             if f"{kind}_means" not in arrays:
@@ -98,9 +117,13 @@ def unpacked_source(packed: bytes, path: Path | str) -> Content:
         )
 
 
-def instance_of(job: Job, content: Content) -> Instance:
-    """The instance that this run sees."""
+def instance_of(job: Job, content: Source, codes: "Sequence[Code]" = ()) -> Instance:
+    """The instance that this run sees. It has a user's functions only if one of `codes` made it."""
     cell = job.cell
+    if isinstance(content, Instance):
+        from ...user_code.instances import revived
+
+        return revived(replace(content, name=cell.instance), codes)
     asked = {n: v for n, v in cell.extras if n in LOAD_OPTIONS and n not in APPLIED_OPTIONS}
     if cell.values.get("correlated") is False:
         # A built-in market is drawn anew, with its correlations.

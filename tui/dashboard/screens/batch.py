@@ -44,8 +44,8 @@ _ACTIONS = {
     ],
     "Table and curves": [
         Action("tab", "tab", "next_row", "The next row and its runs"),
-        Action("left", "left", "level(-1)", "The previous α"),
-        Action("right", "right", "level(1)", "The next α"),
+        Action("left", "left", "level(-1)", "The previous α, or objective"),
+        Action("right", "right", "level(1)", "The next α, or objective"),
         Action("c", "c", "toggle_curves", "Large curves, on or off"),
         Action("z", "z", "zoom(1)", "Zoom in on the curves' end"),
         Action("x", "x", "zoom(-1)", "Zoom out"),
@@ -90,7 +90,7 @@ class BatchScreen(PanelScreen):
         self._is_opening, self._reading_seconds = False, 0.0
         listing = listing_of(overview.refresh(), overview.activity, Filter())
         self.scene = BatchScene(name=str(overview.folder.path), listing=listing).at(0)
-        self._keys = bars.Keys("keys", _key_hints(is_running=False))
+        self._keys = bars.Keys("keys", _key_hints(self.scene))
         self._drawn = [
             *(batch.BatchHeading("heading"), batch.RunsPanel("runs")),
             *(batch.SummaryPanel("summary"), batch.FailurePanel("failures")),
@@ -160,24 +160,30 @@ class BatchScreen(PanelScreen):
             self.notify("No batch is at work in this folder.")
 
     def action_open(self) -> None:
-        if (entry := self.scene.entry) and self._overview.lacks_code(entry.job):
-            self._ask_for_code(entry.job)
+        if (entry := self.scene.entry) and (missing := self._overview.missing_code(entry.job)):
+            self._ask_for_code(entry.job, *missing)
         elif not self._is_opening:
             self._is_opening = True
             self.run_worker(self._open())
 
-    def _ask_for_code(self, job: Job) -> None:
-        def opened(reference: str) -> "Run":
+    def _ask_for_code(self, job: Job, role: str, name: str) -> None:
+        def opened(reference: str) -> "Run | bool":
             self._overview.name_code(job, reference)
-            return self._overview.open(job)
+            return bool(self._overview.missing_code(job)) or self._overview.open(job)
+
+        def go_on(found: "Run | bool | None") -> None:
+            if found is True:
+                self.action_open()  # It asks for the run's other file.
+            elif found:
+                self._open_run(self._recipe(runs=[found]))
 
         question = (
-            f"This run is of {job.cell.algorithm}, and a batch folder holds no code. "
+            f"This run needs {name}, and a batch folder holds no code. "
             "Name that file to replay the run, which executes the file."
         )
         # The field starts empty, so that only what the user types is ever run.
-        prompt = Prompt("Your algorithm", question, "", opened, is_slow=True)
-        self.app.push_screen(prompt, lambda run: run and self._open_run(self._recipe(runs=[run])))
+        prompt = Prompt(f"Your {role}", question, "", opened, is_slow=True)
+        self.app.push_screen(prompt, go_on)
 
     async def look(self) -> None:
         """Read the folder again. What was read last stays up while it cannot be read."""
@@ -245,7 +251,7 @@ class BatchScreen(PanelScreen):
         self.put(batch.arrange_batch(self.app.size, scene))
         for widget in self._drawn:
             widget.show(scene)
-        self._keys.show(_key_hints(is_running=bool(scene.listing.activity.processes)))
+        self._keys.show(_key_hints(scene))
         plotted = scene.rivals, scene.beta
         if plotted != self._plotted and scene.beta:
             self._plotted = plotted
@@ -278,10 +284,14 @@ class StopDialog(ModalScreen[bool]):
             yield Label(shown(" ".join(sentences)), markup=False)
 
 
-def _key_hints(*, is_running: bool) -> list[tuple[str, str]]:
+def _key_hints(scene: BatchScene) -> list[tuple[str, str]]:
     """The keys for the bottom line, most wanted first."""
+    is_running, score = (
+        bool(scene.listing.activity.processes),
+        "objective" if scene.objective else "α",
+    )
     return [
         *(("enter", "open"), ("/", "filter"), *[("s", "stop")] * is_running, ("tab", "next row")),
-        *((glyphs("←→"), "α"), ("c", "curves"), ("z/x", "zoom"), (glyphs("↑↓"), "run")),
+        *((glyphs("←→"), score), ("c", "curves"), ("z/x", "zoom"), (glyphs("↑↓"), "run")),
         *(("?", "help"), ("q", "quit")),
     ]

@@ -35,9 +35,9 @@ def summary_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
     shown = scene.listing.rows[rows.start : rows.stop]
     groups = {id(row.group): [series for series, _ in row.group] for row in shown}
     scores = {
-        key: scores_at(group, group[0].cell.betas.index(scene.beta))
+        key: scores_at(group, level)
         for key, group in groups.items()
-        if scene.beta in group[0].cell.betas
+        if (level := scene.level_in(group[0].cell)) is not None
     }
     cells = [_summary_cells(row, scores.get(id(row.group))) for row in shown]
     headings = ["algorithm", "runs", "mean ± std dev", "mean", "peak size"]
@@ -59,7 +59,10 @@ def run_table(scene: BatchScene, rows: range, width: int) -> list[Line]:
     """A heading, and these runs."""
     progress, bar = scene.listing.activity.progress, max(width // 5 - 10, 5)
     entries = [scene.listing.runs[row] for row in rows]
-    cells = [_run_cells(entry, progress.get(entry.job), scene.beta, bar) for entry in entries]
+    cells = [
+        _run_cells(entry, progress.get(entry.job), scene.level_in(entry.job.cell), bar)
+        for entry in entries
+    ]
     headings = ["instance", "weights", "algorithm", "run", "state", "evaluations", "eval/s"]
     columns = _columns([*headings, f"best {scene.measure}", "seconds"], cells, texts=3)
     instance, weights, algorithm, run, state, _, rate, cost, _ = columns
@@ -113,7 +116,7 @@ def _summary_cells(row: SummaryRow, scores: list[Summary] | None) -> list[Span]:
     ]
 
 
-def _run_cells(entry: Entry, progress: Progress | None, beta: float | None, bar: int) -> list[Span]:
+def _run_cells(entry: Entry, progress: Progress | None, level: int | None, bar: int) -> list[Span]:
     instance, weights, algorithm = entry.labels
     names = [span(instance), span(weights), span(algorithm_title(algorithm))]
     names.append(span(f"{entry.job.repetition:,}"))
@@ -127,13 +130,12 @@ def _run_cells(entry: Entry, progress: Progress | None, beta: float | None, bar:
     else:
         return [*names, state, *[_BLANK] * 4]
     known = (math.inf if cost is None else cost for cost in progress.costs)
-    costs = zip(entry.job.cell.betas, known, strict=False)
     return [
         *names,
         state,
         span(f"{progress.evaluations:,}", "dim"),
         span(short_number(progress.rate) if progress.rate else "", "dim"),
-        next((cost_cell(cost) for level, cost in costs if level == beta), _BLANK),
+        next((cost_cell(cost) for at, cost in enumerate(known) if at == level), _BLANK),
         span(f"{progress.seconds:,.2f}", "dim"),
     ]
 

@@ -175,8 +175,21 @@ class BatchScene:
         return betas[self.level % len(betas)]
 
     @property
+    def objective(self) -> str | None:
+        """The name of the selected score, if it is a function's."""
+        return self.selected.series.cell.objective_at(self.beta or 0) if self.selected else None
+
+    def level_in(self, cell: experiments.Cell) -> int | None:
+        """The index of the selected score among a cell's, if that has it."""
+        scores = [name for name, _ in cell.objectives] or cell.betas
+        wanted = self.objective or self.beta
+        return next((level for level, each in enumerate(scores) if each == wanted), None)
+
+    @property
     def measure(self) -> str:
-        words = {series.cell.sense.noun for series in self.view.series}
+        if self.objective:
+            return "best value"
+        words = {one.cell.sense.noun for one in self.view.series if not one.cell.objectives}
         return " or ".join(sorted(words)) or "cost"
 
     def at(self, cursor: int) -> "BatchScene":

@@ -106,7 +106,10 @@ class RunsPanel(TablePanel[BatchScene]):
         lines = self.marked(run_table(subject, rows, width), subject.cursor, width)
         if wanted and not total:
             lines.append([span("No run matches. esc clears the filter.", "warn")])
-        title = f"Runs{_at_alpha(subject)}" + f" · filter: {wanted}" * bool(wanted)
+        title = (
+            f"Runs{' · value' * bool(subject.objective)}{_at_alpha(subject)}"
+            + f" · filter: {wanted}" * bool(wanted)
+        )
         return Page(title, lines, f"{min(subject.cursor + 1, total):,} of {total:,}")
 
     def chosen(self, subject: BatchScene, row: int, event: events.Click) -> Message:
@@ -138,7 +141,7 @@ class ConvergencePanel(Panel[BatchScene]):
         names = list(filter(None, legend(keys, width, 4))) if subject.has_large_curves else []
         lines = [*convergence_plot(subject, width, height - len(names)), *names]
         title = group_title(subject.selected) + _at_alpha(subject) * subject.has_large_curves
-        measure = subject.selected.series.cell.sense.noun
+        measure = subject.objective or subject.selected.series.cell.sense.noun
         note = f"median {measure} and quartiles" + ", by evaluations" * (width > 50)
         return Page(f"Convergence · {title}" if width > 50 else title, lines, note)
 
@@ -163,4 +166,6 @@ def _shared(scene: BatchScene) -> str:
 
 
 def _at_alpha(scene: BatchScene) -> str:
+    if scene.objective:
+        return f" of {scene.objective}"
     return f" at α {alpha_text(scene.beta)}" if scene.beta else ""
