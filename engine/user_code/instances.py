@@ -1,5 +1,8 @@
 """An instance from code that the user names, as in `mine.py:lotz(n=50)`."""
 
+import contextlib
+import hashlib
+import itertools
 import os
 import re
 from collections.abc import Sequence
@@ -11,11 +14,18 @@ from ...instances.base.reporter import Reporter
 from ...instances.base.spelling import setting
 from ...instances.loading.functions import as_asked, built_in_function
 from ...instances.loading.sources import loaded
-from ...instances.model.function import InstanceCode, failure_of
+from ...instances.model.function import (
+    FunctionError,
+    InstanceCode,
+    failure_of,
+    trial_bits,
+    values_of,
+)
 from ...instances.model.load_options import LoadOptions
 from ..search.algorithms import algorithm_text, parse_algorithm
 from .code import INSTANCE, Code, read_code, stored_code
 
+_PROBES = 3
 _NAMES_CODE = re.compile(r".*\.py(:[^/\\(]*)?(\s*\(.*)?", re.DOTALL)
 
 
@@ -59,8 +69,17 @@ def instance_of(code: Code, given: dict[str, object]) -> Instance:
         each.name: each.checked(given[each.name]) for each in code.options() if each.name in given
     }
     name = algorithm_text(file.removesuffix(".py") if function == INSTANCE else function, spelt)
-    origin = InstanceCode(code.name, code.digest, options, code.reference)
+    origin = InstanceCode(code.name, code.digest, options, _probe(made), code.reference)
     return replace(made, name=name, code=origin)
+
+
+def _probe(instance: Instance) -> str:
+    """A digest of a few values, rounded since machines differ in the last digits."""
+    functions, values = (instance.constraint, instance.function and instance.function.evaluate), []
+    for function, number in itertools.product(filter(None, functions), range(_PROBES)):
+        with contextlib.suppress(FunctionError):  # A run that meets the mistake reports it.
+            values += values_of(function, trial_bits(instance.size, number), None)
+    return hashlib.sha256(" ".join(f"{each:.9g}" for each in values).encode()).hexdigest()[:16]
 
 
 def with_code(stored: Instance, source: str | Instance | None) -> Instance:
@@ -92,5 +111,8 @@ def revived(stored: Instance, codes: Sequence[Code]) -> Instance:
         return stored
     live = live and replace(live, included=stored.included, excluded=stored.excluded)
     if live is None or live.fingerprint != stored.fingerprint:
-        raise InputError(f"{origin.name} now gives another instance, so it cannot replay that run")
+        raise InputError(
+            f"{origin.name} now gives another instance than before, so its runs cannot be replayed "
+            "or compared; give it the same data, and a fixed seed for whatever it draws"
+        )
     return replace(live, name=stored.name)

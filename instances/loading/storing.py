@@ -41,7 +41,10 @@ def stored_instance(header: dict[str, Any], arrays: Arrays) -> Instance:
     fields = dict(header["instance"])
     fingerprint, betas = fields.pop("fingerprint"), fields.pop("betas")
     if code := header.get("code"):
-        fields["code"] = InstanceCode(str(code["name"]), str(code["digest"]), dict(code["options"]))
+        fields["code"] = InstanceCode(
+            **{name: str(code[name]) for name in ("name", "digest", "probe")},
+            options=dict(code["options"]),
+        )
         fields["function"] = code["function"] and Function.from_json(code["function"])
         fields["constraint"] = absent if code["constraint"] else None
     fields |= {name: arrays[name] for name in _ARRAYS if name in arrays}

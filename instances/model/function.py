@@ -1,5 +1,6 @@
 """An objective that is the user's own function, and the code that an instance came from."""
 
+import hashlib
 import math
 import numbers
 import os
@@ -28,10 +29,10 @@ _NOT_THE_USERS = (
 class FunctionError(InputError):
     """A user's objective or constraint has failed, or has given what it must not."""
 
-    def at(self, evaluation: int) -> "FunctionError":
+    def at(self, evaluation: int, *, is_exact: bool = True) -> "FunctionError":
         """This error, with the evaluation in its message unless it has one already."""
-        if not str(self).startswith("at evaluation"):
-            self.args = (f"at evaluation {evaluation:,}, {self}",)
+        if not str(self).startswith(("at evaluation", "by evaluation")):
+            self.args = (f"{'at' if is_exact else 'by'} evaluation {evaluation:,}, {self}",)
         return self
 
 
@@ -49,11 +50,13 @@ class InstanceCode:
     digest: str = ""
     """The digest of the file. A built-in instance has none."""
     options: Mapping[str, Any] = field(default_factory=dict)
+    probe: str = ""
+    """A digest of what the functions give for a few strings. Their data may have changed."""
     reference: str = field(default="", compare=False)
     """The name with the path that the user gave. It is never stored."""
 
     def as_json(self) -> dict[str, Any]:
-        return {"name": self.name, "digest": self.digest, "options": dict(self.options)}
+        return {name: value for name, value in vars(self).items() if name != "reference"}
 
 
 @dataclass(frozen=True)
@@ -81,6 +84,12 @@ class Function:
         if not 1 <= len(names) == len(senses) <= 2:
             raise ValueError("a function has one objective or two")
         return cls(names, senses, tuple(tuple(map(float, each)) for each in stored["optimum"]))
+
+
+def trial_bits(size: int, number: int = 0) -> NDArray[np.bool_]:
+    """A string like a search's first, on which to try a function. It is the same everywhere."""
+    drawn = hashlib.shake_128(bytes([number])).digest(-(-size // 8))
+    return np.unpackbits(np.frombuffer(drawn, np.uint8), count=size).view(np.bool_)
 
 
 def values_of(function: Any, chosen: NDArray[np.bool_], count: int | None) -> list[float]:
@@ -116,6 +125,8 @@ def failure_of(
     error: BaseException, subject: str, chosen: NDArray[np.bool_] | None = None
 ) -> FunctionError:
     """An exception from a user's code as one message, with the last of their lines that ran."""
+    if isinstance(error, FunctionError):
+        return FunctionError(str(error))
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [each for each in frames if not each.filename.startswith(_NOT_THE_USERS)]
     cause = f"{subject} raised {type(error).__name__}: {error}".removesuffix(": ")

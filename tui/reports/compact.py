@@ -30,8 +30,8 @@ _HYPERVOLUME = (
     "The greatest mean share is marked."
 )
 _SEARCH_PER_BETA = (
-    "The (1+1) EA's hypervolume is that of its searches for all {1} together, each of which had the "
-    "whole budget."
+    "The (1+1) EA's hypervolume is that of its searches for all {1} together, each of which had "
+    "the whole budget."
 )
 _TWO_PAIRED = "Friedman's test needs three algorithms, so for two, p is that of Wilcoxon's."
 _FEW_RUNS = "There are too few runs for the corrected tests to tell even clear differences."

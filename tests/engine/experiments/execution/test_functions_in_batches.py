@@ -48,6 +48,10 @@ def rare():
 
 def noisy():
     return from_function(lambda x: np.random.random(), 6)
+
+def unseeded():
+    weights = np.random.random(6)
+    return from_function(lambda x: x @ weights, 6)
 """
 PLAN = {"weights": None, "betas": None, "algorithms": ["gsemo", "one-plus-one"], "evaluations": 40}
 INSTANCES = [{"instance": "mine.py:trade", "n": [6, 12], "k": 2}, "mine.py:unknown", "lotz-5"]
@@ -165,11 +169,16 @@ def test_a_batch_that_is_cut_off_gives_the_same_export(out, tmp_path):
 
 def test_a_batch_loses_only_the_bad_runs(out):
     plan = PLAN | {"algorithms": None, "repetitions": 12, "evaluations": 10}
-    run_batch(out, instances=["mine.py:rare", "mine.py:noisy", "mine.py:items"], **plan)
-    rare, noisy, items = view_of(out).series
+    run_batch(
+        out,
+        instances=["mine.py:rare", "mine.py:noisy", "mine.py:unseeded", "mine.py:items"],
+        **plan,
+    )
+    rare, noisy, unseeded, items = view_of(out).series
     assert rare.results and all("gave 'nan'" in error for error in rare.failures.values())
     assert len(rare.results) + len(rare.failures) == 12 > len(rare.results)
-    assert [("cannot be replayed" in error) for error in noisy.failures.values()] == [True] * 12
+    lost = [*noisy.failures.values(), *unseeded.failures.values()]
+    assert len(lost) == 24 and all("cannot be replayed" in error for error in lost)
     assert len(items.results) == 12 and items.cell.algorithm == "convex-gsemo"
 
 
