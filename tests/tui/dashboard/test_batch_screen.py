@@ -146,9 +146,9 @@ async def test_a_batch_on_a_function_has_its_names_and_asks_for_its_file(tmp_pat
     monkeypatch.chdir(tmp_path)
     async with watched(LARGE) as viewer:
         await curves(viewer)
-        assert "best value of gain" in viewer.text and "α" not in viewer.text
+        assert "far · value of gain" in viewer.text and "α" not in viewer.text
         await viewer.press("right")
-        assert "best value of load" in viewer.text
+        assert "far · value of load" in viewer.text
         await viewer.press("enter")
         await viewer.type("objectives.py")
         await viewer.press("enter")

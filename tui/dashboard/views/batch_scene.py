@@ -188,7 +188,7 @@ class BatchScene:
     @property
     def measure(self) -> str:
         if self.objective:
-            return "best value"
+            return "value"
         words = {one.cell.sense.noun for one in self.view.series if not one.cell.objectives}
         return " or ".join(sorted(words)) or "cost"
 
