@@ -34,7 +34,8 @@ def rate_of(instance, evaluations):
     return evaluations / (time.process_time() - started)
 
 
-def rate_of_pymoo(evaluations):
+def rate_of_pymoo(evaluations, drops_duplicates=True):
+    """By default it drops duplicates before it evaluates, as in the part `rivals`."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import ElementwiseProblem
     from pymoo.optimize import minimize
@@ -46,7 +47,8 @@ def rate_of_pymoo(evaluations):
             out["F"] = [-value for value in lotz(x)]
 
     problem, started = Lotz(n_var=SIZE, n_obj=2, xl=0, xu=1, vtype=bool), time.process_time()
-    result = minimize(problem, NSGA2(pop_size=100, **_on_bits()), ("n_eval", evaluations), seed=1)
+    search = NSGA2(**_on_bits() | {"eliminate_duplicates": drops_duplicates})
+    result = minimize(problem, search, ("n_eval", evaluations), seed=1)
     return result.algorithm.evaluator.n_eval / (time.process_time() - started)
 
 
@@ -55,10 +57,14 @@ def functions():
     plain = from_function(lotz, SIZE, maximise=True)
     fast = from_function(compiled(lambda x: lotz(x)), SIZE, maximise=True)
     rate_of_pymoo(200)
-    rounds = [(rate_of(fast, 2e6), rate_of(plain, 5e4), rate_of_pymoo(8000)) for _ in range(3)]
-    machine, python, pymoo = map(statistics.median, zip(*rounds, strict=True))
+    rounds = [
+        (rate_of(fast, 2e6), rate_of(plain, 5e4), rate_of_pymoo(5000), rate_of_pymoo(8000, False))
+        for _ in range(3)
+    ]
+    machine, python, pymoo, bare = map(statistics.median, zip(*rounds, strict=True))
     for what, quick, slow, target in (
         ("in Python / pymoo's NSGA-II", python, pymoo, "at least 5"),
+        ("the same, if pymoo keeps duplicates", python, bare, ""),
         ("@compiled / in Python", machine, python, "at least 20"),
     ):
         figure = f"{quick:,.0f} / {slow:,.0f} = {quick / slow:,.1f}"

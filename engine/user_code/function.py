@@ -154,7 +154,8 @@ def _interpreted(function: Function, evaluator: Evaluator, raised: list[BaseExce
 
     def call(_address: int) -> float:
         try:
-            values[0], values[1], *_ = *values_of(evaluate, chosen, count), 0.0
+            given = values_of(evaluate, chosen, count)
+            values[0], values[1] = given if count == 2 else (given[0], 0.0)
         except BaseException as error:
             raised.append(error)
         return 0.0

@@ -19,6 +19,8 @@ from ..base.errors import InputError, counted, quoted
 PLACEHOLDER_BETAS = (0.5, 0.25)
 """Runs and batches keep a β for each score. These stand for a function's objectives."""
 _NUMBERS = int, float, np.integer, np.floating, np.bool_, numbers.Real
+_USUAL_NUMBERS = frozenset((int, float, np.int64, np.float64))
+_BOOLS = np.dtype(np.bool_)
 _MOST_SHOWN_BITS = 200
 _NOT_THE_USERS = (
     *(str(Path(__file__).parents[2] / folder) + os.sep for folder in ("engine", "instances")),
@@ -95,13 +97,14 @@ def trial_bits(size: int, number: int = 0) -> NDArray[np.bool_]:
 def values_of(function: Any, chosen: NDArray[np.bool_], count: int | None) -> list[float]:
     """The function's checked values: `count` of them, or for None one or two."""
     try:
-        result = function(np.frombuffer(chosen.tobytes(), np.bool_))
+        result = function(np.frombuffer(chosen.tobytes(), _BOOLS))
     except (Exception, SystemExit) as error:
         raise failure_of(error, "the function", chosen) from error
-    given = result.tolist() if isinstance(result, np.ndarray) else result
-    given = given if isinstance(given, tuple | list) else (given,)
+    if type(given := result) is not tuple:
+        given = result.tolist() if isinstance(result, np.ndarray) else result
+        given = given if isinstance(given, (tuple, list)) else (given,)
     try:
-        if len(given) not in ((count,) if count else (1, 2)):
+        if len(given) != count and (count or len(given) not in (1, 2)):
             raise ValueError(f"it must give {counted(count, 'number') if count else 'one or two'}")
         return list(map(as_float, given))
     except ValueError as error:
@@ -111,6 +114,9 @@ def values_of(function: Any, chosen: NDArray[np.bool_], count: int | None) -> li
 
 
 def as_float(value: Any) -> float:
+    # This first test settles nearly every value of a run, in a third of the time.
+    if type(value) in _USUAL_NUMBERS and -(2**53) < value < 2**53:
+        return float(value)
     if not isinstance(value, _NUMBERS):
         raise ValueError("an objective is a real number")
     is_whole = isinstance(value, int | np.integer)

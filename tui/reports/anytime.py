@@ -44,9 +44,10 @@ def anytime_notes(measured: Measured) -> list[str]:
             "Where the optimum is not proven, the gap is to its bound, so a run may have come "
             "within a target sooner. --solve-seconds gives the solver longer."
         )
-    if any(cell.search_per_beta and len(cell.betas) > 1 for cell in cells):
+    if apart := [cell for cell in cells if cell.search_per_beta and len(cell.betas) > 1]:
+        score = "objective" if all(cell.objectives for cell in apart) else "β"
         notes.append(
-            "The (1+1) EA searches apart for each β, and its times are those of one search."
+            f"The (1+1) EA searches apart for each {score}, and its times are those of one search."
         )
     if any(cell.until for cell in cells):
         notes.append(

@@ -177,8 +177,9 @@ class BatchScreen(PanelScreen):
             elif found:
                 self._open_run(self._recipe(runs=[found]))
 
+        word = "of" if role == "algorithm" else "on"
         question = (
-            f"This run needs {name}, and a batch folder holds no code. "
+            f"This run is {word} {name}, and a batch folder holds no code. "
             "Name that file to replay the run, which executes the file."
         )
         # The field starts empty, so that only what the user types is ever run.
