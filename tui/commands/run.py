@@ -128,7 +128,7 @@ def run(
     flags.check_sheet_target(output.out, source, save, *vars(instance_options).values())
     with prints_aside():
         started = search.start(flags.load_instance(source, instance_options), algorithm, levels)
-        verifier = started.verifier() if verify else None
+        verifier = runs.verifier_of(started) if verify else None
     for warning in search.unused_by([started]):
         warn(warning)
     if search.seed is None:
@@ -240,9 +240,7 @@ def _verified(run: "Run", verifier: Verifier, interruption: Interruption) -> boo
 
         agrees = None if interruption.happened() else verifier(may_go_on)
     _warn_of_algorithm(run)
-    if agrees:
-        warn(f"Verified: Python does the same in all {counted(run.evaluations, 'evaluation')}.")
-    elif agrees is None:
+    if agrees is None:
         warn("fractile: warning: the run was not verified to its end")
     return agrees
 
@@ -314,6 +312,9 @@ def _report(
     if goal:
         say()
         say(goal.outcome(snapshot.evaluations))
+    if ending.get("verified"):
+        say()
+        say(f"Verified: Python does the same in all {counted(run.evaluations, 'evaluation')}.")
     if output.elements and run.objective.has_sums:
         say()
         reports.say_elements(findings)
