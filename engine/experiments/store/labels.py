@@ -77,7 +77,8 @@ def extra_value(cell: Cell, name: str) -> Any:
 def costs_title(cell: Cell) -> str:
     """Where the costs come from. Random ones say so, with the seed that decides them."""
     if cell.objectives:
-        return Function(*zip(*cell.objectives, strict=True)).title
+        names, senses = zip(*cell.objectives, strict=True)
+        return Function(names, senses).title
     if not cell.draws_weights:
         return f"{cell.weights} weights"
     drawn = "random weights" if cell.weights == "given" else f"random {cell.weights} weights"
