@@ -14,7 +14,15 @@ from numpy.typing import NDArray
 from ..base.errors import located, one_of, quoted
 from ..base.limits import MAX_NODES
 from ..base.spelling import setting
-from ..model.function import PLACEHOLDER_BETAS, Function, InstanceCode, as_float, values_of
+from ..model.function import (
+    PLACEHOLDER_BETAS,
+    Function,
+    FunctionError,
+    InstanceCode,
+    as_float,
+    trial_bits,
+    values_of,
+)
 from ..model.instance import Constraint, Instance
 from ..model.kinds import CUSTOM
 from ..model.labels import numbered
@@ -62,8 +70,10 @@ def from_function(
     if len(counts) > 1 or counts - {1, 2}:
         said = ", ".join(f"{key} has {count}" for key, count in told.items() if count)
         raise located(name, f"a function has one objective or two, but {said}")
-    trial = np.random.default_rng(0).random(size) < 0.5
-    count = counts.pop() if counts else len(values_of(function, trial, None))
+    try:
+        count = counts.pop() if counts else len(values_of(function, trial_bits(size), None))
+    except FunctionError as error:
+        raise error.at(0) from error.__cause__
     titles = titles or (("value",), ("f1", "f2"))[count - 1]
     bits = numbered(size, first=0) if labels is None else _distinct(name, "label", labels)
     if len(bits) != size:
@@ -71,6 +81,7 @@ def from_function(
     return Instance(
         name=name,
         problem=CUSTOM,
+        weights="function",
         means=np.zeros(size, np.int64),
         variances=np.zeros(size, np.int64),
         labels=bits,

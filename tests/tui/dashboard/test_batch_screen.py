@@ -17,6 +17,7 @@ from fractile.engine.experiments.store.results import packed_result, read_detail
 from fractile.tui.dashboard.screens.batch import BatchScreen
 from fractile.tui.output import console
 from tests.engine.experiments.support import OWN_CODE, prepared, run_batch, view_of
+from tests.support import ROOT
 from tests.tui.dashboard.driving import LARGE, SMALL, piloted, watching
 
 OUT = Path("out")
@@ -136,3 +137,21 @@ async def test_a_run_of_ones_own_opens_once_its_file_is_named(tmp_path, monkeypa
         await viewer.press("enter")
         await viewer.until(lambda: viewer.run_screen and viewer.run_screen.is_active)
     assert not Path("ran").exists()
+
+
+@pytest.mark.slow
+@piloted
+async def test_a_batch_on_a_function_has_its_names_and_asks_for_its_file(tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "tests/samples/batch-4-function", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    async with watched(LARGE) as viewer:
+        await curves(viewer)
+        assert "far · value of gain" in viewer.text and "α" not in viewer.text
+        await viewer.press("right")
+        assert "far · value of load" in viewer.text
+        await viewer.press("enter")
+        await viewer.type("objectives.py")
+        await viewer.press("enter")
+        await viewer.until(lambda: viewer.run_screen and viewer.run_screen.is_active)
+        await viewer.press("end")
+        assert list(viewer.scene.contender.costs) == view_of(OUT).entries[0].result.costs
