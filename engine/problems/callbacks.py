@@ -12,20 +12,9 @@ from ..search.core.arrays import Flags
 
 Values = Callable[[Flags], list[float]]
 """Gives a function's values for some bits, or none if it fails."""
+Callback = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)
+"""Makes such a C function of a Python function, which must not raise."""
 _CHECK_SECONDS = 0.3
-
-
-def from_python(call: Callable[[], float], raised: list[BaseException]) -> Any:
-    """A kernel cannot raise, so what `call` raises goes into `raised`, and the result is NaN."""
-
-    def caught(_address: int) -> float:
-        try:
-            return call()
-        except BaseException as error:
-            raised.append(error)
-            return math.nan
-
-    return ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_int64)(caught)
 
 
 def from_numba(call: Callable[[Any], float]) -> Any:

@@ -21,7 +21,7 @@ from ..search.compiler.kernels import implements
 from ..search.core.arrays import Bits, Flags, Record, has, record
 from ..search.core.constraint import Constraint, is_too_small, violation_after
 from ..search.core.mutation import Offspring
-from .callbacks import address_of, first_difference, from_numba, from_python
+from .callbacks import Callback, address_of, first_difference, from_numba
 
 _REPEATED_STRINGS = 10
 
@@ -61,7 +61,7 @@ def build(instance: Instance) -> Constraint:
     # Nobody has asked for machine code, so it is used only if it does what Python does.
     callback = _compiled(constraint, instance.size)
     if not callback or first_difference(pythons, lambda x: [callback(x.ctypes.data)], len(chosen)):
-        callback = from_python(lambda: violation(chosen), raised)
+        callback = _interpreted(constraint, chosen, raised)
 
     # The default argument keeps the callback's code alive as long as the problem.
     def check(_callback: Any = callback) -> None:
@@ -81,6 +81,17 @@ def _checked(result: Any) -> float:
     if not isinstance(result, int | float | np.integer | np.floating) or not 0 <= result < math.inf:
         raise InputError(f"a violation is a finite number of 0 or more, not {result!r}")
     return float(result)
+
+
+def _interpreted(constraint: ConstraintFunction, chosen: Flags, raised: list[BaseException]) -> Any:
+    def ask(_address: int) -> float:
+        try:
+            return _checked(constraint(chosen.copy()))
+        except BaseException as error:
+            raised.append(error)
+            return math.nan
+
+    return Callback(ask)
 
 
 def _compiled(constraint: ConstraintFunction, size: int) -> Any:

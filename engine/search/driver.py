@@ -172,7 +172,7 @@ class CompiledSearch:
             self.problem.check()
         except BaseException as error:
             if isinstance(error, FunctionError):
-                error.at(self.evaluations)
+                error.at(self.evaluations, is_exact=False)  # A constraint does not halt the kernel.
             if before:
                 self._put_back(before)
             raise

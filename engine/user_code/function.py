@@ -12,6 +12,7 @@ import numpy as np
 
 from ...instances import Instance
 from ...instances.model.function import (
+    Function,
     FunctionError,
     bits_text,
     failure_of,
@@ -21,7 +22,7 @@ from ...instances.model.function import (
 from ..model.costs.model import CostModel
 from ..model.costs.sense import COST
 from ..model.costs.units import Column
-from ..problems.callbacks import address_of, from_python
+from ..problems.callbacks import Callback, address_of
 from ..search.checkpoint import Members
 from ..search.compiler.keys import Reach
 from ..search.core.arrays import Flags, Floats, Integers, pack, unpack
@@ -76,14 +77,7 @@ class FunctionCosts(CostModel):
                     warnings.warn_explicit(text, UserWarning, "objective", 0, module=WARNING_MODULE)
             self._callback, self.warnings = _machine_code[self._instance][key]
         else:
-            values: Any = evaluator.values.view(np.float64).data
-            chosen, evaluate, count = evaluator.chosen, function.evaluate, len(function.names)
-
-            def call() -> float:
-                values[0], values[1], *_ = *values_of(evaluate, chosen, count), 0.0
-                return 0.0
-
-            self._callback = from_python(call, self._raised)
+            self._callback = _interpreted(function, evaluator, self._raised)
         return evaluator._replace(address=address_of(self._callback))
 
     @functools.cached_property
@@ -159,3 +153,18 @@ def guarded(constraint: Constraint, costs: CostModel) -> Constraint:
 
     violation = functools.partial(blamed, constraint.violation)
     return replace(constraint, check=check, violation=violation)
+
+
+def _interpreted(function: Function, evaluator: Evaluator, raised: list[BaseException]) -> Any:
+    values: Any = evaluator.values.view(np.float64).data
+    chosen, evaluate, count = evaluator.chosen, function.evaluate, len(function.names)
+
+    def call(_address: int) -> float:
+        try:
+            given = values_of(evaluate, chosen, count)
+            values[0], values[1] = given if count == 2 else (given[0], 0.0)
+        except BaseException as error:
+            raised.append(error)
+        return 0.0
+
+    return Callback(call)

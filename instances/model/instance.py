@@ -167,7 +167,7 @@ class Instance:
             digest.update(repr(asked).encode())
         if self.has_code and (code := self.code):
             made_by = code.name.rpartition(":")[2], code.digest, sorted(code.options.items())
-            digest.update(repr(made_by).encode())
+            digest.update(repr((*made_by, code.probe)).encode())
         if self.function:
             digest.update(repr((self.function.maximise, self.function.optimum)).encode())
         own = {n: a for n, a in sorted(self.data.items()) if not n.endswith("_labels")}

@@ -71,13 +71,16 @@ class Reach:
         parts += [_source_of(module) for module in sorted(self.modules)]
         self.key = f"{kernel.__name__.strip('<>')}-{_digest(repr(parts).encode())}"
 
+    def names(self) -> set[str]:
+        """The globals and attributes that the functions mention."""
+        codes = (code for each in self.functions for code in nested(each.__code__))
+        return {name for code in codes for name in code.co_names}
+
     def _attributes(self) -> list[str]:
         """What can be read from a module that is passed on, as an argument or in a variable."""
         found: dict[tuple[ModuleType, str], str] = {}
         while self._namespaces:
-            codes = (code for each in self.functions for code in _nested(each.__code__))
-            names = sorted({name for code in codes for name in code.co_names})
-            pairs = itertools.product(self._namespaces, names)
+            pairs = itertools.product(self._namespaces, sorted(self.names()))
             if not (new := [pair for pair in pairs if pair not in found and hasattr(*pair)]):
                 break
             found |= {pair: pair[1] + self._describe(getattr(*pair)) for pair in new}
@@ -144,7 +147,7 @@ def _without_docstring(function: FunctionType) -> CodeType:
 
 def _globals_of(function: FunctionType) -> Iterator[Any]:
     """The values of a function's globals, and of what it may take from the modules among them."""
-    for code in _nested(function.__code__):
+    for code in nested(function.__code__):
         for name in _global_names(code):
             yield from _with_attributes(function.__globals__.get(name), code.co_names, ())
 
@@ -158,11 +161,11 @@ def _with_attributes(value: Any, names: tuple[str, ...], outer: tuple[Any, ...])
                 yield from _with_attributes(attribute, names, (*outer, value))
 
 
-def _nested(code: CodeType) -> Iterator[CodeType]:
+def nested(code: CodeType) -> Iterator[CodeType]:
     yield code
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _nested(constant)
+            yield from nested(constant)
 
 
 def _global_names(code: CodeType) -> list[str]:

@@ -9,7 +9,14 @@ import numba
 import numpy as np
 from numba.np.numpy_support import carray
 
-from ....instances.model.function import Function, FunctionError, bits_text, place_of, values_of
+from ....instances.model.function import (
+    Function,
+    FunctionError,
+    bits_text,
+    place_of,
+    trial_bits,
+    values_of,
+)
 from ...problems.callbacks import first_difference, from_numba
 from ...search.compiler.building import compiler_ready
 from ...search.core.arrays import Flags
@@ -56,7 +63,7 @@ def machine_code_of(function: Function, size: int) -> tuple[Any, tuple[str, ...]
             callback = from_numba(call)
     except Exception as error:
         # A mistake that Python finds too is told better by Python.
-        values_of(function.evaluate, np.random.default_rng(0).random(size) < 0.5, count)
+        values_of(function.evaluate, trial_bits(size), count)
         code = mark.function.__code__
         start = SourceLine(code.co_filename, code.co_firstlineno, code.co_name, [])
         raise refusal_of(error, start, {code.co_filename: mark.lines}) from None

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from types import CodeType
 from typing import Any
 
+from ...search.compiler.keys import nested
 from .refusals import CannotCompile
 
 PREFIX = "fractile_"
@@ -42,10 +43,8 @@ def parsed(text: str, where: ast.AST, **parts: ast.expr) -> list[Any]:
 
 
 def global_names(code: CodeType) -> Iterator[str]:
-    yield from (each.argval for each in dis.get_instructions(code) if each.opname == "LOAD_GLOBAL")
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from global_names(constant)
+    instructions = (each for inner in nested(code) for each in dis.get_instructions(inner))
+    return (each.argval for each in instructions if each.opname == "LOAD_GLOBAL")
 
 
 class Idioms(ast.NodeTransformer):

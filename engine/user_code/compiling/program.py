@@ -5,7 +5,7 @@ import builtins
 import hashlib
 import sys
 import warnings
-from types import CodeType, FunctionType
+from types import FunctionType
 from typing import Any, NamedTuple
 
 import numba
@@ -60,7 +60,7 @@ def program_of(
     """Compile the algorithm, once for all problems and all values of options, or load it."""
     signature = tuple(map(numba.typeof, (np.random.default_rng(0), *options)))
     reach = Reach(marked.function, ())
-    objectives = objectives if any(_reads_objectives(f.__code__) for f in reach.functions) else 2
+    objectives = objectives if "objectives" in reach.names() else 2
     # What is compiled is each function's text, and a file may have changed since its import.
     sources = {each.__code__.co_filename: lines_of(each) for each in reach.functions}
     sources[marked.function.__code__.co_filename] = marked.lines
@@ -72,11 +72,6 @@ def program_of(
             signature
         )
     return _programs[known]
-
-
-def _reads_objectives(code: CodeType) -> bool:
-    inner = (each for each in code.co_consts if isinstance(each, CodeType))
-    return "objectives" in code.co_names or any(map(_reads_objectives, inner))
 
 
 class _Translation:
