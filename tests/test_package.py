@@ -35,6 +35,7 @@ PUBLIC = {
         "Solution",
         "compiled",
         "from_pymoo",
+        "read_results",
         "solve",
     },
     "tui": {"watch"},
@@ -50,7 +51,9 @@ def test_the_public_names(layer):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("name", sorted(PUBLIC["instances"] | PUBLIC["engine"]))
-def test_each_public_name_has_an_example_that_runs(name):
+def test_each_public_name_has_an_example_that_runs(name, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "tests/samples/batch-4/out", tmp_path / "results")
+    monkeypatch.chdir(tmp_path)
     layer = "instances" if name in PUBLIC["instances"] else "engine"
     public = getattr(importlib.import_module(f"fractile.{layer}"), name)
     examples = doctest.DocTestParser().get_doctest(public.__doc__, {name: public}, name, None, None)

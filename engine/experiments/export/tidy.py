@@ -116,7 +116,12 @@ class Results:
 
 
 def read_results(*folders: str | os.PathLike[str]) -> Results:
-    """The finished runs of these batch folders, as one. It warns if runs are missing."""
+    """The finished runs of these batch folders, as one. It warns if runs are missing.
+
+    >>> runs = read_results("results").to_frame()
+    >>> runs.groupby("algorithm")["cost"].count().to_dict()
+    {'convex-gsemo': 2, 'gsemo': 2}
+    """
     if not folders:
         raise InputError('read_results needs a batch folder, as in read_results("results")')
     folder, view = read_together([Overview(Path(each)) for each in folders])
