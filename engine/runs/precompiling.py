@@ -6,6 +6,7 @@ from typing import Any
 
 from ...instances import Instance, load
 from ...instances.generators.built_in import FAMILIES
+from ...instances.loading.functions import built_in_function
 from ..model.costs.model import cost_model_of
 from ..search.algorithms import ALGORITHMS
 from ..search.compiler.cache import cache_folder
@@ -39,6 +40,10 @@ def precompilations() -> dict[str, Callable[[], object]]:
             mutations = ("standard", "skipping") if algorithm.takes_mutation else ("standard",)
             work.setdefault(f"{name} on {problem}", partial(_warm_each, instance, name, mutations))
         work.setdefault(f"solve on {problem}", partial(solve, instance, seconds=_SOLVER_SECONDS))
+    function = built_in_function("lotz-30")
+    for name, algorithm in ALGORITHMS.items():
+        if function and not algorithm.needs_sums:
+            work[f"{name} on a function"] = partial(warm_up, function, name, seed=1)
     return work
 
 

@@ -95,9 +95,9 @@ class Objective(ABC):
         """What the exact solver knows of this score."""
         return optimum.best(beta=score.level.beta)
 
-    def worded(self, reason: str, score: Score) -> str:
-        """An algorithm's reason for a rejection, with the names of these axes."""
-        return reason
+    def worded(self, text: str, score: Score) -> str:
+        """One of our own texts on sums, such as a reason for a rejection, in these axes' words."""
+        return text
 
     def layers(self, members: Members, sums_break_ties: bool, most: int) -> Integers:
         """Layers from 1, by violation first, as under the paper's penalties; 0 beyond `most`."""

@@ -102,7 +102,7 @@ class FunctionObjective(Objective):
     def ranking(self) -> tuple[Floats, float, float]:
         return np.zeros(len(self.scores)), 0.0, 0.0
 
-    def worded(self, reason: str, score: Score) -> str:
+    def worded(self, text: str, score: Score) -> str:
         first, last = self.axes[0].name, self.axes[-1].name
         words = {
             "both mean and variance": f"both {first} and {last}" if first != last else first,
@@ -111,8 +111,15 @@ class FunctionObjective(Objective):
             "no α": "no weighted sum of the objectives",
             "the highest variance": f"the worst {last}",
             "variance is the highest": f"{last} is the worst",
+            "cost<3000, gain>3000": f"{score.name}{score.sense.either('<', '>')}10",
+            "any α": "any weighted sum of the objectives",
+            "every α": "every trade-off",
+            "α": "objective",
+            "variance": last,
+            "riskiest": "worst",
+            "Exact hull": "Stated front",
         }
-        return re.sub("|".join(map(re.escape, words)), lambda found: words[found[0]], reason)
+        return re.sub("|".join(map(re.escape, words)), lambda found: words[found[0]], text)
 
     def _layers(self, means: Integers, variances: Integers, most: int) -> Integers:
         if self._ranks_by_hull:

@@ -10,7 +10,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from ...engine import answers, experiments, runs
+from ...engine import answers, experiments, model, runs
 from ...engine.runs import CONDITION_HELP
 from ...engine.search import is_own, parse_algorithm
 from ...instances import InputError
@@ -121,7 +121,9 @@ def _placed(recipe: "dashboard.Recipe", screen: ScreenOptions) -> "dashboard.Rec
             raise InputError(f"--at {screen.at}: the run ends at evaluation {run.end:,}")
     if screen.until is not None:
         until = runs.parse_condition(screen.until, run.instance)
-        if until.needs_optimum and not screen.solve_seconds:
+        if until.needs_optimum and run.instance.function:
+            model.stated_optimum(run.instance)  # It refuses a function that has none.
+        elif until.needs_optimum and not screen.solve_seconds:
             raise InputError(f"--until {until} needs the exact solver; leave out --solve-seconds 0")
     if (at is not None or until) and run.code and not run.code.is_present:
         flag_of_code = f"--algorithm {run.settings.algorithm}"

@@ -12,6 +12,8 @@ from numpy.typing import ArrayLike
 from .canvas import Floats
 
 LABEL_WIDTH = 7
+LARGEST = 1e290
+"""No axis reaches beyond this value, since its length would overflow."""
 _SUFFIXES = {0: "", 3: "k", 6: "M", 9: "G", 12: "T"}
 _MARGIN = 0.08
 _LEAST_FILL = 0.7
@@ -145,7 +147,7 @@ def _labels(values: list[Decimal], step: Decimal) -> list[str]:
 
 
 def _following(axis: Axis | None, values: Floats) -> Axis:
-    low, high = float(values.min()), float(values.max())
+    low, high = np.clip([values.min(), values.max()], -LARGEST, LARGEST).tolist()
     wanted = _around(low, high)
     if axis is None or low < axis.low or high > axis.high or wanted.signed != axis.signed:
         return wanted

@@ -78,19 +78,34 @@ class Recipe:
         return [reference for run in self.runs if (reference := _own_file(run))]
 
     @property
+    def instance_file(self) -> str:
+        """The user's code that made the instance, as in `mine.py:lotz`; empty if none was named."""
+        code = self.runs[0].instance.code
+        return code.reference if code and code.digest else ""
+
+    @property
     def input_files(self) -> list[str]:
         """Whatever the user named that may be a file, and so must not be written over."""
         named = [self.origin.source, *self.origin.options.given().values()] if self.origin else []
         named += [self.file, self.save]
+        named += [each.rpartition(":")[0] for each in (*self.own_files, self.instance_file) if each]
         return [str(each) for each in named if isinstance(each, str | Path)]
 
     def reloaded(self) -> "Recipe":
-        """The same runs, with the user's algorithm files read again."""
+        """The same runs, with the user's files of algorithms and of the instance read again."""
+        instance = old = self.runs[0].instance
+        if old.code and self.instance_file:
+            source = algorithm_text(self.instance_file, dict(old.code.options))
+            instance = (self.origin or Origin(source, _with_forced(LoadOptions(), old))).load(
+                Reporter()
+            )
         runs = []
         for run in self.runs:
             algorithm = _own_file(run) or run.code or run.settings.algorithm
             settings = vars(run.settings) | {"algorithm": algorithm, "digest": None}
-            runs.append(Run(run.instance, **settings))
+            # A function's β only count its objectives, of which there may now be more or fewer.
+            settings |= {"betas": None} if old.function or instance.function else {}
+            runs.append(Run(instance, **settings))
         return replace(self, runs=runs, file=None, warnings=(), until=None)
 
     def command(self, at: int = 0) -> str | None:
@@ -98,8 +113,7 @@ class Recipe:
         place = ["--at", str(at)] * bool(at)
         if self.origin is None:
             code = [word for each in self.own_files for word in ("--algorithm", each)]
-            if (made_by := self.runs[0].instance.code) and made_by.digest and made_by.reference:
-                code += ["--instance", made_by.reference]
+            code += ["--instance", self.instance_file] * bool(self.instance_file)
             words = ["fractile", "watch", str(self.file), *code, *place]
             return shlex.join(words) if self.file else None
         run, source = self.runs[0], self.origin.source
@@ -200,14 +214,18 @@ def with_forcing(recipe: Recipe, text: str) -> Recipe:
     )
     instance = replace(instance, included=tuple(included), excluded=tuple(excluded))
     varied = _rerun(recipe, instance, recipe.runs[0].settings.betas)
-    if recipe.origin is None:
+    if (origin := recipe.origin) is None:
         return varied
+    return replace(varied, origin=Origin(origin.source, _with_forced(origin.options, instance)))
+
+
+def _with_forced(options: LoadOptions, instance: Instance) -> LoadOptions:
+    names = Names(instance)
     include, exclude = (
         tuple(typed_name(names, instance, element) for element in forced)
         for forced in (instance.included, instance.excluded)
     )
-    options = replace(recipe.origin.options, include=include, exclude=exclude)
-    return replace(varied, origin=Origin(recipe.origin.source, options))
+    return replace(options, include=include, exclude=exclude)
 
 
 def typed_name(names: Names, instance: Instance, element: int) -> str:
@@ -223,7 +241,7 @@ def _rerun(recipe: Recipe, instance: Instance, betas: tuple[float, ...]) -> Reci
     """New runs with the same seeds. They leave the file of `--save` to the earlier question."""
     runs = []
     for run in recipe.runs:
-        if run.code and not run.code.is_present:
+        if not run.search.has_code:
             raise InputError("a stored run holds no code, so it cannot be run again")
         changes = {"algorithm": run.code or run.settings.algorithm, "betas": betas}
         runs.append(Run(instance, **vars(run.settings) | changes))

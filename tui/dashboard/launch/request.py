@@ -11,11 +11,12 @@ from typing import Any
 from ....engine import Run
 from ....engine.model import DEFAULT_RISK, beta_from_alpha, chosen_betas
 from ....engine.search import algorithm_options
-from ....engine.user_code import users_traceback
+from ....engine.user_code import names_code, users_traceback
 from ....instances import InputError, Instance
 from ....instances.base.options import Option, parse_count
 from ....instances.base.spelling import dashed, setting
 from ....instances.loading.building import draft
+from ....instances.loading.functions import built_in_function
 from ....instances.loading.sources import read_source
 from ....instances.model.kinds import KINDS
 from ....instances.model.load_options import LOAD_OPTIONS, LoadOptions
@@ -171,6 +172,10 @@ def _spelt(value: Any) -> str:
     return "; ".join(value) if isinstance(value, tuple) else str(value)
 
 
+def is_made_by_code(source: str) -> bool:
+    return names_code(source) or built_in_function(source) is not None
+
+
 def problem_fields() -> list[str]:
     """The load options that only some problems take."""
     return [name for name in LOAD_OPTIONS if any(name in kind.options for kind in KINDS.values())]
@@ -215,6 +220,10 @@ def _load_in_stages(origin: Origin, warnings: Warnings, causes: dict[str, str]) 
         if text == "-":
             causes[field] = "standard input is the keyboard here; give a file or a name"
             return None
+    if is_made_by_code(origin.source):
+        with blaming(["instance", *FORCING], causes):
+            return origin.load(warnings)
+        return None
     given = [name for name in problem_fields() if name in options.given()]
     for name in given:
         if options.problem and name not in KINDS[options.problem].options:

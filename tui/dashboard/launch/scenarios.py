@@ -103,4 +103,11 @@ SCENARIOS = (
         at=20_000,
         beta=0.5,
     ),
+    Scenario(
+        "A whole front",
+        "LOTZ, a plain function: GSEMO finds its 31 best points",
+        Origin("lotz-30", LoadOptions()),
+        ("gsemo",),
+        {"seed": 1, "evaluations": 100_000},
+    ),
 )

@@ -179,7 +179,7 @@ class Frame:
     """What the last lookup found. It stands until the run is moved."""
     why: Why | None
     error: str = ""
-    """Why a Python algorithm stopped, such as its traceback. The past can still be visited."""
+    """Why a user's code failed, such as its traceback. The past can still be visited."""
 
     @property
     def has_members(self) -> bool:

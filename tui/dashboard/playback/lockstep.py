@@ -1,11 +1,13 @@
 """Several runs that always stand at the same evaluation."""
 
+import contextlib
 import math
 import time
 from collections.abc import Sequence
 
 from ....engine import Run
 from ....engine.runs import BaseRun, timeline_of
+from ....instances.model.function import FunctionError
 
 # The run that was slowest goes first, and the others catch up with it. They get this many times
 # as long, in case one of them has become slower still.
@@ -17,7 +19,7 @@ class Lockstep:
     """Moves runs together. One whose budget ends before the others' stays at its end."""
 
     def __init__(self, runs: Sequence[Run]) -> None:
-        self.timelines = [timeline_of(run) for run in runs]
+        self.runs, self.timelines = runs, [timeline_of(run) for run in runs]
         self._seconds_per_evaluation = dict.fromkeys(self.timelines, 0.0)
         self._stride = _FIRST_STRIDE
 
@@ -47,11 +49,13 @@ class Lockstep:
         return [each.run for each in self.timelines if not each.has_checkpoints]
 
     def realign(self) -> None:
-        """After a Python algorithm has failed, bring the compiled ones to where it stands."""
-        position = min(run.evaluations for run in self.python_runs)
+        """After a user's code has failed, bring the compiled runs to where its run stands."""
+        position = min(run.evaluations for run in self.python_runs or self.runs)
         for timeline in self.timelines:
-            if timeline.has_checkpoints:
-                timeline.seek(position)
+            # A function that does not repeat its values fails again here, and its run stays put.
+            with contextlib.suppress(FunctionError):
+                if timeline.has_checkpoints:
+                    timeline.skim(position)
 
     def approach(self, target: int, seconds: float, *, explains: bool = True) -> bool:
         """Go to `target`, or together as far as about `seconds` allow. True on arrival."""

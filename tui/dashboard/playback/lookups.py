@@ -8,7 +8,6 @@ from ....engine import runs
 from ....engine.model import Optimum
 from ....engine.user_code import users_traceback
 from ....instances import InputError
-from .frame import child_of
 from .solver import BackgroundSolver
 
 
@@ -84,7 +83,10 @@ class FirstHolding(Lookup):
             if not basis or users_traceback(error):
                 raise
             return f"{condition}: {error}."
-        at_level = _at_level(timeline, level) * condition.is_about_best
+        function = timeline.run.instance.function
+        # A function's `optimal` means the whole front, and a limit names its own objective.
+        is_named = function and condition.text.startswith(("optimal", *function.names))
+        at_level = _at_level(timeline, level) * (condition.is_about_best and not is_named)
         if found is None:
             return f"{condition} never holds{at_level} in this run{basis}."
         return f"{condition} first holds{at_level} at evaluation {found:,}{basis}."
@@ -105,10 +107,11 @@ def _moved(step: runs.Step) -> bool:
     before, search = step.before, step.member
     if search is None:
         return False
-    point = before.objective.costs.point
-    has_moved = point(child_of(step, search)) != point(before.chosen(search))
+    assert step.offspring is not None
+    has_moved = step.offspring.point(0) != before.point(search)
     return has_moved or step.violation != before.violations[search]
 
 
 def _at_level(timeline: runs.Timeline, level: int) -> str:
-    return f" at {timeline.run.objective.scores[level].name}"
+    objective = timeline.run.objective
+    return f" {'at' if objective.has_sums else 'in'} {objective.scores[level].name}"

@@ -58,10 +58,9 @@ class Playback:
 
     @property
     def is_replaying(self) -> bool:
-        """Whether whatever the users' algorithms do now, they have done before."""
-        runs = self.lockstep.python_runs
-        is_behind = bool(runs) and all(run.evaluations < run.furthest for run in runs)
-        return is_behind or self.is_inquiring
+        """Whether whatever the user's code does now, it has done before."""
+        runs = self.lockstep.python_runs or self.lockstep.runs
+        return all(run.evaluations < run.furthest for run in runs) or self.is_inquiring
 
     @property
     def is_inquiring(self) -> bool:
@@ -78,7 +77,7 @@ class Playback:
         self._contenders = self._framing.contenders(has_layers=True)
 
     def halt(self, error: str) -> None:
-        """Stop after a Python algorithm's failure. The next move tries again."""
+        """Stop after a failure of the user's code. The next move tries again."""
         self._drop_work()
         self._error, self._is_playing, self._is_compiled = error, False, True
         self.lockstep.realign()
@@ -176,7 +175,7 @@ class Playback:
 
     def frame(self) -> Frame:
         status, lockstep = self.status, self.lockstep
-        if self._is_compiled and (status.is_at_rest or self._is_readable):
+        if self._is_compiled and not self._error and (status.is_at_rest or self._is_readable):
             self._framing.explain(self.selection)
         # A lookup moves one contender alone, and a race must not be judged at unequal places.
         if self._looking is None or len(lockstep.timelines) == 1:

@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from ....engine.runs import Autosave
 from ....engine.user_code import ReplayDiffers, users_traceback
 from ....instances import InputError
+from ....instances.model.function import FunctionError
 from ..launch.recipe import Recipe
 from .frame import Frame, Status
 from .playback import FRAME_SECONDS, Playback
@@ -78,7 +79,9 @@ class Player:
             return
         self._is_stopping = True
         self.send(lambda playback: None)
-        if self._playback.lockstep.python_runs:
+        lockstep = self._playback.lockstep
+        # An objective may never return either. It cannot be interrupted, so a save waits for it.
+        if lockstep.python_runs or (lockstep.runs[0].instance.function and not self._autosave):
             self._abandon()
         elif self._playback.status is not Status.COMPILING:
             self.join()
@@ -107,12 +110,15 @@ class Player:
                 with self._showing_users_errors():
                     self._carry_out_commands(rest)
                     rest = 0.0 if self._is_stopping else self._playback.work()
-                self._publish(is_waiting=rest > 0)
+                # Explaining a step calls a user's objective too.
+                with self._showing_users_errors():
+                    self._publish(is_waiting=rest > 0)
                 if self._autosave and (self._autosave.is_due or self._playback.lockstep.finished):
                     self._save()
             self._is_saving_last = True
             self._save()
-            self.frame = self._playback.frame()
+            with self._showing_users_errors():
+                self.frame = self._playback.frame()
         except Exception as error:
             self.failure = error
             self.frame = dataclasses.replace(self.frame, status=Status.FAILED)
@@ -120,12 +126,13 @@ class Player:
 
     @contextlib.contextmanager
     def _showing_users_errors(self) -> Iterator[None]:
-        """A mistake in a Python algorithm is shown, so that it can be mended and loaded again."""
+        """A mistake in a user's algorithm or objective is shown, to be mended and loaded again."""
         try:
             yield
         except Exception as error:
             is_users = users_traceback(error) or isinstance(error, InputError)
-            if not (is_users and self._playback.lockstep.python_runs):
+            is_users = is_users and self._playback.lockstep.python_runs
+            if not (is_users or isinstance(error, FunctionError)):
                 raise
             self._playback.halt(error_text(error))
             self.failure = self.failure if isinstance(error, ReplayDiffers) else error

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from ....engine import Run
 from ....engine.answers import Findings, IfIndependent, with_independence
 from ....engine.experiments import Child
-from ....engine.model import COST, Answer, Sense, sense_of
+from ....engine.model import Answer, Optimum, Sense, stated_optimum
 from ....engine.problems import PROBLEMS
 from ....engine.solvers import solving
 from ....instances import InputError, Instance
@@ -58,21 +58,32 @@ class Proof:
     proven: Sequence[bool] = ()
     """Whether each β's bound is the optimum."""
     answers: Sequence[PackedAnswer] = ()
-    """The solver's best solution for each β."""
+    """The solver's best solution for each β. A function's stated optimum has no bits."""
     corners: Sequence[Sequence[float]] = ()
-    """Means and variances that are known to be on the exact hull."""
+    """Means and variances that are known to be on the exact hull, or a function's stated front."""
     is_whole_hull: bool = False
     best_mean: tuple[float, float] | None = None
     """The sums of the choice with the best mean that the solver has met."""
     if_independent: Sequence[tuple[PackedAnswer, float]] = ()
     """The best choice for each β if correlations are ignored, and its cost with them."""
-    sense: Sense = COST
+    senses: Sequence[Sense] = ()
     remark: str = ""
     """What the solver is doing, or why it knows no more."""
     obstacle: str = ""
     """What stands in the way of a proof, if it is not time."""
     refusal: str = ""
     """Why the instance has no solution."""
+
+    @classmethod
+    def of(cls, optimum: Optimum, size: int, **more: Any) -> "Proof":
+        answers = optimum.solutions
+        return cls(
+            bounds=[answer.bound for answer in answers],
+            proven=[answer.proven for answer in answers],
+            answers=[PackedAnswer.of(answer, size) for answer in answers],
+            senses=[answer.sense for answer in answers],
+            **more,
+        )
 
     def findings(self, instance: Instance) -> Findings:
         """The answer as `solve` gives it."""
@@ -90,7 +101,7 @@ class Proof:
         """The cost's gap to the bound, as a share; None if either is missing."""
         if not self.bounds or not math.isfinite(self.bounds[level]):
             return None
-        share = self.sense.gap(cost, self.bounds[level])
+        share = self.senses[level].gap(cost, self.bounds[level])
         return share if share < math.inf else None
 
 
@@ -102,10 +113,11 @@ class BackgroundSolver:
         self._lock = threading.Lock()
         self._child: Child | None = None
         can_solve = PROBLEMS[instance.problem].linear_optimum is not None
-        self.is_wanted = can_solve and seconds > 0
-        self._is_waiting = self.is_wanted
-        idle = "" if can_solve else "no exact solver for your constraint"
+        self._is_waiting = self.is_wanted = can_solve and seconds > 0
+        idle = "" if can_solve or instance.function else "no exact solver for your constraint"
         self.proof = Proof(remark="solving exactly…" if self.is_wanted else idle)
+        if instance.function and (front := instance.function.optimum):
+            self.proof = Proof.of(stated_optimum(instance), 0, corners=front)
         self.is_done = not self.is_wanted
 
     def start(self) -> None:
@@ -168,15 +180,13 @@ def _proofs(
             if_independent = _if_independent(Findings(instance, answers), seconds)
         known = optimum.hull if is_whole else [answer for answer in answers if answer.proven]
         remark = "solving the hull…" if optimum.proven else "solving exactly…"
-        yield Proof(
-            bounds=[answer.bound for answer in answers],
-            proven=[answer.proven for answer in answers],
-            answers=[PackedAnswer.of(answer, instance.size) for answer in answers],
+        yield Proof.of(
+            optimum,
+            instance.size,
             corners=sorted({(each.mean, each.variance) for each in known}),
             is_whole_hull=is_whole,
             best_mean=(optimum.hull[0].mean, optimum.hull[0].variance),
             if_independent=if_independent,
-            sense=sense_of(instance),
             remark="" if is_whole else remark,
             obstacle=optimum.obstacle,
         )

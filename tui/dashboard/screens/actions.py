@@ -9,7 +9,8 @@ from textual.binding import Binding, BindingType
 
 from ....engine.runs import CONDITION_HELP
 from ...plotting.lines import glyphs
-from ..playback.frame import Frame, Status
+from ..playback.frame import Status
+from ..views.scene import Scene
 from ..widgets.catalogue import PANELS
 
 
@@ -171,6 +172,36 @@ GUIDE = [
 ]
 
 
+_FUNCTION_GUIDE = {
+    "the task": "Find the bits for which a function is best. It gives one value or two.",
+    "front, layer": "With two objectives the plot has a point for each member. Front 1 has those "
+    "that no other dominates, front 2 those of the rest, and so on. A convex algorithm has layers "
+    "instead: the hull, then the hull of the rest. The infeasible come last.",
+    "gap": "How far the best lies from the optimum that was given to from_function. With two "
+    "objectives that is the stated front, and the condition optimal waits for all of it.",
+    "improvement": "A better value of the selected objective. The timeline marks each with a bar.",
+}
+_OF_ANY_OBJECTIVE = ("member", "a step", "violation", "condition", "why", "shade")
+
+
+def guide_for(scene: Scene) -> list[tuple[str, str]]:
+    shared = [(term, scene.worded(words)) for term, words in GUIDE if term in _OF_ANY_OBJECTIVE]
+    return GUIDE if scene.has_sums else [*_FUNCTION_GUIDE.items(), *shared]
+
+
+def idle_keys(scene: Scene) -> set[str]:
+    """The keys that have no meaning for this run's objective."""
+    return {*"ASbv" * (not scene.has_sums), *"zxHJKLae" * scene.has_one_axis}
+
+
+def actions_for(scene: Scene) -> Actions:
+    idle = idle_keys(scene)
+    return {
+        group: [a._replace(words=scene.worded(a.words)) for a in actions if a.label not in idle]
+        for group, actions in run_actions().items()
+    }
+
+
 def run_actions() -> Actions:
     """`ACTIONS`, and the keys that the table of panels names."""
     keys = {panel.key: panel for panel in reversed(list(PANELS.values())) if panel.key}
@@ -194,10 +225,10 @@ def bindings_of(actions: Actions) -> list[BindingType]:
 
 
 def key_hints(
-    frame: Frame, *, closes: bool, reloads: bool, asks_why: bool
+    scene: Scene, *, closes: bool, reloads: bool, asks_why: bool
 ) -> list[tuple[str, str]]:
     """The keys for the bottom line, most wanted first."""
-    always = [("?", "help"), ("q", "close" if closes else "quit")]
+    frame, always = scene.frame, [("?", "help"), ("q", "close" if closes else "quit")]
     if frame.progress:
         words, share = frame.progress
         doing = f"cancels · {words}…" + (f" {int(100 * share)} %" if share is not None else "")
@@ -213,14 +244,14 @@ def key_hints(
     looking = [
         ("M", "maximise"),
         ("T", "table"),
-        ("b", "budget"),
+        *[("b", "budget")] * scene.has_sums,
         ("c", "curves"),
-        (glyphs("↑↓"), "α"),
+        *[(glyphs("↑↓"), scene.worded("α"))] * (not scene.has_one_axis),
         (glyphs("←→"), "member"),
     ]
     others = [("g", "go to"), ("i/I", "improvement"), ("f", "full speed"), ("s", "save")]
     if asks_why:
-        looking = [each for each in looking if each[1] not in ("α", "member")]
+        looking = [each for each in looking if each[0] not in map(glyphs, ("↑↓", "←→"))]
         moving = [(glyphs("↑↓"), "ancestor"), ("o", "new run"), (glyphs("←→"), "member")]
         playing = [("w", "close"), *moving, *(each for each in playing if each[0] != "w")]
     hints = dict([*[("R", "reload")] * reloads, *playing, *looking, *others])

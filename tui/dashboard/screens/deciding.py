@@ -14,6 +14,7 @@ from ...plotting.svg import svg_of
 from ..launch.recipe import Recipe, typed_name, with_alpha, with_forcing
 from ..playback.frame import Status
 from ..views import exporting
+from ..views.narration import noun_of
 from ..views.scene import Scene
 from ..widgets.base import LineWidget
 from ..widgets.themes import page_colours
@@ -46,7 +47,7 @@ class Deciding(Stage):
             way = "free" if is_forced else "out" if scene.chosen[element] else "in"
             suggestion = f"{way} {typed_name(Names(instance), instance, element)}"
         label = "A,B" if instance.kind.chooses_edges else "LABEL"
-        question = f"Which {instance.kind.noun}? Write in {label}, out {label} or free {label}."
+        question = f"Which {noun_of(instance)}? Write in {label}, out {label} or free {label}."
         self._ask_for_change("Force", question, suggestion, with_forcing)
 
     def action_save_solution(self) -> None:

@@ -18,10 +18,11 @@ from textual.widgets import Button, Input, Label, OptionList
 
 from ....engine.model import RISKS
 from ....engine.search import ALGORITHMS, MUTATIONS, algorithm_options
+from ....engine.user_code import names_code
 from ....instances.base.spelling import dashed
-from ....instances.generators.built_in import FAMILIES, family_of
+from ....instances.generators.built_in import FAMILIES, Family, family_of
 from ....instances.generators.weights import SETTINGS
-from ....instances.model.kinds import KINDS, LOADABLE
+from ....instances.model.kinds import CUSTOM, KINDS, LOADABLE
 from ....instances.model.load_options import LOAD_OPTIONS
 from ...output.console import shown
 from ..launch.recipe import Recipe
@@ -29,6 +30,7 @@ from ..launch.request import (
     FORCING,
     FieldErrors,
     Request,
+    is_made_by_code,
     load_fields,
     path_fields,
     problem_fields,
@@ -39,7 +41,7 @@ from ..launch.scenarios import SCENARIOS
 from ..widgets.choices import OneOf, PathSuggester, Rows, SomeOf
 
 _PLACEHOLDERS = {
-    "instance": "a file, or one of those below, at any size",
+    "instance": "a file, mine.py:lotz(n=50), or one below at any size",
     "weights": "uniform, degree, negative, or a file; empty: its own",
     "own_algorithm": "mine.py:search(rate=2); convex-mu-plus-one(mu=5)",
     "budget": "evaluations, such as 1e6; empty: 10M",
@@ -59,6 +61,7 @@ _SHORT_HELPS = {
 # A longer hint would be cut off in its field, so it stands below that.
 _LONGEST_PLACEHOLDER = 55
 _OF_ANY_INSTANCE = ("instance_seed", *FORCING)
+_BUILT_IN = (*FAMILIES, Family("lotz-30", CUSTOM, "a function: leading ones, trailing zeros"))
 
 
 @dataclasses.dataclass
@@ -84,7 +87,7 @@ class RunForm(ModalScreen[Recipe]):
     def compose(self) -> ComposeResult:
         request = self._request
         scenarios = [Content(shown(f"{each.title:<14}{each.hint}")) for each in SCENARIOS]
-        families = [Content(f"{each.example:<13}{each.words}") for each in FAMILIES]
+        families = [Content(f"{each.example:<13}{each.words}") for each in _BUILT_IN]
         problems = {"": "automatic"} | {name: name.replace("-", " ") for name in LOADABLE}
         algorithms = {
             name: f"{each.title} ({each.credit})" if each.credit else each.title
@@ -102,7 +105,7 @@ class RunForm(ModalScreen[Recipe]):
             yield _row(Rows(*families, id="built_in", compact=True))
             yield _row(OneOf(problems, request.problem, id="problem"))
             yield from (_load_row(name, request) for name in (*problem_fields(), *FORCING))
-            yield Label("The costs, and how sure to be", classes="section later")
+            yield Label("The costs, and how sure to be", id="costs", classes="section later")
             yield _row(_input("weights", request.weights))
             yield from (_load_row(name, request) for name in ("cv", "instance_seed"))
             yield _row(_input("alpha", request.alpha))
@@ -150,9 +153,12 @@ class RunForm(ModalScreen[Recipe]):
         """Hide the fields that the instance, its problem and the ticked algorithms do not read."""
         source, request = self._typed("instance"), self._request
         family = None if os.path.exists(source) else family_of(source)  # noqa: PTH110 (Path's may raise)
-        usual = family.problem if family else ""
+        usual, is_code = family.problem if family else "", is_made_by_code(source)
+        # What a user's file makes is not known until it has run.
+        has_sums = not is_code or names_code(source)
         if source == request.instance:
-            usual = self._current.runs[0].instance.problem
+            present = self._current.runs[0].instance
+            usual, has_sums = present.problem, not present.function
         problem = self._chosen("problem") or usual
         ticked = [ALGORITHMS[name] for name in self.query_one(SomeOf).values]
         read = {option.name for each in ticked for option in each.options}
@@ -162,12 +168,16 @@ class RunForm(ModalScreen[Recipe]):
             **dict.fromkeys(_OF_ANY_INSTANCE, True),
             # What problem a new file poses is not known until it is read.
             **{name: not problem or name in KINDS[problem].options for name in problem_fields()},
+            **{name: name in FORCING for name in load_fields() if is_code},
+            **dict.fromkeys(("problem", "weights"), not is_code),
+            **dict.fromkeys(("alpha", "risk"), has_sums),
             **{name: name in read for name in algorithm_options()},
             "mutation": any(each.takes_mutation for each in ticked)
             or bool(self._typed("own_algorithm")),
         }
         for name, is_shown in applies.items():
             self._row_of(name).display = is_shown
+        self.query_one("#costs").display = has_sums
         self.query_one("#reading").display = any(
             applies[name] for name in reading_fields() if name not in _OF_ANY_INSTANCE
         )
@@ -175,7 +185,7 @@ class RunForm(ModalScreen[Recipe]):
     def on_option_list_option_selected(self, event: OptionList.OptionSelected) -> None:
         if event.option_list.id == "built_in":
             field = self.query_one("#instance", Input)
-            field.value = FAMILIES[event.option_index].example
+            field.value = _BUILT_IN[event.option_index].example
             field.focus()
             return
         scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
@@ -189,15 +199,18 @@ class RunForm(ModalScreen[Recipe]):
 
     def action_start(self) -> None:
         def typed(names: Iterable[str]) -> dict[str, Any]:
-            return {name: self._typed(name) for name in names}
+            return {name: self._typed(name) * self._row_of(name).display for name in names}
+
+        def chosen(name: str, default: str) -> str:
+            return self._chosen(name) if self._row_of(name).display else default
 
         request = Request(
             **typed(_PLACEHOLDERS),
-            options=typed(name for name in algorithm_options() if self._row_of(name).display),
-            load_options=typed(name for name in load_fields() if self._row_of(name).display),
-            problem=self._chosen("problem"),
-            risk=self._chosen("risk"),
-            mutation=self._chosen("mutation") if self._row_of("mutation").display else "standard",
+            options=typed(algorithm_options()),
+            load_options=typed(load_fields()),
+            problem=chosen("problem", ""),
+            risk=chosen("risk", Request.risk),
+            mutation=chosen("mutation", Request.mutation),
             algorithms=self.query_one(SomeOf).values,
         )
         self._load(lambda: request.recipe(self._current))

@@ -7,6 +7,7 @@ from typing import ClassVar
 from textual import events
 from textual.binding import BindingType
 
+from ....engine.model import stated_optimum
 from ....engine.runs import CONDITION_HELP, Condition, parse_condition
 from ....instances import InputError
 from ....instances.base.options import parse_count
@@ -21,7 +22,7 @@ from ..views.scene import Scene
 from ..widgets.catalogue import ANCESTRY, MEMBERS, PANELS, SOLUTION, STEP
 from ..widgets.declaration import Picked, Sought
 from ..widgets.plots import PlotPanel, SpacePanel
-from .actions import ACTIONS, bindings_of
+from .actions import ACTIONS, bindings_of, idle_keys
 from .deciding import Deciding
 from .dialogs import Prompt, ReadingDialog
 from .form import Loaded, RunForm, load_for
@@ -41,6 +42,11 @@ class RunScreen(Deciding):
 
     def on_key(self, event: events.Key) -> None:
         """The panels' keys. They cannot be bindings, which are fixed before plugins are loaded."""
+        if event.character in idle_keys(self.scene):
+            # Bindings are looked up where a key ends, at the application.
+            event.stop()
+            self.tell(f"{event.character} has no meaning for this objective; ? lists the keys")
+            return
         keyed = (panel for panel in PANELS.values() if panel.key == event.character)
         has_panel = any(panel.applies(self.scene) for panel in keyed)
         if event.character and has_panel and self.scene.frame.has_members:
@@ -107,8 +113,8 @@ class RunScreen(Deciding):
                 self.action_seek(place)
 
         question = (
-            "Which evaluation? For example 5000 or 2.5M. Or the first with a condition, at "
-            f"{self.scene.score.name}: {CONDITION_HELP}."
+            "Which evaluation? For example 5000 or 2.5M. Or the first with a condition, "
+            f"{self.scene.at_score}: {self.scene.worded(CONDITION_HELP)}."
         )
         self.app.push_screen(Prompt("Go to", question, "", partial(_destination, self.scene)), go)
 
@@ -117,8 +123,8 @@ class RunScreen(Deciding):
 
     def action_reload(self) -> None:
         recipe = replace(self.recipe_here(), paused=self.scene.frame.status is Status.PAUSED)
-        if not recipe.own_files:
-            self.notify("Only an algorithm that was named as a file can be reloaded; r restarts")
+        if not (recipe.own_files or recipe.instance_file):
+            self.notify("Only code that was named as a file can be reloaded; r restarts")
         elif not self._is_reloading:
             self._is_reloading = True
             load_for(self, recipe.reloaded)
@@ -232,7 +238,9 @@ class RunScreen(Deciding):
 def _destination(scene: Scene, text: str) -> int | Condition:
     if text[:1].isalpha():
         condition = parse_condition(text, scene.instance)
-        if condition.needs_optimum and not scene.has_solver:
+        if condition.needs_optimum and not scene.has_sums:
+            stated_optimum(scene.instance)  # It refuses a function that has none.
+        elif condition.needs_optimum and not scene.has_solver:
             raise InputError("that needs the exact solver, which is not running")
         return condition
     evaluation, end = parse_count(text, "the evaluation"), scene.frame.end

@@ -22,7 +22,7 @@ from ..widgets.catalogue import ANCESTRY, MEMBER, PANELS, RACE, SIZES
 from ..widgets.declaration import PanelKind, Place, ScenePanel
 from ..widgets.layout import ROOMY_HEIGHT, SMALLEST, Choice, arrange, is_too_small
 from ..widgets.panels import NoticePanel
-from .actions import GUIDE, key_hints, run_actions
+from .actions import actions_for, guide_for, idle_keys, key_hints
 from .base import PanelScreen
 
 _BREATH_SECONDS = 0.008
@@ -38,9 +38,11 @@ class News(Message):
 class Stage(PanelScreen):
     def __init__(self, session: Session, open_run: Callable[[Recipe], None]) -> None:
         scene = first_scene(session)
-        super().__init__(run_actions(), GUIDE, summaries(scene))
+        super().__init__(actions_for(scene), guide_for(scene), summaries(scene))
         self.session, self.open_run, self.scene = session, open_run, scene
-        self.choice = Choice(session.recipe.picture, self.usual_detail)
+        # After a reload, the objective may be one that the earlier picture cannot show.
+        picture = session.recipe.picture
+        self.choice = Choice(picture * (picture not in idle_keys(scene)), self.usual_detail)
         self.reload_error = ""
         self.panels = {name: panel.widget() for name, panel in PANELS.items()}
         self._large = [panel for panel in self.panels.values() if panel.kind.place is Place.LARGE]
@@ -160,9 +162,9 @@ class Stage(PanelScreen):
         error = self.reload_error or scene.frame.error
         self.put(self._regions_for(len(lines), bool(error) or not scene.frame.has_members))
         self._notes.show(lines)
-        reloads = bool(recipe.own_files)
+        reloads = bool(recipe.own_files or recipe.instance_file)
         asks_why = self.choice.key == ANCESTRY.key
-        hints = key_hints(scene.frame, closes=not self.is_first, reloads=reloads, asks_why=asks_why)
+        hints = key_hints(scene, closes=not self.is_first, reloads=reloads, asks_why=asks_why)
         if hints != self._keys.subject:
             self._keys.show(hints)
         back = ["esc goes back" if self.reload_error else ", goes back"] * scene.frame.has_members

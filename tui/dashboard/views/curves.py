@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...plotting.axes import Axis
+from ...plotting.axes import LARGEST, Axis
 from ...plotting.canvas import Floats
 from ...plotting.chart import Chart
 from ...plotting.lines import Line, notice, span
 from ..playback.frame import SHOWN_LAYERS, Census, Contender
 from .scatter import layer_mark
 from .scene import Scene
+from .solution import bit_lines
 from .standings import best_cost, series_mark
 
 _EVALUATIONS, _SIZE, _VIOLATION, _COSTS = range(4)
 # In fewer rows, a plot leaves out its axis of evaluations.
 _LEAST_ROWS_WITH_AXIS = 5
-_LARGEST = 1e290
 
 
 class Curve(NamedTuple):
@@ -33,12 +33,12 @@ class Plot(NamedTuple):
     lines: list[Line]
     chart: Chart | None = None
 
-    def evaluation_at(self, column: int) -> int | None:
-        """The evaluation under this column, to two digits; None beside the canvas."""
-        if self.chart is None or not 0 <= column - self.chart.margin < self.chart.canvas.width:
+    def evaluation_at(self, column: int, row: int) -> int | None:
+        """The evaluation under this cell, to two digits; None outside the chart."""
+        if (chart := self.chart) is None or row > chart.height:
             return None
-        place = (column - self.chart.margin + 0.5) / self.chart.canvas.width
-        return round(float(f"{self.chart.x.value(place):.2g}"))
+        place = (column - chart.margin + 0.5) / chart.canvas.width
+        return round(float(f"{chart.x.value(place):.2g}")) if 0 < place < 1 else None
 
 
 def population_plot(scene: Scene, width: int, height: int) -> Plot:
@@ -85,7 +85,19 @@ def cost_plot(scene: Scene, width: int, height: int) -> Plot:
         return Plot(notice("nothing is feasible yet", width, height))
     if math.isfinite(leading := best_cost(scene.frame, scene.level)):
         values = np.append(values, leading)
-    return _lines(scene, curves, cost_axis(values.min(), values.max()), width, height)
+    if scene.proof.bounds and not scene.has_sums:
+        optimum = np.full(2, scene.proof.bounds[scene.level])
+        curves.insert(0, Curve(np.array([1, scene.frame.end or 1e18]), optimum, "exact-line"))
+        values = np.append(values, optimum)
+    y = cost_axis(values.min(), values.max(), log_from=5 if scene.has_sums else 1000)
+    return _lines(scene, curves, y, width, height)
+
+
+def progress_plot(scene: Scene, width: int, height: int) -> Plot:
+    """The best value of a single objective, above the bits of the member on show."""
+    bits = bit_lines(scene, width, max(height // 3, 2))
+    lines, chart = cost_plot(scene, width, rows := height - len(bits))
+    return Plot([*[*lines, *[[]] * rows][:rows], *bits], chart)
 
 
 def has_gap(scene: Scene) -> bool:
@@ -94,8 +106,10 @@ def has_gap(scene: Scene) -> bool:
     return bool(bound) and math.isfinite(bound)
 
 
-def cost_axis(least: float, largest: float) -> Axis:
-    if least > 0 and largest > 5 * least:
+def cost_axis(least: float, largest: float, log_from: float = 5) -> Axis:
+    """An axis for these values, which is logarithmic if they differ by over this factor."""
+    least, largest = np.clip([least, largest], -LARGEST, LARGEST).tolist()
+    if least > 0 and largest > log_from * least:
         return Axis(least / 1.1, largest * 1.1, log=True)
     size = max(-least, largest)
     margin = (largest - least if largest - least > 1e-14 * size else size or 1) / 20
@@ -141,7 +155,7 @@ def recorded_plot(scene: Scene, name: str, width: int, height: int) -> Plot:
         return np.array([each.recorded.get(name, math.nan) for each in contender.snapshot.trace])
 
     curves = _each_contender(scene, values_of)
-    values = np.concatenate([curve.values for curve in curves]).clip(-_LARGEST, _LARGEST)
+    values = np.concatenate([curve.values for curve in curves])
     return _lines(scene, curves, cost_axis(np.nanmin(values), np.nanmax(values)), width, height)
 
 

@@ -28,6 +28,10 @@ def save_solution(scene: Scene, path: Path) -> None:
     if path.suffix.lower() == ".json":
         _write_json(scene, path, {"member": _members(scene, [scene.member])[0]})
         return
+    if not scene.has_sums:
+        labels = instance.labels_of(snapshot.elements(scene.member))
+        _write_table(path, ["bit"], ([label] for label in labels))
+        return
     # The problem lists the labels in its own order, in which a route's leg may be turned round.
     kind, chosen = instance.kind, snapshot.elements(scene.member)
     labels, elements = kind.solution_labels(instance, chosen), kind.in_order(instance, chosen)
@@ -48,7 +52,14 @@ def save_population(scene: Scene, path: Path) -> None:
         return
     for member in members:
         member["solution"] = json.dumps(member["solution"], ensure_ascii=False)
-    _write_table(path, list(members[0]), (member.values() for member in members))
+    # A function's values are one list, and get a column each.
+    header = {name: name for name in members[0]} | {"objectives": list(scene.axis_names)}
+    rows = [[header[name] for name in members[0]], *(member.values() for member in members)]
+    names, *cells = (
+        [cell for each in row for cell in (each if isinstance(each, list) else [each])]
+        for row in rows
+    )
+    _write_table(path, names, cells)
 
 
 def save_answer(scene: Scene, path: Path) -> None:

@@ -10,7 +10,7 @@ from ....instances.base.errors import counted
 from ...output.numbers import alpha_range_text, amount_text
 from ...plotting.lines import Line, span, wrapped
 from ..playback.frame import Status
-from .narration import layer_text, narrate, rule_lines, solution_text, violation_text
+from .narration import layer_text, narrate, noun_of, rule_lines, solution_text, violation_text
 from .notes import notes_in_full
 from .scene import Scene
 
@@ -44,18 +44,16 @@ def describe(scene: Scene, most_labels: int) -> list[Line]:
     snapshot, member = scene.snapshot, scene.member
     mean, variance = scene.contender.sums(member)
     elements, violation = snapshot.elements(member), float(snapshot.violations[member])
-    is_certain = scene.frame.findings.is_certain
     lines = [[span(scene.point_text((mean, variance)))]]
     if scene.has_layers and scene.frame.status is not Status.COMPILING:
-        lines.append([span("on ", "dim"), span(layer_text(scene.contender.layers, member))])
+        lines.append([span("on ", "dim"), span(layer_text(scene, scene.contender.layers, member))])
     if violation > 0:
         lines.append([span(f"infeasible: {violation_text(scene.instance, violation)}", "bad")])
-    elif not is_certain:
+    elif scene.has_sums and not scene.is_certain:
         cost = amount_text(scene.objective.value((mean, variance), scene.score))
-        at = span(f" at {scene.score.name}", "dim")
-        lines.append([span("g(x) ", "dim"), span(cost), at])
+        lines.append([span("g(x) ", "dim"), span(cost), span(f" {scene.at_score}", "dim")])
         lines.append([span("best ", "dim"), span(_levels(snapshot, member), "best")])
-    count = counted(len(elements), scene.instance.kind.noun)
+    count = counted(len(elements), noun_of(scene.instance)) + " set" * (not scene.has_sums)
     return [
         *lines,
         *rule_lines(scene.rules),

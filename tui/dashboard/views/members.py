@@ -30,9 +30,9 @@ def member_columns(scene: Scene) -> list[MemberColumn]:
     layers = np.where((contender.layers > 0) & scene.has_layers, contender.layers, np.nan)
     return [
         MemberColumn("member", lambda members: members + 1),
-        MemberColumn("layer", layers.take),
+        *[MemberColumn(objective.layer_noun, layers.take)] * (not scene.has_one_axis),
         *map(MemberColumn, scene.axis_names, (means.take, heights.take)),
-        MemberColumn(f"at {scene.score.name}", scores),
+        *[MemberColumn(scene.at_score, scores)] * scene.has_sums,
         MemberColumn("chosen", snapshot.members.sizes.take),
         MemberColumn("violation", snapshot.violations.take),
     ]
@@ -63,6 +63,6 @@ def member_table(scene: Scene, members: NDArray[np.intp], width: int) -> list[Li
 
 def sorting_by(scene: Scene, heading: str) -> int:
     """The order after a click on this cell of the heading. A second click turns it round."""
-    columns = enumerate(member_columns(scene))
-    index = next(place for place, each in columns if heading.endswith(span(each.heading)[0]))
+    names = [span(each.heading)[0] for each in member_columns(scene)]
+    index = names.index(max(filter(heading.endswith, names), key=len))
     return 2 * index + (scene.sorting == 2 * index)

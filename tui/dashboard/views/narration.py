@@ -41,11 +41,16 @@ def _first_of(labels: Sequence[Label], count: int) -> str:
     return listed(labels) + (f" and {count - len(labels):,} more" if count > len(labels) else "")
 
 
-def layer_text(layers: NDArray[np.int64], member: int) -> str:
+def noun_of(instance: Instance) -> str:
+    return "bit" if instance.function else instance.kind.noun
+
+
+def layer_text(scene: Scene, layers: NDArray[np.int64], member: int) -> str:
     """Such as `layer 4 of 13`. Where not all were peeled, those that are deeper have 0."""
+    noun = scene.objective.layer_noun
     if not layers[member]:
-        return f"below layer {layers.max():,}"
-    return f"layer {layers[member]:,}" + f" of {layers.max():,}" * bool(layers.all())
+        return f"below {noun} {layers.max():,}"
+    return f"{noun} {layers[member]:,}" + f" of {layers.max():,}" * bool(layers.all())
 
 
 def narrate(scene: Scene, step: Step, most_labels: int) -> list[Line]:
@@ -119,7 +124,7 @@ def _rules_of_child(step: Step) -> Sequence[RuleTotal]:
 
 def _offspring(scene: Scene, step: Step, most_labels: int) -> list[Line]:
     lines = [
-        [span("parent ", "dim"), span(_parent(step))],
+        [span("parent ", "dim"), span(_parent(scene, step))],
         [
             span("flips  ", "dim"),
             *flips_line(scene.instance, step.removed, step.added, most_labels),
@@ -134,7 +139,7 @@ def _childs_layer(scene: Scene, step: Step) -> str:
     """Empty where the layers had no say in the child's fate."""
     has_say = scene.has_layers and step.verdict not in ("infeasible", "unchanged")
     ranks = scene.contender.ranks if has_say else None
-    return "" if ranks is None or not ranks.any() else layer_text(ranks, 0)
+    return "" if ranks is None or not ranks.any() else layer_text(scene, ranks, 0)
 
 
 def _between_yields(scene: Scene, step: YieldStep, most: int) -> list[Line]:
@@ -168,11 +173,11 @@ def _members(members: Sequence[int], noun: str, most: int) -> str:
     return f"{noun}{'s' * (len(members) > 1)} {numbers}" if members else "nobody"
 
 
-def _parent(step: Step) -> str:
+def _parent(scene: Scene, step: Step) -> str:
     if step.parent is None:
         return "the local search's solution"
     if step.before.search_per_beta:
-        return "this α's own solution"
+        return "the one solution" if scene.has_one_axis else scene.worded("this α's own solution")
     return f"member {step.parent + 1:,} of {step.before.population_size:,}"
 
 
@@ -182,7 +187,7 @@ def flips_line(
     line: Line = []
     for sign, elements, ink in (("−", removed, "bad"), ("+", added, "good")):
         if elements:
-            noun = instance.kind.noun + "s" * (len(elements) > 1)
+            noun = noun_of(instance) + "s" * (len(elements) > 1)
             named = labels_text(instance, elements, most_labels)
             line.append(span(f"{'  ' * bool(line)}{sign}{noun} {named}", ink))
     return line or [span("none")]
@@ -218,6 +223,11 @@ def _acceptance(step: Step) -> str:
     return words
 
 
+def _worst(scene: Scene) -> str:
+    """The word for the worst place on the upright axis."""
+    return scene.objective.axes[-1].sense.either("highest", "lowest")
+
+
 def _why_deepest(scene: Scene, step: Step, loser: int) -> str:
     """Why the Convex (μ+1) EA dropped this one: the child at 0, or else an old member from 1."""
     violation = step.before.violations[loser - 1] if loser else step.violation
@@ -227,7 +237,7 @@ def _why_deepest(scene: Scene, step: Step, loser: int) -> str:
         return "on the deepest layer"
     layer = int(ranks[loser])
     if (ranks == layer).sum() > 1:
-        return f"the highest {scene.axis_names[1]} on layer {layer:,}, the deepest"
+        return f"the {_worst(scene)} {scene.axis_names[-1]} on layer {layer:,}, the deepest"
     return f"alone on layer {layer:,}, the deepest; that leaves {layer - 1:,}"
 
 
@@ -250,7 +260,7 @@ def _why_out(scene: Scene, step: Step) -> str:
             return "the child is as near to feasible, and is newer"
         is_corner = not member if ranks is None else ranks[member + 1] == 1
         if is_corner:
-            return f"the population is full, and its {scene.axis_names[1]} is the highest"
+            return f"the population is full, and its {scene.axis_names[-1]} is the {_worst(scene)}"
         return "now inside the hull"
 
     return ", or ".join(dict.fromkeys(map(reason, step.pushed_out)))

@@ -23,15 +23,18 @@ def heading(scene: Scene, width: int) -> Line:
     if instance.instance_seed is not None:
         costs += f" (seed {instance.instance_seed})"
     forced = len(instance.included) + len(instance.excluded)
-    asked = [scene.sense.either("", "maximised"), f"{forced:,} forced" * bool(forced)]
+    aim, costs_title = scene.sense.either("", "maximised"), instance.costs_title
+    if instance.function:
+        aim, costs_title, costs, bare_costs = "", instance.function.title, "", ""
+    asked = [aim, f"{forced:,} forced" * bool(forced)]
     unit = "/s with skipped · " if frame.counts_skipped else "/s · "
     rate = short_number(frame.rate) + unit if frame.rate else ""
     # The first choices leave room for any rate, so that the heading does not change with it.
     least_room = width - width_of([span(f" {_WIDEST_RATE}{unit}full speed ")])
     room = least_room if rate else width - width_of([span(f" {frame.pace} ")])
     choices = [
-        ([problem, *asked, instance.costs_title, who, seed], least_room),
-        ([parameters, *asked, instance.costs_title, who, seed], least_room),
+        ([problem, *asked, costs_title, who, seed], least_room),
+        ([parameters, *asked, costs_title, who, seed], least_room),
         ([parameters, *asked, costs, who, seed], room),
         ([parameters, *asked, costs, who], room),
         ([parameters, *asked, costs], room if not parameters else 0),
@@ -52,6 +55,8 @@ def heading(scene: Scene, width: int) -> Line:
 
 def task(scene: Scene, *, is_short: bool = False) -> str:
     instance = scene.instance
+    if instance.function:
+        return f"Among the strings of {instance.kind.title(instance)}: {instance.function.title}."
     if not instance.variances.any():
         aim = scene.sense.either("at the least cost", "for the most gain")
     elif is_short:
@@ -100,7 +105,7 @@ def notes_in_full(scene: Scene) -> list[Line]:
 def printed_lines(scene: Scene, width: int, height: int) -> list[Line]:
     """The latest lines that fit."""
     if not scene.printed:
-        return wrapped([span("What your own algorithm prints is shown here.", "dim")], width)
+        return wrapped([span("What your own code prints is shown here.", "dim")], width)
     rows = [row for line in scene.printed[-height:] for row in wrapped([span(line)], width)]
     return rows[-height:]
 

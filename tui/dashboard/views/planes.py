@@ -23,7 +23,9 @@ _GAUGE_CELLS = 12
 class VariancePlane:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
-        self.names = scene.axis_names
+        aims = (axis.sense.either(" (min)", " (max)") for axis in scene.objective.axes)
+        across, up = (name + next(aims) * (not scene.has_sums) for name in scene.axis_names)
+        self.names = across, up
 
     def height(self, variances: ArrayLike) -> Floats:
         variances = np.asarray(variances, np.float64)
@@ -77,7 +79,7 @@ class RulePlane:
 
 
 def plane_of(scene: Scene) -> VariancePlane | RulePlane:
-    rule = main_rule(scene.instance) if scene.frame.findings.is_certain else None
+    rule = main_rule(scene.instance) if scene.is_certain else None
     return VariancePlane(scene) if rule is None else RulePlane(scene, rule)
 
 

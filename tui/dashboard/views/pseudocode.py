@@ -74,7 +74,8 @@ _UNKNOWN = "It is not built in. The screen shows what it evaluates, and whom it 
 def summaries(scene: Scene) -> dict[str, str]:
     """What each running algorithm does, by its title."""
     settings = (each.snapshot.settings for each in scene.frame.contenders)
-    return {each.declared.title: _SUMMARIES.get(each.algorithm, _UNKNOWN) for each in settings}
+    texts = {each.declared.title: _SUMMARIES.get(each.algorithm, _UNKNOWN) for each in settings}
+    return {title: scene.worded(text) for title, text in texts.items()}
 
 
 def code_lines(scene: Scene, width: int) -> list[Line]:
@@ -87,9 +88,10 @@ def code_lines(scene: Scene, width: int) -> list[Line]:
         is_branch = bool(verdicts.intersection(line.verdicts))
         is_run = bool(verdicts) and not line.verdicts
         mark = glyphs("▸") if is_branch else " "
-        text = span(mark + line.text.ljust(23), ink if is_branch else "text" if is_run else "dim")
+        words, remark = scene.worded(line.text).ljust(23), scene.worded(line.remark)
+        text = span(mark + words, ink if is_branch else "text" if is_run else "dim")
         lines.append([text])
-        remarked.append([text, span(f"  # {line.remark}" * bool(line.remark), "deeper")])
+        remarked.append([text, span(f"  # {remark}" * bool(remark), "deeper")])
     return remarked if max(map(width_of, remarked)) <= width else lines
 
 

@@ -1,7 +1,6 @@
 """The objective space: members by hull layer, the exact hull, a level curve, the last step."""
 
 import itertools
-from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -40,10 +39,12 @@ def _copies_of(contender: Contender) -> dict[int, int]:
     members = contender.snapshot.members
     if len(members) > _MOST_COUNTED and (np.diff(members.means) > 0).all():
         return {}
-    points = list(zip(members.means.tolist(), members.variances.tolist(), strict=True))
-    counts = Counter(points)
-    firsts = {point: member for member, point in reversed(list(enumerate(points)))}
-    return {firsts[point]: count for point, count in counts.items() if count > 1}
+    copies: dict[tuple[int, int], list[int]] = {}
+    for member, point in enumerate(
+        zip(members.means.tolist(), members.variances.tolist(), strict=True)
+    ):
+        copies.setdefault(point, []).append(member)
+    return {each[0]: len(each) for each in copies.values() if len(each) > 1}
 
 
 class Scatter:
@@ -66,7 +67,7 @@ class Scatter:
         if isinstance(plane, RulePlane):
             self.chart.line([x.low, x.high], [plane.limit] * 2, "level", every=2)
             self._key("┄", "level", f"limit {amount_text(plane.limit)}")
-        elif width >= _LEAST_CURVE_WIDTH:
+        elif width >= _LEAST_CURVE_WIDTH and scene.has_sums:
             self._draw_level_curve()
         self._draw_optima(*optima)
         self._draw_earlier_hull()
@@ -107,7 +108,7 @@ class Scatter:
         """A row of means and one of heights, which the limits are to fit."""
         scene, plane = self._scene, self.plane
         parts = [_extremes(points) for points in self._points.values()]
-        if all(
+        if not scene.has_sums or all(
             each.snapshot.max_population <= _HANDFUL or each.snapshot.search_per_beta
             for each in self._points
         ):
@@ -161,6 +162,7 @@ class Scatter:
         if len(means) <= _CROWD:
             self.chart.marks(means, heights, "+", "exact")
         words = "exact hull" if is_hull else "optima" if len(means) > 1 else "optimum"
+        words = words if self._scene.has_sums else "stated front"
         if not self.chart.count(means, heights):
             across, up = self.chart.x.place(means.mean()), self.chart.y.place(heights.mean())
             arrow = _arrow(float(across), float(up)).strip("✱")
@@ -176,7 +178,8 @@ class Scatter:
             corners = (step.before.layers(1) == 1) & (step.before.violations == 0)
             if corners.sum() > 1:
                 self._join(self._earlier_points(step, corners), "dim", every=2)
-                self._key("┄", "dim", "hull before")
+                is_hull = self._scene.objective.layer_noun == "layer"
+                self._key("┄", "dim", "hull before" if is_hull else "front before")
 
     def _draw_population(self, contender: Contender) -> None:
         scene, feasible = self._scene, contender.snapshot.violations == 0
@@ -190,7 +193,8 @@ class Scatter:
         marks = {layer: layer_mark(scene, layer) for layer in range(1, min(last, SHOWN_LAYERS) + 1)}
         if marks:
             numbers = [(f" {layer}", f"{ink}-bold") for layer, (_, ink) in marks.items()]
-            self.keys.append([*[("● ", "layer-1")] * has_ramp, span("layer", "dim"), *numbers])
+            noun = span(scene.objective.layer_noun, "dim")
+            self.keys.append([*[("● ", "layer-1")] * has_ramp, noun, *numbers])
         if last == deepest > 1:
             glyph, ink = marks.get(last, ("D", "deepest"))
             marks[last] = "○" if has_ramp else glyph, ink
@@ -250,13 +254,13 @@ class Scatter:
         points = np.array(self._points[scene.contender])
         if (best := scene.best_member) is not None:
             chart.marks(*points[:, best], glyph="◆", ink="best")
-            level = f" at {scene.score.label}" * (not scene.frame.findings.is_certain)
+            level = f" {scene.at_score.replace('at α', 'at', 1)}" * (not scene.is_certain)
             whose = f" of {scene.contender.title}" * scene.frame.is_race
             self._key("◆", "best", f"best{whose or level}")
         labels = self._draw_step(self._step) if self._step else []
         if (picked := scene.picked_member) is not None:
             chart.marks(*points[:, picked], glyph="◉", ink="picked")
-            layer = layer_text(scene.contender.layers, picked) * scene.has_layers
+            layer = layer_text(scene, scene.contender.layers, picked) * scene.has_layers
             labels.append((points[:, picked], [layer or "selected"], "picked"))
             self._key("◉", "picked", "selected")
         if scene.frame.is_race:
@@ -267,7 +271,7 @@ class Scatter:
             self.keys += [[span("×2", "dim"), span(" copies", "dim")]] * bool(self.copies)
         for label in labels:
             chart.callout(*label)
-        if not (scene.frame.is_race or scene.frame.findings.is_certain):
+        if scene.has_sums and not (scene.frame.is_race or scene.is_certain):
             self._name_the_corners(points)
 
     def _draw_the_hidden(self) -> None:
@@ -318,7 +322,7 @@ class Scatter:
         chart.marks(*end, _arrow(across, up), f"{ink}-bold")
         self._key(_arrow(across, up), f"{ink}-bold", "child")
         ranks = scene.contender.ranks if scene.has_layers and not step.violation else None
-        told = [] if ranks is None else [f"child: {layer_text(ranks, 0)}"]
+        told = [] if ranks is None else [f"child: {layer_text(scene, ranks, 0)}"]
         return [(end, [*told, "child"], ink), *labels]
 
 

@@ -81,23 +81,46 @@ class Scene:
         return self.objective.costs
 
     @property
-    def axis_names(self) -> tuple[str, str]:
-        across, up = (axis.name for axis in self.objective.axes)
-        return across, "std dev σ" if self.shows_deviation else up
+    def has_sums(self) -> bool:
+        return self.objective.has_sums
+
+    @property
+    def has_one_axis(self) -> bool:
+        """Whether the objective is a function with one value, which leaves no plane to draw."""
+        return len(self.objective.axes) == 1
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether the objective is a sum of costs without variance."""
+        return self.has_sums and self.frame.findings.is_certain
+
+    @property
+    def axis_names(self) -> tuple[str, ...]:
+        names = tuple(axis.name for axis in self.objective.axes)
+        return (names[0], "std dev σ") if self.shows_deviation else names
+
+    @property
+    def at_score(self) -> str:
+        """The selected score within a sentence: `at α 0.99`, or `in ones`."""
+        return f"{'at' if self.has_sums else 'in'} {self.score.name}"
+
+    def worded(self, text: str) -> str:
+        """A fixed text that speaks of sums, in the words of this run's objective."""
+        return self.objective.worded(text, self.score)
 
     def point_text(self, coordinates: tuple[float, float]) -> str:
         """A point in the quantities of the axes, such as `mean 2,370  variance 138,016`."""
         across, up = coordinates
-        if self.frame.findings.is_certain:
+        if self.is_certain:
             return f"{self.sense.noun} {amount_text(across)}"
         values = across, up**0.5 if self.shows_deviation else up
-        named = zip(self.axis_names, map(amount_text, values), strict=True)
+        named = zip(self.axis_names, map(amount_text, values), strict=False)
         return "  ".join(f"{name} {value}" for name, value in named)
 
     @property
     def has_layers(self) -> bool:
-        """Whether hull layers mean anything: the members are one population, in two dimensions."""
-        return not (self.snapshot.search_per_beta or self.frame.findings.is_certain)
+        """Whether layers or fronts mean anything: the members are one population, in two dimensions."""
+        return not (self.snapshot.search_per_beta or self.is_certain or self.has_one_axis)
 
     @property
     def betas(self) -> tuple[float, ...]:
@@ -166,7 +189,7 @@ class Scene:
         if self.frame.status not in (Status.PAUSED, Status.FINISHED) or self.contender.lacks_code:
             return None
         known = self.pinned or (self.proof.answers[self.level] if self.proof.answers else None)
-        goal = known.bits if known else None
+        goal = (known and known.bits) or None
         return Subject(self.frame.position, self.focus, self.level, self.member, goal)
 
     @property

@@ -1,4 +1,4 @@
-"""The member on show as a picture: on its graph, or among its items by mean and deviation."""
+"""The member on show as a picture: on its graph, among its items, or as a string of bits."""
 
 import math
 from typing import NamedTuple
@@ -13,10 +13,10 @@ from ...output.numbers import amount_text
 from ...output.text import label_text
 from ...plotting.axes import Axis, Viewport
 from ...plotting.canvas import Canvas, Floats
-from ...plotting.chart import Chart, key
+from ...plotting.chart import Chart, key, legend
 from ...plotting.graph_layout import fitted_map
 from ...plotting.lines import Line, glyphs, span
-from .narration import labels_text, violation_text
+from .narration import labels_text, noun_of, violation_text
 from .scene import Scene
 
 _MOST_NAMED = 16
@@ -225,6 +225,29 @@ def _draw_divide(chart: Chart, divide: Divide | None) -> list[Line]:
     return [key("┄", "best", f"dividing line at this α{strays}")]
 
 
+def bit_lines(scene: Scene, width: int, height: int) -> list[Line]:
+    """A legend, and the bits in groups of ten. Where they do not fit, a cell stands for several."""
+    chosen, margin = scene.chosen, len(f" {scene.instance.size:,}")
+    columns = 10 * max((width - margin) // 11, 1)
+    each = math.ceil(len(chosen) / (columns * max(height - 1, 1)))
+    starts = np.arange(0, len(chosen), each)
+    kinds = np.logical_or.reduceat(chosen, starts) + 1 * np.logical_and.reduceat(chosen, starts)
+    looks = ("0", "dim"), (glyphs("▒"), "accent"), ("1", "accent-bold")
+    cells = [looks[kind] for kind in kinds]
+    keys = [[span(f"member {scene.member + 1:,}: {chosen.sum():,} of {len(chosen):,} set", "dim")]]
+    keys += [key("▒", "accent", f"mixed; {each:,} bits a cell")] * (each > 1)
+    for elements, glyph, ink, words in marks_of(scene):
+        keys.append(key(glyph, ink, words))
+        for element in elements:
+            cells[element // each] = glyphs(glyph), ink
+    lines = legend(keys, width, 1)
+    for place, cell in enumerate(cells):
+        if place % columns == 0:
+            lines.append([span(f"{place * each:>{margin},}", "level")])
+        lines[-1] += [cell] if place % 10 else [span(" "), cell]
+    return lines
+
+
 class Highlight(NamedTuple):
     elements: NDArray[np.intp]
     glyph: str
@@ -247,8 +270,8 @@ def marks_of(scene: Scene) -> list[Highlight]:
         groups.append((step.removed, "▼", "warn-bold", f"{verb} out"))
     if (element := scene.element) is not None:
         mean, deviation = instance.means[element].item(), math.sqrt(instance.variances[element])
-        name = f"{instance.kind.noun} {labels_text(instance, [element], 1)}"
-        words = f"{name}: μ {amount_text(mean)} σ {amount_text(deviation)}; F forces it"
+        sums = f": μ {amount_text(mean)} σ {amount_text(deviation)}" * scene.has_sums
+        words = f"{noun_of(instance)} {labels_text(instance, [element], 1)}{sums}; F forces it"
         groups.append(((element,), "◉", "picked", words))
     return [Highlight(np.array(elements), *look) for elements, *look in groups if elements]
 
@@ -256,7 +279,8 @@ def marks_of(scene: Scene) -> list[Highlight]:
 def _hedges(scene: Scene) -> tuple[int, ...]:
     """The chosen elements without which the variance would be higher."""
     totals, elements = scene.cost_model.totals, np.flatnonzero(scene.chosen)
-    if scene.cost_model.variances_add or len(elements) > _MOST_TRIED_AS_HEDGES:
+    is_correlated = scene.has_sums and not scene.cost_model.variances_add
+    if not is_correlated or len(elements) > _MOST_TRIED_AS_HEDGES:
         return ()
     variance = totals(elements)[1]
     return tuple(

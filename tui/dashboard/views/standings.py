@@ -3,19 +3,19 @@
 import math
 from collections.abc import Callable, Iterator
 
-from ....engine.model import sense_of
 from ...output.numbers import gap_text, narrow_text, number_text
 from ...plotting.axes import short_number
-from ...plotting.lines import Line, Span, SpanColumn, first_that_fits, glyphs, span
+from ...plotting.lines import Line, Span, SpanColumn, cropped, first_that_fits, glyphs, span
 from ..playback.frame import Contender, Frame
 from .scene import Scene
 
 SERIES_GLYPHS = "●■▲▼◇□△"
 SERIES_INKS = 8
-_CONTRADICTIONS = ("held_out", "dependence", "not_normal", "uncertain_rule")
+_CONTRADICTIONS = ("held_out", "dependence", "not_normal", "uncertain_rule", "beyond_optimum")
 NARROW_TABLE = 25
 """Up to this width, a table spares what cells it can."""
 _GAP_WIDTH = len("12.34 %")
+_LONGEST_LABEL = 16
 
 
 def series_mark(index: int) -> Span:
@@ -31,7 +31,7 @@ def leaders(frame: Frame, level: int) -> list[int]:
 
 
 def best_cost(frame: Frame, level: int) -> float:
-    sense = sense_of(frame.contenders[0].snapshot.instance)
+    sense = frame.contenders[0].snapshot.objective.scores[level].sense
     return sense.best(contender.costs[level] for contender in frame.contenders)
 
 
@@ -50,12 +50,20 @@ def last_improvement_text(scene: Scene, width: int) -> str:
     return f"{who}improved {'≥ ' * (not is_exact)}{count} ago"
 
 
-def ranking(scene: Scene) -> list[int]:
-    """The contenders by their g at the selected α; the infeasible last, by their violation."""
+def front_text(scene: Scene, contender: Contender) -> str:
+    """How much of a function's stated front is held, as in `12 of 31`; empty if there is none."""
+    if scene.has_sums or scene.has_one_axis or not scene.proof.corners:
+        return ""
+    return f"{contender.snapshot.front_held:,} of {len(scene.proof.corners):,}"
 
-    def standing(index: int) -> tuple[float, float]:
-        contender = scene.frame.contenders[index]
-        return scene.sense.signed(contender.costs[scene.level]), contender.snapshot.violations.min()
+
+def ranking(scene: Scene) -> list[int]:
+    """The contenders by the front held, then by the selected score, and then by violation."""
+
+    def standing(index: int) -> tuple[float, ...]:
+        each = scene.frame.contenders[index]
+        held = each.snapshot.front_held if front_text(scene, each) else 0
+        return -held, scene.sense.signed(each.costs[scene.level]), each.snapshot.violations.min()
 
     return sorted(range(len(scene.frame.contenders)), key=standing)
 
@@ -76,7 +84,8 @@ def race_table(scene: Scene, width: int) -> list[Line]:
         names.append((f"{glyph} {span(contender.title)[0]}", ink))
     sizes = [span(f"{contender.snapshot.population_size:,}") for contender in contenders]
     winners = [leaders(scene.frame, level) for level in levels]
-    leads = [span(f"{winners.count([index])} α") for index in order]
+    unit = "α" if scene.has_sums else f"of {len(levels)}"
+    leads = [span(f"{winners.count([index])} {unit}") for index in order]
     gaps = [_gap(scene, scene.level, contender.costs[scene.level]) for contender in contenders]
     who, members = SpanColumn(names, is_text=True), SpanColumn([span("members", "dim"), *sizes])
     lead = SpanColumn([span("leads", "dim"), *leads])
@@ -84,6 +93,9 @@ def race_table(scene: Scene, width: int) -> list[Line]:
         scene.proof.bounds
     )
     options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
+    if front_text(scene, scene.contender):
+        held = SpanColumn([span("front", "dim"), *(span(front_text(scene, c)) for c in contenders)])
+        options = [[who, members, held, *gap], [who, members, held], [who, held]]
     return first_that_fits(options, width)
 
 
@@ -126,15 +138,16 @@ def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
 
 def _column(scene: Scene, heading: str, cell: Callable[[int], Span]) -> SpanColumn:
     cells = [span(heading, "dim"), *map(cell, range(len(scene.objective.scores)))]
-    return SpanColumn(cells, heading in (" α", "leader"), _GAP_WIDTH if heading == "gap" else 0)
+    return SpanColumn(cells, heading == "leader", _GAP_WIDTH if heading == "gap" else 0)
 
 
 def _alphas(scene: Scene) -> SpanColumn:
     def cell(level: int) -> Span:
         marker = glyphs("▸") if level == scene.level else " "
-        return span(marker + scene.objective.scores[level].label)
+        label = span(marker + scene.objective.scores[level].label)
+        return cropped([label], _LONGEST_LABEL)[0]
 
-    return _column(scene, " α", cell)
+    return _column(scene, scene.worded(" α"), cell)._replace(is_text=True)
 
 
 def _own_costs(scene: Scene, index: int, contender: Contender) -> SpanColumn:

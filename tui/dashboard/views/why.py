@@ -73,7 +73,10 @@ def ancestry_table(
     )
     when = SpanColumn([span(" eval", "dim"), *evaluations], is_text=True)
     costs = SpanColumn(
-        [span("g(x)", "dim"), *(cost_cell(_cost(scene, ancestors[row])) for row in rows)]
+        [
+            span(scene.worded("g(x)"), "dim"),
+            *(cost_cell(_cost(scene, ancestors[row])) for row in rows),
+        ]
     )
     changes = (_change(scene, *ancestors[row : row + 2]) for row in rows)
     numbers = [costs, SpanColumn([span("change", "dim"), *changes])]
@@ -128,13 +131,14 @@ def distance_lines(scene: Scene, why: Why, width: int, height: int) -> list[Line
     words = words or [[span("Trying each flip, and each two…", "dim")]]
     if why.subject.goal is None:
         unknown = f"No optimum is known{f' ({scene.proof.remark})' * bool(scene.proof.remark)}."
+        unknown = unknown if scene.has_sums else "The optimum's bits are not known."
         words.append([span(f"{unknown} m pins a member to compare with.", "dim")])
     if (way := why.way) is None:
         return paragraphs(words, width, height)
     words += _difference(scene, why, way, most_labels=width // 10)
     has_chart = len(way.stops) > 2 and height >= 2 * _LEAST_CHART_ROWS
     lines = paragraphs(words, width, height - has_chart * (_LEAST_CHART_ROWS + 1))
-    return lines + (_way_chart(way, width, height - len(lines)) if has_chart else [])
+    return lines + (_way_chart(scene, way, width, height - len(lines)) if has_chart else [])
 
 
 def _neighbourhood(scene: Scene, flips: int, found: Neighbours) -> Line:
@@ -171,7 +175,7 @@ def _difference(scene: Scene, why: Why, way: Way, most_labels: int) -> list[Line
     return [*lines, flips_line(scene.instance, way.removed, way.added, most_labels)]
 
 
-def _way_chart(way: Way, width: int, height: int) -> list[Line]:
+def _way_chart(scene: Scene, way: Way, width: int, height: int) -> list[Line]:
     flips, costs, violations = np.array(way.stops, np.float64).T
     rises = costs - costs[0]
     margin = np.ptp(rises) / 12 or 1.0
@@ -183,4 +187,7 @@ def _way_chart(way: Way, width: int, height: int) -> list[Line]:
     chart.marks(0, 0, "◉", "picked")
     chart.marks(flips[-1], rises[-1], "+", "exact-bold")
     infeasible = span("  × infeasible" * bool(violations.any()), "bad")
-    return [[span("change in g(x), by flips made", "dim"), infeasible], *chart.lines()]
+    return [
+        [span(scene.worded("change in g(x), by flips made"), "dim"), infeasible],
+        *chart.lines(),
+    ]

@@ -9,7 +9,7 @@ from ....engine.model import DEFAULT_RISK
 from ....instances.base.errors import counted
 from ....instances.base.registry import Registry
 from ..views.bells import has_uncertain_rule
-from ..views.curves import has_gap
+from ..views.curves import cost_plot, gap_plot, has_gap, layers_plot, progress_plot
 from ..views.inspection import member_title
 from ..views.pseudocode import CODE
 from ..views.scene import Scene
@@ -35,7 +35,7 @@ def _population(scene: Scene) -> str:
     words = scene.whose or f" · {counted(scene.snapshot.population_size, 'member')}"
     if not (scene.has_layers and contender.layers.any()):
         return words
-    layers = counted(int(contender.layers.max()), "layer")
+    layers = counted(int(contender.layers.max()), scene.objective.layer_noun)
     return f"{words} · {'over ' * (not contender.deepest)}{layers}"
 
 
@@ -52,6 +52,7 @@ def _shows_sizes(scene: Scene) -> bool:
 def _levels_title(scene: Scene) -> str:
     risk = scene.snapshot.settings.risk
     title = f"Best {scene.sense.either('g(x)', 'gain')} per α"
+    title = title if scene.has_sums else "Best values"
     return title if risk == DEFAULT_RISK else f"{title} · {risk}"
 
 
@@ -62,7 +63,7 @@ def _step_title(scene: Scene) -> str:
 
 def _gaps_title(scene: Scene) -> str:
     is_bound = bool(scene.proof.bounds) and not scene.proof.proven[scene.level]
-    return f"Gap in % at {scene.score.name}" + ", at most" * is_bound
+    return f"Gap in % {scene.at_score}" + ", at most" * is_bound
 
 
 def _recorded_curve(place: int) -> PanelKind:
@@ -80,6 +81,13 @@ for _panel in (
         id="space",
         title=lambda scene: f"Objective space{_population(scene)}",
         view=plots.SpacePanel,
+        applies=lambda scene: not scene.has_one_axis,
+    ),
+    PanelKind(
+        id="progress",
+        title=lambda scene: f"Progress {scene.at_score}, and the bits{scene.whose}",
+        view=plots.CurvePanel.of(progress_plot),
+        applies=lambda scene: scene.has_one_axis,
     ),
     PanelKind(
         id="solution",
@@ -96,7 +104,9 @@ for _panel in (
         key="b",
         key_words="Budget and tail, on or off",
         least=Size(38, 12),
-        applies=lambda scene: not (scene.frame.findings.is_certain and has_uncertain_rule(scene)),
+        applies=lambda scene: (
+            scene.has_sums and not (scene.is_certain and has_uncertain_rule(scene))
+        ),
     ),
     PanelKind(
         id="rules",
@@ -138,7 +148,7 @@ for _panel in (
     ),
     PanelKind(
         id="printout",
-        title="Printed by your algorithm",
+        title="Printed by your code",
         view=panels.printout,
         key="l",
         key_words="What your algorithm printed",
@@ -155,11 +165,13 @@ for _panel in (
         title=_levels_title,
         view=panels.LevelPanel,
         place=Place.TABLE,
-        least=lambda scene: Size(27, len(scene.objective.scores) + FRAME_AND_HEADING),
+        least=lambda scene: Size(
+            27, len(scene.objective.scores) + FRAME_AND_HEADING + (not scene.has_sums)
+        ),
     ),
     PanelKind(
         id="race",
-        title=lambda scene: f"Race at {scene.score.name}",
+        title=lambda scene: f"Race {scene.at_score}",
         view=panels.RacePanel,
         place=Place.DETAIL,
         least=lambda scene: Size(27, len(scene.frame.contenders) + FRAME_AND_HEADING),
@@ -189,20 +201,24 @@ for _panel in (
     ),
     PanelKind(
         id="bands",
-        title=lambda scene: f"Members per layer{scene.whose}",
-        view=plots.LayersPanel,
+        title=lambda scene: f"Members per {scene.objective.layer_noun}{scene.whose}",
+        view=plots.CurvePanel.of(layers_plot),
         place=Place.CURVE,
         applies=_shows_bands,
     ),
     PanelKind(
         id="costs",
-        title=lambda scene: f"Best g(x) at {scene.score.name}",
-        view=plots.CostPanel,
+        title=lambda scene: f"Best {'g(x) ' * scene.has_sums}{scene.at_score}",
+        view=plots.CurvePanel.of(cost_plot),
         place=Place.CURVE,
-        applies=lambda scene: not has_gap(scene),
+        applies=lambda scene: not (has_gap(scene) or scene.has_one_axis),
     ),
     PanelKind(
-        id="gaps", title=_gaps_title, view=plots.GapPanel, place=Place.CURVE, applies=has_gap
+        id="gaps",
+        title=_gaps_title,
+        view=plots.CurvePanel.of(gap_plot),
+        place=Place.CURVE,
+        applies=has_gap,
     ),
 ):
     register(_panel)

@@ -39,6 +39,8 @@ def arrange(body: Region, scene: Scene, choice: Choice, *, is_roomy: bool) -> di
     panels = [panel for panel in PANELS.values() if panel.applies(scene)]
     large, tables, details, curves = ([p for p in panels if p.place is place] for place in Place)
     large = [panel for panel in large if panel.key == choice.key]
+    # Where there are no curves, the layout is the one that leaves them out.
+    choice = choice if curves else choice._replace(flips_curves=is_roomy)
     if choice.is_maximised:
         return _tiled(large, body, scene)
     if not (is_roomy or choice.key):

@@ -19,7 +19,14 @@ from ..views.narration import narrate, narrate_briefly, violation_text
 from ..views.notes import printed_lines
 from ..views.pseudocode import code_lines
 from ..views.scene import Scene
-from ..views.standings import NARROW_TABLE, last_improvement_text, level_table, race_table, ranking
+from ..views.standings import (
+    NARROW_TABLE,
+    front_text,
+    last_improvement_text,
+    level_table,
+    race_table,
+    ranking,
+)
 from ..views.why import ancestry_table, distance_lines, offspring_lines
 from .base import Page, Panel, TablePanel
 from .declaration import Contents, Picked, ScenePanel
@@ -45,6 +52,8 @@ class LevelPanel(ScenePanel, TablePanel[Scene]):
         more = f"{hidden} more" * bool(hidden)
         notes = [last_improvement_text(scene, width), scene.proof.remark, more]
         lines = self.marked([heading, *lines[rows.start : rows.stop]], scene.level, width)
+        if held := front_text(scene, scene.contender) * (not scene.frame.is_race):
+            lines.append([span(" front held ", "dim"), span(held)])
         return Contents(lines, _as_many_as_fit(notes, width - 4))
 
     def chosen(self, subject: Scene, row: int, event: events.Click) -> Message:
@@ -124,6 +133,8 @@ def _step(scene: Scene, width: int, height: int) -> Contents:
         return Contents(paragraphs([[span(words, "warn")]], width, height))
     if scene.contender.lacks_code:
         flag = as_flag("algorithm", settings.algorithm)
+        if scene.instance.lacks_code and scene.instance.code:
+            flag = as_flag("instance", scene.instance.code.name)
         words = f"A stored run holds no code, so it stands still. {flag} replays it."
         return Contents(paragraphs([[span(words, "warn")]], width, height))
     if step is None:
@@ -146,8 +157,8 @@ def member(scene: Scene, width: int, height: int) -> Contents:
         return Contents(lines, "the selected member is gone")
     if scene.picked is None and scene.best_member is not None:
         # Another α's own search may have done better here.
-        role = "the search for" if scene.snapshot.search_per_beta else "the best at"
-        return Contents(lines, f"{role} {scene.score.name}")
+        own = f"the search for {scene.score.name}" * scene.snapshot.search_per_beta
+        return Contents(lines, own or f"the best {scene.at_score}")
     return Contents(lines, "enter shows all")
 
 
@@ -167,7 +178,7 @@ def printout(scene: Scene, width: int, height: int) -> Contents:
 
 
 class NoticePanel(Panel[tuple[str, str]]):
-    """Replaces all panels while a Python algorithm starts, or shows its error and what to do."""
+    """Replaces all panels while a Python algorithm starts, or shows a user's error."""
 
     def page(self, subject: tuple[str, str], width: int, height: int) -> Page:
         error, advice = subject
@@ -175,7 +186,7 @@ class NoticePanel(Panel[tuple[str, str]]):
             return Page("Starting", notice(advice, width, height))
         lines = [row for line in error.splitlines() for row in wrapped([span(line)], width)]
         # The end of a traceback says most.
-        return Page("The algorithm has stopped", lines[-height:], advice)
+        return Page("Your code has failed", lines[-height:], advice)
 
 
 def offspring(scene: Scene, width: int, height: int) -> Contents:

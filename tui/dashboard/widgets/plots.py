@@ -14,10 +14,10 @@ from ...plotting.axes import Viewport
 from ...plotting.canvas import Canvas
 from ...plotting.chart import Chart, legend, legend_rows
 from ...plotting.lines import Line, fitted, glyphs, notice, span, spread
-from ..views.curves import Plot, cost_plot, gap_plot, layers_plot, population_plot, recorded_plot
+from ..views.curves import Plot, population_plot, recorded_plot
 from ..views.scatter import Scatter
 from ..views.scene import Scene
-from ..views.solution import GraphPicture, item_near, item_picture
+from ..views.solution import GraphPicture, bit_lines, item_near, item_picture
 from .base import Page
 from .declaration import Contents, PanelKind, Picked, ScenePanel, Sought
 
@@ -143,6 +143,9 @@ class SolutionPanel(PlotPanel):
             self.post_message(Picked(replace(scene, element=self._graph.element_near(place))))
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
+        if not scene.has_sums:
+            point = scene.point_text(scene.contender.sums(scene.member))
+            return Contents(bit_lines(scene, width, height), point)
         rows = legend_rows(width)
         if not scene.instance.kind.has_graph:
             self._chart, keys = item_picture(scene, self.viewport, width - 1, height - 1 - rows)
@@ -165,12 +168,16 @@ class CurvePanel(ScenePanel):
     plot: Callable[[Scene, int, int], Plot]
     _plot = Plot([])
 
+    @classmethod
+    def of(cls, plot: Callable[[Scene, int, int], Plot]) -> "type[CurvePanel]":
+        return type(cls.__name__, (cls,), {"plot": staticmethod(plot)})
+
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
         self._plot = self.plot(scene, width - 1, height)
         return Contents(self._plot.lines, "evaluations" * (len(self._plot.lines) <= height))
 
     def on_click(self, event: events.Click) -> None:
-        if (evaluation := self._plot.evaluation_at(event.x - self.INSET[0])) is not None:
+        if (evaluation := self._plot.evaluation_at(*event.offset - self.INSET)) is not None:
             self.post_message(Sought(evaluation))
 
 
@@ -181,18 +188,6 @@ class SizePanel(CurvePanel):
         lines, note = super().contents(scene, width, height)
         peak = f"peak {scene.snapshot.max_population:,}" * (not scene.frame.is_race)
         return Contents(lines, " · ".join(filter(None, [peak, note])))
-
-
-class LayersPanel(CurvePanel):
-    plot = staticmethod(layers_plot)
-
-
-class CostPanel(CurvePanel):
-    plot = staticmethod(cost_plot)
-
-
-class GapPanel(CurvePanel):
-    plot = staticmethod(gap_plot)
 
 
 class RecordedPanel(CurvePanel):
