@@ -10,7 +10,7 @@ import numpy as np
 from numba.np.numpy_support import carray
 
 from ....instances import InputError
-from ....instances.model.function import Function, place_of, values_of
+from ....instances.model.function import Function, place_of, trial_bits, values_of
 from ...search.compiler.building import compiler_ready
 from ..decorator import marked
 from .idioms import global_names
@@ -52,7 +52,7 @@ def machine_code_of(function: Function, size: int) -> Any:
             machine_code: Any = numba.cfunc("float64(voidptr)")(call)
     except Exception as error:
         # A mistake that Python finds too is told better by Python.
-        values_of(function.evaluate, np.random.default_rng(0).random(size) < 0.5, count)
+        values_of(function.evaluate, trial_bits(size), count)
         code = mark.function.__code__
         start = SourceLine(code.co_filename, code.co_firstlineno, code.co_name, [])
         raise refusal_of(error, start, {code.co_filename: mark.lines}) from None
