@@ -115,21 +115,9 @@ class Canvas:
         self._inks[rows, columns] = self._ink(ink)
 
     def label(self, x: float, y: float, text: str, ink: str) -> None:
-        """Write beside a place, if there is room between the glyphs and the text is plain."""
-        text = shown(text)
-        if len(text) > _LONGEST_LABEL or any(cell_len(character) != 1 for character in text):
-            return
-        # In ASCII a mark is a letter, which would read as part of the label.
-        gap = int(is_ascii())
-        for column, row in zip(*self.cells(x, y), strict=True):
-            for start in (column + 1 + gap, column - len(text) - gap):
-                cells = row, slice(start, start + len(text))
-                # With a cell to spare, so that two labels do not read as one.
-                taken = np.count_nonzero(self._glyphs[row, max(start - 1, 0) : cells[1].stop + 1])
-                is_free = taken <= 1 - gap and not self._is_solid[cells].any()
-                if 0 <= start <= self.width - len(text) and is_free:
-                    self._glyphs[cells], self._inks[cells] = list(map(ord, text)), self._ink(ink)
-                    return
+        """Write a name beside a place, in its own row, unless the name is long."""
+        if len(shown(text)) <= _LONGEST_LABEL:
+            self.callout(x, y, text, ink, reach=0)
 
     def shows(self, x: ArrayLike, y: ArrayLike, ink: str) -> bool:
         """Whether anything in this ink can be seen at one of these places."""
@@ -147,8 +135,8 @@ class Canvas:
         text, options = shown(text), []
         if any(cell_len(character) != 1 for character in text):
             return False
-        # Text that may stand in another row needs a gap, or it would read as part of its mark.
-        gap = int(reach > 0)
+        # Without a gap, text would read as part of its mark in ASCII, or where it may change rows.
+        gap = int(reach > 0 or is_ascii())
         for column, own_row in zip(*self.cells(x, y), strict=True):
             for way, down in itertools.product((side, -side), range(reach, -reach - 1, -1)):
                 row, away = own_row + down, 0 if down else gap
@@ -156,7 +144,9 @@ class Canvas:
                 if not (0 <= row < self.height and 0 <= start <= self.width - len(text)):
                     continue
                 cells = row, slice(start, start + len(text))
-                if not self._glyphs[row, max(start - gap, 0) : start + len(text) + gap].any():
+                # With a cell to spare, so that two texts do not read as one.
+                beside = self._glyphs[row, max(start - 1, 0) : start + len(text) + 1]
+                if np.count_nonzero(beside) <= 1 - gap and not self._is_solid[cells].any():
                     hidden = np.count_nonzero(self._dots[cells])
                     options.append((hidden + 3 * abs(down) + 4 * (way != side), cells))
         if options:

@@ -143,10 +143,7 @@ class RunForm(ModalScreen[Recipe]):
         if event.input.id in ("instance", "weights", "own_algorithm"):
             self._show_what_applies()
 
-    def on_one_of_changed(self) -> None:
-        self._show_what_applies()
-
-    def on_some_of_changed(self) -> None:
+    def on_chosen(self) -> None:
         self._show_what_applies()
 
     def _show_what_applies(self) -> None:

@@ -2,7 +2,7 @@
 
 from ...output.numbers import narrow_text
 from ...plotting.axes import short_number
-from ...plotting.lines import Line, cropped, span, spread, width_of, wrapped
+from ...plotting.lines import Line, cropped, span, spread, width_of
 from .scene import Scene
 
 _WIDEST_RATE = "1.23M"
@@ -100,14 +100,6 @@ def notes_in_full(scene: Scene) -> list[Line]:
         *([span(words)] for words in plain if words),
         *([span("Warning: ", "warn-bold"), span(caveat.text)] for caveat in findings.caveats),
     ]
-
-
-def printed_lines(scene: Scene, width: int, height: int) -> list[Line]:
-    """The latest lines that fit."""
-    if not scene.printed:
-        return wrapped([span("What your own code prints is shown here.", "dim")], width)
-    rows = [row for line in scene.printed[-height:] for row in wrapped([span(line)], width)]
-    return rows[-height:]
 
 
 def _correlation_effect(scene: Scene) -> Line:

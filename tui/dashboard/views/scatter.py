@@ -125,9 +125,6 @@ class Scatter:
         before = step.before
         return np.array([before.means[members], self.plane.height(before.variances[members])])
 
-    def _has_layers(self, contender: Contender) -> bool:
-        return isinstance(self.plane, VariancePlane) and not contender.snapshot.search_per_beta
-
     def _join(self, points: Iterable[Floats], ink: str, every: int = 1) -> None:
         """A hull's edges are straight in the variance, and so bend in the deviation."""
         means, heights = points
@@ -220,9 +217,9 @@ class Scatter:
             self._draw_infeasible(contender, series_mark(index)[1])
             self._draw_members(contender, contender.snapshot.violations == 0, *series_mark(index))
         for index, contender in sorted(by_size, key=lambda pair: pair[0] == focus):
-            outer, has_layers = contender.snapshot.violations == 0, self._has_layers(contender)
-            outer &= contender.layers == 1 if has_layers else True
-            if has_layers:
+            outer = contender.snapshot.violations == 0
+            if isinstance(self.plane, VariancePlane) and not contender.snapshot.search_per_beta:
+                outer &= contender.layers == 1
                 points = (values[outer] for values in self._points[contender])
                 self._join(points, f"{series_mark(index)[1]}-line")
             self._draw_members(contender, outer, *series_mark(index))
@@ -271,7 +268,8 @@ class Scatter:
             self.keys += [[span("×2", "dim"), span(" copies", "dim")]] * bool(self.copies)
         for label in labels:
             chart.callout(*label)
-        if scene.has_sums and not (scene.frame.is_race or scene.is_certain):
+        is_blur = points.shape[1] > _MOST_COUNTED and not scene.frame.is_readable
+        if scene.has_sums and not (scene.frame.is_race or scene.is_certain or is_blur):
             self._name_the_corners(points)
 
     def _draw_the_hidden(self) -> None:

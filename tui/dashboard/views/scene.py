@@ -119,7 +119,7 @@ class Scene:
 
     @property
     def has_layers(self) -> bool:
-        """Whether layers or fronts mean anything: the members are one population, in two dimensions."""
+        """Whether layers or fronts mean anything: the members are one population, in a plane."""
         return not (self.snapshot.search_per_beta or self.is_certain or self.has_one_axis)
 
     @property

@@ -99,14 +99,14 @@ def race_table(scene: Scene, width: int) -> list[Line]:
     return first_that_fits(options, width)
 
 
-def cost_cell(cost: float) -> Span:
-    return span(number_text(cost)) if math.isfinite(cost) else span("infeasible", "bad")
+def cost_cell(cost: float, spelt: Callable[[float], str] = number_text) -> Span:
+    return span(spelt(cost)) if math.isfinite(cost) else span("infeasible", "bad")
 
 
 def _solo_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
     costs, alphas = scene.contender.costs, _alphas(scene)
     best = _column(scene, "best", lambda level: cost_cell(costs[level]))
-    short = _column(scene, "best", lambda level: _short_cost(costs[level]))
+    short = _column(scene, "best", lambda level: cost_cell(costs[level], narrow_text))
     if scene.proof.bounds:
         gaps = _column(scene, "gap", lambda level: _gap(scene, level, costs[level]))
         yield [alphas, best, _optima(scene), gaps]
@@ -130,7 +130,8 @@ def _race_columns(scene: Scene) -> Iterator[list[SpanColumn]]:
 
     def marked(level: int) -> Span:
         marks, ink = _leader(frame, level, named=False)
-        return span(f"{_short_cost(least[level])[0]} {marks.removesuffix(' tie')}", ink)
+        cost, _ = cost_cell(least[level], narrow_text)
+        return span(f"{cost} {marks.removesuffix(' tie')}", ink)
 
     yield [alphas, _column(scene, "best", marked), *gaps]
     yield [alphas, _column(scene, "best", marked)]
@@ -178,20 +179,13 @@ def _leader(frame: Frame, level: int, *, named: bool = True) -> Span:
     return span(f"{glyph} {frame.contenders[indices[0]].title}" if named else glyph, ink)
 
 
-def _short_cost(cost: float) -> Span:
-    return span(narrow_text(cost)) if math.isfinite(cost) else cost_cell(cost)
-
-
-def _is_contradicted(scene: Scene) -> bool:
-    return any(caveat.kind in _CONTRADICTIONS for caveat in scene.frame.findings.caveats)
-
-
 def _gap(scene: Scene, level: int, cost: float, at_most: str = "at most") -> Span:
     share = scene.proof.gap(level, cost)
     if share is None:
         return span("–", "dim")
     if share == 0:
         # It is the optimum of the model, and a warning says that the data speak against that.
-        return span("optimal?", "warn") if _is_contradicted(scene) else span("optimal", "good")
+        is_doubted = any(each.kind in _CONTRADICTIONS for each in scene.frame.findings.caveats)
+        return span("optimal?", "warn") if is_doubted else span("optimal", "good")
     bound = "" if scene.proof.proven[level] else f"{at_most} "
     return span(bound + gap_text(share), "warn")

@@ -16,7 +16,6 @@ from ..views.curves import violation_plot
 from ..views.inspection import describe
 from ..views.members import member_table, sorted_members, sorting_by
 from ..views.narration import narrate, narrate_briefly, violation_text
-from ..views.notes import printed_lines
 from ..views.pseudocode import code_lines
 from ..views.scene import Scene
 from ..views.standings import (
@@ -174,7 +173,10 @@ def rules(scene: Scene, width: int, height: int) -> Contents:
 
 
 def printout(scene: Scene, width: int, height: int) -> Contents:
-    return Contents(printed_lines(scene, width, height), "quitting prints it" * bool(scene.printed))
+    if not scene.printed:
+        return Contents(wrapped([span("What your own code prints is shown here.", "dim")], width))
+    rows = [row for line in scene.printed[-height:] for row in wrapped([span(line)], width)]
+    return Contents(rows[-height:], "quitting prints it")
 
 
 class NoticePanel(Panel[tuple[str, str]]):
