@@ -13,24 +13,16 @@ class Scenario(NamedTuple):
     origin: Origin
     algorithms: tuple[str, ...]
     settings: dict[str, Any]
-    picture: str = ""
-    early_hint: str = ""
-    at: int | None = None
-    beta: float = Recipe.beta
-    speed: int = 0
+    opening: dict[str, Any] | None = None
+    """Further fields of the recipe."""
 
     def recipe(self) -> Recipe:
         runs = race(self.origin.load(Reporter()), self.algorithms, **self.settings)
-        return Recipe(
-            runs=runs,
-            origin=self.origin,
-            at=self.at,
-            beta=self.beta,
-            speed=self.speed,
-            hint=self.hint,
-            early_hint=self.early_hint,
-            picture=self.picture,
-        )
+        return Recipe(runs=runs, origin=self.origin, hint=self.hint, **self.opening or {})
+
+
+def _drawn(at: int, early_hint: str) -> dict[str, Any]:
+    return {"picture": "d", "at": at, "early_hint": early_hint}
 
 
 SCENARIOS = (
@@ -41,8 +33,7 @@ SCENARIOS = (
         ("convex-mu-plus-one",),
         {"seed": 91, "mu": 30, "mutation": "nonempty", "evaluations": 100_000},
         # Before this, the members differ mostly in size, and lie along one diagonal.
-        at=120,
-        speed=-2,
+        {"at": 120, "speed": -2},
     ),
     Scenario(
         "Drowning",
@@ -78,9 +69,7 @@ SCENARIOS = (
         Origin("town-100", LoadOptions()),
         ("convex-memetic",),
         {"seed": 1, "evaluations": 100_000},
-        "d",
-        "so far one route serves every α; a safer one is coming",
-        at=250,
+        _drawn(250, "so far one route serves every α; a safer one is coming"),
     ),
     Scenario(
         "A portfolio",
@@ -88,9 +77,7 @@ SCENARIOS = (
         Origin("portfolio-60", LoadOptions(require=("count <= 15",))),
         ("convex-memetic",),
         {"seed": 1, "evaluations": 100_000},
-        "d",
-        "so far one choice serves every α; others are coming",
-        at=400,
+        _drawn(400, "so far one choice serves every α; others are coming"),
     ),
     Scenario(
         "A hedge",
@@ -98,9 +85,13 @@ SCENARIOS = (
         Origin("seaside", LoadOptions()),
         ("gsemo",),
         {"seed": 1, "evaluations": 100_000, "betas": (0.5, 0.1, 0.01)},
-        "d",
-        "the search is finding its first choices",
-        at=20_000,
-        beta=0.5,
+        _drawn(20_000, "the search is finding its first choices") | {"beta": 0.5},
+    ),
+    Scenario(
+        "A whole front",
+        "LOTZ, a plain function: GSEMO finds its 31 best points",
+        Origin("lotz-30", LoadOptions()),
+        ("gsemo",),
+        {"seed": 1, "evaluations": 100_000},
     ),
 )

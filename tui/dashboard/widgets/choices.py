@@ -5,7 +5,6 @@ All read the same without colour or Unicode.
 
 import itertools
 import os
-from dataclasses import dataclass
 from typing import ClassVar
 
 from textual.binding import Binding, BindingType
@@ -22,6 +21,10 @@ _PER_ROW = 4
 _MOST_ENTRIES = 20_000
 
 
+class Chosen(Message):
+    """A field has another value."""
+
+
 class OneOf(Static, can_focus=True):
     """One of a few values, side by side."""
 
@@ -29,12 +32,6 @@ class OneOf(Static, can_focus=True):
         Binding("left", "move(-1)", "Previous"),
         Binding("right,space", "move(1)", "Next"),
     ]
-
-    @dataclass
-    class Changed(Message):
-        """Another value was chosen."""
-
-        field: str | None
 
     def __init__(self, labels: dict[str, str], value: str, id: str) -> None:
         super().__init__(id=id)
@@ -52,7 +49,7 @@ class OneOf(Static, can_focus=True):
         values = list(self._labels)
         self.value = values[(values.index(self.value) + offset) % len(values)]
         self.refresh()
-        self.post_message(self.Changed(self.id))
+        self.post_message(Chosen())
 
     def on_click(self) -> None:
         self.action_move(1)
@@ -82,9 +79,6 @@ class SomeOf(Rows):
         Binding("enter", "screen.start", "Start"),
     ]
 
-    class Changed(Message):
-        """A box was ticked or cleared."""
-
     def __init__(self, labels: dict[str, str], values: tuple[str, ...], id: str) -> None:
         self._labels, self.values = labels, tuple(dict.fromkeys(values))
         options = (Option(self._row(value), value) for value in labels)
@@ -96,7 +90,7 @@ class SomeOf(Rows):
         others = tuple(other for other in self.values if other != value)
         self.values = others if value in self.values else (*others, value)
         self.replace_option_prompt(value, self._row(value))
-        self.post_message(self.Changed())
+        self.post_message(Chosen())
 
     def _row(self, value: str) -> Content:
         return Content(f"[{'x' if value in self.values else ' '}] {shown(self._labels[value])}")
