@@ -36,7 +36,11 @@ pytestmark = pytest.mark.slow
 ACTS = {name.lower(): act for name, act in vars(idiomatic).items() if name.isupper()}
 KARATE = load("karate")
 EXAMPLES = {
-    **{file.stem: runpy.run_path(file)["search"] for file in sorted(ROOT.glob("examples/*.py"))},
+    **{
+        file.stem: runpy.run_path(file)["search"]
+        for file in sorted(ROOT.glob("examples/*.py"))
+        if "def search" in file.read_text()
+    },
     "gsemo3d": three_objectives.gsemo3d,
     "sliding-window": three_objectives.sliding_window,
 }
