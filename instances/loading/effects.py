@@ -62,7 +62,6 @@ def warn_of_idle_reading(document: Document, options: LoadOptions) -> None:
     has_parts = document.looks or document.file_name != PurePath(document.name).name
     for name, is_idle, cause in (
         ("delimiter", document.is_sheet, "its cells are apart already"),
-        ("header", document.frame, "a DataFrame's titles are known"),
         ("encoding", document.is_sheet and is_alone, "it is no text file"),
         ("member", is_alone and not has_parts, "it is no archive and no workbook"),
     ):

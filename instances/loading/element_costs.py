@@ -23,6 +23,7 @@ from ..reading.detection import table_header
 from ..reading.files.document import Document, open_document
 from ..reading.files.in_memory import InMemory
 from ..reading.tables.account import reading_of, rows_of
+from ..reading.tables.header import with_true_titles
 from ..reading.tables.history import read_history
 from ..reading.tables.layout import layout_of
 from ..reading.tables.roles.directions import direction_column
@@ -102,6 +103,7 @@ def read_weights(path: str, options: LoadOptions, reporter: Reporter) -> InputTa
         raise located(path, f"no such file; {setting('weights')} takes {choices}")
     # These options describe the graph's file; the table's header shows its own layout.
     document = _opened(path, replace(options, header=None, delimiter=None), reporter)
+    document = with_true_titles(document)
     if options.samples == HISTORY:
         return read_history(document, is_weights=True)
     layout = layout_of(document, table_header(document), is_weights=True)

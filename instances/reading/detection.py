@@ -25,7 +25,13 @@ from .graphs.edge_rows import plain_number_graph
 from .graphs.rows import DataLines, graph_content
 from .tables.account import reading_of
 from .tables.contents import table_content
-from .tables.header import Header, find_header
+from .tables.header import (
+    Header,
+    find_header,
+    has_a_row_as_titles,
+    warn_of_titles,
+    with_true_titles,
+)
 from .tables.history import read_history
 from .tables.layout import layout_of
 from .tables.table import read_table
@@ -63,6 +69,7 @@ _DIMACS_EDGE = re.compile(r"e\s+[0-9]+\s+[0-9]+")
 
 def read_document(document: Document) -> Content:
     """The graph or the items that the document holds."""
+    document = with_true_titles(document)
     options = document.options
     if options.samples == HISTORY and options.format in (None, "table"):
         return table_content(read_history(document))
@@ -93,14 +100,19 @@ def _read_frame(document: Document, frame: Frame) -> Content:
     if options.format not in (None, "table", "edge-list"):
         raise document.error(None, f"a DataFrame is a table; leave out {setting('format')}")
     if options.format == "edge-list" or not (options.format or find_header(document)):
+        if has_a_row_as_titles(document):
+            warn_of_titles(document)
+            return read_document(document.as_text())
+        if options.header:
+            text = document.as_text()
+            options = replace(options, header=frame.has_text_titles)
+            return read_edge_list(replace(text, options=options))
         is_matrix = width == len(frame.columns[0]) and not any(frame.titles)
         are_ends = width == 2 + (not any(frame.titles) and width > 2) and not is_matrix
         if not options.format and (not are_ends or len(frame.numeric & {0, 1}) == 1):
             roles = setting("columns", "u=1,v=2,mean=NUMBER,std=NUMBER")
             advice = f"number them as in {roles}, or with item=1 for the names of items"
             raise document.error(None, f"no title says what the columns hold; {advice}")
-        if any(title.isdecimal() or title in frame.columns[0] for title in frame.titles[:2]):
-            document.warn(None, "the titles look like an edge; if so, read with header=None")
         roles = options.columns or "u=1,v=2" + ",mean=3" * (options.wants_one_cost and width > 2)
         document = replace(document, options=replace(options, columns=roles))
     return _read_table(document)

@@ -155,6 +155,13 @@ class Estimates:
         if reference not in self.roles:
             return Fraction(1)
         units = self._unit(role), self._unit(reference)
+        # A word of two letters that stands where the other title has its unit, as in `sd_us`.
+        odd = self._title(role).quantity ^ self._title(reference).quantity
+        if units.count(None) == 1 and any(len(word) == 2 and word.isalpha() for word in odd):
+            bare = self._title(reference if units[0] else role).quantity
+            if odd <= bare and len(odd) == 1 and not self._was_asked(role):
+                both = f"{self._name(reference)} and {self._name(role)}"
+                self.columns.warn(f"{both} are read in one unit; if they differ, convert one")
         if (factor := conversion(*units)) is not None:
             return factor
         if self._was_asked(role):

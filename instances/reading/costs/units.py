@@ -49,6 +49,7 @@ _UNITS = {
     for word in words.split()
 }
 IN_PERCENT = _UNITS["%"]
+_MILLION = Unit("", Fraction(10**6))
 
 
 def is_unit(word: str) -> bool:
@@ -74,6 +75,8 @@ def conversion(unit: Unit | None, into: Unit | None) -> Fraction | None:
     """The factor between them, if there is one. A column without a unit has the other's."""
     if unit is None or into is None:
         return Fraction(1)
+    if "" in (unit.measure, into.measure):  # Beside a bare `k`, an `m` is a million.
+        unit, into = (_MILLION if each == _UNITS["m"] else each for each in (unit, into))
     is_alike = unit.measure == into.measure or "" in (unit.measure, into.measure)
     return unit.size / into.size if is_alike else None
 

@@ -76,6 +76,13 @@ class Document:
         """Tell the user how something was read."""
         self.reporter.warn(str(self.error(line, remark)))
 
+    def as_text(self, most_rows: int | None = None) -> "Document":
+        """A DataFrame as the file that it was read from."""
+        assert self.frame is not None
+        is_spent = self.options.header and not self.frame.has_text_titles  # That was 0, 1, 2.
+        options = replace(self.options, header=None) if is_spent else self.options
+        return replace(self, text=self.frame.text(most_rows), options=options, frame=None)
+
     def check_cells(
         self,
         columns: Collection[int] | None = None,

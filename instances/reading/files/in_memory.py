@@ -6,7 +6,9 @@ pandas is never imported here: whoever has a DataFrame has imported it already.
 import csv
 import io
 import os
+import re
 import sys
+from itertools import islice
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -14,6 +16,8 @@ import numpy as np
 
 from ...base.errors import located
 from ...model.load_options import LoadOptions
+
+_BREAK = re.compile("\r?\n")
 
 
 class InMemory(str):
@@ -83,17 +87,20 @@ class Frame(NamedTuple):
     """How many of the first columns are the index."""
     numeric: set[int]
     """The columns that have a type of numbers."""
+    has_text_titles: bool
+    """Whether the titles may be a file's first line, and are no numbering that pandas gave."""
 
     def records(self) -> list[tuple[int, list[str]]]:
         """The line and the cells of each row that is not empty."""
         rows = enumerate(zip(*self.columns, strict=True), 2)
         return [(line, list(row)) for line, row in rows if any(row)]
 
-    def stored_text(self) -> str:
-        """The form in which an instance keeps the user's cells, to show them beside an answer."""
-        text, rows = io.StringIO(), zip(*self.columns, strict=True)
-        csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows([[], *rows])
-        return text.getvalue()
+    def text(self, most_rows: int | None = None) -> str:
+        """The titles, if they are text, and the cells as CSV, with each row on its line."""
+        text, rows = io.StringIO(), islice(zip(*self.columns, strict=True), most_rows)
+        writer = csv.writer(text, lineterminator="\r\n")  # So both kinds of line break are quoted.
+        writer.writerows([self.titles if self.has_text_titles else [], *rows])
+        return text.getvalue().replace("\r\n", "\n")
 
 
 def frame_of(source: InMemory, options: LoadOptions) -> Frame:
@@ -106,7 +113,8 @@ def frame_of(source: InMemory, options: LoadOptions) -> Frame:
         raise located(source, f"expected a path or a pandas DataFrame, not {given}")
     if frame.empty:
         raise located(source, "it has no rows, or no columns")
-    index, is_untitled = frame.index, is_default(frame.columns) and not options.samples
+    index, has_text_titles = frame.index, not is_row_numbers(frame.columns)
+    is_untitled = not has_text_titles and not options.samples
     has_names = is_untitled or any(kind.kind == "O" for kind in frame.dtypes)
     levels = 0 if is_default(index) or (is_row_numbers(index) and has_names) else index.nlevels
     titles = ["" if name is None else str(name) for name in index.names[:levels]]
@@ -122,11 +130,11 @@ def frame_of(source: InMemory, options: LoadOptions) -> Frame:
     cells = [
         _cells(each, options.decimal if at in numeric else None) for at, each in enumerate(columns)
     ]
-    return Frame(titles, cells, levels, {at for at in numeric if any(cells[at])})
+    return Frame(titles, cells, levels, {at for at in numeric if any(cells[at])}, has_text_titles)
 
 
 def _cells(column: Any, decimal: str | None) -> list[str]:
     """Each value in its shortest exact spelling, with a carriage return for a line break."""
     pairs = zip(column.astype(str).tolist(), column.isna().tolist(), strict=True)
-    cells = ["" if is_gap else text.strip().replace("\n", "\r") for text, is_gap in pairs]
+    cells = ["" if is_gap else _BREAK.sub("\r", text.strip()) for text, is_gap in pairs]
     return [cell.replace(".", ",") for cell in cells] if decimal == "comma" else cells

@@ -76,9 +76,12 @@ def read_metis(document: Document) -> Content:
     texts = document.text.split("\n")
     rows = [(number, texts[number - 1].split()) for number in lines]
     if has_weights:
-        if skipped > has_size + 1 or len(rows) < nodes:
-            raise document.error(line, "to be its cost, each node must have just one weight")
-        cells = [(number, "".join(words[has_size:skipped])) for number, words in rows]
+        if len(rows) < nodes:
+            raise document.error(line, "to be its cost, each node must have a weight")
+        if skipped > has_size + 1:
+            advice = f"for another, give a table of them with {setting('weights')}"
+            document.warn(line, f"the first of each node's weights is its cost; {advice}")
+        cells = [(number, "".join(words[has_size : has_size + 1])) for number, words in rows]
         graph = replace(graph, node_costs=single_costs(document, " ", cells))
     if has_edge_weights:
         cells = [(number, word) for number, words in rows for word in words[skipped + 1 :: 2]]

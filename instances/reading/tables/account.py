@@ -63,7 +63,7 @@ def rows_of(table: InputTable) -> tuple[SourceRows, ...]:
             titles[f"{title} ({at + 1})" if title in titles else title] = at
     if samples == HISTORY or not titles:
         return ()
-    text = frame.stored_text() if (frame := table.document.frame) else table.document.text
+    text = frame.text() if (frame := table.document.frame) else table.document.text
     return (SourceRows(text, layout.header.delimiter, titles, table.lines),)
 
 

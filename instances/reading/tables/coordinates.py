@@ -36,6 +36,8 @@ def read_positions(path: str, graph: Content, reporter: Reporter) -> NDArray[np.
 
 
 def _coordinates(document: Document) -> tuple[list[str], NDArray[np.float64]]:
+    if document.frame and not axes_among(document.frame.titles):
+        document = document.as_text()
     header, (x, y, are_degrees) = _header(document)
     others = {key_of(name): at for at, name in enumerate(header.names) if at not in (x, y)}
     label = next((others[name] for name in LABEL_NAMES if name in others), min(others.values()))

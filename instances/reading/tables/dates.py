@@ -7,7 +7,7 @@ day-first and month-first may, the one in which the rows already run forwards or
 import calendar
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import UTC, datetime
 from functools import partial
 from typing import NamedTuple
@@ -17,25 +17,31 @@ from numpy.typing import NDArray
 
 from ..costs.titles import words_of
 
-_YEAR, _GAP = r"(?P<year>(?:1[89]|2[01])[0-9]{2}|[0-9]{2})", r"[-./年月] ?"
-_MONTH, _DAY, _TIME = r"(?P<month>[0-9]{1,2})", r"(?P<day>[0-9]{1,2})", r"日?(?P<time>[ T,].*)?"
-_PART = r"(?P<part>[0-9]{1,2})"
+_YEAR, _GAP = r"(?P<year>(?:1[89]|2[01])[0-9]{2}|[0-9]{2})", r"[-./_ 年月년월] ?"
+_MONTH, _DAY, _PART = (f"(?P<{name}>[0-9]{{1,2}})" for name in ("month", "day", "part"))
+_TIME = r"[日일.]?(?P<time>[ T,].*)?"
 _MONTHS: str = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
 _NAME = rf"(?P<month>{_MONTHS})(?:r?uary|ch|il|e|y|ust|t|t?ember|ober)?\.?"
-_SPELLINGS = [
-    re.compile(pattern, re.IGNORECASE).fullmatch
-    for pattern in (
-        f"{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}{_TIME}",
-        f"{_MONTH}{_GAP}{_DAY}{_GAP}{_YEAR}{_TIME}",
-        f"{_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}{_TIME}",
-        f"(?=[0-9]{{7,8}}$){_MONTH}(?P<day>..)(?=....$){_YEAR}",
-        f"(?=[0-9]{{7,8}}$){_DAY}(?P<month>..)(?=....$){_YEAR}",
-        rf"{_NAME}\W*{_YEAR}",
-        rf"{_YEAR}\W*{_NAME}",
-        rf"(?:FY)?{_YEAR}(?:\W*[QHMW]|[-./年]){_PART}月?",
-        rf"(?:[QHMW]|KW|week)? ?{_PART}(?:[-./ ']+|Q)(?:FY)?{_YEAR}",
-    )
-]
+_SPELLINGS = (
+    f"X?{_YEAR}{_GAP}{_MONTH}{_GAP}{_DAY}{_TIME}",
+    f"{_MONTH}{_GAP}{_DAY}{_GAP}{_YEAR}{_TIME}",
+    f"{_DAY}{_GAP}{_MONTH}{_GAP}{_YEAR}{_TIME}",
+    f"(?=[0-9]{{8}}[ T][0-9]+:){_YEAR}(?P<month>..)(?P<day>..){_TIME}",
+    f"(?=[0-9]{{7,8}}$){_MONTH}(?P<day>..)(?=....$){_YEAR}",
+    f"(?=[0-9]{{7,8}}$){_DAY}(?P<month>..)(?=....$){_YEAR}",
+    rf"{_NAME}\W*{_YEAR}",
+    rf"{_YEAR}\W*{_NAME}",
+    rf"(?:FY)?{_YEAR}(?:\W*(?:[QHMW]|KW|week) ?|[-./:年]){_PART}月?",
+    rf"(?:[QHMW]|KW|week)? ?{_PART}(?:[-./ ']+|Q|(?<=Q.)(?=....$))(?:FY)?{_YEAR}",
+)
+# Plain numbers fit these by chance.
+_SHORT_SPELLINGS = (
+    f"(?=[0-9]{{5,6}}$){_MONTH}(?P<day>..)(?=..$){_YEAR}",
+    f"(?=[0-9]{{5,6}}$){_DAY}(?P<month>..)(?=..$){_YEAR}",
+    f"(?=[0-9]{{5,6}}$){_MONTH}(?=....$){_YEAR}",
+)
+_WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]* +| ?\(\w+\)$| Uhr$")
+_YEAR_SECONDS = 365.25 * 86400
 _has_month = re.compile(rf"(?<![a-z])(?:{_MONTHS})", re.IGNORECASE).search
 _has_year = re.compile(r"(?<![0-9])(?:1[89]|2[01])[0-9]{2}|[0-9](\W)\w+\1[0-9]").search
 _is_time = re.compile("[0-9]{1,2}:").match
@@ -93,6 +99,13 @@ def _keys(title: str, cells: Sequence[str]) -> tuple[str, Keys] | None:
     words = [_SYNONYMS.get(word, word) for word in words_of(title)]
     part = next((word for word in ("year", *_CYCLES) if word in words), None)
     numbers, dates = _numbers(cells), list(_readings(cells))
+    if numbers is not None and {"ago", "lag"} & {*words, *words_of(cells[0])}:
+        numbers = -numbers
+    elif numbers is not None and cells[0].lower().startswith("t-"):  # Time minus 1, or trial 1.
+        return None
+    if not any(map(_runs_one_way, dates if numbers is None else [*dates, numbers])):
+        for keys in filter(_runs_one_way, _less_likely(cells, dates, numbers)):
+            return "year" if part == "year" else "date", keys
     if not dates and numbers is not None:
         is_dated = not _DATES.isdisjoint(words) or (part and (numbers > 1e5).all())  # As 202402.
         kind = "counter" if len(set(cells)) == len(cells) else "group"
@@ -109,6 +122,16 @@ def _keys(title: str, cells: Sequence[str]) -> tuple[str, Keys] | None:
     return ("date", likely[0]) if _has_year(cells[0]) or _runs_one_way(likely[0]) else None
 
 
+def _less_likely(cells: Sequence[str], dates: list[Keys], numbers: Keys | None) -> Iterator[Keys]:
+    """Readings that count only if the rows run in their order: `123199`, or `00` after `99`."""
+    if not re.search("[0-9]{4}", cells[0]):
+        yield from (np.unwrap(keys, period=100 * _YEAR_SECONDS) for keys in dates)
+    if numbers is not None and all(re.search(r"(?<!\d)\d\d$", cell) for cell in cells):
+        yield np.unwrap(numbers, period=100)
+    if len(set(cells)) > 4:
+        yield from _readings(cells, _SHORT_SPELLINGS)
+
+
 def _runs_one_way(keys: Keys) -> bool:
     steps = np.diff(keys)
     return bool((steps >= 0).all() or (steps <= 0).all())
@@ -122,25 +145,25 @@ def _numbers(cells: Sequence[str]) -> Keys | None:
     return np.array([float(match[2]) for match in found])
 
 
-def _readings(cells: Sequence[str]) -> Iterator[Keys]:
-    for read in (*(partial(_spelt, spelling) for spelling in _SPELLINGS), _in_words):
+def _readings(cells: Sequence[str], spellings: Sequence[str] = _SPELLINGS) -> Iterator[Keys]:
+    for read in (*(partial(_spelt, spelling) for spelling in spellings), _in_words):
         with contextlib.suppress(ValueError, OverflowError):
-            keys = {cell: read(cell) for cell in dict.fromkeys(cells)}
+            keys = {cell: read(_WEEKDAY.sub("", cell)) for cell in dict.fromkeys(cells)}
             yield np.array([keys[cell] for cell in cells], np.float64)
 
 
-def _spelt(spelling: Callable[[str], re.Match[str] | None], cell: str) -> float:
+def _spelt(spelling: str, cell: str) -> float:
     """dateutil decides cell by cell which number is the month, so it is told."""
-    if not (found := spelling(cell)):
+    if not (found := re.fullmatch(spelling, cell, re.IGNORECASE)):
         raise ValueError(cell)
     parts, year = found.groupdict(""), int(found["year"])
     year += 0 if year > 99 else 2000 if year < 60 else 1900
     if "part" in parts:
-        return 100 * year + int(parts["part"])
+        return (year + int(parts["part"]) / 100) * _YEAR_SECONDS
     month = parts["month"]
     month = int(month) if month.isdecimal() else _MONTHS.split("|").index(month.lower()) + 1
     day = datetime(year, month, int(parts.get("day", 1)))
-    return _seconds(_parsed(parts["time"], day) if parts.get("time") else day)
+    return _seconds(_parsed(parts["time"][1:], day) if parts.get("time") else day)
 
 
 def _in_words(cell: str) -> float:
@@ -153,7 +176,7 @@ def _in_words(cell: str) -> float:
 def _parsed(text: str, default: datetime) -> datetime:
     from dateutil.parser import parse
 
-    return parse(text.lstrip(" T,"), default=default, tzinfos=lambda _, offset: offset or 0)
+    return parse(text.lstrip(" ,"), default=default, tzinfos=lambda _, offset: offset or 0)
 
 
 def _seconds(moment: datetime) -> float:

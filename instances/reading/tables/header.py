@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
 from ...base.spelling import setting
-from ...model.load_options import DELIMITERS
+from ...model.load_options import DELIMITERS, HISTORY
 from ..costs.cells import readings, split_line
 from ..costs.columns import Columns, asked_columns
 from ..costs.estimates import named_samples, names_columns
@@ -62,6 +62,42 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
         cause = f"no row has the columns {wanted} that {setting('columns')} names"
         raise document.error(None, cause)
     return best
+
+
+def with_true_titles(document: Document) -> Document:
+    """A DataFrame is read as its file was if pandas took the wrong line of that for the titles.
+
+    That line may be a heading above the titles, the titles without their units, or data.
+    """
+    frame, options = document.frame, document.options
+    if not frame or (options.samples and not frame.has_text_titles):
+        return document
+    if options.header is False and frame.has_text_titles:
+        return document.as_text()
+    if options.samples == HISTORY:
+        has_fractions = any(readings(title) and not title.isdecimal() for title in frame.titles)
+        return document.as_text() if has_fractions and not options.header else document
+    try:
+        header = find_header(document.as_text(_LINES_SEARCHED))
+    except InputError:
+        return document.as_text() if has_a_row_as_titles(document) else document
+    if header and header.line == 0:
+        warn_of_titles(document)
+    return document.as_text() if header and header.line != 1 else document
+
+
+def has_a_row_as_titles(document: Document) -> bool:
+    """Whether a DataFrame's first two titles look like an edge: numbers, or nodes of its rows."""
+    frame = document.frame
+    if not frame or not frame.has_text_titles or document.options.header:
+        return False
+    ends = frame.titles[:2]
+    return any(end.isdecimal() or (end and end in c) for end in ends for c in frame.columns[:2])
+
+
+def warn_of_titles(document: Document) -> None:
+    advice = f"if they are titles after all, give {setting('header', True)}"
+    document.warn(None, f"the titles are read as a row; {advice}")
 
 
 def frame_header(frame: Frame) -> Header:

@@ -1,5 +1,6 @@
 """A history: each column is an element and each row an occasion, as in a table of returns."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 
@@ -28,6 +29,7 @@ from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fi
 from .table import InputTable, data_rows
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
+_is_amount = re.compile(r"\(\W?[0-9.,]+%?\)|[-+]?[0-9.,]+ ?[^\W\d]{1,3}").fullmatch
 
 
 def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
@@ -74,7 +76,15 @@ def _header(document: Document) -> Header:
     for number, line, delimiter, names in candidate_rows(document, lines[:100]):
         filled = (split_line(text, delimiter) for text in lines[number:] if text.strip())
         below = list(islice(filled, 3))
-        if line.startswith(("#", "%")) or len(names) < 2 or not all(names[1:-1]) or not below:
+        if len(names) < 2 or not all(names[1:-1]) or not below:
+            continue
+        # numpy writes the titles as a comment, and `#` is a title of row numbers.
+        if line.startswith(("#", "%")) and (
+            delimiter == " "
+            or document.options.header is not None
+            or any(map(readings, names))
+            or not all(readings(cell) or is_date(cell) for cell in below[0])
+        ):
             continue
         is_data = [len(cells) == len(names) and any(map(readings, cells)) for cells in below]
         if not any(names[1:]) or len(below[0]) != len(names) or not any(is_data):
@@ -121,6 +131,10 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
         if is_total and document.options.totals is not False:
             advice = f"remove it, or if it is an element, give {setting('totals', False)}"
             raise columns.error(f"{quoted(names[at])} seems to sum up other columns; {advice}")
+    for at in sorted({*range(len(names))} - {*elements, *occasions} - {*columns.numeric}):
+        if _is_amount(cell := columns.first_cell(at)):
+            cause = f"{quoted(names[at])} is left out, since {quoted(cell)} is no plain number"
+            columns.warn(f"{cause}; if it is an element, write its cells as -1.5 is written")
     if not elements:
         raise columns.error("the history has no column of numbers")
     if all(is_date(names[at]) for at in elements):

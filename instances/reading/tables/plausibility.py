@@ -17,19 +17,7 @@ from .dates import is_date
 _is_counter_title = re.compile(r"index|unnamed[0-9]+|level[0-9]|t|time|step|no|nr|id|row").fullmatch
 _is_whole = re.compile(r"[0-9]{1,18}(?:\.0)?").fullmatch
 _NINES = (99.99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999)
-_CODES = (
-    *_NINES,
-    *(-code for code in _NINES),
-    -0.9999,
-    -9.99,
-    -66,
-    -77,
-    -88,
-    -99,
-    -99.9,
-    -888,
-    -32768,
-)
+_CODES = (*_NINES, *(-code for code in _NINES), -0.9999, -9.99, -99, -99.9, -888, -32768)
 # The mean squared step over the variance is about 2 for returns, and far less for prices.
 _LARGEST_STEPS_OF_PRICES = 1.0
 
@@ -78,6 +66,17 @@ def check_observations(document: Document, samples: Floats, name_of: Callable[[i
         own = samples[element]
         others = own[~is_code[element] & ~np.isnan(own)]
         is_code[element] &= _stands_apart(own, others) if len(others) else own < 0
+    is_whole = samples % 1 == 0
+    fractions = np.where(is_whole | is_code, 0, np.nan_to_num(np.abs(samples)))
+    # Whatever the code, a whole number far beyond a series of fractions is not one of them.
+    has_fractions = (fractions > 0).sum(axis=1) > np.maximum(is_whole.sum(axis=1), 2)
+    is_code |= has_fractions[:, None] & (np.abs(samples) / 50 > fractions.max(axis=1)[:, None])
+    if options.samples == HISTORY and has_fractions.mean() > 0.5:
+        is_large = np.nanmax(samples, axis=1) / 10 > fractions.max()
+        is_count = (is_whole & (samples >= 0)).all(axis=1) & is_large
+        if is_count.any() and (samples < 0).any():
+            cause = f"{name_of(int(is_count.argmax()))} has whole numbers far above the others"
+            document.warn(None, f"{cause}, and is read as an element; if it is none, remove it")
     if is_code.any():
         element, occasion = np.argwhere(is_code)[0].tolist()
         document.warn(

@@ -1,5 +1,8 @@
 """pandas objects keep their index, their titles and their types."""
 
+import io
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -105,3 +108,35 @@ def test_cells_are_not_parsed_as_text():
     instance = load(frame.assign(note=["x,y", None]), k=1, decimal="comma")
     assert costs(instance) == [('#1, "x"', 1.234, 0.01), ("a\nb", 2, 1)]
     assert instance.reading.user_columns([0, 1])["note"] == ["x,y", ""]
+
+
+ITEMS, EDGES = "A,4,60\nB,5,120\nC,6,90\n", "1,2,7\n2,3,4\n3,4,5\n4,1,6\n5,1,9\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "is_warned"),
+    [
+        ("My plan,,\n,,\nitem,mean,std\n" + ITEMS, {"k": 2}, False),
+        ("item,mean,std\n,h,min\n" + ITEMS, {"k": 2}, False),
+        ("My plan,,\nitem,a,b\n" + ITEMS, {"k": 2, "columns": "mean=a,std=b"}, False),
+        (ITEMS, {"k": 2, "columns": "item=1,mean=2,std=3"}, True),
+        (ITEMS, {"k": 2, "columns": "item=1,mean=2,std=3", "header": False}, False),
+        (EDGES, {"cv": 0.1}, True),
+        ("x,y,w\n" + EDGES, {"cv": 0.1, "header": True}, False),
+        ("a,b\nb,c\nc,a\nc,d\n", {}, True),
+        ("a,b\nb,c\nc,a\nc,d\n", {"header": True}, False),
+        (".1,.2\n.3,-.1\n-.2,.5\n", {"k": 1, "samples": "history", "header": False}, False),
+    ],
+)
+def test_a_frame_with_the_wrong_line_as_titles_is_its_file(read, text, options, is_warned):
+    expected = read(text, "input.csv", **options).fingerprint
+    with warnings.catch_warnings(record=True, action="always") as seen:
+        assert load(pd.read_csv(io.StringIO(text)), **options).fingerprint == expected
+    assert ["read as a row" in str(each.message) for each in seen] == [True] * is_warned
+
+
+def test_titles_in_the_rows_of_an_untitled_frame_count():
+    edges = pd.DataFrame([["source", "target"], ["a", "b"], ["b", "c"]])
+    weights = pd.DataFrame([["node", "mean", "var"], *BIDS.to_numpy()])
+    assert costs(load(edges, weights=weights)) == list(BIDS.itertuples(index=False))
+    assert len(load(pd.DataFrame({3: [1, 2, 4], 5: [2, 4, 6]})).edges) == 3

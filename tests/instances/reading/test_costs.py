@@ -140,6 +140,7 @@ def test_a_small_workbook_cannot_ask_for_all_memory(read):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:.*looks like a code")
 @given(st.lists(st.lists(st.integers(0, 10**6), min_size=3, max_size=3), min_size=1, max_size=5))
 def test_samples_give_the_mean_and_the_sample_variance(read, observations):
     wide = [[f"part {index}", *row] for index, row in enumerate(observations)]

@@ -148,3 +148,11 @@ def test_real_tree_files_give_their_costs():
     path = DATA / "trees" / "data50corr0.0seed16931.txt"
     lines = [line.split() for line in path.read_text().splitlines()[1:]]
     assert costs(load(path)) == [((u, v), int(first), int(second)) for u, v, first, second in lines]
+
+
+def test_the_hint_on_several_metis_weights_works(read):
+    text = "3 2 010 2\n5 50 2\n6 60 1 3\n7 70 2\n"
+    with pytest.warns(UserWarning, match="--cv 0.3"):
+        read(text, "path.graph")
+    with pytest.warns(UserWarning, match="the first of each node's weights"):
+        assert read(text, "path.graph", cv=0.3).means.tolist() == [5, 6, 7]

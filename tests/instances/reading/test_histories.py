@@ -35,7 +35,8 @@ OCCASIONS = [
             *("%F", "%Y/%m/%d", "%Y%m%d", "%-m/%-d/%Y", "%d/%m/%Y", "%d.%m.%Y", "%d.%m.%y"),
             *("%m/%d/%y", "%d-%b-%y", '"%B %-d, %Y"', "%a %d %b %Y", "%F 16:00:00-05:00", "%s"),
             *("%FT%TZ", "%-m/%-d/%Y 4:00 PM", "%F 09:30 EST", "%G-W%V", "%Y年%-m月%-d日", "%d%m%Y"),
-            "%d%b%Y",
+            *("%d%b%Y", '"%A, %d %B %Y"', "%a %m/%d/%Y", "%Y%m%d %T", "%Y_%m_%d", "X%Y.%m.%d"),
+            *("%Y. %m. %d.", "%d.%m.%Y %R Uhr", "%m%d%y", "%d%m%y", "%G week %V"),
         )
     ),
     *(
@@ -55,6 +56,11 @@ OCCASIONS = [
     ("Quarter,Year", [f"Q{n % 4 + 1},{2022 + n // 4}" for n in range(8)]),
     ("Time,Date", [f"{hour}:30,{day}" for day in ISO[:2] for hour in (8, 9, 10, 11)]),
     ("When", [f"2024-03-01 {12 - n:02}:00{1 - 2 * n:+03}:00" for n in range(8)]),
+    ("Month", spelt(MONTHS, "%m%Y")),
+    ("Quarter", [f"Q{n % 4 + 1}{2022 + n // 4}" for n in range(8)]),
+    ("Period", [f"FY{year % 100:02}" for year in range(1995, 2003)]),
+    ("Date", [f"12/31/{year}" for year in range(56, 64)]),
+    ("Date", [f"{n} days ago" for n in range(9, 1, -1)]),
     ("week", [f"T{n}" for n in range(7, 15)]),
 ]
 WITHOUT_A_YEAR = [("Month", spelt(MONTHS, "%-m")), ("Month", spelt(MONTHS, "%b"))]
@@ -193,3 +199,43 @@ def test_a_row_without_numbers_does_not_hide_the_order(read, row):
     text = table("Ticker", ISO, order=range(7, -1, -1)).replace("\n", f"\n{row}\n", 1)
     with pytest.warns(UserWarning, match="left out 1 row"):
         assert read(text, hold_out=0.25, **HISTORY).held_out.tolist() == RETURNS[6:].T.tolist()
+
+
+@pytest.mark.parametrize("code", [-998, 65535, 1e20, -3.4028235e38, -2147483648])
+def test_any_whole_number_far_beyond_fractions_may_be_a_code(read, code):
+    values = RETURNS.copy()
+    values[3, 1] = code
+    with pytest.warns(UserWarning, match="'Flint' has .* a code"):
+        read(table("date", ISO, values), **HISTORY)
+
+
+def test_a_loss_among_whole_numbers_is_no_code(read):
+    read(table("date", ISO, [[n, -n, 7] for n in (12, -66, 20, -5, 77, -11, 30, 4)]), **HISTORY)
+
+
+@pytest.mark.parametrize(
+    ("cells", "remark"),
+    [
+        ([420, 7, 130, 99, 5, 1, 77, 3], "'other' has whole numbers far above"),
+        ([f"({n}.5)" for n in range(8)], "'other' is left out"),
+        ([f"{n} bp" for n in range(8)], "'other' is left out"),
+    ],
+)
+def test_a_column_that_may_or_may_not_be_an_element_is_named(read, cells, remark):
+    labels = [f"{day},{cell}" for day, cell in zip(ISO, cells, strict=True)]
+    with pytest.warns(UserWarning, match=remark):
+        read(table("date,other", labels), **HISTORY)
+
+
+@pytest.mark.parametrize("title", ["#", "# day"])
+def test_titles_may_look_like_a_comment(read, title):
+    values = (RETURNS * 10).astype(int)
+    instance = read(table(title, range(8), values), **HISTORY)
+    assert tuple(instance.labels) == ("Kelp", "Flint", "Moss")
+    assert instance.samples.tolist() == values.T.tolist()
+
+
+def test_labels_that_may_count_either_way_are_not_sorted(read):
+    with pytest.warns(UserWarning, match="cannot be told"):
+        instance = read(table("when", [f"t-{8 - n}" for n in range(8)]), hold_out=0.25, **HISTORY)
+    assert instance.held_out.tolist() == RETURNS[6:].T.tolist()

@@ -81,3 +81,14 @@ def test_yes_and_no_count_as_one_and_nought_in_a_rule(read, yes, no):
     text = "item,mean,sd,local\na,5,1,{}\nb,6,1,{}\n"
     one, other = (read(text.format(*c), require="local >= 1") for c in ((yes, no), (1, 0)))
     assert one.fingerprint == other.fingerprint
+
+
+@pytest.mark.parametrize(("titles", "variance"), [("mean (M),sd (k)", 4), ("mu (k),sd (m)", 4e12)])
+def test_an_m_beside_a_bare_factor_is_a_million(read, titles, variance):
+    assert read(f"item,{titles}\na,6,2000\n", k=1).variances.tolist() == [variance]
+
+
+@pytest.mark.parametrize("titles", ["mean_ms,sd_us", "mean_mg,sd_kg"])
+def test_a_short_word_in_the_place_of_a_unit_is_warned_of(read, titles):
+    with pytest.warns(UserWarning, match="read in one unit"):
+        read(f"item,{titles}\na,6,2\n", k=1)
