@@ -3,7 +3,7 @@
 import contextlib
 import csv
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import cached_property
@@ -221,6 +221,16 @@ def finite(cells: Cells, role: str, refuse: Refusal, *, signed: bool) -> NDArray
         fault = "too large to be a finite number" if too_large[bad[0]] else "negative"
         raise refuse(int(bad[0]), f"the {role} {quoted(cells[int(bad[0])])} is {fault}")
     return values
+
+
+def observed(
+    cells: Cells, role: str, refuse: Refusal, gaps: Collection[str], *, signed: bool = True
+) -> NDArray[np.float64]:
+    """As `finite`, with NaN for the `gaps`, which stand for observations that were not made."""
+    if not np.isnan(cells.numbers).any():
+        return finite(cells, role, refuse, signed=signed)
+    filled = cells.mapped(lambda cell: "0" if cell.lower() in gaps else cell)
+    return np.where(np.isnan(cells.numbers), np.nan, finite(filled, role, refuse, signed=signed))
 
 
 def cost_column(cells: Cells, role: str, refuse: Refusal, *, signed: bool = False) -> NDArray[Any]:

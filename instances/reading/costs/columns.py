@@ -6,6 +6,7 @@ from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import starmap
+from typing import Generic, NamedTuple, TypeVar
 
 from ...base.errors import InputError, one_of, quoted
 from ...base.spelling import setting
@@ -24,6 +25,16 @@ from .units import IN_PERCENT, Unit
 _FLAG_ROLES = {"item": "label", "node": "label"} | {
     role: role for role in ("u", "v", *COST_ROLES, "covers", "occasion")
 }
+
+
+Value = TypeVar("Value")
+
+
+class Conclusion(NamedTuple, Generic[Value]):
+    """A decision about a table, with a clause that can follow "since"."""
+
+    value: Value
+    reason: str
 
 
 def asked_columns(flag: str | None) -> dict[str, str]:
@@ -76,6 +87,10 @@ class Columns:
 
     def first_cell(self, at: int) -> str:
         return "".join(self.first_rows[0][at : at + 1]) if self.first_rows else ""
+
+    def sample(self, at: int) -> list[str]:
+        """The column's cells in the first rows."""
+        return [row[at] for row in self.first_rows if at < len(row)]
 
     def unit(self, at: int) -> Unit | None:
         """The unit of the column's numbers: that of its cells, or else that of its title."""

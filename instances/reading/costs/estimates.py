@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.errors import counted, quoted
+from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import HISTORY, ROWS
@@ -230,37 +230,6 @@ def sample_columns(columns: Columns) -> list[int]:
         if conversion(own, unit) not in (1, None) and len(key_of(name)) > 2:
             raise columns.error(f"{quoted(name)} has another unit than the other observations")
     return places
-
-
-def observed(cells: list[Cells], refuse: Refusal, *, signed: bool) -> NDArray[np.float64]:
-    """The columns' numbers side by side. An empty cell is an observation that was not made: NaN."""
-    samples = np.empty((cells[0].count, len(cells)))
-    for at, column in enumerate(cells):
-        is_empty = np.isnan(column.numbers)
-        if is_empty.any():
-            is_empty = np.array([not cell for cell in column.split()])
-            column = column.mapped(lambda cell: cell or "0")
-        samples[:, at] = finite(column, "observation", refuse, signed=signed)
-        samples[is_empty, at] = np.nan
-    return samples
-
-
-def from_columns(columns: Columns, samples: NDArray[np.float64], refuse: Refusal) -> Costs:
-    is_made = ~np.isnan(samples)
-    if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
-        raise refuse(int(scant[0]), "this row has fewer than the two observations of a variance")
-    costs = from_rows(samples[is_made], np.nonzero(is_made)[0])
-    if is_made.all():
-        return costs._replace(samples=samples)
-    if columns.options.needs_occasions:
-        row, at = np.argwhere(~is_made)[0].tolist()
-        cause = f"observation {at + 1} of this row is missing, so the occasions are incomplete"
-        raise refuse(row, f"{cause}; fill the empty cells, or remove their rows or columns")
-    columns.warn(
-        f"left out {counted(int((~is_made).sum()), 'empty cell')} among the observations, so it "
-        "cannot be counted how often a budget held"
-    )
-    return costs
 
 
 def from_rows(values: NDArray[np.float64], elements: NDArray[Any]) -> Costs:

@@ -15,9 +15,8 @@ from ..costs.estimates import named_samples, names_columns
 from ..costs.titles import COST_ROLES, SPREADS, key_of, title_of
 from ..files.document import Document
 from ..files.in_memory import Frame
-from ..findings import first_conclusion
 from .dates import is_date
-from .roles.header_rules import HEADER_RULES, HeaderCandidate, HeaderStrength
+from .roles.header_rules import HeaderStrength, header_strength
 from .roles.occasions import names_an_occasion
 
 _LINES_SEARCHED = 100
@@ -43,11 +42,10 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
     options = document.options
     asked = asked_columns(options.columns)
     if frame := document.frame:
-        row = HeaderCandidate(frame.titles, [each[0] for each in frame.columns], options, is_table)
+        below = [column[0] for column in frame.columns]
         is_wanted = is_table or asked or options.samples or options.says_items
-        return (
-            frame_header(frame) if is_wanted or first_conclusion(HEADER_RULES, row).value else None
-        )
+        is_header = is_wanted or header_strength(frame.titles, below, options, False).value
+        return frame_header(frame) if is_header else None
     if asked.keys() - {"occasion"} and all(column.isdecimal() for column in asked.values()):
         # Where only the names are numbered, the titles of the costs still show the header.
         has_titles = options.header is None and not (
@@ -124,13 +122,12 @@ def _best_header(document: Document, is_table: bool) -> tuple[Header | None, Hea
             continue
         if best and best_strength >= HeaderStrength.COSTS and _continues(best, number, names):
             continue
-        row = HeaderCandidate(names, _first_row(lines[number:], delimiter), options, is_table)
-        found = first_conclusion(HEADER_RULES, row)
-        strength = found.value
+        below = _first_row(lines[number:], delimiter)
+        strength, reason = header_strength(names, below, options, is_table)
         # A title may mention mean and variance too, so the last such row above the data wins.
         is_better = strength > best_strength or (strength >= HeaderStrength.COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, strength):
-            best, best_strength = Header(number, delimiter, names, found.reason), strength
+            best, best_strength = Header(number, delimiter, names, reason), strength
     return best and _with_further_rows(best, lines), best_strength
 
 

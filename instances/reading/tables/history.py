@@ -12,7 +12,7 @@ from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import HISTORY
 from ...model.rules import COUNT, parsed_rule
-from ..costs.cells import Cells, finite, readings, split_line
+from ..costs.cells import Cells, observed, readings, split_line
 from ..costs.columns import Columns, listed
 from ..costs.estimates import from_rows, is_summary
 from ..costs.titles import REMARKS, key_of, unit_after
@@ -24,8 +24,8 @@ from .header import Header, candidate_rows, frame_header, titled_columns
 from .labels import tidied
 from .layout import Layout
 from .plausibility import check_observations, check_repeats, counts_rows
+from .roles.header_rules import check_is_not_long, check_is_not_turned, quote_fields
 from .roles.occasions import in_time_order, is_occasion
-from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fields
 from .table import InputTable, data_rows
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
@@ -38,7 +38,8 @@ def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
     rows, names = data_rows(document, layout), layout.header.names
     if len(rows.lines) < 2:
         raise layout.columns.error("a history needs at least two rows, since a variance does")
-    samples = np.array([_observations(rows, at) for at in layout.samples])
+    nouns = {at: f"observation of {quoted(names[at])}" for at in layout.samples}
+    samples = np.array([observed(rows.cells[at], nouns[at], rows.refuse, _GAPS) for at in nouns])
     # The first row of returns that were worked out from prices is empty.
     is_empty = np.isnan(samples).all(axis=0)
     if len(empty := rows.lines[is_empty]):
@@ -162,7 +163,7 @@ def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
 
 def _numbers_occasions(columns: Columns, at: int) -> bool:
     """Whether the column numbers the occasions, as a `year` at the right edge does."""
-    name, cells = columns.names[at], [row[at] for row in columns.first_rows if at < len(row)]
+    name, cells = columns.names[at], columns.sample(at)
     is_titled = is_occasion(columns, at) and not _is_ticker(name)
     return (is_titled and all(cell.isdecimal() for cell in cells)) or counts_rows(columns, at)
 
@@ -173,20 +174,9 @@ def _is_ticker(title: str) -> bool:
 
 def _has_numbers(columns: Columns, at: int) -> bool:
     """A column that starts empty or with gaps may be a stock that was listed later."""
-    cells = (row[at].lower() for row in columns.first_rows if at < len(row))
-    first = next((cell for cell in cells if cell not in _GAPS), "")
+    first = next((cell for cell in map(str.lower, columns.sample(at)) if cell not in _GAPS), "")
     is_remark = key_of(columns.names[at]) in REMARKS or not columns.names[at]
     return at in columns.numeric or (not is_remark and (first in _GAPS or bool(readings(first))))
-
-
-def _observations(rows: InputTable, at: int) -> NDArray[np.float64]:
-    """The column's values, with NaN for a gap."""
-    cells, what = rows.cells[at], f"observation of {quoted(rows.layout.header.names[at])}"
-    if not np.isnan(cells.numbers).any():
-        return finite(cells, what, rows.refuse, signed=True)
-    is_gap = [cell.lower() in _GAPS for cell in cells.split()]
-    filled = cells.mapped(lambda cell: "0" if cell.lower() in _GAPS else cell)
-    return np.where(is_gap, np.nan, finite(filled, what, rows.refuse, signed=True))
 
 
 def _in_one_unit(layout: Layout, samples: NDArray[np.float64]) -> NDArray[np.float64]:

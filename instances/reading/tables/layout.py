@@ -7,16 +7,20 @@ from ...base.spelling import setting
 from ...model.load_options import HISTORY, ROWS
 from ...model.rules import COUNT, Rule, parsed_rule
 from ..costs.choice import cost_roles
-from ..costs.columns import Columns, columns_advice, listed
+from ..costs.columns import Columns, Conclusion, columns_advice, listed
 from ..costs.estimates import sample_columns
-from ..costs.titles import LABEL_NAMES, SPREADS, columns_called, key_of, words_of
+from ..costs.titles import LABEL_NAMES, SPREADS, columns_called, key_of
 from ..files.document import Document
-from ..findings import Conclusion
 from .header import Header, titled_columns
 from .roles.directions import direction_column
+from .roles.header_rules import (
+    check_is_no_history,
+    check_is_not_turned,
+    covers_columns,
+    history_hint,
+)
 from .roles.label_rules import Labels, other_labels, titled_labels
 from .roles.occasions import is_occasion
-from .roles.other_shapes import check_is_no_history, check_is_not_turned, history_hint
 
 NAME_JOINT = " / "
 
@@ -219,8 +223,7 @@ def _occasions(columns: Columns, asked: dict[str, int], free: list[int]) -> list
 
 
 def _covers(columns: Columns) -> int | None:
-    found = [at for at, name in enumerate(columns.names) if words_of(name)[:1] == ["covers"]]
-    if len(found) > 1:
+    if len(found := covers_columns(columns.names)) > 1:
         choice = setting("columns", "covers=NAME")
         raise columns.error(f"several columns say what is covered; choose with {choice}")
     return found[0] if found else None

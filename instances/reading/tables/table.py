@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,8 @@ from ...base.errors import InputError, counted, quoted
 from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import ROWS
-from ..costs.cells import Cells, finite, plain_numbers, without_percent_signs
-from ..costs.estimates import Estimates, from_columns, from_rows, observed
+from ..costs.cells import Cells, finite, observed, plain_numbers, without_percent_signs
+from ..costs.estimates import Estimates, from_rows
 from ..costs.titles import SPREADS
 from ..files.document import Document
 from .labels import labels_in, tidied
@@ -152,8 +152,24 @@ def _with_samples(table: InputTable) -> InputTable:
     if table.document.options.hold_out is not None:
         order = in_time_order(layout.columns, [""], [list(map(layout.title, places))])
         places = [places[at] for at in order]
-    samples = observed([table.cells[at] for at in places], table.refuse, signed=not table.has_edges)
-    costs = from_columns(layout.columns, samples, table.refuse)
+    read = partial(observed, role="observation", refuse=table.refuse, gaps={""})
+    samples = np.column_stack([read(table.cells[at], signed=not table.has_edges) for at in places])
+    is_made = ~np.isnan(samples)
+    if len(scant := np.flatnonzero(is_made.sum(axis=1) < 2)):
+        cause = "this row has fewer than the two observations of a variance"
+        raise table.refuse(int(scant[0]), cause)
+    costs = from_rows(samples[is_made], np.nonzero(is_made)[0])
+    if is_made.all():
+        costs = costs._replace(samples=samples)
+    elif table.document.options.needs_occasions:
+        row, at = np.argwhere(~is_made)[0].tolist()
+        cause = f"observation {at + 1} of this row is missing, so the occasions are incomplete"
+        raise table.refuse(row, f"{cause}; fill the empty cells, or remove their rows or columns")
+    else:
+        layout.columns.warn(
+            f"left out {counted(int((~is_made).sum()), 'empty cell')} among the observations, so "
+            "it cannot be counted how often a budget held"
+        )
     check_observations(table.document, samples, lambda row: f"line {table.lines[row]}")
     return replace(table, costs=costs._replace(occasions=list(map(layout.title, places))))
 

@@ -1,13 +1,13 @@
-"""How strongly one row suggests that it is the header."""
+"""What a row of titles says: how strongly it suggests a header, and of what shape of table."""
 
 import enum
 import re
-from dataclasses import dataclass
-from functools import cached_property
 
-from ....model.load_options import LoadOptions
+from ....base.errors import quoted
+from ....base.spelling import setting
+from ....model.load_options import HISTORY, ROWS, LoadOptions
 from ...costs.cells import readings
-from ...costs.columns import asked_columns
+from ...costs.columns import Columns, Conclusion, asked_columns, listed
 from ...costs.estimates import named_samples, names_columns
 from ...costs.titles import (
     LABEL_NAMES,
@@ -19,9 +19,8 @@ from ...costs.titles import (
     title_of,
     words_of,
 )
-from ...findings import Conclusion
 from ..dates import is_date
-from .occasions import names_an_occasion
+from .occasions import is_occasion, names_an_occasion
 
 _ENDS = (
     *(("u", "v"), ("source", "target"), ("from", "to"), ("src", "dst"), ("src", "dest")),
@@ -58,6 +57,10 @@ def paired_columns(names: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def covers_columns(names: list[str]) -> list[int]:
+    return [at for at, name in enumerate(names) if words_of(name)[:1] == ["covers"]]
+
+
 class HeaderStrength(enum.IntEnum):
     NONE = 0
     TITLES = 1
@@ -66,150 +69,115 @@ class HeaderStrength(enum.IntEnum):
     COSTS_AND_ENDS = 4
 
 
-Judgement = Conclusion[HeaderStrength]
+def header_strength(
+    names: list[str], below: list[str], options: LoadOptions, is_table: bool
+) -> Conclusion[HeaderStrength]:
+    """The judgement of the first rule that applies. `below` is the first row of data.
 
+    `is_table` says that the document is known to be one, and not perhaps a list of edges.
+    """
+    asked, samples = asked_columns(options.columns), options.samples
+    if not all(name.isdecimal() or columns_called(name, names) for name in asked.values()):
+        return Conclusion(HeaderStrength.NONE, "it lacks a column that was asked for")
+    sure = {title.role for title in map(title_of, names) if title.is_exact} | set(asked)
+    has_ends = end_columns(names) is not None or {"u", "v"} <= sure
+    costs = HeaderStrength.COSTS_AND_ENDS if has_ends else HeaderStrength.COSTS
+    if samples and names_columns(samples) and named_samples(samples, names, by_number=False):
+        return Conclusion(costs, "it has the titles of the observations")
+    if _has_pair(sure):
+        return Conclusion(costs, "it names a mean and a spread")
+    if any(map(readings, names)):
+        return Conclusion(HeaderStrength.NONE, "it has a number")
 
-@dataclass(frozen=True)
-class HeaderCandidate:
-    """A row that may be the header."""
+    is_aligned = not any(below[len(names) :]) and 2 * len(below) > len(names)
+    above_numbers = [at for at, cell in enumerate(below) if is_aligned and readings(cell)]
+    # Prose has such words too, so a title that is not exact must stand above a number.
+    suggested = {title_of(names[at]).role for at in above_numbers}
+    if _has_pair(sure | suggested):
+        return Conclusion(costs, "its titles above numbers suggest a mean and a spread")
+    if is_aligned and ("covers" in asked or covers_columns(names)):
+        return Conclusion(costs, "it names what is covered")
 
-    names: list[str]
-    below: list[str]
-    """The first row of data under it."""
-    options: LoadOptions
-    is_table: bool
-    """Whether the document is known to be a table, and not perhaps a list of edges."""
-
-    @cached_property
-    def asked(self) -> dict[str, str]:
-        return asked_columns(self.options.columns)
-
-    @cached_property
-    def sure_roles(self) -> set[str | None]:
-        titles = map(title_of, self.names)
-        return {title.role for title in titles if title.is_exact} | set(self.asked)
-
-    @cached_property
-    def is_aligned(self) -> bool:
-        return not any(self.below[len(self.names) :]) and 2 * len(self.below) > len(self.names)
-
-    @cached_property
-    def above_numbers(self) -> list[int]:
-        return [at for at, cell in enumerate(self.below) if self.is_aligned and readings(cell)]
-
-    @cached_property
-    def suggested_roles(self) -> set[str | None]:
-        """Prose has such words too, so a title that is not exact must stand above a number."""
-        return {title_of(self.names[at]).role for at in self.above_numbers}
-
-    @property
-    def titles_every_number(self) -> bool:
-        """The first column may be nameless, as pandas writes its index."""
-        return bool(self.above_numbers) and all(self.names[at] for at in self.above_numbers if at)
-
-    @cached_property
-    def has_ends(self) -> bool:
-        return end_columns(self.names) is not None or {"u", "v"} <= self.sure_roles
-
-    @property
-    def has_label(self) -> bool:
-        return "label" in self.sure_roles or any(key_of(n) in LABEL_NAMES for n in self.names)
-
-    @property
-    def is_of_items(self) -> bool:
-        return self.is_table or self.has_label or self.options.wants_items or len(self.names) == 2
-
-    def names_costs(self, reason: str) -> Judgement:
-        return Conclusion(
-            HeaderStrength.COSTS_AND_ENDS if self.has_ends else HeaderStrength.COSTS, reason
-        )
-
-
-def _lacks_an_asked_column(row: HeaderCandidate) -> Judgement | None:
-    if all(name.isdecimal() or columns_called(name, row.names) for name in row.asked.values()):
-        return None
-    return Conclusion(HeaderStrength.NONE, "it lacks a column that was asked for")
-
-
-def _names_the_samples(row: HeaderCandidate) -> Judgement | None:
-    asked = row.options.samples
-    if asked and names_columns(asked) and named_samples(asked, row.names, by_number=False):
-        return row.names_costs("it has the titles of the observations")
-    return None
-
-
-def _names_a_mean_and_a_spread(row: HeaderCandidate) -> Judgement | None:
-    return row.names_costs("it names a mean and a spread") if _has_pair(row.sure_roles) else None
-
-
-def _has_a_number(row: HeaderCandidate) -> Judgement | None:
-    has_number = any(map(readings, row.names))
-    return Conclusion(HeaderStrength.NONE, "it has a number") if has_number else None
-
-
-def _suggests_a_mean_and_a_spread(row: HeaderCandidate) -> Judgement | None:
-    if _has_pair(row.sure_roles | row.suggested_roles):
-        return row.names_costs("its titles above numbers suggest a mean and a spread")
-    return None
-
-
-def _names_what_is_covered(row: HeaderCandidate) -> Judgement | None:
-    has_covers = "covers" in row.asked or any(words_of(n)[:1] == ["covers"] for n in row.names)
-    return row.names_costs("it names what is covered") if has_covers and row.is_aligned else None
-
-
-def _suggests_one_cost(row: HeaderCandidate) -> Judgement | None:
-    has_cost = row.suggested_roles & set(MEANS) and row.titles_every_number
-    if has_cost and (row.has_ends or row.is_of_items or paired_columns(row.names)):
-        return row.names_costs("a title above numbers suggests a cost")
-    return None
-
-
-def _names_the_ends(row: HeaderCandidate) -> Judgement | None:
-    return Conclusion(HeaderStrength.ENDS, "it names the ends of edges") if row.has_ends else None
-
-
-def _names_one_role(row: HeaderCandidate) -> Judgement | None:
-    roles = row.sure_roles
-    if roles & {"mean", *SPREADS} or (row.has_label and roles & {"cost", "gain"}):
+    # The first column may be nameless, as pandas writes its index.
+    titles_numbers = bool(above_numbers) and all(names[at] for at in above_numbers if at)
+    has_label = "label" in sure or any(key_of(name) in LABEL_NAMES for name in names)
+    is_of_items = is_table or has_label or options.wants_items or len(names) == 2
+    has_cost = suggested & set(MEANS) and titles_numbers
+    if has_cost and (has_ends or is_of_items or paired_columns(names)):
+        return Conclusion(costs, "a title above numbers suggests a cost")
+    if has_ends:
+        return Conclusion(HeaderStrength.ENDS, "it names the ends of edges")
+    if sure & {"mean", *SPREADS} or (has_label and sure & {"cost", "gain"}):
         return Conclusion(HeaderStrength.TITLES, "it names a cost or a spread")
-    return None
-
-
-def _stands_above_numbers(row: HeaderCandidate) -> Judgement | None:
-    is_table = row.is_table or (row.options.wants_one_cost and row.is_of_items)
-    if is_table and row.titles_every_number:
+    if titles_numbers and (is_table or (options.wants_one_cost and is_of_items)):
         return Conclusion(HeaderStrength.TITLES, "it is text above numbers")
-    return None
-
-
-def _stands_above_a_history(row: HeaderCandidate) -> Judgement | None:
-    is_dated = names_an_occasion(row.names[0]) or is_date("".join(row.below[:1]))
-    is_full = len(row.names) > 2 and {*range(1, len(row.names))} <= {*row.above_numbers}
-    if is_dated and is_full and row.titles_every_number and row.options.header is None:
+    is_dated = names_an_occasion(names[0]) or is_date("".join(below[:1]))
+    is_full = len(names) > 2 and {*range(1, len(names))} <= {*above_numbers}
+    if is_dated and is_full and titles_numbers and options.header is None:
         return Conclusion(HeaderStrength.TITLES, "it is text above occasions and numbers")
-    return None
-
-
-def _names_nothing(row: HeaderCandidate) -> Judgement:
     return Conclusion(HeaderStrength.NONE, "it names no column that we know")
-
-
-HEADER_RULES = (
-    _lacks_an_asked_column,
-    _names_the_samples,
-    _names_a_mean_and_a_spread,
-    _has_a_number,
-    _suggests_a_mean_and_a_spread,
-    _names_what_is_covered,
-    _suggests_one_cost,
-    _names_the_ends,
-    _names_one_role,
-    _stands_above_numbers,
-    _stands_above_a_history,
-    _names_nothing,
-)
 
 
 def _has_pair(roles: set[str | None]) -> bool:
     return bool(roles & set(MEANS) and roles & set(SPREADS)) or roles >= set(THREE_POINTS)
+
+
+def history_hint() -> str:
+    advice = setting("samples", HISTORY)
+    return f"if each row is an occasion and each column an element, give {advice}"
+
+
+def check_is_no_history(columns: Columns) -> None:
+    """Refuse dates beside numbers whose titles give no costs. `COST` and `MU` are stocks too."""
+    options, others = columns.options, range(1, len(columns.names))
+    if options.samples or options.weights or options.wants_one_cost or len(others) < 2:
+        return
+    labels = [at for at in others if key_of(columns.names[at]) in LABEL_NAMES]
+    labels += end_columns(columns.names) or paired_columns(columns.names) or ()
+    # Stocks called S1 and S2 look like the ends of edges, but nodes are not fractions.
+    has_names = any(at not in columns.numeric or columns.first_cell(at).isdigit() for at in labels)
+    if has_names or not is_occasion(columns, 0) or 2 * len(columns.numeric) <= len(others):
+        return
+    roles = [role for at in others if (role := columns.titles[at].role)]
+    has_covers = covers_columns(columns.names)
+    if 2 * len(roles) <= len(others) and not {*roles} & {*SPREADS, "likely"} and not has_covers:
+        cause = f"there are no columns of means and spreads among {listed(columns.names)}"
+        advice = f"or name the columns with {setting('columns', 'mean=NAME,std=NAME')}"
+        raise columns.error(f"{cause}; {history_hint()}, {advice}")
+
+
+def check_is_not_turned(columns: Columns) -> None:
+    """pandas' `describe()` has a row for each statistic, and a column for each element."""
+    titles = [title_of(row[0]) for row in columns.first_rows[:3]]
+    roles = {title.role for title in titles if title.is_exact}
+    has_spread = any(title.role in SPREADS for title in columns.titles)
+    if "mean" in roles and roles & set(SPREADS) and not has_spread:
+        cause = "the means and spreads are in rows, and each element must have a row"
+        raise columns.error(f"{cause}; transpose the table, as .T does in pandas")
+
+
+def quote_fields(titles: list[str]) -> list[str]:
+    """The fields of a stock's quote that the titles name. `LOW` and `OPEN` are stocks too."""
+    words = {word for title in titles for word in words_of(title)}
+    fields = [word for word in ("close", "open", "high", "low", "volume") if word in words]
+    return [word.title() for word in fields if "close" in fields]
+
+
+def check_is_not_long(
+    columns: Columns, elements: list[int], texts: list[int], occasions: dict[int, list[str]]
+) -> None:
+    """Refuse repeated occasions beside a column of names: a history has one row for each.
+
+    `texts` are the columns that are neither elements nor `occasions`.
+    """
+    has_costs = len(elements) == 1 or any(columns.titles[at].role for at in elements)
+    has_costs |= len(quote_fields([columns.names[at] for at in elements])) > 1
+    firsts = [at for at in occasions if has_costs and at not in columns.numeric]
+    for at in (at for at in (*texts, *firsts) if not is_occasion(columns, at)):
+        others = [cells for other, cells in occasions.items() if other != at]
+        rows = list(zip(*(others or occasions.values()), strict=True))
+        if len(set(rows)) < len(rows) and all(any(row[at : at + 1]) for row in columns.first_rows):
+            raise columns.error(
+                f"the occasions repeat, so {quoted(columns.names[at])} seems to name the elements; "
+                f"give {setting('samples', ROWS)} and {setting('correlated', True)}"
+            )
