@@ -13,6 +13,7 @@ from ..model.problems.linear import rules_of
 from ..model.problems.set_cover import cover_data
 from ..model.rules import parsed_rule
 from ..reading.costs.titles import title_of, words_of
+from ..reading.costs.units import conversion
 from ..reading.files.in_memory import (
     as_array,
     index_labels,
@@ -61,7 +62,7 @@ class Alignment:
     def values(self, what: str, value: Any) -> Any:
         """A Series, or the columns of a DataFrame, in the order. Anything else is left alone."""
         if not (is_series(value) or is_frame(value)):
-            return value
+            return value.astype(float).filled(np.nan) if np.ma.is_masked(value) else value
         index, array = value.index if is_series(value) else value.columns, as_array(value)
         own, order = index_labels(index), self._order
         if not order or own == order:
@@ -152,6 +153,9 @@ def column_data(
         for title in spreads:
             if ((spread := numbers(title)) < 0).any():
                 raise located(name, f"the column {quoted(title)} has a negative number")
+            if conversion(title_of(title).unit, title_of(rule.column).unit) not in (1, None):
+                both = f"{quoted(rule.column)} and {quoted(title)}"
+                raise located(name, f"{both} have different units; convert one")
             is_variance = title_of(title).role == "variance"
             data[f"variance/{rule.column}"] = spread if is_variance else squared_shares(spread, 1)
         if rule.per is not None and rule.per in columns:

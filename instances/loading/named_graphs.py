@@ -82,7 +82,7 @@ def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
         try:
             _download(url, path, name, reporter)
             graph = _checked(path, name, reporter)
-        except (_DownloadError, InputError) as error:
+        except InputError as error:
             reason = str(error).replace(str(path), path.name)
             raise InputError(
                 f"{name}: could not get {url} ({reason}). Put {name}.zip or {name}.mtx in "
@@ -93,10 +93,6 @@ def _downloaded(name: str, cache: Path, reporter: Reporter) -> Content:
         else:
             reporter.warn(f"{cache} cannot be written, so {name} is not kept")
     return graph
-
-
-class _DownloadError(Exception):
-    """The file did not arrive whole. The message says why."""
 
 
 def _download(url: str, target: Path, name: str, reporter: Reporter) -> None:
@@ -118,13 +114,13 @@ def _download(url: str, target: Path, name: str, reporter: Reporter) -> None:
             while chunk := response.read(2**15):
                 received += file.write(chunk)
                 if max(received, total or 0) > _LARGEST_BYTES:
-                    raise _DownloadError(f"it is larger than {_LARGEST_BYTES:,} bytes")
+                    raise InputError(f"it is larger than {_LARGEST_BYTES:,} bytes")
                 reporter.progress(name, received, total)
     except urllib.error.HTTPError as error:
-        raise _DownloadError(f"the server answers {error.code} {error.reason}") from None
+        raise InputError(f"the server answers {error.code} {error.reason}") from None
     except (OSError, ValueError, http.client.HTTPException) as error:
-        raise _DownloadError(str(getattr(error, "reason", error))) from None
+        raise InputError(str(getattr(error, "reason", error))) from None
     if total is not None and received < total:
-        raise _DownloadError(f"it broke off after {received:,} of {total:,} bytes")
+        raise InputError(f"it broke off after {received:,} of {total:,} bytes")
     if total is None and received:
         reporter.progress(name, received, received)

@@ -4,7 +4,8 @@ from ...base.errors import quoted
 from ...base.spelling import setting
 from ...model.load_options import HISTORY, ROWS
 from ...model.reading import Reading, SourceRows
-from ..costs.titles import SPREADS, words_of
+from ..costs.titles import SPREADS, key_of, words_of
+from ..costs.units import is_known, unit_of
 from .layout import NAME_JOINT, Layout, is_index
 from .table import InputTable
 
@@ -43,6 +44,12 @@ def reading_of(layout: Layout) -> Reading:
         if at not in used and (name or (at in layout.columns.numeric and not is_index(names, at)))
     ]
     _warn_of_spreads(layout, unused)
+    for at in unused:
+        if layout.numbers and key_of(names[at]) in ("unit", "units", "currency", "einheit"):
+            units = {unit_of([cell.casefold()]) for cell in layout.columns.sample(at) if cell}
+            if len(units) > 1 and all(map(is_known, units)):
+                cause = f"the rows differ in {quoted(names[at])}, and are added as they stand"
+                layout.columns.warn(f"{cause}; if their costs differ in it, convert them")
     return Reading(
         columns=columns,
         unused_columns=tuple(map(layout.title, unused)),

@@ -140,3 +140,11 @@ def test_titles_in_the_rows_of_an_untitled_frame_count():
     weights = pd.DataFrame([["node", "mean", "var"], *BIDS.to_numpy()])
     assert costs(load(edges, weights=weights)) == list(BIDS.itertuples(index=False))
     assert len(load(pd.DataFrame({3: [1, 2, 4], 5: [2, 4, 6]})).edges) == 3
+
+
+def test_arrays_hide_no_gap_and_no_other_unit():
+    with pytest.raises(InputError, match="the mean of item '1' is nan"):
+        from_arrays(np.ma.masked_equal([5, -999, 7], -999), [1, 1, 1], k=1)
+    columns = {"load (kg)": [1, 2], "load sd (g)": [100, 200]}
+    with pytest.raises(InputError, match="different units"):
+        from_arrays([5, 6], [1, 1], columns=columns, require="load (kg) <= 4 at 90%")

@@ -92,3 +92,12 @@ def test_an_m_beside_a_bare_factor_is_a_million(read, titles, variance):
 def test_a_short_word_in_the_place_of_a_unit_is_warned_of(read, titles):
     with pytest.warns(UserWarning, match="read in one unit"):
         read(f"item,{titles}\na,6,2\n", k=1)
+
+
+@pytest.mark.parametrize(("title", "cells"), [("unit", ("h", "min")), ("Currency", ("EUR", "JPY"))])
+def test_a_column_of_units_that_differ_is_warned_of(read, title, cells):
+    text = f"item,mean,sd,{title}\na,5,1,{{}}\nb,60,9,{{}}\n"
+    with pytest.warns(UserWarning, match=f"the rows differ in '{title}'"):
+        read(text.format(*cells), k=1)
+    for alike in ((cells[0], cells[0]), ("sales", "repairs")):
+        assert not read(text.format(*alike), k=1).reading.warnings
