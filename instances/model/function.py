@@ -1,5 +1,6 @@
 """An objective that is the user's own function, and the code that an instance came from."""
 
+import hashlib
 import math
 import numbers
 import os
@@ -18,6 +19,8 @@ from ..base.errors import InputError, counted, quoted
 PLACEHOLDER_BETAS = (0.5, 0.25)
 """Runs and batches keep a β for each score. These stand for a function's objectives."""
 _NUMBERS = int, float, np.integer, np.floating, np.bool_, numbers.Real
+_USUAL_NUMBERS = frozenset((int, float, np.int64, np.float64))
+_BOOLS = np.dtype(np.bool_)
 _MOST_SHOWN_BITS = 200
 _NOT_THE_USERS = (
     *(str(Path(__file__).parents[2] / folder) + os.sep for folder in ("engine", "instances")),
@@ -28,10 +31,10 @@ _NOT_THE_USERS = (
 class FunctionError(InputError):
     """A user's objective or constraint has failed, or has given what it must not."""
 
-    def at(self, evaluation: int) -> "FunctionError":
+    def at(self, evaluation: int, *, is_exact: bool = True) -> "FunctionError":
         """This error, with the evaluation in its message unless it has one already."""
-        if not str(self).startswith("at evaluation"):
-            self.args = (f"at evaluation {evaluation:,}, {self}",)
+        if not str(self).startswith(("at evaluation", "by evaluation")):
+            self.args = (f"{'at' if is_exact else 'by'} evaluation {evaluation:,}, {self}",)
         return self
 
 
@@ -49,11 +52,13 @@ class InstanceCode:
     digest: str = ""
     """The digest of the file. A built-in instance has none."""
     options: Mapping[str, Any] = field(default_factory=dict)
+    probe: str = ""
+    """A digest of what the functions give for a few strings. Their data may have changed."""
     reference: str = field(default="", compare=False)
     """The name with the path that the user gave. It is never stored."""
 
     def as_json(self) -> dict[str, Any]:
-        return {"name": self.name, "digest": self.digest, "options": dict(self.options)}
+        return {name: value for name, value in vars(self).items() if name != "reference"}
 
 
 @dataclass(frozen=True)
@@ -83,16 +88,23 @@ class Function:
         return cls(names, senses, tuple(tuple(map(float, each)) for each in stored["optimum"]))
 
 
+def trial_bits(size: int, number: int = 0) -> NDArray[np.bool_]:
+    """A string like a search's first, on which to try a function. It is the same everywhere."""
+    drawn = hashlib.shake_128(bytes([number])).digest(-(-size // 8))
+    return np.unpackbits(np.frombuffer(drawn, np.uint8), count=size).view(np.bool_)
+
+
 def values_of(function: Any, chosen: NDArray[np.bool_], count: int | None) -> list[float]:
     """The function's checked values: `count` of them, or for None one or two."""
     try:
-        result = function(np.frombuffer(chosen.tobytes(), np.bool_))
+        result = function(np.frombuffer(chosen.tobytes(), _BOOLS))
     except (Exception, SystemExit) as error:
         raise failure_of(error, "the function", chosen) from error
-    given = result.tolist() if isinstance(result, np.ndarray) else result
-    given = given if isinstance(given, tuple | list) else (given,)
+    if type(given := result) is not tuple:
+        given = result.tolist() if isinstance(result, np.ndarray) else result
+        given = given if isinstance(given, (tuple, list)) else (given,)
     try:
-        if len(given) not in ((count,) if count else (1, 2)):
+        if len(given) != count and (count or len(given) not in (1, 2)):
             raise ValueError(f"it must give {counted(count, 'number') if count else 'one or two'}")
         return list(map(as_float, given))
     except ValueError as error:
@@ -102,6 +114,9 @@ def values_of(function: Any, chosen: NDArray[np.bool_], count: int | None) -> li
 
 
 def as_float(value: Any) -> float:
+    # This first test settles nearly every value of a run, in a third of the time.
+    if type(value) in _USUAL_NUMBERS and -(2**53) < value < 2**53:
+        return float(value)
     if not isinstance(value, _NUMBERS):
         raise ValueError("an objective is a real number")
     is_whole = isinstance(value, int | np.integer)
@@ -116,6 +131,8 @@ def failure_of(
     error: BaseException, subject: str, chosen: NDArray[np.bool_] | None = None
 ) -> FunctionError:
     """An exception from a user's code as one message, with the last of their lines that ran."""
+    if isinstance(error, FunctionError):
+        return FunctionError(str(error))
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [each for each in frames if not each.filename.startswith(_NOT_THE_USERS)]
     cause = f"{subject} raised {type(error).__name__}: {error}".removesuffix(": ")

@@ -155,10 +155,10 @@ def counted_result(path: str) -> Result:
     return _UNREAD
 
 
-def read_details(path: Path, sense: Sense = COST) -> Details:
+def read_details(path: Path, senses: Sequence[Sense] = (COST,)) -> Details:
     with reading(path):
         record: dict[str, Any] = json.loads(path.read_bytes().partition(b"\n")[2])
-        trace = trace_from_json(record["trace"], [sense])
+        trace = trace_from_json(record["trace"], senses)
         improvements = improvements_from_json(record.get("improvements", ())) or None
         return Details(tuple(trace), record["elements"], record.get("front"), improvements)
 

@@ -275,6 +275,12 @@ def test_a_compiled_function_fails_in_the_same_words():
         Run(from_function(writes, SIZE, names="one"))
 
 
+def test_a_bad_constraint_is_named_with_its_line():
+    instance = from_function(np.sum, 9, constraint=_Plain(lambda x: 0 // int(x.sum())))
+    with pytest.raises(InputError, match=r"^by evaluation .*line \d+: the constraint raised Zero"):
+        Run(instance, seed=1).finish()
+
+
 def test_an_interrupt_inside_the_function_does_not_change_the_run():
     calls = itertools.count()
 
