@@ -11,7 +11,7 @@ from .dialogs import help_dialog
 
 class PanelScreen(Screen[None]):
     def __init__(
-        self, actions: Actions, guide: list[tuple[str, str]], lead: dict[str, str] | None = None
+        self, actions: Actions, guide: dict[str, str], lead: dict[str, str] | None = None
     ) -> None:
         """`guide` has words on the screen and their meanings. The help begins with `lead`."""
         super().__init__()

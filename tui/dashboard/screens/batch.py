@@ -53,18 +53,18 @@ _ACTIONS = {
     "Program": PROGRAM,
 }
 
-_GUIDE = [
-    ("cost", "The budget that a run's best choice stays within with probability α."),
-    ("gain", "Where the numbers are gains, what that choice reaches with probability α."),
-    ("left", "An estimate, from the pace so far, for the runs of the processes that are at work."),
-    ("table so far", "Each algorithm on the repetitions that all have finished."),
-    ("curves", "The median of those same runs. Half of those lie between the dotted lines."),
-    ("STOPPED", "Runs are missing and no process is at work. The same batch command does them."),
-    ("DIED", "A process was killed or met an error. The same batch command goes on from there."),
-    ("FAILED", "The batch has ended, and some runs failed. The same batch command retries them."),
-    ("paused", "The run has a checkpoint, and no process is at work on it."),
-    ("open", "The run is replayed here from its seed, or its checkpoint. The folder is only read."),
-]
+_GUIDE = {
+    "cost": "The budget that a run's best choice stays within with probability α.",
+    "gain": "Where the numbers are gains, what that choice reaches with probability α.",
+    "left": "An estimate, from the pace so far, for the runs of the processes that are at work.",
+    "table so far": "Each algorithm on the repetitions that all have finished.",
+    "curves": "The median of those same runs. Half of those lie between the dotted lines.",
+    "STOPPED": "Runs are missing and no process is at work. The same batch command does them.",
+    "DIED": "A process was killed or met an error. The same batch command goes on from there.",
+    "FAILED": "The batch has ended, and some runs failed. The same batch command retries them.",
+    "paused": "The run has a checkpoint, and no process is at work on it.",
+    "open": "The run is replayed here from its seed, or its checkpoint. The folder is only read.",
+}
 
 _POLL_SECONDS, _SLOWEST_POLL_SECONDS = 1.0, 5.0
 # A large folder is read less often, so that watching takes little of the batch's processor time.

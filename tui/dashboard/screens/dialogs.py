@@ -143,9 +143,7 @@ class ReadingDialog(ModalScreen[None]):
         self._reader.move(3)
 
 
-def help_dialog(
-    actions: Actions, guide: list[tuple[str, str]], lead: dict[str, str]
-) -> ReadingDialog:
+def help_dialog(actions: Actions, guide: dict[str, str], lead: dict[str, str]) -> ReadingDialog:
     def layout(width: int) -> list[Line]:
         said = ([span(f"{title}. ", "title"), span(words)] for title, words in lead.items())
         first = [line for paragraph in said for line in [*wrapped(paragraph, width), []]]
@@ -170,9 +168,9 @@ def _keys(actions: Actions, width: int) -> list[Line]:
     ]
 
 
-def _guide(guide: list[tuple[str, str]], width: int) -> list[Line]:
+def _guide(guide: dict[str, str], width: int) -> list[Line]:
     lines: list[Line] = [[span("Reading the screen", "title")]]
-    for term, meaning in guide:
+    for term, meaning in guide.items():
         for index, line in enumerate(wrapped([span(meaning)], max(width - _TERM_WIDTH, 1))):
             lines.append([*fitted([] if index else [span(term, "accent")], _TERM_WIDTH), *line])
     return lines
