@@ -6,18 +6,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
 
-from ...base.errors import quoted
+from ...base.errors import InputError, quoted
 from ...base.spelling import setting
-from ...model.load_options import DELIMITERS
+from ...model.load_options import DELIMITERS, HISTORY
 from ..costs.cells import readings, split_line
 from ..costs.columns import Columns, asked_columns
 from ..costs.estimates import named_samples, names_columns
 from ..costs.titles import COST_ROLES, SPREADS, key_of, title_of
 from ..files.document import Document
 from ..files.in_memory import Frame
-from ..findings import first_conclusion
 from .dates import is_date
-from .roles.header_rules import HEADER_RULES, HeaderCandidate, HeaderStrength
+from .roles.header_rules import HeaderStrength, header_strength
 from .roles.occasions import names_an_occasion
 
 _LINES_SEARCHED = 100
@@ -43,11 +42,10 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
     options = document.options
     asked = asked_columns(options.columns)
     if frame := document.frame:
-        row = HeaderCandidate(frame.titles, [each[0] for each in frame.columns], options, is_table)
+        below = [column[0] for column in frame.columns]
         is_wanted = is_table or asked or options.samples or options.says_items
-        return (
-            frame_header(frame) if is_wanted or first_conclusion(HEADER_RULES, row).value else None
-        )
+        is_header = is_wanted or header_strength(frame.titles, below, options, False).value
+        return frame_header(frame) if is_header else None
     if asked.keys() - {"occasion"} and all(column.isdecimal() for column in asked.values()):
         # Where only the names are numbered, the titles of the costs still show the header.
         has_titles = options.header is None and not (
@@ -62,6 +60,42 @@ def find_header(document: Document, *, is_table: bool = False) -> Header | None:
         cause = f"no row has the columns {wanted} that {setting('columns')} names"
         raise document.error(None, cause)
     return best
+
+
+def with_true_titles(document: Document) -> Document:
+    """A DataFrame is read as its file was if pandas took the wrong line of that for the titles.
+
+    That line may be a heading above the titles, the titles without their units, or data.
+    """
+    frame, options = document.frame, document.options
+    if not frame or (options.samples and not frame.has_text_titles):
+        return document
+    if options.header is False and frame.has_text_titles:
+        return document.as_text()
+    if options.samples == HISTORY:
+        has_fractions = any(readings(title) and not title.isdecimal() for title in frame.titles)
+        return document.as_text() if has_fractions and not options.header else document
+    try:
+        header = find_header(document.as_text(_LINES_SEARCHED))
+    except InputError:
+        return document.as_text() if has_a_row_as_titles(document) else document
+    if header and header.line == 0:
+        warn_of_titles(document)
+    return document.as_text() if header and header.line != 1 else document
+
+
+def has_a_row_as_titles(document: Document) -> bool:
+    """Whether a DataFrame's first two titles look like an edge: numbers, or nodes of its rows."""
+    frame = document.frame
+    if not frame or not frame.has_text_titles or document.options.header:
+        return False
+    ends = frame.titles[:2]
+    return any(end.isdecimal() or (end and end in c) for end in ends for c in frame.columns[:2])
+
+
+def warn_of_titles(document: Document) -> None:
+    advice = f"if they are titles after all, give {setting('header', True)}"
+    document.warn(None, f"the titles are read as a row; {advice}")
 
 
 def frame_header(frame: Frame) -> Header:
@@ -88,13 +122,12 @@ def _best_header(document: Document, is_table: bool) -> tuple[Header | None, Hea
             continue
         if best and best_strength >= HeaderStrength.COSTS and _continues(best, number, names):
             continue
-        row = HeaderCandidate(names, _first_row(lines[number:], delimiter), options, is_table)
-        found = first_conclusion(HEADER_RULES, row)
-        strength = found.value
+        below = _first_row(lines[number:], delimiter)
+        strength, reason = header_strength(names, below, options, is_table)
         # A title may mention mean and variance too, so the last such row above the data wins.
         is_better = strength > best_strength or (strength >= HeaderStrength.COSTS and is_below_best)
         if is_better and _fits_its_place(document, lines, number, delimiter, strength):
-            best, best_strength = Header(number, delimiter, names, found.reason), strength
+            best, best_strength = Header(number, delimiter, names, reason), strength
     return best and _with_further_rows(best, lines), best_strength
 
 

@@ -1,5 +1,6 @@
 """A history: each column is an element and each row an occasion, as in a table of returns."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 
@@ -11,7 +12,7 @@ from ...base.spelling import setting
 from ...model.content import Costs
 from ...model.load_options import HISTORY
 from ...model.rules import COUNT, parsed_rule
-from ..costs.cells import Cells, finite, readings, split_line
+from ..costs.cells import Cells, observed, readings, split_line
 from ..costs.columns import Columns, listed
 from ..costs.estimates import from_rows, is_summary
 from ..costs.titles import REMARKS, key_of, unit_after
@@ -23,11 +24,12 @@ from .header import Header, candidate_rows, frame_header, titled_columns
 from .labels import tidied
 from .layout import Layout
 from .plausibility import check_observations, check_repeats, counts_rows
+from .roles.header_rules import check_is_not_long, check_is_not_turned, quote_fields
 from .roles.occasions import in_time_order, is_occasion
-from .roles.other_shapes import check_is_not_long, check_is_not_turned, quote_fields
 from .table import InputTable, data_rows
 
 _GAPS = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "."}
+_is_amount = re.compile(r"\(\W?[0-9.,]+%?\)|[-+]?[0-9.,]+ ?[^\W\d]{1,3}").fullmatch
 
 
 def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
@@ -36,7 +38,8 @@ def read_history(document: Document, *, is_weights: bool = False) -> InputTable:
     rows, names = data_rows(document, layout), layout.header.names
     if len(rows.lines) < 2:
         raise layout.columns.error("a history needs at least two rows, since a variance does")
-    samples = np.array([_observations(rows, at) for at in layout.samples])
+    nouns = {at: f"observation of {quoted(names[at])}" for at in layout.samples}
+    samples = np.array([observed(rows.cells[at], nouns[at], rows.refuse, _GAPS) for at in nouns])
     # The first row of returns that were worked out from prices is empty.
     is_empty = np.isnan(samples).all(axis=0)
     if len(empty := rows.lines[is_empty]):
@@ -74,7 +77,15 @@ def _header(document: Document) -> Header:
     for number, line, delimiter, names in candidate_rows(document, lines[:100]):
         filled = (split_line(text, delimiter) for text in lines[number:] if text.strip())
         below = list(islice(filled, 3))
-        if line.startswith(("#", "%")) or len(names) < 2 or not all(names[1:-1]) or not below:
+        if len(names) < 2 or not all(names[1:-1]) or not below:
+            continue
+        # numpy writes the titles as a comment, and `#` is a title of row numbers.
+        if line.startswith(("#", "%")) and (
+            delimiter == " "
+            or document.options.header is not None
+            or any(map(readings, names))
+            or not all(readings(cell) or is_date(cell) for cell in below[0])
+        ):
             continue
         is_data = [len(cells) == len(names) and any(map(readings, cells)) for cells in below]
         if not any(names[1:]) or len(below[0]) != len(names) or not any(is_data):
@@ -121,6 +132,10 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
         if is_total and document.options.totals is not False:
             advice = f"remove it, or if it is an element, give {setting('totals', False)}"
             raise columns.error(f"{quoted(names[at])} seems to sum up other columns; {advice}")
+    for at in sorted({*range(len(names))} - {*elements, *occasions} - {*columns.numeric}):
+        if _is_amount(cell := columns.first_cell(at)):
+            cause = f"{quoted(names[at])} is left out, since {quoted(cell)} is no plain number"
+            columns.warn(f"{cause}; if it is an element, write its cells as -1.5 is written")
     if not elements:
         raise columns.error("the history has no column of numbers")
     if all(is_date(names[at]) for at in elements):
@@ -148,7 +163,7 @@ def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
 
 def _numbers_occasions(columns: Columns, at: int) -> bool:
     """Whether the column numbers the occasions, as a `year` at the right edge does."""
-    name, cells = columns.names[at], [row[at] for row in columns.first_rows if at < len(row)]
+    name, cells = columns.names[at], columns.sample(at)
     is_titled = is_occasion(columns, at) and not _is_ticker(name)
     return (is_titled and all(cell.isdecimal() for cell in cells)) or counts_rows(columns, at)
 
@@ -159,20 +174,9 @@ def _is_ticker(title: str) -> bool:
 
 def _has_numbers(columns: Columns, at: int) -> bool:
     """A column that starts empty or with gaps may be a stock that was listed later."""
-    cells = (row[at].lower() for row in columns.first_rows if at < len(row))
-    first = next((cell for cell in cells if cell not in _GAPS), "")
+    first = next((cell for cell in map(str.lower, columns.sample(at)) if cell not in _GAPS), "")
     is_remark = key_of(columns.names[at]) in REMARKS or not columns.names[at]
     return at in columns.numeric or (not is_remark and (first in _GAPS or bool(readings(first))))
-
-
-def _observations(rows: InputTable, at: int) -> NDArray[np.float64]:
-    """The column's values, with NaN for a gap."""
-    cells, what = rows.cells[at], f"observation of {quoted(rows.layout.header.names[at])}"
-    if not np.isnan(cells.numbers).any():
-        return finite(cells, what, rows.refuse, signed=True)
-    is_gap = [cell.lower() in _GAPS for cell in cells.split()]
-    filled = cells.mapped(lambda cell: "0" if cell.lower() in _GAPS else cell)
-    return np.where(is_gap, np.nan, finite(filled, what, rows.refuse, signed=True))
 
 
 def _in_one_unit(layout: Layout, samples: NDArray[np.float64]) -> NDArray[np.float64]:
