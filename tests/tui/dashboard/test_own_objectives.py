@@ -64,6 +64,8 @@ def runs_of(instance, *algorithms):
 @piloted
 async def test_two_objectives_show_the_front_that_is_held(picture):
     async with watching(scenario("A whole front")) as viewer:
+        # How far a lookup goes depends on the clock, and the timeline would show it.
+        await viewer.press("end")
         await viewer.go_to("optimal")
         found = Run(viewer.scene.instance, seed=1).until("optimal").evaluations
         assert f"optimal first holds at evaluation {found:,}." in viewer.text
@@ -77,6 +79,7 @@ async def test_two_objectives_show_the_front_that_is_held(picture):
 async def test_one_objective_shows_its_progress_and_its_bits(written, picture):
     recipe = recipe_of(written("np.cumprod(x).sum()") + "(n=60)", ["one-plus-one"])
     async with watching(recipe) as viewer:
+        await viewer.press("end")
         await viewer.go_to("ones>30")
         assert await viewer.looks() == picture
         await viewer.go_to(0)
@@ -100,7 +103,7 @@ async def test_no_key_fails_or_speaks_of_sums(make, size, written):
     keys = [key for key in keys if key not in ("space", "q", "t", "ctrl+z", "ctrl+p", "o")]
     async with watching(make(), size) as viewer:
         screen = viewer.run_screen
-        await viewer.press("end")
+        await viewer.go_to(150)
         for key in keys:
             await viewer.press(key)
             assert not OF_SUMS.search(viewer.text), (key, viewer.text)
@@ -128,6 +131,9 @@ async def test_each_objective_has_its_own_sense_in_a_race_and_its_own_column(wri
         for name, gap in (("ones", (5 - ones) / 5), ("load", (load - 0.5) / 0.5)):
             row = re.search(rf"{name}  .* ([\d,.]+) %", viewer.text)
             assert float(row[1].replace(",", "")) == pytest.approx(100 * gap, rel=0.01)
+        await viewer.pilot.resize_terminal(*SMALL)
+        await viewer.press("right", "escape")
+        assert re.search(r"GSEMO +0/2 ", viewer.text)
         await viewer.press("p")
         await viewer.type("all.csv")
         await viewer.press("enter")
@@ -162,10 +168,12 @@ async def test_a_bad_function_is_told_its_run_is_saved_and_r_mends_it(
         viewer.run_screen.session.stop()
         assert open_run(tmp_path / "kept.run").evaluations == viewer.scene.frame.furthest >= 5
         mended = written("x.sum(), x[:4].sum()", "maximise=(True, False)")
-        await viewer.reopen("R")
+        # After a failure, the mended run plays on.
+        await viewer.pilot.press("R")
+        await viewer.until_shown("f1 (max)")
         await viewer.press("end")
         assert points_of(viewer.scene.snapshot) == points_of(recipe_of(mended).runs[0].finish())
-        assert "f1 (max)" in viewer.text and "f2 (min)" in viewer.text
+        assert "f2 (min)" in viewer.text
 
 
 @pytest.mark.slow

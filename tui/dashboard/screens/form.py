@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import Any, ClassVar
 
+from textual import on
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal, Vertical, VerticalScroll
@@ -188,12 +189,8 @@ class RunForm(ModalScreen[Recipe]):
         scenario, seconds = SCENARIOS[event.option_index], self._current.solve_seconds
         self._load(lambda: dataclasses.replace(scenario.recipe(), solve_seconds=seconds))
 
-    def on_input_submitted(self) -> None:
-        self.action_start()
-
-    def on_button_pressed(self) -> None:
-        self.action_start()
-
+    @on(Input.Submitted)
+    @on(Button.Pressed)
     def action_start(self) -> None:
         def typed(names: Iterable[str]) -> dict[str, Any]:
             return {name: self._typed(name) * self._row_of(name).display for name in names}

@@ -46,11 +46,10 @@ class RunScreen(Deciding):
             # Bindings are looked up where a key ends, at the application.
             event.stop()
             self.tell(f"{event.character} has no meaning for this objective; ? lists the keys")
-            return
-        keyed = (panel for panel in PANELS.values() if panel.key == event.character)
-        has_panel = any(panel.applies(self.scene) for panel in keyed)
-        if event.character and has_panel and self.scene.frame.has_members:
-            self.action_picture(event.character)
+        elif event.character and self.scene.frame.has_members:
+            keyed = (panel for panel in PANELS.values() if panel.key == event.character)
+            if any(panel.applies(self.scene) for panel in keyed):
+                self.action_picture(event.character)
 
     def on_picked(self, event: Picked) -> None:
         """The click was on an earlier frame, perhaps, so only its selection is taken."""

@@ -70,13 +70,8 @@ def bells_of(scene: Scene) -> list[Bell]:
         return Bell(name, ink, mean, math.sqrt(variance), budget, tail)
 
     infeasible = " (infeasible)" * bool(scene.snapshot.violations[scene.member] > 0)
-    bells = [
-        bell(
-            f"Member {scene.member + 1:,}{infeasible}",
-            "accent",
-            *scene.contender.sums(scene.member),
-        )
-    ]
+    sums = scene.contender.sums(scene.member)
+    bells = [bell(f"Member {scene.member + 1:,}{infeasible}", "accent", *sums)]
     if (samples := scene.instance.samples) is not None:
         bells[0] = bells[0]._replace(seen=samples[scene.chosen].sum(axis=0))
     if scene.proof.if_independent:

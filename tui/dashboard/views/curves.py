@@ -32,6 +32,7 @@ class Curve(NamedTuple):
 class Plot(NamedTuple):
     lines: list[Line]
     chart: Chart | None = None
+    note: str = ""
 
     def evaluation_at(self, column: int, row: int) -> int | None:
         """The evaluation under this cell, to two digits; None outside the chart."""
@@ -48,7 +49,8 @@ def population_plot(scene: Scene, width: int, height: int) -> Plot:
         y = Axis(1, _round_up(largest), log=True)
     else:
         y = Axis(0, max(_round_up(largest), 2), whole=True)
-    return _lines(scene, curves, y, width, height)
+    peak = f"peak {scene.snapshot.max_population:,}" * (not scene.frame.is_race)
+    return _lines(scene, curves, y, width, height)._replace(note=peak)
 
 
 def layers_plot(scene: Scene, width: int, height: int) -> Plot:
@@ -96,7 +98,7 @@ def cost_plot(scene: Scene, width: int, height: int) -> Plot:
 def progress_plot(scene: Scene, width: int, height: int) -> Plot:
     """The best value of a single objective, above the bits of the member on show."""
     bits = bit_lines(scene, width, max(height // 3, 2))
-    lines, chart = cost_plot(scene, width, rows := height - len(bits))
+    lines, chart, _ = cost_plot(scene, width, rows := height - len(bits))
     return Plot([*[*lines, *[[]] * rows][:rows], *bits], chart)
 
 

@@ -206,9 +206,8 @@ def _verdict(scene: Scene, step: Step) -> list[Line]:
     reason = step.reason
     broken = [total for total in most_pressing(_rules_of_child(step)) if not total.holds]
     if broken and step.verdict == "infeasible":
-        reason = f"breaks {rule_text(broken[0])}" + f", and {len(broken) - 1:,} more" * (
-            len(broken) > 1
-        )
+        first, *others = broken
+        reason = f"breaks {rule_text(first)}" + f", and {len(others):,} more" * bool(others)
     elif step.verdict == "deepest":
         reason = _why_deepest(scene, step, 0)
     return [[span("rejected: ", "bad-bold"), span(reason)]]

@@ -107,7 +107,7 @@ class Scatter:
     def _kept_in_view(self, optima: Floats) -> Floats:
         """A row of means and one of heights, which the limits are to fit."""
         scene, plane = self._scene, self.plane
-        parts = [_extremes(points) for points in self._points.values()]
+        parts = [np.array([[v.min(), v.max()] for v in each]) for each in self._points.values()]
         if not scene.has_sums or all(
             each.snapshot.max_population <= _HANDFUL or each.snapshot.search_per_beta
             for each in self._points
@@ -327,7 +327,3 @@ class Scatter:
 def _arrow(across: float, up: float) -> str:
     """The direction in which a place lies from the canvas, or a star if it is on it."""
     return _ARROWS[1 + (up > 1) - (up < 0)][1 + (across > 1) - (across < 0)]
-
-
-def _extremes(points: tuple[Floats, Floats]) -> Floats:
-    return np.array([[values.min(), values.max()] for values in points])

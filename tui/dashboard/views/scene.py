@@ -123,10 +123,6 @@ class Scene:
         return not (self.snapshot.search_per_beta or self.is_certain or self.has_one_axis)
 
     @property
-    def betas(self) -> tuple[float, ...]:
-        return self.snapshot.settings.betas
-
-    @property
     def beta(self) -> float:
         return self.score.level.beta
 

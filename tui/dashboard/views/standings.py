@@ -94,7 +94,8 @@ def race_table(scene: Scene, width: int) -> list[Line]:
     )
     options = [[who, members, lead, *gap], [who, members, *gap], [who, members]]
     if front_text(scene, scene.contender):
-        held = SpanColumn([span("front", "dim"), *(span(front_text(scene, c)) for c in contenders)])
+        cells = (span(front_text(scene, each).replace(" of ", "/")) for each in contenders)
+        held = SpanColumn([span("front", "dim"), *cells])
         options = [[who, members, held, *gap], [who, members, held], [who, held]]
     return first_that_fits(options, width)
 

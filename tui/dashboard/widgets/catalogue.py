@@ -8,8 +8,8 @@ from textual.geometry import Size
 from ....engine.model import DEFAULT_RISK
 from ....instances.base.errors import counted
 from ....instances.base.registry import Registry
+from ..views import curves
 from ..views.bells import has_uncertain_rule
-from ..views.curves import cost_plot, gap_plot, has_gap, layers_plot, progress_plot
 from ..views.inspection import member_title
 from ..views.pseudocode import CODE
 from ..views.scene import Scene
@@ -86,7 +86,7 @@ for _panel in (
     PanelKind(
         id="progress",
         title=lambda scene: f"Progress {scene.at_score}, and the bits{scene.whose}",
-        view=plots.CurvePanel.of(progress_plot),
+        view=plots.CurvePanel.of(curves.progress_plot),
         applies=lambda scene: scene.has_one_axis,
     ),
     PanelKind(
@@ -195,30 +195,30 @@ for _panel in (
     PanelKind(
         id="sizes",
         title="Population size",
-        view=plots.SizePanel,
+        view=plots.CurvePanel.of(curves.population_plot),
         place=Place.CURVE,
         applies=_shows_sizes,
     ),
     PanelKind(
         id="bands",
         title=lambda scene: f"Members per {scene.objective.layer_noun}{scene.whose}",
-        view=plots.CurvePanel.of(layers_plot),
+        view=plots.CurvePanel.of(curves.layers_plot),
         place=Place.CURVE,
         applies=_shows_bands,
     ),
     PanelKind(
         id="costs",
         title=lambda scene: f"Best {'g(x) ' * scene.has_sums}{scene.at_score}",
-        view=plots.CurvePanel.of(cost_plot),
+        view=plots.CurvePanel.of(curves.cost_plot),
         place=Place.CURVE,
-        applies=lambda scene: not (has_gap(scene) or scene.has_one_axis),
+        applies=lambda scene: not (curves.has_gap(scene) or scene.has_one_axis),
     ),
     PanelKind(
         id="gaps",
         title=_gaps_title,
-        view=plots.CurvePanel.of(gap_plot),
+        view=plots.CurvePanel.of(curves.gap_plot),
         place=Place.CURVE,
-        applies=has_gap,
+        applies=curves.has_gap,
     ),
 ):
     register(_panel)

@@ -14,7 +14,7 @@ from ...plotting.axes import Viewport
 from ...plotting.canvas import Canvas
 from ...plotting.chart import Chart, legend, legend_rows
 from ...plotting.lines import Line, fitted, glyphs, notice, span, spread
-from ..views.curves import Plot, population_plot, recorded_plot
+from ..views.curves import Plot, recorded_plot
 from ..views.scatter import Scatter
 from ..views.scene import Scene
 from ..views.solution import GraphPicture, bit_lines, item_near, item_picture
@@ -174,20 +174,12 @@ class CurvePanel(ScenePanel):
 
     def contents(self, scene: Scene, width: int, height: int) -> Contents:
         self._plot = self.plot(scene, width - 1, height)
-        return Contents(self._plot.lines, "evaluations" * (len(self._plot.lines) <= height))
+        notes = self._plot.note, "evaluations" * (len(self._plot.lines) <= height)
+        return Contents(self._plot.lines, " · ".join(filter(None, notes)))
 
     def on_click(self, event: events.Click) -> None:
         if (evaluation := self._plot.evaluation_at(*event.offset - self.INSET)) is not None:
             self.post_message(Sought(evaluation))
-
-
-class SizePanel(CurvePanel):
-    plot = staticmethod(population_plot)
-
-    def contents(self, scene: Scene, width: int, height: int) -> Contents:
-        lines, note = super().contents(scene, width, height)
-        peak = f"peak {scene.snapshot.max_population:,}" * (not scene.frame.is_race)
-        return Contents(lines, " · ".join(filter(None, [peak, note])))
 
 
 class RecordedPanel(CurvePanel):
