@@ -77,6 +77,7 @@ if TYPE_CHECKING:
     )
     from .store.locks import Locks
     from .store.presence import BATCH_LOG, Activity, Presence, Progress, processes_at_work
+    from .store.records import write_file
     from .store.series import Series, State, on_shared_repetitions
 
 __getattr__, __dir__, __all__ = offered(__name__, __file__)

@@ -1,5 +1,6 @@
 """`fractile export`: raw results for other tools."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -17,10 +18,21 @@ from ..output.progress import paced
 from .batch import Jobs, job_count
 from .flags import TerminalReporter, flag
 
-ReplayedCode = Annotated[
-    list[str] | None,
-    flag("--algorithm", "FILE.py:NAME", "Your own, should its runs need a replay. Repeatable."),
-]
+
+@dataclass(frozen=True)
+class ReplayedCode:
+    algorithm: Annotated[
+        list[str] | None,
+        flag("--algorithm", "FILE.py:NAME", "Your own, should its runs need a replay. Repeatable."),
+    ] = None
+    instance: Annotated[
+        list[str] | None,
+        flag("--instance", "FILE.py:NAME", "Your own instance's code, likewise. Repeatable."),
+    ] = None
+
+    def read(self) -> list["user_code.Code"]:
+        codes = list(map(user_code.read_code, self.algorithm or ()))
+        return codes + [user_code.read_code(one, user_code.INSTANCE) for one in self.instance or ()]
 
 
 def export(
@@ -34,7 +46,7 @@ def export(
         flag("--out", "PATH", "A file for csv (default: standard output); a new folder otherwise."),
     ] = None,
     trace: Annotated[bool, flag("--trace", None, "A row for each sample of each run.")] = False,
-    algorithm: ReplayedCode = None,
+    code: ReplayedCode,
     jobs: Jobs = None,
 ) -> None:
     """Write raw results as tidy CSV, or for IOHanalyzer."""
@@ -45,11 +57,11 @@ def export(
     if out is None:
         if format != "csv":
             raise InputError("IOHprofiler's format is a folder of files; name one with --out")
-        reports.say_csv(experiments.tidy_csv(_runs(path, algorithm or []), trace=trace))
+        reports.say_csv(experiments.tidy_csv(_runs(path, code), trace=trace))
         return
     if format == "csv" and out.exists() and (not out.is_file() or out.resolve() == path.resolve()):
         raise InputError(f"--out {out}: that cannot be replaced by a CSV file; choose another name")
-    runs = _runs(path, algorithm or [])
+    runs = _runs(path, code)
     if format == "csv":
         with replacing(out) as file:
             file.writelines(map(csv_bytes, experiments.tidy_csv(runs, trace=trace)))
@@ -60,8 +72,8 @@ def export(
     warn(f"Wrote {counted(len(runs), 'run')} to {out}.")
 
 
-def _runs(path: Path, algorithms: list[str]) -> list["experiments.RawRun"]:
-    codes = list(map(user_code.read_code, algorithms))
+def _runs(path: Path, code: ReplayedCode) -> list["experiments.RawRun"]:
+    codes = code.read()
     if not path.is_dir():
         run, is_finished = experiments.run_of_file(path, codes)
         if not is_finished:

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...engine import experiments, model, user_code
+from ...engine import experiments, model
 from ...instances import InputError
 from ...instances.base.errors import counted, quoted
 from ...instances.base.options import check_choice, check_seconds, parse_share
@@ -26,7 +26,7 @@ from .flags import Json, TerminalReporter, flag
 from .own_code import prints_aside
 
 if TYPE_CHECKING:
-    from ...engine.experiments import Anytime, BoundMap, Folder, Series, Table, View
+    from ...engine.experiments import Anytime, BoundMap, Folder, Growth, Series, Table, View
 
 
 Format = Annotated[
@@ -83,7 +83,7 @@ class LayoutOptions:
     ] = False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class AnytimeOptions:
     anytime: Annotated[
         bool, flag("--anytime", None, "Show hitting times, ERT and the ECDF. It solves exactly.")
@@ -92,14 +92,16 @@ class AnytimeOptions:
         list[str] | None,
         flag("--target", "GAP", "A target gap. Repeatable. Default: 10%, 5%, 1%, 0.1% and 0."),
     ] = None
-    algorithm: ReplayedCode = None
+    code: ReplayedCode
 
     def targets(self) -> Sequence[float]:
         """The target gaps, from the easiest on; none unless anytime tables are asked for."""
         if self.target:
             return sorted(set(map(_target, self.target)), reverse=True)
-        if self.algorithm and not self.anytime:
+        if self.code.algorithm and not self.anytime:
             raise InputError("--algorithm names a file for --anytime; --only chooses algorithms")
+        if self.code.instance and not self.anytime:
+            raise InputError("--instance names a file for --anytime, and chooses no instance")
         return experiments.DEFAULT_TARGETS if self.anytime else ()
 
     def measured(
@@ -111,10 +113,8 @@ class AnytimeOptions:
         jobs: int,
     ) -> tuple[list["Anytime"], list[str]]:
         """Each table's hitting times, and notes on those that are not exact."""
-        codes = list(map(user_code.read_code, self.algorithm or ()))
-        runs = {
-            (r.cell, r.repetition): r for r in experiments.runs_of_batch(folder, view.series, codes)
-        }
+        every_run = experiments.runs_of_batch(folder, view.series, self.code.read())
+        runs = {(run.cell, run.repetition): run for run in every_run}
         compared = [runs[s.cell, number] for t in tables for s in t.series for number in s.results]
         with paced("Replaying") as show, prints_aside():
             replayer = experiments.Replayer(jobs, show)
@@ -183,19 +183,17 @@ def report(
     folder, view = experiments.read_together(overviews)
     view, (state, states) = view.only(only or ()), _states(overviews)
     if scaling:
-        _report_scaling(view, state, states, format, figures, figure_format)
+        growths = _report_scaling(view, state, states, format)
+        if figures:
+            reports.write_figures(reports.scaling_figures(growths), figures, figure_format)
         return
     betas = _betas(view.series, beta or [], alpha or [])
     bounds = replace(gaps, gap=gaps.gap or bool(targets)).bounds(folder, view.series, work)
     tests = {"corrected": holm, "paired": paired}
     tables = experiments.compare(view.series, labels=view.labels, bounds=bounds, **tests)
     tables = _only(tables, betas)
-    notes = [
-        *states,
-        *experiments.fairness_notes(tables),
-        *experiments.caveats(view.series, bounds),
-    ]
-    standings = [experiments.standings_of(folder, table, extras) for table in tables if any(extras)]
+    notes = states + experiments.fairness_notes(tables) + experiments.caveats(view.series, bounds)
+    standings = [experiments.standings_of(folder, table, extras) for table in tables]
     anytimes, measured = [], []
     if targets:
         anytimes, inexact = timing.measured(folder, view, tables, bounds or {}, job_count(jobs))
@@ -206,34 +204,19 @@ def report(
         for record, pair in zip(document["tables"], measured, strict=False):
             record |= reports.anytime_json(*pair)
         say_json(document | {"state": state})
+    elif format == "csv" and targets:
+        reports.say_csv(reports.anytime_csv(measured))
     elif format == "csv":
-        reports.say_csv(
-            reports.anytime_csv(measured)
-            if targets
-            else reports.comparison_csv(tables, holm, standings)
-        )
-    elif targets and not wants_tests:
-        reports.say_report(measured, TextDocument([], notes), format)
+        reports.say_csv(reports.comparison_csv(tables, holm, standings))
     else:
-        ranked = list(zip(tables, standings, strict=False))
-        usual = (
-            reports.extended_document(ranked, extras, notes, holm)
-            if standings
-            else reports.comparison_document(tables, notes, holm)
-        )
-        reports.say_report(measured, usual, format)
+        usual, ranked = TextDocument([], notes), list(zip(tables, standings, strict=True))
+        if wants_tests or not targets:
+            usual = reports.comparison_document(ranked, extras, notes, holm)
+        reports.say_document(reports.with_anytime(usual, measured), format)
     warn_unless_seen(notes, format)
     if figures:
-        drawn = reports.write_figures(
-            folder,
-            tables,
-            figures,
-            figure_format,
-            every_row=bool(betas),
-            bounds=bounds,
-            anytimes=anytimes,
-        )
-        warn(f"Drew {counted(len(list(drawn)), 'figure')} in {figures}.")
+        drawn = reports.figures_of_tables(folder, tables, bounds, anytimes, every_row=bool(betas))
+        reports.write_figures(drawn, figures, figure_format)
 
 
 def _states(overviews: Sequence["experiments.Overview"]) -> tuple[str, list[str]]:
@@ -245,14 +228,7 @@ def _states(overviews: Sequence["experiments.Overview"]) -> tuple[str, list[str]
     return unfinished[0][1].state if unfinished else "finished", notes
 
 
-def _report_scaling(
-    view: "View",
-    state: str,
-    states: list[str],
-    format: str,
-    figures: Path | None,
-    figure_format: str,
-) -> None:
+def _report_scaling(view: "View", state: str, states: list[str], format: str) -> list["Growth"]:
     if not any(one.cell.has_goal for one in view.series):
         raise InputError(
             "--scaling needs times to the optimum; add until-optimal = true to the plan, "
@@ -266,14 +242,10 @@ def _report_scaling(
         say_json(usual | {"state": state, "scaling": reports.scaling_json(growths)})
     elif format == "csv":
         reports.say_csv(reports.scaling_csv(growths))
-    elif format == "terminal":
-        reports.say_scaling(growths, notes)
     else:
         reports.say_document(reports.scaling_document(growths, notes), format)
     warn_unless_seen(notes, format)
-    if figures:
-        drawn = list(reports.write_scaling_figures(growths, figures, figure_format))
-        warn(f"Drew {counted(len(drawn), 'figure')} in {figures}.")
+    return growths
 
 
 def warn_unless_seen(notes: Sequence[str], format: str) -> None:

@@ -114,7 +114,7 @@ def _theorems(out: Path, options: PartOptions, work: WorkOptions, format: str) -
     if format == "json":
         _say_json(notes, theorems=records)
     elif format == "csv":
-        reports.say_csv([csv_text(reports.theorem_rows(records))])
+        reports.say_csv(reports.theorem_csv(records))
     else:
         reports.say_document(reports.theorem_document(failures, found, notes), format)
     warn_unless_seen(notes if format == "csv" else experiments.caveats(series), format)

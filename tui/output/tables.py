@@ -15,6 +15,7 @@ from typing import NamedTuple
 from .console import is_ascii, shown
 
 _GAP = "  "
+_PLOT_WIDTH = 78
 
 
 class TextColumn(NamedTuple):
@@ -32,6 +33,8 @@ class TextSheet:
     """The columns that name the rows, repeated in each part of a table that has to be split."""
     groups: Sequence[Sequence[TextColumn]]
     """The other columns, in runs that stay together where they can."""
+    plot: Callable[[int], Iterable[str]] | None = None
+    """Gives the lines of a plot of some width, which only a terminal shows below the table."""
 
     def parts(self, room: float, width: Callable[[TextColumn], float]) -> list[list[TextColumn]]:
         """The columns, as tables that each fit into `room`."""
@@ -74,6 +77,7 @@ def terminal_lines(document: TextDocument, room: int | None) -> Iterator[str]:
         yield shown(sheet.title)
         yield from table_lines(sheet, room)
         yield ""
+        yield from sheet.plot(min(room or _PLOT_WIDTH, _PLOT_WIDTH)) if sheet.plot else ()
     for note in map(shown, document.notes):
         yield from textwrap.wrap(note, room, break_on_hyphens=False) if room else [note]
 

@@ -1,8 +1,8 @@
 """Hitting times, ERT and the ECDF: sheets and a plot for people, and data for programs."""
 
 import itertools
-import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,12 @@ import numpy as np
 from ...engine.experiments import Anytime, Hits, Table, score_columns
 from ...instances.base.csv_writing import csv_text
 from ..output.numbers import NOTHING
-from ..output.tables import TextColumn, TextDocument, TextSheet, terminal_lines, terminal_room
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from ..plotting.axes import Axis
 from ..plotting.chart import Chart
-from ..plotting.lines import glyphs, span
 from .comparison import score_title, table_title
-from .formats import say_document
-from .scaling import MARKS, PLOT_WIDTH, time_notes
+from .scaling import MARKS, chart_lines, time_notes, time_text
 
 Measured = Sequence[tuple[Table, Anytime]]
 _PLOT_HEIGHT = 14
@@ -56,20 +54,10 @@ def anytime_notes(measured: Measured) -> list[str]:
     return notes
 
 
-def say_report(measured: Measured, usual: TextDocument, format: str) -> None:
-    """Print a report, with the anytime tables, if there are any, between its sheets and notes."""
-    notes = [*_MEANING * bool(measured), *usual.notes]
-    if format != "terminal":
-        sheets = [sheet for pair in measured for sheet in _sheets(*pair)]
-        say_document(TextDocument([*usual.sheets, *sheets], notes), format)
-        return
-    room = terminal_room()
-    lines = list(terminal_lines(TextDocument(usual.sheets, []), room))
-    for table, anytime in measured:
-        lines += terminal_lines(TextDocument(_sheets(table, anytime), []), room)
-        lines += _plot_lines(table, anytime, min(room or PLOT_WIDTH, PLOT_WIDTH))
-    lines += terminal_lines(TextDocument([], notes), room)
-    sys.stdout.writelines(line + "\n" for line in lines)
+def with_anytime(usual: TextDocument, measured: Measured) -> TextDocument:
+    """A report, with the anytime tables, if there are any, between its sheets and its notes."""
+    sheets = [sheet for pair in measured for sheet in (_times_sheet(*pair), _area_sheet(*pair))]
+    return TextDocument([*usual.sheets, *sheets], [*_MEANING * bool(measured), *usual.notes])
 
 
 def anytime_json(table: Table, anytime: Anytime) -> dict[str, Any]:
@@ -104,53 +92,42 @@ def _record(hits: Hits) -> dict[str, Any]:
     return counts | {"ert": hits.ert, "median": hits.median}
 
 
-def _sheets(table: Table, anytime: Anytime) -> list[TextSheet]:
-    """A row for each algorithm, in a block for each β and target; and the areas."""
-    names, algorithms = list(map(algorithm_title, table.algorithms)), range(len(table.algorithms))
-    rows, least = [], set()
+def _times_sheet(table: Table, anytime: Anytime) -> TextSheet:
+    """A row for each algorithm, in a block for each β and target."""
+    names, rows, least = list(map(algorithm_title, table.algorithms)), [], set()
     for index, row in enumerate(table.rows):
-        for rivals in zip(*(anytime.hits[index, each] for each in algorithms), strict=True):
-            rows.append(
-                (
-                    f"{score_title(table, row.beta)}, gap ≤ {target_text(rivals[0].target)}",
-                    "",
-                    "",
-                    "",
-                )
-            )
-            least |= {len(rows) + each for each in _least([hits.ert for hits in rivals])}
+        for rivals in zip(*(anytime.hits[index, each] for each in range(len(names))), strict=True):
+            heading = f"{score_title(table, row.beta)}, gap ≤ {target_text(rivals[0].target)}"
+            rows.append((heading, "", "", ""))
+            least |= {len(rows) + each for each in _least(table, [hits.ert for hits in rivals])}
             for name, hits in zip(names, rivals, strict=True):
-                times = (NOTHING if t is None else f"{t:,.0f}" for t in (hits.median, hits.ert))
-                rows.append((f"  {name}", f"{len(hits.reached):,} of {len(hits.times):,}", *times))
+                count = f"{len(hits.reached):,} of {len(hits.times):,}"
+                rows.append((f"  {name}", count, time_text(hits.median), time_text(hits.ert)))
     keys, counts, medians, erts = zip(*rows, strict=True)
     times = [TextColumn("hits", counts), TextColumn("median", medians)]
     times.append(TextColumn("ERT", erts, frozenset(least)))
+    title = f"{table_title(table)}: evaluations to each target"
+    return TextSheet(title, [TextColumn("algorithm", keys, is_text=True)], [times])
+
+
+def _area_sheet(table: Table, anytime: Anytime) -> TextSheet:
     columns = []
     for index, row in enumerate(table.rows):
-        areas = [anytime.ecdf(each, [index]).area for each in algorithms]
+        areas = [anytime.ecdf(each, [index]).area for each in range(len(table.series))]
         cells = [
-            f"{a:.3f}" if one.results else NOTHING
-            for a, one in zip(areas, table.series, strict=True)
+            f"{areas[n]:.3f}" if one.results else NOTHING for n, one in enumerate(table.series)
         ]
-        best = _least([-area or None for area in areas])
+        best = _least(table, [-area or None for area in areas])
         columns.append([TextColumn(score_title(table, row.beta), cells, best)])
-    return [
-        TextSheet(
-            f"{table_title(table)}: evaluations to each target",
-            [TextColumn("algorithm", keys, is_text=True)],
-            [times],
-        ),
-        TextSheet(
-            f"{table.instance}: area under the ECDF, up to {anytime.horizon:,} evaluations",
-            [TextColumn("algorithm", names, is_text=True)],
-            columns,
-        ),
-    ]
+    title = f"{table.instance}: area under the ECDF, up to {anytime.horizon:,} evaluations"
+    names = TextColumn("algorithm", list(map(algorithm_title, table.algorithms)), is_text=True)
+    return TextSheet(title, [names], columns, partial(_plot_lines, table, anytime))
 
 
-def _least(values: Sequence[float | None]) -> frozenset[int]:
-    """The indices of the least value, if there is a rival."""
-    known = [value for value in values if value is not None and len(values) > 1]
+def _least(table: Table, values: Sequence[float | None]) -> frozenset[int]:
+    """The indices of the algorithms with the least value, if there is a rival that has runs."""
+    has_rivals = sum(bool(one.results) for one in table.series) > 1
+    known = [value for value in values if value is not None and has_rivals]
     return frozenset(index for index, value in enumerate(values) if known and value == min(known))
 
 
@@ -161,23 +138,16 @@ def _plot_lines(table: Table, anytime: Anytime, width: int) -> Iterator[str]:
         return
     first = min(int(marks[shares > 0][0]) for marks, shares, _ in curves if shares[-1])
     x = Axis(max(min(first, anytime.horizon / 10), 1), max(anytime.horizon, 10), log=True)
-    chart, legend = (
-        Chart(width, _PLOT_HEIGHT, x, Axis(0, max(curve.shares[-1] for curve in curves))),
-        [],
-    )
+    y = Axis(0, max(curve.shares[-1] for curve in curves))
+    chart, legend = Chart(width, _PLOT_HEIGHT, x, y), []
     for marks, shares, _ in curves:
         chart.line(marks.repeat(2)[1:], shares.repeat(2)[:-1], "text")
     for index, (marks, shares, _), glyph in zip(drawn, curves, itertools.cycle(MARKS)):
         # Only the glyphs tell the curves apart, so each has its own places for them.
-        places = (
-            np.arange(_MARKS_ON_A_CURVE) + (index + 0.5) / len(table.series)
-        ) / _MARKS_ON_A_CURVE
-        marked = np.array([x.value(place) for place in places])
+        places = np.arange(_MARKS_ON_A_CURVE) + (index + 0.5) / len(table.series)
+        marked = np.array([x.value(place) for place in places / _MARKS_ON_A_CURVE])
         chart.marks(marked, shares[marks.searchsorted(marked, "right") - 1], glyph, "text")
-        legend.append(f"{glyphs(glyph)} {span(algorithm_title(table.algorithms[index]))[0]}")
+        legend.append((glyph, algorithm_title(table.algorithms[index])))
     scores = " and objectives" if table.cell.objectives else " and β"
     yield f"ECDF over all targets{scores * (len(table.rows) > 1)}, by evaluations"
-    yield ""
-    yield from ("".join(text for text, _ in line).rstrip() for line in chart.lines())
-    yield from (" " * chart.margin + entry for entry in legend)
-    yield ""
+    yield from chart_lines(chart, legend)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ...engine.experiments import Extras, Ranking, Row, Standings, Table, times_of
-from ..output.numbers import NOTHING, mean_gap_text, p_text, speller, spread_text
+from ..output.numbers import NOTHING, p_text, speller, spread_text
 from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from . import comparison
@@ -19,6 +19,10 @@ _TESTS = (
     "that the row's algorithm is better than algorithm 2, and 2(−) that it is worse, by a "
     "two-sided {} test at 0.05 with Holm's correction over all the pairs."
 )
+_NAMES_OF_TESTS = {
+    False: ("Kruskal-Wallis", "Mann-Whitney"),
+    True: ("Friedman", "Wilcoxon signed-rank"),
+}
 _EFFECT_SIZE = (
     "Vargha-Delaney A12 is the chance that a run of the row's algorithm is better than a run of "
     "the column's, with a tie counting as a half. 0.5 means no difference."
@@ -47,9 +51,10 @@ class _Block(NamedTuple):
     """Columns by their headers."""
 
 
-def extended_document(
+def comparison_document(
     tables: Sequence[tuple[Table, Standings]], extras: Extras, caveats: Sequence[str], holm: bool
 ) -> TextDocument:
+    """The usual sheets or the compact ones, with those that the other extras add."""
     sheets, rankings = [], []
     for table, standings in tables:
         usual, added = list(_usual_blocks(table, standings)), list(_hypervolume_blocks(standings))
@@ -59,13 +64,9 @@ def extended_document(
         if extras.effect_size and table.pairs:
             sheets.append(_effect_sheet(table, usual + added))
         rankings += [block.ranking for block in tested]
-    notes = comparison.comparison_notes(
-        [table for table, _ in tables], holm, is_compact=extras.compact
-    )
-    is_paired = any(table.is_paired for table, _ in tables)
-    names = (
-        ("Friedman", "Wilcoxon signed-rank") if is_paired else ("Kruskal-Wallis", "Mann-Whitney")
-    )
+    plain = [table for table, _ in tables]
+    notes = comparison.comparison_notes(plain, holm, is_compact=extras.compact)
+    names = _NAMES_OF_TESTS[any(table.is_paired for table in plain)]
     notes += [_TESTS.format(*names)] * any(each.pairs for each in rankings)
     notes += [_TWO_PAIRED] * any(len(each.duels) == 2 for each in rankings)
     has_sums = any(not table.cell.objectives for table, _ in tables)
@@ -100,7 +101,7 @@ def _cost_block(table: Table, row: Row, ranking: Ranking, spell: Callable[[float
     optimum, further = "", {}
     if row.optimum:
         optimum = comparison.optimum_text(row.optimum, table.cell.sense_at(row.beta), spell)
-        further["gap"] = [mean_gap_text(score.gap, score.gap_proven) for score in row.scores]
+        further["gap"] = list(map(comparison.gap_text, row.scores))
     if table.has_held_out:
         further["held out"] = list(map(comparison.held_out_text, row.scores))
     return _Block(comparison.score_title(table, row.beta), ranking, means, best, optimum, further)

@@ -1,7 +1,7 @@
 """A batch's statistics as sheets for people."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from ...engine.experiments import (
     Bound,
@@ -18,35 +18,26 @@ from ...engine.experiments import (
 from ...engine.model import COST, Sense
 from ...instances.model.kinds import KINDS
 from ..output import numbers
-from ..output.tables import TextColumn, TextDocument, TextSheet
+from ..output.tables import TextColumn, TextSheet
 from ..output.text import algorithm_title
-from .scaling import mean_time_text, runs_text, time_label, time_notes
+from .scaling import mean_time_text, runs_text, time_label, time_notes, time_text
 
+Indices = tuple[int, int]
 _FOOT = ("peak size", "runs")
-_BLANK_FOOT = ("",) * len(_FOOT)
-
-
-def comparison_document(
-    tables: Sequence[Table], caveats: Sequence[str], holm: bool
-) -> TextDocument:
-    sheets = [sheet for table in tables for sheet in usual_sheets(table, holm)]
-    return TextDocument(sheets, [*comparison_notes(tables, holm), *caveats])
 
 
 def comparison_notes(tables: Sequence[Table], holm: bool, *, is_compact: bool = False) -> list[str]:
     rows = [row for table in tables for row in table.rows]
     is_paired = any(table.is_paired for table in tables)
     senses = {sense for table in tables for sense in table.cell.senses} or {COST}
-    has_sums, has_functions = (
-        any(bool(table.cell.objectives) == each for table in tables) for each in (False, True)
-    )
+    on_functions = {bool(table.cell.objectives) for table in tables}
 
     def either(for_costs: str, for_gains: str) -> str:
         both = f"{for_costs} (when maximising: {for_gains.lower()})"
         return both if len(senses) > 1 else next(iter(senses)).either(for_costs, for_gains)
 
-    subjects = [f"{either('Cost', 'Gain')} at confidence 1 − β"] * (has_sums or not has_functions)
-    subjects += ["Each run's best value of each objective"] * has_functions
+    subjects = [f"{either('Cost', 'Gain')} at confidence 1 − β"] * (on_functions != {True})
+    subjects += ["Each run's best value of each objective"] * any(on_functions)
     notes = [
         f"{'. '.join(subjects)}, as mean ± sample standard deviation."
         + " Peak size is the largest population of a run." * (not is_compact)
@@ -104,6 +95,10 @@ def score_text(score: Summary, spell: Callable[[float], str]) -> str:
     )
 
 
+def gap_text(score: Summary) -> str:
+    return numbers.mean_gap_text(score.gap, score.gap_proven)
+
+
 def held_out_text(score: Summary) -> str:
     return numbers.NOTHING if score.held_out is None else numbers.percent_text(score.held_out)
 
@@ -118,28 +113,16 @@ def comparison_sheet(table: Table) -> TextSheet:
         best = frozenset(row for row, score in enumerate(scores) if score.is_best)
         costs.append(TextColumn(_heading(table, index), cells, best))
     tests = [
-        _column(
-            f"p {_letter(one)}–{_letter(other)}",
-            [
-                _test_text(r.p_values.get((one, other)), r.duels.get((one, other)))
-                for r in table.rows
-            ],
-        )
-        for one, other in table.pairs
+        _column(_pair_title(pair), [_test_text(pair, r.p_values, r.duels) for r in table.rows])
+        for pair in table.pairs
     ]
     gaps = []
     if any(row.optimum for row in table.rows):
         optima = [
             optimum_text(row.optimum, table.cell.sense_at(row.beta), spell) for row in table.rows
         ]
-        gaps = [_column("optimum", optima), *(_gaps(table, index) for index in range(len(costs)))]
-    held_out = [
-        _column(
-            f"held out {_letter(index)}" if table.pairs else "held out",
-            [held_out_text(row.scores[index]) for row in table.rows],
-        )
-        for index in range(len(costs) * table.has_held_out)
-    ]
+        gaps = [_column("optimum", optima), *_columns(table, "gap", gap_text)]
+    held_out = _columns(table, "held out", held_out_text) if table.has_held_out else []
     cell = table.cell
     names = [cell.objective_at(row.beta) or numbers.beta_text(row.beta) for row in table.rows]
     betas = TextColumn("objective" if cell.objectives else "β", [*names, *_FOOT], is_text=True)
@@ -181,23 +164,25 @@ def _time_sheet(table: Table, holm: bool) -> TextSheet:
     for index, series in enumerate(table.series):
         if series.cell.has_goal:
             times = times_of(series)
-            median = numbers.NOTHING if times.median is None else f"{times.median:,.0f}"
+            median = time_text(times.median)
             cells = [mean_time_text(times), median, f"{times.unfinished:,} of {times.runs:,}"]
             columns.append(TextColumn(_heading(table, index), cells))
-    duels = time_duels(table)
-    tests = [
-        TextColumn(
-            f"p {_letter(one)}–{_letter(other)}", [_test_text(p, duels.get((one, other))), "", ""]
-        )
-        for (one, other), p in time_tests(table, corrected=holm).items()
-    ]
+    found = time_tests(table, corrected=holm), time_duels(table)
+    tests = [_column(_pair_title(pair), [_test_text(pair, *found)]) for pair in found[0]]
     keys = TextColumn("", ["mean", "median", "never there"], is_text=True)
     goals = dict.fromkeys(time_label(one.cell) for one in table.series if one.cell.has_goal)
     return TextSheet(f"{table.instance}: {', or '.join(goals)}", [keys], [columns, tests])
 
 
-def _test_text(p_value: float | None, duel: Duel | None) -> str:
-    return numbers.p_text(p_value) + (f" ({duel.wins}/{duel.ties}/{duel.losses})" if duel else "")
+def _pair_title(pair: Indices) -> str:
+    return "p " + "–".join(map(_letter, pair))
+
+
+def _test_text(
+    pair: Indices, p_values: Mapping[Indices, float], duels: Mapping[Indices, Duel]
+) -> str:
+    counts = f" ({duel.wins}/{duel.ties}/{duel.losses})" if (duel := duels.get(pair)) else ""
+    return numbers.p_text(p_values.get(pair)) + counts
 
 
 def _heading(table: Table, index: int) -> str:
@@ -211,14 +196,17 @@ def optimum_text(best: Bound | None, sense: Sense, spell: Callable[[float], str]
     return ("" if best.proven else f"{sense.bound_symbol} ") + spell(best.cost)
 
 
-def _gaps(table: Table, index: int) -> TextColumn:
-    scores = [row.scores[index] for row in table.rows]
-    header = f"gap {_letter(index)}" if table.pairs else "gap"
-    return _column(header, [numbers.mean_gap_text(score.gap, score.gap_proven) for score in scores])
+def _columns(table: Table, header: str, text_of: Callable[[Summary], str]) -> list[TextColumn]:
+    """A column of one measure for each algorithm."""
+    return [
+        _column(header + f" {_letter(index)}" * bool(table.pairs), list(map(text_of, scores)))
+        for index, scores in enumerate(zip(*(row.scores for row in table.rows), strict=True))
+    ]
 
 
 def _column(header: str, cells: list[str]) -> TextColumn:
-    return TextColumn(header, [*cells, *_BLANK_FOOT])
+    """A column that has nothing in the last two rows of its table."""
+    return TextColumn(header, [*cells, "", ""])
 
 
 def _letter(index: int) -> str:

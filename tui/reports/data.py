@@ -4,7 +4,20 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ...engine import experiments
+from ...engine.experiments import (
+    Duel,
+    Ranking,
+    Row,
+    Standings,
+    Table,
+    View,
+    extra_value,
+    question_columns,
+    score_columns,
+    time_duels,
+    time_tests,
+    times_of,
+)
 from ...engine.runs import JSON_FORMAT, finite
 from ...instances.base.csv_writing import csv_text
 from .compact import differences
@@ -19,7 +32,7 @@ _COUNTS = ("wins", "ties", "losses")
 
 
 def comparison_csv(
-    tables: Sequence[experiments.Table], holm: bool, standings: Sequence[experiments.Standings] = ()
+    tables: Sequence[Table], holm: bool, standings: Sequence[Standings] = ()
 ) -> Iterator[str]:
     """A row for each instance, weights, β and algorithm, with a column of p-values per rival."""
     rivals = list(dict.fromkeys(name for table in tables for name in table.algorithms))
@@ -28,11 +41,11 @@ def comparison_csv(
     fields += ("held_out",) * any(table.has_held_out for table in tables)
     is_paired = any(table.is_paired for table in tables)
     prefix = f"p_{'paired_' * is_paired}{'holm_' * holm}vs_"
-    asked = experiments.question_columns([table.cell for table in tables])
+    asked = question_columns([table.cell for table in tables])
     ends = (*(prefix + name for name in rivals), *(name.rstrip("_") for name in asked))
     added = _standings_columns(standings, rivals, _omnibus(is_paired))
     added += [f"{count}_vs_{name}" for name in rivals for count in _COUNTS] * is_paired
-    scores = experiments.score_columns(table.cell for table in tables)
+    scores = score_columns(table.cell for table in tables)
     yield csv_text([("instance", "weights", *scores, *fields, *ends, *added)])
     for table, its_standings in itertools.zip_longest(tables, standings):
         for row in table.rows:
@@ -47,24 +60,24 @@ def comparison_csv(
                     *map(table.cell.score_fields(row.beta).get, scores),
                     *(score.get(field) for field in fields),
                     *(tests.get((score["algorithm"], rival)) for rival in rivals),
-                    *(experiments.extra_value(table.cell, name) for name in asked),
+                    *(extra_value(table.cell, name) for name in asked),
                     *map(_added_cells(table, its_standings, row, index).get, added),
                 )
                 for index, score in enumerate(_scores(table, row))
             )
 
 
-def counts_json(view: experiments.View) -> dict[str, Any]:
+def counts_json(view: View) -> dict[str, Any]:
     failed = [{"run": entry.job.title, "error": entry.error} for entry in view.failures]
     return {"format": JSON_FORMAT, "runs": view.total, "done": view.done, "failed": failed}
 
 
 def comparison_json(
-    view: experiments.View,
-    tables: Sequence[experiments.Table],
+    view: View,
+    tables: Sequence[Table],
     caveats: Sequence[str],
     holm: bool,
-    standings: Sequence[experiments.Standings] = (),
+    standings: Sequence[Standings] = (),
 ) -> dict[str, Any]:
     return {
         **counts_json(view),
@@ -89,9 +102,7 @@ def comparison_json(
 
 
 def _tests(
-    table: experiments.Table,
-    p_values: dict[tuple[int, int], float],
-    duels: Mapping[tuple[int, int], experiments.Duel],
+    table: Table, p_values: dict[tuple[int, int], float], duels: Mapping[tuple[int, int], Duel]
 ) -> list[dict[str, Any]]:
     return [
         {"algorithms": [table.algorithms[index] for index in pair], "p": p_value}
@@ -100,7 +111,7 @@ def _tests(
     ]
 
 
-def _counts(duel: experiments.Duel | None) -> dict[str, int]:
+def _counts(duel: Duel | None) -> dict[str, int]:
     return {name: getattr(duel, name) for name in _COUNTS if duel}
 
 
@@ -108,21 +119,21 @@ def _omnibus(is_paired: bool) -> str:
     return "friedman_p" if is_paired else "kruskal_wallis_p"
 
 
-def _times(table: experiments.Table, holm: bool) -> dict[str, Any]:
+def _times(table: Table, holm: bool) -> dict[str, Any]:
     """The times to each goal that runs have, under the name that the export gives them."""
     timed: dict[str, list[dict[str, Any]]] = {}
     for name, series in zip(table.algorithms, table.series, strict=True):
         if series.cell.has_goal:
-            times = {"algorithm": name, **experiments.times_of(series)._asdict()}
+            times = {"algorithm": name, **times_of(series)._asdict()}
             timed.setdefault(series.cell.goal_field, []).append(times)
     if not timed:
         return {}
-    p_values = experiments.time_tests(table, corrected=holm)
-    tests = _tests(table, p_values, experiments.time_duels(table))
+    p_values = time_tests(table, corrected=holm)
+    tests = _tests(table, p_values, time_duels(table))
     return {field: {"algorithms": found, "tests": tests} for field, found in timed.items()}
 
 
-def _row(table: experiments.Table, row: experiments.Row) -> dict[str, Any]:
+def _row(table: Table, row: Row) -> dict[str, Any]:
     tests = _tests(table, row.p_values, row.duels)
     record = table.cell.score_fields(row.beta) | {"algorithms": _scores(table, row), "tests": tests}
     if row.optimum:
@@ -131,7 +142,7 @@ def _row(table: experiments.Table, row: experiments.Row) -> dict[str, Any]:
     return record
 
 
-def _scores(table: experiments.Table, row: experiments.Row) -> list[dict[str, Any]]:
+def _scores(table: Table, row: Row) -> list[dict[str, Any]]:
     records = []
     for name, score, peak in zip(table.algorithms, row.scores, table.peak_populations, strict=True):
         values = (name, score.runs, score.infeasible, *(score.cost or (None, None)), score.is_best)
@@ -144,7 +155,7 @@ def _scores(table: experiments.Table, row: experiments.Row) -> list[dict[str, An
     return records
 
 
-def _standings_json(table: experiments.Table, standings: experiments.Standings) -> dict[str, Any]:
+def _standings_json(table: Table, standings: Standings) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if standings.costs:
         costs = standings.costs.items()
@@ -164,7 +175,7 @@ def _standings_json(table: experiments.Table, standings: experiments.Standings) 
 
 
 def _standings_columns(
-    standings: Sequence[experiments.Standings], rivals: Sequence[str], omnibus: str
+    standings: Sequence[Standings], rivals: Sequence[str], omnibus: str
 ) -> list[str]:
     columns = []
     if any(each.costs for each in standings):
@@ -175,10 +186,7 @@ def _standings_columns(
 
 
 def _added_cells(
-    table: experiments.Table,
-    standings: experiments.Standings | None,
-    row: experiments.Row,
-    algorithm: int,
+    table: Table, standings: Standings | None, row: Row, algorithm: int
 ) -> dict[str, Any]:
     """One algorithm's cells, by title, for the columns that only some flags add."""
     cells: dict[str, Any] = {
@@ -187,12 +195,8 @@ def _added_cells(
         for name, count in _counts(row.duels.get((algorithm, other))).items()
     }
     if standings and (ranking := standings.costs.get(row.beta)):
-        tests = " ".join(differences(ranking, algorithm)).replace("−", "-")
-        cells |= {
-            "number": algorithm + 1,
-            _omnibus(table.is_paired): ranking.p_value,
-            "tests": tests,
-        }
+        cells |= {"number": algorithm + 1, _omnibus(table.is_paired): ranking.p_value}
+        cells["tests"] = " ".join(differences(ranking, algorithm)).replace("−", "-")
         for (one, other), pair in ranking.pairs.items():
             if one == algorithm:
                 cells[f"a12_vs_{table.algorithms[other]}"] = pair.a12
@@ -201,7 +205,7 @@ def _added_cells(
     return cells
 
 
-def _ranking(table: experiments.Table, ranking: experiments.Ranking) -> dict[str, Any]:
+def _ranking(table: Table, ranking: Ranking) -> dict[str, Any]:
     pairs = [
         {
             "algorithms": [table.algorithms[one], table.algorithms[other]],

@@ -1,19 +1,17 @@
 """The look and the files of all figures, and the figure of scaling. Needs matplotlib."""
 
+import io
 import textwrap
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from ...engine.experiments import (
-    Growth,
-    slug,
-)
-from ...instances.base.files import replacing
+from ...engine.experiments import Growth, slug, write_file
+from ...instances.base.errors import counted
 from ..output.console import warn
 from ..output.text import algorithm_title, printable
 from .scaling import by_question, exponent_text, family_title, time_label
@@ -24,17 +22,23 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#000000", "#E69F00", "#
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vDPX*<"
 LETTERS_PER_INCH = 12
-STYLE: Any = {"pdf.fonttype": 42, "font.size": 9, "text.usetex": False, "savefig.dpi": 200}
+_STYLE: Any = {"pdf.fonttype": 42, "font.size": 9, "text.usetex": False, "savefig.dpi": 200}
 
 
-def write_scaling_figures(growths: Sequence[Growth], out: Path, kind: str) -> Iterator[Path]:
-    """A file for each family."""
+def write_figures(figures: Iterable[tuple[str, Figure]], out: Path, kind: str) -> None:
+    """Write each figure under its name. They must be drawn as they are taken, to get the style."""
+    count = 0
+    with matplotlib.rc_context(_STYLE):
+        for name, figure in figures:
+            _save(figure, out / f"{name}.{kind}", kind)
+            count += 1
+    warn(f"Drew {counted(count, 'figure')} in {out}.")
+
+
+def scaling_figures(growths: Sequence[Growth]) -> Iterator[tuple[str, Figure]]:
     stems: set[str] = set()
     for group in by_question(growths):
-        stem = new_stem(stems, group[0].family, group[0].cell.weights)
-        with matplotlib.rc_context(STYLE):
-            save_figure(_scaling(group), path := out / f"{stem}_scaling.{kind}", kind)
-        yield path
+        yield f"{new_stem(stems, group[0].family, group[0].cell.weights)}_scaling", _scaling(group)
 
 
 def new_stem(taken: set[str], instance: str, weights: str) -> str:
@@ -45,16 +49,14 @@ def new_stem(taken: set[str], instance: str, weights: str) -> str:
     return stem
 
 
-def save_figure(figure: Figure, path: Path, kind: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise OSError(f"cannot write {path.parent}: {error.strerror}") from error
-    with warnings.catch_warnings(record=True) as caught, replacing(path) as file:
+def _save(figure: Figure, path: Path, kind: str) -> None:
+    file = io.BytesIO()
+    with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         # Without a date, so that the same results give the same file.
         metadata = {"CreationDate": None} if kind == "pdf" else None
         figure.savefig(file, format=kind, metadata=metadata)
+    write_file(path, file.getvalue())
     if any("missing from font" in str(warning.message) for warning in caught):
         warn(f"fractile: warning: {path}: the font lacks some characters of the title")
 

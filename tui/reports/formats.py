@@ -4,10 +4,11 @@ import os
 import re
 import stat
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
 
 from ...instances import InputError
-from ...instances.base.csv_writing import csv_bytes
+from ...instances.base.csv_writing import csv_bytes, csv_text
 from ...instances.base.options import check_choice
 from ..output.console import shown
 from ..output.tables import TextColumn, TextDocument, terminal_lines, terminal_room
@@ -52,6 +53,12 @@ def say_csv(pieces: Iterable[str]) -> None:
     else:
         sys.stdout.flush()
         sys.stdout.buffer.writelines(map(csv_bytes, pieces))
+
+
+def records_csv(records: Sequence[Mapping[str, Any]]) -> list[str]:
+    """CSV with a column for each key that any record has."""
+    titles = list(dict.fromkeys(title for record in records for title in record))
+    return [csv_text([titles, *(map(each.get, titles) for each in records)] if records else [])]
 
 
 def _is_output_a_file() -> bool:

@@ -16,6 +16,7 @@ from ..output.numbers import (
 )
 from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
+from .formats import records_csv
 from .scaling import exponent_text, family_title, mean_time_text, time_notes
 
 _NOTABLE_Z = 3
@@ -110,15 +111,14 @@ def theorem_json(failures: Sequence[Failures], studies: Sequence[Study]) -> list
     ]
 
 
-def theorem_rows(records: Sequence[dict[str, Any]]) -> list[Sequence[Any]]:
-    """A header, and a row for each theorem and size."""
+def theorem_csv(records: Sequence[dict[str, Any]]) -> list[str]:
+    """A row for each theorem and size."""
     rows = [
         {name: value for name, value in record.items() if name != "sizes"} | size
         for record in records
         for size in record["sizes"]
     ]
-    names = list(dict.fromkeys(name for row in rows for name in row))
-    return [names, *([row.get(name) for name in names] for row in rows)]
+    return records_csv(rows)
 
 
 def _summary(summary: list[dict[str, Any]]) -> TextSheet:

@@ -1,21 +1,21 @@
 """Times to the optimum and their growth: sheets and a plot for people, and data for programs."""
 
 import itertools
-import sys
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from ...engine.experiments import CONFIDENCE, Cell, Growth, Series, SizedSeries, Times, costs_title
-from ...instances.base.csv_writing import csv_text
 from ...instances.base.errors import counted
 from ..output.numbers import NOTHING, spread_text
-from ..output.tables import TextColumn, TextDocument, TextSheet, terminal_lines, terminal_room
+from ..output.tables import TextColumn, TextDocument, TextSheet
 from ..output.text import algorithm_title
 from ..plotting.axes import Axis
 from ..plotting.chart import Chart
 from ..plotting.lines import glyphs, span
+from .formats import records_csv
 
-PLOT_WIDTH, _HEIGHT = 78, 18
+_HEIGHT = 18
 MARKS = "●◆■▲★▼◎×"
 _AT_LEAST = "↑"
 _MARGIN = 1.15
@@ -41,10 +41,14 @@ def time_label(cell: Cell) -> str:
     return f"evaluations to the {'whole hull' if cell.hull else 'optimum'}"
 
 
+def time_text(evaluations: float | None) -> str:
+    return NOTHING if evaluations is None else f"{evaluations:,.0f}"
+
+
 def mean_time_text(times: Times) -> str:
     if times.mean_at_least is not None:
         return f"more than {times.mean_at_least:,.0f}"
-    return spread_text(times.mean, times.std, "{:,.0f}".format)
+    return spread_text(times.mean, times.std, time_text)
 
 
 def exponent_text(growth: Growth) -> str:
@@ -75,12 +79,11 @@ def scaling_sheets(group: Sequence[Growth]) -> list[TextSheet]:
         TextColumn("algorithm", [algorithm_title(one.algorithm) for one, _ in rows], is_text=True),
         TextColumn("size", [f"{point.size:,.0f}" for point in points]),
     ]
-    medians = [NOTHING if p.times.median is None else f"{p.times.median:,.0f}" for p in points]
     times = [
         TextColumn("runs", [runs_text(point.series) for point in points]),
         TextColumn("never there", [f"{point.times.unfinished:,}" for point in points]),
         TextColumn("mean", [mean_time_text(point.times) for point in points]),
-        TextColumn("median", medians),
+        TextColumn("median", [time_text(point.times.median) for point in points]),
     ]
     names = TextColumn("algorithm", [algorithm_title(one.algorithm) for one in group], is_text=True)
     fits = [
@@ -92,7 +95,7 @@ def scaling_sheets(group: Sequence[Growth]) -> list[TextSheet]:
     title = f"{family_title(group[0])}: {time_label(group[0].cell)}"
     return [
         TextSheet(title, keys, [times]),
-        TextSheet(f"Growth on {group[0].family}", [names], [fits]),
+        TextSheet(f"Growth on {group[0].family}", [names], [fits], partial(_plot_lines, group)),
     ]
 
 
@@ -128,11 +131,9 @@ def scaling_json(growths: Sequence[Growth]) -> list[dict[str, Any]]:
     ]
 
 
-def scaling_csv(growths: Sequence[Growth]) -> Iterator[str]:
+def scaling_csv(growths: Sequence[Growth]) -> list[str]:
     """A row for each algorithm and size."""
-    rows = [_head(growth) | _record(point) for growth in growths for point in growth.points]
-    titles = list(dict.fromkeys(title for row in rows for title in row))
-    yield csv_text([titles, *(map(row.get, titles) for row in rows)] if rows else [])
+    return records_csv([_head(one) | _record(point) for one in growths for point in one.points])
 
 
 def _head(growth: Growth) -> dict[str, Any]:
@@ -163,16 +164,7 @@ def _fitted_text(growth: Growth) -> str:
     return counted(sizes, "size") if fitted == sizes else f"only {fitted} of {sizes} sizes"
 
 
-def say_scaling(growths: Sequence[Growth], caveats: Sequence[str]) -> None:
-    room, lines = terminal_room(), []
-    for group in by_question(growths):
-        lines += terminal_lines(TextDocument(scaling_sheets(group), []), room)
-        lines += plot_lines(group, min(room or PLOT_WIDTH, PLOT_WIDTH))
-    lines += terminal_lines(TextDocument([], [*scaling_notes(growths), *caveats]), room)
-    sys.stdout.writelines(line + "\n" for line in lines)
-
-
-def plot_lines(group: Sequence[Growth], width: int) -> Iterator[str]:
+def _plot_lines(group: Sequence[Growth], width: int) -> Iterator[str]:
     points = [point for growth in group for point in growth.points]
     heights = [time for p in points if (time := p.times.mean or p.times.mean_at_least)]
     if not heights:
@@ -184,15 +176,20 @@ def plot_lines(group: Sequence[Growth], width: int) -> Iterator[str]:
             sizes, means = zip(*fitted, strict=True)
             chart.line(sizes, means, "text")
             chart.marks(sizes, means, mark, "text")
-        legend.append(f"{glyphs(mark)} {span(algorithm_title(growth.algorithm))[0]}")
+        legend.append((mark, algorithm_title(growth.algorithm)))
     if unfinished := [(p.size, time) for p in points if (time := p.times.mean_at_least)]:
         chart.marks(*zip(*unfinished, strict=True), glyph=_AT_LEAST, ink="text")
-        legend.append(f"{glyphs(_AT_LEAST)} some runs never got there, so the mean lies higher")
+        legend.append((_AT_LEAST, "some runs never got there, so the mean lies higher"))
     x_base, y_base = (f", from {t.base}" if t.base else "" for t in (chart.x_ticks, chart.y_ticks))
     yield f"Mean {time_label(group[0].cell)}{y_base}, by size{x_base}; both axes are logarithmic"
+    yield from chart_lines(chart, legend)
+
+
+def chart_lines(chart: Chart, legend: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """A chart without colours, and below it each mark with its meaning."""
     yield ""
     yield from ("".join(text for text, _ in line).rstrip() for line in chart.lines())
-    yield from (" " * chart.margin + entry for entry in legend)
+    yield from (f"{' ' * chart.margin}{glyphs(mark)} {span(text)[0]}" for mark, text in legend)
     yield ""
 
 

@@ -4,10 +4,8 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
-import matplotlib
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
@@ -30,47 +28,42 @@ from .anytime import target_text
 from .comparison import score_title, table_title
 from .figures import (
     LETTERS_PER_INCH,
-    STYLE,
     legend_name,
     new_stem,
     plain_text,
-    save_figure,
     series_style,
     titled_figure,
 )
 
 _PANELS_ACROSS, _MOST_TICKS = 3, 8
 _LEAST_GAP = 1e-9
+_BAND = {"alpha": 0.12, "linewidth": 0}
 _NO_RUNS = "no repetition that all have finished"
 _IN_PERCENT = FuncFormatter(lambda gap, _: f"{100 * gap:,.6g} %")
 
 
-def write_figures(
+def figures_of_tables(
     folder: Folder,
     tables: Sequence[Table],
-    out: Path,
-    kind: str,
+    bounds: BoundMap | None,
+    anytimes: Sequence[Anytime],
     *,
     every_row: bool,
-    bounds: BoundMap | None = None,
-    anytimes: Sequence[Anytime] = (),
-) -> Iterator[Path]:
-    """The files of each table. Without `every_row`, they show its first, middle and last β."""
+) -> Iterator[tuple[str, Figure]]:
+    """Each figure with its name. Without `every_row`, they show the first, middle and last β."""
     stems: set[str] = set()
     for table, anytime in itertools.zip_longest(tables, anytimes):
         stem, last = new_stem(stems, table.instance, table.weights), len(table.rows) - 1
         rows = range(last + 1) if every_row else sorted({0, last // 2, last})
         panels = _Panels(table, rows, bounds)
-        with matplotlib.rc_context(STYLE):
-            drawn = {"convergence": _convergence(panels, folder), "box": _boxes(panels)}
-            for option, curves in sweeps_of(table).items():
-                word = setting_text(option, "").removesuffix("=")
-                drawn[f"sweep-{slug(word)}"] = _sweep(panels, word, curves)
-            if anytime:
-                drawn |= {"ecdf": _ecdf(panels, anytime), "ert": _ert(panels, anytime)}
-            for name, figure in drawn.items():
-                save_figure(figure, path := out / f"{stem}_{name}.{kind}", kind)
-                yield path
+        yield f"{stem}_convergence", _convergence(panels, folder)
+        yield f"{stem}_box", _boxes(panels)
+        for option, curves in sweeps_of(table).items():
+            word = setting_text(option, "").removesuffix("=")
+            yield f"{stem}_sweep-{slug(word)}", _sweep(panels, word, curves)
+        if anytime:
+            yield f"{stem}_ecdf", _ecdf(panels, anytime)
+            yield f"{stem}_ert", _ert(panels, anytime)
 
 
 @dataclass(frozen=True)
@@ -86,9 +79,8 @@ class _Panels:
         across = min(len(self.rows), _PANELS_ACROSS)
         down = -(-len(self.rows) // across)
         shared = f"; the {self.table.shared} shared repetitions" * bool(self.table.left_out)
-        figure = titled_figure(
-            table_title(self.table) + shared, max(5, 3.4 * across), height * down + 0.6
-        )
+        width = max(5, 3.4 * across)
+        figure = titled_figure(table_title(self.table) + shared, width, height * down + 0.6)
         panels = [(row, figure.add_subplot(down, across, n)) for n, row in enumerate(self.rows, 1)]
         for row, panel in panels:
             panel.set_title(plain_text(score_title(self.table, self.table.rows[row].beta)))
@@ -96,13 +88,10 @@ class _Panels:
             panel.grid(axis="y", alpha=0.25)
         return figure, panels
 
-    def level(self, row: int) -> int:
-        return self.table.cell.betas.index(self.table.rows[row].beta)
-
     def references(self, row: int) -> References | None:
         """What gaps are measured from; None where they would mean nothing, as from a 0."""
-        found = references_of(self.table.series, self.level(row), self.bounds)
-        worst = self.table.cell.senses[self.level(row)].worst
+        found = references_of(self.table.series, self.table.level(row), self.bounds)
+        worst = self.table.cell.senses[self.table.level(row)].worst
         return None if {0, -worst} & set(found.values()) else found
 
     def measure(self, row: int, *, is_gap: bool) -> str:
@@ -115,7 +104,7 @@ class _Panels:
 
     def finals(self, row: int, panel: Any) -> list[NDArray[np.float64]]:
         """Each algorithm's results, as gaps if the optima are known. It labels the panel so."""
-        level, references = self.level(row), self.references(row) if self.bounds else None
+        level, references = self.table.level(row), self.references(row) if self.bounds else None
         sense, found = self.table.cell.senses[level], []
         for series in self.table.series:
             costs = {number: result.costs[level] for number, result in series.results.items()}
@@ -163,9 +152,7 @@ def _convergence(panels: _Panels, folder: Folder) -> Figure:
             marks, (low, median, high) = bands[index].evaluations, map(_finite, bands[index][1:])
             style = series_style(index, is_spaced=True)
             panel.plot(*_steps(marks, median), label=name, **style)
-            panel.fill_between(
-                marks, low, high, step="post", color=style["color"], alpha=0.12, lw=0
-            )
+            panel.fill_between(marks, low, high, step="post", color=style["color"], **_BAND)
         measure = panels.measure(row, is_gap=bool(references))
         panel.set(xlabel="evaluations", ylabel=f"{measure}:\nmedian and quartiles")
         medians = np.concatenate([band.median[np.isfinite(band.median)] for band in bands])
@@ -175,9 +162,8 @@ def _convergence(panels: _Panels, folder: Folder) -> Figure:
         panel.set_xscale("log")
         if references:
             # Linear just below the least gap, so that a gap of 0 has a place.
-            least = 10 ** math.floor(
-                math.log10(max(medians[medians > 0].min(initial=1), _LEAST_GAP))
-            )
+            least = max(medians[medians > 0].min(initial=1), _LEAST_GAP)
+            least = 10 ** math.floor(math.log10(least))
             panel.set_yscale("symlog", linthresh=least, linscale=0.5)
             panel.set_ylim(bottom=least if medians.all() else -least / 5)
             panel.yaxis.set_major_formatter(_IN_PERCENT)
@@ -198,10 +184,8 @@ def _boxes(panels: _Panels) -> Figure:
     for row, panel in placed:
         names = []
         for index, values in enumerate(panels.finals(row, panel)):
-            feasible, title = (
-                values[np.isfinite(values)],
-                legend_name(panels.table.algorithms[index]),
-            )
+            feasible = values[np.isfinite(values)]
+            title = legend_name(panels.table.algorithms[index])
             lost = len(values) - len(feasible)
             names.append(f"{title}\n({lost} of {len(values)} infeasible)" if lost else title)
             panel.boxplot(
@@ -229,14 +213,10 @@ def _sweep(panels: _Panels, option: str, curves: dict[str, list[tuple[float, int
             low, median, high = np.transpose([found[index] for _, index in points])
             at, style = [value for value, _ in points], series_style(points[0][1])
             panel.plot(at, median, label=legend_name(name), **style)
-            panel.fill_between(at, low, high, color=style["color"], alpha=0.12, lw=0)
+            panel.fill_between(at, low, high, color=style["color"], **_BAND)
         for index, name in others:
-            panel.plot(
-                [values[0], values[-1]],
-                [found[index][1]] * 2,
-                label=name,
-                **series_style(index) | {"marker": ""},
-            )
+            style = series_style(index) | {"marker": ""}
+            panel.plot([values[0], values[-1]], [found[index][1]] * 2, label=name, **style)
         if values[-1] >= 10 * values[0] > 0:
             panel.set_xscale("log")
         ticks = values[:: math.ceil(len(values) / _MOST_TICKS)]
@@ -260,16 +240,14 @@ def _ecdf(panels: _Panels, anytime: Anytime) -> Figure:
 def _ert(panels: _Panels, anytime: Anytime) -> Figure:
     figure, placed = panels.new()
     for row, panel in placed:
-        erts = {
-            index: [hits.ert for hits in anytime.hits[row, index]] for index, _ in panels.compared()
-        }
         for index, name in panels.compared():
-            times = [math.nan if ert is None else max(ert, 1) for ert in erts[index]]
+            erts = (hits.ert for hits in anytime.hits[row, index])
+            times = [math.nan if ert is None else max(ert, 1) for ert in erts]
             panel.plot(times, label=name, **series_style(index))
         targets = [target_text(hits.target) for hits in anytime.hits[row, 0]]
         panel.set_xticks(range(len(targets)), targets)
         panel.set(xlabel="target gap", ylabel="ERT, in evaluations")
-        if any(ert is not None for each in erts.values() for ert in each):
+        if any(hits.reached for index, _ in panels.compared() for hits in anytime.hits[row, index]):
             panel.set_yscale("log")
         else:
             _say_instead(panel, "no run hit a target")

@@ -58,9 +58,8 @@ class Replayer:
         ahead: deque[tuple[Details, Future[Any] | None]] = deque()
         try:
             for number, run in enumerate(runs, 1):
-                for later in itertools.islice(
-                    waiting, _RUNS_AHEAD_PER_JOB * self._jobs - len(ahead)
-                ):
+                room = _RUNS_AHEAD_PER_JOB * self._jobs - len(ahead)
+                for later in itertools.islice(waiting, room):
                     details, call = later.details(), (replayed_changes, later.start, later.result)
                     is_sent = has_workers and details.improvements is None
                     ahead.append((details, pool.submit(*call) if is_sent else None))
@@ -108,6 +107,7 @@ def replayed_changes(start: Callable[[], "Run"], result: Result) -> list[Changes
 def _changes(run: "Run", result: Result) -> list[Changes]:
     from ...runs.debugging.finding import changes_of_best
 
+    run.require_code()
     changes = changes_of_best(run)
     if [best and best.cost for best in run.snapshot.best_solutions] != result.costs:
         raise InputError("a replay ends on other costs than the run did")

@@ -64,11 +64,10 @@ def runs_of_batch(
     labelled = zip(series, labels_of([one.cell for one in series]), strict=True)
     runs = []
     for one, labels in sorted(labelled, key=lambda pair: (*map(_natural, pair[1]), pair[1])):
-        code = code_for(one.cell, codes)
         for repetition, result in one.results.items():
             job = Job(one.cell, repetition)
             details = functools.partial(_details, folder, job)
-            start = functools.partial(_started, paths, job, result, code)
+            start = functools.partial(_started, paths, job, result, codes)
             seed = job.instance_seed
             runs.append(RawRun(one.cell, labels, repetition, seed, result, details, start))
     return runs
@@ -85,9 +84,7 @@ def run_of_file(path: Path, codes: "Sequence[Code]" = ()) -> tuple[RawRun, bool]
     cell = Cell(**fields, **search_fields(settings, **extras))
     check_named(codes, [cell])
     result, details = result_of(run.snapshot)
-    start = functools.partial(
-        _restarted, path.absolute(), result.evaluations, code_for(cell, codes)
-    )
+    start = functools.partial(_restarted, path.absolute(), cell, result.evaluations, codes)
     raw = RawRun(cell, labels_of([cell])[0], 1, cell.instance_seed, result, lambda: details, start)
     return raw, run.finished
 
@@ -176,9 +173,8 @@ def _unfolded(details: Details) -> list[Sample]:
     samples = list(details.trace[:1])
     for sample in details.trace[1:]:
         while (mark := next_mark(samples[-1].evaluations)) < sample.evaluations:
-            samples.append(
-                samples[-1]._replace(evaluations=mark).with_recorded(samples[-1].recorded)
-            )
+            last = samples[-1]
+            samples.append(last._replace(evaluations=mark).with_recorded(last.recorded))
         samples.append(sample)
     return samples
 
@@ -241,14 +237,17 @@ def _details(folder: Folder, job: Job) -> Details:
 _folder = functools.lru_cache(maxsize=1)(Folder)
 
 
-def _started(paths: tuple[Path, ...], job: Job, result: Result, code: "Code | None") -> "Run":
-    return job.start(_folder(*paths).instance(job, result.fingerprint), result.evaluations, code)
+def _started(paths: tuple[Path, ...], job: Job, result: Result, codes: "Sequence[Code]") -> "Run":
+    instance = _folder(*paths).instance(job, result.fingerprint, codes)
+    return job.start(instance, result.evaluations, code_for(job.cell, codes))
 
 
-def _restarted(path: Path, evaluations: int, code: "Code | None") -> "Run":
+def _restarted(path: Path, cell: Cell, evaluations: int, codes: "Sequence[Code]") -> "Run":
     from ...runs.saved import open_run
 
-    run = open_run(path, code=code)
+    makers = (code.reference for code in codes if cell.code and code.made(*cell.code))
+    run = open_run(path, code=code_for(cell, codes), instance=next(makers, None))
+    run.require_code()
     run.end_at(evaluations)
     run.restart()
     return run

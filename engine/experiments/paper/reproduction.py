@@ -29,6 +29,7 @@ WEIGHTS_OF_TABLE = {3: "uniform", 4: "degree", 5: "negative"}
 # The paper's budget on fewer instances, so that the figures can still be compared.
 _QUICK_INSTANCES = ("trap-100", "c-fat200-1", "c-fat200-2")
 _QUICK_REPETITIONS = 3
+# The published means are whole numbers, which adds this much variance to each.
 _ROUNDING_VARIANCE = 1 / 12
 
 Ending = Literal["optimum", "local optimum", "neither"]
@@ -100,7 +101,6 @@ def _names(file: str) -> list[str]:
     return list(dict.fromkeys(row["instance"] for row in published(file)))
 
 
-# The published means are whole numbers, which adds this much variance to each.
 class Finding(NamedTuple):
     table: int
     quantity: Literal["successes", "peak_population", "cost", "p"]

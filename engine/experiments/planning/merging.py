@@ -75,7 +75,12 @@ def _ways_to_keep(folder: Folder, refused: dict[Cell, list[Change]]) -> Iterator
             f"To keep the finished runs, run only the new levels, betas = {sorted(added)[::-1]}, "
             f"into a new {out}, and name both folders to fractile report"
         )
-    edited = (old for old, each in refused.items() if "digest" in (change.name for change in each))
+    edited = [old for old, each in refused.items() if "digest" in (change.name for change in each)]
+    if not all(folder.syntax_file(old.digest).exists() for old in edited):
+        yield (
+            "The folder is from a release that cannot tell an edit of comments from one of code. "
+            "To keep its runs, undo the edit, run this batch once, and then edit the comments again"
+        )
     if paths := [shlex.quote(str(folder.runs / old.key)) for old in edited]:
         yield f"To redo just the runs of the edited code, remove {' '.join(paths)}"
     yield f"Else undo the change, or use a new {out}"

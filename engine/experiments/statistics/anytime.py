@@ -75,7 +75,7 @@ def anytime_of(
     improvements: Iterable[Sequence[Improvements]],
 ) -> Anytime:
     """`improvements` has those of each run, by algorithm and repetition. Just so many are taken."""
-    levels = [table.cell.betas.index(row.beta) for row in table.rows]
+    levels = list(map(table.level, range(len(table.rows))))
     references = {level: references_of(table.series, level, bounds) for level in levels}
     hits, following = {}, iter(improvements)
     for algorithm, series in enumerate(table.series):

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ....instances.base.errors import counted
 from ....instances.base.spelling import setting
+from ....instances.model.kinds import CUSTOM
 from ...model.costs.sense import Sense
 from ..store.cell import Cell, Job
 from ..store.labels import Labels, labels_of
@@ -103,6 +104,10 @@ class Table:
     def pairs(self) -> list[tuple[int, int]]:
         return list(itertools.combinations(range(len(self.algorithms)), 2))
 
+    def level(self, row: int) -> int:
+        """The place of a row's β in the lists of a result. A report may leave rows out."""
+        return self.cell.betas.index(self.rows[row].beta)
+
 
 def compare(
     series: Sequence[Series],
@@ -159,9 +164,8 @@ def caveats(series: Sequence[Series], bounds: BoundMap | None = None) -> list[st
         how = f"{sense.verb} {sense.either('less', 'more')} than its {sense.bound_side} bound"
         how = "beats the optimum that its code states" if job.cell.objectives else how
         notes.append(f"{job.title} {how}, so the gaps are wrong.")
-    unknown = (
-        s.cell.instance for s in series if bounds is not None and not has_bounds([s], bounds)
-    )
+    coded = [one for one in series if one.cell.problem == CUSTOM]
+    unknown = (s.cell.instance for s in coded if bounds is not None and not has_bounds([s], bounds))
     if names := ", ".join(dict.fromkeys(unknown)):
         notes.append(
             f"No optimum is known for {names}. Targets and figures measure from the best result "
@@ -247,9 +251,8 @@ def _row(
     tests = pairwise_tests(samples, corrected=corrected, paired=paired)
     duels = duels_of(samples) if paired else {}
     beta = series[0].cell.betas[level]
-    return Row(
-        beta, tuple(scores), tests, _optimum(series, beta, bounds) if bounds else None, duels
-    )
+    optimum = _optimum(series, beta, bounds) if bounds else None
+    return Row(beta, tuple(scores), tests, optimum, duels)
 
 
 def _optimum(series: Sequence[Series], beta: float, bounds: BoundMap) -> Bound | None:

@@ -51,7 +51,7 @@ class Convergence:
         longest = max(result.evaluations for result in results)
         end = min((r.evaluations for r in results if r.goal_at is None), default=longest)
         marks = np.unique(np.concatenate([[1], *(sampled for sampled, _ in traces)]))
-        marks = marks[(marks >= 1) & (marks <= end)]
+        marks = marks[(marks >= 1) & (marks <= max(end, 1))]
         curves = [costs[sampled.searchsorted(marks, "right"), level] for sampled, costs in traces]
         if references:
             sense, numbered = series.cell.senses[level], zip(series.results, curves, strict=True)

@@ -49,7 +49,7 @@ def standings_of(folder: Folder, table: Table, extras: Extras) -> Standings:
     costs, times, hypervolumes = {}, None, None
     rank = functools.partial(ranking, paired=table.is_paired)
     if extras.compact or extras.effect_size:
-        levels = {row.beta: table.cell.betas.index(row.beta) for row in table.rows}
+        levels = {row.beta: table.level(index) for index, row in enumerate(table.rows)}
         costs = {beta: rank(samples_at(table.series, level)) for beta, level in levels.items()}
         times = rank(time_samples(table)) if is_timed(table) else None
     if extras.hypervolume:

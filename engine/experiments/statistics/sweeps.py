@@ -22,9 +22,8 @@ def sweeps_of(table: Table) -> dict[str, Curves]:
         for index, cell in enumerate(cells):
             if type(value := cell.shown.get(option)) in (int, float):
                 others = [name for name in varied[algorithm_name(cell)] if name != option]
-                curves.setdefault(labelled(algorithm_name(cell), cell, others), []).append(
-                    (value, index)
-                )
+                label = labelled(algorithm_name(cell), cell, others)
+                curves.setdefault(label, []).append((value, index))
         if swept := {label: sorted(points) for label, points in curves.items() if len(points) > 1}:
             sweeps[option] = swept
     return sweeps

@@ -22,16 +22,8 @@ from .ranking import Duel, duels_of, pairwise_tests
 CONFIDENCE = 0.95
 _RESAMPLES = 2000
 _NUMBER = re.compile("[0-9]+")
-_NEVER_BY_SIZE = (
-    "weights",
-    "problem",
-    "risk",
-    "maximise",
-    "hull",
-    "until",
-    "algorithm",
-    "mutation",
-)
+_OF_QUESTION = ("weights", "problem", "risk", "maximise", "hull", "until")
+_NEVER_BY_SIZE = (*_OF_QUESTION, "algorithm", "mutation")
 _NO_SETTINGS = ("instance", "source", "draws_weights", "until_optimal", *_NEVER_BY_SIZE)
 
 
@@ -82,16 +74,7 @@ class Growth(NamedTuple):
     @property
     def question(self) -> tuple[Any, ...]:
         """What is asked. Growths that agree in this belong in one table and one plot."""
-        cell = self.cell
-        return (
-            self.family,
-            cell.weights,
-            cell.problem,
-            cell.risk,
-            cell.maximise,
-            cell.hull,
-            cell.until,
-        )
+        return self.family, *(getattr(self.cell, name) for name in _OF_QUESTION)
 
 
 def times_of(series: Series) -> Times:

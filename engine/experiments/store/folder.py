@@ -51,12 +51,15 @@ class Folder:
     def optimum_file(self, key: str) -> Path:
         return self._found(f"optima/{key}.json")
 
+    def syntax_file(self, digest: str | None) -> Path:
+        return self.path / "syntax" / f"{digest}.json"
+
     def _found(self, name: str) -> Path:
         places = [path / name for path in self.paths]
         return next(filter(os.path.exists, places), places[0]) if places[1:] else places[0]
 
     def keep_syntax(self, code: "Code") -> None:
-        if not (path := self.path / "syntax" / f"{code.digest}.json").exists():
+        if not (path := self.syntax_file(code.digest)).exists():
             write_record(path, {"syntax": code.syntax})
 
     def recognised(self, code: "Code") -> "Code":
@@ -64,9 +67,8 @@ class Folder:
         syntax, digests = code.syntax, []
         for path in sorted(file for each in self.paths for file in each.glob("syntax/*.json")):
             with contextlib.suppress(Damaged, OSError):
-                digests += (
-                    [path.stem] if syntax and read_record(path).get("syntax") == syntax else []
-                )
+                if syntax and read_record(path).get("syntax") == syntax:
+                    digests.append(path.stem)
         is_renamed = digests and code.digest not in digests
         return dataclasses.replace(code, digest=digests[0]) if is_renamed else code
 

@@ -147,6 +147,7 @@ def test_a_dask_cluster_with_an_unfit_worker_and_one_killed_midway(
         errors = batch.stderr.read()
         assert batch.wait() == 0, errors
     assert "Fractile 0.1" not in errors and exported(out) == undisturbed
+    assert fractile("status", out, "--wait").returncode == 0
 
 
 def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
@@ -161,11 +162,14 @@ def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
         errors = batch.communicate(timeout=200)[1]
     assert batch.returncode == 1 and errors.count("failed: its worker exited with 3") == 2
     assert exported(out) == exported(tmp_path / "here")
+    assert fractile_json("status", out)["state"] == "failed"
 
     (tmp_path / "mine.py").write_text(OWN_CODE)
     write_plan(tmp_path, **plan | {"algorithms": "mine.py", "repetitions": 1, "evaluations": 1e12})
     with started(*words, tmp_path / "long"):
         assert until(lambda: progress_in(tmp_path / "long"))[0].evaluations > 0
+        assert fractile_json("status", tmp_path / "long")["state"] == "running"
+    assert fractile_json("status", tmp_path / "long")["state"] == "died"
     write_plan(tmp_path, **plan | {"algorithms": "mine.py:spin", "repetitions": 1})
     spinning = tmp_path / "spinning"
     with started(*words, tmp_path / "stopped"):
@@ -173,6 +177,7 @@ def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
         assert fractile("stop", tmp_path / "stopped").returncode == 0
         until(lambda: not is_alive(pid))
     assert worker.poll() is None
+    assert fractile_json("status", tmp_path / "stopped")["state"] == "stopped"
     spinning.unlink()
     with started(*words, tmp_path / "stopped") as batch:
         until(spinning.exists)
@@ -182,6 +187,8 @@ def test_own_code_on_dask_and_a_lost_scheduler(tmp_path, out, cluster):
     assert batch.returncode == 1 and printed in OWN_CODE
     assert line.startswith("fractile: lost the scheduler at")
     assert not view_of(tmp_path / "stopped").failures
+    lost = fractile("status", tmp_path / "stopped", "--wait")
+    assert lost.returncode == 1 and lost.stdout.startswith("died: 0 of 1 run done")
 
 
 def test_a_mistake_shows_the_users_traceback_once_and_two_jobs_change_nothing(tmp_path, out):

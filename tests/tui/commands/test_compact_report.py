@@ -24,7 +24,7 @@ from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import read_details
 from fractile.instances import InputError
 from fractile.tui.output.tables import terminal_lines
-from fractile.tui.reports.compact import extended_document
+from fractile.tui.reports.compact import comparison_document
 from fractile.tui.reports.data import comparison_csv, comparison_json
 from fractile.tui.reports.latex import latex_lines
 from tests.engine.experiments.support import invent, run_batch, view_of
@@ -116,14 +116,14 @@ def test_held_out_occasions_are_reported():
     assert float(row["held_out"]) == share
     for extras in (EVERYTHING, Extras(hypervolume=True)):
         ranked = [(table, standings_of(Folder(out), table, extras))]
-        text = "\n".join(terminal_lines(extended_document(ranked, extras, [], holm=False), None))
+        text = "\n".join(terminal_lines(comparison_document(ranked, extras, [], holm=False), None))
         assert "held out" in text and f" {share * 100:.0f} %" in text
 
 
 @pytest.mark.parametrize(("instance", "signs"), [("karate", "−+"), ("portfolio-12", "+−")])
 def test_seven_algorithms_fit_a_terminal_and_all_formats_agree(tmp_path, instance, signs):
     table, standings = sweep(tmp_path / "out", 7, instances=instance, betas=0.1)
-    document = extended_document([(table, standings)], EVERYTHING, [], holm=False)
+    document = comparison_document([(table, standings)], EVERYTHING, [], holm=False)
     rows = [line for line in terminal_lines(document, None) if re.match(r"\d: ", line)]
     assert len(rows) == 4 * 7 and max(map(len, rows)) <= 80
     expected = " ".join(f"{other}({signs[other > 3]})" for other in (1, 2, 4, 5, 6, 7))
@@ -144,7 +144,7 @@ def test_seven_algorithms_fit_a_terminal_and_all_formats_agree(tmp_path, instanc
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
 def test_seven_and_fifteen_algorithms_fit_a_page(tmp_path):
     tables = [sweep(tmp_path / "seven", 7, betas=None), sweep(tmp_path / "fifteen", 15)]
-    lines = latex_lines(extended_document(tables, EVERYTHING, [], holm=False))
+    lines = latex_lines(comparison_document(tables, EVERYTHING, [], holm=False))
     (tmp_path / "report.tex").write_text("\n".join(lines), "ascii")
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "-no-shell-escape"]
     done = subprocess.run([*command, "report"], cwd=tmp_path, capture_output=True, check=False)

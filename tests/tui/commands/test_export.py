@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import math
+import shutil
 
 import pytest
 
@@ -45,6 +46,24 @@ def test_iohinspector_loads_the_right_runs_and_values(tmp_path):
         replay = overview.open(entry.job)
         for at, cost in zip(rows["evaluations"], rows["raw_y"], strict=True):
             assert replay.send(at - replay.snapshot.evaluations).costs[level] == cost
+
+
+@pytest.mark.slow
+def test_iohinspector_finds_the_same_without_the_worsenings_that_releases_wrote(tmp_path):
+    (tmp_path / "mine.py").write_text(OWN_CODE.replace("<= (best", "!= (best"))
+    plan = {"instances": [{"instance": "items-30", "k": 2}], "algorithms": "mine.py", "betas": 0.1}
+    run_batch(out := tmp_path / "out", weights=None, evaluations=300, **plan)
+    fractile("export", out, "--format", "ioh", "--out", tmp_path / "now")
+    (file,) = shutil.copytree(tmp_path / "now", tmp_path / "then").glob("*/*/*.dat")
+    overview, lines = Overview(out, codes=[read_code(str(tmp_path / "mine.py"))]), []
+    for entry in overview.refresh().entries:
+        run = overview.open(entry.job)
+        rows = (f"{at} {run.send(1).costs[0]!r}" for at in range(1, 301))
+        lines += ["evaluations raw_y", *rows]
+    assert len(lines) > 5 * len(file.read_text().splitlines())
+    file.write_text("\n".join([*lines, ""]))
+    now, then = (loaded(tmp_path / name).load().drop("data_id") for name in ("now", "then"))
+    assert len(now) > 4 and now.equals(then)
 
 
 def written(folder):

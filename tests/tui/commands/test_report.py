@@ -8,10 +8,11 @@ import subprocess
 import pytest
 from scipy.stats import mannwhitneyu
 
+from fractile.engine.experiments import Extras, Standings
 from fractile.engine.experiments.statistics.comparison import Bound, compare
 from fractile.tui.output.numbers import p_text, speller
 from fractile.tui.output.tables import terminal_lines
-from fractile.tui.reports.comparison import comparison_document
+from fractile.tui.reports.compact import comparison_document
 from fractile.tui.reports.formats import markdown_escaped
 from fractile.tui.reports.latex import latex_lines
 from tests.engine.experiments.support import exported, invent, run_batch, view_of
@@ -115,18 +116,23 @@ def test_what_is_missing_or_infeasible_is_said(tmp_path):
     assert "8 of 12 runs have a result" in fractile("export", tmp_path / "out").stderr
 
 
+def document_of(tables, *notes):
+    unranked = [(table, Standings({}, None, None)) for table in tables]
+    return comparison_document(unranked, Extras(), notes, holm=False)
+
+
 def test_a_gap_to_a_bound_is_at_most(tmp_path):
     invent(tmp_path / "out", lambda job: [110.0, 120.0], weights=None, instance_seed=1)
     fingerprint = f"{1:016x}"
     bounds = {(fingerprint, 0.1): Bound(100, True), (fingerprint, 1e-6): Bound(100, False)}
     tables = compare(view_of(tmp_path / "out").series, bounds=bounds)
-    lines = list(terminal_lines(comparison_document(tables, [], False), None))
+    lines = list(terminal_lines(document_of(tables), None))
     assert re.search(r" {2}100.0 +10.00 % +10.00 %$", lines[4])
     assert lines[5].endswith("≥ 100.0  at most 20.00 %  at most 20.00 %")
 
 
 def test_a_wide_table_is_split_at_80_columns_and_loses_no_figure(tmp_path):
-    document = comparison_document(wide_batch(tmp_path).tables, [], False)
+    document = document_of(wide_batch(tmp_path).tables)
     narrow, wide = (list(terminal_lines(document, room)) for room in (80, None))
     assert max(map(len, narrow)) <= 80 < max(map(len, wide))
     figures = re.compile(r"[\d,]{11,}")
@@ -147,7 +153,7 @@ def test_the_latex_compiles_and_fits_the_page(out, tmp_path):
     many = wide_batch(tmp_path, instances=[f"items-{size}" for size in range(10, 22)])
     sources = {
         "named": fractile("report", out, "--format", "latex", "--holm").stdout,
-        "many": "\n".join(latex_lines(comparison_document(many.tables, [NAME], False))),
+        "many": "\n".join(latex_lines(document_of(many.tables, NAME))),
     }
     assert r"R\&D\_1" in sources["named"]
     for name, source in sources.items():

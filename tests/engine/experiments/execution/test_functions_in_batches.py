@@ -1,6 +1,7 @@
 """Batches on instances that code makes, and their reports, which need no code."""
 
 import csv
+import dataclasses
 import io
 import json
 import re
@@ -12,6 +13,8 @@ import pytest
 
 from fractile.engine import Run
 from fractile.engine.experiments import Overview
+from fractile.engine.experiments.store.results import packed_result, read_details, read_result
+from fractile.engine.model.costs.sense import GAIN
 from fractile.engine.user_code import INSTANCE, read_code
 from fractile.instances import InputError, load
 from tests.engine.experiments.support import (
@@ -197,6 +200,26 @@ def test_a_batch_loses_only_the_bad_runs(out):
 def test_bad_plans(out, changes, words):
     with pytest.raises(InputError, match=words):
         grid_of(out.parent, **PLAN | {"instances": ["mine.py:unknown"]} | changes)
+
+
+@pytest.mark.parametrize("kind", ["batch", "run"])
+def test_a_replay_asks_for_the_code_of_its_instance_and_is_exact_with_it(out, kind):
+    source = str(out.parent / "mine.py:unknown")
+    if kind == "batch":
+        run_batch(out, **PLAN | {"instances": [source]})
+        fractile("export", out, "--format", "ioh", "--out", out.parent / "stored")
+        for path in out.glob("runs/*/*.jsonl"):
+            details = dataclasses.replace(read_details(path, [GAIN]), improvements=None)
+            path.write_bytes(packed_result(read_result(path), details))
+        assert "replayed" not in fractile("report", out, "--anytime", "--instance", source).stdout
+    else:
+        fractile("run", source, "--evaluations", 40, "--save", out)
+    words = "export", out, "--format", "ioh", "--out"
+    assert "--instance mine.py:unknown" in fractile(*words, out.parent / "rounded").stderr
+    done = fractile(*words, out.parent / "exact", "--instance", source)
+    assert done.returncode == 0 and "warning" not in done.stderr
+    for path in out.parent.glob("stored/*/*/*.dat"):
+        assert path.read_text() == (out.parent / "exact").joinpath(*path.parts[-3:]).read_text()
 
 
 def test_the_sample_opens_without_its_code(tmp_path):

@@ -68,6 +68,21 @@ def test_an_edit_of_comments_is_the_same_algorithm(out):
     assert list(named.open(job).finish().costs) == result.costs
 
 
+def test_the_way_out_for_a_comment_in_a_folder_of_an_earlier_release_works(out):
+    run_batch(out, **PLAN)
+    shutil.rmtree(out / "syntax")
+    (file := out.parent / "mine.py").write_text(f"# A remark\n{OWN_CODE}")
+    with pytest.raises(InputError, match="undo the edit, run this batch once, and then edit"):
+        run_batch(out, **PLAN)
+    for text in (OWN_CODE, f"# A remark\n{OWN_CODE}"):
+        file.write_text(text)
+        assert run_batch(out, **PLAN).earlier == 4
+    file.write_text(OWN_CODE + "edited = True")
+    with pytest.raises(InputError, match="the code of") as refusal:
+        run_batch(out, **PLAN)
+    assert "comments" not in str(refusal.value)
+
+
 def test_all_that_differs_is_named_at_once(out):
     plan = PLAN | {"weights": ["uniform", "degree"], "repetitions": 1}
     run_batch(out, **plan)

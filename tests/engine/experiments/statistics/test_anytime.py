@@ -9,6 +9,7 @@ import pytest
 
 from fractile.engine import solve
 from fractile.engine.experiments.planning.plan import read_plan
+from fractile.engine.experiments.statistics.comparison import caveats
 from fractile.engine.experiments.statistics.overview import Overview
 from fractile.engine.experiments.statistics.sweeps import sweeps_of
 from fractile.engine.experiments.store.folder import RESULT, Folder
@@ -172,6 +173,32 @@ def test_a_sweep_has_a_curve_for_each_value_of_the_other_options(tmp_path):
     invent(tmp_path / "out", lambda job: [1.0, 2.0], algorithms=["gsemo", entry], weights=None)
     curves = {"L (mutation=standard)": [(3, 2), (9, 1)], "L (mutation=nonempty)": [(3, 4), (9, 3)]}
     assert sweeps_of(view_of(tmp_path / "out").tables[0]) == {"mu": curves}
+
+
+def test_nothing_is_marked_without_a_rival_that_has_runs(out, tmp_path):
+    alone = shutil.copytree(out, tmp_path / "out")
+    for result in alone.glob("runs/*/*.jsonl"):
+        if "gsemo" not in result.parent.name:
+            result.unlink()
+    assert "*" in fractile("report", out, "--target", "50%").stdout
+    text = fractile("report", alone, "--target", "50%").stdout
+    assert "4 of 4" in text and "*" not in text
+
+
+def test_only_an_instance_from_code_is_said_to_have_no_known_optimum(out):
+    # `reproduce --gap` solves its graphs, and not its traps.
+    assert caveats(view_of(out).series, {}) == []
+
+
+@pytest.mark.slow
+def test_runs_that_end_at_their_start_have_figures(tmp_path):
+    pytest.importorskip("matplotlib")
+    plan = {"instances": [{"instance": "items-30", "k": 2}], "until": "feasible"}
+    run_batch(out := tmp_path / "out", **PLAN | plan)
+    assert {entry.result.evaluations for entry in view_of(out).entries} == {0}
+    solved(out)
+    done = fractile("report", out, "--anytime", "--figures", tmp_path / "figures")
+    assert done.returncode == 0 and "Drew 4 figures" in done.stderr
 
 
 @pytest.mark.slow

@@ -13,7 +13,7 @@ from fractile.engine.experiments.planning.plan import read_plan
 from fractile.engine.experiments.store.folder import RESULT, Folder
 from fractile.engine.experiments.store.results import read_details, result_of
 from tests.engine.experiments.support import Threads, Warnings, exported, view_of
-from tests.support import ROOT
+from tests.support import ROOT, fractile
 
 SAMPLE = ROOT / "tests" / "samples" / "batch-1"
 
@@ -46,6 +46,14 @@ def test_its_plan_takes_it_up_and_finishes_it(folder):
         for text in ((SAMPLE / "export.csv").read_text(), exported(folder.path))
     )
     assert all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
+
+
+@pytest.mark.parametrize("flags", [[], ["--trace"]])
+def test_recorded_values_open_whole_without_their_code(tmp_path, flags):
+    sample = SAMPLE.with_name("batch-4-recorded")
+    done = fractile("export", shutil.copytree(sample / "out", tmp_path / "out"), *flags)
+    assert done.stdout == (sample / ("trace.csv" if flags else "export.csv")).read_text()
+    assert float(list(csv.DictReader(done.stdout.splitlines()))[-1]["flips"]) > 1
 
 
 @pytest.mark.parametrize(("name", "cells"), [("batch-2", "*"), ("batch-3", "returns*")])
