@@ -181,7 +181,7 @@ def report(
         )
     overviews = list(map(experiments.Overview, dict.fromkeys(paths)))
     folder, view = experiments.read_together(overviews)
-    view, (state, states) = view.only(only or ()), _states(overviews)
+    view, (state, states) = view.only(only or ()), _states(overviews, view)
     if scaling:
         growths = _report_scaling(view, state, states, format)
         if figures:
@@ -210,7 +210,7 @@ def report(
         reports.say_csv(reports.comparison_csv(tables, holm, standings))
     else:
         usual, ranked = TextDocument([], notes), list(zip(tables, standings, strict=True))
-        if wants_tests or not targets:
+        if wants_tests or gaps.gap or not targets:
             usual = reports.comparison_document(ranked, extras, notes, holm)
         reports.say_document(reports.with_anytime(usual, measured), format)
     warn_unless_seen(notes, format)
@@ -219,11 +219,12 @@ def report(
         reports.write_figures(drawn, figures, figure_format)
 
 
-def _states(overviews: Sequence["experiments.Overview"]) -> tuple[str, list[str]]:
+def _states(overviews: Sequence["experiments.Overview"], joint: "View") -> tuple[str, list[str]]:
     """The state of the first folder that has not finished, and a note on each of those."""
-    unfinished = [
-        (one.folder.path, one.status) for one in overviews if one.status.state != "finished"
-    ]
+    if joint.done == joint.total > 0:
+        # Each folder may lack runs that the others have, as with shards.
+        return "finished", []
+    unfinished = [(o.folder.path, o.status) for o in overviews if o.status.state != "finished"]
     notes = [f"{path}: " * (len(overviews) > 1) + reports.status_text(s) for path, s in unfinished]
     return unfinished[0][1].state if unfinished else "finished", notes
 

@@ -114,10 +114,8 @@ def _area_sheet(table: Table, anytime: Anytime) -> TextSheet:
     columns = []
     for index, row in enumerate(table.rows):
         areas = [anytime.ecdf(each, [index]).area for each in range(len(table.series))]
-        cells = [
-            f"{areas[n]:.3f}" if one.results else NOTHING for n, one in enumerate(table.series)
-        ]
-        best = _least(table, [-area or None for area in areas])
+        cells = [NOTHING if area is None else f"{area:.3f}" for area in areas]
+        best = _least(table, [-area if area else None for area in areas])
         columns.append([TextColumn(score_title(table, row.beta), cells, best)])
     title = f"{table.instance}: area under the ECDF, up to {anytime.horizon:,} evaluations"
     names = TextColumn("algorithm", list(map(algorithm_title, table.algorithms)), is_text=True)

@@ -150,7 +150,8 @@ def _convergence(panels: _Panels, folder: Folder) -> Figure:
         bands = convergence.bands(table.series, table.rows[row].beta, references)
         for index, name in panels.compared():
             marks, (low, median, high) = bands[index].evaluations, map(_finite, bands[index][1:])
-            style = series_style(index, is_spaced=True)
+            # matplotlib cannot space markers along a curve that has no point.
+            style = series_style(index, is_spaced=bool(np.isfinite(median).any()))
             panel.plot(*_steps(marks, median), label=name, **style)
             panel.fill_between(marks, low, high, step="post", color=style["color"], **_BAND)
         measure = panels.measure(row, is_gap=bool(references))
@@ -165,7 +166,9 @@ def _convergence(panels: _Panels, folder: Folder) -> Figure:
             least = max(medians[medians > 0].min(initial=1), _LEAST_GAP)
             least = 10 ** math.floor(math.log10(least))
             panel.set_yscale("symlog", linthresh=least, linscale=0.5)
-            panel.set_ylim(bottom=least if medians.all() else -least / 5)
+            # At least one power of ten, so that the axis has two ticks.
+            top = max(panel.get_ylim()[1], 10 * least)
+            panel.set_ylim(least if medians.all() else -least / 5, top)
             panel.yaxis.set_major_formatter(_IN_PERCENT)
         elif medians.max() > 10 * medians.min() > 0:
             panel.set_yscale("log")

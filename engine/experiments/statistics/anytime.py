@@ -47,8 +47,8 @@ class Ecdf(NamedTuple):
 
     evaluations: NDArray[np.int64]
     shares: NDArray[np.float64]
-    area: float
-    """The mean share over a logarithmic axis of evaluations, from 1 to the horizon."""
+    area: float | None
+    """The mean share over a logarithmic axis of evaluations, from 1 to the horizon, if any ran."""
 
 
 class Anytime(NamedTuple):
@@ -59,13 +59,13 @@ class Anytime(NamedTuple):
 
     def ecdf(self, algorithm: int, rows: Iterable[int]) -> Ecdf:
         every = [hits for row in rows for hits in self.hits[row, algorithm]]
-        pairs = max(sum(len(hits.times) for hits in every), 1)
+        pairs = sum(len(hits.times) for hits in every)
         times = np.array([max(time, 1) for hits in every for time in hits.reached], np.int64)
         marks = np.unique(np.append(times, [1, self.horizon]))
-        shares = np.sort(times).searchsorted(marks, "right") / pairs
+        shares = np.sort(times).searchsorted(marks, "right") / max(pairs, 1)
         widths = np.diff(np.log(marks))
         area = shares[:-1] @ widths / widths.sum() if len(widths) else shares[0]
-        return Ecdf(marks, shares, float(area))
+        return Ecdf(marks, shares, float(area) if pairs else None)
 
 
 def anytime_of(

@@ -183,6 +183,29 @@ def test_nothing_is_marked_without_a_rival_that_has_runs(out, tmp_path):
     assert "*" in fractile("report", out, "--target", "50%").stdout
     text = fractile("report", alone, "--target", "50%").stdout
     assert "4 of 4" in text and "*" not in text
+    assert [each["area"] is None for each in anytime(alone)["ecdf"]] == [False, True, True]
+
+
+def test_folders_that_complete_each_other_have_finished(out, tmp_path):
+    halves = [shutil.copytree(out, tmp_path / name) for name in "12"]
+    for half in halves:
+        for result in half.glob(f"runs/*/{half.name}.jsonl"):
+            result.unlink()
+    assert fractile_json("report", halves[0])["state"] == "stopped"
+    assert fractile_json("report", *halves) == fractile_json("report", out)
+
+
+def test_gap_keeps_its_tables_beside_the_anytime_ones(out):
+    text = fractile("report", out, "--gap", "--anytime").stdout
+    assert "gap A" in text and "ERT" in text
+
+
+@pytest.mark.slow
+def test_an_algorithm_that_is_never_feasible_is_drawn(tmp_path):
+    pytest.importorskip("matplotlib")
+    invent(tmp_path / "out", lambda job: [None if job.cell.algorithm == "gsemo" else 1.0], **PLAN)
+    done = fractile("report", tmp_path / "out", "--figures", tmp_path / "figures")
+    assert done.returncode == 0 and "Drew 2 figures" in done.stderr
 
 
 def test_only_an_instance_from_code_is_said_to_have_no_known_optimum(out):
