@@ -65,7 +65,7 @@ def test_the_option_is_an_axis_of_a_plan(tmp_path):
 @pytest.mark.slow
 def test_the_dashboard_has_their_words_their_optimum_and_a_field_for_the_option():
     words = ["watch", *TOY, *PICKY, "--margin", "9", "--paused"]
-    with Terminal([*PROGRAM, *words], size=(160, 48), env=PLUGIN) as terminal:
+    with Terminal([*PROGRAM, *words], size=(160, 56), env=PLUGIN) as terminal:
         terminal.wait_for("PAUSED", "Picky GSEMO", "twins", "exact hull")
         unseen = {"lonely pairs", "saves less than the margin"}
         for evaluation in range(1, 200):
@@ -99,7 +99,7 @@ def test_gsemo_runs_on_a_cost_model_of_its_own_rewinds_and_is_drawn(tmp_path):
         [*PROGRAM, "watch", str(tmp_path / "a.run")], size=(160, 48), env=plugin
     ) as screen:
         best = end.best(alpha=0.99)
-        screen.wait_for("FINISHED", f"std dev {best.deviation:.0f}", f"{best.cost:.3f}")
+        screen.wait_for("FINISHED", f"variance {best.variance:,.0f}", f"{best.cost:.3f}")
         screen.send(",")
         screen.wait_for("eval 49,999")
     refusal = fractile_process("resume", tmp_path / "a.run")
