@@ -17,7 +17,7 @@ from ...instances import InputError, Instance
 from ...instances.base.bundles import prefixed, read_bundle, under, write_bundle
 from ...instances.base.errors import quoted
 from ...instances.base.files import check_format, replacing
-from ...instances.base.spelling import setting
+from ...instances.base.spelling import as_flag, setting
 from ...instances.loading.storing import asked_of, stored_instance, stored_parts
 from ...instances.model.instance import INDEPENDENT
 from ..model.confidence import DEFAULT_RISK
@@ -73,7 +73,7 @@ def save_run(run: BaseRun, path: Path, checkpoint: Checkpoint | None = None) -> 
     if instance.has_code and not instance.code:
         raise InputError(
             "a run with a function of your own cannot be saved: that is code. Name the instance "
-            "in a file, as in fractile run mine.py:instance --save mine.run"
+            f"in a file, as in fractile run mine.py:instance {as_flag('save', 'mine.run')}"
         )
     settings = {name: v for name, v in vars(run.settings).items() if (name, v) not in _UNSET}
     del settings["options"]

@@ -261,6 +261,8 @@ class Framing:
             self._reviewed = snapshot.costs
             # Caveats are worked out on first use, which must not be while drawing.
             _ = self._findings.caveats
+        if is_due and snapshot.population_size:
+            # Even to see that nothing has changed takes a pass over the population.
             pause = (time.monotonic() - started) / _REVIEW_SHARE_OF_TIME
             self._next_review = started + max(pause, _LEAST_REVIEW_SECONDS)
         return self._findings
