@@ -50,7 +50,7 @@ if TYPE_CHECKING:
         spread,
     )
     from .statistics.convergence import Band, Convergence, References, quartiles, references_of
-    from .statistics.overview import Entry, Overview, Status, View, read_together, status_of
+    from .statistics.overview import BatchStatus, Entry, Overview, View, read_together, status_of
     from .statistics.ranking import Duel, Ranking
     from .statistics.standings import Extras, Standings, standings_of
     from .statistics.sweeps import sweeps_of

@@ -30,7 +30,7 @@ class Custom(NamedTuple):
     chosen: Flags
     """The solution that the function at `address` is asked about."""
     address: int
-    """It is 0 where an objective of the user's has no constraint."""
+    """The constraint's machine code, or 0 where a user's objective has no constraint."""
     status: Record
 
 

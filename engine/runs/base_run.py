@@ -120,6 +120,11 @@ class BaseRun(Generator[Snapshot, int | None, None]):
         """The time spent searching up to there."""
         return self.search.seconds
 
+    @property
+    def has_code(self) -> bool:
+        """False for a stored run that was opened without the user's code that it needs to move."""
+        return self.search.has_code
+
     def require_code(self) -> None:
         """Refuse a stored run that cannot move, and say what to name."""
         if self._instance.lacks_code and (origin := self._instance.code):

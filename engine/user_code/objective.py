@@ -68,7 +68,7 @@ class FunctionObjective(Objective):
         return self.value(self.costs.sums(point), score)
 
     def best_members(self, members: Members, scores: Sequence[Score]) -> tuple[int | None, ...]:
-        """Of members that tie in one objective, the best is the one that is best in the other."""
+        """The best feasible member for each objective. The other objective breaks ties."""
         if not len(feasible := np.flatnonzero(members.violations == 0)):
             return (None,) * len(scores)
         columns, axes = (members.means, members.variances), map(self.scores.index, scores)

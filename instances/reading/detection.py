@@ -10,7 +10,7 @@ from ..base.spelling import setting
 from ..model.content import Content
 from ..model.load_options import HISTORY
 from .files.document import Document
-from .files.in_memory import Frame
+from .files.in_memory import FrameCells
 from .formats import adjacency, counted_graphs
 from .formats.covers import as_or_library, read_or_library
 from .formats.lp import looks_like_lp, read_lp
@@ -94,7 +94,7 @@ def read_document(document: Document) -> Content:
     return adjacency.as_trivial_graph(document) or _read_bare_numbers(document)
 
 
-def _read_frame(document: Document, frame: Frame) -> Content:
+def _read_frame(document: Document, frame: FrameCells) -> Content:
     """Where no title tells more, two like columns are the ends of edges, and a third a cost."""
     options, width = document.options, len(frame.titles)
     if options.format not in (None, "table", "edge-list"):

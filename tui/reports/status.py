@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping
 
-from ...engine.experiments import Job, Progress, Status, algorithm_name
+from ...engine.experiments import BatchStatus, Job, Progress, algorithm_name
 from ...instances.base.errors import counted
 from ..output.numbers import duration_text
 
@@ -16,7 +16,7 @@ _ADVICE = {
 }
 
 
-def status_text(status: Status) -> str:
+def status_text(status: BatchStatus) -> str:
     """Sentences on a batch that has not finished."""
     named = [
         f"process {one.pid} on {one.host}"

@@ -126,7 +126,7 @@ class View:
         return Entry(job, labels, series.state(number), series.results.get(number), error)
 
 
-class Status(NamedTuple):
+class BatchStatus(NamedTuple):
     """How a batch stands. It has `failed` if it came to its end, and some runs failed."""
 
     state: BatchState
@@ -134,15 +134,15 @@ class Status(NamedTuple):
     """The processes that are at work, or else those that died."""
 
 
-def status_of(view: View, activity: Activity) -> Status:
+def status_of(view: View, activity: Activity) -> BatchStatus:
     if view.done == view.total > 0:
-        return Status("finished")
+        return BatchStatus("finished")
     if view.running or activity.processes:
-        return Status("running", activity.processes)
+        return BatchStatus("running", activity.processes)
     if activity.dead:
-        return Status("died", activity.dead)
+        return BatchStatus("died", activity.dead)
     has_ended = view.done + len(view.failures) == view.total > 0
-    return Status("failed" if has_ended else "stopped")
+    return BatchStatus("failed" if has_ended else "stopped")
 
 
 class Overview:
@@ -172,7 +172,7 @@ class Overview:
         return self._read() if was_at_work and not self._is_at_work() else view
 
     @property
-    def status(self) -> Status:
+    def status(self) -> BatchStatus:
         """The status at the last `refresh`."""
         return status_of(self._view, self.activity)
 

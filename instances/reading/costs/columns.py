@@ -104,7 +104,7 @@ class Columns:
         return bool(self.spreads_of(mean, {spread}))
 
     def spreads_of(self, mean: int, among: Collection[int]) -> list[int]:
-        """Those whose titles agree. `hours_sd` belongs to `hours`, if there is such a column."""
+        """The spread columns whose titles agree with the mean's, as `hours_sd` with `hours`."""
         loose = (at for at in self._loose_spreads if self.titles[at].agrees(self.titles[mean]))
         return sorted({at for at in (*self._named_spreads[mean], *loose) if at in among})
 

@@ -11,7 +11,7 @@ from ...base.reporter import Reporter
 from ...base.spelling import setting
 from ...model.load_options import DELIMITERS, LoadOptions
 from .archives import read_bytes
-from .in_memory import Frame, InMemory, frame_of
+from .in_memory import FrameCells, InMemory, frame_of
 from .workbooks import Looks, column_letters, is_workbook, read_sheet
 
 _MARKS = (
@@ -52,7 +52,7 @@ class Document:
     is_sheet: bool = False
     """Whether the cells are those of a workbook or a DataFrame."""
     looks: Looks | None = None
-    frame: Frame | None = None
+    frame: FrameCells | None = None
     """A DataFrame's cells. It has no text."""
 
     @property

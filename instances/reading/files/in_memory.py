@@ -78,7 +78,7 @@ def with_column_labels(matrix: Any) -> Any:
     return matrix if is_numbered else matrix.set_axis(matrix.index, axis=1)
 
 
-class Frame(NamedTuple):
+class FrameCells(NamedTuple):
     """A DataFrame's titles and cells. Its first row counts as line 2, below the titles."""
 
     titles: list[str]
@@ -103,7 +103,7 @@ class Frame(NamedTuple):
         return text.getvalue().replace("\r\n", "\n")
 
 
-def frame_of(source: InMemory, options: LoadOptions) -> Frame:
+def frame_of(source: InMemory, options: LoadOptions) -> FrameCells:
     """A DataFrame or a Series, with its index unless that only numbers the rows."""
     frame = source.value
     if is_series(frame):
@@ -130,7 +130,9 @@ def frame_of(source: InMemory, options: LoadOptions) -> Frame:
     cells = [
         _cells(each, options.decimal if at in numeric else None) for at, each in enumerate(columns)
     ]
-    return Frame(titles, cells, levels, {at for at in numeric if any(cells[at])}, has_text_titles)
+    return FrameCells(
+        titles, cells, levels, {at for at in numeric if any(cells[at])}, has_text_titles
+    )
 
 
 def _cells(column: Any, decimal: str | None) -> list[str]:

@@ -14,7 +14,7 @@ from ..costs.columns import Columns, asked_columns
 from ..costs.estimates import named_samples, names_columns
 from ..costs.titles import COST_ROLES, SPREADS, key_of, title_of
 from ..files.document import Document
-from ..files.in_memory import Frame
+from ..files.in_memory import FrameCells
 from .dates import is_date
 from .roles.header_rules import HeaderStrength, header_strength
 from .roles.occasions import names_an_occasion
@@ -98,7 +98,7 @@ def warn_of_titles(document: Document) -> None:
     document.warn(None, f"the titles are read as a row; {advice}")
 
 
-def frame_header(frame: Frame) -> Header:
+def frame_header(frame: FrameCells) -> Header:
     return Header(1, ",", frame.titles, "it has the DataFrame's titles")
 
 

@@ -18,7 +18,7 @@ from ..costs.estimates import from_rows, is_summary
 from ..costs.titles import REMARKS, key_of, unit_after
 from ..costs.units import PERCENT, conversion
 from ..files.document import Document
-from ..files.in_memory import Frame
+from ..files.in_memory import FrameCells
 from .dates import is_date
 from .header import Header, candidate_rows, frame_header, titled_columns
 from .labels import tidied
@@ -146,7 +146,7 @@ def _layout(document: Document, header: Header, is_weights: bool) -> Layout:
     return Layout(header, columns, [], {}, elements, occasions=occasions, reasons=reasons)
 
 
-def _occasions(columns: Columns, frame: Frame | None) -> list[int]:
+def _occasions(columns: Columns, frame: FrameCells | None) -> list[int]:
     """`DAY` and `RUN` are stocks too, so away from the left edge an occasion has whole numbers."""
     occasions = list(range(frame.levels if frame else 0))
     for at, name in list(enumerate(columns.names))[len(occasions) :]:

@@ -241,7 +241,7 @@ def _rerun(recipe: Recipe, instance: Instance, betas: tuple[float, ...]) -> Reci
     """New runs with the same seeds. They leave the file of `--save` to the earlier question."""
     runs = []
     for run in recipe.runs:
-        if not run.search.has_code:
+        if not run.has_code:
             raise InputError("a stored run holds no code, so it cannot be run again")
         changes = {"algorithm": run.code or run.settings.algorithm, "betas": betas}
         runs.append(Run(instance, **vars(run.settings) | changes))

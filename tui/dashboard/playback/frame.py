@@ -278,7 +278,7 @@ class Framing:
                 depth=_depth(snapshot, _PEELING_IN_MOTION) if has_layers else 0,
                 censuses=censuses.until(snapshot) if has_layers else (),
                 window=timeline.window,
-                lacks_code=not timeline.run.search.has_code,
+                lacks_code=not timeline.run.has_code,
             )
             for timeline, title, snapshot, step, censuses in zip(
                 timelines, titles_of(snapshots), snapshots, self._steps, self._censuses, strict=True
