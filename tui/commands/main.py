@@ -96,6 +96,8 @@ class GroupedHelp(TyperCommand):
             return _SEARCH
         if parameter.name in _BESIDE_GAP and "gap" in names:
             return _OPTIMUM
+        if parameter.name in ("algorithm", "instance") and "anytime" in names:
+            return _OPTIMUM
         return _SECTION_OF.get(parameter.name, _COMMON)
 
 

@@ -130,9 +130,8 @@ def frame_of(source: InMemory, options: LoadOptions) -> FrameCells:
     cells = [
         _cells(each, options.decimal if at in numeric else None) for at, each in enumerate(columns)
     ]
-    return FrameCells(
-        titles, cells, levels, {at for at in numeric if any(cells[at])}, has_text_titles
-    )
+    with_numbers = {at for at in numeric if any(cells[at])}
+    return FrameCells(titles, cells, levels, with_numbers, has_text_titles)
 
 
 def _cells(column: Any, decimal: str | None) -> list[str]:
