@@ -91,7 +91,7 @@ def waits_while_compiling():
             terminal.wait_for_bytes(b"COMPILING")
             drawn = time.perf_counter() - started
             while b"RUNNING" not in terminal.output:
-                for shown in ("Pan left", "q quit"):
+                for shown in ("Pause or play", "q quit"):
                     terminal.send("?")
                     keys.append(timed(lambda shown=shown: terminal.wait_for(shown)))
                     terminal.listen(0.25)

@@ -23,7 +23,7 @@ class Marked(NamedTuple):
 def compiled(search: Function) -> Function:
     """Have runs compile this algorithm or objective, with the plain functions that it calls.
 
-    The run is the same as without the decorator, and about 100 times as fast. The function
+    The run is the same as without the decorator, and many times as fast. The function
     itself is returned, so Python can still call it.
 
     >>> from fractile.engine import Run
